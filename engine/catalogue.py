@@ -1,0 +1,110 @@
+"""Real data sets: who made them, where their pinned files are, and the only code that touches the network."""
+
+import logging
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+
+from engine.errors import PluviscopeError, unknown_name
+from engine.files import data_folders
+from engine.gauges.maranhao import read_maranhao
+from engine.gauges.network import Network, Source
+from engine.progress import Progress, silent
+
+_TIMEOUT_SECONDS = 20
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A data set: its credit, the pinned folder that serves it, each file's SHA-256, and its reader."""
+
+    source: Source
+    url: str
+    files: Mapping[str, str]
+    read: Callable[[Path, Source], Network]
+
+
+CATALOGUE = {
+    "maranhao": Entry(
+        Source("Maranhão, Brazil", "INMET and ANA, compiled by Morales et al. (2026)"),
+        "https://raw.githubusercontent.com/Projeto-CNPq-Clima/STprocHawkes/"
+        "84089f2a541f90709f0f1a2eb03a2281ae727984/data/",
+        {
+            "series.rda": "2f1f1ff84e13423a2866a6b30a1a82aca88de1cbe4353bcb63cf8cd14a19af9a",
+            "sites.rda": "a2371beea39758e40fd03bab85ec625c933a16acea66ee0652e76856925b35f3",
+            "MA.rda": "6bec2b162efc8ee0a350b1ad59ea72b6dc1d90c25804e22a5d5fa6c4f4cd9c13",
+        },
+        read_maranhao,
+    ),
+}
+
+
+def _entry(name: str) -> Entry:
+    if name not in CATALOGUE:
+        raise unknown_name("data set", name, CATALOGUE)
+    return CATALOGUE[name]
+
+
+def _is_intact(path: Path, checksum: str) -> bool:
+    try:
+        return sha256(path.read_bytes()).hexdigest() == checksum
+    except OSError:
+        return False
+
+
+def holds(folder: Path, name: str) -> bool:
+    """Whether a folder has every file of a data set, unchanged."""
+    return all(_is_intact(folder / file, checksum) for file, checksum in _entry(name).files.items())
+
+
+def locate(name: str) -> Path | None:
+    """The first folder on disk with an intact copy of a data set."""
+    return next((root / name for root in data_folders() if holds(root / name, name)), None)
+
+
+def read(name: str) -> Network:
+    """Read a data set from disk. It is never downloaded unasked."""
+    entry, folder = _entry(name), locate(name)
+    if folder is not None:
+        return entry.read(folder, entry.source)
+    for root in data_folders():
+        for file, checksum in entry.files.items():
+            if (path := root / name / file).exists() and not _is_intact(path, checksum):
+                raise PluviscopeError(f"{path} is damaged: its checksum is wrong. Run 'pluviscope fetch {name}'.")
+    raise PluviscopeError(f"The data set '{name}' is not on this computer. Download it with 'pluviscope fetch {name}'.")
+
+
+def fetch(name: str, *, progress: Progress = silent) -> Path:
+    """Download a catalogue data set, unless it is on disk already, and return its folder."""
+    import pooch
+
+    entry = _entry(name)
+    if found := locate(name):
+        return found
+    folder = data_folders()[-1] / name
+    pooch.get_logger().setLevel(logging.ERROR)
+    downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
+    for done, (file, checksum) in enumerate(entry.files.items()):
+        progress(done / len(entry.files), f"Downloading {file}")
+        url = entry.url + file
+        try:
+            pooch.retrieve(url, f"sha256:{checksum}", fname=file, path=folder, downloader=downloader)
+        except ValueError as error:
+            raise PluviscopeError(
+                f"The download of {file} is corrupt: its checksum is wrong, so it was thrown away. "
+                "Try again; a proxy or a Wi-Fi sign-in page may have replaced it."
+            ) from error
+        except OSError as error:  # the errors of requests are OSErrors too
+            raise PluviscopeError(
+                f"Could not download {url} ({_reason(error)}). Check the connection and try again, "
+                f"or put {', '.join(entry.files)} in {folder} yourself."
+            ) from error
+    return folder
+
+
+def _reason(error: OSError) -> str:
+    response = getattr(error, "response", None)
+    if response is not None:
+        return f"the server answered {response.status_code}"
+    return error.strerror or "the connection failed or broke off"

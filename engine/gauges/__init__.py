@@ -1,0 +1,1 @@
+"""Gauge networks and the readers that make them."""

@@ -1,0 +1,104 @@
+"""A network of daily rain gauges."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine import geometry
+from engine.arrays import Array, frozen
+from engine.errors import PluviscopeError, listing
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where data come from: a title, who is credited, and whether they are simulated."""
+
+    title: str = "Your gauges"
+    credit: str = ""
+    simulated: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Stations:
+    """The gauges' identifiers, display names and coordinates in degrees."""
+
+    ids: tuple[str, ...]
+    names: tuple[str, ...]
+    latitude: Array
+    longitude: Array
+
+    def __post_init__(self) -> None:
+        if not self.ids or not len(self.ids) == len(self.names) == len(self.latitude) == len(self.longitude):
+            raise PluviscopeError("Give one or more stations, each with an id, a name, a latitude and a longitude.")
+        if repeated := [name for name, count in Counter(self.ids).items() if count > 1]:
+            raise PluviscopeError(f"Station {listing(repeated)} is listed more than once. Give each its own id.")
+        for station, latitude, longitude in zip(self.ids, self.latitude, self.longitude, strict=True):
+            try:
+                geometry.check_place(latitude, longitude)
+            except PluviscopeError as error:
+                raise PluviscopeError(f"Station {station}: {error}") from None
+        object.__setattr__(self, "ids", tuple(map(str, self.ids)))
+        object.__setattr__(self, "names", tuple(map(str, self.names)))
+        object.__setattr__(self, "latitude", frozen(self.latitude))
+        object.__setattr__(self, "longitude", frozen(geometry.unwrap(self.longitude)))
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def distances_from(self, latitude: Array | float, longitude: Array | float) -> Array:
+        """Distances in km, with a row for each place and a column for each gauge."""
+        return geometry.distances(latitude, longitude, self.latitude, self.longitude)
+
+    @cached_property
+    def separation(self) -> Array:
+        """Distances between the gauges, in km."""
+        return frozen(self.distances_from(self.latitude, self.longitude))
+
+    @cached_property
+    def centre(self) -> tuple[float, float]:
+        """Latitude and longitude of the gauges' centre."""
+        return geometry.centre(self.latitude, self.longitude)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Daily rain at a set of gauges.
+
+    Attributes
+    ----------
+    stations
+        The gauges.
+    start
+        The first day. The days that follow are consecutive.
+    rain
+        Totals in mm, a row for each gauge and a column for each day. NaN is a missing day.
+    source
+        Title and credit.
+    notes
+        What the reader left out or took as missing, in plain words.
+    outline
+        Longitude and latitude columns of a region to draw, if the data come with one.
+    """
+
+    stations: Stations
+    start: np.datetime64
+    rain: Array
+    source: Source = Source()  # noqa: RUF009 (frozen)
+    notes: tuple[str, ...] = ()
+    outline: Array | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "start", np.datetime64(self.start, "D"))
+        object.__setattr__(self, "rain", frozen(self.rain))
+        if self.rain.ndim != 2 or len(self.rain) != len(self.stations) or not self.rain.size:
+            raise PluviscopeError(
+                f"The rain has shape {self.rain.shape}. Give one row for each of the {len(self.stations)} stations "
+                "and one column for each day."
+            )
+
+    @property
+    def dates(self) -> Array:
+        """The date of each column of `rain`."""
+        return self.start + np.arange(self.rain.shape[1])

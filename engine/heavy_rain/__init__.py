@@ -1,0 +1,1 @@
+"""Spatial models of heavy-rain days: events, fits, predictions and maps."""

@@ -1,0 +1,128 @@
+"""Heavy-rain days: the events that the models are fitted to."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Array, frozen
+from engine.errors import PluviscopeError
+from engine.gauges.network import Network, Source, Stations
+from engine.heavy_rain.periods import WHOLE_YEAR, Months, Period, Season
+
+HEAVY, LIGHT, MISSING = 1, 0, -1
+DEFAULT_THRESHOLD = 20.0
+
+_TOLERANCE_MM = 1e-4  # absorbs the float error of a unit conversion; far below any gauge's resolution
+_WORLD_RECORD_MM = 1825.0
+_MISSING_DAYS_IN_PERIOD, _MISSING_DAYS_IN_MONTH = 15, 3  # Climpact's rule
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """Which days reached `threshold` mm at each gauge.
+
+    `status` has a row for each gauge and a column for each day from `start`: 1 for a heavy day, 0 for any other day
+    with a reading, and −1 for a missing day. Column k is the paper's time t = k + 1.
+    """
+
+    stations: Stations
+    start: np.datetime64
+    status: Array
+    threshold: float
+    source: Source
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "status", frozen(self.status, np.int8))
+
+    @property
+    def dates(self) -> Array:
+        """The date of each column of `status`."""
+        return self.start + np.arange(self.status.shape[1])
+
+    @property
+    def index_name(self) -> str:
+        """The ETCCDI name of the count, such as R20mm."""
+        return f"R{self.threshold:g}mm"
+
+    @cached_property
+    def months(self) -> Months:
+        """The record's calendar."""
+        return Months(self.start, self.status.shape[1])
+
+    @cached_property
+    def monthly_heavy(self) -> Array:
+        """Heavy days by gauge and month."""
+        return self.months.totals(self.status == HEAVY)
+
+    @cached_property
+    def monthly_valid(self) -> Array:
+        """Days with a reading, by gauge and month."""
+        return self.months.totals(self.status != MISSING)
+
+    @cached_property
+    def counts(self) -> Array:
+        """Heavy days at each gauge."""
+        return self.monthly_heavy.sum(axis=1).astype(int)
+
+    @cached_property
+    def frequency(self) -> Array:
+        """The share of readings that are heavy, by gauge and calendar month; NaN where there is no reading."""
+        heavy, valid = map(self.months.by_calendar_month, (self.monthly_heavy, self.monthly_valid))
+        return heavy / np.where(valid > 0, valid, np.nan)
+
+    def observed(self, period: Period) -> Array:
+        """Each gauge's count of heavy days in a period; NaN where too much is missing.
+
+        One year's count is masked by Climpact's rule: more than 15 days missing, or more than 3 in any month.
+        The average year scales each calendar month's frequency up to the month's length.
+        """
+        chosen = self.months.select(period)
+        if period.year is None:
+            days = self.months.weights(period) * self.months.days
+            return self.frequency[:, self.months.month[chosen] - 1] @ days[chosen]
+        missing = (self.months.days - self.monthly_valid)[:, chosen]
+        usable = (missing.sum(axis=1) <= _MISSING_DAYS_IN_PERIOD) & (missing <= _MISSING_DAYS_IN_MONTH).all(axis=1)
+        return np.where(usable, self.monthly_heavy[:, chosen].sum(axis=1), np.nan)
+
+    def wettest_half(self) -> Season:
+        """The six months in a row with the most heavy days."""
+        heavy, valid = (self.months.by_calendar_month(v.sum(axis=0)) for v in (self.monthly_heavy, self.monthly_valid))
+        rate = heavy / np.maximum(valid, 1)
+        first = int(np.argmax([np.roll(rate, -month)[:6].sum() for month in range(12)]))
+        return Season(first + 1, (first + 5) % 12 + 1)
+
+    def observed_mean(self) -> Array:
+        """Each gauge's heavy days in the average year."""
+        return self.observed(Period(None, WHOLE_YEAR))
+
+
+def find_events(network: Network, threshold: float = DEFAULT_THRESHOLD) -> Events:
+    """Mark the days with `threshold` mm of rain or more. A reading that cannot be rain counts as missing."""
+    if not 0 < threshold < np.inf:
+        raise PluviscopeError(f"The threshold must be above 0 mm; got {threshold:g}. R20mm uses 20.")
+    rain = network.rain
+    impossible = (rain < 0) | (rain > _WORLD_RECORD_MM)
+    heavy = (rain >= threshold - _TOLERANCE_MM) & (rain > 0)
+    status = np.where(np.isnan(rain) | impossible, MISSING, heavy)
+    notes = network.notes
+    if impossible.any():
+        notes += (
+            f"Taken as missing: {impossible.sum():,} of the readings, which are negative or above the world record "
+            f"of {_WORLD_RECORD_MM:,.0f} mm in a day.",
+        )
+    return Events(network.stations, network.start, status, float(threshold), network.source, notes)
+
+
+def check_fittable(events: Events) -> None:
+    """Refuse events that no model can be fitted to."""
+    if not events.counts.any():
+        raise PluviscopeError(
+            f"No gauge has a day with {events.threshold:g} mm or more, so there is nothing to fit. "
+            "Lower the threshold, or check the unit of the rain."
+        )
+    if events.months.length < 365:
+        raise PluviscopeError(
+            f"The record spans only {events.months.length} days. Heavy days a year need at least a year of record."
+        )

@@ -1,0 +1,174 @@
+"""The priors of the Weibull–Hawkes model (Morales et al. 2026, section 2.1), with their presets."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields, replace
+from numbers import Real
+from typing import Any
+
+from engine.errors import PluviscopeError, unknown_name
+from engine.geometry import KM_PER_DEGREE
+
+PROCESSES = ("gamma", "eta", "alpha")
+"""The parameters whose logarithms are Gaussian processes: the paper's W, M and U."""
+
+# Beyond these the covariance matrices cannot be factorised in double precision, or exp() overflows.
+_LARGEST_VARIANCE = 1e4
+_LARGEST_MEAN = 30.0
+
+
+def _check_numbers(prior: Any, names: list[str]) -> None:
+    for name in names:
+        value = getattr(prior, name)
+        if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+            raise PluviscopeError(f"The prior's {name} must be a number; got {value!r}.")
+        if name.endswith("_mean"):
+            if abs(float(value)) > _LARGEST_MEAN:
+                raise PluviscopeError(
+                    f"The prior's {name} is on a log scale and must lie within ±{_LARGEST_MEAN:g}; got {value:g}."
+                )
+        elif value <= 0:
+            raise PluviscopeError(f"The prior's {name} must be above 0; got {value:g}.")
+        object.__setattr__(prior, name, float(value))
+
+
+@dataclass(frozen=True)
+class ProcessPrior:
+    """The prior of one Gaussian process. The defaults are the paper's.
+
+    Attributes
+    ----------
+    intercept_mean, intercept_variance
+        Normal prior on the level at the network's centre (Ψ₀).
+    north_mean, east_mean, slope_variance
+        Normal priors on the change per degree of arc (111.2 km) northward and eastward (Ψ₁, Ψ₂).
+    variance_shape, variance_scale, variance_max
+        Inverse-gamma prior on the variance σ², cut off above `variance_max`.
+    decay_shape, decay_rate, decay_min, decay_max
+        Gamma prior on φ, the decay of correlation per km, cut off outside the bounds. The rate is in km.
+    """
+
+    intercept_mean: float = 0.0
+    intercept_variance: float = 100.0
+    north_mean: float = 0.0
+    east_mean: float = 0.0
+    slope_variance: float = 100.0
+    variance_shape: float = 0.001
+    variance_scale: float = 0.001
+    variance_max: float = 100.0
+    decay_shape: float = 0.001
+    decay_rate: float = 0.001 * KM_PER_DEGREE
+    decay_min: float = 0.005 / KM_PER_DEGREE
+    decay_max: float = 100 / KM_PER_DEGREE
+
+    def __post_init__(self) -> None:
+        _check_numbers(self, [field.name for field in fields(self)])
+        for name in ("intercept_variance", "slope_variance", "variance_max"):
+            if (value := getattr(self, name)) > _LARGEST_VARIANCE:
+                raise PluviscopeError(
+                    f"The prior's {name} must be at most {_LARGEST_VARIANCE:g}, which is already flat on a log "
+                    f"scale; got {value:g}."
+                )
+        if self.decay_min >= self.decay_max:
+            raise PluviscopeError(
+                f"The prior's decay_min ({self.decay_min:g}) must be below its decay_max ({self.decay_max:g})."
+            )
+
+
+@dataclass(frozen=True)
+class HawkesPriors:
+    """Every prior of the model. The defaults are the paper's. The joint prior is cut off where any α ≥ β.
+
+    Attributes
+    ----------
+    gamma, eta, alpha
+        The Gaussian processes of log γ, log η and log α.
+    beta_max, beta_concentration
+        β = a·Z with Z ~ Beta(ντ, ν(1 − τ)): the paper's a, per day, and ν.
+    tau_a, tau_b
+        τ ~ Beta(tau_a, tau_b).
+    """
+
+    gamma: ProcessPrior = ProcessPrior()  # noqa: RUF009 (frozen)
+    eta: ProcessPrior = ProcessPrior()  # noqa: RUF009
+    alpha: ProcessPrior = ProcessPrior()  # noqa: RUF009
+    beta_max: float = 2.0
+    beta_concentration: float = 2.0
+    tau_a: float = 0.5
+    tau_b: float = 0.5
+
+    def __post_init__(self) -> None:
+        _check_numbers(self, [field.name for field in fields(self) if field.name not in PROCESSES])
+        lowest_log_alpha = self.alpha.intercept_mean - 4 * math.sqrt(self.alpha.intercept_variance)
+        if lowest_log_alpha >= math.log(self.beta_max):
+            raise PluviscopeError(
+                f"These priors are impossible together: they put α near {math.exp(self.alpha.intercept_mean):.3g} a "
+                f"day, but α must stay below β, which is at most {self.beta_max:g}. "
+                "Lower the intercept_mean of alpha, or raise beta_max."
+            )
+
+    @property
+    def processes(self) -> tuple[ProcessPrior, ...]:
+        """The three Gaussian processes, in the order of `PROCESSES`."""
+        return self.gamma, self.eta, self.alpha
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, fit for JSON."""
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> "HawkesPriors":
+        """The paper's priors with these values in their place, laid out as `to_dict` gives them."""
+        changes = _known(values, cls)
+        for name in (name for name in PROCESSES if name in changes):
+            try:
+                changes[name] = ProcessPrior(**_known(changes[name], ProcessPrior))
+            except PluviscopeError as error:
+                raise PluviscopeError(f"For {name}: {error}") from None
+        return cls(**changes)
+
+    @classmethod
+    def preset(cls, name: str) -> "HawkesPriors":
+        """The priors called `paper`, `cautious` or `short-memory`."""
+        if name not in PRESETS:
+            raise unknown_name("prior preset", name, PRESETS)
+        return PRESETS[name]
+
+
+def _known(values: Any, kind: type) -> dict[str, Any]:
+    if not isinstance(values, Mapping):
+        raise PluviscopeError(f"Priors are given as names with their values; got {values!r}.")
+    names = [field.name for field in fields(kind)]
+    for name in values:
+        if name not in names:
+            raise unknown_name("prior", name, names)
+    return dict(values)
+
+
+def _cautious(level: float, spread: float, local: float) -> ProcessPrior:
+    """A process near `level` ± `spread` that varies by about `local` over a degree, with a range near 100 km."""
+    return ProcessPrior(
+        intercept_mean=level,
+        intercept_variance=spread**2,
+        slope_variance=round(local**2, 6),
+        variance_shape=2.0,
+        variance_scale=round(local**2, 6),
+        decay_shape=2.0,
+        decay_rate=200.0,
+    )
+
+
+_CAUTIOUS = HawkesPriors(
+    gamma=_cautious(-3.5, 2.0, 0.25),
+    eta=_cautious(0.0, 0.25, 0.02),
+    alpha=_cautious(-3.5, 1.5, 0.2),
+    beta_concentration=4.0,
+    tau_a=1.5,
+    tau_b=3.0,
+)
+
+PRESETS = {
+    "paper": HawkesPriors(),
+    "cautious": _CAUTIOUS,
+    "short-memory": replace(_CAUTIOUS, beta_concentration=200.0, tau_a=2500.0, tau_b=7500.0),
+}
