@@ -83,3 +83,11 @@ def multiply_upper(factor: Array, vector: Array) -> None:
         for j in range(i):
             vector[j] += row[j] * value
         vector[i] = row[i] * value
+
+
+@kernel
+def assign(destination: Array, source: Array) -> None:
+    """`destination[:] = source`, without the broadcasting code that takes seconds to compile."""
+    to, of = destination.ravel(), source.ravel()
+    for i in range(len(to)):
+        to[i] = of[i]

@@ -1,0 +1,113 @@
+"""Metropolis moves that use no surrogate. They keep the chains mixing where few events leave it far from Gaussian."""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from engine.arrays import Array
+from engine.compiled import kernel
+from engine.heavy_rain.hawkes.field_moves import accepts
+from engine.heavy_rain.hawkes.target import State, Target, beta_shapes, decay_rate, evaluate, gauge_density
+from engine.lapack import assign
+
+_TAU_STEPS = 6
+
+
+@kernel
+def _any_size(rng: Generator) -> float:
+    """A symmetric step whose size spans two orders of magnitude, so that it needs no tuning."""
+    return rng.standard_normal() * math.exp(rng.standard_normal())
+
+
+@kernel
+def _log_count(target: Target, gauge: int, position: Array) -> float:
+    """The logarithm of the expected number of events, over γ."""
+    alpha = math.exp(position[2])
+    beta = decay_rate(alpha, position[3], target.beta_prior[0])
+    return math.exp(position[1]) * target.log_length[gauge] - math.log1p(-alpha / beta)
+
+
+@kernel
+def _step(target: Target, gauge: int, axis: int, size: float, keeps_count: bool, position: Array) -> None:
+    """Step along one axis. γ may make up for it, so that the expected count stays: a shear, whose Jacobian is 1."""
+    before = _log_count(target, gauge, position)
+    position[axis] += size
+    if keeps_count:
+        position[0] += before - _log_count(target, gauge, position)
+
+
+@kernel
+def _try(target: Target, state: State, first: int, position: Array, log_ratio: float, rng: Generator) -> None:
+    """Offer new positions to the gauges from `first` on, one for each row of `position`."""
+    count, tau = len(position), state.logit_tau[0]
+    score, gradient = np.empty((count, 5)), np.empty(4)
+    for row in range(count):
+        gauge = first + row
+        evaluate(target, gauge, position[row], score[row])
+        log_ratio += gauge_density(target.beta_prior, tau, position[row], score[row], gradient)
+        log_ratio -= gauge_density(target.beta_prior, tau, state.position[gauge], state.score[gauge], gradient)
+        for process in range(3):
+            change, pull = position[row, process] - state.position[gauge, process], 0.0
+            for other in range(len(state.position)):
+                old = state.position[other, process]
+                new = position[other - first, process] if first <= other < first + count else old
+                pull += state.precision[process, gauge, other] * ((old + new) / 2 - target.field_mean[process, other])
+            log_ratio -= change * pull
+    if accepts(log_ratio, rng):
+        assign(state.position[first : first + count], position)
+        assign(state.score[first : first + count], score)
+
+
+@kernel
+def move_gauges(target: Target, state: State, axis: int, rng: Generator) -> None:
+    """Move each gauge in turn along one axis."""
+    for gauge in range(len(state.position)):
+        position = state.position[gauge : gauge + 1].copy()
+        size = _any_size(rng) / (1.0 if axis == 3 else math.sqrt(state.precision[axis, gauge, gauge] + 0.3))
+        _step(target, gauge, axis, size, rng.random() < 0.5, position[0])
+        _try(target, state, gauge, position, 0.0, rng)
+
+
+@kernel
+def move_trend(target: Target, state: State, process: int, rng: Generator) -> None:
+    """Raise or tilt a whole field."""
+    position = state.position.copy()
+    term = max(int(4 * rng.random()) - 1, 0)
+    size = _any_size(rng) * math.sqrt(target.trend_variance[process, term]) / (4 if process == 2 else 20)
+    keeps_count = rng.random() < 0.8
+    for gauge in range(len(position)):
+        _step(target, gauge, process, size * target.design[gauge, term], keeps_count, position[gauge])
+    _try(target, state, 0, position, 0.0, rng)
+
+
+@kernel
+def _tau_density(target: Target, logit_tau: float, position: Array, score: Array) -> float:
+    """The log density of everything that τ or any y enters."""
+    prior, gradient = target.beta_prior, np.empty(4)
+    first, second = beta_shapes(prior, logit_tau)
+    total = prior[2] * math.log(first) + prior[3] * math.log(second)
+    total -= len(position) * (math.lgamma(first) + math.lgamma(second))
+    for gauge in range(len(position)):
+        total += gauge_density(prior, logit_tau, position[gauge], score[gauge], gradient)
+    return total
+
+
+@kernel
+def move_tau(target: Target, state: State, carries_y: bool, rng: Generator) -> None:
+    """Move τ alone, or once with every y carried as its prior would carry it."""
+    position, score = state.position.copy(), state.score.copy()
+    density = _tau_density(target, state.logit_tau[0], position, score)
+    scale = 1.5 if carries_y else 2 / math.sqrt(len(position))
+    for _ in range(1 if carries_y else _TAU_STEPS):
+        size = scale * _any_size(rng)
+        if carries_y:
+            for gauge in range(len(position)):
+                position[gauge, 3] += size
+                evaluate(target, gauge, position[gauge], score[gauge])
+        proposed = _tau_density(target, state.logit_tau[0] + size, position, score)
+        if accepts(proposed - density, rng):
+            state.logit_tau[0] += size
+            density = proposed
+            assign(state.position, position)
+            assign(state.score, score)

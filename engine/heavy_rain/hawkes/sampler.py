@@ -1,0 +1,117 @@
+"""The chains of the Weibull–Hawkes model: one sweep of the moves, the warm-up, and the draws that are kept."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from engine.arrays import Array
+from engine.compiled import kernel
+from engine.heavy_rain.hawkes import field_moves, plain_moves, start
+from engine.heavy_rain.hawkes.priors import PROCESSES
+from engine.heavy_rain.hawkes.surrogate import Surrogate, refit_surrogate
+from engine.heavy_rain.hawkes.target import State, Target, fill_covariance, gauge_density
+from engine.lapack import assign, cholesky, solve_lower, solve_upper
+
+_WANTED_ACCEPTANCE = 0.75
+_SMOOTH_LOG_STEP = math.log(0.4)  # a Hamiltonian step this long shows that the surrogate is close to the posterior
+
+
+class Trace(NamedTuple):
+    """A stretch of one chain, with a row for each sweep."""
+
+    position: Array
+    gradient: Array
+    covariance: Array
+    trend: Array
+    logit_tau: Array
+
+
+@kernel
+def _draw_trend(target: Target, state: State, process: int, rng: Generator, trend: Array) -> None:
+    """Fill `trend` with a draw of Ψ given its field."""
+    n = len(state.position)
+    factor, columns, precision = np.zeros((n, n)), np.empty((4, n)), np.empty((3, 3))
+    fill_covariance(target.separation, state.covariance[process, 0], state.covariance[process, 1], factor, factor)
+    cholesky(factor)
+    for term in range(4):
+        for gauge in range(n):
+            columns[term, gauge] = target.design[gauge, term] if term < 3 else state.position[gauge, process]
+        solve_lower(factor, columns[term])
+    for i in range(3):
+        trend[i] = target.trend_mean[process, i] / target.trend_variance[process, i]
+        for j in range(3):
+            precision[i, j] = (i == j) / target.trend_variance[process, i]
+        for gauge in range(n):
+            trend[i] += columns[i, gauge] * columns[3, gauge]
+            for j in range(3):
+                precision[i, j] += columns[i, gauge] * columns[j, gauge]
+    cholesky(precision)
+    solve_lower(precision, trend)
+    for i in range(3):
+        trend[i] += rng.standard_normal()
+    solve_upper(precision, trend)
+
+
+@kernel
+def _advance(target: Target, surrogate: Surrogate, state: State, tuning: float, rng: Generator, trace: Trace) -> None:
+    """Fill `trace` with sweeps. `tuning` is how fast the Hamiltonian step adapts: 0 after the warm-up."""
+    for sweep in range(len(trace.position)):
+        effort = 1.0 if state.log_step[0] < _SMOOTH_LOG_STEP else 0.1
+        for process in range(3):
+            if rng.random() < effort:
+                field_moves.move_covariance_alone(target, state, process, rng)
+                plain_moves.move_trend(target, state, process, rng)
+                plain_moves.move_gauges(target, state, process, rng)
+            field_moves.move_covariance_with_field(target, surrogate, state, process, rng)
+        if rng.random() < effort:
+            plain_moves.move_tau(target, state, np.bool_(True), rng)
+        if rng.random() < 3 * effort:
+            plain_moves.move_gauges(target, state, np.int64(3), rng)
+        acceptance = field_moves.move_hamiltonian(target, surrogate, state, rng)
+        plain_moves.move_tau(target, state, np.bool_(False), rng)
+        state.log_step[0] = min(max(state.log_step[0] + tuning * (acceptance - _WANTED_ACCEPTANCE), -5.0), 0.5)
+
+        assign(trace.position[sweep], state.position)
+        assign(trace.covariance[sweep], state.covariance)
+        tau = trace.logit_tau[sweep] = state.logit_tau[0]
+        for process in range(3):
+            _draw_trend(target, state, process, rng, trace.trend[sweep, process])
+        for gauge, gradient in enumerate(trace.gradient[sweep]):
+            gauge_density(target.beta_prior, tau, state.position[gauge], state.score[gauge], gradient)
+
+
+class HawkesSampler:
+    """Chains on one target, in the form that `engine.heavy_rain.mcmc` runs."""
+
+    def __init__(self, target: Target, generators: Sequence[Generator]) -> None:
+        self._target, self._generators = target, generators
+        mode = start.common_mode(target)
+        self._surrogate = start.first_surrogate(target, mode)
+        self._states = [start.scattered_start(target, mode, rng) for rng in generators]
+
+    def advance(self, chain: int, sweeps: int, tuning: float) -> dict[str, Array]:
+        """Move one chain on. Different chains may be moved at the same time."""
+        n = len(self._target.design)
+        trace = Trace(*(np.empty((sweeps, *shape)) for shape in [(n, 4), (n, 4), (3, 2), (3, 3), ()]))
+        _advance(self._target, self._surrogate, self._states[chain], tuning, self._generators[chain], trace)
+        return trace._asdict()
+
+    def adapt(self, trace: dict[str, Array]) -> None:
+        """Learn from a window of the warm-up."""
+        positions, gradients = (np.concatenate(list(trace[name])) for name in ("position", "gradient"))
+        self._surrogate = refit_surrogate(positions, gradients, self._surrogate)
+
+    def parameters(self, trace: dict[str, Array]) -> dict[str, Array]:
+        """The model's parameters, by chain and draw."""
+        gamma, eta, alpha, u = np.exp(np.moveaxis(trace["position"], -1, 0))
+        draws = {"gamma": gamma, "eta": eta, "alpha": alpha}
+        draws["beta"] = alpha - (self._target.beta_prior[0] - alpha) * np.expm1(-u)
+        draws["tau"] = 1 / (1 + np.exp(-trace["logit_tau"]))
+        for process, name in enumerate(PROCESSES):
+            draws[f"{name}_trend"] = trace["trend"][:, :, process]
+            draws[f"{name}_variance"] = np.exp(trace["covariance"][:, :, process, 0])
+            draws[f"{name}_decay"] = np.exp(trace["covariance"][:, :, process, 1])
+        return draws
