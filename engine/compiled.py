@@ -1,7 +1,9 @@
 """The one way that this package compiles a numba kernel."""
 
+import sys
 from collections.abc import Callable
-from typing import TypeVar, cast
+from pathlib import Path
+from typing import Any, TypeVar, cast
 
 import numba
 
@@ -16,3 +18,10 @@ def kernel(function: F) -> F:
     """
     compile_ = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
     return cast(F, compile_(function))
+
+
+def has_code(compiled: Any) -> bool:
+    """Whether a kernel's code is in memory or on disk. It serves only to warn of a wait."""
+    name = compiled.py_func.__name__
+    stem, version = Path(compiled.py_func.__code__.co_filename).stem, "".join(map(str, sys.version_info[:2]))
+    return bool(compiled.signatures) or any(Path(compiled.stats.cache_path).glob(f"{stem}.{name}-*.py{version}*.nbc"))

@@ -85,7 +85,7 @@ class Network:
     stations: Stations
     start: np.datetime64
     rain: Array
-    source: Source = Source()  # noqa: RUF009 (frozen)
+    source: Source = Source()
     notes: tuple[str, ...] = ()
     outline: Array | None = None
 

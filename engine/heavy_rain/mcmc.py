@@ -41,6 +41,7 @@ class Sampling:
             value = getattr(self, name)
             if not isinstance(value, Integral) or value < least:
                 raise PluviscopeError(f"The sampler's {name} must be a whole number, {least} or more; got {value}.")
+            object.__setattr__(self, name, int(value))
 
 
 class Sampler(Protocol):
@@ -92,10 +93,10 @@ def sample(
     make_sampler: Callable[[Sequence[Generator]], Sampler], sampling: Sampling, seed: int, progress: Progress
 ) -> tuple[Draws, Diagnostics, int]:
     """Run the chains. Returns the draws, their diagnostics, and the sweeps that each chain made for them."""
-    progress(0, "Starting the chains")
     threads = min(sampling.chains, os.cpu_count() or 1)
-    with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
-        sampler = make_sampler(np.random.default_rng(seed).spawn(sampling.chains))
+    sampler = make_sampler(np.random.default_rng(seed).spawn(sampling.chains))
+    with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:  # limits only the libraries loaded by now
+        sampler.advance(0, 0, 0.0)  # compiles, if need be, before any progress is claimed
         runner = _Runner(sampler, sampling.chains, pool, progress)
         warm = sampling.warmup / (sampling.warmup + sampling.draws)
         runner.warm_up(sampling.warmup, (0, warm), "Warming up")

@@ -11,6 +11,7 @@ from engine.arrays import Array
 from engine.errors import PluviscopeError
 
 MONTH_NAMES = tuple(calendar.month_name[1:])
+DAYS_IN_YEAR = 365.25
 _MEAN_MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 

@@ -89,9 +89,9 @@ class HawkesPriors:
         τ ~ Beta(tau_a, tau_b).
     """
 
-    gamma: ProcessPrior = ProcessPrior()  # noqa: RUF009 (frozen)
-    eta: ProcessPrior = ProcessPrior()  # noqa: RUF009
-    alpha: ProcessPrior = ProcessPrior()  # noqa: RUF009
+    gamma: ProcessPrior = ProcessPrior()
+    eta: ProcessPrior = ProcessPrior()
+    alpha: ProcessPrior = ProcessPrior()
     beta_max: float = 2.0
     beta_concentration: float = 2.0
     tau_a: float = 0.5

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.arrays import Array
-from engine.compiled import kernel
+from engine.compiled import has_code, kernel
 from engine.heavy_rain.hawkes import field_moves, plain_moves, start
 from engine.heavy_rain.hawkes.priors import PROCESSES
 from engine.heavy_rain.hawkes.surrogate import Surrogate, refit_surrogate
@@ -81,6 +81,11 @@ def _advance(target: Target, surrogate: Surrogate, state: State, tuning: float, 
             _draw_trend(target, state, process, rng, trace.trend[sweep, process])
         for gauge, gradient in enumerate(trace.gradient[sweep]):
             gauge_density(target.beta_prior, tau, state.position[gauge], state.score[gauge], gradient)
+
+
+def is_compiled() -> bool:
+    """Whether the sweeps start without a wait."""
+    return has_code(_advance)
 
 
 class HawkesSampler:

@@ -10,16 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine import geometry
 from engine.arrays import Array
 from engine.compiled import kernel
 from engine.gauges.network import Stations
 from engine.heavy_rain.hawkes.likelihood import Record, Timeline, log_likelihood, pack
 from engine.heavy_rain.hawkes.priors import HawkesPriors
+from engine.heavy_rain.kriging import NUGGET, trend_design
 from engine.lapack import cholesky, invert_factored
-
-NUGGET = 1e-8
-"""Added to each variance, so that two gauges at one spot leave the covariance positive definite."""
 
 
 class Target(NamedTuple):
@@ -46,12 +43,6 @@ class State(NamedTuple):
     precision: Array  # by process: the inverse of its covariance between gauges
     logit_tau: Array  # one value
     log_step: Array  # one value: the Hamiltonian move's step
-
-
-def trend_design(stations: Stations, latitude: Array, longitude: Array) -> Array:
-    """The covariates of the trend: 1, and the degrees of arc north and east of the gauges' centre."""
-    offsets = geometry.offsets(latitude, longitude, stations.centre)
-    return np.column_stack([np.ones(len(offsets)), offsets])
 
 
 def make_target(gauges: Sequence[Record], stations: Stations, priors: HawkesPriors) -> Target:

@@ -1,0 +1,201 @@
+"""The commands. Each parses its arguments, calls the engine and prints."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+import engine
+from dashboard import wording
+from dashboard.cli import options, terminal
+from engine.files import check_destination
+from engine.heavy_rain.events import DEFAULT_THRESHOLD
+from engine.heavy_rain.map_files import map_writer
+from engine.heavy_rain.maps import DEFAULT_SIZE
+from engine.heavy_rain.models import DEFAULT_MODEL, find_model
+from engine.seeds import check_seed
+
+
+def _check_output(output: Path, inputs: list[Path]) -> None:
+    check_destination(output)
+    if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
+        raise engine.PluviscopeError(f"{output} is an input of this command. Write to another file.")
+
+
+@click.command()
+@options.data(required=False)
+@click.option("--port", type=click.IntRange(0, 65535), help="Default: 5006, or a free port if that is taken.")
+@click.option("--address", default="127.0.0.1", show_default=True, help="0.0.0.0 lets other computers in.")
+@click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+@options.seed
+def serve(
+    data: tuple[str, ...],
+    stations: Path | None,
+    units: str,
+    port: int | None,
+    address: str,
+    no_browser: bool,
+    seed: int,
+) -> None:
+    """Open the dashboard on DATA: demo, a catalogue name, a folder or files."""
+    check_seed(seed)
+    if not data and (stations or units != "mm"):
+        raise engine.PluviscopeError("--stations and --units describe a rain table. Name that table too.")
+    network = engine.load_network(data, stations=stations, units=units) if data else None
+    from dashboard.server import run_server
+
+    run_server(network, data[0] if data else None, address, port, not no_browser, seed)
+
+
+@click.command()
+@click.argument("name")
+def fetch(name: str) -> None:
+    """Download the catalogue data set NAME, such as maranhao, and print its folder."""
+    with terminal.progress_bar() as progress:
+        folder = engine.fetch(name, progress=progress)
+    click.echo(folder)
+
+
+@click.command()
+@options.data(required=True)
+@click.option("--model", default=DEFAULT_MODEL, show_default=True, help="The spatial model.")
+@click.option("--threshold", type=float, default=DEFAULT_THRESHOLD, show_default=True, help="Of a heavy day, in mm.")
+@options.priors
+@click.option("--draws", type=int, default=engine.Sampling.draws, show_default=True, help="A chain, at first.")
+@click.option("--max-draws", type=int, help=f"A chain, at most.  [default: {engine.Sampling.max_draws}]")
+@click.option("--no-cache", is_flag=True, help="Fit anew, even if this fit is in the cache.")
+@click.option("-o", "--output", type=options.FILE, required=True, help="The NetCDF file to write.")
+@options.seed
+@options.as_json
+def fit(
+    data: tuple[str, ...],
+    stations: Path | None,
+    units: str,
+    model: str,
+    threshold: float,
+    priors: Any,
+    draws: int,
+    max_draws: int | None,
+    no_cache: bool,
+    output: Path,
+    seed: int,
+    as_json: bool,
+) -> None:
+    """Fit a model to the heavy-rain days of DATA: demo, a catalogue name, a folder or files."""
+    find_model(model)
+    tables = [Path(item, name) for item in data for name in ("", "rain.csv", "stations.csv")]
+    _check_output(output, [*tables, stations or Path(data[0]).parent / "stations.csv"])
+    limit = max(draws, engine.Sampling.max_draws) if max_draws is None else max_draws
+    sampling = engine.Sampling(draws=draws, max_draws=limit)
+    events = engine.find_events(engine.load_network(data, stations=stations, units=units), threshold)
+    with terminal.progress_bar() as progress:
+        fitter = engine.fit_model if no_cache else engine.cached_fit
+        result = fitter(events, model, priors=priors, sampling=sampling, seed=seed, progress=progress)
+    engine.save_fit(result, output)
+    terminal.tell("Note", result.notes)
+    terminal.tell("Warning", result.warnings)
+    means, found = result.station_means, result.diagnostics
+    rows: list[dict[str, Any]] = [
+        {"station": station, "events": int(events.counts[k]), **{name: float(means[name][k]) for name in means}}
+        for k, station in enumerate(events.stations.ids)
+    ]
+    if as_json:
+        health = {"max_rhat": found.max_rhat, "min_ess": found.min_ess, "converged": found.converged}
+        about = {"model": model, "threshold": threshold, "simulated": events.source.simulated}
+        messages = {"notes": result.notes, "warnings": result.warnings}
+        terminal.print_json({**about, "seconds": result.seconds, **health, "stations": rows, **messages})
+        return
+    click.echo(f"{events.source.title}: {events.index_name}, {wording.record(events)}\n{wording.convergence(result)}")
+    spread = {name: result.posterior[name].std(axis=(0, 1)) for name in means}
+    terminal.print_table(
+        ["station", "events", *(f"{name} ± sd" for name in means)],
+        [
+            [row["station"], row["events"], *(f"{row[name]:#.3g} ± {spread[name][k]:#.2g}" for name in means)]
+            for k, row in enumerate(rows)
+        ],
+    )
+
+
+@click.command()
+@click.argument("fit_file", metavar="FIT", type=options.FILE)
+@click.option("--lat", type=float, required=True, help="Degrees, negative for south.")
+@click.option("--lon", type=float, required=True, help="Degrees, negative for west.")
+@options.interpolation
+@options.months("Count only these months, such as 1-6.")
+@options.seed
+@options.as_json
+def predict(
+    fit_file: Path,
+    lat: float,
+    lon: float,
+    radius: str,
+    power: float,
+    season: engine.Season | None,
+    seed: int,
+    as_json: bool,
+) -> None:
+    """Heavy days in each year at a place, with a 90% predictive interval."""
+    interpolation, fitted = engine.Interpolation(radius, power), engine.load_fit(fit_file)
+    result = engine.predict(fitted, lat, lon, interpolation=interpolation, season=season, seed=seed)
+    counts, place, events = result.seasons[0] if season else result.annual, result.place, fitted.events
+    terminal.tell("Warning", result.warnings)
+    if as_json:
+        neighbours = [
+            {"station": station, "distance_km": km, "weight": weight}
+            for station, km, weight in zip(events.stations.ids, place.distances, place.weights, strict=True)
+            if weight
+        ]
+        terminal.print_json(
+            {
+                "lat": place.latitude,
+                "lon": place.longitude,
+                "threshold": events.threshold,
+                "simulated": events.source.simulated,
+                "radius_km": place.radius_km,
+                "years": [asdict(year) for year in counts.years],
+                "typical": asdict(counts.typical),
+                "neighbours": neighbours,
+                "warnings": result.warnings,
+            }
+        )
+        return
+    click.echo(f"{events.source.title}: {wording.whereabouts(place, events)}" + (f", {season} only" if season else ""))
+    click.echo(wording.headline(counts.typical, events.threshold))
+    terminal.print_table(
+        ["year", "mean", "low", "high", ""],
+        [[y.year, f"{y.mean:.1f}", y.low, y.high, "" if y.complete else f"({y.days} days only)"] for y in counts.years],
+    )
+
+
+@click.command("map")
+@click.argument("fit_file", metavar="FIT", type=options.FILE)
+@click.option("-o", "--output", type=options.FILE, required=True, help="A .nc (CF NetCDF) or .tif (GeoTIFF) file.")
+@click.option("--year", type=int, help="Map one year, instead of the average year.")
+@options.months("Count only these months, such as 1-6.")
+@options.interpolation
+@click.option("--size", type=int, default=DEFAULT_SIZE, show_default=True, help="Cells on each side.")
+@options.seed
+def map_(
+    fit_file: Path,
+    output: Path,
+    year: int | None,
+    season: engine.Season | None,
+    radius: str,
+    power: float,
+    size: int,
+    seed: int,
+) -> None:
+    """Write every map layer of a fit on a grid."""
+    map_writer(output)
+    _check_output(output, [fit_file])
+    period, interpolation = engine.Period(year, season or engine.Season()), engine.Interpolation(radius, power)
+    layers = engine.predict_map(
+        engine.load_fit(fit_file), period=period, interpolation=interpolation, size=size, seed=seed
+    )
+    engine.save_map(layers, output)
+    terminal.tell("Warning", filter(None, [layers.attrs["warnings"]]))
+    click.echo(output)
+
+
+ALL = [serve, fetch, fit, predict, map_]

@@ -1,0 +1,74 @@
+"""The arguments and options that several commands share."""
+
+import json
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from engine import PluviscopeError, Season
+from engine.gauges.tables import MM_PER_UNIT
+
+Decorator = Callable[[Any], Any]
+FILE = click.Path(path_type=Path)
+
+
+def _together(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def _season(context: click.Context, option: click.Parameter, text: str | None) -> Season | None:
+    if text is None:
+        return None
+    if not (match := re.fullmatch(r"(\d{1,2})(?:[-–](\d{1,2}))?", text.strip())):
+        raise PluviscopeError(f"Give --months as the first and last month, such as 1-6 or 11-3; got '{text}'.")
+    return Season(int(match[1]), int(match[2] or match[1]))
+
+
+def _priors(context: click.Context, option: click.Parameter, text: str | None) -> Any:
+    """A preset's name as it is, or what a JSON file holds."""
+    if text is None or not text.lower().endswith(".json"):
+        return text
+    try:
+        values = json.loads(Path(text).read_bytes())
+    except OSError as error:
+        raise PluviscopeError(f"Cannot read the priors in {text}: {error.strerror}. Check the path.") from error
+    except (ValueError, RecursionError) as error:
+        raise PluviscopeError(f"{text} is not valid JSON ({error}). Mend it, or name a preset.") from error
+    if not isinstance(values, dict):
+        raise PluviscopeError(f'{text} must hold priors by name, such as {{"beta_max": 1}}.')
+    return values
+
+
+def data(required: bool) -> Decorator:
+    """DATA, with its coordinates and unit."""
+    return _together(
+        click.argument("data", nargs=-1, required=required),
+        click.option("--stations", type=FILE, help="The table of coordinates, if not stations.csv beside the rain."),
+        click.option("--units", type=click.Choice(list(MM_PER_UNIT)), default="mm", help="The unit of the rain."),
+    )
+
+
+def months(purpose: str) -> Decorator:
+    """--months."""
+    return click.option("--months", "season", metavar="A-B", callback=_season, help=purpose)
+
+
+seed = click.option("--seed", type=int, default=0, show_default=True, help="The seed of the random numbers.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+priors = click.option(
+    "--priors", metavar="NAME|FILE.json", callback=_priors, help="paper, cautious, short-memory, or a file of values."
+)
+interpolation = _together(
+    click.option(
+        "--radius", default="R3", show_default=True, metavar="R1|R2|R3|KM", help="Which gauges are neighbours."
+    ),
+    click.option("--power", type=float, default=1.0, show_default=True, help="Weights fall as distance^(-power)."),
+)

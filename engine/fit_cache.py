@@ -1,0 +1,65 @@
+"""Fits kept on disk, so that the same data and settings are never fitted twice."""
+
+import json
+from contextlib import suppress
+from dataclasses import asdict, replace
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from engine.errors import PluviscopeError
+from engine.files import cache_folder
+from engine.heavy_rain.events import Events
+from engine.heavy_rain.fit import Fit, fit_model
+from engine.heavy_rain.interface import Priors
+from engine.heavy_rain.mcmc import Sampling
+from engine.heavy_rain.models import DEFAULT_MODEL, find_model
+from engine.progress import Progress, silent
+from engine.seeds import check_seed
+from engine.store import FORMAT_VERSION, load_fit, save_fit
+from engine.version import __version__
+
+MOST_BYTES = 500 * 2**20
+"""Beyond this, the fits that were used longest ago are deleted."""
+
+
+def _path(events: Events, model: str, priors: Priors, sampling: Sampling, seed: int) -> Path:
+    stations = events.stations
+    data = [stations.ids, list(stations.latitude), list(stations.longitude), str(events.start), events.threshold]
+    settings = [model, priors.to_dict(), asdict(sampling), int(seed), __version__, FORMAT_VERSION]
+    key = sha256(json.dumps([data, settings]).encode() + events.status.tobytes())
+    return cache_folder() / "fits" / f"{key.hexdigest()[:32]}.nc"
+
+
+def _prune(folder: Path) -> None:
+    total = 0
+    for path in sorted(folder.glob("?" * 32 + ".nc"), key=lambda path: -path.stat().st_mtime):
+        total += path.stat().st_size
+        if total > MOST_BYTES:
+            path.unlink()
+
+
+def cached_fit(
+    events: Events,
+    model: str = DEFAULT_MODEL,
+    *,
+    priors: Any = None,
+    sampling: Sampling | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> Fit:
+    """`fit_model`, through the cache. A cache that is damaged or cannot be written only costs time."""
+    check_seed(seed)
+    priors, sampling = find_model(model).priors(events, priors), sampling or Sampling()
+    path = _path(events, model, priors, sampling, seed)
+    with suppress(PluviscopeError, OSError):
+        found = replace(load_fit(path), events=events)  # titles and names are not in the key
+        with suppress(OSError):
+            path.touch()
+        return found
+    fit = fit_model(events, model, priors=priors, sampling=sampling, seed=seed, progress=progress)
+    with suppress(PluviscopeError, OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        save_fit(fit, path)
+        _prune(path.parent)
+    return fit

@@ -1,0 +1,113 @@
+"""Fitting a model to heavy-rain days."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+from engine.arrays import Array, frozen
+from engine.errors import listing
+from engine.heavy_rain.diagnostics import MAX_RHAT, MIN_ESS, Diagnostics
+from engine.heavy_rain.events import Events, check_fittable
+from engine.heavy_rain.interface import Predictor, Priors
+from engine.heavy_rain.mcmc import Sampling, sample
+from engine.heavy_rain.models import DEFAULT_MODEL, find_model
+from engine.progress import Progress, silent
+from engine.seeds import check_seed
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A fitted model, with all that prediction needs.
+
+    Attributes
+    ----------
+    model, events, priors, sampling, seed
+        What was fitted, and how.
+    posterior
+        Each parameter's draws. The first two axes are chain and draw.
+    diagnostics
+        R-hat and effective sample sizes.
+    sweeps
+        How many sweeps each chain made after its warm-up.
+    seconds
+        How long the fit took when it was computed.
+    """
+
+    model: str
+    events: Events
+    priors: Priors
+    sampling: Sampling
+    seed: int
+    posterior: Mapping[str, Array]
+    diagnostics: Diagnostics
+    sweeps: int
+    seconds: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "posterior", {name: frozen(draws) for name, draws in self.posterior.items()})
+
+    @cached_property
+    def predictor(self) -> Predictor:
+        """The model's own machinery, built once."""
+        return find_model(self.model).predictor(self.events, self.posterior)
+
+    @property
+    def station_means(self) -> dict[str, Array]:
+        """The posterior mean of each parameter that has a value at every gauge."""
+        dimensions = find_model(self.model).dimensions
+        return {name: self.posterior[name].mean(axis=(0, 1)) for name in dimensions if dimensions[name] == ("station",)}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What must be shown beside any result of this fit."""
+        found = self.diagnostics
+        if found.converged:
+            return ()
+        return (
+            f"The fit has not converged: it stopped at its limit of {self.sweeps:,} draws a chain with R-hat "
+            f"{found.max_rhat:.3f} (wanted: {MAX_RHAT} or less) and {found.min_ess:.0f} effective draws (wanted: "
+            f"{MIN_ESS} or more), held back by {listing(found.stragglers)}. Do not quote its numbers. "
+            "Try the cautious priors, a lower threshold or more draws.",
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the reader left out, and what the model makes of this network."""
+        return (*self.events.notes, *find_model(self.model).notes(self.events, self.priors))
+
+
+def fit_model(
+    events: Events,
+    model: str = DEFAULT_MODEL,
+    *,
+    priors: Any = None,
+    sampling: Sampling | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> Fit:
+    """Sample a model's posterior. The same arguments give the same draws.
+
+    Parameters
+    ----------
+    events
+        From `find_events`.
+    model
+        `"hawkes"`.
+    priors
+        The model's priors, a preset's name, or a mapping of the values that differ from the paper's. The default is
+        the paper's, or the cautious ones for a network too small or narrow to pin them down.
+    sampling
+        The length of the run, and the limit of its extension.
+    progress
+        Called several times a second with the fraction done and a few words. It may raise to stop the fit.
+    """
+    chosen, sampling = find_model(model), sampling or Sampling()
+    check_fittable(events)
+    check_seed(seed)
+    priors = chosen.priors(events, priors)
+    progress(0, "Starting the chains" if chosen.is_compiled() else "Compiling the sampler (once only, under a minute)")
+    began = time.perf_counter()
+    posterior, diagnostics, sweeps = sample(partial(chosen.sampler, events, priors), sampling, seed, progress)
+    return Fit(model, events, priors, sampling, int(seed), posterior, diagnostics, sweeps, time.perf_counter() - began)

@@ -1,0 +1,107 @@
+"""The fitted Weibull–Hawkes model at a place: its reconstructed record, and records simulated freely."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.random import Generator
+
+from engine.arrays import Array
+from engine.heavy_rain.events import Events
+from engine.heavy_rain.hawkes.local import Local, LocalParameters
+from engine.heavy_rain.hawkes.memory import Memory
+from engine.heavy_rain.hawkes.surface import HawkesSurface
+from engine.heavy_rain.history import filled_history
+from engine.heavy_rain.interface import Estimate, PlaceDraws
+from engine.heavy_rain.neighbours import AT_GAUGE_KM
+from engine.heavy_rain.periods import Period
+from engine.progress import Progress
+
+_PLACE_DRAWS, _SURFACE_DRAWS = 2000, 500
+_BACKGROUND_KNOTS = 120
+_UNLIKE_MEMORY = 2.0  # the ratio of the neighbours' own memory to the network's at which the user is told
+
+
+def _background(local: Local, edges: Array) -> Array:
+    """The integral of the background between `edges`, by draw; never more than one event a day."""
+    return np.minimum(np.exp(local.log_gamma) * np.diff(edges ** np.exp(local.log_eta)), np.diff(edges))
+
+
+class HawkesPredictor:
+    """Section 4.3 of the paper, with the mean over the neighbours taken exactly."""
+
+    def __init__(self, events: Events, posterior: Mapping[str, Array]) -> None:
+        self._events, self._posterior = events, posterior
+        self._history = filled_history(events)
+        self._parameters = LocalParameters(events, posterior, _PLACE_DRAWS)
+
+    @cached_property
+    def _memory(self) -> Memory:
+        return Memory(self._history, self._events.months, self._parameters.beta)
+
+    @cached_property
+    def _for_surfaces(self) -> tuple[LocalParameters, Memory]:
+        parameters = LocalParameters(self._events, self._posterior, _SURFACE_DRAWS)
+        return parameters, Memory(self._history, self._events.months, parameters.beta)
+
+    def _local(self, latitude: float, longitude: float, rng: Generator) -> tuple[Local, int | None]:
+        """The parameters at a place, and the gauge that stands there alone, if one does."""
+        here = np.flatnonzero(self._events.stations.distances_from(latitude, longitude)[0] < AT_GAUGE_KM)
+        if len(here) == 1:
+            return self._parameters.at_gauge(int(here[0])), int(here[0])
+        place = np.array([latitude]), np.array([longitude])
+        return self._parameters.between_gauges(*place, self._parameters.deviates(rng)), None
+
+    def place(self, latitude: float, longitude: float, weights: Array, rng: Generator) -> PlaceDraws:
+        months, parameters = self._events.months, self._parameters
+        local, gauge = self._local(latitude, longitude, rng)
+        draws = len(local.beta)
+        if gauge is None:
+            memory = self._memory
+            lenders = rng.choice(len(weights), draws, p=parameters.memory_shares(weights))
+            own_beta = parameters.draws["beta"][np.arange(draws), lenders]
+        else:
+            memory, weights, own_beta = Memory(self._history[[gauge]], months, local.beta), np.ones(1), local.beta
+        background = _background(local, months.edges)
+        # The mean background is smooth in log t, so a few days are enough to draw it.
+        knots = np.unique(np.geomspace(1, months.length, _BACKGROUND_KNOTS).round())
+        at_knots = _background(local, np.column_stack([knots - 1, knots]).ravel())[:, ::2].mean(axis=0)
+        ratio = np.median(local.beta) / np.median(own_beta)
+        unlike = (
+            f"The gauges near here have a memory of {1 / np.median(own_beta):.1f} days, but between gauges the model "
+            f"uses the network's {1 / np.median(local.beta):.1f} days. Counts here may be biased."
+        )
+        return PlaceDraws(
+            expected=background + local.alpha * memory.mixed(weights),
+            borrowed=background + local.alpha * memory.picked(rng.choice(len(weights), draws, p=weights)),
+            background=np.interp(np.log(np.arange(1, months.length + 1)), np.log(knots), at_knots),
+            excitation=memory.mean_excitation(weights, local.alpha[:, 0]),
+            quantities={
+                "excitation": Estimate.of(local.alpha[:, 0]),
+                "memory": Estimate.of(1 / own_beta, 1 / own_beta.mean()),  # 1/β itself may have no finite mean
+                "triggered_share": Estimate.of(local.alpha[:, 0] / local.beta),
+                "background": Estimate.of(background @ months.weights(Period())),
+            },
+            vague=bool(parameters.is_vague(local)[0]),
+            notes=() if 1 / _UNLIKE_MEMORY < ratio < _UNLIKE_MEMORY else (unlike,),
+        )
+
+    def surface(self, latitude: Array, longitude: Array, rng: Generator) -> HawkesSurface:
+        parameters, memory = self._for_surfaces
+        return HawkesSurface(parameters, memory, self._events.months, latitude, longitude, parameters.deviates(rng))
+
+    def simulate(self, latitude: float, longitude: float, runs: int, rng: Generator, progress: Progress) -> Array:
+        """Day by day: a day is heavy with a chance equal to the intensity's integral over it, so α/β keeps its meaning."""
+        local, _ = self._local(latitude, longitude, rng)
+        chosen = rng.integers(len(local.beta), size=runs)
+        local = Local(*(values[chosen] for values in local))
+        kept, effect = np.exp(-local.beta), -local.alpha[:, 0] * np.expm1(-local.beta) / local.beta
+        edges, memory = self._events.months.edges, np.zeros(runs)
+        heavy = np.empty((edges[-1], runs), dtype=bool)
+        for first, last in pairwise(edges):
+            progress(first / edges[-1], "Simulating")
+            for day, background in enumerate(_background(local, np.arange(first, last + 1)).T, first):
+                heavy[day] = rng.random(runs) < background + effect * memory
+                memory = memory * kept + heavy[day]
+        return heavy.T

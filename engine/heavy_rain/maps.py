@@ -1,0 +1,158 @@
+"""Maps of a fit: the count of heavy days, its uncertainty, and the model's own quantities."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine import geometry
+from engine.arrays import Array
+from engine.errors import PluviscopeError, unknown_name
+from engine.gauges.network import Stations
+from engine.heavy_rain.fit import Fit
+from engine.heavy_rain.interface import Quantity
+from engine.heavy_rain.models import find_model
+from engine.heavy_rain.neighbours import Interpolation, reach_km
+from engine.heavy_rain.periods import DAYS_IN_YEAR, WHOLE_YEAR, Period
+from engine.seeds import generator
+from engine.version import __version__
+
+if TYPE_CHECKING:
+    import xarray
+
+COUNT, UNCERTAINTY = "heavy_days", "uncertainty"
+DEFAULT_SIZE, _LARGEST_SIZE = 100, 1000
+_CELLS_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The centres of a grid's rows and columns, ascending, in degrees. Longitudes may run past ±180."""
+
+    latitude: Array
+    longitude: Array
+
+
+def covered_box(stations: Stations) -> tuple[float, float, float, float]:
+    """West, south, east and north of all that lies within reach of a gauge."""
+    margin = reach_km(stations) / geometry.KM_PER_DEGREE
+    south, north = max(stations.latitude.min() - margin, -90), min(stations.latitude.max() + margin, 90)
+    longitude = geometry.unwrap(stations.longitude, stations.centre[1])
+    wide = margin / max(math.cos(math.radians(np.abs(stations.latitude).max())), 0.1)
+    return float(longitude.min() - wide), float(south), float(longitude.max() + wide), float(north)
+
+
+def cell_centres(low: float, high: float, cells: int) -> Array:
+    """The centres of equal cells that fill a span."""
+    return low + (high - low) * (np.arange(cells) + 0.5) / cells
+
+
+def layer_quantities(model: str, index_name: str, period: Period) -> dict[str, Quantity]:
+    """Every layer that a model's maps have, by name."""
+    unit = "days" if period.year else "days a year" if period.season == WHOLE_YEAR else "days a season"
+    return {
+        COUNT: Quantity(index_name, unit, "1", "The expected number of heavy days."),
+        UNCERTAINTY: Quantity(
+            f"Uncertainty of {index_name}",
+            f"± {unit}",
+            "1",
+            "The standard deviation of the count that a gauge here would have recorded.",
+        ),
+        **find_model(model).quantities,
+    }
+
+
+class Mapper:
+    """A fit on a grid. Building it takes a moment; after that, any layer, period, radius or power is quick."""
+
+    def __init__(self, fit: Fit, grid: Grid, seed: int = 0) -> None:
+        self.fit, self.grid = fit, grid
+        latitude, longitude = (axis.ravel() for axis in np.meshgrid(grid.latitude, grid.longitude, indexing="ij"))
+        self._distances = fit.events.stations.distances_from(latitude, longitude)
+        self._surface = fit.predictor.surface(latitude, longitude, generator(seed))
+        self.distance = self._distances.min(axis=1).reshape(len(grid.latitude), -1)
+        self.covered = self.distance <= reach_km(fit.events.stations)
+
+    def layer(self, name: str, period: Period, interpolation: Interpolation) -> Array:
+        """One layer, by row and column; NaN where the gauges leave it undetermined."""
+        events = self.fit.events
+        if name not in (known := layer_quantities(self.fit.model, events.index_name, period)):
+            raise unknown_name("layer", name, known)
+        weights = interpolation.weights(events.stations, self._distances)
+        if name in (COUNT, UNCERTAINTY):
+            mean, variance = self._surface.count_moments(period, weights)
+            days = events.months.weights(period) @ events.months.days
+            values = np.minimum(mean, days)
+            if name == UNCERTAINTY:
+                years = 1 if period.year else events.months.length / DAYS_IN_YEAR
+                values = np.sqrt(variance + np.maximum(values - (values**2 + variance) / days, 0) / years)
+        else:
+            values = self._surface.quantity(name, period, weights)
+        return np.where(self._surface.vague, np.nan, values).reshape(self.distance.shape)
+
+
+def predict_map(
+    fit: Fit,
+    *,
+    period: Period | None = None,
+    interpolation: Interpolation | None = None,
+    size: int = DEFAULT_SIZE,
+    seed: int = 0,
+) -> "xarray.Dataset":
+    """Every layer on a `size` × `size` grid around the gauges, as a CF data set. Cells out of their reach are NaN.
+
+    The default period is the average year, and the default interpolation R3 with power 1.
+    """
+    import xarray
+
+    if not isinstance(size, Integral) or not 2 <= size <= _LARGEST_SIZE:
+        raise PluviscopeError(f"A map has 2 to {_LARGEST_SIZE} cells on a side; got {size}.")
+    events, period, interpolation = fit.events, period or Period(), interpolation or Interpolation()
+    days = float(events.months.weights(period) @ events.months.days)
+    west, south, east, north = covered_box(events.stations)
+    latitude, longitude = cell_centres(south, north, size), cell_centres(west, east, size)
+    quantities = layer_quantities(fit.model, events.index_name, period)
+    strips, distances = [], []
+    for rows in np.array_split(latitude, math.ceil(size**2 / _CELLS_AT_ONCE)):
+        mapper = Mapper(fit, Grid(rows, longitude), seed)
+        strips.append([np.where(mapper.covered, mapper.layer(n, period, interpolation), np.nan) for n in quantities])
+        distances.append(mapper.distance)
+    quantities["gauge_distance"] = Quantity("Distance to the nearest gauge", "km", "km", "Along the great circle.")
+    layers = np.array([*np.concatenate(strips, axis=1), np.concatenate(distances)], dtype=np.float32)
+    if np.isnan(layers[0]).all():
+        raise PluviscopeError(
+            "Under these priors the gauges leave the whole map undetermined. Refit with the cautious ones."
+        )
+    partial = period.year is not None and not events.months.is_complete(period)
+    warnings = (*fit.warnings, *([f"The record holds only {days:.0f} days of {period}."] if partial else []))
+    variables = {
+        name: (
+            ("lat", "lon"),
+            values,
+            {"long_name": f"{q.title} ({q.unit})", "units": q.cf_unit, "comment": q.meaning, "grid_mapping": "crs"},
+        )
+        for (name, q), values in zip(quantities.items(), layers, strict=True)
+    }
+    ellipsoid = {"semi_major_axis": 6378137.0, "inverse_flattening": 298.257223563}
+    return xarray.Dataset(
+        variables,
+        {
+            "lat": ("lat", latitude, {"standard_name": "latitude", "units": "degrees_north", "axis": "Y"}),
+            "lon": ("lon", longitude, {"standard_name": "longitude", "units": "degrees_east", "axis": "X"}),
+            "crs": ((), np.int32(0), {"grid_mapping_name": "latitude_longitude", **ellipsoid}),
+        },
+        {
+            "Conventions": "CF-1.10",
+            "title": f"{events.index_name}, {period}: {events.source.title}",
+            "source": f"Pluviscope {__version__}, model {fit.model}",
+            "references": events.source.credit,
+            "period": str(period),
+            "record": f"{events.dates[0]} to {events.dates[-1]}",
+            "threshold_mm": events.threshold,
+            "radius_km": interpolation.radius_km(events.stations),
+            "weight_power": float(interpolation.power),
+            "warnings": " ".join(warnings),
+        },
+    )

@@ -1,0 +1,146 @@
+"""How often heavy rain fell at a place, reconstructed from a fit and what the neighbouring gauges saw."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from engine.arrays import Array
+from engine.errors import PluviscopeError
+from engine.heavy_rain.fit import Fit
+from engine.heavy_rain.interface import TAILS, Estimate, PlaceDraws
+from engine.heavy_rain.neighbours import Interpolation
+from engine.heavy_rain.periods import WHOLE_YEAR, Months, Period, Season
+from engine.heavy_rain.places import Place, locate
+from engine.seeds import generator
+
+_SKEWED = 1.3  # the ratio of mean to median at which the user is told
+
+
+@dataclass(frozen=True)
+class YearCount:
+    """One year's heavy days: the mean, and a 90% predictive interval of the count.
+
+    `days` is how many days of the year, or of its season, lie in the record; `complete` is whether all do.
+    """
+
+    year: int
+    mean: float
+    low: int
+    high: int
+    days: int
+    complete: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Heavy days in a season: in each year, and in a typical one.
+
+    `typical` has the mean of the average year, and the range that holds 9 of the record's complete years in 10.
+    `average` has the same mean, with its own credible interval.
+    """
+
+    season: Season
+    years: tuple[YearCount, ...]
+    typical: Estimate
+    average: Estimate
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """The record at one place.
+
+    Attributes
+    ----------
+    place
+        Where, with the neighbours' weights.
+    annual
+        Heavy days by calendar year.
+    seasons
+        The same for the season that was asked for, and for the rest of the year.
+    background, excitation
+        The two parts of the mean intensity λ(t) on each day of the record, per day.
+    cumulative
+        Λ(t) at the start and at the end of each month: rows for the mean, and the ends of its 90% credible band.
+    quantities
+        The model's own quantities here, by the names of their map layers.
+    warnings
+        What must be shown with these numbers.
+    """
+
+    place: Place
+    annual: Counts
+    seasons: tuple[Counts, ...]
+    background: Array
+    excitation: Array
+    cumulative: Array
+    quantities: Mapping[str, Estimate]
+    warnings: tuple[str, ...]
+
+
+def count_interval(counts: Array) -> Array:
+    """The ends of the 90% interval of simulated counts, along the first axis."""
+    return np.quantile(counts, TAILS, axis=0, method="inverted_cdf")
+
+
+def _counts(draws: PlaceDraws, months: Months, season: Season, rng: Generator) -> Counts:
+    periods = [Period(year, season) for year in (*months.years(season), None)]
+    weights = np.column_stack([months.weights(period) for period in periods])
+    days = months.days @ weights
+    means = np.minimum(draws.expected @ weights, days).mean(axis=0)
+    expected = np.minimum(draws.borrowed @ weights, days)
+    counts = rng.binomial(days.astype(int), expected / days)  # a day is heavy at most once
+    low, high = count_interval(counts)
+    years = tuple(
+        YearCount(year, float(means[k]), int(low[k]), int(high[k]), int(days[k]), months.is_complete(periods[k]))
+        for k, year in enumerate(months.years(season))
+    )
+    complete = [k for k, year in enumerate(years) if year.complete] or [-1]
+    typical = Estimate(float(means[-1]), *map(float, count_interval(counts[:, complete].ravel())))
+    return Counts(season, years, typical, Estimate.of(expected[:, -1], typical.mean))
+
+
+def predict(
+    fit: Fit,
+    latitude: float,
+    longitude: float,
+    *,
+    interpolation: Interpolation | None = None,
+    season: Season | None = None,
+    seed: int = 0,
+) -> Prediction:
+    """Reconstruct the heavy-rain days at a place.
+
+    Parameters
+    ----------
+    latitude, longitude
+        In degrees, negative for south and west.
+    interpolation
+        The radius and weight power. The default is the paper's choice, R3 and 1.
+    season
+        The months to count apart from the rest. The default is the network's wettest six in a row.
+    """
+    months, rng = fit.events.months, generator(seed)
+    place = locate(fit.events.stations, latitude, longitude, interpolation or Interpolation())
+    draws = fit.predictor.place(place.latitude, place.longitude, place.weights, rng)
+    if draws.vague:
+        raise PluviscopeError(
+            f"Under these priors the gauges leave {place} undetermined: the nearest is {place.distances.min():,.0f} km "
+            "away, and almost any count is possible. Choose a place among the gauges, or refit with the cautious priors."
+        )
+    season = season or fit.events.wettest_half()
+    annual = _counts(draws, months, WHOLE_YEAR, rng)
+    seasons = tuple(_counts(draws, months, part, rng) for part in (season, season.rest) if part)
+    mean, borrowed = (np.minimum(each.cumsum(axis=1), months.edges[1:]) for each in (draws.expected, draws.borrowed))
+    cumulative = np.pad(np.vstack([mean.mean(axis=0), np.quantile(borrowed, TAILS, axis=0)]), ((0, 0), (1, 0)))
+    warnings = (*fit.warnings, *place.notes, *draws.notes)
+    median = np.median(draws.expected @ months.weights(Period()))
+    if annual.average.mean > _SKEWED * median:
+        warnings += (
+            f"A few extreme draws pull the mean up here: the median is {median:.2g} days a year. "
+            "The cautious priors give a steadier answer.",
+        )
+    return Prediction(
+        place, annual, seasons, draws.background, draws.excitation, cumulative, draws.quantities, warnings
+    )

@@ -1,0 +1,136 @@
+"""A fit as one NetCDF file that ArviZ opens. docs/files.md describes the format."""
+
+import json
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.errors import PluviscopeError
+from engine.files import replacing
+from engine.gauges.network import Source, Stations
+from engine.heavy_rain.diagnostics import Diagnostics
+from engine.heavy_rain.events import Events
+from engine.heavy_rain.fit import Fit
+from engine.heavy_rain.mcmc import Sampling
+from engine.heavy_rain.models import find_model
+from engine.version import __version__
+
+if TYPE_CHECKING:
+    import xarray
+
+FORMAT_VERSION = 1
+_FORMAT_KEY = "pluviscope_fit_format"
+_EVENT_FLAGS = {"flag_values": np.array([-1, 0, 1], np.int8), "flag_meanings": "missing below_threshold heavy"}
+
+
+def _as_tree(fit: Fit) -> "xarray.DataTree":
+    import xarray
+
+    model, events, stations = find_model(fit.model), fit.events, fit.events.stations
+    station = {"station": list(stations.ids)}
+    labels = {**station, **{name: list(values) for name, values in model.coordinates.items()}}
+    chains, draws = next(iter(fit.posterior.values())).shape[:2]
+    posterior = xarray.Dataset(
+        {name: (("chain", "draw", *model.dimensions[name]), values) for name, values in fit.posterior.items()},
+        {"chain": np.arange(chains), "draw": np.arange(draws), **labels},
+        {"inference_library": "pluviscope", "inference_library_version": __version__},
+    )
+    convergence = xarray.Dataset(
+        {
+            name: (("statistic", *dimensions), [fit.diagnostics.rhat[name], fit.diagnostics.ess[name]])
+            for name, dimensions in model.dimensions.items()
+        },
+        {"statistic": ["rhat", "ess_bulk"], **labels},
+    )
+    days = ("day", np.arange(events.months.length), {"long_name": "days after the record's first day"})
+    observed = xarray.Dataset({"status": (("station", "day"), events.status, _EVENT_FLAGS)}, {**station, "day": days})
+    observed["status"].encoding["zlib"] = True
+    constant = xarray.Dataset(
+        {
+            "name": ("station", list(stations.names)),
+            "latitude": ("station", stations.latitude, {"units": "degrees_north"}),
+            "longitude": ("station", stations.longitude, {"units": "degrees_east"}),
+        },
+        station,
+    )
+    attributes = {
+        _FORMAT_KEY: FORMAT_VERSION,
+        "pluviscope_version": __version__,
+        "model": fit.model,
+        "first_day": str(events.start),
+        "threshold_mm": events.threshold,
+        "source": json.dumps(asdict(events.source)),
+        "notes": json.dumps(events.notes),
+        "priors": json.dumps(fit.priors.to_dict()),
+        "sampling": json.dumps(asdict(fit.sampling)),
+        "seed": fit.seed,
+        "sweeps": fit.sweeps,
+        "seconds": fit.seconds,
+    }
+    groups = {"posterior": posterior, "convergence": convergence, "observed_data": observed, "constant_data": constant}
+    return xarray.DataTree.from_dict({"/": xarray.Dataset(attrs=attributes), **groups})
+
+
+def _from_tree(tree: "xarray.DataTree") -> Fit:
+    about, constant = tree.attrs, tree["constant_data"]
+    ids, names, latitude, longitude = (constant[key].to_numpy() for key in ("station", "name", "latitude", "longitude"))
+    events = Events(
+        Stations(tuple(ids), tuple(names), latitude, longitude),
+        np.datetime64(about["first_day"], "D"),
+        tree["observed_data/status"].transpose("station", "day").to_numpy(),
+        float(about["threshold_mm"]),
+        Source(**json.loads(about["source"])),
+        tuple(json.loads(about["notes"])),
+    )
+    model = find_model(about["model"])
+    posterior = {
+        name: tree[f"posterior/{name}"].transpose("chain", "draw", *dimensions).to_numpy()
+        for name, dimensions in model.dimensions.items()
+    }
+    if not all(np.isfinite(draws).all() for draws in posterior.values()):
+        raise ValueError("some draws are not numbers")
+    if not len(events.status) == tree["posterior"].sizes["station"] == len(ids):
+        raise ValueError("its groups have different gauges")
+    rhat, ess = ({name: tree[f"convergence/{name}"].to_numpy()[row] for name in posterior} for row in (0, 1))
+    return Fit(
+        about["model"],
+        events,
+        model.priors(events, json.loads(about["priors"])),
+        Sampling(**json.loads(about["sampling"])),
+        int(about["seed"]),
+        posterior,
+        Diagnostics(rhat, ess),
+        int(about["sweeps"]),
+        float(about["seconds"]),
+    )
+
+
+def save_fit(fit: Fit, path: str | PathLike[str]) -> None:
+    """Write a fit. A file that is already there is replaced only once the new one is whole."""
+    with replacing(Path(path)) as scratch:
+        _as_tree(fit).to_netcdf(scratch, engine="h5netcdf")
+
+
+def load_fit(path: str | PathLike[str]) -> Fit:
+    """Read a fit that `save_fit` or `pluviscope fit` wrote."""
+    import xarray
+
+    mend = "Make a fit with 'pluviscope fit DATA -o FILE'."
+    if not Path(path).is_file():
+        raise PluviscopeError(f"There is no file {path}. {mend}")
+    try:
+        with xarray.open_datatree(path, engine="h5netcdf", phony_dims="sort") as tree:
+            if _FORMAT_KEY not in tree.attrs:
+                raise PluviscopeError(f"{path} is a NetCDF file, but not a Pluviscope fit. {mend}")
+            if (version := int(tree.attrs[_FORMAT_KEY])) > FORMAT_VERSION:
+                raise PluviscopeError(
+                    f"{path} is in fit format {version}, and this Pluviscope reads up to {FORMAT_VERSION}. Upgrade it."
+                )
+            return _from_tree(tree)
+    except PermissionError as error:
+        raise PluviscopeError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
+    except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
+        raise PluviscopeError(f"{path} is not a Pluviscope fit, or it is damaged. {mend}") from error
