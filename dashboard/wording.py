@@ -6,6 +6,7 @@ from engine.heavy_rain.events import Events
 from engine.heavy_rain.fit import Fit
 from engine.heavy_rain.interface import Estimate
 from engine.heavy_rain.places import Place
+from engine.heavy_rain.prediction import Prediction
 
 
 def days(value: float) -> str:
@@ -28,6 +29,17 @@ def headline(typical: Estimate, threshold: float) -> str:
     )
 
 
+def detail(prediction: Prediction, events: Events) -> str:
+    """How sure the long-run mean is, the season's part of it, and what a gauge here observed."""
+    average, season, gauge = prediction.annual.average, prediction.seasons[0], prediction.place.gauge
+    words = f"The mean over the record lies between {days(average.low)} and {days(average.high)} (90% sure)"
+    if season.season.rest:
+        words += f"; about {days(season.average.mean)} of those days fall in {season.season}"
+    if gauge is not None and (observed := events.observed_mean()[gauge]) >= 0:
+        words += f". The gauge observed {observed:.1f} a year"
+    return words + "."
+
+
 def whereabouts(place: Place, events: Events) -> str:
     """The coordinates, and the gauge that stands there or nearest."""
     name, km = events.stations.names[place.nearest], place.distances.min()
@@ -47,3 +59,8 @@ def convergence(fit: Fit) -> str:
         f"{'Converged' if found.converged else 'Not converged'}: R-hat {found.max_rhat:.3f}, "
         f"{found.min_ess:,.0f} effective draws, {fit.seconds:.1f} s"
     )
+
+
+def percentage(share: float) -> str:
+    """A weight, where a small one is told apart from none."""
+    return "<1%" if 0 < share < 0.005 else f"{share:.0%}"

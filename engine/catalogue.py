@@ -1,6 +1,7 @@
 """Real data sets: who made them, where their pinned files are, and the only code that touches the network."""
 
 import logging
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from hashlib import sha256
@@ -83,11 +84,14 @@ def fetch(name: str, *, progress: Progress = silent) -> Path:
     if found := locate(name):
         return found
     folder = data_folders()[-1] / name
+    mirror = os.environ.get("PLUVISCOPE_MIRROR", "")
+    if mirror and not mirror.startswith(("http://", "https://")):
+        raise PluviscopeError(f"PLUVISCOPE_MIRROR must start with http:// or https://; got '{mirror}'.")
     pooch.get_logger().setLevel(logging.ERROR)
     downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
     for done, (file, checksum) in enumerate(entry.files.items()):
         progress(done / len(entry.files), f"Downloading {file}")
-        url = entry.url + file
+        url = f"{mirror.rstrip('/')}/{name}/{file}" if mirror else entry.url + file
         try:
             pooch.retrieve(url, f"sha256:{checksum}", fname=file, path=folder, downloader=downloader)
         except ValueError as error:

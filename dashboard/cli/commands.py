@@ -45,7 +45,7 @@ def serve(
     network = engine.load_network(data, stations=stations, units=units) if data else None
     from dashboard.server import run_server
 
-    run_server(network, data[0] if data else None, address, port, not no_browser, seed)
+    run_server(network, address, port, not no_browser, seed)
 
 
 @click.command()

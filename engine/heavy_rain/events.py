@@ -93,6 +93,10 @@ class Events:
         first = int(np.argmax([np.roll(rate, -month)[:6].sum() for month in range(12)]))
         return Season(first + 1, (first + 5) % 12 + 1)
 
+    def observed_by_month(self, gauge: int) -> Array:
+        """One gauge's heavy days in the average January … December."""
+        return np.array([self.observed(Period(None, Season(month, month)))[gauge] for month in range(1, 13)])
+
     def observed_mean(self) -> Array:
         """Each gauge's heavy days in the average year."""
         return self.observed(Period(None, WHOLE_YEAR))

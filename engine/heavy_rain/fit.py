@@ -1,6 +1,5 @@
 """Fitting a model to heavy-rain days."""
 
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -32,7 +31,7 @@ class Fit:
     sweeps
         How many sweeps each chain made after its warm-up.
     seconds
-        How long the fit took when it was computed.
+        How long the sampling and its checks took, without the compilation of a first run.
     """
 
     model: str
@@ -108,6 +107,5 @@ def fit_model(
     check_seed(seed)
     priors = chosen.priors(events, priors)
     progress(0, "Starting the chains" if chosen.is_compiled() else "Compiling the sampler (once only, under a minute)")
-    began = time.perf_counter()
-    posterior, diagnostics, sweeps = sample(partial(chosen.sampler, events, priors), sampling, seed, progress)
-    return Fit(model, events, priors, sampling, int(seed), posterior, diagnostics, sweeps, time.perf_counter() - began)
+    run = sample(partial(chosen.sampler, events, priors), sampling, seed, progress)
+    return Fit(model, events, priors, sampling, int(seed), *run)

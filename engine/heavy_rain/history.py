@@ -33,3 +33,8 @@ def filled_history(events: Events) -> Array:
     """By gauge and day: 1 for a heavy day, 0 for another observed day, and its chance for a missing one."""
     chance = np.repeat(missing_day_chance(events), events.months.days, axis=1)
     return np.where(events.status == MISSING, chance, events.status)
+
+
+def running_count(events: Events, gauge: int) -> Array:
+    """A gauge's heavy days up to the end of each day. A missing day adds its chance, so that Λ(t) is comparable."""
+    return filled_history(events)[gauge].cumsum()

@@ -91,13 +91,13 @@ def _joined(parts: Sequence[Draws]) -> Draws:
 
 def sample(
     make_sampler: Callable[[Sequence[Generator]], Sampler], sampling: Sampling, seed: int, progress: Progress
-) -> tuple[Draws, Diagnostics, int]:
-    """Run the chains. Returns the draws, their diagnostics, and the sweeps that each chain made for them."""
+) -> tuple[Draws, Diagnostics, int, float]:
+    """Run the chains. Returns the draws, their diagnostics, each chain's sweeps, and the seconds after compiling."""
     threads = min(sampling.chains, os.cpu_count() or 1)
     sampler = make_sampler(np.random.default_rng(seed).spawn(sampling.chains))
     with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:  # limits only the libraries loaded by now
         sampler.advance(0, 0, 0.0)  # compiles, if need be, before any progress is claimed
-        runner = _Runner(sampler, sampling.chains, pool, progress)
+        runner, began = _Runner(sampler, sampling.chains, pool, progress), time.perf_counter()
         warm = sampling.warmup / (sampling.warmup + sampling.draws)
         runner.warm_up(sampling.warmup, (0, warm), "Warming up")
         sweeps, thin = sampling.draws, 1
@@ -107,7 +107,7 @@ def sample(
             draws = sampler.parameters(trace)
             diagnostics = diagnose(draws)
             if diagnostics.converged or sweeps >= sampling.max_draws:
-                return draws, diagnostics, sweeps
+                return draws, diagnostics, sweeps, time.perf_counter() - began
             total = min(2 * sweeps, sampling.max_draws)
             message = f"Not converged yet (R-hat {diagnostics.max_rhat:.3f}): going on to {total:,} draws"
             if total > thin * max(_MOST_KEPT, sampling.draws):

@@ -36,6 +36,11 @@ class Season:
         """The other months of the year, if there are any."""
         return Season(self.last % 12 + 1, (self.first - 2) % 12 + 1) if len(self.months) < 12 else None
 
+    @property
+    def short(self) -> str:
+        """Such as Dec–May."""
+        return "–".join(name[:3] for name in str(self).split("–"))
+
     def __str__(self) -> str:
         return "–".join(MONTH_NAMES[month - 1] for month in dict.fromkeys((self.first, self.last)))
 
@@ -50,10 +55,17 @@ class Period:
     year: int | None = None
     season: Season = WHOLE_YEAR
 
+    @property
+    def year_name(self) -> str:
+        """Such as 2019, or 2018/19 for a season that spans New Year."""
+        if self.year is None:
+            return "average year"
+        return f"{self.year - 1}/{self.year % 100:02d}" if self.season.first > self.season.last else str(self.year)
+
     def __str__(self) -> str:
-        spans = self.season.first > self.season.last
-        year = "" if self.year is None else f"{self.year - 1}/{self.year % 100:02d}" if spans else str(self.year)
-        return " ".join(filter(None, ["" if self.season == WHOLE_YEAR else str(self.season), year])) or "average year"
+        if self.season == WHOLE_YEAR:
+            return self.year_name
+        return f"{self.season} {'in the ' * (self.year is None)}{self.year_name}"
 
 
 @dataclass(frozen=True)

@@ -127,7 +127,7 @@ def predict(
     if draws.vague:
         raise PluviscopeError(
             f"Under these priors the gauges leave {place} undetermined: the nearest is {place.distances.min():,.0f} km "
-            "away, and almost any count is possible. Choose a place among the gauges, or refit with the cautious priors."
+            "away, and almost any count is possible. Choose a place among the gauges, or refit with cautious priors."
         )
     season = season or fit.events.wettest_half()
     annual = _counts(draws, months, WHOLE_YEAR, rng)

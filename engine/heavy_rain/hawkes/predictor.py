@@ -92,7 +92,7 @@ class HawkesPredictor:
         return HawkesSurface(parameters, memory, self._events.months, latitude, longitude, parameters.deviates(rng))
 
     def simulate(self, latitude: float, longitude: float, runs: int, rng: Generator, progress: Progress) -> Array:
-        """Day by day: a day is heavy with a chance equal to the intensity's integral over it, so α/β keeps its meaning."""
+        """A day is heavy with a chance equal to the intensity's integral over it, so α/β keeps its meaning."""
         local, _ = self._local(latitude, longitude, rng)
         chosen = rng.integers(len(local.beta), size=runs)
         local = Local(*(values[chosen] for values in local))

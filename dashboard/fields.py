@@ -1,0 +1,55 @@
+"""Input fields that say what is wrong with what was typed, and keep the last good value meanwhile."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from engine import PluviscopeError
+
+COMPACT = {"size": "small", "sizing_mode": "stretch_width", "margin": (6, 4)}
+
+
+def parse_number(typed: str) -> float:
+    """A finite number, with a point or a comma for its decimal mark."""
+    try:
+        value = float(typed.strip().replace("−", "-").replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise PluviscopeError("Type a number, such as 2.5.")
+    return value
+
+
+class NumberField(pn.viewable.Viewer):
+    """Passes a typed number to `accept` on Enter or on leaving the field. `accept` may raise to refuse it."""
+
+    def __init__(self, label: str, value: float | None, accept: Callable[[float], None], **options: Any) -> None:
+        super().__init__()
+        self._accept, self._showing = accept, False
+        self.widget = pmui.TextInput(label=label, **{**COMPACT, **options})
+        self.show(value)
+        self.widget.param.watch(self._typed, "value")
+
+    def __panel__(self) -> pmui.TextInput:
+        return self.widget
+
+    def show(self, value: float | None) -> None:
+        """Display a value that was set elsewhere."""
+        self._showing = True
+        try:
+            self.widget.param.update(value="" if value is None else f"{value:.7g}", error_state=False, helper_text="")
+        finally:
+            self._showing = False
+
+    def _typed(self, event: Any) -> None:
+        if self._showing:
+            return
+        try:
+            self._accept(parse_number(event.new))
+        except PluviscopeError as error:
+            self.widget.param.update(error_state=True, helper_text=str(error))
+        else:
+            self.widget.param.update(error_state=False, helper_text="")

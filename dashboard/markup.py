@@ -1,0 +1,53 @@
+"""The pages' text as HTML. Every function here escapes what it is given, so a user's text stays text."""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+
+
+def asset(name: str) -> Path:
+    """A file of assets/, which a wheel holds inside this package and a checkout beside it."""
+    here = Path(__file__).parent
+    packed = here / "assets" / name
+    return packed if packed.exists() else here.parent / "assets" / name
+
+
+@cache
+def _style_sheet() -> str:
+    return asset("style.css").read_text(encoding="utf-8")
+
+
+def pane(html: str = "", name: str = "", **options: Any) -> pn.pane.HTML:
+    """A pane for what the functions below return. `name` becomes the CSS class `pluviscope-<name>`."""
+    options = {"sizing_mode": "stretch_width", "margin": 0, **options}
+    classes = [f"pluviscope-{name}"] if name else []
+    return pn.pane.HTML(html, stylesheets=[_style_sheet()], css_classes=classes, disable_math=True, **options)
+
+
+def text(words: str, style: str = "", tag: str = "p", *, simulated: bool = False, stale: bool = False) -> str:
+    """A paragraph or heading, with the badges of simulated data and of a result that is out of date."""
+    badges = '<span class="badge simulated">simulated</span>' * simulated
+    badges += '<span class="badge stale">out of date</span>' * stale
+    return f'<{tag} class="{style}">{escape(words)}{badges}</{tag}>'
+
+
+def notices(kind: str, messages: Iterable[str]) -> str:
+    """Boxes of the kind `note`, `warning` or `error`. Empty messages are left out."""
+    role = "note" if kind == "note" else "alert"
+    return "".join(f'<p class="notice {kind}" role="{role}">{escape(message)}</p>' for message in messages if message)
+
+
+def caption(title: str, keys: Mapping[str, str]) -> str:
+    """A figure's title, and the colour of each thing in it."""
+    spans = (f'<span class="key"><i style="background:{tint}"></i>{escape(key)}</span>' for key, tint in keys.items())
+    return f'<div class="caption"><h3>{escape(title)}</h3>{"".join(spans)}</div>'
+
+
+def figures(items: Iterable[tuple[str, str, str, str, str]]) -> str:
+    """Tiles of (title, value, unit, interval, meaning)."""
+    tile = '<div title="{4}"><dt>{0}</dt><dd>{1} <small>{2}</small><small class="range">{3}</small></dd></div>'
+    return f'<dl class="figures">{"".join(tile.format(*map(escape, item)) for item in items)}</dl>'

@@ -1,0 +1,1 @@
+"""The Explore page: the map, the clicked place and their controls."""

@@ -1,0 +1,71 @@
+"""The choice of gauges, and the button that downloads the paper's."""
+
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+import engine
+from dashboard import markup, wording
+from dashboard.fields import COMPACT
+from dashboard.state import Session
+from dashboard.task import Task
+from dashboard.ticks import on_next_tick
+from engine import catalogue
+from engine.gauges.demo import DEMO_SOURCE
+from engine.sources import DEMO
+
+_PAPER, _OWN = "maranhao", "own"
+
+
+class DataPicker(pn.viewable.Viewer):
+    """Offers the demo, the catalogue's data sets that are on disk, and what the server was started with."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._own, self._task = session, session.network, Task("download")
+        self._select = pmui.Select(label="Gauges", options=self._choices(), value=self._key(session.network), **COMPACT)
+        self._select.param.watch(self._chosen, "value")
+        self._about = markup.pane(name="data", margin=(0, 4, 6, 4))
+        self._fetch = pmui.Button(
+            label="Fetch real gauges (Maranhão)", icon="download", disable_elevation=True, **COMPACT
+        )
+        self._fetch.on_click(lambda _: self._task.start(partial(engine.fetch, _PAPER), self._fetched))
+        self._draw()
+        redraw = on_next_tick(self._draw)
+        session.param.watch(redraw, ["events", "fit"])
+        self._task.param.watch(redraw, ["running", "problem"])
+
+    def __panel__(self) -> pn.Column:
+        return pn.Column(self._select, self._about, self._fetch, self._task, sizing_mode="stretch_width")
+
+    @staticmethod
+    def _key(network: engine.Network) -> str:
+        known = {DEMO_SOURCE: DEMO, **{entry.source: name for name, entry in catalogue.CATALOGUE.items()}}
+        return known.get(network.source, _OWN)
+
+    def _choices(self) -> dict[str, str]:
+        found = {entry.source.title: name for name, entry in catalogue.CATALOGUE.items() if catalogue.locate(name)}
+        return {DEMO_SOURCE.title: DEMO, **found, self._own.source.title: self._key(self._own)}
+
+    def _chosen(self, event: Any) -> None:
+        if event.new == self._key(self._session.network):
+            return
+        try:
+            self._session.open(self._own if event.new == self._key(self._own) else engine.load_network(event.new))
+            self._task.problem = ""
+        except engine.PluviscopeError as error:
+            self._task.problem, self._select.value = str(error), event.old
+
+    def _fetched(self, _folder: Any) -> None:
+        self._select.param.update(options=self._choices(), value=_PAPER)
+
+    def _draw(self) -> None:
+        session, events = self._session, self._session.events
+        self._fetch.visible = _PAPER not in self._select.options.values() and not self._task.running
+        self._about.object = (
+            markup.text(f"{wording.record(events)}. {events.source.credit}", "quiet")
+            + markup.notices("error", [self._task.problem])
+            + markup.notices("note", session.fit.notes if session.fit else events.notes)
+        )

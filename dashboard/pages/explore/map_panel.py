@@ -1,0 +1,119 @@
+"""The map, with its choice of layer and period."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from dashboard import markup
+from dashboard.fields import COMPACT
+from dashboard.plots.rain_map import RainMap
+from dashboard.state import Session
+from dashboard.ticks import on_next_tick
+from engine import Period, PluviscopeError
+from engine.heavy_rain.maps import COUNT, UNCERTAINTY, layer_quantities
+from engine.heavy_rain.periods import WHOLE_YEAR
+from engine.heavy_rain.places import locate
+
+_AVERAGE = 0
+_BY_PERIOD = (COUNT, UNCERTAINTY, "background")
+
+
+class MapPanel(pn.viewable.Viewer):
+    """Shows the gauges at once, and a layer of the fit when there is one."""
+
+    layer = param.Selector(default=COUNT, objects=[COUNT], label="Layer", doc="What the colours show.")
+    year = param.Selector(default=_AVERAGE, objects=[_AVERAGE], label="Year", doc="A year, or 0 for the average one.")
+    part = param.Selector(default="year", objects=["year"], label="Months", doc="The year, the season, or the rest.")
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._title, self._footer = markup.pane(name="map-title", min_height=46), markup.pane(name="map-notes")
+        self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, css_classes=["pluviscope-map"])
+        self._offer_choices()
+        self._pickers = [
+            pmui.Select.from_param(self.param[name], description="", **COMPACT) for name in ("layer", "year", "part")
+        ]
+        self._build()
+        session.param.watch(on_next_tick(self._build), "network")
+        session.param.watch(self._offer_choices, ["events", "season", "fit"])
+        self.param.watch(self._offer_choices, "part")
+        draw_layer = on_next_tick(self._draw_layer)
+        session.param.watch(draw_layer, ["events", "priors", "fit", "season", "interpolation"])
+        self.param.watch(draw_layer, ["layer", "year", "part"])
+        session.param.watch(on_next_tick(self._draw_place), ["place", "interpolation"])
+
+    def __panel__(self) -> pn.Column:
+        pickers = pn.Row(*self._pickers, sizing_mode="stretch_width", margin=(4, -4, 2, -4))
+        return pn.Column(self._title, pickers, self._pane, self._footer, sizing_mode="stretch_both")
+
+    @property
+    def _period(self) -> Period:
+        season = self._session.season
+        chosen = {"season": season, "rest": season.rest}.get(self.part) or WHOLE_YEAR
+        return Period(self.year or None, chosen)
+
+    def _offer(self, name: str, choices: dict[str, Any]) -> None:
+        if dict(self.param[name].names or {}) != choices:
+            if getattr(self, name) not in choices.values():
+                setattr(self, name, self.param[name].default)
+            self.param[name].objects = choices
+
+    def _offer_choices(self, *_events: Any) -> None:
+        events, season = self._session.shown_events, self._session.season
+        quantities = layer_quantities(self._session.model_name, events.index_name, Period())
+        self._offer("layer", {quantity.title: name for name, quantity in quantities.items()})
+        parts = {season.short: "season", season.rest.short: "rest"} if season.rest else {}
+        self._offer("part", {"Whole year": "year", **parts})
+        months = self._period.season
+        years = {Period(year, months).year_name: year for year in events.months.years(months)}
+        self._offer("year", {"All years": _AVERAGE, **years})
+
+    def _clicked(self, latitude: float, longitude: float) -> None:
+        self._session.place = latitude, longitude
+
+    def _build(self) -> None:
+        self.map = RainMap(self._session.frame, self._session.network.outline, self._clicked)
+        self._draw_layer()
+        self._draw_place()
+        self._pane.object = self.map.figure
+
+    def _draw_layer(self) -> None:
+        session, events, mapper = self._session, self._session.shown_events, self._session.mapper
+        layer = self.layer if mapper else COUNT
+        period = self._period if layer in _BY_PERIOD else Period()
+        for picker in self._pickers[1:]:
+            picker.disabled = layer not in _BY_PERIOD
+        quantity = layer_quantities(session.model_name, events.index_name, period)[layer]
+        try:
+            days = events.months.weights(period) @ events.months.days
+        except PluviscopeError as error:
+            self._footer.object = markup.notices("error", [str(error)])
+            return
+        cells = mapper.layer(layer, period, session.interpolation) if mapper else None
+        observed = events.observed(period) if layer == COUNT else None
+        self.map.show_layer(layer, f"{quantity.title} ({quantity.unit})", cells, observed, events)
+
+        title = f"Days with {events.threshold:g} mm or more" if layer == COUNT else quantity.title
+        title += f", {period}" if layer in _BY_PERIOD else ""
+        meaning = quantity.meaning + (" Dots show what the gauges observed." if layer == COUNT else "")
+        self._title.object = markup.text(
+            title, tag="h2", simulated=events.source.simulated, stale=session.stale
+        ) + markup.text(meaning if mapper else "What the gauges observed. The map between them needs a fit.", "quiet")
+        warnings = []
+        if period.year and not events.months.is_complete(period):
+            warnings.append(f"The record holds only {days:.0f} days of {period}.")
+        if mapper and cells is not None and np.isnan(cells[mapper.covered]).any():
+            warnings.append("Under these priors the gauges leave the blank places undetermined. Try the cautious ones.")
+        self._footer.object = markup.notices("warning", warnings)
+
+    def _draw_place(self) -> None:
+        latitude, longitude = self._session.shown_place
+        try:
+            place = locate(self._session.network.stations, latitude, longitude, self._session.interpolation)
+        except PluviscopeError:
+            place = None  # the place's panel gives the reason
+        self.map.show_place(latitude, longitude, place)

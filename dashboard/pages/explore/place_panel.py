@@ -1,0 +1,66 @@
+"""The chosen place: a sentence, the model's figures there, and its curves."""
+
+import panel as pn
+
+from dashboard import markup, wording
+from dashboard.plots.curves import CumulativeChart, IntensityChart, YearChart
+from dashboard.state import Session
+from dashboard.ticks import on_next_tick
+from engine import PluviscopeError, Prediction, predict
+
+
+class PlacePanel(pn.viewable.Viewer):
+    """Redraws on every click, and on every change of radius, power, season or fit."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._summary = markup.pane(name="place")
+        self._years, self._seasons = YearChart("years"), YearChart("seasons")
+        self._intensity, self._cumulative = IntensityChart(), CumulativeChart()
+        charts = self._years, self._seasons, self._intensity, self._cumulative
+        self._charts = pn.Column(*charts, sizing_mode="stretch_width")
+        self._draw()
+        session.param.watch(on_next_tick(self._draw), ["place", "interpolation", "season", "fit", "events", "priors"])
+
+    def __panel__(self) -> pn.Column:
+        return pn.Column(self._summary, self._charts, sizing_mode="stretch_width")
+
+    def _instead(self, html: str) -> None:
+        self._summary.object, self._charts.visible = html, False
+
+    def _draw(self) -> None:
+        session, events = self._session, self._session.shown_events
+        if session.fit is None:
+            hint = "Once the model is fitted, this shows how often heavy rain falls there, and how sure that is."
+            self._instead(markup.text("Click anywhere on the map.", "headline") + markup.text(hint, "quiet"))
+            return
+        settings = {"interpolation": session.interpolation, "season": session.season, "seed": session.seed}
+        try:
+            prediction = predict(session.fit, *session.shown_place, **settings)
+        except PluviscopeError as error:
+            self._instead(markup.text("No answer here.", "headline") + markup.notices("warning", [str(error)]))
+            return
+        gauge = prediction.place.gauge
+        self._summary.object, self._charts.visible = self._describe(prediction), True
+        self._years.show(f"{events.index_name} by year", [prediction.annual], events, gauge)
+        self._seasons.show("By season", prediction.seasons, events, gauge)
+        self._intensity.show(prediction, events)
+        self._cumulative.show(prediction, events)
+
+    def _describe(self, prediction: Prediction) -> str:
+        session, events, place = self._session, self._session.shown_events, prediction.place
+        where = wording.whereabouts(place, events) + ("" if session.place else ". Click anywhere on the map.")
+        tiles = []
+        for name, found in prediction.quantities.items():
+            quantity = session.model.quantities[name]
+            interval = f"90%: {wording.figure(found.low)}–{wording.figure(found.high)}"
+            unit = "" if quantity.cf_unit == "1" else quantity.unit
+            tiles.append((quantity.title, wording.figure(found.mean), unit, interval, quantity.meaning))
+        return (
+            markup.text(where, "quiet", simulated=events.source.simulated, stale=session.stale)
+            + markup.text(wording.headline(prediction.annual.typical, events.threshold), "headline")
+            + markup.text(wording.detail(prediction, events), "quiet")
+            + markup.notices("warning", prediction.warnings)
+            + markup.figures(tiles)
+        )

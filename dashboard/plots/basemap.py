@@ -1,0 +1,57 @@
+"""The sea, lakes, rivers and borders around a network, as GeoViews elements that need no download."""
+
+import cartopy.crs
+import geopandas
+import geoviews as gv
+import numpy as np
+import shapely
+
+from dashboard.plots import theme
+from dashboard.plots.frame import MapFrame, project
+from engine import coast
+from engine.arrays import Array
+
+MERCATOR = cartopy.crs.GOOGLE_MERCATOR
+_FINEST_DETAIL = 1500  # parts of the network's width
+
+
+def surroundings(frame: MapFrame) -> coast.Box:
+    """As far as the map can be panned."""
+    west, south, east, north = frame.box
+    margin = max(1.5 * (east - west), 1.5 * (north - south), 4)
+    wide = min(margin, (360 - (east - west)) / 2)
+    return west - wide, max(south - margin, -85), east + wide, min(north + margin, 85)
+
+
+def _projected(frame: MapFrame, shape: shapely.Geometry) -> geopandas.GeoSeries:
+    parts = geopandas.GeoSeries([shape]).explode().transform(lambda p: np.column_stack(project(p[:, 1], p[:, 0])))
+    return parts[~parts.is_empty].simplify((frame.bounds[2] - frame.bounds[0]) / _FINEST_DETAIL)
+
+
+def _path(frame: MapFrame, shape: shapely.Geometry, **style: object) -> gv.Path:
+    """Many lines as one, parted by NaN: a path of many pieces takes seconds to render."""
+    points, line = shapely.get_coordinates(_projected(frame, shape), return_index=True)
+    points = np.insert(points, np.flatnonzero(np.diff(line)) + 1, np.nan, axis=0).astype(np.float32)
+    return gv.Path([points], crs=MERCATOR).opts(**style)
+
+
+def land(frame: MapFrame) -> gv.Polygons:
+    """What lies under the raster. The page's theme would paint over a plain background colour."""
+    ground = geopandas.GeoDataFrame(geometry=_projected(frame, shapely.box(*surroundings(frame))).to_list())
+    return gv.Polygons(ground, crs=MERCATOR).opts(fill_color=theme.LAND, line_color=None)
+
+
+def basemap(frame: MapFrame, outline: Array | None) -> list[gv.Path | gv.Polygons]:
+    """The elements that lie over the raster, from the bottom up."""
+    box = surroundings(frame)
+    elements = [_path(frame, coast.lines("rivers", box), color=theme.RIVER, line_width=0.7, alpha=0.55)]
+    water = _projected(frame, shapely.union(coast.sea(box), coast.lakes(box)))
+    water = water[water.geom_type == "Polygon"]
+    if len(water):
+        shapes = geopandas.GeoDataFrame(geometry=[shapely.MultiPolygon(list(water))])
+        style = {"fill_color": theme.SEA, "line_color": theme.SHORE, "line_width": 0.6}
+        elements.append(gv.Polygons(shapes, crs=MERCATOR).opts(**style))
+    elements.append(_path(frame, coast.lines("countries", box), color=theme.GREY, line_width=1.1))
+    if outline is not None:
+        elements.append(_path(frame, shapely.LineString(outline), color=theme.INK, line_width=0.9, alpha=0.55))
+    return elements

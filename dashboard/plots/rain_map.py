@@ -1,0 +1,162 @@
+"""The map. GeoViews renders it once; after that only its data sources change, which is fast and keeps the zoom."""
+
+from collections.abc import Callable
+from typing import Any
+
+import geoviews as gv
+import holoviews as hv
+import numpy as np
+from bokeh.core.property.descriptors import UnsetValueError
+from bokeh.core.properties import value
+from bokeh.events import Tap
+from bokeh.models import ColorBar, ColumnDataSource, HoverTool, LinearColorMapper
+
+from dashboard import wording
+from dashboard.plots import theme
+from dashboard.plots.basemap import MERCATOR, basemap, land
+from dashboard.plots.frame import MapFrame, unproject
+from dashboard.plots.labels import label_offsets
+from dashboard.plots.viewport import fit_viewport
+from engine import geometry
+from engine.arrays import Array
+from engine.heavy_rain.events import Events
+from engine.heavy_rain.places import Place
+
+_SNAP_PIXELS = 9
+_MOST_LABELS = 25
+_USUAL_PIXELS = 550  # the height at which labels are kept apart
+
+
+class RainMap:
+    """A raster, the gauges over it, and the chosen place with its neighbours."""
+
+    def __init__(self, frame: MapFrame, outline: Array | None, on_click: Callable[[float, float], None]) -> None:
+        self._frame, self._on_click = frame, on_click
+        stations = frame.stations
+        self._x, self._y = frame.project(stations.latitude, stations.longitude)
+        self._colours = LinearColorMapper(palette=theme.palette(""), nan_color="rgba(0,0,0,0)")
+        self._gauge_colours = LinearColorMapper(palette=theme.palette(""), nan_color="white")
+        self.figure, parts = self._render(outline)
+        self._raster, self._gauges = parts["raster"], parts["gauges"]
+        self._raster.glyph.color_mapper = self._colours
+        veil = [f"{theme.LAND}{alpha:02x}" for alpha in range(256)]
+        parts["veil"].glyph.color_mapper = LinearColorMapper(palette=veil, low=0, high=1)
+        blank = [""] * len(stations)
+        self._gauges.data_source.data = {
+            **dict(zip((self._gauges.glyph.x, self._gauges.glyph.y), (self._x, self._y), strict=True)),
+            **{"name": list(stations.names), "value": np.full(len(stations), np.nan), "mean": blank, "weight": blank},
+        }
+        self._gauges.glyph.fill_color = {"field": "value", "transform": self._gauge_colours}
+        self._gauges.hover_glyph = None
+        self._add_place_marks()
+        self._add_guides()
+        fit_viewport(self.figure, frame)
+        self._add_hovers()
+        self.figure.on_event(Tap, self._tapped)
+
+    def _render(self, outline: Array | None) -> tuple[Any, dict[str, Any]]:
+        parts: dict[str, Any] = {}
+
+        def named(name: str, element: Any, **style: object) -> Any:
+            def keep(plot: Any, _element: Any) -> None:
+                parts[name] = plot.handles["glyph_renderer"]
+                parts[name].name = name
+
+            return element.opts(hooks=[keep], **style)
+
+        def image(values: Array) -> gv.Image:
+            return gv.Image(values[::-1], bounds=self._frame.bounds, crs=MERCATOR)
+
+        size = 13 if len(self._x) <= 60 else 8
+        gauges = gv.Points((self._x, self._y), crs=MERCATOR)
+        layers = [
+            land(self._frame),
+            named("raster", image(np.zeros((2, 2)))),
+            named("veil", image(self._frame.fade)),
+            *basemap(self._frame, outline),
+            named("gauges", gauges, size=size, line_color="white", line_width=1.5),
+        ]
+        overlay = hv.Overlay(layers).opts(projection=MERCATOR, xlabel="", ylabel="", show_legend=False)
+        figure = hv.render(overlay, backend="bokeh")
+        figure.update(sizing_mode="stretch_both", width=None, height=None, frame_width=None, frame_height=None)
+        figure.update(name="map", output_backend="canvas", aspect_ratio=None)
+        return figure, parts
+
+    def _add_place_marks(self) -> None:
+        figure = self.figure
+        self._ring = ColumnDataSource({"x": [], "y": []}, name="ring")
+        self._pin = ColumnDataSource({"x": [], "y": []}, name="pin")
+        self._links = ColumnDataSource({key: [] for key in ("x", "y", "x0", "y0", "width", "label")}, name="links")
+        for colour, width, dash in (("white", 3, "solid"), (theme.INK, 1.2, "dashed")):
+            figure.line("x", "y", source=self._ring, color=colour, width=width, line_dash=dash, alpha=0.75)
+        figure.segment("x0", "y0", "x", "y", source=self._links, line_width="width", color="white", alpha=0.8)
+        figure.scatter(self._x, self._y, size=self._gauges.glyph.size + 3, color=theme.INK, line_color=None)
+        figure.renderers = [*(each for each in figure.renderers if each is not self._gauges), self._gauges]
+        font = {"text_font": value(theme.FONT), "text_font_size": "11px", "text_color": theme.INK, "anchor": "center"}
+        box = {"background_fill_color": "white", "background_fill_alpha": 0.85, "padding": (3, 1), "border_radius": 3}
+        self._labels = ColumnDataSource({key: [] for key in ("x", "y", "label", "right", "down")})
+        figure.text("x", "y", text="label", source=self._labels, x_offset="right", y_offset="down", **font, **box)
+        figure.scatter("x", "y", source=self._pin, size=21, fill_color=None, line_color="white", line_width=5)
+        figure.scatter("x", "y", source=self._pin, size=21, fill_color=None, line_color=theme.MARK, line_width=2.5)
+
+    def _add_guides(self) -> None:
+        theme.style_axes(self.figure)
+        self.figure.grid.visible = False
+        self.figure.update(outline_line_color=theme.RULE, min_border=2)
+        fonts = {"title_text_font": theme.FONT, "major_label_text_font": theme.FONT, "title_text_font_style": "normal"}
+        self._bar = ColorBar(color_mapper=self._colours, height=11, padding=4, name="colour_bar", **fonts)
+        self.figure.add_layout(self._bar, "below")
+
+    def _add_hovers(self) -> None:
+        rows = [("Gauge", "@name"), ("Observed mean", "@mean"), ("Weight", "@weight")]
+        self.figure.add_tools(HoverTool(renderers=[self._gauges], tooltips=rows, visible=False))
+
+    def _tapped(self, event: Tap) -> None:
+        """A click on a gauge's dot is the gauge itself."""
+        try:
+            pixel = (self.figure.x_range.end - self.figure.x_range.start) / self.figure.inner_width
+        except (UnsetValueError, ZeroDivisionError):
+            pixel = 0.0
+        apart, stations = np.hypot(self._x - event.x, self._y - event.y), self._frame.stations
+        if apart.min() <= _SNAP_PIXELS * pixel:
+            self._on_click(float(stations.latitude[apart.argmin()]), float(stations.longitude[apart.argmin()]))
+        else:
+            latitude, longitude = unproject(event.x, event.y)
+            self._on_click(round(float(latitude), 4), round(float(geometry.unwrap(longitude)), 4))
+
+    def show_layer(self, layer: str, title: str, cells: Array | None, observed: Array | None, events: Events) -> None:
+        """Paint a layer's `cells`, and the gauges by what they `observed` on the same scale. Either may be absent."""
+        pixels = np.full((2, 2), np.nan, np.float32) if cells is None else self._frame.pixels(cells)
+        observed = np.full(len(self._x), np.nan) if observed is None else observed
+        clear = pixels.ravel() if cells is None else pixels[self._frame.fade < 0.5]
+        clear = clear[np.isfinite(clear)]
+        scale = np.concatenate([np.quantile(clear, [0.005, 0.995]) if len(clear) else [], observed])
+        low, high = (np.nanmin(scale), np.nanmax(scale)) if np.isfinite(scale).any() else (0.0, 1.0)
+        room = max(0.02 * high - (high - low), 0) / 2  # a layer that hardly varies must not look as if it did
+        for mapper in (self._colours, self._gauge_colours):
+            mapper.update(palette=theme.palette(layer), low=float(low - room), high=float(high + room or 1))
+        self._bar.title = title
+        self._raster.data_source.data["image"] = [pixels]
+        means = [f"{mean:.1f} days a year" if mean >= 0 else "too many gaps" for mean in events.observed_mean()]
+        self._gauges.data_source.data.update(value=observed, mean=means)
+
+    def show_place(self, latitude: float, longitude: float, place: Place | None) -> None:
+        """Mark a place. Unless it was refused, draw its radius and its neighbours' weights."""
+        x, y = self._frame.project([latitude], [longitude])
+        self._pin.data = {"x": x, "y": y}
+        weights = np.zeros(len(self._x)) if place is None else place.weights
+        labels = np.array([wording.percentage(weight) for weight in weights])
+        self._gauges.data_source.data["weight"] = labels.tolist()
+        used = np.argsort(-weights)[: np.count_nonzero(weights)]
+        start = {"x0": np.repeat(x, len(used)), "y0": np.repeat(y, len(used))}
+        ends = {"x": self._x[used], "y": self._y[used], "label": labels[used].tolist()}
+        self._links.data = {**start, **ends, "width": 0.5 + 9 * weights[used]}
+        labelled = {key: values[:_MOST_LABELS] for key, values in ends.items()}
+        pixel = (self._frame.bounds[3] - self._frame.bounds[1]) / _USUAL_PIXELS
+        dots = np.column_stack([np.append(self._x, x), -np.append(self._y, y)]) / pixel
+        right, down = label_offsets(dots, used[:_MOST_LABELS]).T.copy()
+        self._labels.data = {**labelled, "right": right, "down": down}
+        ring: tuple[Array, Array] = np.empty(0), np.empty(0)
+        if place is not None and place.gauge is None:
+            ring = self._frame.project(*geometry.circle(latitude, longitude, place.radius_km))
+        self._ring.data = dict(zip("xy", ring, strict=True))

@@ -1,0 +1,96 @@
+"""A background job as a page shows it: a progress bar and a Cancel button."""
+
+import logging
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from dashboard import markup
+from engine import PluviscopeError
+from engine.jobs import Job, shared_pool
+
+_POLL_MILLISECONDS = 80
+_THREADS = ThreadPoolExecutor(1)
+_log = logging.getLogger(__name__)
+
+
+class Task(pn.viewable.Viewer):
+    """Runs one job at a time for a session. A new job cancels the one before."""
+
+    running = param.Boolean(False, doc="Whether a job is under way.")
+    problem = param.String("", doc="Why the last job failed, if it did.")
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name=name)
+        self._document = pn.state.curdoc
+        self._job: Job | None = None
+        self._message = markup.pane()
+        self._bar = pmui.LinearProgress(
+            value=0, variant="determinate", sizing_mode="stretch_width", margin=(2, 0, 0, 0)
+        )
+        self._cancel = pmui.Button(label="Cancel", variant="outlined", size="small", margin=(0, 0, 0, 12))
+        self._cancel.on_click(lambda _: self.cancel())
+        if self._document is not None:
+            self._document.on_session_destroyed(lambda _context: self._abandon())
+
+    def __panel__(self) -> pn.Row:
+        return pn.Row(
+            pn.Column(self._message, self._bar, sizing_mode="stretch_width", margin=0),
+            self._cancel,
+            visible=self.param.running,
+            sizing_mode="stretch_width",
+            css_classes=[f"pluviscope-{self.name}-job"],
+        )
+
+    def start(
+        self, work: Callable[..., Any], deliver: Callable[[Any], None], prepare: Callable[[Any], Any] | None = None
+    ) -> None:
+        """Run `work` in a worker, `prepare` its result in a thread, and `deliver` that in the session."""
+        self._abandon()
+        job = self._job = shared_pool().submit(work)
+        self.param.update(running=True, problem="")
+        self._show(*job.progress)
+        # Changes that are sent while the browser is still building the page can be lost.
+        pn.state.onload(lambda: self._later(job, job.future, deliver, prepare))
+
+    def cancel(self) -> None:
+        """Stop the job, if there is one. Its result is never delivered."""
+        self._abandon()
+        self.running = False
+
+    def _abandon(self) -> None:
+        job, self._job = self._job, None
+        if job is not None:
+            job.cancel()
+
+    def _show(self, fraction: float, message: str) -> None:
+        self._message.object = markup.text(f"{message}…", "quiet")
+        self._bar.value = round(100 * fraction)
+
+    def _later(self, *arguments: Any) -> None:
+        self._document.add_timeout_callback(lambda: self._follow(*arguments), _POLL_MILLISECONDS)
+
+    def _follow(
+        self, job: Job, stage: Future[Any], deliver: Callable[[Any], None], prepare: Callable[[Any], Any] | None
+    ) -> None:
+        if job is not self._job:
+            return
+        if stage.done() and stage.exception() is None and prepare is not None:
+            stage, prepare = _THREADS.submit(prepare, stage.result()), None
+        if not stage.done():
+            self._show(*(job.progress if stage is job.future else (1.0, "Drawing")))
+            self._later(job, stage, deliver, prepare)
+            return
+        self._job, error = None, stage.exception()
+        self.running = False
+        if error is None:
+            deliver(stage.result())
+        elif isinstance(error, PluviscopeError):
+            self.problem = str(error)
+        else:
+            _log.error("A background job failed", exc_info=error)
+            self.problem = "That failed through a fault in Pluviscope. The server's log has the details."
