@@ -5,6 +5,8 @@ import os
 import geoviews as gv
 import panel as pn
 import panel_material_ui as pmui
+from panel.util import edit_readonly
+from threadpoolctl import threadpool_limits
 
 import engine
 from dashboard import markup
@@ -16,6 +18,7 @@ from engine.sources import default_data
 os.environ.setdefault("BOKEH_RESOURCES", "server")  # scripts and fonts come from this server, never from a CDN
 gv.extension("bokeh")
 gv.renderer("bokeh").webgl = False  # twice as slow without a GPU
+threadpool_limits(1)  # the matrices are small, and idle BLAS threads spin on the cores that the workers need
 
 _THEME = {"palette": {"primary": {"main": theme.NAVY}}, "typography": {"button": {"textTransform": "none"}}}
 
@@ -26,7 +29,7 @@ def build_page(network: engine.Network | None = None, seed: int = 0) -> pmui.Pag
     if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
         session.refit()
     explore, logo = Explore(session), markup.asset("logo.svg")
-    return pmui.Page(
+    page = pmui.Page(
         title="Pluviscope",
         logo=logo,
         favicon=logo,
@@ -37,3 +40,6 @@ def build_page(network: engine.Network | None = None, seed: int = 0) -> pmui.Pag
         theme_toggle=False,
         busy_indicator=None,
     )
+    with edit_readonly(page):
+        page.busy = False  # cuts its link to the server's state, by which each click would message every visitor
+    return page

@@ -1,8 +1,11 @@
-"""The sea, lakes, rivers and borders around a network, as GeoViews elements that need no download."""
+"""The sea, lakes, rivers and borders around a network, which need no download.
 
-import cartopy.crs
+They are projected here, as plain HoloViews elements: GeoViews would slowly project each piece again, and
+cut it at 180°.
+"""
+
 import geopandas
-import geoviews as gv
+import holoviews as hv
 import numpy as np
 import shapely
 
@@ -11,7 +14,6 @@ from dashboard.plots.frame import MapFrame, project
 from engine import coast
 from engine.arrays import Array
 
-MERCATOR = cartopy.crs.GOOGLE_MERCATOR
 _FINEST_DETAIL = 1500  # parts of the network's width
 
 
@@ -28,20 +30,20 @@ def _projected(frame: MapFrame, shape: shapely.Geometry) -> geopandas.GeoSeries:
     return parts[~parts.is_empty].simplify((frame.bounds[2] - frame.bounds[0]) / _FINEST_DETAIL)
 
 
-def _path(frame: MapFrame, shape: shapely.Geometry, **style: object) -> gv.Path:
+def _path(frame: MapFrame, shape: shapely.Geometry, **style: object) -> hv.Path:
     """Many lines as one, parted by NaN: a path of many pieces takes seconds to render."""
     points, line = shapely.get_coordinates(_projected(frame, shape), return_index=True)
     points = np.insert(points, np.flatnonzero(np.diff(line)) + 1, np.nan, axis=0).astype(np.float32)
-    return gv.Path([points], crs=MERCATOR).opts(**style)
+    return hv.Path([points]).opts(**style)
 
 
-def land(frame: MapFrame) -> gv.Polygons:
+def land(frame: MapFrame) -> hv.Polygons:
     """What lies under the raster. The page's theme would paint over a plain background colour."""
     ground = geopandas.GeoDataFrame(geometry=_projected(frame, shapely.box(*surroundings(frame))).to_list())
-    return gv.Polygons(ground, crs=MERCATOR).opts(fill_color=theme.LAND, line_color=None)
+    return hv.Polygons(ground).opts(fill_color=theme.LAND, line_color=None)
 
 
-def basemap(frame: MapFrame, outline: Array | None) -> list[gv.Path | gv.Polygons]:
+def basemap(frame: MapFrame, outline: Array | None) -> list[hv.Path | hv.Polygons]:
     """The elements that lie over the raster, from the bottom up."""
     box = surroundings(frame)
     elements = [_path(frame, coast.lines("rivers", box), color=theme.RIVER, line_width=0.7, alpha=0.55)]
@@ -50,7 +52,7 @@ def basemap(frame: MapFrame, outline: Array | None) -> list[gv.Path | gv.Polygon
     if len(water):
         shapes = geopandas.GeoDataFrame(geometry=[shapely.MultiPolygon(list(water))])
         style = {"fill_color": theme.SEA, "line_color": theme.SHORE, "line_width": 0.6}
-        elements.append(gv.Polygons(shapes, crs=MERCATOR).opts(**style))
+        elements.append(hv.Polygons(shapes).opts(**style))
     elements.append(_path(frame, coast.lines("countries", box), color=theme.GREY, line_width=1.1))
     if outline is not None:
         elements.append(_path(frame, shapely.LineString(outline), color=theme.INK, line_width=0.9, alpha=0.55))

@@ -6,14 +6,15 @@ from typing import Any
 import geoviews as gv
 import holoviews as hv
 import numpy as np
-from bokeh.core.property.descriptors import UnsetValueError
 from bokeh.core.properties import value
+from bokeh.core.property.descriptors import UnsetValueError
 from bokeh.events import Tap
 from bokeh.models import ColorBar, ColumnDataSource, HoverTool, LinearColorMapper
+from cartopy.crs import GOOGLE_MERCATOR
 
 from dashboard import wording
 from dashboard.plots import theme
-from dashboard.plots.basemap import MERCATOR, basemap, land
+from dashboard.plots.basemap import basemap, land
 from dashboard.plots.frame import MapFrame, unproject
 from dashboard.plots.labels import label_offsets
 from dashboard.plots.viewport import fit_viewport
@@ -65,10 +66,10 @@ class RainMap:
             return element.opts(hooks=[keep], **style)
 
         def image(values: Array) -> gv.Image:
-            return gv.Image(values[::-1], bounds=self._frame.bounds, crs=MERCATOR)
+            return gv.Image(values[::-1], bounds=self._frame.bounds, crs=GOOGLE_MERCATOR)
 
         size = 13 if len(self._x) <= 60 else 8
-        gauges = gv.Points((self._x, self._y), crs=MERCATOR)
+        gauges = gv.Points((self._x, self._y), crs=GOOGLE_MERCATOR)
         layers = [
             land(self._frame),
             named("raster", image(np.zeros((2, 2)))),
@@ -76,7 +77,7 @@ class RainMap:
             *basemap(self._frame, outline),
             named("gauges", gauges, size=size, line_color="white", line_width=1.5),
         ]
-        overlay = hv.Overlay(layers).opts(projection=MERCATOR, xlabel="", ylabel="", show_legend=False)
+        overlay = hv.Overlay(layers).opts(projection=GOOGLE_MERCATOR, xlabel="", ylabel="", show_legend=False)
         figure = hv.render(overlay, backend="bokeh")
         figure.update(sizing_mode="stretch_both", width=None, height=None, frame_width=None, frame_height=None)
         figure.update(name="map", output_backend="canvas", aspect_ratio=None)

@@ -101,6 +101,10 @@ class Months:
         """Each month's year."""
         return self._starts[:-1].astype(int) // 12 + 1970
 
+    @cached_property
+    def _whole(self) -> Array:
+        return self.days == np.diff(self._starts.astype("datetime64[D]")).astype(int)
+
     def totals(self, daily: Array) -> Array:
         """Sum the last axis from days to months."""
         return np.add.reduceat(daily, self.edges[:-1], axis=-1, dtype=np.float64)
@@ -118,16 +122,14 @@ class Months:
 
     def select(self, period: Period) -> Array:
         """Which months lie in a period."""
-        chosen = np.isin(self.month, period.season.months)
+        chosen = (self.month - period.season.first) % 12 < len(period.season.months)
         if period.year is not None:
             chosen &= self._season_year(period.season) == period.year
         return chosen
 
     def is_complete(self, period: Period) -> bool:
         """Whether the record spans every day of one year's season."""
-        chosen = self.select(period)
-        whole = self.days == np.diff(self._starts.astype("datetime64[D]")).astype(int)
-        return bool(whole[chosen].sum() == len(period.season.months))
+        return bool(self._whole[self.select(period)].sum() == len(period.season.months))
 
     def complete_years(self, season: Season = WHOLE_YEAR) -> list[int]:
         """The years whose season lies whole in the record."""

@@ -81,7 +81,7 @@ class Prediction:
 
 def count_interval(counts: Array) -> Array:
     """The ends of the 90% interval of simulated counts, along the first axis."""
-    return np.quantile(counts, TAILS, axis=0, method="inverted_cdf")
+    return np.sort(counts, axis=0)[np.ceil(np.multiply(TAILS, len(counts))).astype(int) - 1]
 
 
 def _counts(draws: PlaceDraws, months: Months, season: Season, rng: Generator) -> Counts:

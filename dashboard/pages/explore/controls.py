@@ -9,6 +9,7 @@ import panel_material_ui as pmui
 from dashboard import markup
 from dashboard.fields import COMPACT, NumberField
 from dashboard.state import Session
+from dashboard.ticks import on_next_tick
 from engine import Interpolation, Season
 from engine.geometry import check_place
 from engine.heavy_rain.neighbours import RADII
@@ -44,7 +45,7 @@ class PlaceFields(pn.viewable.Viewer):
         )
         self._shown: tuple[float | None, ...] = (None, None)
         self._follow()
-        session.param.watch(self._follow, ["place", "network"])
+        session.param.watch(on_next_tick(self._follow), ["place", "network"])
 
     def __panel__(self) -> pn.Column:
         return section("Place", _pair(*self._fields))
@@ -53,7 +54,7 @@ class PlaceFields(pn.viewable.Viewer):
         check_place(latitude, longitude)
         self._shown = self._session.place = latitude, longitude
 
-    def _follow(self, *_events: Any) -> None:
+    def _follow(self) -> None:
         if self._shown != self._session.shown_place:
             self._shown = self._session.shown_place
             for field, value in zip(self._fields, self._shown, strict=True):

@@ -1,6 +1,5 @@
 """The Explore page's layout, and its link to the URL."""
 
-from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
@@ -14,6 +13,7 @@ from dashboard.pages.explore.place_panel import PlacePanel
 from dashboard.pages.explore.prior_editor import PriorEditor
 from dashboard.pages.explore.simulation_panel import SimulationPanel
 from dashboard.state import Session
+from dashboard.ticks import on_next_tick
 from engine import PluviscopeError
 from engine.geometry import check_place
 
@@ -37,8 +37,12 @@ class Explore:
 
     def __init__(self, session: Session) -> None:
         session.place = _place_in_url()
-        self._location = pn.state.location
-        session.param.watch(self._write_url, "place")
+        self._session, self._location = session, pn.state.location
+        # Views redraw in the order in which they are made, so a click's curves come first.
+        scrolling = {**_PLACE_COLUMN, "overflow": "hidden auto", "padding-right": "6px"}
+        right = pn.Column(PlacePanel(session), SimulationPanel(session), styles=scrolling, sizing_mode="stretch_width")
+        left = pn.Column(MapPanel(session), FitStatus(session), styles=_MAP_COLUMN, sizing_mode="stretch_both")
+        self.main = pn.FlexBox(left, right, gap="20px", sizing_mode="stretch_width", margin=(6, 6, 0, 6))
         self.sidebar = pn.Column(
             DataPicker(session),
             NumberField("Threshold (mm a day)", session.events.threshold, session.set_threshold),
@@ -49,14 +53,11 @@ class Explore:
             sizing_mode="stretch_width",
             margin=(10, 8),
         )
-        left = pn.Column(MapPanel(session), FitStatus(session), styles=_MAP_COLUMN, sizing_mode="stretch_both")
-        scrolling = {**_PLACE_COLUMN, "overflow": "hidden auto", "padding-right": "6px"}
-        right = pn.Column(PlacePanel(session), SimulationPanel(session), styles=scrolling, sizing_mode="stretch_width")
-        self.main = pn.FlexBox(left, right, gap="20px", sizing_mode="stretch_width", margin=(6, 6, 0, 6))
+        session.param.watch(on_next_tick(self._write_url), "place")
 
-    def _write_url(self, event: Any) -> None:
+    def _write_url(self) -> None:
         if self._location is None:
             return
         query = {key: value for key, value in self._location.query_params.items() if key not in ("lat", "lon")}
-        query |= dict(zip(("lat", "lon"), event.new or (), strict=False))
+        query |= dict(zip(("lat", "lon"), self._session.place or (), strict=False))
         self._location.search = f"?{urlencode(query, doseq=True)}" if query else ""

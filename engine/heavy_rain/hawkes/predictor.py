@@ -19,13 +19,15 @@ from engine.heavy_rain.periods import Period
 from engine.progress import Progress
 
 _PLACE_DRAWS, _SURFACE_DRAWS = 2000, 500
-_BACKGROUND_KNOTS = 120
+_BACKGROUND_KNOTS = 50
 _UNLIKE_MEMORY = 2.0  # the ratio of the neighbours' own memory to the network's at which the user is told
 
 
 def _background(local: Local, edges: Array) -> Array:
     """The integral of the background between `edges`, by draw; never more than one event a day."""
-    return np.minimum(np.exp(local.log_gamma) * np.diff(edges ** np.exp(local.log_eta)), np.diff(edges))
+    with np.errstate(divide="ignore"):
+        so_far = np.exp(local.log_gamma + np.exp(local.log_eta) * np.log(edges))
+    return np.minimum(np.diff(so_far), np.diff(edges))
 
 
 class HawkesPredictor:
@@ -64,7 +66,7 @@ class HawkesPredictor:
         else:
             memory, weights, own_beta = Memory(self._history[[gauge]], months, local.beta), np.ones(1), local.beta
         background = _background(local, months.edges)
-        # The mean background is smooth in log t, so a few days are enough to draw it.
+        # The mean background is nearly straight on log–log axes, so a few days are enough to draw it.
         knots = np.unique(np.geomspace(1, months.length, _BACKGROUND_KNOTS).round())
         at_knots = _background(local, np.column_stack([knots - 1, knots]).ravel())[:, ::2].mean(axis=0)
         ratio = np.median(local.beta) / np.median(own_beta)
@@ -75,7 +77,7 @@ class HawkesPredictor:
         return PlaceDraws(
             expected=background + local.alpha * memory.mixed(weights),
             borrowed=background + local.alpha * memory.picked(rng.choice(len(weights), draws, p=weights)),
-            background=np.interp(np.log(np.arange(1, months.length + 1)), np.log(knots), at_knots),
+            background=np.exp(np.interp(np.log(np.arange(months.length) + 0.5), np.log(knots - 0.5), np.log(at_knots))),
             excitation=memory.mean_excitation(weights, local.alpha[:, 0]),
             quantities={
                 "excitation": Estimate.of(local.alpha[:, 0]),
