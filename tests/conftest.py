@@ -1,0 +1,66 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import engine
+from tests.support import networks
+
+REAL_DATA = os.environ.get("PLUVISCOPE_DATA")
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="Fail a test that would be skipped.")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome, report.longrepr = "failed", f"Skipped under --no-skips: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_folders(tmp_path_factory):
+    """No test sees the user's cache, and only those that ask see the real data."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PLUVISCOPE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("NO_PROXY", "127.0.0.1")
+        for name in ("PLUVISCOPE_DATA", "PLUVISCOPE_MIRROR"):
+            patch.delenv(name, raising=False)
+        yield
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    if not REAL_DATA or not Path(REAL_DATA, "maranhao").is_dir():
+        pytest.skip("PLUVISCOPE_DATA does not point at the real data")
+    return Path(REAL_DATA).resolve()
+
+
+@pytest.fixture(scope="session")
+def maranhao(real_data):
+    return engine.load_network(real_data / "maranhao")
+
+
+@pytest.fixture(scope="session")
+def maranhao_fit(maranhao):
+    return engine.cached_fit(engine.find_events(maranhao))
+
+
+@pytest.fixture(scope="session")
+def demo_fit():
+    return engine.cached_fit(engine.find_events(engine.load_network("demo")))
+
+
+@pytest.fixture(scope="session")
+def small_fit():
+    """Five gauges over three years, one of them with a gap."""
+    rain = networks.seasonal_rain(5, years=3)
+    rain[1, 400:460] = float("nan")
+    return engine.fit_model(networks.events(rain))

@@ -1,0 +1,130 @@
+from dataclasses import replace
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+import xarray
+
+from engine import PluviscopeError, Sampling, cached_fit, fit_cache, load_fit, predict, save_fit
+from tests.support import networks
+
+SHORT = Sampling(warmup=50, draws=20, max_draws=20)
+
+
+@pytest.fixture
+def saved(small_fit, tmp_path):
+    save_fit(small_fit, tmp_path / "fit.nc")
+    return tmp_path / "fit.nc"
+
+
+def test_a_saved_fit_is_enough_to_predict(small_fit, saved):
+    read = load_fit(saved)
+    assert predict(read, -9.8, -49.9).annual.years == predict(small_fit, -9.8, -49.9).annual.years
+    for name in ("model", "priors", "sampling", "seed", "sweeps", "seconds", "notes"):
+        assert getattr(read, name) == getattr(small_fit, name)
+    np.testing.assert_array_equal(read.events.status, small_fit.events.status)
+
+
+def test_format_1_still_opens():
+    fit = load_fit(Path(__file__).parent / "format-1.nc")
+    assert fit.events.stations.names == ("São Luís", "<b>=1+1</b>")
+    assert (fit.events.counts.tolist(), fit.seed, fit.posterior["beta"].shape) == ([40, 45], 7, (4, 20, 2))
+    assert predict(fit, -10, -50).annual.typical.mean == pytest.approx(fit.events.observed_mean()[0], rel=0.2)
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+def test_arviz_opens_a_fit_and_finds_the_same_diagnostics(small_fit, saved):
+    import arviz
+
+    data = arviz.from_netcdf(saved)
+    rhat, ess = arviz.rhat(data), arviz.ess(data, method="bulk")
+    assert max(float(rhat[name].max()) for name in small_fit.posterior) == pytest.approx(small_fit.diagnostics.max_rhat)
+    assert min(float(ess[name].min()) for name in small_fit.posterior) == pytest.approx(small_fit.diagnostics.min_ess)
+
+
+def newer(path):
+    with h5py.File(path, "r+") as file:
+        file.attrs["pluviscope_fit_format"] = 2
+
+
+def without_beta(path):
+    with h5py.File(path, "r+") as file:
+        del file["posterior/beta"]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (Path.unlink, "There is no file"),
+        (lambda path: path.write_text("date,g1"), "not a Pluviscope fit, or it is damaged"),
+        (lambda path: path.write_bytes(path.read_bytes()[:20000]), "damaged"),
+        (without_beta, "damaged"),
+        (lambda path: xarray.Dataset({"a": 1}).to_netcdf(path, engine="h5netcdf"), "but not a Pluviscope fit"),
+        (newer, "fit format 2.*Upgrade"),
+    ],
+)
+def test_a_file_that_is_no_fit_is_named(saved, spoil, message):
+    spoil(saved)
+    with pytest.raises(PluviscopeError, match=message):
+        load_fit(saved)
+
+
+def test_a_failed_write_keeps_the_old_file(small_fit, saved, monkeypatch):
+    def half_written(tree, path, **_):
+        path.write_bytes(b"half")
+        raise OSError(28, "No space left on device")
+
+    before = saved.read_bytes()
+    monkeypatch.setattr(xarray.DataTree, "to_netcdf", half_written)
+    with pytest.raises(PluviscopeError, match="No space left"):
+        save_fit(small_fit, saved)
+    assert saved.read_bytes() == before
+    assert list(saved.parent.iterdir()) == [saved]
+
+
+@pytest.fixture
+def is_computed(tmp_path, monkeypatch):
+    monkeypatch.setenv("PLUVISCOPE_CACHE", str(tmp_path / "cache"))
+    usual = networks.events(networks.seasonal_rain(2, years=2))
+
+    def run(events=usual, sampling=SHORT, **options):
+        reports = []
+        cached_fit(events, sampling=sampling, progress=lambda *report: reports.append(report), **options)
+        return bool(reports)
+
+    run.events = usual
+    return run
+
+
+def test_the_cache_is_keyed_by_data_settings_and_version(is_computed, monkeypatch):
+    events = is_computed.events
+    assert is_computed()
+    assert not is_computed()
+    assert not is_computed(priors="cautious")
+    assert is_computed(seed=1)
+    assert is_computed(priors="paper")
+    assert is_computed(sampling=replace(SHORT, warmup=60))
+    assert is_computed(replace(events, status=events.status[::-1]))
+    assert is_computed(replace(events, stations=networks.stations([1, 2], [30, 30])))
+    monkeypatch.setattr(fit_cache, "__version__", "99")
+    assert is_computed()
+
+
+def test_a_damaged_or_unwritable_cache_only_costs_time(is_computed, tmp_path, monkeypatch):
+    is_computed()
+    (stored,) = (tmp_path / "cache" / "fits").iterdir()
+    stored.write_bytes(b"damaged")
+    assert is_computed()
+    assert not is_computed()
+    monkeypatch.setenv("PLUVISCOPE_CACHE", str(stored))
+    assert is_computed()
+
+
+def test_a_full_cache_drops_the_oldest_fit(is_computed, tmp_path, monkeypatch):
+    is_computed(seed=1)
+    (stored,) = (tmp_path / "cache" / "fits").iterdir()
+    monkeypatch.setattr(fit_cache, "MOST_BYTES", 1.5 * stored.stat().st_size)
+    is_computed(seed=2)
+    assert not stored.exists()
+    assert not is_computed(seed=2)

@@ -1,0 +1,29 @@
+"""Functions for worker processes to run."""
+
+import os
+import time
+
+from engine import PluviscopeError
+
+
+def process_id(progress):
+    print("chatter on standard output")
+    return os.getpid()
+
+
+def until_stopped(progress):
+    for _ in range(6000):
+        progress(0.25, str(os.getpid()))
+        time.sleep(0.01)
+
+
+def refuse(progress):
+    raise PluviscopeError("Mend it like this.")
+
+
+def divide_by_zero(progress):
+    return 1 / 0
+
+
+def die(progress):
+    os._exit(1)
