@@ -35,6 +35,7 @@ def build_page(network: engine.Network | None = None, seed: int = 0) -> pmui.Pag
         favicon=logo,
         sidebar=[explore.sidebar],
         sidebar_width=300,
+        sidebar_resizable=False,
         main=[explore.main],
         theme_config=_THEME,
         theme_toggle=False,

@@ -26,7 +26,7 @@ def demo_network(seed: int = 0) -> Network:
     )
     numbers = range(1, len(latitude) + 1)
     stations = Stations(
-        tuple(f"d{n}" for n in numbers), tuple(f"Simulated gauge {n}" for n in numbers), latitude, longitude
+        tuple(f"d{n}" for n in numbers), tuple(f"Demo {n}" for n in numbers), latitude, longitude
     )
     dates = np.arange(f"{_FIRST_YEAR}-01-01", f"{_FIRST_YEAR + _YEARS}-01-01", dtype="datetime64[D]")
     years = dates.astype("datetime64[Y]")

@@ -90,9 +90,9 @@ class NeighbourControls(pn.viewable.Viewer):
         self._session.interpolation = replace(self._session.interpolation, **change)
 
     def _radius_chosen(self, event: Any) -> None:
-        self._km.widget.visible = event.new == _KM
         km = max(round(self._session.interpolation.radius_km(self._session.network.stations)), 1)
         self._km.show(km)
+        self._km.widget.visible = event.new == _KM
         self._set(radius=km if event.new == _KM else event.new)
 
     def _power_chosen(self, event: Any) -> None:

@@ -46,7 +46,7 @@ class PriorEditor(pn.viewable.Viewer):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._preset = pmui.Select(label="Preset", options=list(_PRESETS), disabled_options=[_CUSTOM], **COMPACT)
+        self._preset = pmui.Select(label="Preset", options=list(PRESETS), **COMPACT)
         self._parameter = pmui.Select(label="Parameter", options={text: key for key, text in LABELS.items()}, **COMPACT)
         self._preset_words, self._form_words = (markup.pane(margin=(0, 4, 6, 4)) for _ in range(2))
         self._form = pn.Column(sizing_mode="stretch_width")
@@ -87,7 +87,8 @@ class PriorEditor(pn.viewable.Viewer):
 
     def _name_preset(self, *_events: Any) -> None:
         name = next((name for name, priors in PRESETS.items() if priors == self._session.priors), _CUSTOM)
-        self._preset.value, self._preset_words.object = name, markup.text(_PRESETS[name], "quiet")
+        self._preset.param.update(options=list(_PRESETS if name == _CUSTOM else PRESETS), value=name)
+        self._preset_words.object = markup.text(_PRESETS[name], "quiet")
 
     def _build_form(self, *_events: Any) -> None:
         process, _, kind = self._parameter.value.rpartition("_")

@@ -1,0 +1,147 @@
+"""The Explore page on the paper's gauges. What it shows is compared with what the engine computes."""
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import engine
+from dashboard import wording
+from dashboard.plots.frame import MapFrame, project
+from engine.heavy_rain.maps import Mapper
+from tests.support import browsing
+from tests.support.waiting import eventually
+
+INLAND = -4.8, -44.1
+
+
+@pytest.fixture(scope="module")
+def url(browser, real_data, maranhao_fit, pytestconfig, tmp_path_factory):
+    command, log = [*browsing.PLUVISCOPE, "--no-browser"], tmp_path_factory.mktemp("server") / "log"
+    with browsing.server(command, pytestconfig.rootpath, log, PLUVISCOPE_DATA=real_data) as address:
+        yield address
+
+
+def shows_prediction(visitor, fit, place, **options):
+    expected = engine.predict(fit, *place, **options)
+    means = [year.mean for year in expected.annual.years]
+    eventually(lambda: visitor.column("years_bars", "mean") == pytest.approx(means, rel=1e-6), seconds=30)
+    visitor.sees("place", wording.headline(expected.annual.typical, fit.events.threshold))
+    weights = [wording.percentage(weight) for weight in sorted(expected.place.weights, reverse=True) if weight]
+    eventually(lambda: visitor.column("links", "label") == weights, seconds=30)
+    assert visitor.column("cumulative_curve", "high") == pytest.approx(expected.cumulative[2], rel=1e-6)
+    assert visitor.column("intensity_curve", "total") == pytest.approx(expected.background + expected.excitation, 1e-5)
+
+
+def shows_layer(visitor, fit, name="heavy_days", period=None, interpolation=None):
+    frame = MapFrame(fit.events.stations)
+    cells = Mapper(fit, frame.grid).layer(name, period or engine.Period(), interpolation or engine.Interpolation())
+    expected = pytest.approx(frame.pixels(cells).ravel()[::97], rel=1e-5, nan_ok=True)
+    sample = "Array.from(m.data_source.data.image[0]).filter((_, k) => k % 97 == 0)"
+    eventually(lambda: visitor.model("raster", sample) == expected, seconds=30)
+
+
+def test_click_interpolate_change_a_prior_refit_and_cancel(browser, url, maranhao_fit):
+    fit = maranhao_fit
+    with browsing.Visitor(browser, url) as visitor:
+        page = visitor.page
+        visitor.awaits_fit()
+        shows_layer(visitor, fit)
+        whole = visitor.view()
+        page.mouse.move(*visitor.pixel(*project(*INLAND)))
+        page.mouse.wheel(0, -200)
+        eventually(lambda: visitor.view() != whole)
+        page.wait_for_timeout(500)
+        zoomed = visitor.view()
+
+        place = visitor.click_map(*project(*INLAND))
+        assert place == pytest.approx(INLAND, abs=0.02)
+        shows_prediction(visitor, fit, place)
+        assert visitor.column("years_observed", "y") == []
+
+        for button, chosen in (("R1", engine.Interpolation("R1", 1)), ("6", engine.Interpolation("R1", 6))):
+            visitor.press(button)
+            shows_prediction(visitor, fit, place, interpolation=chosen)
+            shows_layer(visitor, fit, interpolation=chosen)
+        assert np.ptp(visitor.column("ring", "y")) == pytest.approx(2000 * chosen.radius_km(fit.events.stations), 0.02)
+
+        page.get_by_text("Priors", exact=True).click()
+        visitor.type("Ceiling a", -1)
+        expect(page.get_by_text("beta_max must be above 0")).to_be_visible()
+        visitor.type("Ceiling a", "0,05")
+        visitor.sees("place", "out of date")
+        shows_prediction(visitor, fit, place, interpolation=chosen)
+        visitor.press("Refit")
+        visitor.awaits_fit()
+        refit = engine.cached_fit(fit.events, priors={"beta_max": 0.05})
+        assert refit.posterior["beta"].max() <= 0.05 < fit.posterior["beta"].mean()
+        shows_prediction(visitor, refit, place, interpolation=chosen)
+        expect(page.get_by_text("out of date")).to_have_count(0)
+
+        visitor.type("Threshold (mm a day)", 100)  # so few events that the chains take long
+        visitor.sees("fit-job", "Not converged yet", timeout=browsing.FIT_MILLISECONDS)
+        visitor.sees("map-title", "out of date")
+        visitor.press("Cancel")
+        visitor.sees("status", "still the last fit, for 20 mm")
+        place = visitor.click_map(*project(-4.2, -44.8))
+        shows_prediction(visitor, refit, place, interpolation=chosen)
+        after = visitor.view()
+        assert after[2:] == pytest.approx(zoomed[2:])
+        assert sum(after[:2]) == pytest.approx(sum(zoomed[:2]))
+
+
+def test_gauges_layers_and_seasons(browser, url, maranhao_fit):
+    fit, events, stations = maranhao_fit, maranhao_fit.events, maranhao_fit.events.stations
+    with browsing.Visitor(browser, url) as visitor:
+        visitor.awaits_fit()
+        left, right, bottom, top = visitor.view()
+        shape = visitor.model("map", "m.inner_width / m.inner_height")
+        assert (right - left) / (top - bottom) == pytest.approx(shape, rel=0.005)
+        for gauge, title, name, unit in [
+            (19, "Uncertainty", "uncertainty", "± days a year"),
+            (13, "Memory", "memory", "days"),
+            (0, "Triggered share", "triggered_share", "share of heavy days"),
+        ]:
+            visitor.choose("Layer", title)
+            shows_layer(visitor, fit, name)
+            assert visitor.model("colour_bar", "m.title").endswith(f"({unit})")
+            place = stations.latitude[gauge], stations.longitude[gauge]
+            assert visitor.click_map(*np.add(project(*place), 2000)) == place
+            shows_prediction(visitor, fit, place)
+            observed = [events.observed(engine.Period(year))[gauge] for year in range(2013, 2023)]
+            assert visitor.column("years_observed", "y") == observed
+        assert len(visitor.column("intensity_observed", "x")) == 261
+        visitor.page.mouse.move(*visitor.pixel(*project(*place)))
+        expect(visitor.page.get_by_text("26.1 days a year", exact=True)).to_be_visible()
+
+        visitor.choose("Layer", "R20mm")
+        visitor.choose("From", "January")
+        visitor.choose("To", "June")
+        visitor.choose("Months", "Jul–Dec")
+        visitor.choose("Year", "2019")
+        visitor.sees("map-title", "July–December 2019")
+        shows_layer(visitor, fit, period=engine.Period(2019, engine.Season(7, 12)))
+
+
+def test_links_typed_places_the_sea_and_simulation(browser, url, maranhao_fit):
+    with browsing.Visitor(browser, f"{url}?lat={INLAND[0]}&lon={INLAND[1]}") as visitor:
+        visitor.awaits_fit()
+        shows_prediction(visitor, maranhao_fit, INLAND)
+        visitor.press("Simulate 1,000 records here")
+        visitor.sees("simulation", wording.headline(engine.simulate(maranhao_fit, *INLAND).typical, 20))
+
+        visitor.press("km")
+        expect(visitor.page.get_by_label("Radius (km)")).to_have_value("173")
+        visitor.type("Radius (km)", 5)
+        visitor.sees("place", "No gauge lies within the radius of 5 km")
+        visitor.click_map(*project(-2.35, -43))
+        visitor.sees("place", "at sea")
+        visitor.sees("simulation", "out of date")
+        visitor.type("Latitude", 95)
+        expect(visitor.page.get_by_text("not between -90 and 90")).to_be_visible()
+        visitor.type("Latitude", 20)
+        visitor.sees("place", "too far for the gauges to say anything")
+
+        visitor.type("Threshold (mm a day)", 900)
+        visitor.sees("fit-notices", "No gauge has a day with 900 mm")
+        visitor.type("Threshold (mm a day)", 20)
+        visitor.sees("status", "Converged")

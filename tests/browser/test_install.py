@@ -1,0 +1,67 @@
+"""The ways to start the dashboard. Installs take their dependencies from the running environment."""
+
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from dashboard.plots.frame import project
+from tests.support import browsing
+
+PIP = [sys.executable, "-m", "pip", "--quiet"]
+OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+
+
+def run(*command, **options):
+    return subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE, text=True, **options).stdout
+
+
+def works(browser, url):
+    with browsing.Visitor(browser, url) as visitor:
+        visitor.awaits_fit()
+        visitor.click_map(*project(8, 0.5))
+        visitor.sees("place", "km from gauge Demo")
+        assert visitor.part("place").locator(".headline").evaluate("e => getComputedStyle(e).fontSize") == "21px"
+
+
+@pytest.fixture
+def source(pytestconfig, tmp_path):
+    copy = tmp_path / "source"
+    shutil.copytree(pytestconfig.rootpath, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "*venv*", "dist"))
+    return copy
+
+
+def wheel(source):
+    run(*PIP, "wheel", *OFFLINE, "--wheel-dir", source.parent, source)
+    return next(source.parent.glob("*.whl"))
+
+
+def git_url(source):
+    if shutil.which("git") is None:
+        pytest.skip("git is not on the PATH")
+    author = ["-c", "user.name=Pluviscope", "-c", "user.email=", "-c", "commit.gpgsign=false"]
+    for step in (["init", "-q"], ["add", "."], [*author, "commit", "-qm", "Copy"]):
+        run("git", *step, cwd=source)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.mark.parametrize("package", [wheel, git_url])
+def test_an_install_outside_the_checkout_serves(browser, demo_fit, source, tmp_path, package):
+    site = tmp_path / "site"
+    run(*PIP, "install", *OFFLINE, "--target", site, package(source))
+    shutil.rmtree(source)
+    # The wheel's copy compiles and fits for itself; the other finds its fit in the cache.
+    environment = {"PYTHONPATH": site, **({"PLUVISCOPE_CACHE": tmp_path / "cache"} if package is wheel else {})}
+    with browsing.server(
+        [site / "bin" / "pluviscope", "--no-browser"], tmp_path, tmp_path / "log", **environment
+    ) as url:
+        works(browser, url)
+    assert list((site / "dashboard" / "__pycache__").glob("shell*"))
+    assert bool(list(site.rglob("sampler*.nbc"))) == (package is wheel)
+
+
+def test_panel_serve(browser, demo_fit, pytestconfig, tmp_path):
+    command = [sys.executable, "-m", "panel", "serve", "app.py", "--address", "127.0.0.1"]
+    with browsing.server(command, pytestconfig.rootpath, tmp_path / "log") as url:
+        works(browser, url.replace("127.0.0.1", "localhost") + "app")

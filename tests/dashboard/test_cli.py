@@ -1,0 +1,110 @@
+import json
+import socket
+
+import pytest
+import rasterio
+import xarray
+from click.testing import CliRunner
+
+import engine
+from dashboard.cli import main
+from tests.support import networks
+
+
+def run(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+@pytest.fixture
+def folder(demo_fit, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    engine.save_fit(demo_fit, "demo.nc")
+    networks.write_tables(tmp_path / "mine", networks.network(networks.seasonal_rain(2, years=2)))
+    (tmp_path / "bad.json").write_text('{"beta_max": -1}')
+    (tmp_path / "broken.json").write_text("{")
+    return tmp_path
+
+
+def test_fit_prints_json_and_keeps_progress_apart(folder):
+    (folder / "mine" / "stations.csv").rename("places.csv")
+    (folder / "priors.json").write_text('{"beta_max": 1}')
+    data = ["mine/rain.csv", "--stations", "places.csv", "--units", "tenth-mm", "--threshold", 3]
+    done = run("fit", *data, "--model", "hawkes", "--priors", "priors.json", "--seed", 2, "-o", "fit.nc", "--json")
+    printed, fit = json.loads(done.stdout), engine.load_fit("fit.nc")
+    assert "Sampling" in done.stderr
+    assert (fit.seed, fit.priors.beta_max, fit.events.threshold) == (2, 1, 3)
+    assert printed["seconds"] > 0
+    assert (printed["max_rhat"], printed["min_ess"]) == (fit.diagnostics.max_rhat, fit.diagnostics.min_ess)
+    means = {name: pytest.approx(fit.posterior[name][..., 1].mean()) for name in ("gamma", "eta", "alpha", "beta")}
+    assert printed["stations"][1] == {"station": "g2", "events": (networks.seasonal_rain(2, 2)[1] > 0).sum(), **means}
+
+
+def test_an_unconverged_fit_is_written_with_a_warning(folder):
+    done = run("fit", "mine", "--draws", 20, "--max-draws", 20, "-o", "fit.nc")
+    assert "Not converged" in done.stdout
+    for each in (done, run("predict", "fit.nc", "--lat", -10, "--lon", -50), run("map", "fit.nc", "-o", "map.nc")):
+        assert each.exit_code == 0
+        assert "Warning: The fit has not converged" in each.stderr
+
+
+def test_predict(folder, demo_fit):
+    command = ["predict", "demo.nc", "--lat", 8, "--lon", -0.5, "--radius", 120, "--power", 3]
+    expected = engine.predict(
+        demo_fit, 8, -0.5, interpolation=engine.Interpolation(120, 3), season=engine.Season(11, 2)
+    )
+    for months, counts in (([], expected.annual), (["--months", "11-2"], expected.seasons[0])):
+        years = json.loads(run(*command, *months, "--json").stdout)["years"]
+        assert [[y[key] for key in ("year", "mean", "low", "high")] for y in years] == [
+            [y.year, pytest.approx(y.mean), y.low, y.high] for y in counts.years
+        ]
+    text = run(*command).stdout
+    assert f"About {expected.annual.typical.mean:.0f} days a year with 20 mm or more" in text
+    assert "simulated" in text
+
+
+def test_map(folder):
+    for name in ("map.nc", "map.tif"):
+        assert run("map", "demo.nc", "-o", name, "--year", 2015, "--months", "6-8", "--size", 12).exit_code == 0
+    with xarray.open_dataset("map.nc") as layers, rasterio.open("map.tif") as image:
+        assert layers.attrs["period"] == "June–August 2015"
+        assert image.read(1)[3, 5] == layers["heavy_days"][-4, 5] > 0
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("fit demo --threshold 900 -o x.nc", "Lower the threshold"),
+        ("fit demo --model hawks -o x.nc", "Did you mean 'hawkes'"),
+        ("fit demo --priors bad.json -o x.nc", "beta_max must be above 0"),
+        ("fit demo --priors broken.json -o x.nc", "not valid JSON"),
+        ("fit demo --draws 3 -o x.nc", "20 or more"),
+        ("fit demo -o nowhere/x.nc", "does not exist"),
+        ("fit mine -o mine/rain.csv", "is an input"),
+        ("fit maranhao -o x.nc", "pluviscope fetch maranhao"),
+        ("fit maranhoa -o x.nc", "Did you mean 'maranhao'"),
+        ("predict mine/rain.csv --lat 8 --lon 0", "not a Pluviscope fit"),
+        ("predict demo.nc --lat -30 --lon -20", "at sea"),
+        ("predict demo.nc --lat nan --lon 0", "Latitude nan"),
+        ("predict demo.nc --lat 8 --lon 0 --radius R9", "R1, R2, R3"),
+        ("predict demo.nc --lat 8 --lon 0 --months 1-13", "from 1 to 12"),
+        ("map demo.nc -o map.png", ".nc (NetCDF) or .tif"),
+        ("map demo.nc -o demo.nc", "is an input"),
+        ("map demo.nc -o map.nc --year 1990", "2011 to 2020"),
+        ("fetch atlantis", "Choose from: maranhao"),
+        ("prdict demo.nc", "Did you mean 'predict'"),
+        ("nothing.csv --no-browser", "does not exist"),
+    ],
+)
+def test_a_mistake_exits_2_with_one_message_and_writes_nothing(folder, command, message):
+    before = {path: path.stat().st_mtime_ns for path in folder.rglob("*")}
+    done = run(*command.split())
+    assert (done.exit_code, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+    assert message in done.stderr
+    assert {path: path.stat().st_mtime_ns for path in folder.rglob("*")} == before
+
+
+def test_a_port_in_use_is_named():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        done = run("demo", "--no-browser", "--port", taken.getsockname()[1])
+    assert done.exit_code == 2
+    assert "is in use" in done.stderr

@@ -1,0 +1,144 @@
+"""A dashboard in its own process, and a visitor in Chromium. The benchmarks use them too."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager, suppress
+from urllib.parse import parse_qs, urlsplit
+
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.waiting import eventually
+
+PLUVISCOPE = [sys.executable, "-m", "dashboard"]
+FIT_MILLISECONDS = 180_000  # the first fit compiles the sampler
+_QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+expect.set_options(timeout=30_000)
+
+
+def find_chromium():
+    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+        yield browser
+        browser.close()
+
+
+def _is_listening(process, port, log):
+    assert process.poll() is None, log.read_text()
+    with suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
+        return "panel" in process.args or "is at" in log.read_text()
+
+
+@contextmanager
+def server(command, folder, log, **environment):
+    """Start a server in `folder`, yield its URL, and check that it logged no error."""
+    with socket.create_server(("127.0.0.1", 0)) as trial:
+        port = trial.getsockname()[1]
+    environment = os.environ | {name: str(value) for name, value in environment.items()}
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [*map(str, command), "--port", str(port)], cwd=folder, env=environment, stdout=output, stderr=output
+        )
+    try:
+        eventually(lambda: _is_listening(process, port, log), seconds=120)
+        yield f"http://127.0.0.1:{port}/"
+    finally:
+        process.terminate()
+        process.wait(20)
+    assert not any(word in log.read_text() for word in ("Traceback", "ERROR", "Warning")), log.read_text()
+
+
+class Visitor:
+    """One browser tab. Requests to anywhere but the server are blocked and counted."""
+
+    def __init__(self, browser, url, width=1500, height=950):
+        self.outside, self.errors = [], []
+        self.page = page = browser.new_page(viewport={"width": width, "height": height})
+        host = urlsplit(url).netloc
+
+        def is_outside(address):
+            return urlsplit(address).scheme not in ("data", "blob") and urlsplit(address).netloc != host
+
+        page.route(is_outside, lambda route: (self.outside.append(route.request.url), route.abort()))
+        page.on("websocket", lambda link: is_outside(link.url) and self.outside.append(link.url))
+        page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.goto(url, timeout=90_000)
+        expect(self.part("map").locator("canvas").first).to_be_visible(timeout=90_000)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, kind, *_):
+        self.page.close()
+        assert kind or (self.outside, self.errors) == ([], [])
+
+    def part(self, name):
+        return self.page.locator(f".pluviscope-{name}")
+
+    def sees(self, name, text, **options):
+        expect(self.part(name).get_by_text(text).first).to_be_visible(**options)
+
+    def awaits_fit(self):
+        self.sees("status", "Converged", timeout=FIT_MILLISECONDS)
+        self.sees("place", "9 years in 10")
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def type(self, label, text):
+        field = self.page.get_by_label(label, exact=True)
+        field.fill(str(text))
+        field.press("Enter")
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label, exact=True).click()
+        self.page.get_by_role("listbox").get_by_text(option).first.click()
+        expect(self.page.get_by_role("listbox")).to_have_count(0)
+
+    def model(self, name, expression):
+        """Evaluate JavaScript on the Bokeh model `m` of this name."""
+        newest = f"[...Bokeh.documents[0].all_models].findLast(m => m.name == '{name}')"
+        return self.page.evaluate(f"() => {{ const m = {newest}; return {expression} }}")
+
+    def column(self, source, name):
+        return self.model(source, f"Array.from((m.data_source ?? m).data['{name}'])")
+
+    def view(self):
+        return self.model("map", "[m.x_range.start, m.x_range.end, m.y_range.start, m.y_range.end]")
+
+    def pixel(self, x, y):
+        """Where a point of the map's projection is in the window."""
+        return self.model(
+            "map",
+            f"""(view => {{
+                const box = view.canvas_view.el.getBoundingClientRect(), frame = view.frame
+                return [box.left + frame.x_scale.compute({x}), box.top + frame.y_scale.compute({y})]
+            }})(Bokeh.index.find_one(m))""",
+        )
+
+    def place_in_url(self):
+        query = parse_qs(urlsplit(self.page.evaluate("location.href")).query)
+        return (float(query["lat"][0]), float(query["lon"][0])) if "lon" in query else None
+
+    def click_map(self, x, y):
+        """Click a point of the map's projection, and return the place that the URL then holds."""
+        before = self.place_in_url()
+        self.page.mouse.click(*self.pixel(x, y))
+        eventually(lambda: self.place_in_url() != before, seconds=30)
+        return self.place_in_url()
