@@ -64,6 +64,7 @@ def lines(name: str, box: Box) -> shapely.Geometry:
     return shapely.clip_by_rect(shapely.MultiLineString([line for _, line in _pieces(name, box)]), *box)
 
 
+@lru_cache(maxsize=64)
 def at_sea(latitude: float, longitude: float) -> bool:
     """Whether a place is more than about 2 km off every coast."""
     margin = _SHORE_DEGREES

@@ -1,5 +1,6 @@
 """The figures of one place: counts by year, by season and by month, the intensity λ(t) and its integral Λ(t)."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -19,10 +20,17 @@ from engine.heavy_rain.periods import MONTH_NAMES
 from engine.heavy_rain.prediction import Counts
 
 _SEASON_COLOURS = (theme.BLUE, theme.ORANGE)
+_MOST_POINTS = 1000
 
 
 def _milliseconds(events: Events, days: Array) -> Array:
     return (events.start + days).astype("datetime64[ms]").astype(float)
+
+
+def _thinned(daily: Array) -> Array:
+    """Means over a few days, about two to a pixel: more would only slow the browser."""
+    starts = np.arange(0, len(daily), math.ceil(len(daily) / _MOST_POINTS))
+    return np.add.reduceat(daily, starts) / np.diff(starts, append=len(daily))
 
 
 class _Chart(pn.viewable.Viewer):
@@ -131,8 +139,9 @@ class IntensityChart(_Chart):
     def show(self, prediction: Prediction, events: Events) -> None:
         """At a gauge, its heavy days are ticks along the top."""
         x, gauge = _milliseconds(events, np.arange(events.months.length)), prediction.place.gauge
-        background, total = prediction.background, prediction.background + prediction.excitation
-        self._curve.data = {"x": x, "background": background.astype(np.float32), "total": total.astype(np.float32)}
+        parts = x, prediction.background, prediction.background + prediction.excitation
+        middle, background, total = map(_thinned, parts)
+        self._curve.data = {"x": middle, "background": background, "total": total}
         self._ticks.data = {"x": [] if gauge is None else x[events.status[gauge] == HEAVY]}
         self._marks.glyph.y = 1.08 * float(total.max())
         self._frame(x[0], x[-1], self._marks.glyph.y)
@@ -162,7 +171,7 @@ class CumulativeChart(_Chart):
             self._seen.data = {"x": [], "y": []}
         else:
             days = np.arange(events.months.length) + 1
-            self._seen.data = {"x": _milliseconds(events, days), "y": running_count(events, gauge).astype(np.float32)}
+            self._seen.data = {"x": _thinned(_milliseconds(events, days)), "y": _thinned(running_count(events, gauge))}
             keys["observed, gaps filled" if (events.status[gauge] == MISSING).any() else "observed"] = theme.INK
         self._frame(*self._curve.data["x"][[0, -1]], prediction.cumulative, self._seen.data["y"])
         self._caption.object = markup.caption("Heavy days so far, Λ(t)", keys)

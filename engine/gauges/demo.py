@@ -25,9 +25,7 @@ def demo_network(seed: int = 0) -> Network:
         for axis in np.meshgrid(_LATITUDES, _LONGITUDES, indexing="ij")
     )
     numbers = range(1, len(latitude) + 1)
-    stations = Stations(
-        tuple(f"d{n}" for n in numbers), tuple(f"Demo {n}" for n in numbers), latitude, longitude
-    )
+    stations = Stations(tuple(f"d{n}" for n in numbers), tuple(f"Demo {n}" for n in numbers), latitude, longitude)
     dates = np.arange(f"{_FIRST_YEAR}-01-01", f"{_FIRST_YEAR + _YEARS}-01-01", dtype="datetime64[D]")
     years = dates.astype("datetime64[Y]")
     season = np.exp(1.5 * (np.cos(2 * np.pi * ((dates - years).astype(int) - _PEAK_DAY) / 365.25) - 1))

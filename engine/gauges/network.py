@@ -90,7 +90,7 @@ class Network:
     outline: Array | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "start", np.datetime64(self.start, "D"))
+        object.__setattr__(self, "start", np.datetime64(self.start).astype("datetime64[D]"))
         object.__setattr__(self, "rain", frozen(self.rain))
         if self.rain.ndim != 2 or len(self.rain) != len(self.stations) or not self.rain.size:
             raise PluviscopeError(

@@ -119,7 +119,7 @@ def read_tables(rain_path: Path, stations_path: Path, units: str = "mm") -> Netw
         raise PluviscopeError(f"{rain_path.name} holds no readings. Fill it with daily totals.")
     if empty.any():
         notes.append(f"Left out, with no readings: {listing(np.array(ids)[empty])}.")
-    ids = [station for station, drop in zip(ids, empty, strict=True) if not drop]
+    ids = [ids[column] for column in np.flatnonzero(~empty)]
     names, latitude, longitude = zip(*(stations[station] for station in ids), strict=True)
     title = rain_path.resolve().parent.name if rain_path.stem.lower() == "rain" else rain_path.stem
     located = Stations(tuple(ids), names, np.array(latitude), np.array(longitude))

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.random import Generator
 
 from engine.arrays import Array
 from engine.errors import PluviscopeError
+from engine.heavy_rain.count_intervals import count_distribution, interval
 from engine.heavy_rain.fit import Fit
 from engine.heavy_rain.interface import TAILS, Estimate, PlaceDraws
 from engine.heavy_rain.neighbours import Interpolation
@@ -79,26 +79,19 @@ class Prediction:
     warnings: tuple[str, ...]
 
 
-def count_interval(counts: Array) -> Array:
-    """The ends of the 90% interval of simulated counts, along the first axis."""
-    return np.sort(counts, axis=0)[np.ceil(np.multiply(TAILS, len(counts))).astype(int) - 1]
-
-
-def _counts(draws: PlaceDraws, months: Months, season: Season, rng: Generator) -> Counts:
+def _counts(draws: PlaceDraws, months: Months, season: Season) -> Counts:
     periods = [Period(year, season) for year in (*months.years(season), None)]
-    weights = np.column_stack([months.weights(period) for period in periods])
-    days = months.days @ weights
-    means = np.minimum(draws.expected @ weights, days).mean(axis=0)
-    expected = np.minimum(draws.borrowed @ weights, days)
-    counts = rng.binomial(days.astype(int), expected / days)  # a day is heavy at most once
-    low, high = count_interval(counts)
+    weights = np.array([months.weights(period) for period in periods])
+    days = weights @ months.days
+    means = np.minimum(weights @ draws.expected.T, days[:, None]).mean(axis=1).tolist()
+    expected = np.minimum(weights @ draws.borrowed.T, days[:, None])
+    chances = [count_distribution(*pair) for pair in zip(expected, np.rint(days).astype(int).tolist(), strict=True)]
     years = tuple(
-        YearCount(year, float(means[k]), int(low[k]), int(high[k]), int(days[k]), months.is_complete(periods[k]))
+        YearCount(year, means[k], *interval([chances[k]]), int(days[k]), months.is_complete(periods[k]))
         for k, year in enumerate(months.years(season))
     )
-    complete = [k for k, year in enumerate(years) if year.complete] or [-1]
-    typical = Estimate(float(means[-1]), *map(float, count_interval(counts[:, complete].ravel())))
-    return Counts(season, years, typical, Estimate.of(expected[:, -1], typical.mean))
+    complete = [chances[k] for k, year in enumerate(years) if year.complete] or chances[-1:]
+    return Counts(season, years, Estimate(means[-1], *interval(complete)), Estimate.of(expected[-1], means[-1]))
 
 
 def predict(
@@ -130,8 +123,8 @@ def predict(
             "away, and almost any count is possible. Choose a place among the gauges, or refit with cautious priors."
         )
     season = season or fit.events.wettest_half()
-    annual = _counts(draws, months, WHOLE_YEAR, rng)
-    seasons = tuple(_counts(draws, months, part, rng) for part in (season, season.rest) if part)
+    annual = _counts(draws, months, WHOLE_YEAR)
+    seasons = tuple(_counts(draws, months, part) for part in (season, season.rest) if part)
     mean, borrowed = (np.minimum(each.cumsum(axis=1), months.edges[1:]) for each in (draws.expected, draws.borrowed))
     cumulative = np.pad(np.vstack([mean.mean(axis=0), np.quantile(borrowed, TAILS, axis=0)]), ((0, 0), (1, 0)))
     warnings = (*fit.warnings, *place.notes, *draws.notes)

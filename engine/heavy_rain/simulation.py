@@ -13,7 +13,6 @@ from engine.heavy_rain.models import find_model
 from engine.heavy_rain.neighbours import Interpolation
 from engine.heavy_rain.periods import Period
 from engine.heavy_rain.places import Place, locate
-from engine.heavy_rain.prediction import count_interval
 from engine.progress import Progress, silent
 from engine.seeds import generator
 
@@ -57,7 +56,8 @@ def simulate(
     monthly = np.column_stack([month.sum(axis=1) for month in np.split(heavy, months.edges[1:-1], axis=1)])
     by_month = months.by_calendar_month(monthly * months.weights(Period()))
     years = [monthly @ months.weights(Period(year)) for year in months.complete_years()] or [by_month.sum(axis=1)]
-    typical = Estimate(float(by_month.sum(axis=1).mean()), *map(float, count_interval(np.concatenate(years))))
+    low, high = np.quantile(np.concatenate(years), TAILS, method="inverted_cdf")
+    typical = Estimate(float(by_month.sum(axis=1).mean()), float(low), float(high))
     summary = np.vstack([by_month.mean(axis=0), np.quantile(by_month, TAILS, axis=0)])
     warnings = (*fit.warnings, *place.notes, find_model(fit.model).simulation_caveat)
     return Simulation(place, heavy, typical, summary, warnings)

@@ -29,7 +29,8 @@ def shows_prediction(visitor, fit, place, **options):
     weights = [wording.percentage(weight) for weight in sorted(expected.place.weights, reverse=True) if weight]
     eventually(lambda: visitor.column("links", "label") == weights, seconds=30)
     assert visitor.column("cumulative_curve", "high") == pytest.approx(expected.cumulative[2], rel=1e-6)
-    assert visitor.column("intensity_curve", "total") == pytest.approx(expected.background + expected.excitation, 1e-5)
+    four_day_means = (expected.background + expected.excitation).reshape(-1, 4).mean(axis=1)
+    assert visitor.column("intensity_curve", "total") == pytest.approx(four_day_means)
 
 
 def shows_layer(visitor, fit, name="heavy_days", period=None, interpolation=None):

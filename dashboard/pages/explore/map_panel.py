@@ -44,7 +44,8 @@ class MapPanel(pn.viewable.Viewer):
         draw_layer = on_next_tick(self._draw_layer)
         session.param.watch(draw_layer, ["events", "priors", "fit", "season", "interpolation"])
         self.param.watch(draw_layer, ["layer", "year", "part"])
-        session.param.watch(on_next_tick(self._draw_place), ["place", "interpolation"])
+        # The marks come after the place's curves, which are what a click is waiting for.
+        session.param.watch(on_next_tick(self._draw_place), ["place", "interpolation"], precedence=1)
 
     def __panel__(self) -> pn.Column:
         pickers = pn.Row(*self._pickers, sizing_mode="stretch_width", margin=(4, -4, 2, -4))

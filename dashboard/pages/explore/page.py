@@ -38,10 +38,9 @@ class Explore:
     def __init__(self, session: Session) -> None:
         session.place = _place_in_url()
         self._session, self._location = session, pn.state.location
-        # Views redraw in the order in which they are made, so a click's curves come first.
+        left = pn.Column(MapPanel(session), FitStatus(session), styles=_MAP_COLUMN, sizing_mode="stretch_both")
         scrolling = {**_PLACE_COLUMN, "overflow": "hidden auto", "padding-right": "6px"}
         right = pn.Column(PlacePanel(session), SimulationPanel(session), styles=scrolling, sizing_mode="stretch_width")
-        left = pn.Column(MapPanel(session), FitStatus(session), styles=_MAP_COLUMN, sizing_mode="stretch_both")
         self.main = pn.FlexBox(left, right, gap="20px", sizing_mode="stretch_width", margin=(6, 6, 0, 6))
         self.sidebar = pn.Column(
             DataPicker(session),

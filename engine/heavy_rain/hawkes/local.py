@@ -36,6 +36,7 @@ class LocalParameters:
         total = posterior["tau"].size
         chosen = np.linspace(0, total - 1, min(most, total)).round().astype(int)
         self.draws = {name: values.reshape(total, *values.shape[2:])[chosen] for name, values in posterior.items()}
+        self._mean_beta = posterior["beta"].mean(axis=(0, 1))
         self._log_length = np.log(events.months.length)
         self._krigings = [
             Kriging(
@@ -58,6 +59,10 @@ class LocalParameters:
         """Neighbours' weights for reporting 1/β, which has no Gaussian process. Gauges with few events count less."""
         shares = (weights + 1e-12) * self.knows_beta
         return shares / shares.sum(axis=-1, keepdims=True)
+
+    def memory(self, weights: Array) -> Array:
+        """One over the neighbours' mean β. With few events, 1/β itself has no finite mean."""
+        return 1 / (self.memory_shares(weights) @ self._mean_beta)
 
     def deviates(self, rng: Generator) -> Array:
         """Stratified standard normal values by process and draw. Places share them, which keeps a map smooth."""

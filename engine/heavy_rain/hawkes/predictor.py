@@ -18,7 +18,7 @@ from engine.heavy_rain.neighbours import AT_GAUGE_KM
 from engine.heavy_rain.periods import Period
 from engine.progress import Progress
 
-_PLACE_DRAWS, _SURFACE_DRAWS = 2000, 500
+_PLACE_DRAWS, _SURFACE_DRAWS = 1000, 500
 _BACKGROUND_KNOTS = 50
 _UNLIKE_MEMORY = 2.0  # the ratio of the neighbours' own memory to the network's at which the user is told
 
@@ -58,7 +58,7 @@ class HawkesPredictor:
     def place(self, latitude: float, longitude: float, weights: Array, rng: Generator) -> PlaceDraws:
         months, parameters = self._events.months, self._parameters
         local, gauge = self._local(latitude, longitude, rng)
-        draws = len(local.beta)
+        draws, usual_memory = len(local.beta), float(parameters.memory(weights))
         if gauge is None:
             memory = self._memory
             lenders = rng.choice(len(weights), draws, p=parameters.memory_shares(weights))
@@ -81,7 +81,7 @@ class HawkesPredictor:
             excitation=memory.mean_excitation(weights, local.alpha[:, 0]),
             quantities={
                 "excitation": Estimate.of(local.alpha[:, 0]),
-                "memory": Estimate.of(1 / own_beta, 1 / own_beta.mean()),  # 1/β itself may have no finite mean
+                "memory": Estimate.of(1 / own_beta, usual_memory),
                 "triggered_share": Estimate.of(local.alpha[:, 0] / local.beta),
                 "background": Estimate.of(background @ months.weights(Period())),
             },

@@ -58,6 +58,7 @@ def _draw_trend(target: Target, state: State, process: int, rng: Generator, tren
 @kernel
 def _advance(target: Target, surrogate: Surrogate, state: State, tuning: float, rng: Generator, trace: Trace) -> None:
     """Fill `trace` with sweeps. `tuning` is how fast the Hamiltonian step adapts: 0 after the warm-up."""
+    y_axis = state.position.shape[1] - 1  # a literal would make numba compile the move a second time
     for sweep in range(len(trace.position)):
         effort = 1.0 if state.log_step[0] < _SMOOTH_LOG_STEP else 0.1
         for process in range(3):
@@ -66,12 +67,12 @@ def _advance(target: Target, surrogate: Surrogate, state: State, tuning: float, 
                 plain_moves.move_trend(target, state, process, rng)
                 plain_moves.move_gauges(target, state, process, rng)
             field_moves.move_covariance_with_field(target, surrogate, state, process, rng)
-        if rng.random() < effort:
-            plain_moves.move_tau(target, state, np.bool_(True), rng)
         if rng.random() < 3 * effort:
-            plain_moves.move_gauges(target, state, np.int64(3), rng)
+            plain_moves.move_gauges(target, state, y_axis, rng)
         acceptance = field_moves.move_hamiltonian(target, surrogate, state, rng)
-        plain_moves.move_tau(target, state, np.bool_(False), rng)
+        for carries_y in (True, False):
+            if not carries_y or rng.random() < effort:
+                plain_moves.move_tau(target, state, carries_y, rng)
         state.log_step[0] = min(max(state.log_step[0] + tuning * (acceptance - _WANTED_ACCEPTANCE), -5.0), 0.5)
 
         assign(trace.position[sweep], state.position)

@@ -65,6 +65,6 @@ class HawkesSurface:
         if name == "background":
             return self._moments(period)[0] * DAYS_IN_YEAR / (self._months.weights(period) @ self._months.days)
         if name == "memory":
-            return 1 / (self._parameters.memory_shares(weights) @ self._parameters.draws["beta"].mean(axis=0))
+            return self._parameters.memory(weights)
         scale = 1 / self._parameters.beta if name == "triggered_share" else np.ones_like(self._parameters.beta)
         return np.concatenate([scale @ block.alpha for block in self._blocks]) / len(scale)

@@ -1,0 +1,1 @@
+"""Speed measurements on `maranhao`. docs/speed.md has the commands and the figures."""

@@ -1,0 +1,65 @@
+"""The page's speed in Chromium, from letting go of the mouse to the frame that shows the answer.
+
+Run `python -m benchmarks.page_speed` from a checkout with the test dependencies.
+"""
+
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.timing import report
+from dashboard.plots.frame import project
+from tests.support import browsing
+
+# Bokeh paints in the first animation frame after its data change; a timeout set there runs once that frame is drawn.
+_STOPWATCH = """(window.elapsed = new Promise(resolve => {
+    let began
+    addEventListener("pointerup", event => began = event.timeStamp, {capture: true, once: true})
+    const source = m.data_source ?? m, stop = () => {
+        source.change.disconnect(stop)
+        requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - began)))
+    }
+    source.change.connect(stop)
+    setTimeout(() => resolve(NaN), 10000)
+}), null)"""
+
+
+def _seconds(visitor: Any, source: str, act: Any) -> float:
+    visitor.page.wait_for_timeout(700)
+    visitor.model(source, _STOPWATCH)
+    act()
+    return float(visitor.page.evaluate("window.elapsed")) / 1000
+
+
+def main() -> None:
+    """Print each measurement."""
+    command = [*browsing.PLUVISCOPE, "maranhao", "--no-browser"]
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        browsing.server(command, Path.cwd(), Path(folder, "log")) as url,
+        browsing.chromium() as browser,
+    ):
+        painted, answered = [], []
+        for _ in range(4):
+            began = time.perf_counter()
+            with browsing.Visitor(browser, url) as visitor:
+                painted.append(time.perf_counter() - began)
+                visitor.awaits_fit()
+                answered.append(time.perf_counter() - began)
+        report("opening the page: the gauges", painted[1:])
+        report("opening the page: the cached fit", answered[1:])
+        with browsing.Visitor(browser, url) as visitor:
+            visitor.awaits_fit()
+            places = np.random.default_rng(0).uniform((-6, -45), (-3.5, -43.5), (20, 2))
+            clicks = [partial(visitor.page.mouse.click, *visitor.pixel(*project(*place))) for place in places]
+            report("click to curves", [_seconds(visitor, "cumulative_curve", click) for click in clicks], 0.15)
+            presses = [partial(visitor.press, name) for name in ["R1", "3", "R2", "6", "R3", "1"] * 3]
+            report("radius or power to map", [_seconds(visitor, "raster", press) for press in presses], 0.3)
+
+
+if __name__ == "__main__":
+    main()
