@@ -37,13 +37,14 @@ def is_station_table(path: Path) -> bool:
     return _station_table(path) is not None
 
 
-def _read_stations(path: Path) -> dict[str, tuple[str, float, float]]:
+def _read_stations(path: Path, notes: list[str]) -> dict[str, tuple[str, float, float]]:
     """Each station's name, latitude and longitude, by its id."""
     table = _station_table(path)
     spellings = ((*_ID, *_NAME), (*_NAME, *_ID), _LATITUDE, _LONGITUDE)
     columns = [column for each in spellings if table and (column := _column(table.header, each)) is not None]
     if table is None or len(columns) < len(spellings):
         raise PluviscopeError(f"{path.name} needs a header with the columns station, latitude and longitude.")
+    notes += table.notes
     ids, names = table.cells[:, columns[0]], table.cells[:, columns[1]]
     latitude, longitude = table.numbers(columns[2]), table.numbers(columns[3])
     stations: dict[str, tuple[str, float, float]] = {}
@@ -56,13 +57,18 @@ def _read_stations(path: Path) -> dict[str, tuple[str, float, float]]:
     return stations
 
 
-def _read_rain(path: Path) -> tuple[list[str], Array, Array]:
+def _read_rain(path: Path, stations: Sequence[str], notes: list[str]) -> tuple[list[str], Array, Array]:
     """The gauges' headings, the sorted dates, and a row of readings for each gauge."""
     table = read_table(path, lambda labels: bool({*labels} & {*_DATE}))
     when = _column(table.header, _DATE) if table else None
     if table is None or when is None:
         raise PluviscopeError(f"{path.name} needs a header with a 'date' column and one column for each station.")
     columns = [column for column, label in enumerate(table.header) if label and column != when]
+    if remarks := [k for k in columns if not _station_of(table.header[k], stations) and table.is_words(k)]:
+        notes.append(f"Left out, as text and not readings: the column {listing(table.header[k] for k in remarks)}.")
+    columns = [column for column in columns if column not in remarks]
+    if not columns:
+        raise PluviscopeError(f"{path.name} has no column of readings. Give it one for each station, in numbers.")
     headings = [table.header[column] for column in columns]
     if repeated := [heading for heading, count in Counter(headings).items() if count > 1]:
         raise PluviscopeError(f"{path.name} has more than one column for {listing(repeated)}. Keep one for each.")
@@ -92,8 +98,9 @@ def read_tables(rain_path: Path, stations_path: Path, units: str = "mm") -> Netw
     """Read a network. Empty cells, missing-value codes and dates that have no row are missing days."""
     if units not in MM_PER_UNIT:
         raise unknown_name("unit", units, MM_PER_UNIT)
-    stations = _read_stations(stations_path)
-    headings, dates, readings = _read_rain(rain_path)
+    notes: list[str] = []
+    stations = _read_stations(stations_path, notes)
+    headings, dates, readings = _read_rain(rain_path, list(stations), notes)
     matches = {heading: _station_of(heading, list(stations)) for heading in headings}
     placed = {station for station, (_, *place) in stations.items() if not np.isnan(place).any()}
     if lost := [heading for heading, station in matches.items() if station not in placed]:
@@ -102,7 +109,6 @@ def read_tables(rain_path: Path, stations_path: Path, units: str = "mm") -> Netw
             f"Add them there, or remove those columns from {rain_path.name}."
         )
     ids = [station for station in matches.values() if station]
-    notes = []
     if unused := [station for station in stations if station not in ids]:
         notes.append(f"Left out, with no column in {rain_path.name}: {listing(unused)}.")
     coded = np.isin(readings, _MISSING_CODES) | ((readings == _MISSING_CODE_IN_MM) & (units != "tenth-mm"))

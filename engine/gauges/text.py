@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")  # how "surrogateescape" marks a byte
 _SEPARATORS = ",;\t|"
 _LINES_ABOVE_HEADER = 30
 _BLANKS = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "---", "–", "—", "?", "missing"])
@@ -43,6 +44,7 @@ class Table:
     header: list[str]
     cells: Array
     lines: list[int]
+    notes: tuple[str, ...]
 
     def error(self, row: int, problem: str) -> PluviscopeError:
         """An error that points at a row."""
@@ -64,6 +66,11 @@ class Table:
                 )
         return values[codes]
 
+    def is_words(self, column: int) -> bool:
+        """Whether a column has text, and no number."""
+        spellings = {cell.lower() for cell in self.cells[:, column]} - _BLANKS
+        return bool(spellings) and not any(map(_NUMBER.fullmatch, spellings))
+
     def dates(self, column: int) -> Array:
         """A column as days. Day-first and month-first are told apart by which of them fits every row."""
         cells = self.cells[:, column]
@@ -83,19 +90,19 @@ class Table:
         return whole[0]
 
 
-def _decode(path: Path) -> str:
+def _decode(path: Path) -> tuple[str, tuple[str, ...]]:
+    """A file's text, with a note if its encoding had to be assumed."""
     try:
         raw = path.read_bytes()
     except OSError as error:
         raise PluviscopeError(f"Cannot read {path}: {error.strerror}. Check the path and its permissions.") from error
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
+    text = raw.decode(encoding, errors="surrogateescape" if encoding == "utf-8-sig" else "replace")
+    text, assumed = _NOT_UTF8.subn(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
     if "\0" in text:
         raise PluviscopeError(f"{path.name} is not a text table. Save it as CSV, in UTF-8.")
-    return text.rstrip("\x1a")
+    note = f"{path.name} is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8."
+    return text.rstrip("\x1a"), (note,) if assumed else ()
 
 
 def _find_header(lines: list[str], is_header: Callable[[Sequence[str]], bool]) -> tuple[int, str] | None:
@@ -109,7 +116,8 @@ def _find_header(lines: list[str], is_header: Callable[[Sequence[str]], bool]) -
 
 def read_table(path: Path, is_header: Callable[[Sequence[str]], bool]) -> Table | None:
     """Read the table under the first line whose `plain` cells satisfy `is_header`; None if there is no such line."""
-    lines = io.StringIO(_decode(path), newline=None).readlines()
+    text, notes = _decode(path)
+    lines = io.StringIO(text, newline=None).readlines()
     try:
         found = _find_header(lines, is_header)
         if found is None:
@@ -133,4 +141,4 @@ def read_table(path: Path, is_header: Callable[[Sequence[str]], bool]) -> Table 
                 "Give each row one cell for each column; a missing value is an empty cell."
             )
     cells = np.array([row[:width] for _, row in body], dtype=object)
-    return Table(path.name, header, cells, [line for line, _ in body])
+    return Table(path.name, header, cells, [line for line, _ in body], notes)

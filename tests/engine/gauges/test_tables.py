@@ -45,6 +45,13 @@ def test_tables_as_people_save_them(tmp_path, spelling, encoding):
     np.testing.assert_array_equal(network.rain, EXPECTED)
     assert network.stations.names == ("São Luís", "Codó")
     assert network.stations.longitude.tolist() == [-44.25, -43.75]
+    assert ("Windows-1252" in network.notes[0]) == (encoding == "cp1252")
+
+
+def test_a_column_of_remarks_is_left_out_with_a_note(tmp_path):
+    network = load(tmp_path, "date,a,Remarks\n2001-01-13,20.5,checked\n2001-01-14,0,\n")
+    assert network.rain.tolist() == [[20.5, 0]]
+    assert "Remarks" in network.notes[0]
 
 
 @pytest.mark.parametrize(("units", "mm"), [("tenth-mm", 2.05), ("inch", 520.7)])
