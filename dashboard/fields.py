@@ -10,6 +10,7 @@ import panel_material_ui as pmui
 from engine import PluviscopeError
 
 COMPACT = {"size": "small", "sizing_mode": "stretch_width", "margin": (6, 4)}
+_SMALL_HELP = {"& .MuiFormHelperText-root": {"mx": 0, "fontSize": 11.5, "lineHeight": 1.25}}
 
 
 def parse_number(typed: str) -> float:
@@ -29,7 +30,7 @@ class NumberField(pn.viewable.Viewer):
     def __init__(self, label: str, value: float | None, accept: Callable[[float], None], **options: Any) -> None:
         super().__init__()
         self._accept, self._showing = accept, False
-        self.widget = pmui.TextInput(label=label, **{**COMPACT, **options})
+        self.widget = pmui.TextInput(label=label, sx=_SMALL_HELP, **{**COMPACT, **options})
         self.show(value)
         self.widget.param.watch(self._typed, "value")
 

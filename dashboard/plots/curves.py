@@ -67,7 +67,7 @@ class _Bars(_Chart):
         plot = self.figure
         bars = plot.vbar("x", "width", "mean", source=self._bars, color="colour", fill_alpha="alpha", line_color=None)
         plot.segment("x", "low", "x", "high", source=self._bars, color=theme.GREY, line_width=1.2)
-        plot.scatter("x", "y", source=self._dots, size=7, fill_color=theme.INK, line_color="white")
+        self._marks = plot.scatter("x", "y", source=self._dots, fill_color=theme.INK, line_color="white")
         rows = [("", "@label"), ("Mean", "@mean{0.0}"), ("90%", "@low{0.[0]} to @high{0.[0]}"), ("Observed", "@seen")]
         plot.add_tools(HoverTool(renderers=[bars], tooltips=rows))
 
@@ -75,6 +75,7 @@ class _Bars(_Chart):
         known = np.isfinite(observed)
         self._frame(min(bars["x"]) - 0.5, max(bars["x"]) + 0.5, bars["mean"], bars["high"], observed[known])
         self._bars.data = {**bars, "seen": [f"{value:.3g}" if value >= 0 else "–" for value in observed]}
+        self._marks.glyph.size = 7 if len(observed) <= 30 else 5
         self._dots.data = {"x": np.asarray(bars["x"])[known], "y": observed[known]}
         self._caption.object = markup.caption(title, {**keys, **({seen_as: theme.INK} if known.any() else {})})
 

@@ -23,7 +23,6 @@ from engine.arrays import Array
 from engine.heavy_rain.events import Events
 from engine.heavy_rain.places import Place
 
-_SNAP_PIXELS = 9
 _MOST_LABELS = 25
 _USUAL_PIXELS = 550  # the height at which labels are kept apart
 
@@ -119,7 +118,7 @@ class RainMap:
         except (UnsetValueError, ZeroDivisionError):
             pixel = 0.0
         apart, stations = np.hypot(self._x - event.x, self._y - event.y), self._frame.stations
-        if apart.min() <= _SNAP_PIXELS * pixel:
+        if apart.min() <= (self._gauges.glyph.size / 2 + 2.5) * pixel:
             self._on_click(float(stations.latitude[apart.argmin()]), float(stations.longitude[apart.argmin()]))
         else:
             latitude, longitude = unproject(event.x, event.y)
@@ -148,7 +147,7 @@ class RainMap:
         weights = np.zeros(len(self._x)) if place is None else place.weights
         labels = np.array([wording.percentage(weight) for weight in weights])
         self._gauges.data_source.data["weight"] = labels.tolist()
-        used = np.argsort(-weights)[: np.count_nonzero(weights)]
+        used = np.argsort(-weights)[: np.count_nonzero(weights) if place and place.gauge is None else 0]
         start = {"x0": np.repeat(x, len(used)), "y0": np.repeat(y, len(used))}
         ends = {"x": self._x[used], "y": self._y[used], "label": labels[used].tolist()}
         self._links.data = {**start, **ends, "width": 0.5 + 9 * weights[used]}

@@ -14,7 +14,7 @@ RADII = ("R1", "R2", "R3")
 AT_GAUGE_KM = 0.05
 """A place this near to a gauge is the gauge."""
 
-_SHORTEST_REACH_KM, _LONGEST_REACH_KM = 30.0, 300.0
+_SHORTEST_REACH_KM, _LONGEST_REACH_KM = 50.0, 300.0
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Interpolation:
 
 
 def reach_km(stations: Stations) -> float:
-    """How far from a gauge maps are drawn: three times the usual gap between gauges, held between 30 and 300 km."""
+    """How far from a gauge maps are drawn: three times the usual gap between gauges, held between 50 and 300 km."""
     gaps = np.where(stations.separation < AT_GAUGE_KM, np.inf, stations.separation).min(axis=1)
     usual = gaps.mean() if np.isfinite(gaps).all() else 0.0
     return float(np.clip(3 * usual, _SHORTEST_REACH_KM, _LONGEST_REACH_KM))

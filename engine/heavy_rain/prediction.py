@@ -79,6 +79,17 @@ class Prediction:
     warnings: tuple[str, ...]
 
 
+def place_draws(fit: Fit, place: Place, seed: int) -> PlaceDraws:
+    """The model's account of a place, unless the gauges leave it undetermined."""
+    draws = fit.predictor.place(place.latitude, place.longitude, place.weights, generator(seed))
+    if draws.vague:
+        raise PluviscopeError(
+            f"Under these priors the gauges leave {place} undetermined: the nearest is {place.distances.min():,.0f} km "
+            "away, and almost any count is possible. Choose a place among the gauges, or refit with cautious priors."
+        )
+    return draws
+
+
 def _counts(draws: PlaceDraws, months: Months, season: Season) -> Counts:
     periods = [Period(year, season) for year in (*months.years(season), None)]
     weights = np.array([months.weights(period) for period in periods])
@@ -114,14 +125,9 @@ def predict(
     season
         The months to count apart from the rest. The default is the network's wettest six in a row.
     """
-    months, rng = fit.events.months, generator(seed)
+    months = fit.events.months
     place = locate(fit.events.stations, latitude, longitude, interpolation or Interpolation())
-    draws = fit.predictor.place(place.latitude, place.longitude, place.weights, rng)
-    if draws.vague:
-        raise PluviscopeError(
-            f"Under these priors the gauges leave {place} undetermined: the nearest is {place.distances.min():,.0f} km "
-            "away, and almost any count is possible. Choose a place among the gauges, or refit with cautious priors."
-        )
+    draws = place_draws(fit, place, seed)
     season = season or fit.events.wettest_half()
     annual = _counts(draws, months, WHOLE_YEAR)
     seasons = tuple(_counts(draws, months, part) for part in (season, season.rest) if part)

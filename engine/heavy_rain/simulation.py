@@ -13,6 +13,7 @@ from engine.heavy_rain.models import find_model
 from engine.heavy_rain.neighbours import Interpolation
 from engine.heavy_rain.periods import Period
 from engine.heavy_rain.places import Place, locate
+from engine.heavy_rain.prediction import place_draws
 from engine.progress import Progress, silent
 from engine.seeds import generator
 
@@ -52,6 +53,7 @@ def simulate(
     if not isinstance(runs, Integral) or not 1 <= runs <= _MOST_DAYS // months.length:
         raise PluviscopeError(f"Ask for 1 to {_MOST_DAYS // months.length:,} runs of this record; got {runs}.")
     place = locate(fit.events.stations, latitude, longitude, Interpolation(radius=1e5))
+    place_draws(fit, place, seed)  # refuses a place that is undetermined
     heavy = fit.predictor.simulate(place.latitude, place.longitude, runs, generator(seed), progress)
     monthly = np.column_stack([month.sum(axis=1) for month in np.split(heavy, months.edges[1:-1], axis=1)])
     by_month = months.by_calendar_month(monthly * months.weights(Period()))

@@ -27,7 +27,8 @@ def shows_prediction(visitor, fit, place, **options):
     eventually(lambda: visitor.column("years_bars", "mean") == pytest.approx(means, rel=1e-6), seconds=30)
     visitor.sees("place", wording.headline(expected.annual.typical, fit.events.threshold))
     weights = [wording.percentage(weight) for weight in sorted(expected.place.weights, reverse=True) if weight]
-    eventually(lambda: visitor.column("links", "label") == weights, seconds=30)
+    if expected.place.gauge is None:
+        eventually(lambda: visitor.column("links", "label") == weights, seconds=30)
     assert visitor.column("cumulative_curve", "high") == pytest.approx(expected.cumulative[2], rel=1e-6)
     four_day_means = (expected.background + expected.excitation).reshape(-1, 4).mean(axis=1)
     assert visitor.column("intensity_curve", "total") == pytest.approx(four_day_means)

@@ -48,7 +48,8 @@ class MapPanel(pn.viewable.Viewer):
         session.param.watch(on_next_tick(self._draw_place), ["place", "interpolation"], precedence=1)
 
     def __panel__(self) -> pn.Column:
-        pickers = pn.Row(*self._pickers, sizing_mode="stretch_width", margin=(4, -4, 2, -4))
+        # The height is fixed because the pickers render late, and the map can miss a change of size while it loads.
+        pickers = pn.Row(*self._pickers, height=52, sizing_mode="stretch_width", margin=(4, -4, 2, -4))
         return pn.Column(self._title, pickers, self._pane, self._footer, sizing_mode="stretch_both")
 
     @property

@@ -95,6 +95,13 @@ class PriorEditor(pn.viewable.Viewer):
         words, labels = _FORMS[kind]
         holder = getattr(self._session.priors, process) if process else self._session.priors
         fields = [NumberField(labels[k], getattr(holder, k), partial(self._set, process, k)) for k in labels]
+
+        def guard(*_events: Any) -> None:
+            self._refit.disabled = any(field.widget.error_state for field in fields)
+
+        for field in fields:
+            field.widget.param.watch(guard, "error_state")
+        guard()
         self._form_words.object = markup.text(words, "quiet")
         self._form.objects = [pn.Row(*fields[k : k + 2], sizing_mode="stretch_width") for k in range(0, len(fields), 2)]
 
