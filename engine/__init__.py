@@ -4,6 +4,7 @@ from engine.catalogue import fetch
 from engine.errors import PluviscopeError
 from engine.fit_cache import cached_fit
 from engine.gauges.network import Network, Stations
+from engine.heavy_rain.covariates import with_covariates
 from engine.heavy_rain.events import Events, find_events
 from engine.heavy_rain.fit import Fit, fit_model
 from engine.heavy_rain.hawkes.priors import HawkesPriors, ProcessPrior
@@ -13,7 +14,9 @@ from engine.heavy_rain.mcmc import Sampling
 from engine.heavy_rain.neighbours import Interpolation
 from engine.heavy_rain.periods import Period, Season
 from engine.heavy_rain.prediction import Prediction, predict
+from engine.heavy_rain.regional.priors import RegionalPriors
 from engine.heavy_rain.simulation import Simulation, simulate
+from engine.heavy_rain.validation import Scores, Validation, validate
 from engine.sources import load_network
 from engine.store import load_fit, save_fit
 from engine.version import __version__
@@ -28,10 +31,13 @@ __all__ = [
     "PluviscopeError",
     "Prediction",
     "ProcessPrior",
+    "RegionalPriors",
     "Sampling",
+    "Scores",
     "Season",
     "Simulation",
     "Stations",
+    "Validation",
     "__version__",
     "cached_fit",
     "fetch",
@@ -44,4 +50,6 @@ __all__ = [
     "save_fit",
     "save_map",
     "simulate",
+    "validate",
+    "with_covariates",
 ]

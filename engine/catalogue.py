@@ -6,24 +6,27 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
+from typing import Any, Generic, TypeVar
 
 from engine.errors import PluviscopeError, unknown_name
 from engine.files import data_folders
 from engine.gauges.maranhao import read_maranhao
 from engine.gauges.network import Network, Source
+from engine.oni import read_oni
 from engine.progress import Progress, silent
 
 _TIMEOUT_SECONDS = 20
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Entry:
+class Entry(Generic[T]):
     """A data set: its credit, the pinned folder that serves it, each file's SHA-256, and its reader."""
 
     source: Source
     url: str
     files: Mapping[str, str]
-    read: Callable[[Path, Source], Network]
+    read: Callable[[Path, Source], T]
 
 
 CATALOGUE = {
@@ -41,10 +44,21 @@ CATALOGUE = {
 }
 
 
-def _entry(name: str) -> Entry:
-    if name not in CATALOGUE:
-        raise unknown_name("data set", name, CATALOGUE)
-    return CATALOGUE[name]
+SERIES = {
+    "oni": Entry(
+        Source("Oceanic Niño Index", "NOAA Climate Prediction Center"),
+        "https://raw.githubusercontent.com/arjitpraveen/ONI-NOAA/58e6d519f24f33e0319d93762d90da3e062dbbdc/data/",
+        {"oni.ascii.txt": "871ff8c6618f094554b7a025a488468157c981d4a58c5a9de2163320ac01c9d0"},
+        lambda folder, _: read_oni(folder),
+    ),
+}
+
+
+def _entry(name: str) -> Entry[Any]:
+    entries: dict[str, Entry[Any]] = {**CATALOGUE, **SERIES}
+    if name not in entries:
+        raise unknown_name("data set", name, entries)
+    return entries[name]
 
 
 def _is_intact(path: Path, checksum: str) -> bool:
@@ -65,10 +79,19 @@ def locate(name: str) -> Path | None:
 
 
 def read(name: str) -> Network:
-    """Read a data set from disk. It is never downloaded unasked."""
+    """Read a network from disk. It is never downloaded unasked."""
+    return CATALOGUE[name].read(_on_disk(name), CATALOGUE[name].source)
+
+
+def read_series(name: str) -> dict[tuple[int, int], float]:
+    """Read a series from disk, by year and month."""
+    return SERIES[name].read(_on_disk(name), SERIES[name].source)
+
+
+def _on_disk(name: str) -> Path:
     entry, folder = _entry(name), locate(name)
     if folder is not None:
-        return entry.read(folder, entry.source)
+        return folder
     for root in data_folders():
         for file, checksum in entry.files.items():
             if (path := root / name / file).exists() and not _is_intact(path, checksum):

@@ -26,6 +26,7 @@ MOST_BYTES = 500 * 2**20
 def _path(events: Events, model: str, priors: Priors, sampling: Sampling, seed: int) -> Path:
     stations = events.stations
     data = [stations.ids, list(stations.latitude), list(stations.longitude), str(events.start), events.threshold]
+    data += [events.covariate_names, events.site_values.tolist(), [list(v) for v in events.series.values()]]
     settings = [model, priors.to_dict(), asdict(sampling), int(seed), __version__, FORMAT_VERSION]
     key = sha256(json.dumps([data, settings]).encode() + events.status.tobytes())
     return cache_folder() / "fits" / f"{key.hexdigest()[:32]}.nc"

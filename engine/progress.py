@@ -8,3 +8,8 @@ Progress = Callable[[float, str], None]
 
 def silent(fraction: float, message: str) -> None:
     """The progress callback of callers who want no reports."""
+
+
+def within(progress: Progress, start: float, end: float, message: str) -> Progress:
+    """Report one step's progress as a part of the whole, under one message."""
+    return lambda fraction, _: progress(start + (end - start) * fraction, message)

@@ -31,7 +31,7 @@ def _as_tree(fit: Fit) -> "xarray.DataTree":
 
     model, events, stations = find_model(fit.model), fit.events, fit.events.stations
     station = {"station": list(stations.ids)}
-    labels = {**station, **{name: list(values) for name, values in model.coordinates.items()}}
+    labels = {**station, **{name: list(values) for name, values in model.coordinates(events).items()}}
     chains, draws = next(iter(fit.posterior.values())).shape[:2]
     posterior = xarray.Dataset(
         {name: (("chain", "draw", *model.dimensions[name]), values) for name, values in fit.posterior.items()},
@@ -40,8 +40,8 @@ def _as_tree(fit: Fit) -> "xarray.DataTree":
     )
     convergence = xarray.Dataset(
         {
-            name: (("statistic", *dimensions), [fit.diagnostics.rhat[name], fit.diagnostics.ess[name]])
-            for name, dimensions in model.dimensions.items()
+            name: (("statistic", *model.dimensions[name]), [fit.diagnostics.rhat[name], fit.diagnostics.ess[name]])
+            for name in fit.posterior
         },
         {"statistic": ["rhat", "ess_bulk"], **labels},
     )
@@ -53,6 +53,8 @@ def _as_tree(fit: Fit) -> "xarray.DataTree":
             "name": ("station", list(stations.names)),
             "latitude": ("station", stations.latitude, {"units": "degrees_north"}),
             "longitude": ("station", stations.longitude, {"units": "degrees_east"}),
+            **{f"site_{k}": ("station", values) for k, values in enumerate(events.site_values.T)},
+            **{f"series_{k}": ("record_month", values) for k, values in enumerate(events.series.values())},
         },
         station,
     )
@@ -64,6 +66,8 @@ def _as_tree(fit: Fit) -> "xarray.DataTree":
         "threshold_mm": events.threshold,
         "source": json.dumps(asdict(events.source)),
         "notes": json.dumps(events.notes),
+        "site_covariates": json.dumps(events.site_covariates),
+        "series": json.dumps(list(events.series)),
         "priors": json.dumps(fit.priors.to_dict()),
         "sampling": json.dumps(asdict(fit.sampling)),
         "seed": fit.seed,
@@ -77,18 +81,24 @@ def _as_tree(fit: Fit) -> "xarray.DataTree":
 def _from_tree(tree: "xarray.DataTree") -> Fit:
     about, constant = tree.attrs, tree["constant_data"]
     ids, names, latitude, longitude = (constant[key].to_numpy() for key in ("station", "name", "latitude", "longitude"))
+    site, series = (
+        {name: constant[f"{kind}_{k}"].to_numpy() for k, name in enumerate(json.loads(about.get(key, "[]")))}
+        for kind, key in (("site", "site_covariates"), ("series", "series"))
+    )
     events = Events(
-        Stations(tuple(ids), tuple(names), latitude, longitude),
+        Stations(tuple(ids), tuple(names), latitude, longitude, site),
         np.datetime64(about["first_day"], "D"),
         tree["observed_data/status"].transpose("station", "day").to_numpy(),
         float(about["threshold_mm"]),
         Source(**json.loads(about["source"])),
         tuple(json.loads(about["notes"])),
+        series,
+        tuple(site),
     )
     model = find_model(about["model"])
     posterior = {
-        name: tree[f"posterior/{name}"].transpose("chain", "draw", *dimensions).to_numpy()
-        for name, dimensions in model.dimensions.items()
+        name: tree[f"posterior/{name}"].transpose("chain", "draw", *model.dimensions[name]).to_numpy()
+        for name in model.parameters(events)
     }
     if not all(np.isfinite(draws).all() for draws in posterior.values()):
         raise ValueError("some draws are not numbers")

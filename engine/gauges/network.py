@@ -1,7 +1,8 @@
 """A network of daily rain gauges."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -22,12 +23,13 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Stations:
-    """The gauges' identifiers, display names and coordinates in degrees."""
+    """The gauges' identifiers, display names, coordinates in degrees, and any other values by lower-case name."""
 
     ids: tuple[str, ...]
     names: tuple[str, ...]
     latitude: Array
     longitude: Array
+    covariates: Mapping[str, Array] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not self.ids or not len(self.ids) == len(self.names) == len(self.latitude) == len(self.longitude):
@@ -43,6 +45,15 @@ class Stations:
         object.__setattr__(self, "names", tuple(map(str, self.names)))
         object.__setattr__(self, "latitude", frozen(self.latitude))
         object.__setattr__(self, "longitude", frozen(geometry.unwrap(self.longitude)))
+        object.__setattr__(self, "covariates", {name.lower(): frozen(v) for name, v in self.covariates.items()})
+        if wrong := [name for name, values in self.covariates.items() if values.shape != (len(self.ids),)]:
+            raise PluviscopeError(f"Give one value of {listing(wrong)} for each station.")
+
+    def only(self, kept: Sequence[int]) -> "Stations":
+        """The gauges at these indices."""
+        ids, names = (tuple(labels[k] for k in kept) for labels in (self.ids, self.names))
+        covariates = {name: values[list(kept)] for name, values in self.covariates.items()}
+        return Stations(ids, names, self.latitude[list(kept)], self.longitude[list(kept)], covariates)
 
     def __len__(self) -> int:
         return len(self.ids)

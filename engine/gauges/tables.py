@@ -1,7 +1,9 @@
 """The reader of two tables: the stations, and a wide table of daily rain with a column for each of them."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -37,8 +39,8 @@ def is_station_table(path: Path) -> bool:
     return _station_table(path) is not None
 
 
-def _read_stations(path: Path, notes: list[str]) -> dict[str, tuple[str, float, float]]:
-    """Each station's name, latitude and longitude, by its id."""
+def _read_stations(path: Path, notes: list[str]) -> dict[str, tuple[str, float, float, dict[str, float]]]:
+    """Each station's name, latitude, longitude and other numbers, by its id."""
     table = _station_table(path)
     spellings = ((*_ID, *_NAME), (*_NAME, *_ID), _LATITUDE, _LONGITUDE)
     columns = [column for each in spellings if table and (column := _column(table.header, each)) is not None]
@@ -47,13 +49,22 @@ def _read_stations(path: Path, notes: list[str]) -> dict[str, tuple[str, float, 
     notes += table.notes
     ids, names = table.cells[:, columns[0]], table.cells[:, columns[1]]
     latitude, longitude = table.numbers(columns[2]), table.numbers(columns[3])
-    stations: dict[str, tuple[str, float, float]] = {}
+    others = {}
+    for column in (k for k, label in enumerate(table.header) if k not in columns and plain(label)):
+        with suppress(PluviscopeError):  # a column of text is no covariate
+            others[re.sub(r"[(\[].*", "", table.header[column]).strip().lower()] = table.numbers(column)
+    stations: dict[str, tuple[str, float, float, dict[str, float]]] = {}
     for row, station in enumerate(ids):
         if not station:
             raise table.error(row, "the station has no id. Give it the heading of its column in the rain table.")
         if station in stations:
             raise table.error(row, f"station {station} is listed twice. Keep one row for each station.")
-        stations[station] = (names[row] or station, latitude[row], longitude[row])
+        stations[station] = (
+            names[row] or station,
+            latitude[row],
+            longitude[row],
+            {k: v[row] for k, v in others.items()},
+        )
     return stations
 
 
@@ -102,7 +113,7 @@ def read_tables(rain_path: Path, stations_path: Path, units: str = "mm") -> Netw
     stations = _read_stations(stations_path, notes)
     headings, dates, readings = _read_rain(rain_path, list(stations), notes)
     matches = {heading: _station_of(heading, list(stations)) for heading in headings}
-    placed = {station for station, (_, *place) in stations.items() if not np.isnan(place).any()}
+    placed = {station for station, (_, *place, _) in stations.items() if not np.isnan(place).any()}
     if lost := [heading for heading, station in matches.items() if station not in placed]:
         raise PluviscopeError(
             f"{stations_path.name} has no coordinates for {listing(lost)}. "
@@ -126,7 +137,8 @@ def read_tables(rain_path: Path, stations_path: Path, units: str = "mm") -> Netw
     if empty.any():
         notes.append(f"Left out, with no readings: {listing(np.array(ids)[empty])}.")
     ids = [ids[column] for column in np.flatnonzero(~empty)]
-    names, latitude, longitude = zip(*(stations[station] for station in ids), strict=True)
+    names, latitude, longitude, others = zip(*(stations[station] for station in ids), strict=True)
     title = rain_path.resolve().parent.name if rain_path.stem.lower() == "rain" else rain_path.stem
-    located = Stations(tuple(ids), names, np.array(latitude), np.array(longitude))
+    covariates = {name: np.array([each[name] for each in others]) for name in others[0]}
+    located = Stations(tuple(ids), names, np.array(latitude), np.array(longitude), covariates)
     return Network(located, dates[0], rain[~empty], Source(title), tuple(notes))

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import gammaln, xlog1py, xlogy
+from scipy.special import gammaln, ndtr, ndtri, xlog1py, xlogy
 
 from engine.arrays import Array
 from engine.heavy_rain.interface import TAILS
@@ -20,13 +20,20 @@ def _binomials(days: int) -> Array:
     return np.exp(ways + xlogy(count, chance) + xlog1py(days - count, -chance)).cumsum(axis=1)
 
 
-def count_distribution(expected: Array, days: int) -> Array:
+@lru_cache(maxsize=32)
+def _normal_scores(days: int) -> Array:
+    return ndtri(np.clip(_binomials(days), 1e-300, 1 - 1e-16))
+
+
+def count_distribution(expected: Array, days: int, dispersion: float = 1.0) -> Array:
     """The chance of at most 0, 1, … `days` heavy days, given draws of their expected number.
 
-    The count is binomial, not Poisson, because a day is heavy at most once.
+    The count is binomial, not Poisson, because a day is heavy at most once. `dispersion` scales its variance.
     """
     nearest = np.rint(np.arcsin(np.sqrt(np.clip(expected / days, 0, 1))) / _ANGLES[1]).astype(int)
-    return np.bincount(nearest, minlength=len(_ANGLES)) @ _binomials(days) / len(expected)
+    rows, draws = np.unique(nearest, return_counts=True)
+    given = _binomials(days)[rows] if dispersion == 1 else ndtr(_normal_scores(days)[rows] / np.sqrt(dispersion))
+    return draws @ given / len(expected)
 
 
 def interval(distributions: list[Array]) -> tuple[int, int]:

@@ -1,6 +1,7 @@
 """Heavy-rain days: the events that the models are fitted to."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,7 +24,8 @@ class Events:
     """Which days reached `threshold` mm at each gauge.
 
     `status` has a row for each gauge and a column for each day from `start`: 1 for a heavy day, 0 for any other day
-    with a reading, and −1 for a missing day. Column k is the paper's time t = k + 1.
+    with a reading, and −1 for a missing day. Column k is the paper's time t = k + 1. `series` holds a regional covariate
+    for each month, and `site_covariates` names those of the stations' covariates that are to be fitted.
     """
 
     stations: Stations
@@ -32,9 +34,26 @@ class Events:
     threshold: float
     source: Source
     notes: tuple[str, ...] = ()
+    series: Mapping[str, Array] = field(default_factory=dict)
+    site_covariates: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", frozen(self.status, np.int8))
+
+    def only(self, kept: Sequence[int]) -> "Events":
+        """The gauges at these indices, with no trace of the others."""
+        return replace(self, stations=self.stations.only(kept), status=self.status[list(kept)])
+
+    @property
+    def covariate_names(self) -> tuple[str, ...]:
+        """Every covariate that is to be fitted."""
+        return (*self.series, *self.site_covariates)
+
+    @property
+    def site_values(self) -> Array:
+        """The site covariates, with a row for each gauge."""
+        columns = [self.stations.covariates[name] for name in self.site_covariates]
+        return np.reshape(columns, (len(columns), len(self.stations))).T
 
     @property
     def dates(self) -> Array:

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from engine.arrays import Array, frozen
-from engine.errors import listing
+from engine.errors import PluviscopeError, listing
 from engine.heavy_rain.diagnostics import MAX_RHAT, MIN_ESS, Diagnostics
 from engine.heavy_rain.events import Events, check_fittable
 from engine.heavy_rain.interface import Predictor, Priors
@@ -56,7 +56,9 @@ class Fit:
     def station_means(self) -> dict[str, Array]:
         """The posterior mean of each parameter that has a value at every gauge."""
         dimensions = find_model(self.model).dimensions
-        return {name: self.posterior[name].mean(axis=(0, 1)) for name in dimensions if dimensions[name] == ("station",)}
+        return {
+            name: self.posterior[name].mean(axis=(0, 1)) for name in self.posterior if dimensions[name] == ("station",)
+        }
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -68,13 +70,19 @@ class Fit:
             f"The fit has not converged: it stopped at its limit of {self.sweeps:,} draws a chain with R-hat "
             f"{found.max_rhat:.3f} (wanted: {MAX_RHAT} or less) and {found.min_ess:.0f} effective draws (wanted: "
             f"{MIN_ESS} or more), held back by {listing(found.stragglers)}. Do not quote its numbers. "
-            "Try the cautious priors, a lower threshold or more draws.",
+            "Try tighter priors, a lower threshold or more draws.",
         )
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What the reader left out, and what the model makes of this network."""
-        return (*self.events.notes, *find_model(self.model).notes(self.events, self.priors))
+        events, notes = self.events, find_model(self.model).notes(self.events, self.priors)
+        if dry := [name for name, count in zip(events.stations.names, events.counts, strict=True) if not count]:
+            notes += (
+                f"No day reached {events.threshold:g} mm at {listing(dry)}. That is fitted as observed; "
+                "if the gauge was out of order, leave its days empty.",
+            )
+        return (*events.notes, *notes)
 
 
 def fit_model(
@@ -93,10 +101,10 @@ def fit_model(
     events
         From `find_events`.
     model
-        `"hawkes"`.
+        `"regional"`, `"hawkes"`, `"seasonal-poisson"` or `"poisson"`.
     priors
-        The model's priors, a preset's name, or a mapping of the values that differ from the paper's. The default is
-        the paper's, or the cautious ones for a network too small or narrow to pin them down.
+        The model's priors, a preset's name, or a mapping of the values that differ from the default. The paper's
+        models default to its priors, or to the cautious ones for a network too small or narrow to pin them down.
     sampling
         The length of the run, and the limit of its extension.
     progress
@@ -105,6 +113,8 @@ def fit_model(
     chosen, sampling = find_model(model), sampling or Sampling()
     check_fittable(events)
     check_seed(seed)
+    if events.covariate_names and not chosen.takes_covariates:
+        raise PluviscopeError(f"The model '{model}' takes no covariates. Leave them out, or choose 'regional'.")
     priors = chosen.priors(events, priors)
     progress(0, "Starting the chains" if chosen.is_compiled() else "Compiling the sampler (once only, under a minute)")
     run = sample(partial(chosen.sampler, events, priors), sampling, seed, progress)

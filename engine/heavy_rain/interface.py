@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.random import Generator
 
 from engine.arrays import Array
 from engine.heavy_rain.events import Events
+from engine.heavy_rain.marginals import Marginal, PriorForm
 from engine.heavy_rain.mcmc import Sampler
 from engine.heavy_rain.periods import Period
 from engine.progress import Progress
 
+UNCERTAINTY_OF = "_uncertainty"
 TAILS = (0.05, 0.95)
 """Every interval holds 90%."""
 
@@ -25,6 +27,30 @@ class Quantity:
     unit: str
     cf_unit: str
     meaning: str
+    scale: Literal["sequential", "diverging", "cyclic", "none"] = (
+        "sequential"  # none: the same everywhere, so not mapped
+    )
+
+
+def with_uncertainty(quantities: Mapping[str, Quantity]) -> dict[str, Quantity]:
+    """Each quantity, followed by a layer of its posterior standard deviation."""
+    both = {}
+    for name, each in quantities.items():
+        unit = "months" if each.scale == "cyclic" else each.unit
+        meaning = "Its posterior standard deviation."
+        both |= {
+            name: each,
+            name + UNCERTAINTY_OF: Quantity(f"{each.title}: uncertainty", f"± {unit}", each.cf_unit, meaning),
+        }
+    return both
+
+
+class Sites(NamedTuple):
+    """Places in degrees, with a row of the fit's site covariates for each."""
+
+    latitude: Array
+    longitude: Array
+    covariates: Array
 
 
 @dataclass(frozen=True)
@@ -59,6 +85,8 @@ class PlaceDraws:
         Whether the gauges leave the place all but undetermined.
     notes
         What to bear in mind here.
+    dispersion
+        The variance of a count about its expected value, over that of a binomial.
     """
 
     expected: Array
@@ -68,12 +96,14 @@ class PlaceDraws:
     quantities: Mapping[str, Estimate]
     vague: bool
     notes: tuple[str, ...]
+    dispersion: float = 1.0
 
 
 class Surface(Protocol):
     """A model at many places, ready to be weighted. `weights` has a row for each place and a column for each gauge."""
 
     vague: Array
+    dispersion: Array
 
     def count_moments(self, period: Period, weights: Array) -> tuple[Array, Array]:
         """The posterior mean and variance of the expected number of heavy days."""
@@ -85,13 +115,19 @@ class Surface(Protocol):
 class Predictor(Protocol):
     """A fitted model, away from its gauges."""
 
-    def place(self, latitude: float, longitude: float, weights: Array, rng: Generator) -> PlaceDraws:
+    def place(self, site: Sites, weights: Array, rng: Generator) -> PlaceDraws:
         """Reconstruct the record at a place from what its neighbours saw."""
 
-    def surface(self, latitude: Array, longitude: Array, rng: Generator) -> Surface:
+    def lenders(self, site: Sites) -> Array:
+        """Each gauge's weight at a place, in a model that does not borrow by radius and power."""
+
+    def next_day_chance(self, gauge: int) -> Array:
+        """The chance of each day at a gauge, given that gauge's days before it."""
+
+    def surface(self, sites: Sites, rng: Generator) -> Surface:
         """The same at many places."""
 
-    def simulate(self, latitude: float, longitude: float, runs: int, rng: Generator, progress: Progress) -> Array:
+    def simulate(self, site: Sites, runs: int, rng: Generator, progress: Progress) -> Array:
         """Whether each day is heavy in records that the model makes by itself, by run and day."""
 
 
@@ -106,10 +142,26 @@ class Model(Protocol):
     """A spatial model of heavy-rain days."""
 
     title: str
+    summary: str
     simulation_caveat: str
-    quantities: Mapping[str, Quantity]
+    parts: tuple[str, str]  # what `background` and `excitation` are called
+    borrows: bool  # whether the radius and the power act
+    takes_covariates: bool
+    presets: Mapping[str, tuple[Any, str]]  # with a few words on each
+    prior_forms: Mapping[str, PriorForm]
     dimensions: Mapping[str, tuple[str, ...]]  # of each parameter, after chain and draw
-    coordinates: Mapping[str, Sequence[str]]  # of each dimension but `station`
+
+    def parameters(self, events: Events) -> list[str]:
+        """The names in a posterior of these events."""
+
+    def coordinates(self, events: Events) -> Mapping[str, Sequence[Any]]:
+        """The labels of each dimension but `station`."""
+
+    def quantities(self, events: Events) -> Mapping[str, Quantity]:
+        """The model's own map layers and figures."""
+
+    def marginal(self, name: str, priors: Any, posterior: Mapping[str, Array] | None) -> Marginal:
+        """One of `prior_forms`, beside its posterior."""
 
     def priors(self, events: Events, given: Any) -> Any:
         """The priors that `given` stands for: themselves, a preset's name, plain values, or None for the default."""

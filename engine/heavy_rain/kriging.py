@@ -1,6 +1,8 @@
 """A Gaussian process at new places, for every posterior draw at once."""
 
 import numpy as np
+from numpy.random import Generator
+from scipy.special import ndtri
 
 from engine import geometry
 from engine.arrays import Array
@@ -44,3 +46,9 @@ class Kriging:
             mean[draws] += white_residual @ white
             unexplained[node] = 1 - np.einsum("gp,gp->p", white, white)
         return mean, np.sqrt((self._shares * self._variance[:, None]) @ np.maximum(unexplained, 0))
+
+
+def stratified_deviates(fields: int, draws: int, rng: Generator) -> Array:
+    """Standard normal values by field and draw. Places share them, which keeps a map smooth."""
+    levels = ndtri((np.arange(draws) + 0.5) / draws)
+    return np.array([rng.permutation(levels) for _ in range(fields)])

@@ -1,6 +1,7 @@
 """Maps of a fit: the count of heavy days, its uncertainty, and the model's own quantities."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral
 from typing import TYPE_CHECKING
@@ -11,6 +12,8 @@ from engine import geometry
 from engine.arrays import Array
 from engine.errors import PluviscopeError, unknown_name
 from engine.gauges.network import Stations
+from engine.heavy_rain.covariates import Raster, many_sites
+from engine.heavy_rain.events import Events
 from engine.heavy_rain.fit import Fit
 from engine.heavy_rain.interface import Quantity
 from engine.heavy_rain.models import find_model
@@ -49,8 +52,9 @@ def cell_centres(low: float, high: float, cells: int) -> Array:
     return low + (high - low) * (np.arange(cells) + 0.5) / cells
 
 
-def layer_quantities(model: str, index_name: str, period: Period) -> dict[str, Quantity]:
+def layer_quantities(model: str, events: Events, period: Period) -> dict[str, Quantity]:
     """Every layer that a model's maps have, by name."""
+    index_name = events.index_name
     unit = "days" if period.year else "days a year" if period.season == WHOLE_YEAR else "days a season"
     return {
         COUNT: Quantity(index_name, unit, "1", "The expected number of heavy days."),
@@ -60,25 +64,25 @@ def layer_quantities(model: str, index_name: str, period: Period) -> dict[str, Q
             "1",
             "The standard deviation of the count that a gauge here would have recorded.",
         ),
-        **find_model(model).quantities,
+        **{name: each for name, each in find_model(model).quantities(events).items() if each.scale != "none"},
     }
 
 
 class Mapper:
     """A fit on a grid. Building it takes a moment; after that, any layer, period, radius or power is quick."""
 
-    def __init__(self, fit: Fit, grid: Grid, seed: int = 0) -> None:
+    def __init__(self, fit: Fit, grid: Grid, seed: int = 0, rasters: Mapping[str, Raster] | None = None) -> None:
         self.fit, self.grid = fit, grid
         latitude, longitude = (axis.ravel() for axis in np.meshgrid(grid.latitude, grid.longitude, indexing="ij"))
         self._distances = fit.events.stations.distances_from(latitude, longitude)
-        self._surface = fit.predictor.surface(latitude, longitude, generator(seed))
+        self._surface = fit.predictor.surface(many_sites(fit.events, latitude, longitude, rasters), generator(seed))
         self.distance = self._distances.min(axis=1).reshape(len(grid.latitude), -1)
         self.covered = self.distance <= reach_km(fit.events.stations)
 
     def layer(self, name: str, period: Period, interpolation: Interpolation) -> Array:
         """One layer, by row and column; NaN where the gauges leave it undetermined."""
         events = self.fit.events
-        if name not in (known := layer_quantities(self.fit.model, events.index_name, period)):
+        if name not in (known := layer_quantities(self.fit.model, events, period)):
             raise unknown_name("layer", name, known)
         weights = interpolation.weights(events.stations, self._distances)
         if name in (COUNT, UNCERTAINTY):
@@ -87,7 +91,8 @@ class Mapper:
             values = np.minimum(mean, days)
             if name == UNCERTAINTY:
                 years = 1 if period.year else events.months.length / DAYS_IN_YEAR
-                values = np.sqrt(variance + np.maximum(values - (values**2 + variance) / days, 0) / years)
+                binomial = np.maximum(values - (values**2 + variance) / days, 0)
+                values = np.sqrt(variance + self._surface.dispersion * binomial / years)
         else:
             values = self._surface.quantity(name, period, weights)
         return np.where(self._surface.vague, np.nan, values).reshape(self.distance.shape)
@@ -99,11 +104,13 @@ def predict_map(
     period: Period | None = None,
     interpolation: Interpolation | None = None,
     size: int = DEFAULT_SIZE,
+    covariates: Mapping[str, Raster] | None = None,
     seed: int = 0,
 ) -> "xarray.Dataset":
     """Every layer on a `size` × `size` grid around the gauges, as a CF data set. Cells out of their reach are NaN.
 
-    The default period is the average year, and the default interpolation R3 with power 1.
+    The default period is the average year, and the default interpolation R3 with power 1. `covariates` gives a raster
+    file for each site covariate of the fit.
     """
     import xarray
 
@@ -113,17 +120,19 @@ def predict_map(
     days = float(events.months.weights(period) @ events.months.days)
     west, south, east, north = covered_box(events.stations)
     latitude, longitude = cell_centres(south, north, size), cell_centres(west, east, size)
-    quantities = layer_quantities(fit.model, events.index_name, period)
+    quantities = layer_quantities(fit.model, events, period)
     strips, distances = [], []
     for rows in np.array_split(latitude, math.ceil(size**2 / _CELLS_AT_ONCE)):
-        mapper = Mapper(fit, Grid(rows, longitude), seed)
+        mapper = Mapper(fit, Grid(rows, longitude), seed, covariates)
         strips.append([np.where(mapper.covered, mapper.layer(n, period, interpolation), np.nan) for n in quantities])
         distances.append(mapper.distance)
     quantities["gauge_distance"] = Quantity("Distance to the nearest gauge", "km", "km", "Along the great circle.")
     layers = np.array([*np.concatenate(strips, axis=1), np.concatenate(distances)], dtype=np.float32)
     if np.isnan(layers[0]).all():
         raise PluviscopeError(
-            "Under these priors the gauges leave the whole map undetermined. Refit with the cautious ones."
+            "The rasters have no usable value near the gauges. Check their extent and their unit."
+            if covariates
+            else "Under these priors the gauges leave the whole map undetermined. Refit with the cautious ones."
         )
     partial = period.year is not None and not events.months.is_complete(period)
     warnings = (*fit.warnings, *([f"The record holds only {days:.0f} days of {period}."] if partial else []))
@@ -135,6 +144,7 @@ def predict_map(
         )
         for (name, q), values in zip(quantities.items(), layers, strict=True)
     }
+    neighbours = {"radius_km": interpolation.radius_km(events.stations), "weight_power": float(interpolation.power)}
     ellipsoid = {"semi_major_axis": 6378137.0, "inverse_flattening": 298.257223563}
     return xarray.Dataset(
         variables,
@@ -151,8 +161,7 @@ def predict_map(
             "period": str(period),
             "record": f"{events.dates[0]} to {events.dates[-1]}",
             "threshold_mm": events.threshold,
-            "radius_km": interpolation.radius_km(events.stations),
-            "weight_power": float(interpolation.power),
+            **(neighbours if find_model(fit.model).borrows else {}),
             "warnings": " ".join(warnings),
         },
     )

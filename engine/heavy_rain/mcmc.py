@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from numbers import Integral
@@ -83,6 +83,13 @@ class _Runner:
             trace = self.run(round(share * sweeps), tuning, (edges[window], edges[window + 1]), message)
             if window < len(_WARMUP_WINDOWS) - 1:
                 self._sampler.adapt(trace)
+
+
+def spread_subset(posterior: Mapping[str, Array], most: int) -> Draws:
+    """Up to `most` draws, spread evenly over the chains, along one first axis."""
+    chains, draws = next(iter(posterior.values())).shape[:2]
+    chosen = np.linspace(0, chains * draws - 1, min(most, chains * draws)).round().astype(int)
+    return {name: values[chosen // draws, chosen % draws] for name, values in posterior.items()}
 
 
 def _joined(parts: Sequence[Draws]) -> Draws:

@@ -1,11 +1,17 @@
 """The spatial models, by name."""
 
 from engine.errors import unknown_name
-from engine.heavy_rain.hawkes.model import Hawkes
+from engine.heavy_rain.hawkes.model import Hawkes, Poisson, SeasonalPoisson
 from engine.heavy_rain.interface import Model
+from engine.heavy_rain.regional.model import Regional
 
-MODELS: dict[str, Model] = {"hawkes": Hawkes()}
-DEFAULT_MODEL = "hawkes"
+MODELS: dict[str, Model] = {
+    "regional": Regional(),
+    "hawkes": Hawkes(),
+    "seasonal-poisson": SeasonalPoisson(),
+    "poisson": Poisson(),
+}
+DEFAULT_MODEL = "regional"
 
 
 def find_model(name: str) -> Model:

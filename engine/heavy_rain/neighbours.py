@@ -62,8 +62,17 @@ class Interpolation:
         return weights / weights.sum(axis=1, keepdims=True)
 
 
+EVERY_GAUGE = Interpolation(radius=1e5)
+
+
 def reach_km(stations: Stations) -> float:
     """How far from a gauge maps are drawn: three times the usual gap between gauges, held between 50 and 300 km."""
     gaps = np.where(stations.separation < AT_GAUGE_KM, np.inf, stations.separation).min(axis=1)
     usual = gaps.mean() if np.isfinite(gaps).all() else 0.0
     return float(np.clip(3 * usual, _SHORTEST_REACH_KM, _LONGEST_REACH_KM))
+
+
+def gauge_at(stations: Stations, latitude: Array | float, longitude: Array | float) -> int | None:
+    """The gauge that stands alone at one place, if one does."""
+    here = np.flatnonzero(stations.distances_from(latitude, longitude)[0] < AT_GAUGE_KM)
+    return int(here[0]) if len(here) == 1 else None

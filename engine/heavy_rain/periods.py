@@ -12,7 +12,7 @@ from engine.errors import PluviscopeError
 
 MONTH_NAMES = tuple(calendar.month_name[1:])
 DAYS_IN_YEAR = 365.25
-_MEAN_MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+MEAN_MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 @dataclass(frozen=True)
@@ -148,4 +148,4 @@ class Months:
             )
         if period.year is not None:
             return chosen.astype(float)
-        return chosen * (_MEAN_MONTH_DAYS / np.maximum(self.by_calendar_month(self.days), 1))[self.month - 1]
+        return chosen * (MEAN_MONTH_DAYS / np.maximum(self.by_calendar_month(self.days), 1))[self.month - 1]

@@ -22,7 +22,7 @@ class Place:
     distances, weights
         Each gauge's distance in km, and its weight.
     radius_km
-        The radius of the interpolation.
+        The radius of the interpolation; None for a model that has none.
     notes
         What to bear in mind about the place.
     """
@@ -31,7 +31,7 @@ class Place:
     longitude: float
     distances: Array
     weights: Array
-    radius_km: float
+    radius_km: float | None
     notes: tuple[str, ...]
 
     @property

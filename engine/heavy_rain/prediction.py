@@ -1,16 +1,18 @@
 """How often heavy rain fell at a place, reconstructed from a fit and what the neighbouring gauges saw."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.arrays import Array
 from engine.errors import PluviscopeError
 from engine.heavy_rain.count_intervals import count_distribution, interval
+from engine.heavy_rain.covariates import one_site
 from engine.heavy_rain.fit import Fit
-from engine.heavy_rain.interface import TAILS, Estimate, PlaceDraws
-from engine.heavy_rain.neighbours import Interpolation
+from engine.heavy_rain.interface import TAILS, Estimate, PlaceDraws, Sites
+from engine.heavy_rain.models import find_model
+from engine.heavy_rain.neighbours import EVERY_GAUGE, Interpolation
 from engine.heavy_rain.periods import WHOLE_YEAR, Months, Period, Season
 from engine.heavy_rain.places import Place, locate
 from engine.seeds import generator
@@ -79,9 +81,18 @@ class Prediction:
     warnings: tuple[str, ...]
 
 
-def place_draws(fit: Fit, place: Place, seed: int) -> PlaceDraws:
+def find_place(fit: Fit, latitude: float, longitude: float, interpolation: Interpolation) -> Place:
+    """A place, with the weights that this fit's model gives to the gauges there."""
+    if find_model(fit.model).borrows:
+        return locate(fit.events.stations, latitude, longitude, interpolation)
+    place = locate(fit.events.stations, latitude, longitude, EVERY_GAUGE)
+    site = Sites(np.array([place.latitude]), np.array([place.longitude]), np.empty((1, 0)))
+    return replace(place, weights=fit.predictor.lenders(site), radius_km=None)
+
+
+def place_draws(fit: Fit, place: Place, site: Sites, seed: int) -> PlaceDraws:
     """The model's account of a place, unless the gauges leave it undetermined."""
-    draws = fit.predictor.place(place.latitude, place.longitude, place.weights, generator(seed))
+    draws = fit.predictor.place(site, place.weights, generator(seed))
     if draws.vague:
         raise PluviscopeError(
             f"Under these priors the gauges leave {place} undetermined: the nearest is {place.distances.min():,.0f} km "
@@ -96,7 +107,10 @@ def _counts(draws: PlaceDraws, months: Months, season: Season) -> Counts:
     days = weights @ months.days
     means = np.minimum(weights @ draws.expected.T, days[:, None]).mean(axis=1).tolist()
     expected = np.minimum(weights @ draws.borrowed.T, days[:, None])
-    chances = [count_distribution(*pair) for pair in zip(expected, np.rint(days).astype(int).tolist(), strict=True)]
+    chances = [
+        count_distribution(*pair, draws.dispersion)
+        for pair in zip(expected, np.rint(days).astype(int).tolist(), strict=True)
+    ]
     years = tuple(
         YearCount(year, means[k], *interval([chances[k]]), int(days[k]), months.is_complete(periods[k]))
         for k, year in enumerate(months.years(season))
@@ -112,6 +126,7 @@ def predict(
     *,
     interpolation: Interpolation | None = None,
     season: Season | None = None,
+    covariates: Mapping[str, float] | None = None,
     seed: int = 0,
 ) -> Prediction:
     """Reconstruct the heavy-rain days at a place.
@@ -121,13 +136,15 @@ def predict(
     latitude, longitude
         In degrees, negative for south and west.
     interpolation
-        The radius and weight power. The default is the paper's choice, R3 and 1.
+        The radius and weight power, which only `hawkes` uses. The default is the paper's choice, R3 and 1.
     season
         The months to count apart from the rest. The default is the network's wettest six in a row.
+    covariates
+        The place's value of each site covariate of the fit.
     """
     months = fit.events.months
-    place = locate(fit.events.stations, latitude, longitude, interpolation or Interpolation())
-    draws = place_draws(fit, place, seed)
+    place = find_place(fit, latitude, longitude, interpolation or Interpolation())
+    draws = place_draws(fit, place, one_site(fit.events, place.latitude, place.longitude, covariates), seed)
     season = season or fit.events.wettest_half()
     annual = _counts(draws, months, WHOLE_YEAR)
     seasons = tuple(_counts(draws, months, part) for part in (season, season.rest) if part)
@@ -138,7 +155,7 @@ def predict(
     if annual.average.mean > _SKEWED * median:
         warnings += (
             f"A few extreme draws pull the mean up here: the median is {median:.2g} days a year. "
-            "The cautious priors give a steadier answer.",
+            "Tighter priors give a steadier answer.",
         )
     return Prediction(
         place, annual, seasons, draws.background, draws.excitation, cumulative, draws.quantities, warnings

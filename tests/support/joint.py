@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 
 from engine import HawkesPriors, ProcessPrior
-from engine.heavy_rain.hawkes.likelihood import Record
+from engine.heavy_rain.hawkes.study import draw_record
 from engine.heavy_rain.kriging import trend_design
 from tests.support.networks import stations
 
@@ -41,17 +41,6 @@ def draw_parameters(rng, priors=PRIORS):
             drawn |= {name: np.exp(field), f"{name}_trend": trend, f"{name}_variance": variance, f"{name}_decay": decay}
         if (drawn["alpha"] < drawn["beta"]).all() and (drawn["beta"] < priors.beta_max).all():
             return drawn
-
-
-def draw_record(rng, gamma, eta, alpha, beta, end):
-    """The cluster construction: immigrants from the background, then each generation's children."""
-    generation = end * rng.random(rng.poisson(gamma * end**eta)) ** (1 / eta)
-    times = [generation]
-    while len(generation):
-        parents = np.repeat(generation, rng.poisson(alpha / beta, len(generation)))
-        children = parents + rng.exponential(1 / beta, len(parents))
-        times.append(generation := children[children <= end])
-    return Record(np.sort(np.concatenate(times)), np.empty((0, 3)), float(end))
 
 
 def draw_records(rng, drawn, end):

@@ -27,7 +27,9 @@ class Timeline(NamedTuple):
 
     start: Array
     kind: Array
-    log_time: Array  # of the event or the end; for a gap, of its end
+    time: Array  # of the event or the end; for a gap, of its end
+    added: Array  # a rate that is added at an event, whose integral the caller accounts for
+    log_time: Array
     log_from: Array  # of a gap's start
     chance: Array  # of an event on each day of a gap
     wait: Array  # which of `lags` has passed since the entry before
@@ -63,10 +65,12 @@ def pack(gauges: Sequence[Record]) -> Timeline:
         lags, which = np.unique([begins - np.append(0, ends[:-1]), ends - begins], return_inverse=True)
         # Time 0 gets a logarithm so low that t^η and its slope are both 0.
         log_ends, log_begins = (np.log(t, out=np.full(len(t), -1e300), where=t > 0) for t in (ends, begins))
-        parts.append((kind, log_ends, log_begins, chance, *which.reshape(2, -1), lags))
-    kind, log_time, log_from, chance, wait, span, lags = (np.concatenate(each) for each in zip(*parts, strict=True))
+        parts.append((kind, ends, log_ends, log_begins, chance, *which.reshape(2, -1), lags))
+    kind, time, log_time, log_from, chance, wait, span, lags = (
+        np.concatenate(each) for each in zip(*parts, strict=True)
+    )
     start, lag_start = (np.cumsum([0, *(len(part[column]) for part in parts)]) for column in (0, -1))
-    return Timeline(start, kind, log_time, log_from, chance, wait, span, lag_start, lags)
+    return Timeline(start, kind, time, np.zeros(len(time)), log_time, log_from, chance, wait, span, lag_start, lags)
 
 
 @kernel
@@ -93,7 +97,7 @@ def log_likelihood(
         memory *= fade[wait]
         if line.kind[i] == EVENT:
             rate = eta * math.exp(log_gamma + (eta - 1) * log_time)
-            intensity = rate + alpha * memory
+            intensity = rate + alpha * memory + line.added[i]
             if not intensity > 1e-200:
                 return -np.inf, 0.0, 0.0, 0.0, 0.0
             product *= intensity  # one logarithm serves many events

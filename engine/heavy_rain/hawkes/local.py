@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import ndtri
 
 from engine.arrays import Array
 from engine.heavy_rain.events import Events
-from engine.heavy_rain.hawkes.priors import PROCESSES
-from engine.heavy_rain.kriging import Kriging
+from engine.heavy_rain.hawkes.priors import PROCESSES, WAVE
+from engine.heavy_rain.kriging import Kriging, stratified_deviates
+from engine.heavy_rain.mcmc import spread_subset
 
 LOG_ETA_RANGE = (-6.0, 2.0)
 """Kriged values are held in this range, and log γ within ±60: only a place that is undetermined gets near either."""
@@ -33,9 +33,7 @@ class LocalParameters:
     """An evenly spread subset of `most` posterior draws, carried to other places."""
 
     def __init__(self, events: Events, posterior: Mapping[str, Array], most: int) -> None:
-        total = posterior["tau"].size
-        chosen = np.linspace(0, total - 1, min(most, total)).round().astype(int)
-        self.draws = {name: values.reshape(total, *values.shape[2:])[chosen] for name, values in posterior.items()}
+        self.draws = spread_subset(posterior, most)
         self._mean_beta = posterior["beta"].mean(axis=(0, 1))
         self._log_length = np.log(events.months.length)
         self._krigings = [
@@ -65,9 +63,8 @@ class LocalParameters:
         return 1 / (self.memory_shares(weights) @ self._mean_beta)
 
     def deviates(self, rng: Generator) -> Array:
-        """Stratified standard normal values by process and draw. Places share them, which keeps a map smooth."""
-        levels = ndtri((np.arange(len(self.beta)) + 0.5) / len(self.beta))
-        return np.array([rng.permutation(levels) for _ in PROCESSES])
+        """Standard normal values by process and draw, which places share."""
+        return stratified_deviates(len(PROCESSES), len(self.beta), rng)
 
     def between_gauges(self, latitude: Array, longitude: Array, deviates: Array) -> Local:
         """Kriged γ, η and α, with their kriging variance; β is the mean over the gauges, and α is held below it."""
@@ -78,9 +75,24 @@ class LocalParameters:
         alpha = np.exp(np.clip(fields[2], -60, np.log(_LARGEST_BRANCHING * self.beta)[:, None]))
         return Local(np.clip(fields[0], -60, 60), np.clip(fields[1], *LOG_ETA_RANGE), alpha, self.beta)
 
+    def wave(self, edges: Array) -> Array:
+        """Model B's seasonal term between `edges`, by draw; 0 for the other models."""
+        if "amplitude" not in self.draws:
+            return np.zeros((len(self.beta), 1))
+        amplitude, phase, frequency = (self.draws[name][:, None] for name in WAVE)
+        return amplitude * np.diff(np.cos(2 * np.pi * frequency * edges + phase))
+
     def is_vague(self, local: Local) -> Array:
         """Where one draw in twenty has a background e² times the median draw's, and over one day in ten."""
         log_rate = local.log_gamma + (np.exp(local.log_eta) - 1) * self._log_length
         ordered = np.sort(log_rate.astype(np.float32), axis=0)
         median, high = ordered[len(ordered) // 2], ordered[int(0.95 * len(ordered))]
         return (high - median > _VAGUE_LOG_SPREAD) & (high > np.log(0.1))
+
+
+def with_no_excitation(posterior: Mapping[str, Array]) -> dict[str, Array]:
+    """Draws of model B or C as those of a Hawkes process whose α is nil."""
+    ones, one = np.ones_like(posterior["gamma"]), np.ones_like(posterior["gamma_decay"])
+    trend = np.zeros_like(posterior["gamma_trend"]) + np.array([-60, 0, 0])
+    idle = {"alpha": np.exp(-60) * ones, "alpha_trend": trend, "alpha_variance": 0 * one, "alpha_decay": one}
+    return {**posterior, **idle, "beta": ones}

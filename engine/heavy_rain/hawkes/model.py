@@ -1,4 +1,4 @@
-"""The Weibull–Hawkes model behind the common interface. The sampler, and so numba, loads only when a fit starts."""
+"""The paper's three models behind the common interface. The sampler, and so numba, loads only when a fit starts."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,19 +7,31 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.arrays import Array
-from engine.errors import listing
 from engine.gauges.network import Stations
 from engine.geometry import KM_PER_DEGREE
 from engine.heavy_rain.events import Events
+from engine.heavy_rain.hawkes.marginals import FORMS, marginal
 from engine.heavy_rain.hawkes.predictor import HawkesPredictor
-from engine.heavy_rain.hawkes.priors import PRESETS, PROCESSES, HawkesPriors
+from engine.heavy_rain.hawkes.priors import PRESETS, PROCESSES, WAVE, HawkesPriors
 from engine.heavy_rain.interface import Quantity
 from engine.heavy_rain.kriging import trend_design
+from engine.heavy_rain.marginals import Marginal, PriorForm
 from engine.heavy_rain.mcmc import Sampler
 from engine.heavy_rain.neighbours import reach_km
+from engine.heavy_rain.prior_values import resolve_priors
 
 _FEWEST_SITES = 8  # three go to the trend; with under five to spare, the posterior of σ² has no useful upper tail
 _LEAST_WIDTH = 0.15  # the gauges' spread across their narrowest direction, as a share of the map's reach
+_QUANTITIES = {
+    "excitation": Quantity("Excitation α", "per day", "day-1", "How much one heavy day raises the rate just after it."),
+    "memory": Quantity("Memory 1/β", "days", "day", "How long a heavy day keeps the rate raised."),
+    "triggered_share": Quantity(
+        "Triggered share α/β", "share of heavy days", "1", "The share of heavy days that follow from earlier ones."
+    ),
+    "background": Quantity(
+        "Background rate", "days a year", "year-1", "The rate of heavy days that follow from no earlier one."
+    ),
+}
 
 
 def _is_sparse(stations: Stations) -> bool:
@@ -39,39 +51,47 @@ class Hawkes:
         "This model has no seasons: it takes the rainy season for clustering. Left to itself it spreads heavy days "
         "evenly over the calendar, and its years differ far more than real ones."
     )
-    quantities: Mapping[str, Quantity] = {
-        "excitation": Quantity(
-            "Excitation α", "per day", "day-1", "How much one heavy day raises the rate just after it."
-        ),
-        "memory": Quantity("Memory 1/β", "days", "day", "How long a heavy day keeps the rate raised."),
-        "triggered_share": Quantity(
-            "Triggered share α/β", "share of heavy days", "1", "The share of heavy days that follow from earlier ones."
-        ),
-        "background": Quantity(
-            "Background rate", "days a year", "year-1", "The rate of heavy days that follow from no earlier one."
-        ),
+    summary = "The paper's model A: each heavy day raises the rate for a while."
+    parts = ("background", "excitation")
+    borrows = True
+    takes_covariates = False
+    presets: Mapping[str, tuple[Any, str]] = {
+        "paper": (PRESETS["paper"], "Morales et al. (2026): all but flat."),
+        "cautious": (PRESETS["cautious"], "Weakly informative: for few gauges or rare events."),
+        "short-memory": (PRESETS["short-memory"], "Cautious, and holds the memory 1/β near two days."),
     }
+    prior_forms: Mapping[str, PriorForm] = FORMS
     dimensions: Mapping[str, tuple[str, ...]] = {
         **dict.fromkeys((*PROCESSES, "beta"), ("station",)),
         "tau": (),
         **{f"{name}_trend": ("term",) for name in PROCESSES},
         **{f"{name}_{part}": () for name in PROCESSES for part in ("variance", "decay")},
     }
-    coordinates: Mapping[str, Sequence[str]] = {"term": ("intercept", "north", "east")}
+
+    def parameters(self, events: Events) -> list[str]:
+        return list(self.dimensions)
+
+    def coordinates(self, events: Events) -> Mapping[str, Sequence[Any]]:
+        return {"term": ("intercept", "north", "east")}
+
+    def quantities(self, events: Events) -> Mapping[str, Quantity]:
+        return _QUANTITIES
 
     def priors(self, events: Events, given: Any) -> HawkesPriors:
-        if given is None:
-            given = "cautious" if _is_sparse(events.stations) else "paper"
-        if isinstance(given, str):
-            return HawkesPriors.preset(given)
-        return given if isinstance(given, HawkesPriors) else HawkesPriors.from_dict(given)
+        usual = "cautious" if _is_sparse(events.stations) else "paper"
+        priors: HawkesPriors = resolve_priors(usual if given is None else given, HawkesPriors, PRESETS)
+        return priors
+
+    def marginal(self, name: str, priors: HawkesPriors, posterior: Mapping[str, Array] | None) -> Marginal:
+        return marginal(name, priors, posterior)
 
     def sampler(self, events: Events, priors: HawkesPriors, generators: Sequence[Generator]) -> Sampler:
         from engine.heavy_rain.hawkes.likelihood import records
         from engine.heavy_rain.hawkes.sampler import HawkesSampler
         from engine.heavy_rain.hawkes.target import make_target
 
-        return HawkesSampler(make_target(records(events), events.stations, priors), generators)
+        target = make_target(records(events), events.stations, priors, excites="alpha" in self.dimensions)
+        return HawkesSampler(target, generators, seasonal="amplitude" in self.dimensions)
 
     def is_compiled(self) -> bool:
         from engine.heavy_rain.hawkes.sampler import is_compiled
@@ -92,9 +112,36 @@ class Hawkes:
                     else "Away from them the results lean on the priors; the cautious ones are made for this."
                 )
             )
-        if dry := [name for name, count in zip(events.stations.names, events.counts, strict=True) if not count]:
-            notes.append(
-                f"No day reached {events.threshold:g} mm at {listing(dry)}. That is fitted as observed; "
-                "if the gauge was out of order, leave its days empty."
-            )
         return tuple(notes)
+
+
+class Poisson(Hawkes):
+    """Model C: the background alone."""
+
+    title = "Poisson"
+    summary = "The paper's model C: a smooth rate, with no seasons and no clustering."
+    simulation_caveat = "This model has no seasons, no clustering and no wet or dry years, so its records are too even."
+    parts = ("rate", "")
+    borrows = False
+    presets: Mapping[str, tuple[Any, str]] = {name: Hawkes.presets[name] for name in ("paper", "cautious")}
+    prior_forms: Mapping[str, PriorForm] = {
+        name: form for name, form in FORMS.items() if form.group in ("gamma", "eta")
+    }
+    dimensions: Mapping[str, tuple[str, ...]] = {
+        name: dimensions for name, dimensions in Hawkes.dimensions.items() if name.startswith(("gamma", "eta"))
+    }
+
+    def quantities(self, events: Events) -> Mapping[str, Quantity]:
+        return {}
+
+
+class SeasonalPoisson(Poisson):
+    """Model B: the background, and one cosine that all gauges share."""
+
+    title = "Seasonal Poisson"
+    summary = "The paper's model B: a smooth rate, and one seasonal wave for all gauges."
+    simulation_caveat = (
+        "This model's one wave must stay below the driest gauge's rate, so its seasons are too weak. "
+        "It has no clustering and no wet or dry years."
+    )
+    dimensions: Mapping[str, tuple[str, ...]] = {**Poisson.dimensions, **dict.fromkeys(WAVE, ())}

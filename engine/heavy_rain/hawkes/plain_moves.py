@@ -12,10 +12,11 @@ from engine.heavy_rain.hawkes.target import State, Target, beta_shapes, decay_ra
 from engine.lapack import assign
 
 _TAU_STEPS = 6
+FIRST = np.int64(0)  # a literal 0 would make numba compile `offer` a second time
 
 
 @kernel
-def _any_size(rng: Generator) -> float:
+def any_size(rng: Generator) -> float:
     """A symmetric step whose size spans two orders of magnitude, so that it needs no tuning."""
     return rng.standard_normal() * math.exp(rng.standard_normal())
 
@@ -38,8 +39,10 @@ def _step(target: Target, gauge: int, axis: int, size: float, keeps_count: bool,
 
 
 @kernel
-def _try(target: Target, state: State, first: int, position: Array, log_ratio: float, rng: Generator) -> None:
-    """Offer new positions to the gauges from `first` on, one for each row of `position`."""
+def offer(
+    target: Target, state: State, first: int | np.int64, position: Array, log_ratio: float, rng: Generator
+) -> bool:
+    """Offer new positions to the gauges from `first` on, one for each row of `position`. True if taken."""
     count, tau = len(position), state.logit_tau[0]
     score, gradient = np.empty((count, 5)), np.empty(4)
     for row in range(count):
@@ -54,9 +57,11 @@ def _try(target: Target, state: State, first: int, position: Array, log_ratio: f
                 new = position[other - first, process] if first <= other < first + count else old
                 pull += state.precision[process, gauge, other] * ((old + new) / 2 - target.field_mean[process, other])
             log_ratio -= change * pull
-    if accepts(log_ratio, rng):
-        assign(state.position[first : first + count], position)
-        assign(state.score[first : first + count], score)
+    if not accepts(log_ratio, rng):
+        return False
+    assign(state.position[first : first + count], position)
+    assign(state.score[first : first + count], score)
+    return True
 
 
 @kernel
@@ -64,9 +69,9 @@ def move_gauges(target: Target, state: State, axis: int, rng: Generator) -> None
     """Move each gauge in turn along one axis."""
     for gauge in range(len(state.position)):
         position = state.position[gauge : gauge + 1].copy()
-        size = _any_size(rng) / (1.0 if axis == 3 else math.sqrt(state.precision[axis, gauge, gauge] + 0.3))
+        size = any_size(rng) / (1.0 if axis == 3 else math.sqrt(state.precision[axis, gauge, gauge] + 0.3))
         _step(target, gauge, axis, size, rng.random() < 0.5, position[0])
-        _try(target, state, gauge, position, 0.0, rng)
+        offer(target, state, gauge, position, 0.0, rng)
 
 
 @kernel
@@ -74,11 +79,11 @@ def move_trend(target: Target, state: State, process: int, rng: Generator) -> No
     """Raise or tilt a whole field."""
     position = state.position.copy()
     term = max(int(4 * rng.random()) - 1, 0)
-    size = _any_size(rng) * math.sqrt(target.trend_variance[process, term]) / (4 if process == 2 else 20)
+    size = any_size(rng) * math.sqrt(target.trend_variance[process, term]) / (4 if process == 2 else 20)
     keeps_count = rng.random() < 0.8
     for gauge in range(len(position)):
         _step(target, gauge, process, size * target.design[gauge, term], keeps_count, position[gauge])
-    _try(target, state, 0, position, 0.0, rng)
+    offer(target, state, FIRST, position, 0.0, rng)
 
 
 @kernel
@@ -100,7 +105,7 @@ def move_tau(target: Target, state: State, carries_y: bool, rng: Generator) -> N
     density = _tau_density(target, state.logit_tau[0], position, score)
     scale = 1.5 if carries_y else 2 / math.sqrt(len(position))
     for _ in range(1 if carries_y else _TAU_STEPS):
-        size = scale * _any_size(rng)
+        size = scale * any_size(rng)
         if carries_y:
             for gauge in range(len(position)):
                 position[gauge, 3] += size

@@ -1,4 +1,4 @@
-"""The fitted Weibull–Hawkes model at a place: its reconstructed record, and records simulated freely."""
+"""A fitted model of the paper's at a place: its reconstructed record, and records simulated freely."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -9,12 +9,12 @@ from numpy.random import Generator
 
 from engine.arrays import Array
 from engine.heavy_rain.events import Events
-from engine.heavy_rain.hawkes.local import Local, LocalParameters
+from engine.heavy_rain.hawkes.local import Local, LocalParameters, with_no_excitation
 from engine.heavy_rain.hawkes.memory import Memory
 from engine.heavy_rain.hawkes.surface import HawkesSurface
 from engine.heavy_rain.history import filled_history
-from engine.heavy_rain.interface import Estimate, PlaceDraws
-from engine.heavy_rain.neighbours import AT_GAUGE_KM
+from engine.heavy_rain.interface import Estimate, PlaceDraws, Sites
+from engine.heavy_rain.neighbours import gauge_at
 from engine.heavy_rain.periods import Period
 from engine.progress import Progress
 
@@ -34,9 +34,15 @@ class HawkesPredictor:
     """Section 4.3 of the paper, with the mean over the neighbours taken exactly."""
 
     def __init__(self, events: Events, posterior: Mapping[str, Array]) -> None:
+        self._excites = "alpha" in posterior
+        posterior = posterior if self._excites else with_no_excitation(posterior)
         self._events, self._posterior = events, posterior
         self._history = filled_history(events)
         self._parameters = LocalParameters(events, posterior, _PLACE_DRAWS)
+
+    @cached_property
+    def _mean_wave(self) -> Array:
+        return self._parameters.wave(np.arange(self._events.months.length + 1)).mean(axis=0)
 
     @cached_property
     def _memory(self) -> Memory:
@@ -47,17 +53,26 @@ class HawkesPredictor:
         parameters = LocalParameters(self._events, self._posterior, _SURFACE_DRAWS)
         return parameters, Memory(self._history, self._events.months, parameters.beta)
 
-    def _local(self, latitude: float, longitude: float, rng: Generator) -> tuple[Local, int | None]:
+    def _local(self, site: Sites, rng: Generator) -> tuple[Local, int | None]:
         """The parameters at a place, and the gauge that stands there alone, if one does."""
-        here = np.flatnonzero(self._events.stations.distances_from(latitude, longitude)[0] < AT_GAUGE_KM)
-        if len(here) == 1:
-            return self._parameters.at_gauge(int(here[0])), int(here[0])
-        place = np.array([latitude]), np.array([longitude])
-        return self._parameters.between_gauges(*place, self._parameters.deviates(rng)), None
+        if (gauge := gauge_at(self._events.stations, site.latitude, site.longitude)) is not None:
+            return self._parameters.at_gauge(gauge), gauge
+        return self._parameters.between_gauges(site.latitude, site.longitude, self._parameters.deviates(rng)), None
 
-    def place(self, latitude: float, longitude: float, weights: Array, rng: Generator) -> PlaceDraws:
+    def lenders(self, site: Sites) -> Array:
+        """Models B and C take no events from any gauge."""
+        return np.zeros(len(self._events.stations))
+
+    def next_day_chance(self, gauge: int) -> Array:
+        local, days = self._parameters.at_gauge(gauge), np.arange(self._events.months.length + 1)
+        some = slice(None, None, 10)
+        background = _background(Local(*(values[some] for values in local)), days) + self._parameters.wave(days)[some]
+        memory = Memory(self._history[[gauge]], self._events.months, local.beta)
+        return np.clip(background.mean(axis=0) + memory.mean_excitation(np.ones(1), local.alpha[:, 0]), 0, 1)
+
+    def place(self, site: Sites, weights: Array, rng: Generator) -> PlaceDraws:
         months, parameters = self._events.months, self._parameters
-        local, gauge = self._local(latitude, longitude, rng)
+        local, gauge = self._local(site, rng)
         draws, usual_memory = len(local.beta), float(parameters.memory(weights))
         if gauge is None:
             memory = self._memory
@@ -65,10 +80,12 @@ class HawkesPredictor:
             own_beta = parameters.draws["beta"][np.arange(draws), lenders]
         else:
             memory, weights, own_beta = Memory(self._history[[gauge]], months, local.beta), np.ones(1), local.beta
-        background = _background(local, months.edges)
+        background = np.maximum(_background(local, months.edges) + parameters.wave(months.edges), 0)
         # The mean background is nearly straight on log–log axes, so a few days are enough to draw it.
         knots = np.unique(np.geomspace(1, months.length, _BACKGROUND_KNOTS).round())
         at_knots = _background(local, np.column_stack([knots - 1, knots]).ravel())[:, ::2].mean(axis=0)
+        daily = np.exp(np.interp(np.log(np.arange(months.length) + 0.5), np.log(knots - 0.5), np.log(at_knots)))
+        daily = np.maximum(daily + self._mean_wave, 0)
         ratio = np.median(local.beta) / np.median(own_beta)
         unlike = (
             f"The gauges near here have a memory of {1 / np.median(own_beta):.1f} days, but between gauges the model "
@@ -77,25 +94,29 @@ class HawkesPredictor:
         return PlaceDraws(
             expected=background + local.alpha * memory.mixed(weights),
             borrowed=background + local.alpha * memory.picked(rng.choice(len(weights), draws, p=weights)),
-            background=np.exp(np.interp(np.log(np.arange(months.length) + 0.5), np.log(knots - 0.5), np.log(at_knots))),
+            background=daily,
             excitation=memory.mean_excitation(weights, local.alpha[:, 0]),
             quantities={
                 "excitation": Estimate.of(local.alpha[:, 0]),
                 "memory": Estimate.of(1 / own_beta, usual_memory),
                 "triggered_share": Estimate.of(local.alpha[:, 0] / local.beta),
                 "background": Estimate.of(background @ months.weights(Period())),
-            },
+            }
+            if self._excites
+            else {},
             vague=bool(parameters.is_vague(local)[0]),
             notes=() if 1 / _UNLIKE_MEMORY < ratio < _UNLIKE_MEMORY else (unlike,),
         )
 
-    def surface(self, latitude: Array, longitude: Array, rng: Generator) -> HawkesSurface:
+    def surface(self, sites: Sites, rng: Generator) -> HawkesSurface:
         parameters, memory = self._for_surfaces
-        return HawkesSurface(parameters, memory, self._events.months, latitude, longitude, parameters.deviates(rng))
+        return HawkesSurface(
+            parameters, memory, self._events.months, sites.latitude, sites.longitude, parameters.deviates(rng)
+        )
 
-    def simulate(self, latitude: float, longitude: float, runs: int, rng: Generator, progress: Progress) -> Array:
+    def simulate(self, site: Sites, runs: int, rng: Generator, progress: Progress) -> Array:
         """A day is heavy with a chance equal to the intensity's integral over it, so α/β keeps its meaning."""
-        local, _ = self._local(latitude, longitude, rng)
+        local, _ = self._local(site, rng)
         chosen = rng.integers(len(local.beta), size=runs)
         local = Local(*(values[chosen] for values in local))
         kept, effect = np.exp(-local.beta), -local.alpha[:, 0] * np.expm1(-local.beta) / local.beta
@@ -103,7 +124,8 @@ class HawkesPredictor:
         heavy = np.empty((edges[-1], runs), dtype=bool)
         for first, last in pairwise(edges):
             progress(first / edges[-1], "Simulating")
-            for day, background in enumerate(_background(local, np.arange(first, last + 1)).T, first):
+            days = np.arange(first, last + 1)
+            for day, background in enumerate((_background(local, days) + self._parameters.wave(days)[chosen]).T, first):
                 heavy[day] = rng.random(runs) < background + effect * memory
                 memory = memory * kept + heavy[day]
         return heavy.T

@@ -3,33 +3,19 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
-from numbers import Real
 from typing import Any
 
 from engine.errors import PluviscopeError, unknown_name
 from engine.geometry import KM_PER_DEGREE
+from engine.heavy_rain.prior_values import check_numbers, known_values
 
 PROCESSES = ("gamma", "eta", "alpha")
 """The parameters whose logarithms are Gaussian processes: the paper's W, M and U."""
+WAVE = ("amplitude", "phase", "frequency")
+"""Model B's δ, θ and f."""
 
-# Beyond these the covariance matrices cannot be factorised in double precision, or exp() overflows.
+# Beyond this the covariance matrices cannot be factorised in double precision.
 _LARGEST_VARIANCE = 1e4
-_LARGEST_MEAN = 30.0
-
-
-def _check_numbers(prior: Any, names: list[str]) -> None:
-    for name in names:
-        value = getattr(prior, name)
-        if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-            raise PluviscopeError(f"The prior's {name} must be a number; got {value!r}.")
-        if name.endswith("_mean"):
-            if abs(float(value)) > _LARGEST_MEAN:
-                raise PluviscopeError(
-                    f"The prior's {name} is on a log scale and must lie within ±{_LARGEST_MEAN:g}; got {value:g}."
-                )
-        elif value <= 0:
-            raise PluviscopeError(f"The prior's {name} must be above 0; got {value:g}.")
-        object.__setattr__(prior, name, float(value))
 
 
 @dataclass(frozen=True)
@@ -62,7 +48,7 @@ class ProcessPrior:
     decay_max: float = 100 / KM_PER_DEGREE
 
     def __post_init__(self) -> None:
-        _check_numbers(self, [field.name for field in fields(self)])
+        check_numbers(self, [field.name for field in fields(self)])
         for name in ("intercept_variance", "slope_variance", "variance_max"):
             if (value := getattr(self, name)) > _LARGEST_VARIANCE:
                 raise PluviscopeError(
@@ -98,7 +84,7 @@ class HawkesPriors:
     tau_b: float = 0.5
 
     def __post_init__(self) -> None:
-        _check_numbers(self, [field.name for field in fields(self) if field.name not in PROCESSES])
+        check_numbers(self, [field.name for field in fields(self) if field.name not in PROCESSES])
         lowest_log_alpha = self.alpha.intercept_mean - 4 * math.sqrt(self.alpha.intercept_variance)
         if lowest_log_alpha >= math.log(self.beta_max):
             raise PluviscopeError(
@@ -119,10 +105,10 @@ class HawkesPriors:
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> "HawkesPriors":
         """The paper's priors with these values in their place, laid out as `to_dict` gives them."""
-        changes = _known(values, cls)
+        changes = known_values(values, cls)
         for name in (name for name in PROCESSES if name in changes):
             try:
-                changes[name] = ProcessPrior(**_known(changes[name], ProcessPrior))
+                changes[name] = ProcessPrior(**known_values(changes[name], ProcessPrior))
             except PluviscopeError as error:
                 raise PluviscopeError(f"For {name}: {error}") from None
         return cls(**changes)
@@ -133,16 +119,6 @@ class HawkesPriors:
         if name not in PRESETS:
             raise unknown_name("prior preset", name, PRESETS)
         return PRESETS[name]
-
-
-def _known(values: Any, kind: type) -> dict[str, Any]:
-    if not isinstance(values, Mapping):
-        raise PluviscopeError(f"Priors are given as names with their values; got {values!r}.")
-    names = [field.name for field in fields(kind)]
-    for name in values:
-        if name not in names:
-            raise unknown_name("prior", name, names)
-    return dict(values)
 
 
 def _cautious(level: float, spread: float, local: float) -> ProcessPrior:

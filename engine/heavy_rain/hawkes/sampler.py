@@ -9,8 +9,8 @@ from numpy.random import Generator
 
 from engine.arrays import Array
 from engine.compiled import has_code, kernel
-from engine.heavy_rain.hawkes import field_moves, plain_moves, start
-from engine.heavy_rain.hawkes.priors import PROCESSES
+from engine.heavy_rain.hawkes import field_moves, plain_moves, start, wave
+from engine.heavy_rain.hawkes.priors import PROCESSES, WAVE
 from engine.heavy_rain.hawkes.surrogate import Surrogate, refit_surrogate
 from engine.heavy_rain.hawkes.target import State, Target, fill_covariance, gauge_density
 from engine.lapack import assign, cholesky, solve_lower, solve_upper
@@ -27,6 +27,7 @@ class Trace(NamedTuple):
     covariance: Array
     trend: Array
     logit_tau: Array
+    wave: Array
 
 
 @kernel
@@ -61,20 +62,23 @@ def _advance(target: Target, surrogate: Surrogate, state: State, tuning: float, 
     y_axis = state.position.shape[1] - 1  # a literal would make numba compile the move a second time
     for sweep in range(len(trace.position)):
         effort = 1.0 if state.log_step[0] < _SMOOTH_LOG_STEP else 0.1
-        for process in range(3):
+        for process in range(2 + target.excites):
             if rng.random() < effort:
                 field_moves.move_covariance_alone(target, state, process, rng)
                 plain_moves.move_trend(target, state, process, rng)
                 plain_moves.move_gauges(target, state, process, rng)
             field_moves.move_covariance_with_field(target, surrogate, state, process, rng)
-        if rng.random() < 3 * effort:
+        if target.excites and rng.random() < 3 * effort:
             plain_moves.move_gauges(target, state, y_axis, rng)
         acceptance = field_moves.move_hamiltonian(target, surrogate, state, rng)
         for carries_y in (True, False):
-            if not carries_y or rng.random() < effort:
+            if target.excites and (not carries_y or rng.random() < effort):
                 plain_moves.move_tau(target, state, carries_y, rng)
         state.log_step[0] = min(max(state.log_step[0] + tuning * (acceptance - _WANTED_ACCEPTANCE), -5.0), 0.5)
 
+        if len(target.wave):
+            wave.move_wave(target, state, rng)
+        assign(trace.wave[sweep], target.wave)
         assign(trace.position[sweep], state.position)
         assign(trace.covariance[sweep], state.covariance)
         tau = trace.logit_tau[sweep] = state.logit_tau[0]
@@ -92,17 +96,24 @@ def is_compiled() -> bool:
 class HawkesSampler:
     """Chains on one target, in the form that `engine.heavy_rain.mcmc` runs."""
 
-    def __init__(self, target: Target, generators: Sequence[Generator]) -> None:
+    def __init__(self, target: Target, generators: Sequence[Generator], seasonal: bool = False) -> None:
         self._target, self._generators = target, generators
         mode = start.common_mode(target)
         self._surrogate = start.first_surrogate(target, mode)
         self._states = [start.scattered_start(target, mode, rng) for rng in generators]
+        self._targets = [target] * len(generators)
+        for chain, state in enumerate(self._states if seasonal else []):
+            eta = np.exp(state.position[:, 1])
+            rates = np.exp(state.position[:, 0] + (eta - 1) * np.array([[0], [target.log_length.max()]])) * eta
+            self._targets[chain] = wave.with_own_wave(target, state, rates.min(), generators[chain])
 
     def advance(self, chain: int, sweeps: int, tuning: float) -> dict[str, Array]:
         """Move one chain on. Different chains may be moved at the same time."""
-        n = len(self._target.design)
-        trace = Trace(*(np.empty((sweeps, *shape)) for shape in [(n, 4), (n, 4), (3, 2), (3, 3), ()]))
-        _advance(self._target, self._surrogate, self._states[chain], tuning, self._generators[chain], trace)
+        n, target = len(self._target.design), self._targets[chain]
+        trace = Trace(
+            *(np.empty((sweeps, *shape)) for shape in [(n, 4), (n, 4), (3, 2), (3, 3), (), target.wave.shape])
+        )
+        _advance(target, self._surrogate, self._states[chain], tuning, self._generators[chain], trace)
         return trace._asdict()
 
     def adapt(self, trace: dict[str, Array]) -> None:
@@ -120,4 +131,6 @@ class HawkesSampler:
             draws[f"{name}_trend"] = trace["trend"][:, :, process]
             draws[f"{name}_variance"] = np.exp(trace["covariance"][:, :, process, 0])
             draws[f"{name}_decay"] = np.exp(trace["covariance"][:, :, process, 1])
-        return draws
+        if not self._target.excites:
+            draws = {name: values for name, values in draws.items() if name.startswith(("gamma", "eta"))}
+        return draws | dict(zip(WAVE, np.moveaxis(trace["wave"], -1, 0), strict=False))

@@ -31,6 +31,7 @@ class HawkesSurface:
             self._blocks.append(Local(*(values.astype(np.float32) for values in local)))
             vague.append(parameters.is_vague(local))
         self.vague = np.concatenate(vague)
+        self.dispersion = np.ones(len(self.vague))
         self._latest: tuple[Period, list[Array]] | None = None
 
     def _moments(self, period: Period) -> list[Array]:
@@ -43,12 +44,13 @@ class HawkesSurface:
         grid, spacing = np.linspace(*LOG_ETA_RANGE, _ETA_NODES, retstep=True)
         table = np.log(np.diff(self._months.edges ** np.exp(grid)[:, None]) @ weights).astype(np.float32)
         rise = np.append(np.diff(table), np.float32(0))
+        wave = (self._parameters.wave(self._months.edges) * weights).sum(axis=1, keepdims=True).astype(np.float32)
         most, draws, parts = np.float32(np.log(weights @ self._months.days)), len(memory), []
         for block in self._blocks:
             place = (block.log_eta - np.float32(grid[0])) / np.float32(spacing)
             below = place.astype(np.intp)
             log_count = block.log_gamma + table[below] + rise[below] * (place - np.floor(place))
-            background = np.exp(np.clip(log_count, -30, most))
+            background = np.maximum(np.exp(np.clip(log_count, -30, most)) + wave, np.float32(0))
             alpha = np.maximum(block.alpha, np.float32(1e-15))
             square = 2 * (alpha * background).T @ memory + (alpha**2).T @ memory**2
             parts.append((background.sum(axis=0), (background**2).sum(axis=0), alpha.T @ memory, square))

@@ -14,9 +14,11 @@ from engine.arrays import Array
 from engine.compiled import kernel
 from engine.gauges.network import Stations
 from engine.heavy_rain.hawkes.likelihood import Record, Timeline, log_likelihood, pack
-from engine.heavy_rain.hawkes.priors import HawkesPriors
+from engine.heavy_rain.hawkes.priors import HawkesPriors, ProcessPrior
 from engine.heavy_rain.kriging import NUGGET, trend_design
 from engine.lapack import cholesky, invert_factored
+
+_IDLE = ProcessPrior(-8, 0.01, slope_variance=1e-4)
 
 
 class Target(NamedTuple):
@@ -32,6 +34,9 @@ class Target(NamedTuple):
     trend_covariance: Array  # what Ψ adds to the covariance between gauges
     covariance_prior: Array  # shape, scale and log maximum of σ²; shape, rate, log minimum and log maximum of φ
     beta_prior: Array  # a, ν, and the two shapes of τ
+    excites: bool  # if not, α and y are idle: the likelihood takes α as 0, and they follow a narrow prior
+    wave: Array  # model B's δ, θ and f; else empty
+    floor: Array  # rows of log t, and of the log of the background that the wave needs then
 
 
 class State(NamedTuple):
@@ -45,8 +50,10 @@ class State(NamedTuple):
     log_step: Array  # one value: the Hamiltonian move's step
 
 
-def make_target(gauges: Sequence[Record], stations: Stations, priors: HawkesPriors) -> Target:
+def make_target(gauges: Sequence[Record], stations: Stations, priors: HawkesPriors, excites: bool = True) -> Target:
     """Lay out the records and the priors for the kernels."""
+    if not excites:
+        priors = HawkesPriors(priors.gamma, priors.eta, _IDLE, 2, 100, 1000, 1000)
     design = trend_design(stations, stations.latitude, stations.longitude)
     mean = np.array([[p.intercept_mean, p.north_mean, p.east_mean] for p in priors.processes])
     variance = np.array([[p.intercept_variance, p.slope_variance, p.slope_variance] for p in priors.processes])
@@ -63,6 +70,9 @@ def make_target(gauges: Sequence[Record], stations: Stations, priors: HawkesPrio
         np.array([(design * row) @ design.T for row in variance]),
         np.hstack([variances, decays]),
         np.array([priors.beta_max, priors.beta_concentration, priors.tau_a, priors.tau_b]),
+        excites,
+        np.empty(0),
+        np.empty((2, 0)),
     )
 
 
@@ -77,12 +87,16 @@ def evaluate(target: Target, gauge: int, position: Array, score: Array) -> None:
     """Fill one gauge's `score` at its `position`."""
     alpha, ceiling = math.exp(position[2]), target.beta_prior[0]
     beta = decay_rate(alpha, position[3], ceiling)
-    if not alpha < beta <= ceiling:
+    eta, shortfall = math.exp(position[1]), -np.inf
+    for i in range(target.floor.shape[1]):
+        shortfall = max(shortfall, target.floor[1, i] - (eta - 1) * target.floor[0, i])
+    if not alpha < beta <= ceiling or shortfall > position[0] + position[1]:
         score[0] = -np.inf
         return
     score[0], score[1], score[2], score[3], score[4] = log_likelihood(
-        target.line, gauge, position[0], math.exp(position[1]), alpha, beta
+        target.line, gauge, position[0], eta, alpha * target.excites, beta
     )
+    score[3] *= target.excites
 
 
 @kernel

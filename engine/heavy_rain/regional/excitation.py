@@ -1,0 +1,57 @@
+"""Short-memory excitation. Given the past, a day's chance is p·(1 + κ·Σ exp(−(lag − 1)/memory)·(heavy − p)).
+
+The past enters as its departure from the expected, so the mean chance stays p and the rest of the model stands apart.
+"""
+
+import numpy as np
+from numpy.random import Generator
+
+from engine.arrays import Array
+from engine.heavy_rain.events import MISSING, Events
+from engine.heavy_rain.regional.priors import RegionalPriors
+
+LAGS = 14
+_MEMORY_NODES = np.linspace(-4, 4, 161)  # in deviations of the log-normal prior
+
+
+def fading(memory: Array | float) -> Array:
+    """The weight of each lag from 1 to `LAGS`, along a new last axis."""
+    return np.exp(-np.arange(LAGS) / np.asarray(memory)[..., None])
+
+
+def departures(events: Events, chance: Array) -> Array:
+    """Heavy or not, less the `chance`, by gauge and day; 0 on missing days."""
+    return np.where(events.status == MISSING, 0, events.status - chance)
+
+
+class Excitation:
+    """The posterior of κ and the memory, from a regression on the last days.
+
+    Gauges share their weather, so the regression's information is cut to match the scatter of its score between days.
+    """
+
+    def __init__(self, events: Events, chance: Array, priors: RegionalPriors) -> None:
+        surprise = departures(events, chance)
+        weight = np.where(events.status == MISSING, 0, chance / (1 - chance))
+        score, information = np.zeros((surprise.shape[1], LAGS)), np.zeros((LAGS, LAGS))
+        for gauge, row in enumerate(surprise):
+            past = np.lib.stride_tricks.sliding_window_view(np.pad(row, (LAGS, 0)), LAGS)[:-1, ::-1].copy()
+            score += past * (row / (1 - chance[gauge]))[:, None]
+            information += (past.T * weight[gauge]) @ past
+        self._log_memory = np.log(priors.memory_days) + _MEMORY_NODES
+        shapes = fading(np.exp(self._log_memory))
+        inflation = max((score**2).sum() / max(np.trace(information), 1e-12), 1)
+        self._precision = np.einsum("ml,lk,mk->m", shapes, information, shapes) / inflation + priors.excitation_sd**-2
+        self._mean = shapes @ score.sum(axis=0) / inflation / self._precision
+        log_share = (self._mean**2 * self._precision - np.log(self._precision) - _MEMORY_NODES**2) / 2
+        share = np.exp(log_share - log_share.max())
+        self._cumulative = share.cumsum() / share.sum()
+
+    def draw(self, draws: int, rng: Generator) -> Array:
+        """Independent draws of κ and the memory, as two columns."""
+        rows = np.empty((draws, 2))
+        for row in rows:  # one at a time, so that the draws do not depend on how a run is cut into chunks
+            node = min(np.searchsorted(self._cumulative, rng.random()), len(_MEMORY_NODES) - 1)
+            row[0] = self._mean[node] + rng.standard_normal() / np.sqrt(self._precision[node])
+            row[1] = np.exp(self._log_memory[node] + (rng.random() - 0.5) * (_MEMORY_NODES[1] - _MEMORY_NODES[0]))
+        return rows

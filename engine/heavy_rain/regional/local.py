@@ -1,0 +1,104 @@
+"""The regional model's draws, carried to other places, and what they make of the gauges' departures."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from engine.arrays import Array
+from engine.heavy_rain.events import Events
+from engine.heavy_rain.interface import Sites
+from engine.heavy_rain.kriging import Kriging, stratified_deviates, trend_design
+from engine.heavy_rain.mcmc import spread_subset
+from engine.heavy_rain.periods import MEAN_MONTH_DAYS
+from engine.heavy_rain.regional.terms import Terms, log_odds
+from engine.heavy_rain.regional.weather import Weather
+
+_LINEAR = ("year_effect", "month_effect", "plane", "smooth")
+_MONTH_ANGLES = np.exp(2j * np.pi * np.arange(12) / 12)
+
+
+def chance_of(odds: Array) -> Array:
+    """The logistic function, kept off 0 and 1. It keeps single precision, in which it is several times faster."""
+    return 1 / (1 + np.exp(-np.clip(odds, -14, 6)))
+
+
+def fill_gaps(departure: Array, absent: Array, precision: Array) -> None:
+    """Replace the absent gauges' standardised departures, by (…, gauge), with what the others imply."""
+    gain = np.linalg.solve(precision[absent][:, absent], precision[absent][:, ~absent])
+    departure[..., absent] = -departure[..., ~absent] @ gain.T
+
+
+class LocalDraws:
+    """A subset of the draws, shifted to the whole posterior's mean so that a small one still gives the right mean."""
+
+    def __init__(
+        self, events: Events, terms: Terms, posterior: Mapping[str, Array], weather: Weather, most: int
+    ) -> None:
+        self._events, self._terms, self.weather = events, terms, weather
+        self.draws = draws = spread_subset(posterior, most)
+        for name in (*_LINEAR, *terms.fields):
+            draws[name] = draws[name] + posterior[name].mean(axis=(0, 1)) - draws[name].mean(axis=0)
+        self.at_gauges = np.stack([draws[name] for name in terms.fields], axis=-1).astype(np.float32)
+        self._precision, flat = weather.precision(events.stations.separation), np.zeros((len(self.at_gauges), 3))
+        self._krigings = [
+            Kriging(events.stations, draws["smooth"][:, k], flat, draws["smooth_spread"][:, k] ** 2, 1 / km)
+            for k, km in enumerate(draws["range_km"].T)
+        ]
+
+    def deviates(self, rng: Generator) -> Array:
+        """Standard normal values by field and draw, which places share."""
+        return stratified_deviates(len(self._krigings), len(self.at_gauges), rng)
+
+    def fields(self, sites: Sites, deviates: Array) -> Array:
+        """By draw, place and field: what a new gauge there would have, with a nugget of its own."""
+        terms, draws, parts = self._terms, self.draws, []
+        planar = trend_design(self._events.stations, sites.latitude, sites.longitude)
+        design = np.hstack([planar, (sites.covariates - terms.site_centre) / terms.site_scale])
+        for k, kriging in enumerate(self._krigings):
+            mean, spread = kriging.at(sites.latitude, sites.longitude)
+            spread = np.sqrt(spread**2 + draws["nugget_spread"][:, [k]] ** 2)
+            parts.append(draws["plane"][:, k] @ design.T + mean + spread * deviates[k, :, None])
+        return np.stack(parts, axis=-1, dtype=np.float32)
+
+    def chance(self, fields: Array) -> Array:
+        """The chance of a heavy day before the weather is known, by draw, place and month."""
+        shared = self.draws["year_effect"], self.draws["month_effect"]
+        return chance_of(log_odds(self._terms, self._events.months, fields, *shared))
+
+    @cached_property
+    def departures(self) -> Array:
+        """The gauges' standardised departures, by draw, gauge and month."""
+        chance, valid = self.chance(self.at_gauges), self._events.monthly_valid.astype(np.float32)
+        z = (self._events.monthly_heavy.astype(np.float32) - valid * chance) / np.sqrt(
+            np.maximum(valid, 1) * chance * (1 - chance)
+        )
+        for month in np.flatnonzero((valid == 0).any(axis=0)):
+            fill_gaps(z[:, :, month], valid[:, month] == 0, self._precision)
+        return z
+
+    def weights(self, sites: Sites) -> tuple[Array, Array]:
+        """Each place's kriging weights on the departures, and its count's remaining variance over a binomial's."""
+        covariance = self.weather.between(self._events.stations.distances_from(sites.latitude, sites.longitude))
+        weights = covariance @ self._precision
+        return weights, self.weather.own + self.weather.shared - (weights * covariance).sum(axis=1)
+
+    def climate(self, name: str, fields: Array) -> Array:
+        """By draw and place: the `trend` in days a decade, the `series_effect` in days, or the `peak_month`."""
+        seasonal = len(self._terms.calendar)
+        odds = fields[..., :seasonal] @ self._terms.calendar.astype(np.float32)
+        odds += self.draws["month_effect"][:, None].astype(np.float32)
+        if name == "peak_month":
+            angles = np.angle(chance_of(odds) @ _MONTH_ANGLES.astype(np.complex64))
+            centre = np.angle(np.exp(1j * angles).mean(axis=0)) % (2 * np.pi)
+            months = (centre + (angles - centre + np.pi) % (2 * np.pi) - np.pi) * 6 / np.pi + 1
+            return months - 12 * (months.mean(axis=0) >= 12.5)
+        step = fields[..., [seasonal]] / 2 if name == "trend" else fields[..., [seasonal + 1]]
+        return (chance_of(odds + step) - chance_of(odds - step)) @ MEAN_MONTH_DAYS.astype(np.float32)
+
+
+def reconstruct(chance: Array, departure: Array, days: Array) -> Array:
+    """The expected count of a month, given the standardised departure that the neighbours imply."""
+    expected = days * chance
+    return np.clip(expected + np.sqrt(expected * (1 - chance)) * departure, 0, days)

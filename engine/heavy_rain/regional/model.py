@@ -1,0 +1,114 @@
+"""The regional model behind the common interface. The sampler, and so numba, loads only when a fit starts."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from numpy.random import Generator
+
+from engine.arrays import Array
+from engine.heavy_rain.events import Events
+from engine.heavy_rain.interface import Quantity, with_uncertainty
+from engine.heavy_rain.marginals import Marginal, PriorForm, compare, normal_prior
+from engine.heavy_rain.mcmc import Sampler
+from engine.heavy_rain.periods import MONTH_NAMES
+from engine.heavy_rain.prior_values import resolve_priors
+from engine.heavy_rain.regional.predictor import RegionalPredictor
+from engine.heavy_rain.regional.priors import PRESETS, RegionalPriors
+from engine.heavy_rain.regional.terms import FIELDS, make_terms
+
+# For each prior: its label, whether it is log-normal, and the parameter and index that it governs.
+_PRIORS: dict[str, tuple[str, bool, str, tuple[Any, ...]]] = {
+    "level_spread": ("Spread of the level between places", True, "smooth_spread", (0,)),
+    "season_spread": ("Spread of the seasons between places", True, "smooth_spread", (slice(1, 5),)),
+    "change_spread": ("Spread of the trend between places", True, "smooth_spread", (5,)),
+    "range_km": ("Range of the level, in km", True, "range_km", (0,)),
+    "year_spread": ("Spread between years", True, "year_spread", ()),
+    "trend_sd": ("The region's trend per decade", False, "plane", (5, 0)),
+    "series_sd": ("Effect of the series", False, "plane", (slice(6, None), 0)),
+    "site_sd": ("Effect of site covariates", False, "plane", (0, slice(3, None))),
+    "excitation_sd": ("Excitation κ", False, "excitation", ()),
+    "memory_days": ("Memory of excitation, in days", True, "memory", ()),
+}
+
+
+class Regional:
+    """Seasons, a trend and covariates that vary in space; years and weather that are shared; short memory."""
+
+    title = "Regional"
+    summary = "Ours: seasons, shared years and weather, a trend, and short-memory clustering."
+    simulation_caveat = ""
+    parts = ("season and year", "with the day's weather")
+    borrows = False
+    takes_covariates = True
+    presets: Mapping[str, tuple[Any, str]] = {
+        "default": (PRESETS["default"], "Weakly informative."),
+        "rugged": (PRESETS["rugged"], "For mountains: large differences over short distances."),
+        "no-trend": (PRESETS["no-trend"], "Holds the trend at zero."),
+    }
+    prior_forms: Mapping[str, PriorForm] = {
+        name: PriorForm(
+            label, "Log-normal." if log else "Normal about 0.", "", {name: "Median" if log else "Deviation"}
+        )
+        for name, (label, log, _, _) in _PRIORS.items()
+    }
+    dimensions: Mapping[str, tuple[str, ...]] = {
+        **dict.fromkeys(FIELDS, ("station",)),
+        **dict.fromkeys(("excitation", "memory", "year_spread"), ()),
+        "year_effect": ("rain_year",),
+        "month_effect": ("month",),
+        "plane": ("field", "term"),
+        "smooth": ("field", "station"),
+        **dict.fromkeys(("smooth_spread", "nugget_spread", "range_km"), ("field",)),
+    }
+
+    def parameters(self, events: Events) -> list[str]:
+        return [name for name in self.dimensions if name != "series" or events.series]
+
+    def coordinates(self, events: Events) -> Mapping[str, Sequence[Any]]:
+        terms = make_terms(events)
+        return {
+            "field": terms.fields,
+            "term": ("intercept", "north", "east", *events.site_covariates),
+            "rain_year": range(terms.first_year, terms.first_year + terms.years),
+            "month": MONTH_NAMES,
+        }
+
+    def quantities(self, events: Events) -> Mapping[str, Quantity]:
+        peak = Quantity("Peak month", "month", "1", "The middle of the heavy-rain season.", "cyclic")
+        trend = Quantity(
+            "Trend", "days a decade", "1", "The change in a year's heavy days over ten years.", "diverging"
+        )
+        found = {"peak_month": peak, "trend": trend}
+        if events.series:
+            meaning = "Heavy days in a year with the ONI at +1, less those with it at −1."
+            found["series_effect"] = Quantity("El Niño − La Niña", "days a year", "year-1", meaning, "diverging")
+        meaning = "How many times likelier a heavy day is just after another, for the time of year."
+        return {**with_uncertainty(found), "next_day": Quantity("Day after one", "× as likely", "1", meaning, "none")}
+
+    def priors(self, events: Events, given: Any) -> RegionalPriors:
+        priors: RegionalPriors = resolve_priors("default" if given is None else given, RegionalPriors, PRESETS)
+        return priors
+
+    def marginal(self, name: str, priors: RegionalPriors, posterior: Mapping[str, Array] | None) -> Marginal:
+        _, log, parameter, index = _PRIORS[name]
+        value, draws = getattr(priors, name), None if posterior is None else posterior[parameter][(..., *index)]
+        prior = normal_prior(math.log(value), 1, log=True) if log else normal_prior(0, value)
+        return compare(prior, draws if draws is not None and draws.size else None)
+
+    def sampler(self, events: Events, priors: RegionalPriors, generators: Sequence[Generator]) -> Sampler:
+        from engine.heavy_rain.regional.sampler import RegionalSampler
+
+        return RegionalSampler(events, priors, generators)
+
+    def is_compiled(self) -> bool:
+        from engine.compiled import has_code
+        from engine.heavy_rain.regional.gibbs import sweep
+
+        return has_code(sweep)
+
+    def predictor(self, events: Events, posterior: Mapping[str, Array]) -> RegionalPredictor:
+        return RegionalPredictor(events, posterior)
+
+    def notes(self, events: Events, priors: RegionalPriors) -> tuple[str, ...]:
+        return ()

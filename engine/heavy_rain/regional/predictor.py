@@ -1,0 +1,114 @@
+"""The fitted regional model at a place: its reconstructed record, and records simulated freely."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from engine.arrays import Array
+from engine.heavy_rain.events import MISSING, Events
+from engine.heavy_rain.interface import Estimate, PlaceDraws, Sites
+from engine.heavy_rain.neighbours import gauge_at
+from engine.heavy_rain.regional.excitation import LAGS, departures, fading
+from engine.heavy_rain.regional.local import LocalDraws, chance_of, reconstruct
+from engine.heavy_rain.regional.surface import RegionalSurface
+from engine.heavy_rain.regional.terms import by_day, log_odds, make_terms
+from engine.heavy_rain.regional.weather import Weather, fit_weather, long_run_weather
+from engine.progress import Progress
+
+_PLACE_DRAWS, _SURFACE_DRAWS = 400, 64
+_RUNS_AT_ONCE = 250
+
+
+class RegionalPredictor:
+    """The climate at a place is kriged from the gauges' climates, and its weather from their departures."""
+
+    def __init__(self, events: Events, posterior: Mapping[str, Array]) -> None:
+        self._events, self._posterior, self._terms = events, posterior, make_terms(events)
+        mean = {name: draws.mean(axis=(0, 1)) for name, draws in posterior.items() if name != "smooth"}
+        fields = np.column_stack([mean[name] for name in self._terms.fields])
+        chance = chance_of(log_odds(self._terms, events.months, fields, mean["year_effect"], mean["month_effect"]))
+        self._daily_chance = by_day(chance, events.months)
+        self.weather = long_run_weather(events, self._terms.year, chance)
+        self._local = LocalDraws(events, self._terms, posterior, self.weather, _PLACE_DRAWS)
+
+    @cached_property
+    def _same_day(self) -> tuple[Weather, Array]:
+        """How single days are shared, and the gauges' standardised departures ready for kriging."""
+        events, chance = self._events, self._daily_chance
+        surprise, variance = departures(events, chance), chance * (1 - chance)
+        observed, separation = np.where(events.status == MISSING, 0, variance), events.stations.separation
+        weather = fit_weather(surprise, observed, separation, Weather(), 1.0)
+        return weather, (weather.precision(separation) @ (surprise / np.sqrt(variance))).astype(np.float32)
+
+    @cached_property
+    def _for_surfaces(self) -> LocalDraws:
+        return LocalDraws(self._events, self._terms, self._posterior, self.weather, _SURFACE_DRAWS)
+
+    def _fields(self, site: Sites, rng: Generator) -> Array:
+        gauge = gauge_at(self._events.stations, site.latitude, site.longitude)
+        return (
+            self._local.fields(site, self._local.deviates(rng)) if gauge is None else self._local.at_gauges[:, [gauge]]
+        )
+
+    def lenders(self, site: Sites) -> Array:
+        return np.maximum(self._local.weights(site)[0][0], 0)
+
+    def place(self, site: Sites, weights: Array, rng: Generator) -> PlaceDraws:
+        local, months, fields = self._local, self._events.months, self._fields(site, rng)
+        lent, dispersion = local.weights(site)
+        chance = local.chance(fields)[:, 0]
+        expected = reconstruct(chance, lent[0].astype(np.float32) @ local.departures, months.days)
+        # Each month's count is spread over its days by what the neighbours saw on each of them.
+        usual, (weather, whitened) = by_day(chance.mean(axis=0, dtype=float)[None], months)[0], self._same_day
+        near = weather.between(self._events.stations.distances_from(site.latitude, site.longitude))[0]
+        daily = np.maximum(reconstruct(usual, near.astype(np.float32) @ whitened, np.ones(1)), 0.02 * usual)
+        daily *= np.repeat(expected.mean(axis=0) / months.totals(daily), months.days)
+        names = ["peak_month", "trend", *["series_effect"] * len(self._events.series)]
+        quantities = {name: Estimate.of(local.climate(name, fields)[:, 0]) for name in names}
+        quantities["next_day"] = Estimate.of(1 + self._posterior["excitation"])
+        return PlaceDraws(expected, expected, usual, daily - usual, quantities, False, (), float(dispersion[0]))
+
+    def surface(self, sites: Sites, rng: Generator) -> RegionalSurface:
+        local = self._for_surfaces
+        return RegionalSurface(local, self._terms, self._events.months, sites, local.deviates(rng))
+
+    def next_day_chance(self, gauge: int) -> Array:
+        kappa, memory = (self._local.draws[name] for name in ("excitation", "memory"))
+        surprise = departures(self._events, self._daily_chance)[gauge]
+        boost = np.convolve(surprise, np.append(0, kappa @ fading(memory) / len(kappa)))[: len(surprise)]
+        return np.clip(self._daily_chance[gauge] * (1 + boost), 0, 1)
+
+    def simulate(self, site: Sites, runs: int, rng: Generator, progress: Progress) -> Array:
+        """Every run has years of its own, under the record's trend and series."""
+        fields, parts = self._fields(site, rng), []
+        for first in range(0, runs, _RUNS_AT_ONCE):
+            progress(first / runs, "Simulating")
+            parts.append(self._run(fields, rng.integers(len(fields), size=min(_RUNS_AT_ONCE, runs - first)), rng))
+        return np.vstack(parts)
+
+    def _run(self, fields: Array, chosen: Array, rng: Generator) -> Array:
+        terms, months = self._terms, self._events.months
+        draws = {
+            name: self._local.draws[name][chosen] for name in ("year_spread", "month_effect", "excitation", "memory")
+        }
+        years = draws["year_spread"][:, None] * rng.standard_normal((len(chosen), terms.years))
+        chance = chance_of(log_odds(terms, months, fields[chosen].astype(float), years, draws["month_effect"]))[:, 0]
+        effect = draws["excitation"][:, None] * fading(draws["memory"])
+        # The place's own wet and dry years make up whatever variance of the departures excitation does not give.
+        variance = chance * (1 - chance) @ months.days
+        feedback = np.minimum(effect.sum(axis=1) * (chance**2 @ months.days) / (chance @ months.days), 0.9)
+        unexplained = np.maximum(self.weather.own + self.weather.shared - (1 - feedback) ** -2, 0)
+        spread = np.sqrt(np.log1p(unexplained * variance * months.length / 365.25 / (chance @ months.days) ** 2))[
+            :, None
+        ]
+        local_years = np.exp(spread * rng.standard_normal(years.shape) - spread**2 / 2)
+        daily = by_day(np.minimum(chance * local_years[:, terms.year], 0.99), months).T.copy()
+        surprise, heavy = np.zeros((LAGS + len(daily), len(chosen))), np.empty(daily.shape, dtype=bool)
+        backwards = effect.T[::-1].copy()
+        for day, usual in enumerate(daily):
+            given_past = usual * (1 + np.einsum("lr,lr->r", backwards, surprise[day : day + LAGS]))
+            heavy[day] = rng.random(len(chosen)) < given_past
+            surprise[day + LAGS] = heavy[day] - usual
+        return heavy.T

@@ -1,0 +1,76 @@
+"""The likelihood of the monthly counts, as a Gaussian in the log-odds around a given chance (a quasi-likelihood).
+
+Its covariance holds the weather that gauges share, so that one storm over ten gauges is not taken for ten.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, logit
+
+from engine.arrays import Array
+from engine.heavy_rain.events import Events
+from engine.heavy_rain.regional.terms import Terms
+from engine.heavy_rain.regional.weather import long_run_weather
+
+_LEAST_INFORMATION = 1e-4  # keeps a gauge with next to no record from making a matrix singular
+
+
+class Working(NamedTuple):
+    """Quadratic forms in the fields f and the shared effects u: a shift of each field, then the years and months."""
+
+    information: Array  # by field, field, gauge and gauge
+    linear: Array  # by field and gauge
+    noise: Array  # by field: the inverse of its own information
+    noise_root: Array
+    cross: Array  # by field, gauge and shared effect
+    shared_information: Array
+    shared_linear: Array
+
+
+def rough_chance(events: Events, terms: Terms) -> Array:
+    """By gauge and month: the network's calendar, scaled to each year and each gauge. It is only a start."""
+    heavy, valid, months = events.monthly_heavy, events.monthly_valid, events.months
+    usual = months.by_calendar_month(heavy.sum(axis=0)), months.by_calendar_month(valid.sum(axis=0))
+    overall = heavy.sum() / valid.sum()
+    chance = np.tile(((usual[0] + 30 * overall) / (usual[1] + 30))[months.month - 1], (len(heavy), 1))
+    by_year = [np.bincount(terms.year, values.sum(axis=0)) + 5 for values in (heavy, valid * chance)]
+    chance *= (by_year[0] / by_year[1])[terms.year]
+    chance *= ((heavy.sum(axis=1) + 2) / ((valid * chance).sum(axis=1) + 2))[:, None]
+    return np.minimum(chance, 0.98)
+
+
+def bounded_chance(log_odds: Array) -> Array:
+    """The chance, kept off 0 and 1."""
+    return expit(np.clip(log_odds, -14, 6))
+
+
+def linearise(events: Events, terms: Terms, chance: Array) -> Working:
+    """One step of iteratively reweighted least squares. A month that a gauge missed is integrated out."""
+    valid, basis, n = events.monthly_valid, terms.basis, len(chance)
+    root = np.sqrt(valid * chance * (1 - chance))
+    response = logit(chance) + (events.monthly_heavy - valid * chance) / np.where(valid > 0, root**2, 1)
+    precision = long_run_weather(events, terms.year, chance).precision(events.stations.separation)
+    information = np.zeros((len(basis) ** 2, n * n))
+    pulled, summed = np.empty_like(chance), np.empty_like(chance)
+    for year in range(terms.years):
+        chosen, stack = np.flatnonzero(terms.year == year), []
+        for month in chosen:
+            absent = valid[:, month] == 0
+            part = precision - precision[:, absent] @ np.linalg.solve(precision[absent][:, absent], precision[absent])
+            stack.append(part := part * np.outer(root[:, month], root[:, month]))
+            pulled[:, month], summed[:, month] = part @ response[:, month], part.sum(axis=1)
+        products = (basis[:, None, chosen] * basis[:, chosen]).reshape(-1, len(chosen))
+        information += products @ np.reshape(stack, (len(chosen), -1))
+    blocks = information.reshape(len(basis), len(basis), n, n)
+    noise = np.linalg.inv(np.einsum("kkij->kij", blocks) + _LEAST_INFORMATION * np.eye(n))
+    shared = np.vstack([basis, np.eye(terms.years)[:, terms.year], np.eye(12)[:, events.months.month - 1]])
+    return Working(
+        blocks,
+        basis @ pulled.T,
+        np.ascontiguousarray(noise),
+        np.linalg.cholesky((noise + noise.mT) / 2),
+        (basis[:, None] * summed) @ shared.T,
+        (shared * summed.sum(axis=0)) @ shared.T,
+        shared @ pulled.sum(axis=0),
+    )
