@@ -23,13 +23,13 @@ MOST_BYTES = 500 * 2**20
 """Beyond this, the fits that were used longest ago are deleted."""
 
 
-def _path(events: Events, model: str, priors: Priors, sampling: Sampling, seed: int) -> Path:
+def fit_key(events: Events, model: str, priors: Priors | None, sampling: Sampling, seed: int) -> str:
+    """A digest of all that a fit's numbers depend on."""
     stations = events.stations
     data = [stations.ids, list(stations.latitude), list(stations.longitude), str(events.start), events.threshold]
     data += [events.covariate_names, events.site_values.tolist(), [list(v) for v in events.series.values()]]
-    settings = [model, priors.to_dict(), asdict(sampling), int(seed), __version__, FORMAT_VERSION]
-    key = sha256(json.dumps([data, settings]).encode() + events.status.tobytes())
-    return cache_folder() / "fits" / f"{key.hexdigest()[:32]}.nc"
+    settings = [model, priors and priors.to_dict(), asdict(sampling), int(seed), __version__, FORMAT_VERSION]
+    return sha256(json.dumps([data, settings]).encode() + events.status.tobytes()).hexdigest()[:32]
 
 
 def _prune(folder: Path) -> None:
@@ -52,7 +52,7 @@ def cached_fit(
     """`fit_model`, through the cache. A cache that is damaged or cannot be written only costs time."""
     check_seed(seed)
     priors, sampling = find_model(model).priors(events, priors), sampling or Sampling()
-    path = _path(events, model, priors, sampling, seed)
+    path = cache_folder() / "fits" / f"{fit_key(events, model, priors, sampling, seed)}.nc"
     with suppress(PluviscopeError, OSError):
         found = replace(load_fit(path), events=events)  # titles and names are not in the key
         with suppress(OSError):

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from dashboard.cli import commands
+from dashboard.cli import commands, studies
 from engine import PluviscopeError, __version__
 
 
@@ -34,7 +34,9 @@ class _Commands(click.Group):
             raise _Mistake(str(error)) from error
 
 
-@click.group(cls=_Commands, commands=commands.ALL, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands, commands=commands.ALL + studies.ALL, context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(__version__, prog_name="pluviscope")
 def main() -> None:
     """How often heavy rain falls, how it clusters, and how sure that is. With no command, opens the dashboard."""

@@ -10,10 +10,9 @@ import engine
 from dashboard import wording
 from dashboard.cli import options, terminal
 from engine.files import check_destination
-from engine.heavy_rain.events import DEFAULT_THRESHOLD
 from engine.heavy_rain.map_files import map_writer
 from engine.heavy_rain.maps import DEFAULT_SIZE
-from engine.heavy_rain.models import DEFAULT_MODEL, find_model
+from engine.heavy_rain.models import DEFAULT_MODEL, MODELS, find_model
 from engine.seeds import check_seed
 
 
@@ -51,7 +50,7 @@ def serve(
 @click.command()
 @click.argument("name")
 def fetch(name: str) -> None:
-    """Download the catalogue data set NAME, such as maranhao, and print its folder."""
+    """Download the catalogue data set NAME, maranhao or oni, and print its folder."""
     with terminal.progress_bar() as progress:
         folder = engine.fetch(name, progress=progress)
     click.echo(folder)
@@ -59,8 +58,9 @@ def fetch(name: str) -> None:
 
 @click.command()
 @options.data(required=True)
-@click.option("--model", default=DEFAULT_MODEL, show_default=True, help="The spatial model.")
-@click.option("--threshold", type=float, default=DEFAULT_THRESHOLD, show_default=True, help="Of a heavy day, in mm.")
+@click.option("--model", default=DEFAULT_MODEL, show_default=True, help=f"{', '.join(MODELS)}.")
+@options.threshold
+@options.covariates
 @options.priors
 @click.option("--draws", type=int, default=engine.Sampling.draws, show_default=True, help="A chain, at first.")
 @click.option("--max-draws", type=int, help=f"A chain, at most.  [default: {engine.Sampling.max_draws}]")
@@ -74,6 +74,7 @@ def fit(
     units: str,
     model: str,
     threshold: float,
+    covariates: tuple[str, ...],
     priors: Any,
     draws: int,
     max_draws: int | None,
@@ -89,6 +90,7 @@ def fit(
     limit = max(draws, engine.Sampling.max_draws) if max_draws is None else max_draws
     sampling = engine.Sampling(draws=draws, max_draws=limit)
     events = engine.find_events(engine.load_network(data, stations=stations, units=units), threshold)
+    events = engine.with_covariates(events, covariates)
     with terminal.progress_bar() as progress:
         fitter = engine.fit_model if no_cache else engine.cached_fit
         result = fitter(events, model, priors=priors, sampling=sampling, seed=seed, progress=progress)
@@ -103,6 +105,7 @@ def fit(
     if as_json:
         health = {"max_rhat": found.max_rhat, "min_ess": found.min_ess, "converged": found.converged}
         about = {"model": model, "threshold": threshold, "simulated": events.source.simulated}
+        about["covariates"] = events.covariate_names
         messages = {"notes": result.notes, "warnings": result.warnings}
         terminal.print_json({**about, "seconds": result.seconds, **health, "stations": rows, **messages})
         return
@@ -121,6 +124,7 @@ def fit(
 @click.argument("fit_file", metavar="FIT", type=options.FILE)
 @click.option("--lat", type=float, required=True, help="Degrees, negative for south.")
 @click.option("--lon", type=float, required=True, help="Degrees, negative for west.")
+@options.site_covariates("NAME=VALUE", "The place's value of a site covariate.")
 @options.interpolation
 @options.months("Count only these months, such as 1-6.")
 @options.seed
@@ -129,6 +133,7 @@ def predict(
     fit_file: Path,
     lat: float,
     lon: float,
+    covariates: dict[str, Any],
     radius: str,
     power: float,
     season: engine.Season | None,
@@ -137,7 +142,9 @@ def predict(
 ) -> None:
     """Heavy days in each year at a place, with a 90% predictive interval."""
     interpolation, fitted = engine.Interpolation(radius, power), engine.load_fit(fit_file)
-    result = engine.predict(fitted, lat, lon, interpolation=interpolation, season=season, seed=seed)
+    result = engine.predict(
+        fitted, lat, lon, interpolation=interpolation, season=season, covariates=covariates, seed=seed
+    )
     counts, place, events = result.seasons[0] if season else result.annual, result.place, fitted.events
     terminal.tell("Warning", result.warnings)
     if as_json:
@@ -174,6 +181,7 @@ def predict(
 @click.option("--year", type=int, help="Map one year, instead of the average year.")
 @options.months("Count only these months, such as 1-6.")
 @options.interpolation
+@options.site_covariates("NAME=FILE", "A raster of a site covariate, such as a GeoTIFF.")
 @click.option("--size", type=int, default=DEFAULT_SIZE, show_default=True, help="Cells on each side.")
 @options.seed
 def map_(
@@ -183,15 +191,21 @@ def map_(
     season: engine.Season | None,
     radius: str,
     power: float,
+    covariates: dict[str, str],
     size: int,
     seed: int,
 ) -> None:
     """Write every map layer of a fit on a grid."""
     map_writer(output)
-    _check_output(output, [fit_file])
+    _check_output(output, [fit_file, *map(Path, covariates.values())])
     period, interpolation = engine.Period(year, season or engine.Season()), engine.Interpolation(radius, power)
     layers = engine.predict_map(
-        engine.load_fit(fit_file), period=period, interpolation=interpolation, size=size, seed=seed
+        engine.load_fit(fit_file),
+        period=period,
+        interpolation=interpolation,
+        size=size,
+        covariates=covariates,
+        seed=seed,
     )
     engine.save_map(layers, output)
     terminal.tell("Warning", filter(None, [layers.attrs["warnings"]]))

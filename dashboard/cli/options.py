@@ -10,6 +10,7 @@ import click
 
 from engine import PluviscopeError, Season
 from engine.gauges.tables import MM_PER_UNIT
+from engine.heavy_rain.events import DEFAULT_THRESHOLD
 
 Decorator = Callable[[Any], Any]
 FILE = click.Path(path_type=Path)
@@ -43,8 +44,20 @@ def _priors(context: click.Context, option: click.Parameter, text: str | None) -
     except (ValueError, RecursionError) as error:
         raise PluviscopeError(f"{text} is not valid JSON ({error}). Mend it, or name a preset.") from error
     if not isinstance(values, dict):
-        raise PluviscopeError(f'{text} must hold priors by name, such as {{"beta_max": 1}}.')
+        raise PluviscopeError(f'{text} must hold priors by name, such as {{"range_km": 50}}.')
     return values
+
+
+def _pairs(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    pairs = [(name.strip().lower(), value) for name, _, value in (text.partition("=") for text in given)]
+    if not all(name and value for name, value in pairs) or len(dict(pairs)) < len(pairs):
+        raise PluviscopeError(f"Give each --covariate once, as {option.metavar}; got '{' '.join(given)}'.")
+    return dict(pairs)
+
+
+def site_covariates(metavar: str, purpose: str) -> Decorator:
+    """--covariate NAME=…, any number of times."""
+    return click.option("--covariate", "covariates", multiple=True, metavar=metavar, callback=_pairs, help=purpose)
 
 
 def data(required: bool) -> Decorator:
@@ -63,12 +76,16 @@ def months(purpose: str) -> Decorator:
 
 seed = click.option("--seed", type=int, default=0, show_default=True, help="The seed of the random numbers.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-priors = click.option(
-    "--priors", metavar="NAME|FILE.json", callback=_priors, help="paper, cautious, short-memory, or a file of values."
+priors = click.option("--priors", metavar="NAME|FILE.json", callback=_priors, help="A preset, or a file of values.")
+threshold = click.option(
+    "--threshold", type=float, default=DEFAULT_THRESHOLD, show_default=True, help="Of a heavy day, in mm."
+)
+covariates = click.option(
+    "--covariate", "covariates", multiple=True, metavar="NAME", help="For regional: oni, or a column of the stations."
 )
 interpolation = _together(
     click.option(
-        "--radius", default="R3", show_default=True, metavar="R1|R2|R3|KM", help="Which gauges are neighbours."
+        "--radius", default="R3", show_default=True, metavar="R1|R2|R3|KM", help="For hawkes: the neighbours' radius."
     ),
     click.option("--power", type=float, default=1.0, show_default=True, help="Weights fall as distance^(-power)."),
 )

@@ -28,7 +28,7 @@ class Check:
 
 @dataclass(frozen=True, eq=False)
 class GaugeChecks:
-    """Simulated records miss the same days as the real one. `residuals` are sorted, and uniform if the model is right."""
+    """Simulated records miss the real one's missing days. `residuals` are sorted; a right model's are uniform."""
 
     by_month: Check
     gap_shares: Check

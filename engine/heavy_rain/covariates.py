@@ -60,7 +60,10 @@ def one_site(events: Events, latitude: float, longitude: float, given: Mapping[s
         own = events.stations.covariates[name]
         if gauge is None and name not in named:
             raise PluviscopeError(f"This fit uses {name}, so give the {name} of this place (--covariate {name}=VALUE).")
-        values.append(own[gauge] if gauge is not None else np.float64(str(named[name])))
+        try:
+            values.append(own[gauge] if gauge is not None else np.float64(str(named[name])))
+        except ValueError:
+            raise PluviscopeError(f"The {name} must be a number, with no unit; got '{named[name]}'.") from None
         if not _plausible(events, name, values[-1]):
             raise PluviscopeError(
                 f"The {name} {values[-1]:g} is far outside the gauges' {own.min():g} to {own.max():g}. Check its unit."

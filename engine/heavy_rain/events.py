@@ -24,8 +24,8 @@ class Events:
     """Which days reached `threshold` mm at each gauge.
 
     `status` has a row for each gauge and a column for each day from `start`: 1 for a heavy day, 0 for any other day
-    with a reading, and −1 for a missing day. Column k is the paper's time t = k + 1. `series` holds a regional covariate
-    for each month, and `site_covariates` names those of the stations' covariates that are to be fitted.
+    with a reading, and −1 for a missing day. Column k is the paper's time t = k + 1. `series` holds a regional
+    covariate for each month, and `site_covariates` names those of the stations' covariates that are fitted.
     """
 
     stations: Stations

@@ -21,15 +21,16 @@ TAILS = (0.05, 0.95)
 
 @dataclass(frozen=True)
 class Quantity:
-    """Something that is mapped or reported: its short title, its unit as shown and as CF spells it, and its meaning."""
+    """Something that is mapped or reported: its short title, its unit as shown and as CF spells it, and its meaning.
+
+    With the `scale` "none" it is the same everywhere, and is not mapped.
+    """
 
     title: str
     unit: str
     cf_unit: str
     meaning: str
-    scale: Literal["sequential", "diverging", "cyclic", "none"] = (
-        "sequential"  # none: the same everywhere, so not mapped
-    )
+    scale: Literal["sequential", "diverging", "cyclic", "none"] = "sequential"
 
 
 def with_uncertainty(quantities: Mapping[str, Quantity]) -> dict[str, Quantity]:
@@ -150,6 +151,7 @@ class Model(Protocol):
     presets: Mapping[str, tuple[Any, str]]  # with a few words on each
     prior_forms: Mapping[str, PriorForm]
     dimensions: Mapping[str, tuple[str, ...]]  # of each parameter, after chain and draw
+    meanings: Mapping[str, str]  # of each parameter, in a few words
 
     def parameters(self, events: Events) -> list[str]:
         """The names in a posterior of these events."""

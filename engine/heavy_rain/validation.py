@@ -1,7 +1,7 @@
 """Cross-validation: each fold's gauges are removed from everything, the model is refitted, and they are predicted."""
 
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Array
-from engine.errors import PluviscopeError, unknown_name
+from engine.errors import PluviscopeError, listing, unknown_name
+from engine.fit_cache import cached_fit
 from engine.heavy_rain.count_intervals import count_distribution, interval
 from engine.heavy_rain.events import HEAVY, MISSING, Events, check_fittable
 from engine.heavy_rain.fit import fit_model
@@ -17,7 +18,8 @@ from engine.heavy_rain.interface import Sites
 from engine.heavy_rain.mcmc import Sampling
 from engine.heavy_rain.models import MODELS
 from engine.heavy_rain.neighbours import AT_GAUGE_KM, RADII, Interpolation
-from engine.heavy_rain.periods import Period
+from engine.heavy_rain.periods import Period, Season
+from engine.heavy_rain.prediction import Prediction, predict
 from engine.progress import Progress, silent, within
 from engine.seeds import generator
 
@@ -41,6 +43,11 @@ class HeldOut:
     low: Array
     high: Array
     crps: Array
+
+    @property
+    def errors(self) -> Array:
+        """Each year's absolute error."""
+        return np.abs(self.mean - self.observed)
 
 
 @dataclass(frozen=True)
@@ -71,7 +78,7 @@ class Scores:
             over(np.median, (g.mad for g in gauges)),
             over(np.mean, (g.mad for g in gauges)),
             over(np.median, (g.mse for g in gauges)),
-            over(np.mean, (np.abs(g.mean - g.observed) for g in gauges)),
+            over(np.mean, (g.errors for g in gauges)),
             over(np.mean, (g.crps for g in gauges)),
             over(np.mean, ((g.low <= g.observed) & (g.observed <= g.high) for g in gauges)),
             sum(len(g.years) for g in gauges),
@@ -144,6 +151,35 @@ def _baseline(events: Events, training: Events, gauge: int, power: int) -> HeldO
     return _score(events, gauge, daily, monthly, monthly, 1.0)
 
 
+def _without(events: Events, held_out: Sequence[int], model: str) -> Events:
+    training = events.only([gauge for gauge in range(len(events.stations)) if gauge not in held_out])
+    if not training.counts.any():
+        names = listing([events.stations.names[gauge] for gauge in held_out])
+        raise PluviscopeError(f"Without {names} no heavy day is left to fit. Lower the threshold, or add gauges.")
+    if model in MODELS and MODELS[model].takes_covariates:
+        return training
+    return replace(training, series={}, site_covariates=())
+
+
+def predict_held_out(
+    events: Events,
+    model: str,
+    gauge: int,
+    *,
+    priors: Any = None,
+    interpolation: Interpolation | None = None,
+    season: Season | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> Prediction:
+    """One gauge's whole record, as a fit without it reconstructs it: the paper's Figures 3 and 4."""
+    training, stations = _without(events, [gauge], model), events.stations
+    fit = cached_fit(training, model, priors=priors, seed=seed, progress=progress)
+    own = {name: stations.covariates[name][gauge] for name in training.site_covariates}
+    place = stations.latitude[gauge], stations.longitude[gauge]
+    return predict(fit, *place, interpolation=interpolation, season=season, covariates=own, seed=seed)
+
+
 def validate_fold(
     events: Events,
     model: str,
@@ -156,11 +192,9 @@ def validate_fold(
     progress: Progress = silent,
 ) -> Validation:
     """Refit without some gauges, and predict them from their coordinates and covariates alone."""
-    training = events.only([gauge for gauge in range(len(events.stations)) if gauge not in held_out])
+    training = _without(events, held_out, model)
     if model in BASELINES:
         return Validation(tuple(_baseline(events, training, gauge, BASELINES[model]) for gauge in held_out))
-    if not MODELS[model].takes_covariates:
-        training = replace(training, series={}, site_covariates=())
     fit = fit_model(training, model, priors=priors, sampling=sampling, seed=seed, progress=progress)
 
     def predicted(gauge: int, chosen: Interpolation) -> HeldOut:
@@ -185,6 +219,7 @@ def validate(
     sampling: Sampling | None = None,
     seed: int = 0,
     progress: Progress = silent,
+    on_fold: Callable[[Mapping[str, Validation]], None] | None = None,
 ) -> dict[str, Validation]:
     """Cross-validate models, each with its default priors, on the same folds.
 
@@ -194,6 +229,8 @@ def validate(
         Names of models, or of the baselines `idw` (power 2), `idw-1` and `idw-3`.
     folds
         How many random groups of gauges to hold out in turn. The default holds out one gauge at a time.
+    on_fold
+        Called with the results so far, each time that every model has finished a fold.
     """
     for model in models:
         if model not in MODELS and model not in BASELINES:
@@ -207,4 +244,6 @@ def validate(
         results[model] += validate_fold(
             events, model, held_out, seed=seed, progress=report, interpolation=interpolation, sampling=sampling
         )
+        if on_fold and (step + 1) % len(results) == 0:
+            on_fold(dict(results))
     return results

@@ -16,6 +16,7 @@ from engine.heavy_rain.hawkes.target import (
     fill_covariance,
     fill_precision,
 )
+from engine.heavy_rain.hawkes.walls import WALLS, lay_walls, travel
 from engine.lapack import assign, cholesky, invert_factored, multiply_upper, solve_lower, solve_upper
 
 _MARGINAL_STEPS, _CENTRED_STEPS = 12, 2
@@ -166,7 +167,7 @@ def _kick(surrogate: Surrogate, factor: Array, gradient: Array, step: float, mom
 
 @kernel
 def move_hamiltonian(target: Target, surrogate: Surrogate, state: State, rng: Generator) -> float:
-    """Split Hamiltonian Monte Carlo on all positions; returns the chance of acceptance.
+    """Split Hamiltonian Monte Carlo on all positions; returns the chance of acceptance, or NaN if it was not tried.
 
     The surrogate's motion is an exact rotation, and only the residual is integrated in steps. A quarter turn gives an
     independent draw.
@@ -186,6 +187,10 @@ def move_hamiltonian(target: Target, surrogate: Surrogate, state: State, rng: Ge
     multiply_upper(factor, white[: 3 * n])
     for i in range(3 * n):
         white[i] -= centre[i]
+    walls = WALLS * n if len(target.wave) else 0
+    normals, limits, overlap = np.zeros((walls, 3 * n)), np.empty(walls), np.full((walls, walls), np.nan)
+    if not lay_walls(target, surrogate, position, factor, white, normals, limits):
+        return np.nan
     log_ratio = -residual(target, surrogate, state.logit_tau[0], position, score, gradient)
     for i in range(4 * n):
         momentum[i] = rng.standard_normal()
@@ -194,13 +199,14 @@ def move_hamiltonian(target: Target, surrogate: Surrogate, state: State, rng: Ge
     longest = math.exp(state.log_step[0] + 0.3 * rng.standard_normal())
     leaps = min(math.ceil(math.pi / 2 / longest), _MOST_LEAPS)
     step = min(longest, math.pi / 2 / leaps)
-    cosine, sine, gain = math.cos(step), math.sin(step), 0.0
+    gain = 0.0
     for _ in range(leaps):
         _kick(surrogate, factor, gradient, step / 2, momentum)
+        assign(change, white)
+        if not travel(normals, limits, overlap, white, momentum, step):
+            return 0.0
         for i in range(4 * n):
-            change[i] = (cosine - 1) * white[i] + sine * momentum[i]
-            momentum[i] = cosine * momentum[i] - sine * white[i]
-            white[i] += change[i]
+            change[i] = white[i] - change[i]
         solve_upper(factor, change[: 3 * n])
         displace(surrogate, 2, change, position)
         for gauge in range(n):

@@ -32,6 +32,19 @@ _QUANTITIES = {
         "Background rate", "days a year", "year-1", "The rate of heavy days that follow from no earlier one."
     ),
 }
+_MEANINGS = {
+    "gamma": "γ, the scale of the background",
+    "eta": "η, its shape: above 1 it rises with time",
+    "alpha": "α, the rate that a heavy day adds, per day",
+    "beta": "β, how fast that fades, per day",
+    "tau": "τ, the mean of β over its ceiling",
+    **{
+        f"{name}_{part}": f"{words} log {symbol}"
+        for name, symbol in zip(PROCESSES, "γηα", strict=True)
+        for part, words in (("trend", "Ψ, the plane of"), ("variance", "σ² of"), ("decay", "φ, per km, of"))
+    },
+    **dict(zip(WAVE, ("δ, the wave's height in days", "θ, its phase", "f, its cycles a day"), strict=True)),
+}
 
 
 def _is_sparse(stations: Stations) -> bool:
@@ -67,6 +80,8 @@ class Hawkes:
         **{f"{name}_trend": ("term",) for name in PROCESSES},
         **{f"{name}_{part}": () for name in PROCESSES for part in ("variance", "decay")},
     }
+
+    meanings: Mapping[str, str] = _MEANINGS
 
     def parameters(self, events: Events) -> list[str]:
         return list(self.dimensions)

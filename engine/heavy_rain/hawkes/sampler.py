@@ -11,7 +11,7 @@ from engine.arrays import Array
 from engine.compiled import has_code, kernel
 from engine.heavy_rain.hawkes import field_moves, plain_moves, start, wave
 from engine.heavy_rain.hawkes.priors import PROCESSES, WAVE
-from engine.heavy_rain.hawkes.surrogate import Surrogate, refit_surrogate
+from engine.heavy_rain.hawkes.surrogate import Surrogate, raised, refit_surrogate
 from engine.heavy_rain.hawkes.target import State, Target, fill_covariance, gauge_density
 from engine.lapack import assign, cholesky, solve_lower, solve_upper
 
@@ -57,27 +57,35 @@ def _draw_trend(target: Target, state: State, process: int, rng: Generator, tren
 
 
 @kernel
-def _advance(target: Target, surrogate: Surrogate, state: State, tuning: float, rng: Generator, trace: Trace) -> None:
-    """Fill `trace` with sweeps. `tuning` is how fast the Hamiltonian step adapts: 0 after the warm-up."""
+def _advance(target: Target, learnt: Surrogate, state: State, tuning: float, rng: Generator, trace: Trace) -> None:
+    """Fill `trace` with sweeps. `tuning` is how fast the Hamiltonian step adapts: 0 after the warm-up.
+
+    With a wave, the likelihood's shape goes with γ/δ, so that is what the surrogate has `learnt`.
+    """
     y_axis = state.position.shape[1] - 1  # a literal would make numba compile the move a second time
     for sweep in range(len(trace.position)):
+        surrogate = raised(learnt, math.log(target.wave[0])) if len(target.wave) else learnt
         effort = 1.0 if state.log_step[0] < _SMOOTH_LOG_STEP else 0.1
         for process in range(2 + target.excites):
             if rng.random() < effort:
                 field_moves.move_covariance_alone(target, state, process, rng)
                 plain_moves.move_trend(target, state, process, rng)
                 plain_moves.move_gauges(target, state, process, rng)
-            field_moves.move_covariance_with_field(target, surrogate, state, process, rng)
+            if len(target.wave) == 0 or rng.random() < 0.2:  # it knows nothing of the walls, which often stop it
+                field_moves.move_covariance_with_field(target, surrogate, state, process, rng)
         if target.excites and rng.random() < 3 * effort:
             plain_moves.move_gauges(target, state, y_axis, rng)
         acceptance = field_moves.move_hamiltonian(target, surrogate, state, rng)
+        if len(target.wave):
+            wave.move_wave(target, state, rng)
+            for step in range(8):
+                field_moves.move_covariance_alone(target, state, step % 2, rng)
         for carries_y in (True, False):
             if target.excites and (not carries_y or rng.random() < effort):
                 plain_moves.move_tau(target, state, carries_y, rng)
-        state.log_step[0] = min(max(state.log_step[0] + tuning * (acceptance - _WANTED_ACCEPTANCE), -5.0), 0.5)
+        if not math.isnan(acceptance):
+            state.log_step[0] = min(max(state.log_step[0] + tuning * (acceptance - _WANTED_ACCEPTANCE), -5.0), 0.5)
 
-        if len(target.wave):
-            wave.move_wave(target, state, rng)
         assign(trace.wave[sweep], target.wave)
         assign(trace.position[sweep], state.position)
         assign(trace.covariance[sweep], state.covariance)
@@ -102,10 +110,9 @@ class HawkesSampler:
         self._surrogate = start.first_surrogate(target, mode)
         self._states = [start.scattered_start(target, mode, rng) for rng in generators]
         self._targets = [target] * len(generators)
-        for chain, state in enumerate(self._states if seasonal else []):
-            eta = np.exp(state.position[:, 1])
-            rates = np.exp(state.position[:, 0] + (eta - 1) * np.array([[0], [target.log_length.max()]])) * eta
-            self._targets[chain] = wave.with_own_wave(target, state, rates.min(), generators[chain])
+        if seasonal:
+            self._targets = [wave.with_own_wave(target, *pair) for pair in zip(self._states, generators, strict=True)]
+            self._surrogate = raised(self._surrogate, -math.log(self._targets[0].wave[0]))
 
     def advance(self, chain: int, sweeps: int, tuning: float) -> dict[str, Array]:
         """Move one chain on. Different chains may be moved at the same time."""
@@ -119,6 +126,8 @@ class HawkesSampler:
     def adapt(self, trace: dict[str, Array]) -> None:
         """Learn from a window of the warm-up."""
         positions, gradients = (np.concatenate(list(trace[name])) for name in ("position", "gradient"))
+        if trace["wave"].size:
+            positions[..., 0] -= np.log(trace["wave"][..., 0]).reshape(-1, 1)
         self._surrogate = refit_surrogate(positions, gradients, self._surrogate)
 
     def parameters(self, trace: dict[str, Array]) -> dict[str, Array]:

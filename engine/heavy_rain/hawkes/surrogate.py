@@ -23,6 +23,7 @@ class Surrogate(NamedTuple):
     linear: Array
     field_curvature: Array
     field_linear: Array
+    log_eta: Array  # about which it was made
 
 
 def make_surrogate(centre: Array, slope: Array, curvature: Array, spread: Array) -> Surrogate:
@@ -41,6 +42,7 @@ def make_surrogate(centre: Array, slope: Array, curvature: Array, spread: Array)
         linear,
         curvature[:, :3, :3] - through_y[:, :, None] * curvature[:, None, 3, :3],
         linear[:, :3] - through_y * linear[:, 3:],
+        centre[:, 1].copy(),
     )
 
 
@@ -54,6 +56,18 @@ def refit_surrogate(positions: Array, gradients: Array, previous: Surrogate) -> 
         return previous
     curvature = -np.linalg.solve(covariance, steps.mT @ rises / len(positions))
     return make_surrogate(centre, slope, curvature, np.linalg.cholesky(covariance))
+
+
+@kernel
+def raised(surrogate: Surrogate, by: float) -> Surrogate:
+    """The same quadratics, moved along log γ."""
+    linear, field_linear = surrogate.linear.copy(), surrogate.field_linear.copy()
+    for gauge in range(len(linear)):
+        for i in range(4):
+            linear[gauge, i] += by * surrogate.curvature[gauge, i, 0]
+        for i in range(3):
+            field_linear[gauge, i] += by * surrogate.field_curvature[gauge, i, 0]
+    return Surrogate(surrogate.curvature, linear, surrogate.field_curvature, field_linear, surrogate.log_eta)
 
 
 @kernel

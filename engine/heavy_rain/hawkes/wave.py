@@ -13,6 +13,8 @@ from engine.heavy_rain.hawkes.target import State, Target, evaluate
 from engine.lapack import assign
 
 _HIGHEST_AMPLITUDE, _LOWEST_FREQUENCY, _HIGHEST_FREQUENCY = 100.0, 1 / 375, 1 / 355
+_FIRST_INSTANT = -1e6  # log t: a wave that starts below 0 needs η ≤ 1
+_STEPS = (1.5, 2.4, 3.0, 1.7)  # of each kind of move, over the root of the number of events
 
 
 @kernel
@@ -51,12 +53,14 @@ def move_wave(target: Target, state: State, rng: Generator) -> None:
     integral = lay_wave(target)
     for kind in range(4):
         before, added, floor = wave.copy(), target.line.added.copy(), target.floor.copy()
-        position, size = state.position.copy(), 2 * any_size(rng) / math.sqrt(events)
+        position = state.position.copy()
+        size = (any_size(rng) if kind == 0 else rng.standard_normal()) * _STEPS[kind] / math.sqrt(events)
         if kind < 2:
-            wave[0] *= math.exp(size / 2)
+            wave[0] *= math.exp(size)
             for gauge in range(len(position)):
-                position[gauge, 0] += kind * size / 2
+                position[gauge, 0] += kind * size
         else:
+            size /= min(2 * math.pi * wave[0] / 365 * length * len(position) / events, 1)  # a faint wave is less sure
             wave[2] += (kind - 2) * size / length
             wave[1] = (wave[1] + (size if kind == 2 else -math.pi * size)) % (2 * math.pi)
         proposed = lay_wave(target)
@@ -68,20 +72,24 @@ def move_wave(target: Target, state: State, rng: Generator) -> None:
             assign(target.floor, floor)
 
 
-def with_own_wave(target: Target, state: State, lowest_rate: float, rng: Generator) -> Target:
-    """A copy for one chain to change, with a faint wave near the events' phase. Scores `state` under it."""
+def with_own_wave(target: Target, state: State, rng: Generator) -> Target:
+    """A copy for one chain to change, with a wave near the events' own. Lifts `state` clear of it, and scores it."""
     frequency, line = 1 / 365.25, target.line
-    peak = np.angle(np.exp(2j * np.pi * frequency * line.time[line.kind == EVENT]).sum())
-    phase = (rng.normal(-peak - np.pi / 2, 0.1)) % (2 * np.pi)
-    wave = np.array([rng.uniform(0.2, 0.6) * lowest_rate / (2 * np.pi * frequency), phase, frequency])
+    times = line.time[line.kind == EVENT]
+    harmonic = np.exp(2j * np.pi * frequency * times).mean()
+    rate = rng.uniform(0.7, 1) * min(2 * abs(harmonic), 1) * len(times) / np.exp(target.log_length).sum()
+    phase = rng.normal(-np.angle(harmonic) - np.pi / 2, 0.05) % (2 * np.pi)
+    wave = np.array([rate / (2 * np.pi * frequency), phase, frequency])
     # The background is monotone, so it can fall short only in the first cycle or the last.
     end = line.time.max()
-    days = np.concatenate([[1e-9], np.arange(1, min(376, end)), np.arange(end, max(end - 376, 0), -1)])
-    own = target._replace(line=line._replace(added=line.added.copy()), wave=wave, floor=np.tile(np.log(days), (2, 1)))
-    while True:
-        lay_wave(own)
-        for gauge, position in enumerate(state.position):
-            evaluate(own, gauge, position, state.score[gauge])
-        if np.isfinite(state.score[:, 0]).all() or wave[0] < 1e-200:
-            return own
-        wave[0] /= 2
+    days = np.concatenate([[1e-3, 0.03, 0.3], np.arange(1, min(376, end)), np.arange(max(end - 375, 1), end + 1)])
+    floor = np.tile(np.append(_FIRST_INSTANT, np.log(days)), (2, 1))
+    own = target._replace(line=line._replace(added=line.added.copy()), wave=wave, floor=floor)
+    lay_wave(own)
+    for gauge, position in enumerate(state.position):
+        if floor[1, 0] > -np.inf:
+            position[1] = min(position[1], -0.002)
+        needed = (own.floor[1] - np.expm1(position[1]) * own.floor[0]).max() - position[1]
+        position[0] = max(position[0], needed + 0.05)
+        evaluate(own, gauge, position, state.score[gauge])
+    return own

@@ -34,9 +34,9 @@ class LocalDraws:
     """A subset of the draws, shifted to the whole posterior's mean so that a small one still gives the right mean."""
 
     def __init__(
-        self, events: Events, terms: Terms, posterior: Mapping[str, Array], weather: Weather, most: int
+        self, events: Events, terms: Terms, posterior: Mapping[str, Array], weather: Weather, extra: Array, most: int
     ) -> None:
-        self._events, self._terms, self.weather = events, terms, weather
+        self._events, self._terms, self.weather, self._extra = events, terms, weather, extra
         self.draws = draws = spread_subset(posterior, most)
         for name in (*_LINEAR, *terms.fields):
             draws[name] = draws[name] + posterior[name].mean(axis=(0, 1)) - draws[name].mean(axis=0)
@@ -69,13 +69,17 @@ class LocalDraws:
 
     @cached_property
     def departures(self) -> Array:
-        """The gauges' standardised departures, by draw, gauge and month."""
+        """The gauges' standardised departures, by draw, gauge and month, less what is put down to faults."""
         chance, valid = self.chance(self.at_gauges), self._events.monthly_valid.astype(np.float32)
         z = (self._events.monthly_heavy.astype(np.float32) - valid * chance) / np.sqrt(
             np.maximum(valid, 1) * chance * (1 - chance)
         )
-        for month in np.flatnonzero((valid == 0).any(axis=0)):
-            fill_gaps(z[:, :, month], valid[:, month] == 0, self._precision)
+        for year, extra in enumerate(self._extra):
+            precision = self.weather.precision(self._events.stations.separation, extra)
+            for month in np.flatnonzero(self._terms.year == year):
+                departure = z[:, :, month].copy()
+                fill_gaps(departure, valid[:, month] == 0, precision)
+                z[:, :, month] = departure - departure @ (precision * extra).astype(np.float32)
         return z
 
     def weights(self, sites: Sites) -> tuple[Array, Array]:

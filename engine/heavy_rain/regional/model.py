@@ -15,7 +15,7 @@ from engine.heavy_rain.periods import MONTH_NAMES
 from engine.heavy_rain.prior_values import resolve_priors
 from engine.heavy_rain.regional.predictor import RegionalPredictor
 from engine.heavy_rain.regional.priors import PRESETS, RegionalPriors
-from engine.heavy_rain.regional.terms import FIELDS, make_terms
+from engine.heavy_rain.regional.terms import FIELDS, SEASONAL, make_terms
 
 # For each prior: its label, whether it is log-normal, and the parameter and index that it governs.
 _PRIORS: dict[str, tuple[str, bool, str, tuple[Any, ...]]] = {
@@ -29,6 +29,22 @@ _PRIORS: dict[str, tuple[str, bool, str, tuple[Any, ...]]] = {
     "site_sd": ("Effect of site covariates", False, "plane", (0, slice(3, None))),
     "excitation_sd": ("Excitation κ", False, "excitation", ()),
     "memory_days": ("Memory of excitation, in days", True, "memory", ()),
+}
+_MEANINGS = {
+    "level": "Log-odds of a heavy day in the rainy season",
+    **{name: f"Seasonal term {name[-1]}, on the log-odds" for name in SEASONAL},
+    "trend": "Change of the log-odds in a decade",
+    "series": "Change of the log-odds with 1 °C of ONI",
+    "excitation": "κ: a heavy day makes the next 1 + κ times as likely",
+    "memory": "Days over which that fades",
+    "year_spread": "Standard deviation of the year effects",
+    "year_effect": "How wet each rain year was in the whole region",
+    "month_effect": "What the seasonal terms leave of each month",
+    "plane": "Each field's mean, slopes per degree and site effects",
+    "smooth": "Each field's Gaussian process at the gauges",
+    "smooth_spread": "Standard deviation of that process",
+    "nugget_spread": "Standard deviation of a gauge's own part",
+    "range_km": "Distance over which the process stays alike, in km",
 }
 
 
@@ -61,6 +77,8 @@ class Regional:
         "smooth": ("field", "station"),
         **dict.fromkeys(("smooth_spread", "nugget_spread", "range_km"), ("field",)),
     }
+
+    meanings: Mapping[str, str] = _MEANINGS
 
     def parameters(self, events: Events) -> list[str]:
         return [name for name in self.dimensions if name != "series" or events.series]

@@ -14,7 +14,7 @@ from engine.heavy_rain.regional.excitation import LAGS, departures, fading
 from engine.heavy_rain.regional.local import LocalDraws, chance_of, reconstruct
 from engine.heavy_rain.regional.surface import RegionalSurface
 from engine.heavy_rain.regional.terms import by_day, log_odds, make_terms
-from engine.heavy_rain.regional.weather import Weather, fit_weather, long_run_weather
+from engine.heavy_rain.regional.weather import Weather, distrust, fit_weather, long_run_weather
 from engine.progress import Progress
 
 _PLACE_DRAWS, _SURFACE_DRAWS = 400, 64
@@ -31,7 +31,8 @@ class RegionalPredictor:
         chance = chance_of(log_odds(self._terms, events.months, fields, mean["year_effect"], mean["month_effect"]))
         self._daily_chance = by_day(chance, events.months)
         self.weather = long_run_weather(events, self._terms.year, chance)
-        self._local = LocalDraws(events, self._terms, posterior, self.weather, _PLACE_DRAWS)
+        self._extra = distrust(events, self._terms.year, chance, self.weather)
+        self._local = LocalDraws(events, self._terms, posterior, self.weather, self._extra, _PLACE_DRAWS)
 
     @cached_property
     def _same_day(self) -> tuple[Weather, Array]:
@@ -44,7 +45,7 @@ class RegionalPredictor:
 
     @cached_property
     def _for_surfaces(self) -> LocalDraws:
-        return LocalDraws(self._events, self._terms, self._posterior, self.weather, _SURFACE_DRAWS)
+        return LocalDraws(self._events, self._terms, self._posterior, self.weather, self._extra, _SURFACE_DRAWS)
 
     def _fields(self, site: Sites, rng: Generator) -> Array:
         gauge = gauge_at(self._events.stations, site.latitude, site.longitude)

@@ -4,12 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.special import expit, logit
 
 from engine.arrays import Array
 from engine.heavy_rain.events import Events
 
 _FEWEST_YEARS = 4
 _SPENT_YEARS = 1.5  # about what a gauge's own level and trend take from the variance between its years
+_FAULT_CHANCE, _FAULT_VARIANCE = 0.02, 10.0  # of a gauge's year; the variance is in binomial ones
+_FAULT_ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -24,9 +27,9 @@ class Weather:
         """The covariance of different gauges."""
         return self.shared * np.exp(-distances / self.range_km)
 
-    def precision(self, separation: Array) -> Array:
-        """The inverse of the covariance among the gauges."""
-        return np.linalg.inv(self.between(separation) + self.own * np.eye(len(separation)))
+    def precision(self, separation: Array, extra: Array | float = 0.0) -> Array:
+        """The inverse of the covariance among the gauges, each with some `extra` variance of its own."""
+        return np.linalg.inv(self.between(separation) + (self.own + extra) * np.eye(len(separation)))
 
 
 def fit_weather(departure: Array, variance: Array, separation: Array, prior: Weather, doubt: float) -> Weather:
@@ -66,3 +69,23 @@ def long_run_weather(events: Events, year: Array, chance: Array) -> Weather:
     in_year = year[:, None] == np.arange(year[-1] + 1)
     unspent = np.sqrt(years / (years - _SPENT_YEARS))
     return fit_weather(unspent * departure @ in_year, variance @ in_year, separation, monthly, 0.5)
+
+
+def distrust(events: Events, year: Array, chance: Array, weather: Weather) -> Array:
+    """Extra variance by rain year and gauge, where a count is far from what the other gauges imply.
+
+    Any gauge's year may be faulty, as when a blocked funnel reads zero. Its weight is the mean over both cases. The
+    rounds clear the sound neighbours of a faulty gauge, which at first look odd too.
+    """
+    valid, in_year = events.monthly_valid, year == np.arange(year[-1] + 1)[:, None]
+    variance = in_year @ (valid * chance * (1 - chance)).T
+    z = in_year @ (events.monthly_heavy - valid * chance).T / np.sqrt(np.maximum(variance, 1))
+    extra = np.zeros_like(z)
+    for row, departure, seen in zip(extra, z, variance > 0, strict=True):
+        for _ in range(_FAULT_ROUNDS):
+            precision = weather.precision(events.stations.separation[seen][:, seen], row[seen])
+            miss, sound = precision @ departure[seen] / precision.diagonal(), 1 / precision.diagonal() - row[seen]
+            faulty = sound + _FAULT_VARIANCE
+            odds = logit(_FAULT_CHANCE) + (np.log(sound / faulty) + miss**2 * (1 / sound - 1 / faulty)) / 2
+            row[seen] = 1 / (expit(-odds) / sound + expit(odds) / faulty) - sound
+    return extra

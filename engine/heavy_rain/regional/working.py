@@ -11,7 +11,7 @@ from scipy.special import expit, logit
 from engine.arrays import Array
 from engine.heavy_rain.events import Events
 from engine.heavy_rain.regional.terms import Terms
-from engine.heavy_rain.regional.weather import long_run_weather
+from engine.heavy_rain.regional.weather import distrust, long_run_weather
 
 _LEAST_INFORMATION = 1e-4  # keeps a gauge with next to no record from making a matrix singular
 
@@ -50,10 +50,11 @@ def linearise(events: Events, terms: Terms, chance: Array) -> Working:
     valid, basis, n = events.monthly_valid, terms.basis, len(chance)
     root = np.sqrt(valid * chance * (1 - chance))
     response = logit(chance) + (events.monthly_heavy - valid * chance) / np.where(valid > 0, root**2, 1)
-    precision = long_run_weather(events, terms.year, chance).precision(events.stations.separation)
+    weather = long_run_weather(events, terms.year, chance)
     information = np.zeros((len(basis) ** 2, n * n))
     pulled, summed = np.empty_like(chance), np.empty_like(chance)
-    for year in range(terms.years):
+    for year, extra in enumerate(distrust(events, terms.year, chance, weather)):
+        precision = weather.precision(events.stations.separation, extra)
         chosen, stack = np.flatnonzero(terms.year == year), []
         for month in chosen:
             absent = valid[:, month] == 0

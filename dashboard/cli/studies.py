@@ -1,0 +1,123 @@
+"""The commands that put the models to the test."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+import engine
+from dashboard import score_words, wording
+from dashboard.cli import options, terminal
+from engine.heavy_rain.models import MODELS
+from engine.heavy_rain.ranking import rank
+from engine.heavy_rain.validation import BASELINES
+
+
+def _so_far(results: Mapping[str, engine.Validation]) -> None:
+    scores = ", ".join(f"{name} {score_words.shown(each.scores, 'annual_mae')}" for name, each in results.items())
+    terminal.tell(f"Annual MAE after {len(next(iter(results.values())).gauges)} held out", [scores])
+
+
+def _as_json(result: engine.Validation, ids: tuple[str, ...]) -> dict[str, object]:
+    in_order = sorted(result.gauges, key=lambda held: held.gauge)
+    return {
+        **asdict(result.scores),
+        "unconverged_folds": result.unconverged,
+        "stations": [{"station": ids[held.gauge], **asdict(engine.Scores.of([held]))} for held in in_order],
+        "study": [
+            {"radius": setting.radius, "power": setting.power, **asdict(engine.Scores.of(gauges))}
+            for setting, gauges in (result.study or {}).items()
+        ],
+    }
+
+
+@click.command()
+@options.data(required=True)
+@click.option(
+    "--model",
+    "models",
+    multiple=True,
+    default=[*MODELS, "idw"],
+    help=f"Any of {', '.join([*MODELS, *BASELINES])}.  [default: the four models and idw]",
+)
+@click.option("--folds", type=int, help="Hold out this many groups of gauges in turn.  [default: each gauge]")
+@options.threshold
+@options.covariates
+@options.interpolation
+@options.seed
+@options.as_json
+def validate(
+    data: tuple[str, ...],
+    stations: Path | None,
+    units: str,
+    models: tuple[str, ...],
+    folds: int | None,
+    threshold: float,
+    covariates: tuple[str, ...],
+    radius: str,
+    power: float,
+    seed: int,
+    as_json: bool,
+) -> None:
+    """Score models on gauges of DATA that they were not fitted to."""
+    events = engine.find_events(engine.load_network(data, stations=stations, units=units), threshold)
+    events, interpolation = engine.with_covariates(events, covariates), engine.Interpolation(radius, power)
+    with terminal.progress_bar() as progress:
+        results = engine.validate(
+            events, models, folds=folds, interpolation=interpolation, seed=seed, progress=progress, on_fold=_so_far
+        )
+    warnings = score_words.warnings(results)
+    terminal.tell("Note", events.notes)
+    terminal.tell("Warning", warnings)
+    if as_json:
+        about = {"threshold": threshold, "simulated": events.source.simulated, "folds": folds or len(events.stations)}
+        scores = {name: _as_json(each, events.stations.ids) for name, each in results.items()}
+        terminal.print_json({**about, "models": scores, "warnings": warnings})
+        return
+    click.echo(f"{events.source.title}: {events.index_name}, {wording.record(events)}")
+    click.echo(" ".join(score_words.ranking(results)))
+    headings = [title for title, _ in score_words.SCORES.values()]
+    terminal.print_table(
+        ["model", *headings], [[name, *score_words.row(results[name].scores)] for name in rank(results)]
+    )
+    for name, result in results.items():
+        if result.study:
+            click.echo()
+            terminal.print_table(
+                [name, *headings],
+                [
+                    [f"{setting.radius}, power {setting.power:g}", *score_words.row(engine.Scores.of(gauges))]
+                    for setting, gauges in result.study.items()
+                ],
+            )
+
+
+@click.command("simulation-study")
+@click.option("--sites", type=click.IntRange(8, 64), multiple=True, help="May repeat.  [default: 25, 36, 49 and 64]")
+@options.seed
+@options.as_json
+def simulation_study(sites: tuple[int, ...], seed: int, as_json: bool) -> None:
+    """The paper's Appendix A: does hawkes recover known spatial parameters?"""
+    from engine.heavy_rain.hawkes import study
+
+    with terminal.progress_bar() as progress:
+        rows = study.simulation_study(sites or study.SITES, seed, progress)
+    if as_json:
+        terminal.print_json({"parameters": [asdict(row) for row in rows]})
+        return
+    terminal.print_table(
+        ["parameter", "sites", "truth", "median", "2.5%", "97.5%", "R-hat"],
+        [
+            [
+                row.parameter,
+                row.sites,
+                *map(wording.figure, (row.truth, row.median, row.low, row.high)),
+                f"{row.rhat:.3f}",
+            ]
+            for row in rows
+        ],
+    )
+
+
+ALL = [validate, simulation_study]
