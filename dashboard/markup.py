@@ -1,6 +1,6 @@
 """The pages' text as HTML. Every function here escapes what it is given, so a user's text stays text."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -51,3 +51,16 @@ def figures(items: Iterable[tuple[str, str, str, str, str]]) -> str:
     """Tiles of (title, value, unit, interval, meaning)."""
     tile = '<div title="{4}"><dt>{0}</dt><dd>{1} <small>{2}</small><small class="range">{3}</small></dd></div>'
     return f'<dl class="figures">{"".join(tile.format(*map(escape, item)) for item in items)}</dl>'
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], marked: Iterable[tuple[int, int]] = ()) -> str:
+    """Words in the first column and numbers in the others. The cells `marked` by row and column stand out."""
+    strong = set(marked)
+    head = "".join(f'<th scope="col">{escape(title)}</th>' for title in header)
+    body = "".join(
+        "<tr>"
+        + "".join(f'<td class="{"marked" * ((i, j) in strong)}">{escape(cell)}</td>' for j, cell in enumerate(row))
+        + "</tr>"
+        for i, row in enumerate(rows)
+    )
+    return f'<div class="table"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'

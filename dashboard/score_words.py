@@ -45,7 +45,8 @@ def ranking(results: Mapping[str, Validation]) -> tuple[str, str]:
     for name in others:
         if (gap := lead(results[best], results[name])) is not None:
             verdict = "" if gap.low > 0 else ", which could be chance"
-            sentences.append(f"{title(name)} is {gap.mean:.2f} days worse ({gap.low:.2f} to {gap.high:.2f}){verdict}.")
+            span = f"{gap.low:.2f} to {gap.high:.2f}".replace("-", "−")
+            sentences.append(f"{title(name)} is {gap.mean:.2f} days worse ({span}){verdict}.")
     detail = " ".join([*sentences, "Ranges are 90% intervals."]) if sentences else ""
     if others and not sentences:
         detail = "Too few gauges have been held out to tell whether that is chance."

@@ -1,6 +1,7 @@
 """The frame around the pages, built anew for each visitor."""
 
 import os
+from functools import partial
 
 import geoviews as gv
 import panel as pn
@@ -10,9 +11,15 @@ from threadpoolctl import threadpool_limits
 
 import engine
 from dashboard import markup
-from dashboard.pages.explore.page import Explore
+from dashboard.links import asked_for, write_link
+from dashboard.pages.explore.page import explore_page, place_in_url
+from dashboard.pages.models.page import models_page
 from dashboard.plots import theme
+from dashboard.sidebar.column import sidebar
 from dashboard.state import Session
+from dashboard.switcher import Switcher
+from dashboard.ticks import on_next_tick
+from engine.heavy_rain.models import DEFAULT_MODEL, MODELS
 from engine.sources import default_data
 
 os.environ.setdefault("BOKEH_RESOURCES", "server")  # scripts and fonts come from this server, never from a CDN
@@ -21,22 +28,46 @@ gv.renderer("bokeh").webgl = False  # twice as slow without a GPU
 threadpool_limits(1)  # the matrices are small, and idle BLAS threads spin on the cores that the workers need
 
 _THEME = {"palette": {"primary": {"main": theme.NAVY}}, "typography": {"button": {"textTransform": "none"}}}
+_PAGES = {"explore": explore_page, "models": models_page}
+_ON_NAVY = {
+    "& .MuiTab-root": {"color": theme.PALE_BLUE, "fontSize": 15},
+    "& .MuiTab-root.Mui-selected": {"color": "white"},
+    "& .MuiTabs-indicator": {"backgroundColor": "white"},
+}
+
+
+def _pages(session: Session) -> Switcher:
+    """The pages, of which the address names the open one, and the model."""
+    names, location = list(_PAGES), pn.state.location
+    first = names.index(asked_for("page")) if asked_for("page") in names else 0
+    views = {name.capitalize(): partial(build, session) for name, build in _PAGES.items()}
+    pages = Switcher(views, first, sx=_ON_NAVY, margin=(0, 24))
+
+    def write() -> None:
+        model = None if session.model_name == DEFAULT_MODEL else session.model_name
+        write_link(location, page=names[pages.tabs.active] if pages.tabs.active else None, model=model)
+
+    pages.tabs.param.watch(on_next_tick(write), "active")
+    session.param.watch(on_next_tick(write), "model_name")
+    return pages
 
 
 def build_page(network: engine.Network | None = None, seed: int = 0) -> pmui.Page:
     """The dashboard on a network: by default the paper's if it is on disk, else the demo. Its fit starts at once."""
-    session = Session(network or engine.load_network(default_data()), seed)
+    model = asked_for("model") if asked_for("model") in MODELS else DEFAULT_MODEL
+    session = Session(network or engine.load_network(default_data()), seed, model_name=model, place=place_in_url())
     if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
         session.refit()
-    explore, logo = Explore(session), markup.asset("logo.svg")
+    pages, logo = _pages(session), markup.asset("logo.svg")
     page = pmui.Page(
         title="Pluviscope",
         logo=logo,
         favicon=logo,
-        sidebar=[explore.sidebar],
+        header=[pages.tabs],
+        sidebar=[sidebar(session)],
         sidebar_width=300,
         sidebar_resizable=False,
-        main=[explore.main],
+        main=[pages.body],
         theme_config=_THEME,
         theme_toggle=False,
         busy_indicator=None,

@@ -1,6 +1,9 @@
 """What one visitor has chosen and what has been fitted for them. The views watch this and hold nothing themselves."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,49 +12,88 @@ import param
 import engine
 from dashboard.plots.frame import MapFrame
 from dashboard.task import Task
+from engine.heavy_rain.covariates import sample_raster
 from engine.heavy_rain.events import DEFAULT_THRESHOLD, check_fittable
+from engine.heavy_rain.interface import Model, Sites
 from engine.heavy_rain.maps import COUNT, Mapper
-from engine.heavy_rain.models import DEFAULT_MODEL, find_model
+from engine.heavy_rain.models import DEFAULT_MODEL, MODELS
+
+SETTINGS = ["events", "model_name", "priors"]
+"""The parameters that a fit depends on."""
 
 
-def _prepare(frame: MapFrame, seed: int, fit: engine.Fit) -> Mapper:
+def _prepare(
+    frame: MapFrame, seed: int, rasters: Mapping[str, Path], fit: engine.Fit
+) -> tuple[engine.Fit, Mapper | None]:
     """Do the slow part of a fit's first map and first click, off the server's event loop."""
-    mapper, stations = Mapper(fit, frame.grid, seed), fit.events.stations
-    mapper.layer(COUNT, engine.Period(), engine.Interpolation())
-    weights = np.full(len(stations), 1 / len(stations))
-    fit.predictor.place(*stations.centre, weights, np.random.default_rng(seed))
-    return mapper
+    events, stations, mapper = fit.events, fit.events.stations, None
+    if all(name in rasters for name in events.site_covariates):
+        mapper = Mapper(fit, frame.grid, seed, {name: rasters[name] for name in events.site_covariates})
+        mapper.layer(COUNT, engine.Period(), engine.Interpolation())
+    centre = Sites(np.array(stations.centre[:1]), np.array(stations.centre[1:]), events.site_values[:1])
+    fit.predictor.place(centre, np.full(len(stations), 1 / len(stations)), np.random.default_rng(seed))
+    return fit, mapper
 
 
 class Session(param.Parameterized):
     """The data, the settings and the last fit."""
 
     network = param.ClassSelector(class_=engine.Network, doc="The gauges.")
-    events = param.ClassSelector(class_=engine.Events, doc="Their heavy days at the chosen threshold.")
+    events = param.ClassSelector(class_=engine.Events, doc="Their heavy days, with the chosen covariates.")
+    model_name = param.Selector(default=DEFAULT_MODEL, objects=list(MODELS), doc="The model of the next fit.")
     priors = param.Parameter(doc="The priors of the next fit.")
     interpolation = param.ClassSelector(class_=engine.Interpolation, default=engine.Interpolation())
     season = param.ClassSelector(class_=engine.Season, doc="The months that are counted apart from the rest.")
     place = param.Parameter(doc="The chosen latitude and longitude, or None.")
+    typed_values = param.Dict({}, doc="Site covariates that were typed for this place.")
+    rasters = param.Dict({}, doc="The file of each site covariate that has one.")
     fit = param.ClassSelector(class_=engine.Fit, doc="The last fit of this network. It may be out of date.")
 
     def __init__(self, network: engine.Network, seed: int = 0, **params: Any) -> None:
         super().__init__(**params)
-        self.seed, self.model_name, self.fitting = seed, DEFAULT_MODEL, Task("fit")
-        self.model = find_model(self.model_name)
+        self.seed, self.fitting = seed, Task("fit")
         self._take(network, DEFAULT_THRESHOLD, self.place)
+        self.param.watch(lambda _: setattr(self, "typed_values", {}), "place")
 
     def _take(self, network: engine.Network, threshold: float, place: tuple[float, float] | None) -> None:
         events = engine.find_events(network, threshold)
         self.frame = MapFrame(network.stations)
         self.mapper: Mapper | None = None
-        priors, season = self.model.priors(events, None), events.wettest_half()
-        self.param.update(network=network, events=events, priors=priors, season=season, place=place, fit=None)
+        self._other_priors = {name: model.priors(events, None) for name, model in MODELS.items()}
+        fresh = {"priors": self._other_priors[self.model_name], "season": events.wettest_half(), "rasters": {}}
+        self.param.update(network=network, events=events, place=place, fit=None, typed_values={}, **fresh)
+
+    @property
+    def model(self) -> Model:
+        """The model of the next fit."""
+        return MODELS[self.model_name]
+
+    @property
+    def shown_model_name(self) -> str:
+        """The model whose results are on the page."""
+        return str(self.model_name if self.fit is None else self.fit.model)
+
+    @property
+    def shown_model(self) -> Model:
+        """The same model itself."""
+        return MODELS[self.shown_model_name]
+
+    def priors_of(self, model_name: str) -> Any:
+        """The priors last chosen for any model; None for a baseline."""
+        return self.priors if model_name == self.model_name else self._other_priors.get(model_name)
+
+    def events_of(self, model_name: str) -> engine.Events:
+        """The events, with the covariates only if the model takes them."""
+        events: engine.Events = self.events
+        takes = model_name in MODELS and MODELS[model_name].takes_covariates
+        return events if takes or not events.covariate_names else replace(events, series={}, site_covariates=())
 
     @property
     def stale(self) -> bool:
-        """Whether the fit was made with another threshold or other priors than those now chosen."""
-        fit = self.fit
-        return fit is not None and (fit.events.threshold != self.events.threshold or fit.priors != self.priors)
+        """Whether the fit was made with other settings than those now chosen."""
+        fit, events = self.fit, self.events_of(self.model_name)
+        chosen = self.model_name, self.priors, events.threshold, events.covariate_names
+        return fit is not None and (fit.model, fit.priors, fit.events.threshold, fit.events.covariate_names) != chosen
 
     @property
     def shown_events(self) -> engine.Events:
@@ -66,6 +108,17 @@ class Session(param.Parameterized):
         central = stations.distances_from(*stations.centre).argmin()
         return self.place or (float(stations.latitude[central]), float(stations.longitude[central]))
 
+    @property
+    def site_values(self) -> dict[str, float]:
+        """The place's value of each site covariate that is known there: as typed, or else from its raster."""
+        values, (latitude, longitude) = {}, self.shown_place
+        for name in self.shown_events.site_covariates:
+            if name in self.typed_values:
+                values[name] = self.typed_values[name]
+            elif name in self.rasters:
+                values[name] = sample_raster(self.rasters[name], np.array([latitude]), np.array([longitude]))[0]
+        return {name: float(value) for name, value in values.items() if np.isfinite(value)}
+
     def open(self, network: engine.Network) -> None:
         """Change to other gauges, and fit them."""
         self._take(network, self.events.threshold, None)
@@ -73,8 +126,20 @@ class Session(param.Parameterized):
 
     def set_threshold(self, threshold: float) -> None:
         """Change the threshold, and fit again."""
-        self.events = engine.find_events(self.network, threshold)
+        self.events = engine.with_covariates(engine.find_events(self.network, threshold), self.events.covariate_names)
         self.refit()
+
+    def set_covariates(self, names: list[str]) -> None:
+        """Change the covariates, and fit again."""
+        self.events = engine.with_covariates(engine.find_events(self.network, self.events.threshold), names)
+        self.refit()
+
+    def set_model(self, name: str) -> None:
+        """Change the model, and fit it. Each model keeps its own priors."""
+        if name != self.model_name:
+            self._other_priors[self.model_name] = self.priors
+            self.param.update(model_name=name, priors=self._other_priors[name])
+            self.refit()
 
     def refit(self) -> None:
         """Fit in the background with the present settings."""
@@ -84,8 +149,10 @@ class Session(param.Parameterized):
         except engine.PluviscopeError as error:
             self.fitting.problem = str(error)
             return
-        work = partial(engine.cached_fit, self.events, self.model_name, priors=self.priors, seed=self.seed)
-        self.fitting.start(work, self._arrived, partial(_prepare, self.frame, self.seed))
+        events = self.events_of(self.model_name)
+        work = partial(engine.cached_fit, events, self.model_name, priors=self.priors, seed=self.seed)
+        self.fitting.start(work, self._arrived, partial(_prepare, self.frame, self.seed, self.rasters))
 
-    def _arrived(self, mapper: Mapper) -> None:
-        self.mapper, self.fit = mapper, mapper.fit
+    def _arrived(self, prepared: tuple[engine.Fit, Mapper | None]) -> None:
+        self.mapper = prepared[1]
+        self.fit = prepared[0]

@@ -28,6 +28,7 @@ class Task(pn.viewable.Viewer):
         super().__init__(name=name)
         self._document = pn.state.curdoc
         self._job: Job | None = None
+        self._step = 0, 1, ""
         self._message = markup.pane()
         self._bar = pmui.LinearProgress(
             value=0, variant="determinate", sizing_mode="stretch_width", margin=(2, 0, 0, 0)
@@ -47,10 +48,19 @@ class Task(pn.viewable.Viewer):
         )
 
     def start(
-        self, work: Callable[..., Any], deliver: Callable[[Any], None], prepare: Callable[[Any], Any] | None = None
+        self,
+        work: Callable[..., Any],
+        deliver: Callable[[Any], None],
+        prepare: Callable[[Any], Any] | None = None,
+        *,
+        step: tuple[int, int, str] = (0, 1, ""),
     ) -> None:
-        """Run `work` in a worker, `prepare` its result in a thread, and `deliver` that in the session."""
+        """Run `work` in a worker, `prepare` its result in a thread, and `deliver` that in the session.
+
+        For one job of a series, `step` is how many are done, how many there are, and a few words on this one.
+        """
         self._abandon()
+        self._step = step
         job = self._job = shared_pool().submit(work)
         self.param.update(running=True, problem="")
         self._show(*job.progress)
@@ -68,8 +78,9 @@ class Task(pn.viewable.Viewer):
             job.cancel()
 
     def _show(self, fraction: float, message: str) -> None:
-        self._message.object = markup.text(f"{message}…", "quiet")
-        self._bar.value = round(100 * fraction)
+        done, steps, words = self._step
+        self._message.object = markup.text(f"{words} {message}…".strip(), "quiet")
+        self._bar.value = round(100 * (done + fraction) / steps)
 
     def _later(self, *arguments: Any) -> None:
         self._document.add_timeout_callback(lambda: self._follow(*arguments), _POLL_MILLISECONDS)

@@ -4,7 +4,8 @@ import math
 
 from engine.heavy_rain.events import Events
 from engine.heavy_rain.fit import Fit
-from engine.heavy_rain.interface import Estimate
+from engine.heavy_rain.interface import Estimate, Quantity
+from engine.heavy_rain.periods import MONTH_NAMES
 from engine.heavy_rain.places import Place
 from engine.heavy_rain.prediction import Prediction
 
@@ -19,6 +20,37 @@ def figure(value: float) -> str:
     if not 1e-4 <= abs(value) < 1e6:
         return f"{value:.2g}"
     return f"{value:,.{max(1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def time_of_year(month: float) -> str:
+    """A point in the calendar, where 1 is the middle of January."""
+    whole, third = divmod(math.floor(3 * (month - 0.5)), 3)
+    return ("early ", "mid-", "late ")[third] + MONTH_NAMES[whole % 12][:3]
+
+
+def tile(quantity: Quantity, found: Estimate) -> tuple[str, str, str, str, str]:
+    """A quantity at a place, for `markup.figures`."""
+    values, unit = (found.mean, found.low, found.high), quantity.unit.removeprefix("share of heavy days")
+    if quantity.scale == "cyclic":
+        (mean, low, high), unit = map(time_of_year, values), ""
+    elif quantity.scale == "diverging":
+        mean, low, high = (f"{value:+.1f}".replace("-", "−") for value in values)
+    else:
+        mean, low, high = map(figure, values)
+    return quantity.title, mean, unit, f"90%: {low}" + f" to {high}" * (low != high), quantity.meaning
+
+
+def estimate_cells(found: Estimate) -> list[str]:
+    """A mean and its interval's ends, to the digit that the interval's width warrants."""
+    digits = min(max(1 - math.floor(math.log10(found.high - found.low or 1)), 0), 9)
+    return [f"{value:,.{digits}f}".replace("-", "−") for value in (found.mean, found.low, found.high)]
+
+
+def chance(found: Estimate) -> str:
+    """A simulated chance, with the error of the simulation."""
+    if not 0.01 <= found.mean <= 0.99:
+        return "under 1%" if found.mean < 0.5 else "over 99%"
+    return f"{found.mean:.0%} (± {max(50 * (found.high - found.low), 0.1):.1f})"
 
 
 def headline(typical: Estimate, threshold: float) -> str:

@@ -63,3 +63,10 @@ class MapFrame:
         for _ in range(2):
             cells = (cells[below] * (1 - share) + cells[below + 1] * share).T
         return np.where(self.fade < 1, cells, np.nan).astype(np.float32, order="C")
+
+    def month_pixels(self, months: Array) -> Array:
+        """The same for times of year. They run on past December or January, so that the usual one is in the middle."""
+        turn = np.exp(2j * np.pi * months / 12)
+        smooth = self.pixels(turn.real) + 1j * self.pixels(turn.imag)
+        usual = np.angle(np.nansum(smooth)) % (2 * np.pi)
+        return ((usual + np.angle(smooth * np.exp(-1j * usual))) * 6 / np.pi).astype(np.float32)

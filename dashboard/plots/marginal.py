@@ -5,7 +5,7 @@ from typing import Any
 import holoviews as hv
 
 from dashboard.plots import theme
-from engine.heavy_rain.hawkes.marginals import Marginal
+from engine.heavy_rain.marginals import Marginal
 
 KEYS = {"prior": theme.ORANGE, "posterior": theme.BLUE}
 

@@ -4,12 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 import geoviews as gv
-import holoviews as hv
 import numpy as np
 from bokeh.core.properties import value
-from bokeh.core.property.descriptors import UnsetValueError
 from bokeh.events import Tap
-from bokeh.models import ColorBar, ColumnDataSource, HoverTool, LinearColorMapper
+from bokeh.models import ColumnDataSource, HoverTool, LinearColorMapper
 from cartopy.crs import GOOGLE_MERCATOR
 
 from dashboard import wording
@@ -17,13 +15,17 @@ from dashboard.plots import theme
 from dashboard.plots.basemap import basemap, land
 from dashboard.plots.frame import MapFrame, unproject
 from dashboard.plots.labels import label_offsets
-from dashboard.plots.viewport import fit_viewport
+from dashboard.plots.map_figure import add_colour_bar, dot_at, map_figure
 from engine import geometry
 from engine.arrays import Array
 from engine.heavy_rain.events import Events
+from engine.heavy_rain.interface import Quantity
+from engine.heavy_rain.periods import MONTH_NAMES
 from engine.heavy_rain.places import Place
 
 _MOST_LABELS = 25
+_LEAST_WEIGHT = 0.015  # that is drawn where no radius bounds the neighbours
+_MONTH_LABELS = {month: MONTH_NAMES[(month - 1) % 12][:3] for month in range(-7, 21)}
 _USUAL_PIXELS = 550  # the height at which labels are kept apart
 
 
@@ -49,8 +51,7 @@ class RainMap:
         self._gauges.glyph.fill_color = {"field": "value", "transform": self._gauge_colours}
         self._gauges.hover_glyph = None
         self._add_place_marks()
-        self._add_guides()
-        fit_viewport(self.figure, frame)
+        self._bar = add_colour_bar(self.figure, self._colours, "colour_bar")
         self._add_hovers()
         self.figure.on_event(Tap, self._tapped)
 
@@ -76,11 +77,7 @@ class RainMap:
             *basemap(self._frame, outline),
             named("gauges", gauges, size=size, line_color="white", line_width=1.5),
         ]
-        overlay = hv.Overlay(layers).opts(projection=GOOGLE_MERCATOR, xlabel="", ylabel="", show_legend=False)
-        figure = hv.render(overlay, backend="bokeh")
-        figure.update(sizing_mode="stretch_both", width=None, height=None, frame_width=None, frame_height=None)
-        figure.update(name="map", output_backend="canvas", aspect_ratio=None)
-        return figure, parts
+        return map_figure(self._frame, layers, "map"), parts
 
     def _add_place_marks(self) -> None:
         figure = self.figure
@@ -99,43 +96,47 @@ class RainMap:
         figure.scatter("x", "y", source=self._pin, size=21, fill_color=None, line_color="white", line_width=5)
         figure.scatter("x", "y", source=self._pin, size=21, fill_color=None, line_color=theme.MARK, line_width=2.5)
 
-    def _add_guides(self) -> None:
-        theme.style_axes(self.figure)
-        self.figure.grid.visible = False
-        self.figure.update(outline_line_color=theme.RULE, min_border=2)
-        fonts = {"title_text_font": theme.FONT, "major_label_text_font": theme.FONT, "title_text_font_style": "normal"}
-        self._bar = ColorBar(color_mapper=self._colours, height=11, padding=4, name="colour_bar", **fonts)
-        self.figure.add_layout(self._bar, "below")
-
     def _add_hovers(self) -> None:
         rows = [("Gauge", "@name"), ("Observed mean", "@mean"), ("Weight", "@weight")]
         self.figure.add_tools(HoverTool(renderers=[self._gauges], tooltips=rows, visible=False))
 
     def _tapped(self, event: Tap) -> None:
         """A click on a gauge's dot is the gauge itself."""
-        try:
-            pixel = (self.figure.x_range.end - self.figure.x_range.start) / self.figure.inner_width
-        except (UnsetValueError, ZeroDivisionError):
-            pixel = 0.0
-        apart, stations = np.hypot(self._x - event.x, self._y - event.y), self._frame.stations
-        if apart.min() <= (self._gauges.glyph.size / 2 + 2.5) * pixel:
-            self._on_click(float(stations.latitude[apart.argmin()]), float(stations.longitude[apart.argmin()]))
+        gauge = dot_at(self.figure, event, self._x, self._y, self._gauges.glyph.size / 2 + 2.5)
+        if gauge is not None:
+            self._on_click(float(self._frame.stations.latitude[gauge]), float(self._frame.stations.longitude[gauge]))
         else:
             latitude, longitude = unproject(event.x, event.y)
             self._on_click(round(float(latitude), 4), round(float(geometry.unwrap(longitude)), 4))
 
-    def show_layer(self, layer: str, title: str, cells: Array | None, observed: Array | None, events: Events) -> None:
+    def show_layer(
+        self, layer: str, quantity: Quantity, cells: Array | None, observed: Array | None, events: Events
+    ) -> None:
         """Paint a layer's `cells`, and the gauges by what they `observed` on the same scale. Either may be absent."""
-        pixels = np.full((2, 2), np.nan, np.float32) if cells is None else self._frame.pixels(cells)
+        if cyclic := quantity.scale == "cyclic" and cells is not None:
+            pixels = self._frame.month_pixels(cells)
+        else:
+            pixels = np.full((2, 2), np.nan, np.float32) if cells is None else self._frame.pixels(cells)
         observed = np.full(len(self._x), np.nan) if observed is None else observed
         clear = pixels.ravel() if cells is None else pixels[self._frame.fade < 0.5]
         clear = clear[np.isfinite(clear)]
         scale = np.concatenate([np.quantile(clear, [0.005, 0.995]) if len(clear) else [], observed])
         low, high = (np.nanmin(scale), np.nanmax(scale)) if np.isfinite(scale).any() else (0.0, 1.0)
         room = max(0.02 * high - (high - low), 0) / 2  # a layer that hardly varies must not look as if it did
+        low, high, colours = low - room, high + room, theme.palette(layer, quantity.scale)
+        if quantity.scale == "diverging":
+            high = max(-low, high, 1)
+            low = -high
+        if cyclic:
+            low, high = np.floor(low - 0.5) + 0.5, np.ceil(high - 0.5) + 0.5
+            colours = colours if high - low > 9 else colours[: -len(colours) // 5]  # the ends meet only in a full year
         for mapper in (self._colours, self._gauge_colours):
-            mapper.update(palette=theme.palette(layer), low=float(low - room), high=float(high + room or 1))
-        self._bar.title = title
+            mapper.update(palette=colours, low=float(low), high=float(high or 1))
+        self._bar.update(
+            title=quantity.title + f" ({quantity.unit})" * (not cyclic),
+            major_label_overrides=_MONTH_LABELS if cyclic else {},
+        )
+        self._bar.ticker.update(min_interval=int(cyclic), desired_num_ticks=12 if cyclic else 6)
         self._raster.data_source.data["image"] = [pixels]
         means = [f"{mean:.1f} days a year" if mean >= 0 else "too many gaps" for mean in events.observed_mean()]
         self._gauges.data_source.data.update(value=observed, mean=means)
@@ -147,7 +148,8 @@ class RainMap:
         weights = np.zeros(len(self._x)) if place is None else place.weights
         labels = np.array([wording.percentage(weight) for weight in weights])
         self._gauges.data_source.data["weight"] = labels.tolist()
-        used = np.argsort(-weights)[: np.count_nonzero(weights) if place and place.gauge is None else 0]
+        least = _LEAST_WEIGHT if place and place.radius_km is None else 1e-300
+        used = np.argsort(-weights)[: np.count_nonzero(weights >= least) if place and place.gauge is None else 0]
         start = {"x0": np.repeat(x, len(used)), "y0": np.repeat(y, len(used))}
         ends = {"x": self._x[used], "y": self._y[used], "label": labels[used].tolist()}
         self._links.data = {**start, **ends, "width": 0.5 + 9 * weights[used]}
@@ -157,6 +159,6 @@ class RainMap:
         right, down = label_offsets(dots, used[:_MOST_LABELS]).T.copy()
         self._labels.data = {**labelled, "right": right, "down": down}
         ring: tuple[Array, Array] = np.empty(0), np.empty(0)
-        if place is not None and place.gauge is None:
+        if place is not None and place.gauge is None and place.radius_km is not None:
             ring = self._frame.project(*geometry.circle(latitude, longitude, place.radius_km))
         self._ring.data = dict(zip("xy", ring, strict=True))

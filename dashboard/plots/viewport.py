@@ -2,7 +2,17 @@
 
 from typing import Any
 
-from bokeh.models import CustomJS, CustomJSTickFormatter, PanTool, Range1d, ResetTool, SaveTool, ScaleBar, WheelZoomTool
+from bokeh.models import (
+    CustomJS,
+    CustomJSTickFormatter,
+    MercatorTicker,
+    PanTool,
+    Range1d,
+    ResetTool,
+    SaveTool,
+    ScaleBar,
+    WheelZoomTool,
+)
 
 from dashboard.plots import theme
 from dashboard.plots.basemap import surroundings
@@ -48,7 +58,8 @@ def fit_viewport(figure: Any, frame: MapFrame) -> None:
     for size in ("inner_width", "inner_height"):
         figure.js_on_change(size, keep_shape)
 
-    for axis, sides in ((figure.xaxis, "EW"), (figure.yaxis, "NS")):
+    for axis, sides, dimension in ((figure.xaxis, "EW", "lon"), (figure.yaxis, "NS", "lat")):
+        axis.ticker = MercatorTicker(dimension=dimension)
         axis.formatter = CustomJSTickFormatter(args={"sides": sides, "radius": EARTH_METRES}, code=_DEGREES)
 
     ground = Range1d(0, right - left)

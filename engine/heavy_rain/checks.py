@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import bdtrc
 
 from engine.arrays import Array
 from engine.heavy_rain.events import HEAVY, MISSING, Events
@@ -10,12 +11,13 @@ from engine.heavy_rain.fit import Fit
 from engine.heavy_rain.interface import TAILS, Estimate
 from engine.heavy_rain.periods import Period
 from engine.heavy_rain.simulation import simulate
+from engine.progress import Progress, silent
 from engine.seeds import generator
 
 GAP_EDGES = (1, 2, 4, 8, 16, 32, 64, 128)
 """The gaps between heavy days are counted from each of these up to the next."""
 
-_RUNS = 300
+_RUNS, _LEVEL = 300, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,16 @@ class Check:
     observed: Array
     simulated: Array
 
+    @property
+    def outside(self) -> int:
+        """How many observed values lie outside their range."""
+        return int(((self.observed < self.simulated[1] - 1e-9) | (self.observed > self.simulated[2] + 1e-9)).sum())
+
+    @property
+    def fails(self) -> bool:
+        """Whether more do than chance would put there one time in twenty."""
+        return bool(bdtrc(self.outside - 1, len(self.observed), 0.1) < _LEVEL)
+
 
 @dataclass(frozen=True, eq=False)
 class GaugeChecks:
@@ -32,9 +44,26 @@ class GaugeChecks:
 
     by_month: Check
     gap_shares: Check
-    observed_spread: float
-    simulated_spread: Estimate | None
+    spreads: Array  # the standard deviation between years: the observed one, then the runs'; none with under two years
     residuals: Array
+
+    @property
+    def simulated_spread(self) -> Estimate | None:
+        """The runs' standard deviation between years."""
+        return Estimate.of(self.spreads[1:]) if len(self.spreads) else None
+
+    @property
+    def failed(self) -> list[str]:
+        """The checks that fail at the 5% level."""
+        distance, limit = self.residual_distance
+        low, high = np.quantile(self.spreads[1:], [_LEVEL / 2, 1 - _LEVEL / 2]) if len(self.spreads) else (0, 0)
+        verdicts = {
+            "seasons": self.by_month.fails,
+            "gaps": self.gap_shares.fails,
+            "spread": len(self.spreads) > 0 and not low <= self.spreads[0] <= high,
+            "timing": distance > limit,
+        }
+        return [name for name, fails in verdicts.items() if fails]
 
     @property
     def residual_distance(self) -> tuple[float, float]:
@@ -66,11 +95,12 @@ def _year_weights(events: Events, gauge: int) -> list[Array]:
     return [events.months.weights(Period(year)) for year in years]
 
 
-def check_gauge(fit: Fit, gauge: int, seed: int = 0) -> GaugeChecks:
+def check_gauge(fit: Fit, gauge: int, seed: int = 0, progress: Progress = silent) -> GaugeChecks:
     """Compare one gauge's record with records that the model makes there by itself."""
     events, months, stations = fit.events, fit.events.months, fit.events.stations
     status, own = events.status[gauge], dict(zip(events.site_covariates, events.site_values[gauge], strict=True))
-    runs = simulate(fit, stations.latitude[gauge], stations.longitude[gauge], runs=_RUNS, covariates=own, seed=seed)
+    place = stations.latitude[gauge], stations.longitude[gauge]
+    runs = simulate(fit, *place, runs=_RUNS, covariates=own, seed=seed, progress=progress)
     records = np.vstack([status == HEAVY, runs.heavy & (status != MISSING)])
     monthly = months.totals(records)
     lengths = months.by_calendar_month(months.weights(Period()) * months.days)
@@ -80,11 +110,10 @@ def check_gauge(fit: Fit, gauge: int, seed: int = 0) -> GaugeChecks:
         / np.maximum(months.by_calendar_month(events.monthly_valid[gauge]), 1)
     )
     years = _year_weights(events, gauge)
-    spread = (monthly @ np.transpose(years)).std(axis=1, ddof=1) if len(years) > 1 else None
+    spread = (monthly @ np.transpose(years)).std(axis=1, ddof=1) if len(years) > 1 else np.empty(0)
     return GaugeChecks(
         _check(by_month),
         _check(np.array([_gap_shares(record) for record in records])),
-        np.nan if spread is None else float(spread[0]),
-        None if spread is None else Estimate.of(spread[1:]),
+        spread,
         rescaled_gaps(status, fit.predictor.next_day_chance(gauge), seed),
     )

@@ -64,7 +64,7 @@ def one_site(events: Events, latitude: float, longitude: float, given: Mapping[s
             values.append(own[gauge] if gauge is not None else np.float64(str(named[name])))
         except ValueError:
             raise PluviscopeError(f"The {name} must be a number, with no unit; got '{named[name]}'.") from None
-        if not _plausible(events, name, values[-1]):
+        if not _plausible(events, name, np.asarray(values[-1])):
             raise PluviscopeError(
                 f"The {name} {values[-1]:g} is far outside the gauges' {own.min():g} to {own.max():g}. Check its unit."
             )
@@ -95,12 +95,26 @@ def sample_raster(path: Raster, latitude: Array, longitude: Array) -> Array:
         raise PluviscopeError(f"Cannot read {path} as a raster. Check the path, and give a GeoTIFF.") from error
 
 
+def check_raster(events: Events, name: str, path: Raster) -> None:
+    """Refuse a raster that has no usable value at any gauge."""
+    values = sample_raster(path, events.stations.latitude, events.stations.longitude)
+    if np.isnan(values).all():
+        raise PluviscopeError(f"The raster of {name} has no value at any gauge. Check that it covers this region.")
+    if np.mean(_plausible(events, name, values[np.isfinite(values)])) < 0.5:
+        own = events.stations.covariates[name]
+        raise PluviscopeError(
+            f"At the gauges the raster holds {np.nanmin(values):g} to {np.nanmax(values):g}, but their {name} is "
+            f"{own.min():g} to {own.max():g}. Check its unit."
+        )
+
+
 def many_sites(events: Events, latitude: Array, longitude: Array, rasters: Mapping[str, Raster] | None) -> Sites:
     """Places with their values from rasters. A value far outside the gauges' own is taken as absent."""
     named, columns = _by_name(events, rasters), [np.empty((len(latitude), 0))]
     for name in events.site_covariates:
         if name not in named:
             raise PluviscopeError(f"This fit uses {name}, so a map needs a raster of it (--covariate {name}=FILE.tif).")
+        check_raster(events, name, str(named[name]))
         values = sample_raster(str(named[name]), latitude, longitude)
         columns.append(np.where(_plausible(events, name, values), values, np.nan)[:, None])
     return Sites(latitude, longitude, np.hstack(columns))

@@ -35,7 +35,7 @@ class Quantity:
 
 def with_uncertainty(quantities: Mapping[str, Quantity]) -> dict[str, Quantity]:
     """Each quantity, followed by a layer of its posterior standard deviation."""
-    both = {}
+    both: dict[str, Quantity] = {}
     for name, each in quantities.items():
         unit = "months" if each.scale == "cyclic" else each.unit
         meaning = "Its posterior standard deviation."

@@ -10,12 +10,13 @@ import param
 from dashboard import markup
 from dashboard.fields import COMPACT
 from dashboard.plots.rain_map import RainMap
-from dashboard.state import Session
+from dashboard.state import SETTINGS, Session
 from dashboard.ticks import on_next_tick
 from engine import Period, PluviscopeError
+from engine.errors import listing
 from engine.heavy_rain.maps import COUNT, UNCERTAINTY, layer_quantities
 from engine.heavy_rain.periods import WHOLE_YEAR
-from engine.heavy_rain.places import locate
+from engine.heavy_rain.prediction import find_place
 
 _AVERAGE = 0
 _BY_PERIOD = (COUNT, UNCERTAINTY, "background")
@@ -42,10 +43,10 @@ class MapPanel(pn.viewable.Viewer):
         session.param.watch(self._offer_choices, ["events", "season", "fit"])
         self.param.watch(self._offer_choices, "part")
         draw_layer = on_next_tick(self._draw_layer)
-        session.param.watch(draw_layer, ["events", "priors", "fit", "season", "interpolation"])
+        session.param.watch(draw_layer, [*SETTINGS, "fit", "season", "interpolation"])
         self.param.watch(draw_layer, ["layer", "year", "part"])
         # The marks come after the place's curves, which are what a click is waiting for.
-        session.param.watch(on_next_tick(self._draw_place), ["place", "interpolation"], precedence=1)
+        session.param.watch(on_next_tick(self._draw_place), ["place", "interpolation", "fit"], precedence=1)
 
     def __panel__(self) -> pn.Column:
         # The height is fixed because the pickers render late, and the map can miss a change of size while it loads.
@@ -66,7 +67,7 @@ class MapPanel(pn.viewable.Viewer):
 
     def _offer_choices(self, *_events: Any) -> None:
         events, season = self._session.shown_events, self._session.season
-        quantities = layer_quantities(self._session.model_name, events.index_name, Period())
+        quantities = layer_quantities(self._session.shown_model_name, events, Period())
         self._offer("layer", {quantity.title: name for name, quantity in quantities.items()})
         parts = {season.short: "season", season.rest.short: "rest"} if season.rest else {}
         self._offer("part", {"Whole year": "year", **parts})
@@ -89,7 +90,7 @@ class MapPanel(pn.viewable.Viewer):
         period = self._period if layer in _BY_PERIOD else Period()
         for picker in self._pickers[1:]:
             picker.disabled = layer not in _BY_PERIOD
-        quantity = layer_quantities(session.model_name, events.index_name, period)[layer]
+        quantity = layer_quantities(session.shown_model_name, events, period)[layer]
         try:
             days = events.months.weights(period) @ events.months.days
         except PluviscopeError as error:
@@ -97,25 +98,32 @@ class MapPanel(pn.viewable.Viewer):
             return
         cells = mapper.layer(layer, period, session.interpolation) if mapper else None
         observed = events.observed(period) if layer == COUNT else None
-        self.map.show_layer(layer, f"{quantity.title} ({quantity.unit})", cells, observed, events)
+        self.map.show_layer(layer, quantity, cells, observed, events)
 
         title = f"Days with {events.threshold:g} mm or more" if layer == COUNT else quantity.title
         title += f", {period}" if layer in _BY_PERIOD else ""
         meaning = quantity.meaning + (" Dots show what the gauges observed." if layer == COUNT else "")
-        self._title.object = markup.text(
-            title, tag="h2", simulated=events.source.simulated, stale=session.stale
-        ) + markup.text(meaning if mapper else "What the gauges observed. The map between them needs a fit.", "quiet")
+        if mapper is None:
+            lacking = [name for name in events.site_covariates if name not in session.rasters]
+            needs = f"a raster of {listing(lacking)}: give it in the sidebar" if session.fit and lacking else "a fit"
+            meaning = f"What the gauges observed. The map between them needs {needs}."
+        self._title.object = markup.text(title, tag="h2", simulated=events.source.simulated, stale=session.stale)
+        self._title.object += markup.text(meaning, "quiet")
         warnings = []
         if period.year and not events.months.is_complete(period):
             warnings.append(f"The record holds only {days:.0f} days of {period}.")
         if mapper and cells is not None and np.isnan(cells[mapper.covered]).any():
-            warnings.append("Under these priors the gauges leave the blank places undetermined. Try the cautious ones.")
+            warnings.append(
+                "In the blank places a raster has no value, or one far from the gauges' own."
+                if events.site_covariates
+                else "Under these priors the gauges leave the blank places undetermined. Try the cautious ones."
+            )
         self._footer.object = markup.notices("warning", warnings)
 
     def _draw_place(self) -> None:
-        latitude, longitude = self._session.shown_place
+        fit, (latitude, longitude) = self._session.fit, self._session.shown_place
         try:
-            place = locate(self._session.network.stations, latitude, longitude, self._session.interpolation)
+            place = fit and find_place(fit, latitude, longitude, self._session.interpolation)
         except PluviscopeError:
             place = None  # the place's panel gives the reason
         self.map.show_place(latitude, longitude, place)

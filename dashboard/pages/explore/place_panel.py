@@ -4,9 +4,10 @@ import panel as pn
 
 from dashboard import markup, wording
 from dashboard.plots.curves import CumulativeChart, IntensityChart, YearChart
-from dashboard.state import Session
+from dashboard.state import SETTINGS, Session
 from dashboard.ticks import on_next_tick
 from engine import PluviscopeError, Prediction, predict
+from engine.heavy_rain.neighbours import gauge_at
 
 
 class PlacePanel(pn.viewable.Viewer):
@@ -21,7 +22,8 @@ class PlacePanel(pn.viewable.Viewer):
         charts = self._years, self._seasons, self._intensity, self._cumulative
         self._charts = pn.Column(*charts, sizing_mode="stretch_width")
         self._draw()
-        session.param.watch(on_next_tick(self._draw), ["place", "interpolation", "season", "fit", "events", "priors"])
+        watched = ["place", "typed_values", "rasters", "interpolation", "season", "fit", *SETTINGS]
+        session.param.watch(on_next_tick(self._draw), watched)
 
     def __panel__(self) -> pn.Column:
         return pn.Column(self._summary, self._charts, sizing_mode="stretch_width")
@@ -35,9 +37,15 @@ class PlacePanel(pn.viewable.Viewer):
             hint = "Once the model is fitted, this shows how often heavy rain falls there, and how sure that is."
             self._instead(markup.text("Click anywhere on the map.", "headline") + markup.text(hint, "quiet"))
             return
+        values = session.site_values
+        lacking = [name for name in events.site_covariates if name not in values]
+        if lacking and gauge_at(events.stations, *session.shown_place) is None:
+            hint = "This fit depends on it. Type it in the sidebar, or give a raster that covers the place."
+            self._instead(markup.text(f"What is the {lacking[0]} here?", "headline") + markup.text(hint, "quiet"))
+            return
         settings = {"interpolation": session.interpolation, "season": session.season, "seed": session.seed}
         try:
-            prediction = predict(session.fit, *session.shown_place, **settings)
+            prediction = predict(session.fit, *session.shown_place, covariates=values, **settings)
         except PluviscopeError as error:
             self._instead(markup.text("No answer here.", "headline") + markup.notices("warning", [str(error)]))
             return
@@ -45,18 +53,14 @@ class PlacePanel(pn.viewable.Viewer):
         self._summary.object, self._charts.visible = self._describe(prediction), True
         self._years.show(f"{events.index_name} by year", [prediction.annual], events, gauge)
         self._seasons.show("By season", prediction.seasons, events, gauge)
-        self._intensity.show(prediction, events)
-        self._cumulative.show(prediction, events)
+        self._intensity.show(prediction, events, session.shown_model.parts)
+        self._cumulative.show("Heavy days so far, Λ(t)", prediction, events, gauge)
 
     def _describe(self, prediction: Prediction) -> str:
         session, events, place = self._session, self._session.shown_events, prediction.place
         where = wording.whereabouts(place, events) + ("" if session.place else ". Click anywhere on the map.")
-        tiles = []
-        for name, found in prediction.quantities.items():
-            quantity = session.model.quantities[name]
-            interval = f"90%: {wording.figure(found.low)}–{wording.figure(found.high)}"
-            unit = "" if quantity.cf_unit == "1" else quantity.unit
-            tiles.append((quantity.title, wording.figure(found.mean), unit, interval, quantity.meaning))
+        quantities = session.shown_model.quantities(events)
+        tiles = [wording.tile(quantities[name], found) for name, found in prediction.quantities.items()]
         return (
             markup.text(where, "quiet", simulated=events.source.simulated, stale=session.stale)
             + markup.text(wording.headline(prediction.annual.typical, events.threshold), "headline")

@@ -7,11 +7,13 @@ import panel as pn
 import panel_material_ui as pmui
 
 from dashboard import markup, wording
-from dashboard.plots.curves import MonthChart
-from dashboard.state import Session
+from dashboard.fields import NumberField
+from dashboard.plots.chart import NamedBars
+from dashboard.plots.simulated import SHORT_MONTHS, CalendarChart, CountChart
+from dashboard.state import SETTINGS, Session
 from dashboard.task import Task
 from dashboard.ticks import on_next_tick
-from engine import Fit, Simulation, simulate
+from engine import Events, Fit, PluviscopeError, Simulation, simulate
 
 _RUNS = 1000
 
@@ -22,15 +24,20 @@ class SimulationPanel(pn.viewable.Viewer):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._task = session, Task("simulation")
-        self._last: tuple[Fit, tuple[float, float], Simulation] | None = None
+        self._last: tuple[Fit, object, Simulation] | None = None
         self._button = pmui.Button(label=f"Simulate {_RUNS:,} records here", variant="outlined", size="small", margin=0)
         self._button.on_click(self._start)
-        self._text, self._chart = markup.pane(name="simulation", margin=(8, 0, 0, 0)), MonthChart()
-        self._shown_chart = pn.Column(self._chart, sizing_mode="stretch_width")
+        self._text, self._chances = markup.pane(name="simulation", margin=(8, 0, 0, 0)), markup.pane(name="chances")
+        self._limit, self._limit_typed = 0.0, False
+        self._field = NumberField("More than … days in a year", None, self._set_limit, margin=(14, 0, 0, 0))
+        self._counts, self._calendar = CountChart(), CalendarChart()
+        self._months = NamedBars("months", "days a month", SHORT_MONTHS)
+        parts = self._field, self._chances, self._counts, self._calendar, self._months
+        self._shown_chart = pn.Column(*parts, sizing_mode="stretch_width")
         self._draw()
         self._redraw = on_next_tick(self._draw)
         session.param.watch(self._forget, "network")
-        session.param.watch(self._redraw, ["place", "fit", "events", "priors"])
+        session.param.watch(self._redraw, ["place", "typed_values", "fit", *SETTINGS])
         self._task.param.watch(self._redraw, ["running", "problem"])
 
     def __panel__(self) -> pn.Column:
@@ -41,14 +48,25 @@ class SimulationPanel(pn.viewable.Viewer):
         self._task.cancel()
         self._last, self._task.problem = None, ""
 
+    def _set_limit(self, days: float) -> None:
+        if not 0 <= days <= 366:
+            raise PluviscopeError("Type a number of days from 0 to 366.")
+        self._limit, self._limit_typed = days, True
+        self._redraw()
+
     def _start(self, _event: Any) -> None:
-        fit, place = self._session.fit, self._session.shown_place
+        fit, place, values = self._session.fit, self._session.shown_place, self._session.site_values
 
         def arrived(simulation: Simulation) -> None:
-            self._last = fit, place, simulation
+            self._last = fit, (place, values), simulation
+            if not self._limit_typed:
+                self._limit = round(1.25 * simulation.typical.mean)
+                self._field.show(self._limit)
             self._redraw()
 
-        self._task.start(partial(simulate, fit, *place, runs=_RUNS, seed=self._session.seed), arrived)
+        self._task.start(
+            partial(simulate, fit, *place, runs=_RUNS, covariates=values, seed=self._session.seed), arrived
+        )
 
     def _draw(self) -> None:
         session, html = self._session, markup.notices("error", [self._task.problem])
@@ -56,11 +74,23 @@ class SimulationPanel(pn.viewable.Viewer):
         self._shown_chart.visible = self._last is not None
         if self._last is not None:
             fit, place, simulation = self._last
-            stale = session.stale or fit is not session.fit or place != session.shown_place
+            stale = session.stale or fit is not session.fit or place != (session.shown_place, session.site_values)
             html += markup.text(
                 f"The model left to itself at {simulation.place}", tag="h3", simulated=True, stale=stale
             )
             html += markup.text(wording.headline(simulation.typical, fit.events.threshold))
             html += markup.notices("warning", simulation.warnings)
-            self._chart.show(simulation, fit.events)
+            self._draw_results(simulation, fit.events)
         self._text.object = html
+
+    def _draw_results(self, simulation: Simulation, events: Events) -> None:
+        error, gauge = "± is the simulation's own error, in points.", simulation.place.nearest
+        chances = {
+            f"A year with more than {self._limit:g} heavy days": simulation.chance_of_more_than(self._limit),
+            "Another within a week of one": simulation.chance_of_another(7),
+        }
+        self._chances.object = markup.figures((title, wording.chance(p), "", "", error) for title, p in chances.items())
+        self._counts.show(simulation, self._limit)
+        self._calendar.show(simulation, events)
+        seen_as = f"observed at {events.stations.names[gauge]}"
+        self._months.show("By month", simulation.by_month, events.observed_by_month(gauge), seen_as)

@@ -46,7 +46,7 @@ def offer(
     count, tau = len(position), state.logit_tau[0]
     score, gradient = np.empty((count, 5)), np.empty(4)
     for row in range(count):
-        gauge = first + row
+        gauge = int(first + row)
         evaluate(target, gauge, position[row], score[row])
         log_ratio += gauge_density(target.beta_prior, tau, position[row], score[row], gradient)
         log_ratio -= gauge_density(target.beta_prior, tau, state.position[gauge], state.score[gauge], gradient)

@@ -73,6 +73,7 @@ class HawkesPredictor:
     def place(self, site: Sites, weights: Array, rng: Generator) -> PlaceDraws:
         months, parameters = self._events.months, self._parameters
         local, gauge = self._local(site, rng)
+        weights = weights if self._excites else np.full(len(weights), 1 / len(weights))  # any will do where α is 0
         draws, usual_memory = len(local.beta), float(parameters.memory(weights))
         if gauge is None:
             memory = self._memory

@@ -1,7 +1,8 @@
 """The regional model's draws, carried to other places, and what they make of the gauges' departures."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -16,12 +17,25 @@ from engine.heavy_rain.regional.terms import Terms, log_odds
 from engine.heavy_rain.regional.weather import Weather
 
 _LINEAR = ("year_effect", "month_effect", "plane", "smooth")
-_MONTH_ANGLES = np.exp(2j * np.pi * np.arange(12) / 12)
+_LAGS = 2 * np.pi * (np.arange(24) / 24 - np.arange(12)[:, None] / 12)
+_TO_HALF_MONTHS = (np.cos(_LAGS) + np.cos(2 * _LAGS)).astype(np.float32)  # keeps two harmonics of twelve months
 
 
 def chance_of(odds: Array) -> Array:
     """The logistic function, kept off 0 and 1. It keeps single precision, in which it is several times faster."""
     return 1 / (1 + np.exp(-np.clip(odds, -14, 6)))
+
+
+def _peak(curves: Array) -> Array:
+    """Where curves of 24 half-months are highest, by a parabola through the top three. 1 is the middle of January."""
+    top = curves.argmax(axis=-1)[..., None]
+    before, at, after = (np.take_along_axis(curves, (top + step) % 24, -1) for step in (-1, 0, 1))
+    return 1 + (top + (after - before) / (2 * (2 * at - before - after) + 1e-20))[..., 0] / 2
+
+
+def central(name: str) -> Callable[..., Any]:
+    """How a quantity's draws are summed up. The mean of two rainy seasons' peaks would fall in the dry one."""
+    return np.median if name == "peak_month" else np.mean
 
 
 def fill_gaps(departure: Array, absent: Array, precision: Array) -> None:
@@ -94,10 +108,10 @@ class LocalDraws:
         odds = fields[..., :seasonal] @ self._terms.calendar.astype(np.float32)
         odds += self.draws["month_effect"][:, None].astype(np.float32)
         if name == "peak_month":
-            angles = np.angle(chance_of(odds) @ _MONTH_ANGLES.astype(np.complex64))
-            centre = np.angle(np.exp(1j * angles).mean(axis=0)) % (2 * np.pi)
-            months = (centre + (angles - centre + np.pi) % (2 * np.pi) - np.pi) * 6 / np.pi + 1
-            return months - 12 * (months.mean(axis=0) >= 12.5)
+            curves = chance_of(odds) @ _TO_HALF_MONTHS
+            centre = _peak(curves.mean(axis=0))
+            months = centre + (_peak(curves) - centre + 6) % 12 - 6
+            return months - 12 * np.floor((np.median(months, axis=0) - 0.5) / 12)
         step = fields[..., [seasonal]] / 2 if name == "trend" else fields[..., [seasonal + 1]]
         return (chance_of(odds + step) - chance_of(odds - step)) @ MEAN_MONTH_DAYS.astype(np.float32)
 

@@ -54,7 +54,7 @@ class Regional:
     title = "Regional"
     summary = "Ours: seasons, shared years and weather, a trend, and short-memory clustering."
     simulation_caveat = ""
-    parts = ("season and year", "with the day's weather")
+    parts: tuple[str, str] = ("season and year", "with the day's weather")
     borrows = False
     takes_covariates = True
     presets: Mapping[str, tuple[Any, str]] = {
@@ -93,7 +93,7 @@ class Regional:
         }
 
     def quantities(self, events: Events) -> Mapping[str, Quantity]:
-        peak = Quantity("Peak month", "month", "1", "The middle of the heavy-rain season.", "cyclic")
+        peak = Quantity("Peak month", "month", "1", "The time of year at which heavy days are likeliest.", "cyclic")
         trend = Quantity(
             "Trend", "days a decade", "1", "The change in a year's heavy days over ten years.", "diverging"
         )

@@ -11,7 +11,7 @@ from engine.heavy_rain.events import MISSING, Events
 from engine.heavy_rain.interface import Estimate, PlaceDraws, Sites
 from engine.heavy_rain.neighbours import gauge_at
 from engine.heavy_rain.regional.excitation import LAGS, departures, fading
-from engine.heavy_rain.regional.local import LocalDraws, chance_of, reconstruct
+from engine.heavy_rain.regional.local import LocalDraws, central, chance_of, reconstruct
 from engine.heavy_rain.regional.surface import RegionalSurface
 from engine.heavy_rain.regional.terms import by_day, log_odds, make_terms
 from engine.heavy_rain.regional.weather import Weather, distrust, fit_weather, long_run_weather
@@ -67,7 +67,8 @@ class RegionalPredictor:
         daily = np.maximum(reconstruct(usual, near.astype(np.float32) @ whitened, np.ones(1)), 0.02 * usual)
         daily *= np.repeat(expected.mean(axis=0) / months.totals(daily), months.days)
         names = ["peak_month", "trend", *["series_effect"] * len(self._events.series)]
-        quantities = {name: Estimate.of(local.climate(name, fields)[:, 0]) for name in names}
+        climate = {name: local.climate(name, fields)[:, 0] for name in names}
+        quantities = {name: Estimate.of(draws, central(name)(draws)) for name, draws in climate.items()}
         quantities["next_day"] = Estimate.of(1 + self._posterior["excitation"])
         return PlaceDraws(expected, expected, usual, daily - usual, quantities, False, (), float(dispersion[0]))
 

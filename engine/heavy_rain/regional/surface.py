@@ -5,7 +5,7 @@ import numpy as np
 from engine.arrays import Array
 from engine.heavy_rain.interface import UNCERTAINTY_OF, Sites
 from engine.heavy_rain.periods import Months, Period
-from engine.heavy_rain.regional.local import LocalDraws, chance_of, reconstruct
+from engine.heavy_rain.regional.local import LocalDraws, central, chance_of, reconstruct
 from engine.heavy_rain.regional.terms import Terms
 
 _PLACES_AT_ONCE = 500
@@ -17,7 +17,7 @@ class RegionalSurface:
     def __init__(self, local: LocalDraws, terms: Terms, months: Months, sites: Sites, deviates: Array) -> None:
         self._local, self._terms, self._months = local, terms, months
         weights, self.dispersion = local.weights(sites)
-        self.vague = np.isnan(sites.covariates).any(axis=1)
+        self.vague: Array = np.isnan(sites.covariates).sum(axis=1) > 0
         parts = [slice(first, first + _PLACES_AT_ONCE) for first in range(0, len(weights), _PLACES_AT_ONCE)]
         self._blocks = [
             (local.fields(Sites(*(values[part] for values in sites)), deviates), weights[part].astype(np.float32))
@@ -46,6 +46,6 @@ class RegionalSurface:
         return self._moments[period]
 
     def quantity(self, name: str, period: Period, weights: Array) -> Array:
-        summary = np.std if name.endswith(UNCERTAINTY_OF) else np.mean
+        summary = np.std if name.endswith(UNCERTAINTY_OF) else central(name)
         name = name.removesuffix(UNCERTAINTY_OF)
         return np.concatenate([summary(self._local.climate(name, fields), axis=0) for fields, _ in self._blocks])

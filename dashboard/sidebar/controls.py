@@ -1,4 +1,4 @@
-"""The everyday controls: threshold, place, neighbours and season."""
+"""The everyday controls: place, neighbours and season."""
 
 from dataclasses import replace
 from typing import Any
@@ -62,7 +62,7 @@ class PlaceFields(pn.viewable.Viewer):
 
 
 class NeighbourControls(pn.viewable.Viewer):
-    """The radius and the weight power. Both act at once, with no refit."""
+    """The radius and the weight power. Both act at once, with no refit, in a model that has them."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -79,15 +79,27 @@ class NeighbourControls(pn.viewable.Viewer):
         self._radius.param.watch(self._radius_chosen, "value")
         self._power.param.watch(self._power_chosen, "value")
         self._free.param.watch(lambda event: self._set(power=event.new), "value")
+        parts = self._radius_words, self._radius, self._km, self._power_words, self._power, self._free
+        self._section, self._following = section("Neighbours", *parts), False
         self._describe()
-        session.param.watch(self._describe, ["interpolation", "network"])
+        session.param.watch(self._describe, ["interpolation", "network", "model_name"])
 
     def __panel__(self) -> pn.Column:
-        parts = self._radius_words, self._radius, self._km, self._power_words, self._power, self._free
-        return section("Neighbours", *parts)
+        return self._section
 
     def _set(self, **change: Any) -> None:
-        self._session.interpolation = replace(self._session.interpolation, **change)
+        if not self._following:
+            self._session.interpolation = replace(self._session.interpolation, **change)
+
+    def _follow(self, chosen: Interpolation) -> None:
+        """Show a setting that was made elsewhere."""
+        self._following = True
+        if chosen.radius in RADII:
+            self._radius.value = chosen.radius
+        if chosen.power != self._free.value:
+            self._power.value = f"{chosen.power:g}" if f"{chosen.power:g}" in self._power.options else _FREE
+            self._free.value = chosen.power
+        self._following = False
 
     def _radius_chosen(self, event: Any) -> None:
         km = max(round(self._session.interpolation.radius_km(self._session.network.stations)), 1)
@@ -102,6 +114,8 @@ class NeighbourControls(pn.viewable.Viewer):
 
     def _describe(self, *_events: Any) -> None:
         chosen: Interpolation = self._session.interpolation
+        self._follow(chosen)
+        self._section.visible = self._session.model.borrows
         meanings = {
             "R1": ", the gauges' widest span",
             "R2": ", halfway from R3 to R1",

@@ -4,7 +4,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 from dashboard import markup, wording
-from dashboard.state import Session
+from dashboard.state import SETTINGS, Session
 from dashboard.ticks import on_next_tick
 
 
@@ -20,7 +20,7 @@ class FitStatus(pn.viewable.Viewer):
         self._idle = pn.Row(self._line, self._refit, sizing_mode="stretch_width")
         self._draw()
         redraw = on_next_tick(self._draw)
-        session.param.watch(redraw, ["fit", "events", "priors"])
+        session.param.watch(redraw, ["fit", *SETTINGS])
         session.fitting.param.watch(redraw, ["running", "problem"])
 
     def __panel__(self) -> pn.Column:
@@ -34,7 +34,8 @@ class FitStatus(pn.viewable.Viewer):
         if fit is None:
             line = "Not fitted."
         elif session.stale:
-            line = f"The settings have changed. This is still the last fit, for {fit.events.threshold:g} mm."
+            line = f"The settings have changed. This is still the last fit, for {fit.events.threshold:g} mm"
+            line += "." if fit.model == session.model_name else f" and the {session.shown_model.title} model."
         else:
             line = f"{session.model.title} model. {wording.convergence(fit)}."
         self._line.object = markup.text(line, "quiet", stale=session.stale)

@@ -1,0 +1,31 @@
+"""The Models page's views."""
+
+from collections.abc import Callable
+from functools import partial
+
+import panel as pn
+
+from dashboard.pages.models.checks_view import ChecksView
+from dashboard.pages.models.held_out_view import HeldOutView
+from dashboard.pages.models.layout import Focus, stack
+from dashboard.pages.models.parameters_view import ParametersView
+from dashboard.pages.models.ranking_view import RankingView
+from dashboard.state import Session
+from dashboard.switcher import Switcher
+
+
+def models_page(session: Session) -> pn.Column:
+    """Two views compare the models on held-out gauges; two look into the present fit."""
+    focus = Focus(session)
+
+    def open_gauge(gauge: int) -> None:
+        focus.gauge, views.tabs.active = gauge, 1
+
+    builders: dict[str, Callable[[], object]] = {
+        "Ranking": partial(RankingView, session, open_gauge),
+        "One gauge held out": partial(HeldOutView, session, focus),
+        "Checks of this fit": partial(ChecksView, session, focus),
+        "Parameters": partial(ParametersView, session),
+    }
+    views = Switcher(builders, margin=(0, 0, 10, 0))
+    return stack(views.tabs, views.body, margin=(0, 10))

@@ -1,0 +1,77 @@
+"""The present fit's parameters, and whether their chains converged."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from dashboard import markup, wording
+from dashboard.fit_status import FitStatus
+from dashboard.pages.models.layout import bar, columns, narrow, stack
+from dashboard.plots.diagnostics import TraceChart
+from dashboard.state import Session
+from dashboard.ticks import on_next_tick
+from engine import Fit
+from engine.heavy_rain.diagnostics import MAX_RHAT, MIN_ESS
+from engine.heavy_rain.summary import parameter_rows
+
+_LIMITS = (
+    f"R-hat compares the chains, and should be {MAX_RHAT} or less. ESS counts the independent draws, and should be "
+    f"{MIN_ESS} or more. Each is the worst of the parameter's values, and is bold if it misses."
+)
+
+
+def _health_table(header: list[str], rows: list[tuple[list[str], float, float]]) -> str:
+    misses = [(k, len(header)) for k, (_, rhat, _) in enumerate(rows) if rhat > MAX_RHAT]
+    misses += [(k, len(header) + 1) for k, (_, _, ess) in enumerate(rows) if ess < MIN_ESS]
+    cells = [[*words, f"{rhat:.3f}", f"{ess:,.0f}"] for words, rhat, ess in rows]
+    return markup.table([*header, "R-hat", "ESS"], cells, misses)
+
+
+def _offer(picker: pmui.Select, options: dict[str, Any]) -> None:
+    if picker.options != options:
+        kept = picker.value if picker.value in options.values() else next(iter(options.values()))
+        picker.param.update(options=options, value=kept)
+
+
+class ParametersView(pn.viewable.Viewer):
+    """Every parameter in brief; one in full; and the chains of one of its values."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._overview, self._values = markup.pane(name="parameters"), markup.pane(name="values")
+        self._name, self._index = (
+            pmui.Select(label="Values of", **narrow(190)),
+            pmui.Select(label="Trace of", **narrow(220)),
+        )
+        self._trace = TraceChart()
+        right = stack(bar(self._name, self._index), self._trace, self._values)
+        self._body = columns(self._overview, right)
+        self._draw()
+        redraw = on_next_tick(self._draw)
+        session.param.watch(redraw, "fit")
+        for picker in (self._name, self._index):
+            picker.param.watch(redraw, "value")
+
+    def __panel__(self) -> pn.Column:
+        return stack(FitStatus(self._session), self._body)
+
+    def _draw(self) -> None:
+        fit: Fit | None = self._session.fit
+        self._body.visible = fit is not None
+        if fit is None:
+            return
+        model, found = self._session.shown_model, fit.diagnostics
+        names = model.parameters(fit.events)
+        health = [([f"{n}: {model.meanings[n]}"], float(found.rhat[n].max()), float(found.ess[n].min())) for n in names]
+        title = markup.text(f"Parameters of the {model.title} model", tag="h2", simulated=fit.events.source.simulated)
+        self._overview.object = title + markup.text(_LIMITS, "quiet") + _health_table(["Parameter"], health)
+        _offer(self._name, {name: name for name in names})
+        name = self._name.value
+        rows = parameter_rows(fit, name)
+        _offer(self._index, {row.label or name: k for k, row in enumerate(rows)})
+        chosen = rows[self._index.value]
+        self._trace.show(", ".join(filter(None, (name, chosen.label))), chosen.draws)
+        values = [([row.label or name, *wording.estimate_cells(row.estimate)], row.rhat, row.ess) for row in rows]
+        self._values.object = _health_table([name, "Mean", "5%", "95%"], values)

@@ -1,0 +1,65 @@
+"""The paper's 3 × 3 study of radius and power."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel as pn
+import panel_material_ui as pmui
+from bokeh.palettes import interp_palette
+
+from dashboard import markup, score_words
+from dashboard.plots import theme
+from dashboard.state import Session
+from engine import Interpolation, Scores, Validation
+from engine.heavy_rain.validation import STUDY
+
+_SHADES = interp_palette(["#8cc5dc", "#f7fafc"], 11)
+_CELL = {"width": 92, "height": 38, "margin": 2}
+
+
+def _heading(words: str, **size: Any) -> pn.pane.HTML:
+    return markup.pane(markup.text(words, "quiet centred"), sizing_mode="fixed", align="center", margin=2, **size)
+
+
+class StudyGrid(pn.viewable.Viewer):
+    """A button for each setting. It applies that setting, and chooses the model that has it."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._model = session, ""
+        self._cells = {setting: pmui.Button(disable_elevation=True, **_CELL) for setting in STUDY}
+        rows: dict[object, list[pmui.Button]] = {}
+        for setting, cell in self._cells.items():
+            cell.css_classes = [f"pluviscope-study-{setting.radius}-{setting.power:g}"]
+            cell.on_click(partial(self._apply, setting))
+            rows.setdefault(setting.radius, []).append(cell)
+        self._words = markup.pane(name="study", margin=(16, 0, 6, 0))
+        top = pn.Row(_heading("", width=34), *(_heading(f"power {setting.power:g}", width=92) for setting in STUDY[:3]))
+        lines = [pn.Row(_heading(str(radius), width=34), *cells) for radius, cells in rows.items()]
+        self._column = pn.Column(self._words, top, *lines, sizing_mode="stretch_width", visible=False)
+
+    def __panel__(self) -> pn.Column:
+        return self._column
+
+    def _apply(self, setting: Interpolation, _event: Any) -> None:
+        self._session.interpolation = setting
+        self._session.set_model(self._model)
+
+    def show(self, results: Mapping[str, Validation], score: str) -> None:
+        """One score of the model that has a study, if there is one."""
+        self._model, study = next(((name, each.study) for name, each in results.items() if each.study), ("", None))
+        self._column.visible = study is not None
+        if study is None:
+            return
+        scores = [Scores.of(study[setting]) for setting in STUDY]
+        values = np.array([getattr(each, score) or 0 for each in scores])
+        shades = np.rint(10 * (values - values.min()) / (np.ptp(values) or 1)).astype(int)
+        for (setting, cell), each, shade in zip(self._cells.items(), scores, shades, strict=True):
+            ring = f"2px solid {theme.INK if setting == self._session.interpolation else 'transparent'}"
+            look = {"bgcolor": _SHADES[shade], "color": theme.INK, "border": ring}
+            cell.param.update(label=score_words.shown(each, score), sx=look)
+        title = f"{score_words.SCORES[score][0]} of {score_words.title(self._model)}, by radius and power"
+        hint = "Darker is better. Click a cell to use that model and setting."
+        self._words.object = markup.text(title, tag="h3") + markup.text(hint, "quiet")

@@ -1,0 +1,28 @@
+"""The sidebar's layout."""
+
+import panel as pn
+
+from dashboard.fields import NumberField
+from dashboard.sidebar.controls import NeighbourControls, PlaceFields, SeasonControls
+from dashboard.sidebar.covariates import CovariatePicker, SiteValues
+from dashboard.sidebar.data_picker import DataPicker
+from dashboard.sidebar.model_picker import ModelPicker
+from dashboard.sidebar.prior_editor import PriorEditor
+from dashboard.state import Session
+
+
+def sidebar(session: Session) -> pn.Column:
+    """From the data down to the expert's settings."""
+    return pn.Column(
+        DataPicker(session),
+        NumberField("Threshold (mm a day)", session.events.threshold, session.set_threshold),
+        ModelPicker(session),
+        CovariatePicker(session),
+        PlaceFields(session),
+        SiteValues(session),
+        NeighbourControls(session),
+        SeasonControls(session),
+        PriorEditor(session),
+        sizing_mode="stretch_width",
+        margin=(10, 8),
+    )
