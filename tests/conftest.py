@@ -50,12 +50,22 @@ def maranhao(real_data):
 
 @pytest.fixture(scope="session")
 def maranhao_fit(maranhao):
+    return engine.cached_fit(engine.find_events(maranhao), "hawkes")
+
+
+@pytest.fixture(scope="session")
+def maranhao_regional(maranhao):
     return engine.cached_fit(engine.find_events(maranhao))
 
 
 @pytest.fixture(scope="session")
-def demo_fit():
+def demo_regional():
     return engine.cached_fit(engine.find_events(engine.load_network("demo")))
+
+
+@pytest.fixture(scope="session")
+def demo_fit():
+    return engine.cached_fit(engine.find_events(engine.load_network("demo")), "hawkes")
 
 
 @pytest.fixture(scope="session")
@@ -63,4 +73,4 @@ def small_fit():
     """Five gauges over three years, one of them with a gap."""
     rain = networks.seasonal_rain(5, years=3)
     rain[1, 400:460] = float("nan")
-    return engine.fit_model(networks.events(rain))
+    return engine.fit_model(networks.events(rain), "hawkes")

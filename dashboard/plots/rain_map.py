@@ -36,8 +36,8 @@ class RainMap:
         self._frame, self._on_click = frame, on_click
         stations = frame.stations
         self._x, self._y = frame.project(stations.latitude, stations.longitude)
-        self._colours = LinearColorMapper(palette=theme.palette(""), nan_color="rgba(0,0,0,0)")
-        self._gauge_colours = LinearColorMapper(palette=theme.palette(""), nan_color="white")
+        self._colours = LinearColorMapper(palette=[theme.LAND], nan_color="rgba(0,0,0,0)")
+        self._gauge_colours = LinearColorMapper(palette=[theme.LAND], nan_color="white")
         self.figure, parts = self._render(outline)
         self._raster, self._gauges = parts["raster"], parts["gauges"]
         self._raster.glyph.color_mapper = self._colours
@@ -122,16 +122,8 @@ class RainMap:
         clear = clear[np.isfinite(clear)]
         scale = np.concatenate([np.quantile(clear, [0.005, 0.995]) if len(clear) else [], observed])
         low, high = (np.nanmin(scale), np.nanmax(scale)) if np.isfinite(scale).any() else (0.0, 1.0)
-        room = max(0.02 * high - (high - low), 0) / 2  # a layer that hardly varies must not look as if it did
-        low, high, colours = low - room, high + room, theme.palette(layer, quantity.scale)
-        if quantity.scale == "diverging":
-            high = max(-low, high, 1)
-            low = -high
-        if cyclic:
-            low, high = np.floor(low - 0.5) + 0.5, np.ceil(high - 0.5) + 0.5
-            colours = colours if high - low > 9 else colours[: -len(colours) // 5]  # the ends meet only in a full year
         for mapper in (self._colours, self._gauge_colours):
-            mapper.update(palette=colours, low=float(low), high=float(high or 1))
+            mapper.update(**theme.colour_scale(layer, quantity.scale, float(low), float(high)))
         self._bar.update(
             title=quantity.title + f" ({quantity.unit})" * (not cyclic),
             major_label_overrides=_MONTH_LABELS if cyclic else {},

@@ -1,5 +1,6 @@
 """The colours and type that all figures share."""
 
+import math
 from typing import Any
 
 from bokeh import palettes
@@ -14,15 +15,19 @@ _MONTHS = ("#3b5cc4", "#1ba3c6", "#35b779", "#c9cf3a", "#f0902d", "#d9486b", "#9
 FONT = "Roboto, Helvetica, Arial, sans-serif"
 
 
-def palette(layer: str, scale: str = "sequential") -> list[str]:
-    """From light for little to dark for much; from brown for less to green for more; or round the calendar."""
+def colour_scale(layer: str, scale: str, low: float, high: float) -> dict[str, Any]:
+    """The palette and limits for values from `low` to `high`: light to dark, brown to green, or round the calendar."""
     if scale == "diverging":
-        return list(palettes.interp_palette(palettes.BrBG11[-2:0:-1], 255))
+        most = max(-low, high, 1)
+        return {"palette": palettes.interp_palette(palettes.BrBG11[-2:0:-1], 255), "low": -most, "high": most}
     if scale == "cyclic":
-        return list(palettes.interp_palette([*_MONTHS, _MONTHS[0]], 252))
-    layer = UNCERTAINTY if layer.endswith(UNCERTAINTY) else layer
-    scales = {COUNT: palettes.Viridis256[25:], UNCERTAINTY: palettes.Magma256[40:]}
-    return list(reversed(scales.get(layer, palettes.Plasma256)))
+        low, high = math.floor(low - 0.5) + 0.5, math.floor(high - 0.5) + 1.5
+        colours = [*_MONTHS, _MONTHS[0]] if high - low > 9 else _MONTHS[:-1]
+        return {"palette": palettes.interp_palette(colours, 255), "low": low, "high": high}
+    sequential = palettes.Magma256[40:] if layer.endswith(UNCERTAINTY) else palettes.Plasma256
+    room = max(0.02 * high - (high - low), 0) / 2  # a layer that hardly varies must not look as if it did
+    palette = (palettes.Viridis256[25:] if layer == COUNT else sequential)[::-1]
+    return {"palette": palette, "low": low - room, "high": high + room or 1}
 
 
 def style_axes(figure: Any) -> None:

@@ -41,7 +41,10 @@ def test_own_tables_across_the_date_line_with_markup_for_names(browser, serve, t
     name = "<b id=x>Nabouwalu</b> $$x$$"
     fiji = networks.network(networks.seasonal_rain(2), latitude=[-16.6, -16.8], longitude=[179.5, -179.97])
     fiji = replace(fiji, stations=replace(fiji.stations, names=("Labasa", name)))
-    with serve(networks.write_tables(tmp_path / "fiji", fiji)) as url, Visitor(browser, f"{url}?lat=abc") as visitor:
+    with (
+        serve(networks.write_tables(tmp_path / "fiji", fiji)) as url,
+        Visitor(browser, f"{url}?lat=abc&model=hawkes") as visitor,
+    ):
         visitor.awaits_fit()
         visitor.sees("data", "cautious priors are used")
         spot = MapFrame(fiji.stations).project(-16.8, -179.97)

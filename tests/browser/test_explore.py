@@ -1,4 +1,4 @@
-"""The Explore page on the paper's gauges. What it shows is compared with what the engine computes."""
+"""The Explore page on the paper's gauges and model. What it shows is compared with the engine."""
 
 import numpy as np
 import pytest
@@ -18,7 +18,7 @@ INLAND = -4.8, -44.1
 def url(browser, real_data, maranhao_fit, pytestconfig, tmp_path_factory):
     command, log = [*browsing.PLUVISCOPE, "--no-browser"], tmp_path_factory.mktemp("server") / "log"
     with browsing.server(command, pytestconfig.rootpath, log, PLUVISCOPE_DATA=real_data) as address:
-        yield address
+        yield f"{address}?model=hawkes"
 
 
 def shows_prediction(visitor, fit, place, **options):
@@ -74,7 +74,7 @@ def test_click_interpolate_change_a_prior_refit_and_cancel(browser, url, maranha
         shows_prediction(visitor, fit, place, interpolation=chosen)
         visitor.press("Refit")
         visitor.awaits_fit()
-        refit = engine.cached_fit(fit.events, priors={"beta_max": 0.05})
+        refit = engine.cached_fit(fit.events, "hawkes", priors={"beta_max": 0.05})
         assert refit.posterior["beta"].max() <= 0.05 < fit.posterior["beta"].mean()
         shows_prediction(visitor, refit, place, interpolation=chosen)
         expect(page.get_by_text("out of date")).to_have_count(0)
@@ -125,7 +125,7 @@ def test_gauges_layers_and_seasons(browser, url, maranhao_fit):
 
 
 def test_links_typed_places_the_sea_and_simulation(browser, url, maranhao_fit):
-    with browsing.Visitor(browser, f"{url}?lat={INLAND[0]}&lon={INLAND[1]}") as visitor:
+    with browsing.Visitor(browser, f"{url}&lat={INLAND[0]}&lon={INLAND[1]}") as visitor:
         visitor.awaits_fit()
         shows_prediction(visitor, maranhao_fit, INLAND)
         visitor.press("Simulate 1,000 records here")

@@ -47,7 +47,7 @@ def git_url(source):
 
 
 @pytest.mark.parametrize("package", [wheel, git_url])
-def test_an_install_outside_the_checkout_serves(browser, demo_fit, source, tmp_path, package):
+def test_an_install_outside_the_checkout_serves(browser, demo_regional, source, tmp_path, package):
     site = tmp_path / "site"
     run(*PIP, "install", *OFFLINE, "--target", site, package(source))
     shutil.rmtree(source)
@@ -58,10 +58,10 @@ def test_an_install_outside_the_checkout_serves(browser, demo_fit, source, tmp_p
     ) as url:
         works(browser, url)
     assert list((site / "dashboard" / "__pycache__").glob("shell*"))
-    assert bool(list(site.rglob("sampler*.nbc"))) == (package is wheel)
+    assert bool(list(site.rglob("gibbs*.nbc"))) == (package is wheel)
 
 
-def test_panel_serve(browser, demo_fit, pytestconfig, tmp_path):
+def test_panel_serve(browser, demo_regional, pytestconfig, tmp_path):
     command = [sys.executable, "-m", "panel", "serve", "app.py", "--address", "127.0.0.1"]
     with browsing.server(command, pytestconfig.rootpath, tmp_path / "log") as url:
         works(browser, url.replace("127.0.0.1", "localhost") + "app")

@@ -9,6 +9,7 @@ from click.testing import CliRunner
 import engine
 from dashboard.cli import main
 from tests.support import networks
+from tests.support.climates import climate, write_terrain
 
 
 def run(*arguments):
@@ -70,12 +71,53 @@ def test_map(folder):
         assert image.read(1)[3, 5] == layers["heavy_days"][-4, 5] > 0
 
 
+def test_validate(folder):
+    networks.write_tables(folder / "six", networks.network(networks.seasonal_rain(6, years=3)))
+    done = run("validate", "six", "--model", "hawkes", "--model", "idw", "--folds", 2, "--radius", "R1", "--json")
+    models = json.loads(done.stdout)["models"]
+    expected = engine.validate(engine.find_events(engine.load_network("six")), ["idw"], folds=2)["idw"].scores
+    for key in ("median_mad", "mean_mad", "median_mse", "annual_mae", "annual_crps", "coverage_90"):
+        assert models["idw"][key] == getattr(expected, key)
+    assert [each["station"] for each in models["hawkes"]["stations"]] == [f"g{k}" for k in range(1, 7)]
+    first, *others = models["hawkes"]["study"]
+    assert (first["radius"], first["power"], first["mean_mad"], len(others)) == (
+        "R1",
+        1,
+        models["hawkes"]["mean_mad"],
+        8,
+    )
+    assert "Annual MAE after 3 held out: hawkes" in done.stderr
+    assert "predicts best" in run("validate", "six", "--model", "idw", "--model", "idw-3").stdout
+
+
+def test_a_site_covariate_from_table_to_map(folder):
+    networks.write_tables(folder / "hills", climate(gauges=8, years=3, span=1, per_km_up=1)[0])
+    write_terrain(folder / "terrain.tif")
+    printed = json.loads(run("fit", "hills", "--covariate", "Elevation", "-o", "hills.nc", "--json").stdout)
+    assert (printed["model"], printed["covariates"]) == ("regional", ["elevation"])
+    place = ["predict", "hills.nc", "--lat", -10, "--lon", -50, "--json"]
+    low, high = (
+        json.loads(run(*place, "--covariate", f"elevation={m}").stdout)["typical"]["mean"] for m in (600, 1400)
+    )
+    assert high > 1.3 * low
+    assert "give the elevation of this place" in run(*place).stderr
+    assert "must be a number" in run(*place, "--covariate", "elevation=600m").stderr
+    assert "needs a raster" in run("map", "hills.nc", "-o", "map.nc").stderr
+    assert run("map", "hills.nc", "-o", "map.nc", "--covariate", "elevation=terrain.tif", "--size", 8).exit_code == 0
+
+
+def test_the_simulation_study_covers_its_truths():
+    rows = json.loads(run("simulation-study", "--sites", 12, "--json").stdout)["parameters"]
+    assert [row["sites"] for row in rows] == [12] * 6
+    assert sum(row["low"] < row["truth"] < row["high"] for row in rows) >= 5
+
+
 @pytest.mark.parametrize(
     ("command", "message"),
     [
         ("fit demo --threshold 900 -o x.nc", "Lower the threshold"),
         ("fit demo --model hawks -o x.nc", "Did you mean 'hawkes'"),
-        ("fit demo --priors bad.json -o x.nc", "beta_max must be above 0"),
+        ("fit demo --model hawkes --priors bad.json -o x.nc", "beta_max must be above 0"),
         ("fit demo --priors broken.json -o x.nc", "not valid JSON"),
         ("fit demo --draws 3 -o x.nc", "20 or more"),
         ("fit demo -o nowhere/x.nc", "does not exist"),
@@ -90,6 +132,12 @@ def test_map(folder):
         ("map demo.nc -o map.png", ".nc (NetCDF) or .tif"),
         ("map demo.nc -o demo.nc", "is an input"),
         ("map demo.nc -o map.nc --year 1990", "2011 to 2020"),
+        ("fit demo --covariate height -o x.nc", "no covariate named 'height'"),
+        ("fit demo --covariate oni -o x.nc", "pluviscope fetch oni"),
+        ("predict demo.nc --lat 8 --lon 0 --covariate elevation", "as NAME=VALUE"),
+        ("predict demo.nc --lat 8 --lon 0 --covariate elevation=3", "no site covariate named 'elevation'"),
+        ("validate demo --model idv", "Did you mean 'idw'"),
+        ("validate demo --folds 17", "2 to 16 folds"),
         ("fetch atlantis", "Choose from: maranhao"),
         ("prdict demo.nc", "Did you mean 'predict'"),
         ("nothing.csv --no-browser", "does not exist"),

@@ -10,21 +10,22 @@ from hypothesis import strategies as st
 
 import engine
 from dashboard import markup, wording
-from dashboard.pages.explore import prior_editor
 from dashboard.pages.explore.map_panel import MapPanel
 from dashboard.plots.frame import MapFrame, project, unproject
 from dashboard.plots.labels import label_offsets
 from dashboard.shell import build_page
+from dashboard.sidebar import prior_editor
 from dashboard.state import Session
-from engine.heavy_rain.hawkes.marginals import LABELS
+from engine.heavy_rain.hawkes.marginals import FORMS
 from engine.heavy_rain.hawkes.priors import PROCESSES
 from engine.heavy_rain.interface import Estimate
 from tests.support import networks
+from tests.support.climates import climate
 
 
 @pytest.fixture
 def session():
-    return Session(engine.load_network("demo"))
+    return Session(engine.load_network("demo"), model_name="hawkes")
 
 
 def test_the_gauges_are_painted_before_any_fit(session):
@@ -70,10 +71,34 @@ def test_results_are_out_of_date_only_while_the_settings_differ(session, demo_fi
     assert "Lower the threshold" in session.fitting.problem
 
 
+def test_each_model_keeps_its_own_priors_and_only_regional_the_covariates(monkeypatch):
+    session = Session(climate(gauges=4, years=2)[0])
+    monkeypatch.setattr(session, "refit", lambda: None)
+    editor = prior_editor.PriorEditor(session)
+    editor._fold.active = [0]
+    for name in engine.RegionalPriors().to_dict():
+        editor._parameter.value = name
+        editor._form[0][0].value = "0.77"
+    assert set(session.priors.to_dict().values()) == {0.77}
+    session.set_covariates(["elevation"])
+    session.set_threshold(25)
+    for model in ("hawkes", "poisson", "seasonal-poisson"):
+        session.set_model(model)
+        assert (editor._preset.value, session.events_of(model).covariate_names) == ("cautious", ())
+    session.set_model("regional")
+    assert (session.priors.range_km, editor._preset.value) == (0.77, "custom")
+    assert session.events_of("regional").covariate_names == ("elevation",)
+
+
+def test_times_of_year_are_enlarged_across_new_year(session):
+    months = np.where(np.arange(100) < 50, 12.4, 0.6) * np.ones((100, 1))
+    assert np.ptp(session.frame.month_pixels(months)[150, 100:200]) == pytest.approx(0.2, abs=1e-3)
+
+
 def test_every_prior_has_a_field_that_changes_it(session):
     editor = prior_editor.PriorEditor(session)
     editor._fold.active = [0]
-    for name in LABELS:
+    for name in FORMS:
         editor._parameter.value = name
         for field in (field for row in editor._form for field in row):
             field.value = str(1.5 * float(field.value) + 1e-5)
@@ -110,6 +135,13 @@ def test_words():
     )
     assert [wording.figure(value) for value in (0.04321, 17.6, 5.44, 0)] == ["0.043", "18", "5.4", "0"]
     assert [wording.percentage(share) for share in (0, 0.001, 0.254)] == ["0%", "<1%", "25%"]
+    assert [wording.time_of_year(month) for month in (0.4, 0.6, 3, 12.7)] == [
+        "late Dec",
+        "early Jan",
+        "mid-Mar",
+        "early Jan",
+    ]
+    assert [wording.chance(Estimate(p, p - 0.012, p + 0.012)) for p in (0, 0.25)] == ["under 1%", "25% (± 1.2)"]
 
 
 def test_markup_keeps_text_as_text():
@@ -119,6 +151,7 @@ def test_markup_keeps_text_as_text():
         markup.notices("note", [typed]),
         markup.caption(typed, {typed: "red"}),
         markup.figures([(typed,) * 5]),
+        markup.table([typed], [[typed]]),
     ):
         assert "<b>" not in html
         assert "&quot;&gt;&lt;b&gt;x" in html

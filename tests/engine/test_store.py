@@ -90,7 +90,7 @@ def is_computed(tmp_path, monkeypatch):
 
     def run(events=usual, sampling=SHORT, **options):
         reports = []
-        cached_fit(events, sampling=sampling, progress=lambda *report: reports.append(report), **options)
+        cached_fit(events, "hawkes", sampling=sampling, progress=lambda *report: reports.append(report), **options)
         return bool(reports)
 
     run.events = usual

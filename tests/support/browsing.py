@@ -101,6 +101,9 @@ class Visitor:
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
 
+    def open_tab(self, name):
+        self.page.get_by_role("tab", name=name, exact=True).click()
+
     def type(self, label, text):
         field = self.page.get_by_label(label, exact=True)
         field.fill(str(text))
@@ -122,10 +125,10 @@ class Visitor:
     def view(self):
         return self.model("map", "[m.x_range.start, m.x_range.end, m.y_range.start, m.y_range.end]")
 
-    def pixel(self, x, y):
+    def pixel(self, x, y, name="map"):
         """Where a point of the map's projection is in the window."""
         return self.model(
-            "map",
+            name,
             f"""(view => {{
                 const box = view.canvas_view.el.getBoundingClientRect(), frame = view.frame
                 return [box.left + frame.x_scale.compute({x}), box.top + frame.y_scale.compute({y})]

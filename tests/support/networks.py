@@ -36,6 +36,7 @@ def write_tables(folder, source):
     folder.mkdir(exist_ok=True)
     s = source.stations
     places = {"station": s.ids, "name": s.names, "latitude": s.latitude, "longitude": s.longitude}
+    places |= s.covariates
     pd.DataFrame(places).to_csv(folder / "stations.csv", index=False)
     pd.DataFrame(source.rain.T, source.dates.astype(str), s.ids).to_csv(folder / "rain.csv", index_label="date")
     return folder

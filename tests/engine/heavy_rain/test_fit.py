@@ -7,9 +7,11 @@ import pytest
 from engine import PluviscopeError, Sampling, find_events, fit_model, predict, predict_map
 from engine.heavy_rain import mcmc
 from engine.heavy_rain.diagnostics import diagnose
+from engine.heavy_rain.models import MODELS
 from tests.support import networks
 
 SHORT = Sampling(warmup=50, draws=20, max_draws=20)
+BOTH = ["regional", "hawkes"]
 
 
 def test_maranhao_matches_an_independent_sampler(maranhao_fit, real_data):
@@ -22,13 +24,17 @@ def test_maranhao_matches_an_independent_sampler(maranhao_fit, real_data):
     assert maranhao_fit.diagnostics.min_ess >= 400
 
 
-def test_a_seed_fixes_the_draws_whatever_the_threads_and_chunks(monkeypatch):
-    events = networks.events(networks.seasonal_rain(3))
-    first = fit_model(events, sampling=SHORT, seed=3).posterior["alpha"]
+@pytest.mark.parametrize("model", MODELS)
+def test_a_seed_fixes_the_draws_whatever_the_threads_and_chunks(monkeypatch, model):
+    def draws(seed):
+        fit = fit_model(networks.events(networks.seasonal_rain(3)), model, sampling=SHORT, seed=seed)
+        return np.concatenate([values.ravel() for values in fit.posterior.values()])
+
+    first = draws(3)
     monkeypatch.setattr(mcmc.os, "cpu_count", lambda: 1)
     monkeypatch.setattr(mcmc, "_CHUNK_SECONDS", 0)
-    np.testing.assert_array_equal(fit_model(events, sampling=SHORT, seed=3).posterior["alpha"], first)
-    assert (fit_model(events, sampling=SHORT, seed=4).posterior["alpha"] != first).all()
+    np.testing.assert_array_equal(draws(3), first)
+    assert (draws(4) != first).all()
 
 
 def test_a_short_run_is_extended_until_it_converges():
@@ -49,7 +55,7 @@ def test_a_run_stops_at_its_limit_and_every_result_says_so():
 def test_a_long_run_is_thinned(monkeypatch):
     monkeypatch.setattr(mcmc, "_MOST_KEPT", 20)
     fit = fit_model(networks.events(networks.seasonal_rain(2)), sampling=Sampling(draws=20, max_draws=80))
-    assert (fit.sweeps, fit.posterior["tau"].shape) == (80, (4, 20))
+    assert (fit.sweeps, fit.posterior["memory"].shape) == (80, (4, 20))
 
 
 def test_diagnostics_catch_chains_that_disagree_or_stick():
@@ -80,13 +86,14 @@ LAYOUTS = {
 }
 
 
+@pytest.mark.parametrize("model", BOTH)
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_awkward_layouts_give_the_observed_rate(layout):
+def test_awkward_layouts_give_the_observed_rate(layout, model):
     latitude, longitude = LAYOUTS[layout]
     events = networks.events(networks.seasonal_rain(len(latitude)), latitude=latitude, longitude=longitude)
-    fit, observed = fit_model(events), events.observed_mean().mean()
+    fit, observed = fit_model(events, model), events.observed_mean().mean()
     assert fit.diagnostics.converged
-    assert "cautious priors are used" in fit.notes[0]
+    assert ("cautious priors are used" in "".join(fit.notes)) == (model == "hawkes")
     for away in (0, 0.1):
         assert predict(fit, latitude[0] + away, longitude[0] - away).annual.typical.mean == pytest.approx(observed, 0.2)
     assert float(predict_map(fit, size=20)["heavy_days"].median()) == pytest.approx(observed, 0.2)
@@ -94,17 +101,18 @@ def test_awkward_layouts_give_the_observed_rate(layout):
 
 def test_flat_priors_on_two_gauges_refuse_a_place_they_leave_undetermined():
     events = networks.events(networks.seasonal_rain(2))
-    fit = fit_model(events, priors="paper")
+    fit = fit_model(events, "hawkes", priors="paper")
     assert predict(fit, -10, -50).annual.typical.mean == pytest.approx(events.observed_mean()[0], 0.1)
     with pytest.raises(PluviscopeError, match=r"undetermined.*cautious"):
         predict(fit, -9.9, -50.2)
 
 
-def test_a_gauge_with_no_events_is_dry_and_spares_the_others():
+@pytest.mark.parametrize("model", BOTH)
+def test_a_gauge_with_no_events_is_dry_and_spares_the_others(model):
     rain = networks.seasonal_rain(9)
     rain[4] = 0
     events = networks.events(rain)
-    fit, s = fit_model(events), events.stations
+    fit, s = fit_model(events, model), events.stations
     assert "No day reached 20 mm at g5" in fit.notes[-1]
     assert predict(fit, s.latitude[4], s.longitude[4]).annual.typical.mean < 1
     assert predict(fit, s.latitude[0], s.longitude[0]).annual.typical.mean == pytest.approx(
@@ -112,14 +120,15 @@ def test_a_gauge_with_no_events_is_dry_and_spares_the_others():
     )
 
 
-def test_missing_days_are_not_taken_as_dry():
+@pytest.mark.parametrize("model", ["regional", "hawkes", "poisson"])
+def test_missing_days_are_not_taken_as_dry(model):
     whole = networks.network(networks.seasonal_rain(4, years=10))
     rain = whole.rain.copy()
     rain[0, np.random.default_rng(1).random(rain.shape[1]) < 0.25] = np.nan
     rain[0, 1000:1730] = np.nan
     events = find_events(replace(whole, rain=rain))
     assert events.counts[0] < 0.7 * find_events(whole).counts[0]
-    mean = predict(fit_model(events), -10, -50).annual.typical.mean
+    mean = predict(fit_model(events, model), -10, -50).annual.typical.mean
     assert mean == pytest.approx(find_events(whole).observed_mean()[0], 0.1)
 
 
@@ -129,7 +138,8 @@ def test_missing_days_are_not_taken_as_dry():
         (np.full(800, 19.0), {}, "No gauge has a day with 20 mm or more.*Lower the threshold"),
         (np.full(100, 30.0), {}, "only 100 days"),
         (np.full(800, 30.0), {"model": "hawks"}, "Did you mean 'hawkes'"),
-        (np.full(800, 30.0), {"priors": "papers"}, "Did you mean 'paper'"),
+        (np.full(800, 30.0), {"model": "hawkes", "priors": "papers"}, "Did you mean 'paper'"),
+        (np.full(800, 30.0), {"priors": {"range_km": 0}}, "range_km must be"),
         (np.full(800, 30.0), {"seed": -1}, "seed must be"),
     ],
 )

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from engine import HawkesPriors, PluviscopeError
-from engine.heavy_rain.hawkes.marginals import LABELS, marginal
+from engine.heavy_rain.hawkes.marginals import FORMS, marginal
 from engine.heavy_rain.hawkes.priors import PRESETS
 from tests.support import joint
 
@@ -38,7 +38,7 @@ def test_plotted_priors_match_draws_from_them():
     priors, rng = HawkesPriors.from_dict({**joint.PRIORS.to_dict(), "beta_max": 500}), np.random.default_rng(0)
     drawn = [joint.draw_parameters(rng, priors) for _ in range(1500)]
     as_posterior = {name: np.array([[each[name] for each in drawn]]) for name in drawn[0]}
-    for name in LABELS:
+    for name in FORMS:
         found = marginal(name, priors, as_posterior)
         prior, posterior = (np.cumsum(density) / density.sum() for density in (found.prior, found.posterior))
         assert np.abs(prior - posterior).max() < 0.05, name
