@@ -1,1 +1,1 @@
-"""Speed measurements on `maranhao`. docs/speed.md has the commands and the figures."""
+"""Measurements of speed and skill. docs/speed.md and docs/scores.md have the commands and the figures."""

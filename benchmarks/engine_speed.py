@@ -13,12 +13,26 @@ import engine
 from benchmarks.timing import report, timed
 from dashboard.plots.frame import MapFrame
 from engine.heavy_rain.maps import COUNT, Mapper
+from engine.heavy_rain.models import MODELS
 
 
-def main() -> None:
-    """Print each measurement."""
+_FIT_TARGETS = {"regional": 15, "hawkes": 5}
+
+
+def _command(model: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "dashboard", "fit", "maranhao", "--no-cache", "-o", f"{folder}/fit.nc"]
+        command = [
+            sys.executable,
+            "-m",
+            "dashboard",
+            "fit",
+            "maranhao",
+            "--model",
+            model,
+            "--no-cache",
+            "-o",
+            f"{folder}/fit.nc",
+        ]
         settings = os.environ | {"NUMBA_CACHE_DIR": folder}
         first, *later = timed(
             lambda _: subprocess.run(command, env=settings, check=True, capture_output=True), range(4)
@@ -26,23 +40,38 @@ def main() -> None:
     report("pluviscope fit, first run (compiles)", [first])
     report("pluviscope fit, later runs", later)
 
-    events, fits = engine.find_events(engine.load_network("maranhao")), []
-    seconds = timed(lambda seed: fits.append(engine.fit_model(events, seed=seed)), [0, *range(20)])
-    report("converged fit, 20 seeds", seconds[1:], 5)
-    print(
-        f"  converged: {sum(fit.diagnostics.converged for fit in fits[1:])}; sweeps: {[fit.sweeps for fit in fits[1:]]}"
-    )
 
-    threadpool_limits(1)  # as the server does
-    fit, frame = fits[0], MapFrame(events.stations)
-    places = np.random.default_rng(0).uniform((-6, -45), (-3.5, -43.5), (41, 2))
+def _fits(events: engine.Events, model: str, seeds: int) -> engine.Fit:
+    fits = []
+    seconds = timed(lambda seed: fits.append(engine.fit_model(events, model, seed=seed)), [0, *range(seeds)])
+    report(f"converged fit, {seeds} seeds", seconds[1:], _FIT_TARGETS.get(model))
+    converged = sum(fit.diagnostics.converged for fit in fits[1:])
+    print(f"  converged: {converged}; sweeps: {[fit.sweeps for fit in fits[1:]]}")
+    return fits[0]
+
+
+def _results(fit: engine.Fit) -> None:
+    frame, places = MapFrame(fit.events.stations), np.random.default_rng(0).uniform((-6, -45), (-3.5, -43.5), (41, 2))
     report("a place's curves", timed(lambda place: engine.predict(fit, *place), places)[1:], 0.15)
     report("first map of a fit", timed(lambda _: Mapper(fit, frame.grid), range(3)))
     mapper, usual = Mapper(fit, frame.grid), engine.Interpolation()
     report("map of another year", timed(lambda y: mapper.layer(COUNT, engine.Period(y), usual), range(2013, 2023)))
-    choices = [engine.Interpolation(*pair) for pair in itertools.product(("R1", "R2", "R3"), (1, 3, 6))]
-    seconds = timed(lambda chosen: frame.pixels(mapper.layer(COUNT, engine.Period(), chosen)), [usual, *choices])
-    report("100 × 100 map at a new radius or power", seconds[1:], 0.3)
+    if MODELS[fit.model].borrows:
+        choices = [engine.Interpolation(*pair) for pair in itertools.product(("R1", "R2", "R3"), (1, 3, 6))]
+        seconds = timed(lambda chosen: frame.pixels(mapper.layer(COUNT, engine.Period(), chosen)), [usual, *choices])
+        report("100 × 100 map at a new radius or power", seconds[1:], 0.3)
+
+
+def main() -> None:
+    """Print each measurement."""
+    events = engine.find_events(engine.load_network("maranhao"))
+    for model in MODELS:
+        print(model)
+        fit = _fits(events, model, 20 if model in _FIT_TARGETS else 3)
+        if model in _FIT_TARGETS:
+            _command(model)
+            with threadpool_limits(1):  # as the server does
+                _results(fit)
 
 
 if __name__ == "__main__":

@@ -35,6 +35,16 @@ def _seconds(visitor: Any, source: str, act: Any) -> float:
     return float(visitor.page.evaluate("window.elapsed")) / 1000
 
 
+def _answers(visitor: Any, model: str) -> None:
+    visitor.awaits_fit()
+    places = np.random.default_rng(0).uniform((-6, -45), (-3.5, -43.5), (20, 2))
+    clicks = [partial(visitor.page.mouse.click, *visitor.pixel(*project(*place))) for place in places]
+    report(f"{model}: click to curves", [_seconds(visitor, "cumulative_curve", click) for click in clicks], 0.15)
+    if model == "hawkes":
+        presses = [partial(visitor.press, name) for name in ["R1", "3", "R2", "6", "R3", "1"] * 3]
+        report("radius or power to map", [_seconds(visitor, "raster", press) for press in presses], 0.3)
+
+
 def main() -> None:
     """Print each measurement."""
     command = [*browsing.PLUVISCOPE, "maranhao", "--no-browser"]
@@ -52,13 +62,9 @@ def main() -> None:
                 answered.append(time.perf_counter() - began)
         report("opening the page: the gauges", painted[1:])
         report("opening the page: the cached fit", answered[1:])
-        with browsing.Visitor(browser, url) as visitor:
-            visitor.awaits_fit()
-            places = np.random.default_rng(0).uniform((-6, -45), (-3.5, -43.5), (20, 2))
-            clicks = [partial(visitor.page.mouse.click, *visitor.pixel(*project(*place))) for place in places]
-            report("click to curves", [_seconds(visitor, "cumulative_curve", click) for click in clicks], 0.15)
-            presses = [partial(visitor.press, name) for name in ["R1", "3", "R2", "6", "R3", "1"] * 3]
-            report("radius or power to map", [_seconds(visitor, "raster", press) for press in presses], 0.3)
+        for model in ("regional", "hawkes"):
+            with browsing.Visitor(browser, f"{url}?model={model}") as visitor:
+                _answers(visitor, model)
 
 
 if __name__ == "__main__":

@@ -107,7 +107,7 @@ class SiteValues(pn.viewable.Viewer):
         self._session.typed_values = {**self._session.typed_values, name: value}
 
     def _upload(self, name: str) -> pmui.FileInput:
-        button = pmui.FileInput(label=f"Raster of {name}", accept=".tif,.tiff", variant="outlined", **COMPACT)
+        button = pmui.FileInput(label=f"Raster of {name}", variant="outlined", **COMPACT)
         button.param.watch(lambda event: self._uploaded(name, event.new), "value")
         return button
 

@@ -15,7 +15,7 @@ from engine.gauges.network import Stations
 from engine.heavy_rain.covariates import Raster, many_sites
 from engine.heavy_rain.events import Events
 from engine.heavy_rain.fit import Fit
-from engine.heavy_rain.interface import Quantity
+from engine.heavy_rain.interface import UNCERTAINTY_OF, Quantity
 from engine.heavy_rain.models import find_model
 from engine.heavy_rain.neighbours import Interpolation, reach_km
 from engine.heavy_rain.periods import DAYS_IN_YEAR, WHOLE_YEAR, Period
@@ -96,6 +96,12 @@ class Mapper:
         else:
             values = self._surface.quantity(name, period, weights)
         return np.where(self._surface.vague, np.nan, values).reshape(self.distance.shape)
+
+    def share_near_zero(self, name: str) -> float:
+        """The share of the covered cells at which a layer's 90% interval holds 0."""
+        values, spread = (self.layer(each, Period(), Interpolation()) for each in (name, name + UNCERTAINTY_OF))
+        known = self.covered & np.isfinite(values)
+        return float((np.abs(values) < 1.645 * spread)[known].sum() / max(known.sum(), 1))
 
 
 def predict_map(

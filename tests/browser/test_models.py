@@ -38,6 +38,8 @@ def test_covariates_layers_and_simulated_years(browser, serve, hills, real_data,
     ):
         page = visitor.page
         visitor.awaits_fit()
+        visitor.choose("Layer", "Trend")
+        visitor.sees("map-title", "On 100% of the map it could be 0")
         visitor.choose("Layer", "Peak month")
         eventually(lambda: visitor.model("colour_bar", "m.title") == "Peak month")
         assert asked == []
@@ -115,4 +117,5 @@ def test_ranking_study_figures_checks_and_parameters(browser, serve, hills):
         visitor.type("Threshold (mm a day)", 25)
         visitor.sees("ranking", "out of date")
         visitor.open_tab("Explore")
+        visitor.sees("status", "Weibull–Hawkes model. Converged")
         assert visitor.click_map(*project(*PLACE)) == pytest.approx(PLACE, abs=0.02)

@@ -103,6 +103,8 @@ class MapPanel(pn.viewable.Viewer):
         title = f"Days with {events.threshold:g} mm or more" if layer == COUNT else quantity.title
         title += f", {period}" if layer in _BY_PERIOD else ""
         meaning = quantity.meaning + (" Dots show what the gauges observed." if layer == COUNT else "")
+        if mapper and quantity.scale == "diverging":
+            meaning += f" On {mapper.share_near_zero(layer):.0%} of the map it could be 0 (90% interval)."
         if mapper is None:
             lacking = [name for name in events.site_covariates if name not in session.rasters]
             needs = f"a raster of {listing(lacking)}: give it in the sidebar" if session.fit and lacking else "a fit"

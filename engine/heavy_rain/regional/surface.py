@@ -24,6 +24,7 @@ class RegionalSurface:
             for part in parts
         ]
         self._moments: dict[Period, tuple[Array, Array]] = {}
+        self._quantities: dict[str, Array] = {}
 
     def count_moments(self, period: Period, weights: Array) -> tuple[Array, Array]:
         if period not in self._moments:
@@ -46,6 +47,8 @@ class RegionalSurface:
         return self._moments[period]
 
     def quantity(self, name: str, period: Period, weights: Array) -> Array:
-        summary = np.std if name.endswith(UNCERTAINTY_OF) else central(name)
-        name = name.removesuffix(UNCERTAINTY_OF)
-        return np.concatenate([summary(self._local.climate(name, fields), axis=0) for fields, _ in self._blocks])
+        if name not in self._quantities:
+            plain = name.removesuffix(UNCERTAINTY_OF)
+            draws = np.hstack([self._local.climate(plain, fields) for fields, _ in self._blocks])
+            self._quantities |= {plain: central(plain)(draws, axis=0), plain + UNCERTAINTY_OF: draws.std(axis=0)}
+        return self._quantities[name]

@@ -1,0 +1,70 @@
+"""The figures of docs/scores.md: `python -m benchmarks.scores [maranhao] [simulations] [climates]`."""
+
+import sys
+import time
+from collections.abc import Mapping
+
+import numpy as np
+
+import engine
+from benchmarks.timing import report
+from dashboard import score_words
+from engine.heavy_rain.models import MODELS
+from engine.heavy_rain.validation import BASELINES
+from tests.support.climates import CLIMATES, climate
+
+
+def _print(results: Mapping[str, engine.Validation]) -> None:
+    for name, result in results.items():
+        print(f"| {name} | {' | '.join(score_words.row(result.scores))} |", flush=True)
+    print(*score_words.ranking(results), *score_words.warnings(results))
+
+
+def maranhao() -> None:
+    """Leave each gauge out of each model, and time it."""
+    events, ends = engine.find_events(engine.load_network("maranhao")), [time.perf_counter()]
+    results = engine.validate(events, [*MODELS, *BASELINES], on_fold=lambda _: ends.append(time.perf_counter()))
+    _print(results)
+    report("one fold of four models", np.diff(ends).tolist())
+    report("the whole study", [ends[-1] - ends[0]], 8 * 60)
+    for setting, gauges in (results["hawkes"].study or {}).items():
+        print(setting, *score_words.row(engine.Scores.of(gauges)))
+
+
+def simulations() -> None:
+    """Each model left to itself at every gauge: the July–December share, and the deviation between years."""
+    events = engine.find_events(engine.load_network("maranhao"))
+    late = events.observed(engine.Period(None, engine.Season(7, 12))).sum() / events.observed_mean().sum()
+    years = [events.observed(engine.Period(year)) for year in events.months.complete_years()]
+    print(f"| observed | {late:.1%} | {np.std(years, axis=0, ddof=1).mean():.1f} |")
+    for model in MODELS:
+        fit, places = (
+            engine.fit_model(events, model),
+            zip(events.stations.latitude, events.stations.longitude, strict=True),
+        )
+        runs = [engine.simulate(fit, *place, runs=200, seed=seed) for seed, place in enumerate(places)]
+        by_month = np.sum([run.by_month[0] for run in runs], axis=0)
+        spread = np.mean([run.years.std(axis=1, ddof=1) for run in runs])
+        print(f"| {model} | {by_month[6:].sum() / by_month.sum():.1%} | {spread:.1f} |")
+
+
+def climates() -> None:
+    """Four simulated networks of each kind, in six folds."""
+    kinds = [(name, options, []) for name, options in CLIMATES.items()]
+    kinds += [("mountain with elevation", CLIMATES["mountain"], ["elevation"])]
+    kinds += [("mountain with sparse gauges", CLIMATES["mountain"] | {"span": 6, "weather_km": 600}, [])]
+    for name, options, covariates in kinds:
+        totals = dict.fromkeys(["regional", *BASELINES], engine.Validation())
+        for seed in range(100, 104):
+            events = engine.with_covariates(engine.find_events(climate(seed, **options)[0]), covariates)
+            results = engine.validate(events, list(totals), folds=6)
+            totals = {model: totals[model] + results[model] for model in totals}
+        print(name)
+        for model, total in totals.items():
+            print(f"| {model} | {' | '.join(score_words.row(total.scores))} |", flush=True)
+
+
+if __name__ == "__main__":
+    studies = {study.__name__: study for study in (maranhao, simulations, climates)}
+    for chosen in sys.argv[1:] or studies:
+        studies[chosen]()
