@@ -15,7 +15,6 @@ from dashboard.plots.frame import MapFrame
 from engine.heavy_rain.maps import COUNT, Mapper
 from engine.heavy_rain.models import MODELS
 
-
 _FIT_TARGETS = {"regional": 15, "hawkes": 5}
 
 

@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -50,7 +51,7 @@ def simulations() -> None:
 
 def climates() -> None:
     """Four simulated networks of each kind, in six folds."""
-    kinds = [(name, options, []) for name, options in CLIMATES.items()]
+    kinds: list[tuple[str, Any, list[str]]] = [(name, options, []) for name, options in CLIMATES.items()]
     kinds += [("mountain with elevation", CLIMATES["mountain"], ["elevation"])]
     kinds += [("mountain with sparse gauges", CLIMATES["mountain"] | {"span": 6, "weather_km": 600}, [])]
     for name, options, covariates in kinds:
