@@ -1,11 +1,15 @@
-"""The figures of docs/scores.md: `python -m benchmarks.scores [maranhao] [simulations] [climates]`."""
+"""The figures of docs/scores.md: `python -m benchmarks.scores [maranhao] [simulations] [climates] [franconia]`."""
 
+import os
 import sys
 import time
+import zipfile
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import engine
 from benchmarks.timing import report
@@ -53,7 +57,6 @@ def climates() -> None:
     """Four simulated networks of each kind, in six folds."""
     kinds: list[tuple[str, Any, list[str]]] = [(name, options, []) for name, options in CLIMATES.items()]
     kinds += [("mountain with elevation", CLIMATES["mountain"], ["elevation"])]
-    kinds += [("mountain with sparse gauges", CLIMATES["mountain"] | {"span": 6, "weather_km": 600}, [])]
     for name, options, covariates in kinds:
         totals = dict.fromkeys(["regional", *BASELINES], engine.Validation())
         for seed in range(100, 104):
@@ -65,7 +68,22 @@ def climates() -> None:
             print(f"| {model} | {' | '.join(score_words.row(total.scores))} |", flush=True)
 
 
+def franconia() -> None:
+    """The hourly gauges of `franconia` in PLUVISCOPE_DATA, summed to days: real hills in mid-latitudes."""
+    folder = Path(os.environ["PLUVISCOPE_DATA"], "franconia")
+    about, archive = pd.read_csv(folder / "gauge_metadata.csv"), zipfile.ZipFile(folder / "gauge_data.zip")
+    hours = [pd.read_csv(archive.open(f"{name}.csv"), index_col=0, na_values=[-999])["Value"] for name in about["Name"]]
+    table = pd.concat(hours, axis=1)
+    daily = table.set_axis(pd.to_datetime(table.index, dayfirst=True)).resample("D").sum(min_count=24)
+    names, places = tuple(about["Name"]), about[["Latitude", "Longitude"]].to_numpy().T
+    stations = engine.Stations(names, names, places[0], places[1], {"elevation": about["Elevation"].to_numpy()})
+    events = engine.find_events(engine.Network(stations, daily.index[0].to_datetime64(), daily.to_numpy().T))
+    _print(engine.validate(events, ["regional", *BASELINES]))
+    print("with elevation")
+    _print(engine.validate(engine.with_covariates(events, ["elevation"]), ["regional"]))
+
+
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (maranhao, simulations, climates)}
+    studies = {study.__name__: study for study in (maranhao, simulations, climates, franconia)}
     for chosen in sys.argv[1:] or studies:
         studies[chosen]()
