@@ -6,12 +6,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 from engine.errors import PluviscopeError, unknown_name
 from engine.files import data_folders
-from engine.gauges.maranhao import read_maranhao
-from engine.gauges.network import Network, Source
+from engine.gauges.formats.maranhao import read_maranhao
+from engine.gauges.formats.pieces import Answers
+from engine.gauges.formats.reader import read_files
+from engine.gauges.network import Source
+from engine.gauges.readings import Readings
 from engine.oni import read_oni
 from engine.progress import Progress, silent
 
@@ -40,6 +43,12 @@ CATALOGUE = {
             "MA.rda": "6bec2b162efc8ee0a350b1ad59ea72b6dc1d90c25804e22a5d5fa6c4f4cd9c13",
         },
         read_maranhao,
+    ),
+    "ceara": Entry(
+        Source("Ceará, Brazil", "FUNCEME"),
+        "https://raw.githubusercontent.com/infracosteira/pluviometria/011000989381fb053f683025e73cc08ed5f6435d/data/",
+        {"postos.zip": "2ff1f8422b0ae1a2fc647a34365970a16783c419908704b60b39902d196beee0"},
+        lambda folder, source: cast(Readings, read_files([folder / "postos.zip"], source, Answers())),
     ),
 }
 
@@ -78,8 +87,8 @@ def locate(name: str) -> Path | None:
     return next((root / name for root in data_folders() if holds(root / name, name)), None)
 
 
-def read(name: str) -> Network:
-    """Read a network from disk. It is never downloaded unasked."""
+def read(name: str) -> Readings:
+    """Read gauges from disk. It is never downloaded unasked."""
     return CATALOGUE[name].read(_on_disk(name), CATALOGUE[name].source)
 
 

@@ -13,7 +13,7 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> PluviscopeError:
     names = list(known)
     close = difflib.get_close_matches(name.lower(), names, n=1)
     hint = f"Did you mean '{close[0]}'? " if close else ""
-    return PluviscopeError(f"There is no {kind} named '{name}'. {hint}Choose from: {', '.join(names)}.")
+    return PluviscopeError(f"There is no {kind} named '{name}'. {hint}Choose from: {listing(names, 12)}.")
 
 
 def listing(names: Iterable[str], most: int = 5) -> str:

@@ -1,17 +1,21 @@
-"""From what the user names (a data set, a folder or files) to a network."""
+"""From what the user names (a data set, a folder or files) to readings, and on to a network."""
 
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
 from engine import catalogue
-from engine.errors import PluviscopeError, listing, unknown_name
+from engine.errors import PluviscopeError, unknown_name
 from engine.gauges.demo import demo_network
-from engine.gauges.network import Network
-from engine.gauges.tables import is_station_table, read_tables
+from engine.gauges.formats.pieces import Answers
+from engine.gauges.formats.reader import read_files
+from engine.gauges.network import Network, Source
+from engine.gauges.readings import Readings
+from engine.progress import Progress, silent
 
 DEMO = "demo"
 Location = str | PathLike[str]
+_STATION_LISTS = ("stations.csv", "stations.txt", "stations.xlsx", "ghcnd-stations.txt")
 
 
 def default_data() -> str:
@@ -19,63 +23,81 @@ def default_data() -> str:
     return "maranhao" if catalogue.locate("maranhao") else DEMO
 
 
-def _file_named(folder: Path, name: str) -> Path | None:
-    return next((path for path in sorted(folder.iterdir()) if path.name.lower() == name), None)
+def _lists_beside(paths: list[Path]) -> list[Path]:
+    """The lists of stations that lie beside the named files."""
+    folders = dict.fromkeys(path.parent for path in paths if path.is_file())
+    found = [path for folder in folders for path in sorted(folder.glob("*")) if path.name.lower() in _STATION_LISTS]
+    return [path for path in found if path not in paths]
 
 
-def load_network(
-    data: Location | Sequence[Location], *, stations: Location | None = None, units: str = "mm"
-) -> Network:
-    """Load a gauge network.
+def _title(paths: list[Path]) -> str:
+    only = paths[0].resolve()
+    if len(paths) > 1 or only.stem.lower() == "rain":
+        only = only.parent
+    return (only.name if only.is_dir() else only.stem) or Source.title
+
+
+def read_gauges(
+    data: Location | Sequence[Location],
+    *,
+    stations: Location | None = None,
+    units: str | None = None,
+    date_order: str | None = None,
+    column: str | None = None,
+    progress: Progress = silent,
+) -> Readings:
+    """Read gauges, with or without coordinates. Each file's format is detected.
 
     Parameters
     ----------
     data
-        `"demo"`, a catalogue name, a folder that holds rain.csv and stations.csv, or the files themselves.
+        `"demo"`, a catalogue name, or any mix of files, folders and zip archives.
     stations
-        The table of coordinates, when it is not stations.csv beside the rain table.
-    units
-        The unit of the rain table: `"mm"`, `"tenth-mm"` or `"inch"`.
+        A list of coordinates, when it is neither among the data nor stations.csv beside them.
+    units, date_order, column
+        For files that leave it open: `"mm"`, `"tenth-mm"` or `"inch"`; `"dmy"` or `"mdy"`; and the heading of the rain,
+        or `"all"` if each column is a gauge.
     """
     given = [data] if isinstance(data, str | PathLike) else list(data)
     names = [DEMO, *catalogue.CATALOGUE]
     if len(given) == 1 and isinstance(name := given[0], str) and name in names:
-        if stations is not None or units != "mm":
+        if stations is not None or units not in (None, "mm"):
             raise PluviscopeError(
                 f"'{name}' has its own coordinates and unit, so leave out --stations and --units. "
                 f"For a folder of that name, write ./{name}."
             )
-        return demo_network() if name == DEMO else catalogue.read(name)
+        return Readings.of(demo_network()) if name == DEMO else catalogue.read(name)
 
-    paths = [Path(item).expanduser() for item in given]
-    for path in paths:
+    paths, listed = (
+        [Path(item).expanduser() for item in given],
+        None if stations is None else Path(stations).expanduser(),
+    )
+    if not paths:
+        raise PluviscopeError("Name a data set, a folder or files.")
+    for path in filter(None, [*paths, listed]):
         if not path.exists():
             if path.suffix or len(path.parts) > 1:
                 raise PluviscopeError(f"{path} does not exist. Check the path.")
             raise unknown_name("folder or data set", str(path), names)
-    if len(paths) == 1 and paths[0].is_dir():
-        rain = _file_named(paths[0], "rain.csv")
-        if rain is not None:
-            return _load_files([rain], stations, units)
+    if len(paths) == 1 and paths[0].is_dir() and listed is None:
         for name, entry in catalogue.CATALOGUE.items():
             if catalogue.holds(paths[0], name):
                 return entry.read(paths[0], entry.source)
-        raise PluviscopeError(f"{paths[0]} has no rain.csv. Put rain.csv and stations.csv there, or name the files.")
-    return _load_files(paths, stations, units)
+    answers = Answers({"units": units, "date_order": date_order, "column": column})
+    beside = [] if listed else _lists_beside(paths)
+    found = read_files([*beside, *paths], Source(_title(paths)), answers, listed, progress)
+    if not isinstance(found, Readings):
+        raise PluviscopeError(str(found[0]))
+    return found
 
 
-def _load_files(paths: list[Path], stations: Location | None, units: str) -> Network:
-    if stations is None and len(paths) == 2:
-        stations = next((path for path in paths if is_station_table(path)), None)
-        paths = [path for path in paths if path != stations]
-    if len(paths) != 1:
-        raise PluviscopeError(
-            f"Give one rain table and one table of stations; got {listing(path.name for path in paths) or 'nothing'}."
-        )
-    stations = stations or _file_named(paths[0].parent, "stations.csv")
-    if stations is None:
-        raise PluviscopeError(
-            f"There is no stations.csv beside {paths[0].name}. Put one there, with the columns station, latitude and "
-            "longitude, or name it with --stations."
-        )
-    return read_tables(paths[0], Path(stations).expanduser(), units)
+def load_network(
+    data: Location | Sequence[Location],
+    *,
+    stations: Location | None = None,
+    units: str | None = None,
+    date_order: str | None = None,
+    column: str | None = None,
+) -> Network:
+    """The gauges of `read_gauges` that have coordinates, on common days."""
+    return read_gauges(data, stations=stations, units=units, date_order=date_order, column=column).network()

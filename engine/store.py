@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.errors import PluviscopeError
 from engine.files import replacing
-from engine.gauges.network import Source, Stations
+from engine.gauges.network import Mask, Source, Stations
 from engine.heavy_rain.diagnostics import Diagnostics
 from engine.heavy_rain.events import Events
 from engine.heavy_rain.fit import Fit
@@ -66,6 +66,7 @@ def _as_tree(fit: Fit) -> "xarray.DataTree":
         "threshold_mm": events.threshold,
         "source": json.dumps(asdict(events.source)),
         "notes": json.dumps(events.notes),
+        "masks": json.dumps([asdict(mask) for mask in events.masks]),
         "site_covariates": json.dumps(events.site_covariates),
         "series": json.dumps(list(events.series)),
         "priors": json.dumps(fit.priors.to_dict()),
@@ -94,6 +95,7 @@ def _from_tree(tree: "xarray.DataTree") -> Fit:
         tuple(json.loads(about["notes"])),
         series,
         tuple(site),
+        tuple(Mask(**mask) for mask in json.loads(about.get("masks", "[]"))),
     )
     model = find_model(about["model"])
     posterior = {

@@ -11,6 +11,35 @@ from engine import geometry
 from engine.arrays import Array, frozen
 from engine.errors import PluviscopeError, listing
 
+WORLD_RECORD_MM = 1825.0
+TOLERANCE_MM = 1e-4
+"""Absorbs the float error of a unit conversion in a comparison; it is far below any gauge's resolution."""
+
+
+def possible(rain: Array) -> Array:
+    """Which readings can be a day's rain."""
+    return (rain >= 0) & (rain <= WORLD_RECORD_MM)
+
+
+def reaches(rain: Array, threshold: float) -> Array:
+    """Which readings are `threshold` mm or more."""
+    if not 0 < threshold < np.inf:
+        raise PluviscopeError(f"The threshold must be above 0 mm; got {threshold:g}. R20mm uses 20.")
+    return (rain >= threshold - TOLERANCE_MM) & (rain > 0) & (rain <= WORLD_RECORD_MM)
+
+
+@dataclass(frozen=True)
+class Mask:
+    """A gauge's days from `start` to `end`, both written YYYY-MM-DD, that the user wants taken as missing."""
+
+    station: str
+    start: str
+    end: str
+    reason: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.station} from {self.start} to {self.end}" + f" ({self.reason})" * bool(self.reason)
+
 
 @dataclass(frozen=True)
 class Source:
@@ -91,6 +120,8 @@ class Network:
         What the reader left out or took as missing, in plain words.
     outline
         Longitude and latitude columns of a region to draw, if the data come with one.
+    masks
+        The periods that the user has blanked.
     """
 
     stations: Stations
@@ -99,6 +130,7 @@ class Network:
     source: Source = Source()
     notes: tuple[str, ...] = ()
     outline: Array | None = None
+    masks: tuple[Mask, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "start", np.datetime64(self.start).astype("datetime64[D]"))

@@ -7,16 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Array, frozen
-from engine.errors import PluviscopeError
-from engine.gauges.network import Network, Source, Stations
-from engine.heavy_rain.periods import WHOLE_YEAR, Months, Period, Season
+from engine.errors import PluviscopeError, listing
+from engine.gauges.network import WORLD_RECORD_MM, Mask, Network, Source, Stations, possible, reaches
+from engine.heavy_rain.periods import WHOLE_YEAR, Months, Period, Season, few_enough_missing
 
 HEAVY, LIGHT, MISSING = 1, 0, -1
 DEFAULT_THRESHOLD = 20.0
-
-_TOLERANCE_MM = 1e-4  # absorbs the float error of a unit conversion; far below any gauge's resolution
-_WORLD_RECORD_MM = 1825.0
-_MISSING_DAYS_IN_PERIOD, _MISSING_DAYS_IN_MONTH = 15, 3  # Climpact's rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +22,7 @@ class Events:
     `status` has a row for each gauge and a column for each day from `start`: 1 for a heavy day, 0 for any other day
     with a reading, and −1 for a missing day. Column k is the paper's time t = k + 1. `series` holds a regional
     covariate for each month, and `site_covariates` names those of the stations' covariates that are fitted.
+    `masks` are the periods that the user blanked.
     """
 
     stations: Stations
@@ -36,6 +33,7 @@ class Events:
     notes: tuple[str, ...] = ()
     series: Mapping[str, Array] = field(default_factory=dict)
     site_covariates: tuple[str, ...] = ()
+    masks: tuple[Mask, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", frozen(self.status, np.int8))
@@ -101,8 +99,7 @@ class Events:
         if period.year is None:
             days = self.months.weights(period) * self.months.days
             return self.frequency[:, self.months.month[chosen] - 1] @ days[chosen]
-        missing = (self.months.days - self.monthly_valid)[:, chosen]
-        usable = (missing.sum(axis=1) <= _MISSING_DAYS_IN_PERIOD) & (missing <= _MISSING_DAYS_IN_MONTH).all(axis=1)
+        usable = few_enough_missing((self.months.days - self.monthly_valid)[:, chosen])
         return np.where(usable, self.monthly_heavy[:, chosen].sum(axis=1), np.nan)
 
     def wettest_half(self) -> Season:
@@ -123,19 +120,18 @@ class Events:
 
 def find_events(network: Network, threshold: float = DEFAULT_THRESHOLD) -> Events:
     """Mark the days with `threshold` mm of rain or more. A reading that cannot be rain counts as missing."""
-    if not 0 < threshold < np.inf:
-        raise PluviscopeError(f"The threshold must be above 0 mm; got {threshold:g}. R20mm uses 20.")
     rain = network.rain
-    impossible = (rain < 0) | (rain > _WORLD_RECORD_MM)
-    heavy = (rain >= threshold - _TOLERANCE_MM) & (rain > 0)
-    status = np.where(np.isnan(rain) | impossible, MISSING, heavy)
+    impossible = ~possible(rain) & ~np.isnan(rain)
+    status = np.where(possible(rain), reaches(rain, threshold), MISSING)
     notes = network.notes
     if impossible.any():
         notes += (
             f"Taken as missing: {impossible.sum():,} of the readings, which are negative or above the world record "
-            f"of {_WORLD_RECORD_MM:,.0f} mm in a day.",
+            f"of {WORLD_RECORD_MM:,.0f} mm in a day.",
         )
-    return Events(network.stations, network.start, status, float(threshold), network.source, notes)
+    if network.masks:
+        notes += (f"Masked, and so taken as missing: {listing(map(str, network.masks))}.",)
+    return Events(network.stations, network.start, status, float(threshold), network.source, notes, masks=network.masks)
 
 
 def check_fittable(events: Events) -> None:

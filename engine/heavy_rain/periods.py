@@ -13,6 +13,12 @@ from engine.errors import PluviscopeError
 MONTH_NAMES = tuple(calendar.month_name[1:])
 DAYS_IN_YEAR = 365.25
 MEAN_MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_MISSING_DAYS_IN_PERIOD, _MISSING_DAYS_IN_MONTH = 15, 3
+
+
+def few_enough_missing(by_month: Array) -> Array:
+    """Climpact's rule, from a period's missing days along the last axis: at most 15, and at most 3 in any month."""
+    return (by_month.sum(axis=-1) <= _MISSING_DAYS_IN_PERIOD) & (by_month <= _MISSING_DAYS_IN_MONTH).all(axis=-1)
 
 
 @dataclass(frozen=True)

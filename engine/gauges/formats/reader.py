@@ -1,0 +1,124 @@
+"""Reading any mix of files: each one's format is detected, and a file that cannot be used does not stop the others."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from engine.errors import PluviscopeError, listing
+from engine.gauges import limits
+from engine.gauges.formats import netcdf
+from engine.gauges.formats.ana import read_ana
+from engine.gauges.formats.ecad import read_ecad
+from engine.gauges.formats.funceme import read_funceme
+from engine.gauges.formats.inmet import read_inmet
+from engine.gauges.formats.inputs import InputFile, Unpacker
+from engine.gauges.formats.joining import Gazetteer, check_piece, join
+from engine.gauges.formats.noaa import read_dly, read_noaa_csv
+from engine.gauges.formats.pieces import Ambiguous, Answers, Piece, Question
+from engine.gauges.formats.stations import read_station_list
+from engine.gauges.formats.tables import read_table
+from engine.gauges.formats.text import Document
+from engine.gauges.network import Source
+from engine.gauges.readings import Readings
+from engine.progress import Progress, silent
+
+_SERVICES = (read_funceme, read_ana, read_inmet, read_dly, read_ecad, read_noaa_csv)
+"""The weather services' formats. Each reader returns None for a file that is not its own."""
+
+
+@dataclass
+class _Load:
+    answers: Answers
+    pieces: list[Piece] = field(default_factory=list)
+    gazetteer: Gazetteer = field(default_factory=Gazetteer)
+    tables: list[Document] = field(default_factory=list)  # read last, when every list of stations is known
+    questions: list[Question] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    assumed: list[str] = field(default_factory=list)
+    ids: set[str] = field(default_factory=set)
+
+    def attempt(self, name: str, read: Callable[[], list[Piece] | None]) -> None:
+        try:
+            if (pieces := read()) is not None:
+                for piece in pieces:
+                    check_piece(piece)
+                if not any(np.isfinite(piece.rain).any() for piece in pieces):
+                    raise PluviscopeError(f"{name} holds no readings: every day is missing.")
+                self.pieces += pieces
+                self.ids.update(piece.place.id for piece in pieces if not piece.named_by_file)
+                limits.check_extent(len(self.ids))
+        except Ambiguous as error:
+            self.questions.append(error.question)
+        except limits.TooLarge:
+            raise
+        except PluviscopeError as error:
+            self.skipped.append(str(error))
+
+    def read(self, file: InputFile) -> list[Piece] | None:
+        if file.problem:
+            raise PluviscopeError(file.problem)
+        if file.content.startswith(netcdf.MARKS):
+            return netcdf.read_netcdf(file, self.answers)
+        document = Document(file.name, file.content)
+        for reader in _SERVICES:
+            if (pieces := reader(document, self.answers)) is not None:
+                return pieces
+        if not self.list_stations(document):
+            self.tables.append(document)
+        return None
+
+    def list_stations(self, document: Document) -> bool:
+        self.assumed += [document.name] * document.assumed
+        places = read_station_list(document)
+        self.gazetteer.add(places or ())
+        return places is not None
+
+    def read_table(self, document: Document) -> list[Piece]:
+        return read_table(document, self.answers, lambda heading: bool(self.gazetteer.find(heading)), self.notes)
+
+
+def _natural(file: str) -> list[object]:
+    return [int(part) if k % 2 else part for k, part in enumerate(re.split(r"(\d{1,18})", file))]
+
+
+def read_files(
+    given: Iterable[Path | InputFile],
+    source: Source,
+    answers: Answers,
+    stations: Path | None = None,
+    progress: Progress = silent,
+) -> Readings | Sequence[Question]:
+    """The gauges in files, folders and archives; or the questions that must be answered first."""
+    load, unpacker = _Load(answers), Unpacker()
+    for count, file in enumerate(unpacker.unpack(given)):
+        if count % 10 == 0:
+            progress(0.8 * unpacker.done, "Reading the files")
+        load.attempt(file.name, partial(load.read, file))
+    if stations is not None:
+        files = list(Unpacker().unpack([stations]))
+        if problems := [file.problem for file in files if file.problem]:
+            raise PluviscopeError(problems[0])
+        if not sum(load.list_stations(Document(file.name, file.content)) for file in files):
+            raise PluviscopeError(f"{stations.name} needs a header with the columns station, latitude and longitude.")
+    for count, document in enumerate(load.tables):
+        progress(0.8 + 0.15 * count / len(load.tables), "Reading the tables")
+        load.attempt(document.name, partial(load.read_table, document))
+    if load.questions:
+        return load.questions
+    if load.assumed:
+        files_named = listing(dict.fromkeys(load.assumed))
+        load.notes.append(f"Not UTF-8, so read as Windows-1252: {files_named}. If names look wrong, save as UTF-8.")
+    gauges = join(sorted(load.pieces, key=lambda piece: _natural(piece.file)), load.gazetteer, load.notes)
+    if not gauges:
+        more = f" {len(load.skipped) - 2} more files cannot be used either." * (len(load.skipped) > 2)
+        raise PluviscopeError(
+            " ".join(load.skipped[:2]) + more or "There are no readings here. Give a file of daily rain."
+        )
+    readings = Readings(gauges, source, tuple(dict.fromkeys(load.notes)), tuple(load.skipped))
+    limits.check_extent(len(gauges), int((readings.span[1] - readings.span[0]).astype(int)))
+    return readings

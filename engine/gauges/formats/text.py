@@ -1,0 +1,193 @@
+"""Delimited text as people save it: any usual encoding, separator and decimal mark."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Array
+from engine.errors import PluviscopeError
+from engine.gauges.formats.labels import plain
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")  # how "surrogateescape" marks a byte
+_SEPARATORS = ",;\t|"
+_LINES_ABOVE_HEADER = 60
+_BLANKS = {"", "na", "n/a", "#n/a", "#n/d", "nan", "null", "none", "missing", "m", "s/d", "sd", "nd", "n/d", "falha"}
+_TRACES = {"t", "tr", "trace", "traza", "traço", "ip"}
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,2})?")
+_NO_VALUE = re.compile(r"[-–—?*./]*")
+
+
+def number(spelling: str) -> float | None:
+    """A cell's value, with a point or a comma for its decimal mark. Blanks are NaN, a trace is 0, and text is None."""
+    text = spelling.strip().lower().replace("−", "-")
+    if _NUMBER.fullmatch(text):
+        return float(text.replace(",", "."))
+    return np.nan if text in _BLANKS or _NO_VALUE.fullmatch(text) else 0.0 if text in _TRACES else None
+
+
+@dataclass(frozen=True)
+class Table:
+    """A file's header and the cells below it, with each row's line number for messages, and the lines above it."""
+
+    name: str
+    header: list[str]
+    cells: Array
+    lines: Array
+    above: list[str]
+
+    def error(self, row: int, problem: str) -> PluviscopeError:
+        """An error that points at a row."""
+        return PluviscopeError(f"{self.name}, line {self.lines[row]}: {problem}")
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """The headings in their plain form."""
+        return [plain(heading) for heading in self.header]
+
+    def find(self, *spellings: str) -> int | None:
+        """The column with the first of these plain headings that there is."""
+        return next((self.labels.index(each) for each in spellings if each in self.labels), None)
+
+    def column(self, *spellings: str) -> int:
+        """The same, for a column that the format must have."""
+        if (found := self.find(*spellings)) is None:
+            raise PluviscopeError(f"{self.name} lacks the column '{spellings[0]}'. Export it again, whole.")
+        return found
+
+    def only(self, rows: Array) -> "Table":
+        """Some of the rows."""
+        return Table(self.name, self.header, self.cells[rows], self.lines[rows], self.above)
+
+    def text(self, column: int) -> Array:
+        """A column's trimmed cells."""
+        codes, spellings = pd.factorize(self.cells[:, column])
+        return np.array([each.strip() for each in spellings], dtype=object)[codes]
+
+    def numbers(self, columns: int | Sequence[int]) -> Array:
+        """One column or several as floats."""
+        cells = self.cells[:, columns]
+        codes, spellings = pd.factorize(cells.ravel())
+        values = [number(each) for each in spellings]
+        if None in values:
+            row, column = divmod(int(np.argmax(codes == values.index(None))), cells[0:1].size)
+            raise self.error(
+                row,
+                f"'{spellings[values.index(None)].strip()[:40]}' in column '{self.header[np.ravel(columns)[column]]}' "
+                "is not a number. Write a plain decimal number, or leave the cell empty if the value is missing.",
+            )
+        return np.array(values, dtype=float)[codes].reshape(cells.shape)
+
+    def is_words(self, column: int) -> bool:
+        """Whether a column has text, and no number."""
+        spellings = pd.unique(self.cells[:, column])
+        return None in map(number, spellings) and not any(_NUMBER.fullmatch(each.strip()) for each in spellings)
+
+
+def _encoding(raw: bytes) -> str:
+    if marked := next((name for mark, name in _MARKS if raw.startswith(mark)), None):
+        return marked
+    halves = raw[:400:2], raw[1:400:2]
+    for name, zeros, letters in (("utf-16-be", *halves), ("utf-16-le", *halves[::-1])):
+        if zeros.count(0) > 0.9 * len(zeros) and not letters.count(0):
+            return name
+    return "utf-8-sig"
+
+
+def _split(lines: Sequence[str], separator: str) -> list[list[str]]:
+    """One row for each line; a quoted cell that runs over several leaves empty rows before its own."""
+    if separator == " ":
+        lines = [line.strip().replace("\t", " ") for line in lines]
+    reader, rows = csv.reader(lines, delimiter=separator, skipinitialspace=True), []
+    for row in reader:
+        rows += [[]] * (reader.line_num - 1 - len(rows)) + [row]
+    return rows
+
+
+def _is_footer(row: list[str]) -> bool:
+    """A line of words below a table, such as its source."""
+    return not "".join(row[1:]).strip() and bool(re.match(r"[^\W\d]{3}.*[ :]|<", row[0]))
+
+
+class Document:
+    """A text file. `assumed` is whether it was read as Windows-1252 because it is not UTF-8."""
+
+    def __init__(self, name: str, raw: bytes) -> None:
+        encoding = _encoding(raw)
+        text = raw.decode(encoding, errors="surrogateescape" if encoding == "utf-8-sig" else "replace")
+        if "\0" in text:
+            raise PluviscopeError(f"{name} is not a text table. Save it as CSV or .xlsx.")
+        self.name, self.assumed = name, not text.isascii() and bool(_NOT_UTF8.search(text))
+        if self.assumed:
+            text = _NOT_UTF8.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+        self.lines = io.StringIO(text.rstrip("\x1a").replace("\ufeff", ""), newline=None).readlines()
+        self._heads: dict[int, list[tuple[str, list[str]]]] = {}
+
+    @property
+    def top(self) -> range:
+        """The lines among which a header is looked for."""
+        return range(min(len(self.lines), _LINES_ABOVE_HEADER))
+
+    def splits(self, index: int) -> list[tuple[str, list[str]]]:
+        """The ways to cut one line into two cells or more, the likeliest first."""
+        if index not in self._heads:
+            line, following = self.lines[index][:100_000], "".join(self.lines[index + 1 : index + 3])
+            separators = [each for each in _SEPARATORS if each in line] or [" "]
+            # A comma may be a decimal mark or part of a heading, so it comes last where the next lines have another.
+            separators.sort(key=lambda each: (each in following, each != ",", line.count(each)), reverse=True)
+            cuts = [(each, _split([line], each)[0]) for each in separators]
+            self._heads[index] = [(each, [cell.strip() for cell in cells]) for each, cells in cuts if len(cells) > 1]
+        return self._heads[index]
+
+    def find_header(self, is_header: Callable[[set[str]], object]) -> tuple[int, str] | None:
+        """The first line whose plain cells satisfy `is_header`, and its separator. A title is not taken for one."""
+        for index in self.top:
+            for separator, cells in self.splits(index):
+                if sum(map(bool, cells)) > 1 and is_header({plain(cell) for cell in cells}):
+                    below = next((k for k in self.top[index + 1 :] if re.search(r"\w", self.lines[k])), None)
+                    if below is None or separator != " " or len(dict(self.splits(below)).get(" ", ())) == len(cells):
+                        return index, separator
+        return None
+
+    def table(self, is_header: Callable[[set[str]], object]) -> Table | None:
+        """The table under the header that `find_header` finds."""
+        found = self.find_header(is_header)
+        return found and self.table_at(*found)
+
+    def table_at(self, index: int, separator: str, header: list[str] | None = None) -> Table:
+        """The table that starts on a line: with its header there, or with its first row if a `header` is given."""
+        try:
+            rows = list(enumerate(_split(self.lines[index:], separator), index + 1))
+        except csv.Error as error:
+            raise PluviscopeError(f"{self.name} is not valid CSV ({error}). Look for a quote left open.") from error
+        rows = [(line, row) for line, row in rows if "".join(row).strip()]
+        first = rows.pop(0)[1] if header is None else header
+        header = [cell.strip() for cell in first]
+        while not header[-1]:
+            header.pop()
+        width = len(header)
+        body = [(line, row) for line, row in rows if row[0][:1] != "#" and row != first]
+        while body and _is_footer(body[-1][1]):
+            body.pop()
+        if not body:
+            raise PluviscopeError(f"{self.name} has a header but no rows. Export it again with its data.")
+        for line, row in body:
+            if len(row) != width and (len(row) < width or "".join(row[width:]).strip()):
+                raise PluviscopeError(
+                    f"{self.name}, line {line}: there are {len(row)} cells, but the header has {width}. "
+                    "Give each row one cell for each column; a missing value is an empty cell."
+                )
+        cells = np.array([row[:width] for _, row in body], dtype=object)
+        return Table(self.name, header, cells, np.array([line for line, _ in body]), self.lines[:index])

@@ -1,0 +1,1 @@
+"""Quality checks. They flag, and never alter."""
