@@ -53,8 +53,12 @@ def figures(items: Iterable[tuple[str, str, str, str, str]]) -> str:
     return f'<dl class="figures">{"".join(tile.format(*map(escape, item)) for item in items)}</dl>'
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[str]], marked: Iterable[tuple[int, int]] = ()) -> str:
-    """Words in the first column and numbers in the others. The cells `marked` by row and column stand out."""
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], marked: Iterable[tuple[int, int]] = (), style: str = ""
+) -> str:
+    """Words in the first column and numbers in the others; or all words, with the `style` "words".
+
+    The cells `marked` by row and column stand out."""
     strong = set(marked)
     head = "".join(f'<th scope="col">{escape(title)}</th>' for title in header)
     body = "".join(
@@ -63,4 +67,4 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], marked: Iterable
         + "</tr>"
         for i, row in enumerate(rows)
     )
-    return f'<div class="table"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+    return f'<div class="table {style}"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'

@@ -6,7 +6,7 @@ import webbrowser
 
 import click
 
-from engine import Network, PluviscopeError
+from engine import PluviscopeError, Readings
 
 _USUAL_PORT = 5006
 _EVERY_ADDRESS = ("0.0.0.0", "::", "")
@@ -29,7 +29,7 @@ def _free_port(address: str, port: int | None) -> int:
         return _free_port(address, 0)
 
 
-def run_server(network: Network | None, address: str, port: int | None, show: bool, seed: int) -> None:
+def run_server(readings: Readings | None, address: str, port: int | None, show: bool, seed: int) -> None:
     """Serve until interrupted."""
     port = _free_port(address, port)
     click.echo("Starting Pluviscope…", err=True)
@@ -41,7 +41,7 @@ def run_server(network: Network | None, address: str, port: int | None, show: bo
     host = "127.0.0.1" if everywhere else f"[{address}]" if ":" in address else address
     origins = ["*"] if everywhere else [f"{name}:{port}" for name in (host, "localhost")]
     server = pn.serve(
-        {"/": lambda: build_page(network, seed)},
+        {"/": lambda: build_page(readings, seed)},
         address=address,
         port=port,
         websocket_origin=origins,

@@ -10,8 +10,9 @@ from panel.util import edit_readonly
 from threadpoolctl import threadpool_limits
 
 import engine
-from dashboard import markup
+from dashboard import markup, wording
 from dashboard.links import asked_for, write_link
+from dashboard.pages.data.page import data_page
 from dashboard.pages.explore.page import explore_page, place_in_url
 from dashboard.pages.models.page import models_page
 from dashboard.plots import theme
@@ -28,7 +29,6 @@ gv.renderer("bokeh").webgl = False  # twice as slow without a GPU
 threadpool_limits(1)  # the matrices are small, and idle BLAS threads spin on the cores that the workers need
 
 _THEME = {"palette": {"primary": {"main": theme.NAVY}}, "typography": {"button": {"textTransform": "none"}}}
-_PAGES = {"explore": explore_page, "models": models_page}
 _ON_NAVY = {
     "& .MuiTab-root": {"color": theme.PALE_BLUE, "fontSize": 15},
     "& .MuiTab-root.Mui-selected": {"color": "white"},
@@ -36,11 +36,19 @@ _ON_NAVY = {
 }
 
 
-def _pages(session: Session) -> Switcher:
+def _pages(session: Session, readings: engine.Readings, opening: str) -> Switcher:
     """The pages, of which the address names the open one, and the model."""
-    names, location = list(_PAGES), pn.state.location
-    first = names.index(asked_for("page")) if asked_for("page") in names else 0
-    views = {name.capitalize(): partial(build, session) for name, build in _PAGES.items()}
+
+    def explore() -> None:
+        pages.tabs.active = 0
+
+    views = {
+        "Explore": partial(explore_page, session),
+        "Data": partial(data_page, session, readings, session.network, explore),
+        "Models": partial(models_page, session),
+    }
+    names, location = [name.lower() for name in views], pn.state.location
+    first = names.index(asked_for("page") if asked_for("page") in names else opening)
     pages = Switcher(views, first, sx=_ON_NAVY, margin=(0, 24))
 
     def write() -> None:
@@ -52,13 +60,20 @@ def _pages(session: Session) -> Switcher:
     return pages
 
 
-def build_page(network: engine.Network | None = None, seed: int = 0) -> pmui.Page:
-    """The dashboard on a network: by default the paper's if it is on disk, else the demo. Its fit starts at once."""
+def build_page(readings: engine.Readings | None = None, seed: int = 0) -> pmui.Page:
+    """The dashboard on some gauges: by default the paper's if on disk, else the demo. Their fit starts at once.
+
+    Gauges that have no coordinates yet, or are too many to fit soon, open on the Data page instead.
+    """
+    readings = readings or engine.read_gauges(default_data())
+    placed = sum(gauge.placed for gauge in readings.gauges)
+    ready = placed and not wording.too_many_gauges(placed, "")
+    network = readings.network() if ready else engine.load_network(default_data())
     model = asked_for("model") if asked_for("model") in MODELS else DEFAULT_MODEL
-    session = Session(network or engine.load_network(default_data()), seed, model_name=model, place=place_in_url())
+    session = Session(network, seed, model_name=model, place=place_in_url())
     if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
         session.refit()
-    pages, logo = _pages(session), markup.asset("logo.svg")
+    pages, logo = _pages(session, readings, "explore" if ready else "data"), markup.asset("logo.svg")
     page = pmui.Page(
         title="Pluviscope",
         logo=logo,

@@ -1,6 +1,7 @@
 """What one visitor has chosen and what has been fitted for them. The views watch this and hold nothing themselves."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -47,6 +48,8 @@ class Session(param.Parameterized):
     place = param.Parameter(doc="The chosen latitude and longitude, or None.")
     typed_values = param.Dict({}, doc="Site covariates that were typed for this place.")
     rasters = param.Dict({}, doc="The file of each site covariate that has one.")
+    regions = param.Parameter((), doc="Polygons to draw and to average over.")
+    clip = param.Boolean(True, label="Clip the map to them", doc="Whether the map ends at the regions.")
     fit = param.ClassSelector(class_=engine.Fit, doc="The last fit of this network. It may be out of date.")
 
     def __init__(self, network: engine.Network, seed: int = 0, **params: Any) -> None:
@@ -120,8 +123,16 @@ class Session(param.Parameterized):
         return {name: float(value) for name, value in values.items() if np.isfinite(value)}
 
     def open(self, network: engine.Network) -> None:
-        """Change to other gauges, and fit them."""
-        self._take(network, self.events.threshold, None)
+        """Change to other gauges, and fit them. The same gauges with other readings keep their place and settings."""
+        old, new = self.network.stations, network.stations
+        if old.ids == new.ids and np.array_equal([old.latitude, old.longitude], [new.latitude, new.longitude]):
+            events = engine.find_events(network, self.events.threshold)
+            with suppress(engine.PluviscopeError):
+                events = engine.with_covariates(events, self.events.covariate_names)
+            self.mapper = None
+            self.param.update(network=network, events=events, fit=None)
+        else:
+            self._take(network, self.events.threshold, None)
         self.refit()
 
     def set_threshold(self, threshold: float) -> None:

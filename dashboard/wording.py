@@ -1,13 +1,33 @@
 """Results in plain words, shared by the pages and the command line."""
 
 import math
+from collections.abc import Sequence
 
+from engine.errors import listing
+from engine.heavy_rain.areas import RegionMean
 from engine.heavy_rain.events import Events
 from engine.heavy_rain.fit import Fit
 from engine.heavy_rain.interface import Estimate, Quantity
-from engine.heavy_rain.periods import MONTH_NAMES
+from engine.heavy_rain.periods import MONTH_NAMES, Period
 from engine.heavy_rain.places import Place
 from engine.heavy_rain.prediction import Prediction
+
+_MOST_QUICK_GAUGES = 250
+
+
+def too_many_gauges(count: int, how: str) -> str:
+    """Advice for a network whose fit would be very slow; empty for any other."""
+    return f"A fit of {count:,} gauges can take hours. Choose fewer with {how}." * (count > _MOST_QUICK_GAUGES)
+
+
+def region_warnings(means: Sequence[RegionMean], fit: Fit, period: Period) -> list[str]:
+    """What must be shown beside regions' means."""
+    found, months = list(fit.warnings), fit.events.months
+    if partial := [each.name for each in means if each.covered < 0.95]:
+        found.append(f"The gauges do not reach all of {listing(partial)}. A mean is of the part that they reach.")
+    if period.year and not months.is_complete(period):
+        found.append(f"The record holds only {months.weights(period) @ months.days:.0f} days of {period}.")
+    return found
 
 
 def days(value: float) -> str:

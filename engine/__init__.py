@@ -3,11 +3,16 @@
 from engine.catalogue import fetch
 from engine.errors import PluviscopeError
 from engine.fit_cache import cached_fit
-from engine.gauges.network import Network, Stations
+from engine.gauges.indices import IndexSeries, compute_index
+from engine.gauges.network import Mask, Network, Stations
+from engine.gauges.quality.report import QualityReport, check_gauges
+from engine.gauges.readings import Flag, Gauge, Readings
+from engine.heavy_rain.areas import RegionMean, region_means
 from engine.heavy_rain.covariates import with_covariates
 from engine.heavy_rain.events import Events, find_events
 from engine.heavy_rain.fit import Fit, fit_model
 from engine.heavy_rain.hawkes.priors import HawkesPriors, ProcessPrior
+from engine.heavy_rain.interface import Estimate
 from engine.heavy_rain.map_files import save_map
 from engine.heavy_rain.maps import predict_map
 from engine.heavy_rain.mcmc import Sampling
@@ -17,20 +22,30 @@ from engine.heavy_rain.prediction import Prediction, predict
 from engine.heavy_rain.regional.priors import RegionalPriors
 from engine.heavy_rain.simulation import Simulation, simulate
 from engine.heavy_rain.validation import Scores, Validation, validate
-from engine.sources import load_network
+from engine.regions import Region, load_regions
+from engine.sources import load_network, read_gauges
 from engine.store import load_fit, save_fit
 from engine.version import __version__
 
 __all__ = [
+    "Estimate",
     "Events",
     "Fit",
+    "Flag",
+    "Gauge",
     "HawkesPriors",
+    "IndexSeries",
     "Interpolation",
+    "Mask",
     "Network",
     "Period",
     "PluviscopeError",
     "Prediction",
     "ProcessPrior",
+    "QualityReport",
+    "Readings",
+    "Region",
+    "RegionMean",
     "RegionalPriors",
     "Sampling",
     "Scores",
@@ -40,13 +55,18 @@ __all__ = [
     "Validation",
     "__version__",
     "cached_fit",
+    "check_gauges",
+    "compute_index",
     "fetch",
     "find_events",
     "fit_model",
     "load_fit",
     "load_network",
+    "load_regions",
     "predict",
     "predict_map",
+    "read_gauges",
+    "region_means",
     "save_fit",
     "save_map",
     "simulate",

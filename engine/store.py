@@ -146,3 +146,12 @@ def load_fit(path: str | PathLike[str]) -> Fit:
         raise PluviscopeError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
     except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
         raise PluviscopeError(f"{path} is not a Pluviscope fit, or it is damaged. {mend}") from error
+
+
+def is_fit(path: Path) -> bool:
+    """Whether a file is a fit that this release opens."""
+    try:
+        load_fit(path)
+    except PluviscopeError:
+        return False
+    return True

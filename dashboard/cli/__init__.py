@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from dashboard.cli import commands, studies
+from dashboard.cli import commands, gauge_commands, map_commands, studies
 from engine import PluviscopeError, __version__
 
 
@@ -35,7 +35,9 @@ class _Commands(click.Group):
 
 
 @click.group(
-    cls=_Commands, commands=commands.ALL + studies.ALL, context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Commands,
+    commands=[*commands.ALL, *gauge_commands.ALL, *map_commands.ALL, *studies.ALL],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="pluviscope")
 def main() -> None:

@@ -1,4 +1,4 @@
-"""The commands. Each parses its arguments, calls the engine and prints."""
+"""The commands that serve, fetch, fit and predict. Each parses its arguments, calls the engine and prints."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -8,30 +8,20 @@ import click
 
 import engine
 from dashboard import wording
-from dashboard.cli import options, terminal
-from engine.files import check_destination
-from engine.heavy_rain.map_files import map_writer
-from engine.heavy_rain.maps import DEFAULT_SIZE
+from dashboard.cli import data_options, options, terminal
+from dashboard.cli.data_options import Data
 from engine.heavy_rain.models import DEFAULT_MODEL, MODELS, find_model
 from engine.seeds import check_seed
 
 
-def _check_output(output: Path, inputs: list[Path]) -> None:
-    check_destination(output)
-    if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
-        raise engine.PluviscopeError(f"{output} is an input of this command. Write to another file.")
-
-
 @click.command()
-@options.data(required=False)
+@data_options.data(required=False)
 @click.option("--port", type=click.IntRange(0, 65535), help="Default: 5006, or a free port if that is taken.")
 @click.option("--address", default="127.0.0.1", show_default=True, help="0.0.0.0 lets other computers in.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
 @options.seed
 def serve(
-    data: tuple[str, ...],
-    stations: Path | None,
-    units: str,
+    data: Data,
     port: int | None,
     address: str,
     no_browser: bool,
@@ -39,25 +29,25 @@ def serve(
 ) -> None:
     """Open the dashboard on DATA: demo, a catalogue name, a folder or files."""
     check_seed(seed)
-    if not data and (stations or units != "mm"):
-        raise engine.PluviscopeError("--stations and --units describe a rain table. Name that table too.")
-    network = engine.load_network(data, stations=stations, units=units) if data else None
+    if not data.names and data.has_options:
+        raise engine.PluviscopeError("Those options describe the data. Name the data too.")
+    readings = data.read() if data.names else None
     from dashboard.server import run_server
 
-    run_server(network, address, port, not no_browser, seed)
+    run_server(readings, address, port, not no_browser, seed)
 
 
 @click.command()
 @click.argument("name")
 def fetch(name: str) -> None:
-    """Download the catalogue data set NAME, maranhao or oni, and print its folder."""
+    """Download the catalogue data set NAME (maranhao, ceara or oni), and print its folder."""
     with terminal.progress_bar() as progress:
         folder = engine.fetch(name, progress=progress)
     click.echo(folder)
 
 
 @click.command()
-@options.data(required=True)
+@data_options.data()
 @click.option("--model", default=DEFAULT_MODEL, show_default=True, help=f"{', '.join(MODELS)}.")
 @options.threshold
 @options.covariates
@@ -69,9 +59,7 @@ def fetch(name: str) -> None:
 @options.seed
 @options.as_json
 def fit(
-    data: tuple[str, ...],
-    stations: Path | None,
-    units: str,
+    data: Data,
     model: str,
     threshold: float,
     covariates: tuple[str, ...],
@@ -85,12 +73,13 @@ def fit(
 ) -> None:
     """Fit a model to the heavy-rain days of DATA: demo, a catalogue name, a folder or files."""
     find_model(model)
-    tables = [Path(item, name) for item in data for name in ("", "rain.csv", "stations.csv")]
-    _check_output(output, [*tables, stations or Path(data[0]).parent / "stations.csv"])
+    given = [Path(name) for name in data.names]
+    options.check_output(output, [*given, data.stations or given[0].parent / "stations.csv"])
     limit = max(draws, engine.Sampling.max_draws) if max_draws is None else max_draws
     sampling = engine.Sampling(draws=draws, max_draws=limit)
-    events = engine.find_events(engine.load_network(data, stations=stations, units=units), threshold)
+    events = engine.find_events(data.read().network(), threshold)
     events = engine.with_covariates(events, covariates)
+    terminal.tell("Note", filter(None, [wording.too_many_gauges(len(events.stations), "--complete, --from and --to")]))
     with terminal.progress_bar() as progress:
         fitter = engine.fit_model if no_cache else engine.cached_fit
         result = fitter(events, model, priors=priors, sampling=sampling, seed=seed, progress=progress)
@@ -105,7 +94,7 @@ def fit(
     if as_json:
         health = {"max_rhat": found.max_rhat, "min_ess": found.min_ess, "converged": found.converged}
         about = {"model": model, "threshold": threshold, "simulated": events.source.simulated}
-        about["covariates"] = events.covariate_names
+        about |= {"covariates": events.covariate_names, "masks": [asdict(mask) for mask in events.masks]}
         messages = {"notes": result.notes, "warnings": result.warnings}
         terminal.print_json({**about, "seconds": result.seconds, **health, "stations": rows, **messages})
         return
@@ -175,41 +164,4 @@ def predict(
     )
 
 
-@click.command("map")
-@click.argument("fit_file", metavar="FIT", type=options.FILE)
-@click.option("-o", "--output", type=options.FILE, required=True, help="A .nc (CF NetCDF) or .tif (GeoTIFF) file.")
-@click.option("--year", type=int, help="Map one year, instead of the average year.")
-@options.months("Count only these months, such as 1-6.")
-@options.interpolation
-@options.site_covariates("NAME=FILE", "A raster of a site covariate, such as a GeoTIFF.")
-@click.option("--size", type=int, default=DEFAULT_SIZE, show_default=True, help="Cells on each side.")
-@options.seed
-def map_(
-    fit_file: Path,
-    output: Path,
-    year: int | None,
-    season: engine.Season | None,
-    radius: str,
-    power: float,
-    covariates: dict[str, str],
-    size: int,
-    seed: int,
-) -> None:
-    """Write every map layer of a fit on a grid."""
-    map_writer(output)
-    _check_output(output, [fit_file, *map(Path, covariates.values())])
-    period, interpolation = engine.Period(year, season or engine.Season()), engine.Interpolation(radius, power)
-    layers = engine.predict_map(
-        engine.load_fit(fit_file),
-        period=period,
-        interpolation=interpolation,
-        size=size,
-        covariates=covariates,
-        seed=seed,
-    )
-    engine.save_map(layers, output)
-    terminal.tell("Warning", filter(None, [layers.attrs["warnings"]]))
-    click.echo(output)
-
-
-ALL = [serve, fetch, fit, predict, map_]
+ALL = [serve, fetch, fit, predict]

@@ -9,14 +9,15 @@ from typing import Any
 import click
 
 from engine import PluviscopeError, Season
-from engine.gauges.tables import MM_PER_UNIT
+from engine.files import check_destination
 from engine.heavy_rain.events import DEFAULT_THRESHOLD
+from engine.store import is_fit
 
 Decorator = Callable[[Any], Any]
 FILE = click.Path(path_type=Path)
 
 
-def _together(*decorators: Decorator) -> Decorator:
+def together(*decorators: Decorator) -> Decorator:
     def apply(command: Any) -> Any:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -60,15 +61,6 @@ def site_covariates(metavar: str, purpose: str) -> Decorator:
     return click.option("--covariate", "covariates", multiple=True, metavar=metavar, callback=_pairs, help=purpose)
 
 
-def data(required: bool) -> Decorator:
-    """DATA, with its coordinates and unit."""
-    return _together(
-        click.argument("data", nargs=-1, required=required),
-        click.option("--stations", type=FILE, help="The table of coordinates, if not stations.csv beside the rain."),
-        click.option("--units", type=click.Choice(list(MM_PER_UNIT)), default="mm", help="The unit of the rain."),
-    )
-
-
 def months(purpose: str) -> Decorator:
     """--months."""
     return click.option("--months", "season", metavar="A-B", callback=_season, help=purpose)
@@ -83,9 +75,23 @@ threshold = click.option(
 covariates = click.option(
     "--covariate", "covariates", multiple=True, metavar="NAME", help="For regional: oni, or a column of the stations."
 )
-interpolation = _together(
+interpolation = together(
     click.option(
         "--radius", default="R3", show_default=True, metavar="R1|R2|R3|KM", help="For hawkes: the neighbours' radius."
     ),
     click.option("--power", type=float, default=1.0, show_default=True, help="Weights fall as distance^(-power)."),
 )
+period = together(
+    click.option("--year", type=int, help="One year, instead of the average year."),
+    months("Count only these months, such as 1-6."),
+    site_covariates("NAME=FILE", "A raster of a site covariate, such as a GeoTIFF."),
+)
+
+
+def check_output(output: Path, inputs: list[Path]) -> None:
+    """Refuse an output that cannot be written, or that would replace an input or a data file in an input folder."""
+    check_destination(output)
+    if output.exists():
+        inside = any(path.resolve() in output.resolve().parents for path in inputs) and not is_fit(output)
+        if inside or any(path.exists() and output.samefile(path) for path in inputs):
+            raise PluviscopeError(f"{output} is an input of this command. Write to another file.")

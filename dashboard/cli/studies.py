@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
-from pathlib import Path
 
 import click
 
 import engine
 from dashboard import score_words, wording
-from dashboard.cli import options, terminal
+from dashboard.cli import data_options, options, terminal
+from dashboard.cli.data_options import Data
 from engine.heavy_rain.models import MODELS
 from engine.heavy_rain.ranking import rank
 from engine.heavy_rain.validation import BASELINES
@@ -33,7 +33,7 @@ def _as_json(result: engine.Validation, ids: tuple[str, ...]) -> dict[str, objec
 
 
 @click.command()
-@options.data(required=True)
+@data_options.data()
 @click.option(
     "--model",
     "models",
@@ -48,9 +48,7 @@ def _as_json(result: engine.Validation, ids: tuple[str, ...]) -> dict[str, objec
 @options.seed
 @options.as_json
 def validate(
-    data: tuple[str, ...],
-    stations: Path | None,
-    units: str,
+    data: Data,
     models: tuple[str, ...],
     folds: int | None,
     threshold: float,
@@ -61,7 +59,7 @@ def validate(
     as_json: bool,
 ) -> None:
     """Score models on gauges of DATA that they were not fitted to."""
-    events = engine.find_events(engine.load_network(data, stations=stations, units=units), threshold)
+    events = engine.find_events(data.read().network(), threshold)
     events, interpolation = engine.with_covariates(events, covariates), engine.Interpolation(radius, power)
     with terminal.progress_bar() as progress:
         results = engine.validate(

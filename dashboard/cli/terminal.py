@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date
 
 import click
 import rich.console
@@ -12,8 +13,8 @@ from engine.progress import Progress
 
 
 @contextmanager
-def progress_bar() -> Iterator[Progress]:
-    """A bar on a terminal; elsewhere, a line for each new stage."""
+def progress_bar(lines: bool = True) -> Iterator[Progress]:
+    """A bar on a terminal; elsewhere, a line for each new stage, if `lines` are wanted."""
     console, said = rich.console.Console(stderr=True), set()
     columns = rich.progress.TextColumn("{task.description}", markup=False), rich.progress.BarColumn()
     bar = rich.progress.Progress(*columns, rich.progress.TimeElapsedColumn(), console=console, transient=True)
@@ -23,7 +24,7 @@ def progress_bar() -> Iterator[Progress]:
         if console.is_terminal:
             bar.start()
             bar.update(task, completed=min(fraction, 0.999), description=message)
-        elif message not in said:
+        elif lines and message not in said:
             said.add(message)
             click.echo(message, err=True)
 
@@ -42,7 +43,7 @@ def tell(kind: str, messages: Iterable[str]) -> None:
 
 def print_json(value: object) -> None:
     """One JSON document."""
-    click.echo(json.dumps(value, indent=2, allow_nan=False))
+    click.echo(json.dumps(value, indent=2, allow_nan=False, default=date.isoformat))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -30,11 +30,22 @@ def _projected(frame: MapFrame, shape: shapely.Geometry) -> geopandas.GeoSeries:
     return parts[~parts.is_empty].simplify((frame.bounds[2] - frame.bounds[0]) / _FINEST_DETAIL)
 
 
-def _path(frame: MapFrame, shape: shapely.Geometry, **style: object) -> hv.Path:
+def _points(frame: MapFrame, shape: shapely.Geometry) -> Array:
     """Many lines as one, parted by NaN: a path of many pieces takes seconds to render."""
     points, line = shapely.get_coordinates(_projected(frame, shape), return_index=True)
-    points = np.insert(points, np.flatnonzero(np.diff(line)) + 1, np.nan, axis=0).astype(np.float32)
-    return hv.Path([points]).opts(**style)
+    return np.insert(points, np.flatnonzero(np.diff(line)) + 1, np.nan, axis=0).astype(np.float32)
+
+
+def _path(frame: MapFrame, shape: shapely.Geometry, **style: object) -> hv.Path:
+    return hv.Path([_points(frame, shape)]).opts(**style)
+
+
+def borders(frame: MapFrame, shapes: list[shapely.Geometry]) -> Array:
+    """The outlines of polygons, as far as the map can be panned."""
+    if not shapes:
+        return np.empty((0, 2))
+    lines = shapely.MultiLineString(list(shapely.get_parts(shapely.boundary(shapes))))
+    return _points(frame, shapely.clip_by_rect(lines, *surroundings(frame)))
 
 
 def land(frame: MapFrame) -> hv.Polygons:

@@ -14,6 +14,11 @@ from dashboard.plots import theme
 from engine.arrays import Array
 
 
+def milliseconds(dates: Array) -> Array:
+    """Dates as a time axis takes them."""
+    return dates.astype("datetime64[ms]").astype(float)
+
+
 class Chart(pn.viewable.Viewer):
     """A captioned figure whose values start from 0."""
 

@@ -9,7 +9,7 @@ from bokeh.models import BasicTicker, HoverTool
 
 from dashboard import markup
 from dashboard.plots import theme
-from dashboard.plots.chart import Bars, Chart
+from dashboard.plots.chart import Bars, Chart, milliseconds
 from engine import Events, Period, Prediction
 from engine.arrays import Array
 from engine.heavy_rain.events import HEAVY, MISSING
@@ -21,7 +21,7 @@ _MOST_POINTS = 1000
 
 
 def _milliseconds(events: Events, days: Array) -> Array:
-    return (events.start + days).astype("datetime64[ms]").astype(float)
+    return milliseconds(events.start + days)
 
 
 def _thinned(daily: Array) -> Array:

@@ -36,7 +36,7 @@ class MapFrame:
         self.box = west, south, east, north = covered_box(stations)
         (left, right), (bottom, top) = project([south, north], [west, east])
         self.bounds = float(left), float(bottom), float(right), float(max(top, bottom + 1e3))
-        self.grid = self._grid(DEFAULT_SIZE)
+        self.grid, self.fine_grid = self._grid(DEFAULT_SIZE), self._grid(_PIXELS_IN_CELL * DEFAULT_SIZE)
 
     def _grid(self, cells: int) -> Grid:
         left, bottom, right, top = self.bounds
@@ -49,7 +49,7 @@ class MapFrame:
     @cached_property
     def fade(self) -> Array:
         """By pixel: 0 near the gauges, rising smoothly to 1 at the limit of their reach."""
-        fine = self._grid(_PIXELS_IN_CELL * DEFAULT_SIZE)
+        fine = self.fine_grid
         row = np.ones_like(fine.longitude)
         far = np.array([self.stations.distances_from(y * row, fine.longitude).min(axis=1) for y in fine.latitude])
         ramp = np.clip((far / reach_km(self.stations) - _FADES_FROM) / (1 - _FADES_FROM), 0, 1)

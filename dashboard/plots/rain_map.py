@@ -1,6 +1,6 @@
 """The map. GeoViews renders it once; after that only its data sources change, which is fast and keeps the zoom."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import geoviews as gv
@@ -12,7 +12,7 @@ from cartopy.crs import GOOGLE_MERCATOR
 
 from dashboard import wording
 from dashboard.plots import theme
-from dashboard.plots.basemap import basemap, land
+from dashboard.plots.basemap import basemap, borders, land
 from dashboard.plots.frame import MapFrame, unproject
 from dashboard.plots.labels import label_offsets
 from dashboard.plots.map_figure import add_colour_bar, dot_at, map_figure
@@ -22,6 +22,7 @@ from engine.heavy_rain.events import Events
 from engine.heavy_rain.interface import Quantity
 from engine.heavy_rain.periods import MONTH_NAMES
 from engine.heavy_rain.places import Place
+from engine.regions import Region, inside
 
 _MOST_LABELS = 25
 _LEAST_WEIGHT = 0.015  # that is drawn where no radius bounds the neighbours
@@ -34,6 +35,7 @@ class RainMap:
 
     def __init__(self, frame: MapFrame, outline: Array | None, on_click: Callable[[float, float], None]) -> None:
         self._frame, self._on_click = frame, on_click
+        self._kept: Array | bool = True  # the pixels that are painted
         stations = frame.stations
         self._x, self._y = frame.project(stations.latitude, stations.longitude)
         self._colours = LinearColorMapper(palette=[theme.LAND], nan_color="rgba(0,0,0,0)")
@@ -81,6 +83,8 @@ class RainMap:
 
     def _add_place_marks(self) -> None:
         figure = self.figure
+        self._borders = ColumnDataSource({"x": [], "y": []}, name="regions")
+        figure.line("x", "y", source=self._borders, color=theme.INK, width=1.1, alpha=0.8)
         self._ring = ColumnDataSource({"x": [], "y": []}, name="ring")
         self._pin = ColumnDataSource({"x": [], "y": []}, name="pin")
         self._links = ColumnDataSource({key: [] for key in ("x", "y", "x0", "y0", "width", "label")}, name="links")
@@ -117,6 +121,7 @@ class RainMap:
             pixels = self._frame.month_pixels(cells)
         else:
             pixels = np.full((2, 2), np.nan, np.float32) if cells is None else self._frame.pixels(cells)
+        pixels = pixels if cells is None else np.where(self._kept, pixels, np.float32(np.nan))
         observed = np.full(len(self._x), np.nan) if observed is None else observed
         clear = pixels.ravel() if cells is None else pixels[self._frame.fade < 0.5]
         clear = clear[np.isfinite(clear)]
@@ -132,6 +137,14 @@ class RainMap:
         self._raster.data_source.data["image"] = [pixels]
         means = [f"{mean:.1f} days a year" if mean >= 0 else "too many gaps" for mean in events.observed_mean()]
         self._gauges.data_source.data.update(value=observed, mean=means)
+
+    def show_regions(self, regions: Sequence[Region], clip: bool) -> None:
+        """Draw borders. With `clip`, later layers end at them, unless the regions lie off the map."""
+        shapes = [region.around(self._frame.stations.centre[1]) for region in regions]
+        self._borders.data = dict(zip("xy", borders(self._frame, shapes).T.copy(), strict=True))
+        fine = self._frame.fine_grid
+        kept = inside(regions, fine.latitude, fine.longitude)
+        self._kept = kept if clip and kept.any() else True
 
     def show_place(self, latitude: float, longitude: float, place: Place | None) -> None:
         """Mark a place. Unless it was refused, draw its radius and its neighbours' weights."""

@@ -8,6 +8,7 @@ from dashboard.sidebar.covariates import CovariatePicker, SiteValues
 from dashboard.sidebar.data_picker import DataPicker
 from dashboard.sidebar.model_picker import ModelPicker
 from dashboard.sidebar.prior_editor import PriorEditor
+from dashboard.sidebar.region_picker import RegionPicker
 from dashboard.state import Session
 
 
@@ -22,6 +23,7 @@ def sidebar(session: Session) -> pn.Column:
         SiteValues(session),
         NeighbourControls(session),
         SeasonControls(session),
+        RegionPicker(session),
         PriorEditor(session),
         sizing_mode="stretch_width",
         margin=(10, 8),

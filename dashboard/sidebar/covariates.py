@@ -15,6 +15,7 @@ from dashboard.fields import COMPACT, NumberField
 from dashboard.state import Session
 from dashboard.task import Task
 from dashboard.ticks import on_next_tick
+from dashboard.uploads import upload
 from engine import catalogue
 from engine.heavy_rain.covariates import check_raster
 from engine.heavy_rain.neighbours import gauge_at
@@ -107,13 +108,14 @@ class SiteValues(pn.viewable.Viewer):
         self._session.typed_values = {**self._session.typed_values, name: value}
 
     def _upload(self, name: str) -> pmui.FileInput:
-        button = pmui.FileInput(label=f"Raster of {name}", variant="outlined", **COMPACT)
-        button.param.watch(lambda event: self._uploaded(name, event.new), "value")
-        return button
+        return upload(
+            f"Raster of {name}", lambda files: self._uploaded(name, files[0].content), self._refuse, **COMPACT
+        )
 
-    def _uploaded(self, name: str, content: bytes | None) -> None:
-        if content is None:
-            return
+    def _refuse(self, words: str) -> None:
+        self._problem.object = markup.notices("error", [words])
+
+    def _uploaded(self, name: str, content: bytes) -> None:
         self._folder = self._folder or TemporaryDirectory(prefix="pluviscope-")
         session, path = self._session, Path(self._folder.name, f"{uuid4().hex}.tif")
         try:
@@ -123,7 +125,7 @@ class SiteValues(pn.viewable.Viewer):
             check_raster(session.shown_events, name, path)
         except engine.PluviscopeError as error:
             path.unlink(missing_ok=True)
-            self._problem.object = markup.notices("error", [str(error).replace(str(path), "the file")])
+            self._refuse(str(error).replace(str(path), "the file"))
             return
         self._problem.object, session.rasters = "", {**session.rasters, name: path}
         session.refit()

@@ -20,11 +20,12 @@ _PAPER, _OWN = "maranhao", "own"
 
 
 class DataPicker(pn.viewable.Viewer):
-    """Offers the demo, the catalogue's data sets that are on disk, and what the server was started with."""
+    """Offers the demo, the paper's gauges if they are on disk, and the user's own."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session, self._own, self._task = session, session.network, Task("download")
+        self._session, self._task = session, Task("download")
+        self._own = {self._key(session.network): session.network}  # as last opened, with their masks and choices
         self._select = pmui.Select(label="Gauges", options=self._choices(), value=self._key(session.network), **COMPACT)
         self._select.param.watch(self._chosen, "value")
         self._about = markup.pane(name="data", margin=(0, 4, 6, 4))
@@ -33,6 +34,7 @@ class DataPicker(pn.viewable.Viewer):
         )
         self._fetch.on_click(lambda _: self._task.start(partial(engine.fetch, _PAPER), self._fetched))
         self._draw()
+        session.param.watch(self._follow, "network")
         redraw = on_next_tick(self._draw)
         session.param.watch(redraw, ["events", "fit"])
         self._task.param.watch(redraw, ["running", "problem"])
@@ -42,18 +44,22 @@ class DataPicker(pn.viewable.Viewer):
 
     @staticmethod
     def _key(network: engine.Network) -> str:
-        known = {DEMO_SOURCE: DEMO, **{entry.source: name for name, entry in catalogue.CATALOGUE.items()}}
+        known = {DEMO_SOURCE: DEMO, catalogue.CATALOGUE[_PAPER].source: _PAPER}
         return known.get(network.source, _OWN)
 
     def _choices(self) -> dict[str, str]:
-        found = {entry.source.title: name for name, entry in catalogue.CATALOGUE.items() if catalogue.locate(name)}
-        return {DEMO_SOURCE.title: DEMO, **found, self._own.source.title: self._key(self._own)}
+        found = {catalogue.CATALOGUE[_PAPER].source.title: _PAPER} if catalogue.locate(_PAPER) else {}
+        return {DEMO_SOURCE.title: DEMO, **found, **{each.source.title: key for key, each in self._own.items()}}
+
+    def _follow(self, event: Any) -> None:
+        self._own[self._key(event.new)] = event.new
+        self._select.param.update(options=self._choices(), value=self._key(event.new))
 
     def _chosen(self, event: Any) -> None:
         if event.new == self._key(self._session.network):
             return
         try:
-            self._session.open(self._own if event.new == self._key(self._own) else engine.load_network(event.new))
+            self._session.open(self._own.get(event.new) or engine.load_network(event.new))
             self._task.problem = ""
         except engine.PluviscopeError as error:
             self._task.problem, self._select.value = str(error), event.old

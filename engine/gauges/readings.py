@@ -14,6 +14,11 @@ from engine.gauges.network import Mask, Network, Source, Stations, possible
 Day = np.datetime64 | date | str
 
 
+def as_date(day: np.datetime64) -> date:
+    """A NumPy day as Python's."""
+    return date.fromisoformat(str(day))
+
+
 @dataclass(frozen=True)
 class Flag:
     """Something doubtful, in plain words. It has a first and a last day unless it is about a whole record."""
@@ -22,6 +27,11 @@ class Flag:
     message: str
     start: date | None = None
     end: date | None = None
+
+    @classmethod
+    def over(cls, kind: str, message: str, start: np.datetime64, end: np.datetime64) -> "Flag":
+        """From NumPy's days."""
+        return cls(kind, message, as_date(start), as_date(end))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +57,7 @@ class Gauge:
         known = np.flatnonzero(~np.isnan(self.rain))
         if not len(known):
             raise PluviscopeError(f"Gauge {self.id} has no readings.")
-        object.__setattr__(self, "start", np.datetime64(self.start, "D") + known[0])
+        object.__setattr__(self, "start", np.datetime64(self.start).astype("datetime64[D]") + known[0])
         object.__setattr__(self, "rain", frozen(self.rain[known[0] : known[-1] + 1]))
 
     @property
@@ -58,7 +68,7 @@ class Gauge:
     @property
     def usable(self) -> Array:
         """The rain, with NaN for readings that cannot be rain."""
-        return np.where(possible(self.rain), self.rain, np.nan)
+        return self.usable_over(self.start, self.end)
 
     @property
     def placed(self) -> bool:
@@ -73,9 +83,14 @@ class Gauge:
             values[low:high] = self.rain[low - offset : high - offset]
         return values
 
+    def usable_over(self, first: np.datetime64, last: np.datetime64) -> Array:
+        """The same, with NaN for readings that cannot be rain."""
+        rain = self.over(first, last)
+        return np.where(possible(rain), rain, np.nan)
+
     def flag(self, kind: str, message: str, first: int, last: int) -> Flag:
         """A flag from one index of `rain` to another."""
-        return Flag(kind, message, (self.start + first).item(), (self.start + last).item())
+        return Flag.over(kind, message, self.start + first, self.start + last)
 
 
 def _day(given: Day, last: bool) -> np.datetime64:
@@ -125,7 +140,7 @@ class Readings:
         """A network's gauges."""
         s = network.stations
         gauges = tuple(
-            Gauge(s.ids[k], s.names[k], network.start, rain, s.latitude[k], s.longitude[k], own, network.source.title)
+            Gauge(s.ids[k], s.names[k], network.start, rain, s.latitude[k], s.longitude[k], own)
             for k, rain in enumerate(network.rain)
             if not np.isnan(rain).all()
             for own in [{name: values[k] for name, values in s.covariates.items()}]
@@ -136,6 +151,11 @@ class Readings:
     def span(self) -> tuple[np.datetime64, np.datetime64]:
         """The first and last day with a reading at any gauge."""
         return min(gauge.start for gauge in self.gauges), max(gauge.end for gauge in self.gauges)
+
+    @property
+    def years(self) -> tuple[int, int]:
+        """The first and last year with a reading."""
+        return as_date(self.span[0]).year, as_date(self.span[1]).year
 
     def _check_ids(self, ids: Collection[str]) -> None:
         known = [gauge.id for gauge in self.gauges]

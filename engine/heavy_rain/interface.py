@@ -128,6 +128,9 @@ class Predictor(Protocol):
     def surface(self, sites: Sites, rng: Generator) -> Surface:
         """The same at many places."""
 
+    def area(self, sites: Sites, weights: Array, period: Period, rng: Generator) -> Array:
+        """Expected heavy days by draw and place, drawn jointly; NaN at a place that is undetermined."""
+
     def simulate(self, site: Sites, runs: int, rng: Generator, progress: Progress) -> Array:
         """Whether each day is heavy in records that the model makes by itself, by run and day."""
 

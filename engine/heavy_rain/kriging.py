@@ -47,8 +47,21 @@ class Kriging:
             unexplained[node] = 1 - np.einsum("gp,gp->p", white, white)
         return mean, np.sqrt((self._shares * self._variance[:, None]) @ np.maximum(unexplained, 0))
 
+    def joint_deviates(self, latitude: Array, longitude: Array, rng: Generator, nugget: float = 0.0) -> Array:
+        """Standard normal values by draw and place, correlated as the kriging errors are at the median φ and σ²."""
+        decay, whiten, *_ = self._nodes[np.searchsorted(self._shares.mean(axis=0).cumsum(), 0.5)]
+        white = whiten @ np.exp(-np.minimum(decay * self._stations.distances_from(latitude, longitude).T, 50))
+        unexplained = (
+            np.exp(-np.minimum(decay * geometry.distances(latitude, longitude, latitude, longitude), 50))
+            - white.T @ white
+        )
+        own = nugget / max(np.median(self._variance), 1e-12) + 1e-6
+        root = np.linalg.cholesky(unexplained + own * np.eye(len(latitude)))
+        noise = rng.standard_normal((len(self._variance), len(root)))
+        return (noise - noise.mean(axis=0)) @ (root.T / np.linalg.norm(root, axis=1))
+
 
 def stratified_deviates(fields: int, draws: int, rng: Generator) -> Array:
-    """Standard normal values by field and draw. Places share them, which keeps a map smooth."""
+    """Standard normal values by field and draw, in one column. Places share them, which keeps a map smooth."""
     levels = ndtri((np.arange(draws) + 0.5) / draws)
-    return np.array([rng.permutation(levels) for _ in range(fields)])
+    return np.array([rng.permutation(levels) for _ in range(fields)])[..., None]

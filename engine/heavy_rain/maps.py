@@ -1,7 +1,7 @@
 """Maps of a fit: the count of heavy days, its uncertainty, and the model's own quantities."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from typing import TYPE_CHECKING
@@ -19,6 +19,7 @@ from engine.heavy_rain.interface import UNCERTAINTY_OF, Quantity
 from engine.heavy_rain.models import find_model
 from engine.heavy_rain.neighbours import Interpolation, reach_km
 from engine.heavy_rain.periods import DAYS_IN_YEAR, WHOLE_YEAR, Period
+from engine.regions import Region, inside
 from engine.seeds import generator
 from engine.version import __version__
 
@@ -111,12 +112,13 @@ def predict_map(
     interpolation: Interpolation | None = None,
     size: int = DEFAULT_SIZE,
     covariates: Mapping[str, Raster] | None = None,
+    regions: Sequence[Region] = (),
     seed: int = 0,
 ) -> "xarray.Dataset":
     """Every layer on a `size` × `size` grid around the gauges, as a CF data set. Cells out of their reach are NaN.
 
     The default period is the average year, and the default interpolation R3 with power 1. `covariates` gives a raster
-    file for each site covariate of the fit.
+    file for each site covariate of the fit. Cells outside `regions`, if any are given, are NaN too.
     """
     import xarray
 
@@ -140,6 +142,10 @@ def predict_map(
             if covariates
             else "Under these priors the gauges leave the whole map undetermined. Refit with the cautious ones."
         )
+    if regions:
+        layers[:, ~inside(regions, latitude, longitude)] = np.nan
+        if np.isnan(layers[0]).all():
+            raise PluviscopeError("No cell of the map lies in the regions. Check that they are where the gauges are.")
     partial = period.year is not None and not events.months.is_complete(period)
     warnings = (*fit.warnings, *([f"The record holds only {days:.0f} days of {period}."] if partial else []))
     variables = {

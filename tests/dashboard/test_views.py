@@ -53,7 +53,9 @@ def test_a_year_that_the_new_season_lacks_is_dropped(session):
     ("latitude", "longitude", "days"), [([-10], [-50], 20), ([0], [-140], 400), ([-89.9, -77], [0, 166], 400)]
 )
 def test_a_page_opens_on_any_network(latitude, longitude, days):
-    page = build_page(networks.network(np.zeros((len(latitude), days)), latitude=latitude, longitude=longitude))
+    page = build_page(
+        engine.Readings.of(networks.network(np.zeros((len(latitude), days)), latitude=latitude, longitude=longitude))
+    )
     assert [pane for pane in page.main[0].select(pn.pane.Bokeh) if "pluviscope-map" in pane.css_classes]
 
 

@@ -44,6 +44,7 @@ class MapPanel(pn.viewable.Viewer):
         self.param.watch(self._offer_choices, "part")
         draw_layer = on_next_tick(self._draw_layer)
         session.param.watch(draw_layer, [*SETTINGS, "fit", "season", "interpolation"])
+        session.param.watch(on_next_tick(self._draw_regions), ["regions", "clip"])
         self.param.watch(draw_layer, ["layer", "year", "part"])
         # The marks come after the place's curves, which are what a click is waiting for.
         session.param.watch(on_next_tick(self._draw_place), ["place", "interpolation", "fit"], precedence=1)
@@ -54,7 +55,8 @@ class MapPanel(pn.viewable.Viewer):
         return pn.Column(self._title, pickers, self._pane, self._footer, sizing_mode="stretch_both")
 
     @property
-    def _period(self) -> Period:
+    def period(self) -> Period:
+        """The chosen year and months."""
         season = self._session.season
         chosen = {"season": season, "rest": season.rest}.get(self.part) or WHOLE_YEAR
         return Period(self.year or None, chosen)
@@ -71,7 +73,7 @@ class MapPanel(pn.viewable.Viewer):
         self._offer("layer", {quantity.title: name for name, quantity in quantities.items()})
         parts = {season.short: "season", season.rest.short: "rest"} if season.rest else {}
         self._offer("part", {"Whole year": "year", **parts})
-        months = self._period.season
+        months = self.period.season
         years = {Period(year, months).year_name: year for year in events.months.years(months)}
         self._offer("year", {"All years": _AVERAGE, **years})
 
@@ -80,14 +82,18 @@ class MapPanel(pn.viewable.Viewer):
 
     def _build(self) -> None:
         self.map = RainMap(self._session.frame, self._session.network.outline, self._clicked)
-        self._draw_layer()
+        self._draw_regions()
         self._draw_place()
         self._pane.object = self.map.figure
+
+    def _draw_regions(self) -> None:
+        self.map.show_regions(self._session.regions, self._session.clip)
+        self._draw_layer()
 
     def _draw_layer(self) -> None:
         session, events, mapper = self._session, self._session.shown_events, self._session.mapper
         layer = self.layer if mapper else COUNT
-        period = self._period if layer in _BY_PERIOD else Period()
+        period = self.period if layer in _BY_PERIOD else Period()
         for picker in self._pickers[1:]:
             picker.disabled = layer not in _BY_PERIOD
         quantity = layer_quantities(session.shown_model_name, events, period)[layer]

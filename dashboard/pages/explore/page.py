@@ -7,6 +7,7 @@ from dashboard.fit_status import FitStatus
 from dashboard.links import asked_for, write_link
 from dashboard.pages.explore.map_panel import MapPanel
 from dashboard.pages.explore.place_panel import PlacePanel
+from dashboard.pages.explore.region_panel import RegionPanel
 from dashboard.pages.explore.simulation_panel import SimulationPanel
 from dashboard.state import Session
 from dashboard.ticks import on_next_tick
@@ -36,8 +37,15 @@ def explore_page(session: Session) -> pn.FlexBox:
         latitude, longitude = session.place or (None, None)
         write_link(location, lat=latitude, lon=longitude)
 
-    left = pn.Column(MapPanel(session), FitStatus(session), styles=_MAP_COLUMN, sizing_mode="stretch_both")
+    map_panel = MapPanel(session)
+    left = pn.Column(map_panel, FitStatus(session), styles=_MAP_COLUMN, sizing_mode="stretch_both")
     scrolling = {**_PLACE_COLUMN, "overflow": "hidden auto", "padding-right": "6px"}
-    right = pn.Column(PlacePanel(session), SimulationPanel(session), styles=scrolling, sizing_mode="stretch_width")
+    right = pn.Column(
+        RegionPanel(session, map_panel),
+        PlacePanel(session),
+        SimulationPanel(session),
+        styles=scrolling,
+        sizing_mode="stretch_width",
+    )
     session.param.watch(on_next_tick(write_place), "place")
     return pn.FlexBox(left, right, gap="20px", sizing_mode="stretch_width", margin=(6, 6, 0, 6))

@@ -6,7 +6,8 @@ import panel as pn
 
 from dashboard import markup
 from dashboard.fit_status import FitStatus
-from dashboard.pages.models.layout import Focus, bar, columns, stack
+from dashboard.layout import bar, columns, stack
+from dashboard.pages.models.focus import Focus
 from dashboard.plots.chart import NamedBars
 from dashboard.plots.diagnostics import ResidualChart, SpreadChart
 from dashboard.plots.simulated import SHORT_MONTHS

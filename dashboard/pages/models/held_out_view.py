@@ -6,7 +6,8 @@ from typing import Any
 import panel as pn
 
 from dashboard import markup, wording
-from dashboard.pages.models.layout import Focus, action, bar, columns, stack
+from dashboard.layout import action, bar, columns, stack
+from dashboard.pages.models.focus import Focus
 from dashboard.plots.curves import CumulativeChart, YearChart
 from dashboard.state import SETTINGS, Session
 from dashboard.task import Task

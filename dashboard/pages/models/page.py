@@ -5,9 +5,10 @@ from functools import partial
 
 import panel as pn
 
+from dashboard.layout import stack
 from dashboard.pages.models.checks_view import ChecksView
+from dashboard.pages.models.focus import Focus
 from dashboard.pages.models.held_out_view import HeldOutView
-from dashboard.pages.models.layout import Focus, stack
 from dashboard.pages.models.parameters_view import ParametersView
 from dashboard.pages.models.ranking_view import RankingView
 from dashboard.state import Session

@@ -1,13 +1,11 @@
 """The present fit's parameters, and whether their chains converged."""
 
-from typing import Any
-
 import panel as pn
 import panel_material_ui as pmui
 
 from dashboard import markup, wording
 from dashboard.fit_status import FitStatus
-from dashboard.pages.models.layout import bar, columns, narrow, stack
+from dashboard.layout import bar, columns, narrow, offer, stack
 from dashboard.plots.diagnostics import TraceChart
 from dashboard.state import Session
 from dashboard.ticks import on_next_tick
@@ -26,12 +24,6 @@ def _health_table(header: list[str], rows: list[tuple[list[str], float, float]])
     misses += [(k, len(header) + 1) for k, (_, _, ess) in enumerate(rows) if ess < MIN_ESS]
     cells = [[*words, f"{rhat:.3f}", f"{ess:,.0f}"] for words, rhat, ess in rows]
     return markup.table([*header, "R-hat", "ESS"], cells, misses)
-
-
-def _offer(picker: pmui.Select, options: dict[str, Any]) -> None:
-    if picker.options != options:
-        kept = picker.value if picker.value in options.values() else next(iter(options.values()))
-        picker.param.update(options=options, value=kept)
 
 
 class ParametersView(pn.viewable.Viewer):
@@ -67,10 +59,10 @@ class ParametersView(pn.viewable.Viewer):
         health = [([f"{n}: {model.meanings[n]}"], float(found.rhat[n].max()), float(found.ess[n].min())) for n in names]
         title = markup.text(f"Parameters of the {model.title} model", tag="h2", simulated=fit.events.source.simulated)
         self._overview.object = title + markup.text(_LIMITS, "quiet") + _health_table(["Parameter"], health)
-        _offer(self._name, {name: name for name in names})
+        offer(self._name, {name: name for name in names})
         name = self._name.value
         rows = parameter_rows(fit, name)
-        _offer(self._index, {row.label or name: k for k, row in enumerate(rows)})
+        offer(self._index, {row.label or name: k for k, row in enumerate(rows)})
         chosen = rows[self._index.value]
         self._trace.show(", ".join(filter(None, (name, chosen.label))), chosen.draws)
         values = [([row.label or name, *wording.estimate_cells(row.estimate)], row.rhat, row.ess) for row in rows]

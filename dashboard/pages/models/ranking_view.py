@@ -8,8 +8,8 @@ import panel as pn
 import panel_material_ui as pmui
 
 from dashboard import markup, score_words
+from dashboard.layout import action, bar, columns, narrow, stack
 from dashboard.pages.models.cross_validation import BASELINE, CrossValidation
-from dashboard.pages.models.layout import action, bar, columns, narrow, stack
 from dashboard.pages.models.study_grid import StudyGrid
 from dashboard.plots.error_map import ErrorMap
 from dashboard.state import SETTINGS, Session

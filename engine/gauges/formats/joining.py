@@ -42,6 +42,14 @@ class Gazetteer:
         alike = self._loose.get(self._key(station)) or self._loose.get(f" {station.casefold()}") or set()
         return self._exact.get(station) or (self._exact[next(iter(alike))] if len(alike) == 1 else None)
 
+    def placed(self, gauge: Gauge) -> Gauge:
+        """A gauge with what the lists say of it, which outranks what its own files say."""
+        if (place := self.find(gauge.id)) is None:
+            return gauge
+        gauge = replace(gauge, name=place.name or gauge.name, covariates={**gauge.covariates, **place.covariates})
+        known = np.isfinite(place.latitude + place.longitude)
+        return replace(gauge, latitude=place.latitude, longitude=place.longitude) if known else gauge
+
 
 def check_piece(piece: Piece) -> None:
     """Refuse readings that are not daily, or whose dates cannot be right."""
@@ -85,13 +93,11 @@ def _merged(pieces: Sequence[tuple[Array, Array]], flags: list[Flag]) -> tuple[A
             "The same date appears twice in one file, with the same reading. It counts once.",
         ),
     ):
-        flags += [
-            Flag("duplicate-dates", words, a.item(), b.item()) for a, b in date_runs(found.astype("datetime64[D]"))
-        ]
+        flags += [Flag.over("duplicate-dates", words, a, b) for a, b in date_runs(found.astype("datetime64[D]"))]
     return times, rain
 
 
-def _gauge(station: str, pieces: list[Piece], listed: Place | None) -> Gauge | None:
+def _gauge(station: str, pieces: list[Piece]) -> Gauge | None:
     flags = list(dict.fromkeys(flag for piece in pieces for flag in piece.flags))
     hourly = [(piece.times, piece.rain) for piece in pieces if piece.times.dtype != "datetime64[D]"]
     daily = [(piece.times, piece.rain) for piece in pieces if piece.times.dtype == "datetime64[D]"]
@@ -101,8 +107,7 @@ def _gauge(station: str, pieces: list[Piece], listed: Place | None) -> Gauge | N
     limits.check_extent(1, int((days[-1] - days[0]).astype(int)))
     rain = np.full((days[-1] - days[0]).astype(int) + 1, np.nan)
     rain[(days - days[0]).astype(int)] = values
-    # A list of stations outranks the files, and a later file an earlier one.
-    places = [*filter(None, [listed]), *(piece.place for piece in sorted(pieces, key=lambda p: p.times.max())[::-1])]
+    places = [piece.place for piece in sorted(pieces, key=lambda p: p.times.max())[::-1]]  # the latest comes first
     where = next((place for place in places if np.isfinite(place.latitude + place.longitude)), places[0])
     covariates = {name: value for place in places[::-1] for name, value in place.covariates.items()}
     name = next((place.name for place in places if place.name), station)
@@ -140,10 +145,10 @@ def join(pieces: Iterable[Piece], gazetteer: Gazetteer, notes: list[str]) -> tup
         if len(piece.times):
             groups[_own_id(piece, gazetteer)].append(piece)
     apart = {key: own for station, each in groups.items() for key, own in _namesakes_apart(station, each).items()}
-    found = {station: _gauge(station, each, gazetteer.find(station)) for station, each in apart.items()}
+    found = {station: _gauge(station, each) for station, each in apart.items()}
     notes += [
         f"Taken as missing, for {reason}: {count:,} of the readings." for reason, count in dropped.items() if count
     ]
     if empty := [station for station, gauge in found.items() if gauge is None]:
         notes.append(f"Left out, with no readings: {listing(empty)}.")
-    return tuple(filter(None, found.values()))
+    return tuple(map(gazetteer.placed, filter(None, found.values())))

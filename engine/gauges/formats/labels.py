@@ -4,7 +4,19 @@ import re
 import unicodedata
 from functools import lru_cache
 
-ID = ("station", "stationid", "id", "code", "stationcode", "staid", "gauge", "gaugeid", "site", "siteid", "codigo")
+ID: tuple[str, ...] = (
+    "station",
+    "stationid",
+    "id",
+    "code",
+    "stationcode",
+    "staid",
+    "gauge",
+    "gaugeid",
+    "site",
+    "siteid",
+    "codigo",
+)
 ID += ("codigoestacao", "estacaocodigo", "cdestacao", "codigoestacion", "indicativo", "estacao", "estacion", "posto")
 NAME = ("name", "stationname", "staname", "nome", "nombre", "dcnome", "nomeestacao")
 LATITUDE = ("latitude", "lat", "latitud", "vllatitude")

@@ -23,9 +23,7 @@ def _with_marks(piece: Piece, measurement: Array, quality: Array) -> Piece:
     piece = piece.without(quality != "", _FAILED)
     words = "NOAA marks these days as missing and presumed zero. They are kept as 0."
     presumed = date_runs(piece.times[(measurement == "P") & (piece.rain == 0)])
-    return replace(
-        piece, flags=tuple(Flag("false-zeros", words, first.item(), last.item()) for first, last in presumed)
-    )
+    return replace(piece, flags=tuple(Flag.over("false-zeros", words, first, last) for first, last in presumed))
 
 
 def _dly_table(document: Document, element: str) -> Table:

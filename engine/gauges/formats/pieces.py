@@ -18,7 +18,22 @@ from engine.gauges.readings import Flag
 MM_PER_UNIT = {"mm": 1.0, "tenth-mm": 0.1, "inch": 25.4, "cm": 10.0}
 DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first"}
 UNIT_CHOICES = {"mm": "Millimetres", "tenth-mm": "Tenths of a millimetre", "inch": "Inches"}
-_MISSING_CODES = (-9, -9.9, -9.99, -99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -32768)
+_MISSING_CODES: tuple[float, ...] = (
+    -9,
+    -9.9,
+    -9.99,
+    -99,
+    -99.9,
+    -99.99,
+    -999,
+    -999.9,
+    -999.99,
+    -9999,
+    -9999.9,
+    -9999.99,
+    -99999,
+    -32768,
+)
 _MISSING_CODES += (999.9, 999.99, 9999, 9999.9, 99999)
 _MISSING_CODE_IN_UNIT = {"mm": 999, "inch": 99.99}  # in tenths of a millimetre, 999 is an ordinary reading
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -92,8 +92,12 @@ def read_files(
     answers: Answers,
     stations: Path | None = None,
     progress: Progress = silent,
+    earlier: Readings | None = None,
 ) -> Readings | Sequence[Question]:
-    """The gauges in files, folders and archives; or the questions that must be answered first."""
+    """The gauges in files, folders and archives; or the questions that must be answered first.
+
+    Files that hold only lists of stations place the `earlier` gauges.
+    """
     load, unpacker = _Load(answers), Unpacker()
     for count, file in enumerate(unpacker.unpack(given)):
         if count % 10 == 0:
@@ -114,6 +118,8 @@ def read_files(
         files_named = listing(dict.fromkeys(load.assumed))
         load.notes.append(f"Not UTF-8, so read as Windows-1252: {files_named}. If names look wrong, save as UTF-8.")
     gauges = join(sorted(load.pieces, key=lambda piece: _natural(piece.file)), load.gazetteer, load.notes)
+    if not gauges and earlier and not load.skipped and any(load.gazetteer.find(each.id) for each in earlier.gauges):
+        return replace(earlier, gauges=tuple(map(load.gazetteer.placed, earlier.gauges)))
     if not gauges:
         more = f" {len(load.skipped) - 2} more files cannot be used either." * (len(load.skipped) > 2)
         raise PluviscopeError(

@@ -8,7 +8,7 @@ import numpy as np
 from engine.errors import PluviscopeError
 from engine.gauges.formats import labels
 from engine.gauges.formats.pieces import Place, elevation
-from engine.gauges.formats.text import Document, Table, number
+from engine.gauges.formats.text import Document, Table, number, trimmed
 
 _GHCN_LINE = re.compile(r"([A-Z]{2}[\w-]{9}) +(-?\d+\.\d+) +(-?\d+\.\d+) +(-?\d+\.\d+)")
 _PART = r"(\d+(?:[.,]\d+)?)"
@@ -35,7 +35,7 @@ def place_on_row(table: Table, station: str, row: int) -> Place:
     columns = table.find(*labels.LATITUDE), table.find(*labels.LONGITUDE)
     latitude, longitude = (np.nan if column is None else degrees(table, column, row) for column in columns)
     covariates = {} if height is None else elevation(number(table.cells[row, height]))
-    return Place(station, "" if name is None else table.cells[row, name].strip(), latitude, longitude, covariates)
+    return Place(station, "" if name is None else trimmed(table.cells[row, name]), latitude, longitude, covariates)
 
 
 def _is_header(headings: set[str]) -> bool:

@@ -61,7 +61,7 @@ def _dates(table: Table, answers: Answers) -> tuple[Table, Array, set[int]]:
         numbers = np.nan_to_num(table.numbers(day)).astype(int)
         dates, exists = days_of(month_starts(table, table.numbers(year), table.numbers(month)), numbers)
         others = [k for k, label in enumerate(table.labels) if label not in labels.CONTEXT and k != month]
-        for row in np.flatnonzero(~exists):  # some programs fill every month to 31 days
+        for row in np.flatnonzero(~exists).tolist():  # some programs fill every month to 31 days
             if not 29 <= numbers[row] <= 31 or any((number(cell) or 0) > 0 for cell in table.cells[row, others]):
                 raise table.error(row, f"its month has no day {numbers[row]}. Mend the date.")
         return table.only(exists), dates[exists], {year, month, day}

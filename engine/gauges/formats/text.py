@@ -38,6 +38,11 @@ def number(spelling: str) -> float | None:
     return np.nan if text in _BLANKS or _NO_VALUE.fullmatch(text) else 0.0 if text in _TRACES else None
 
 
+def trimmed(cell: str) -> str:
+    """A cell's text, without the apostrophe that keeps a spreadsheet from running it as a formula."""
+    return re.sub(r"^'(?=[-=+@])", "", cell.strip())
+
+
 @dataclass(frozen=True)
 class Table:
     """A file's header and the cells below it, with each row's line number for messages, and the lines above it."""
@@ -74,7 +79,7 @@ class Table:
     def text(self, column: int) -> Array:
         """A column's trimmed cells."""
         codes, spellings = pd.factorize(self.cells[:, column])
-        return np.array([each.strip() for each in spellings], dtype=object)[codes]
+        return np.array([trimmed(each) for each in spellings], dtype=object)[codes]
 
     def numbers(self, columns: int | Sequence[int]) -> Array:
         """One column or several as floats."""
@@ -110,7 +115,8 @@ def _split(lines: Sequence[str], separator: str) -> list[list[str]]:
     """One row for each line; a quoted cell that runs over several leaves empty rows before its own."""
     if separator == " ":
         lines = [line.strip().replace("\t", " ") for line in lines]
-    reader, rows = csv.reader(lines, delimiter=separator, skipinitialspace=True), []
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    rows: list[list[str]] = []
     for row in reader:
         rows += [[]] * (reader.line_num - 1 - len(rows)) + [row]
     return rows

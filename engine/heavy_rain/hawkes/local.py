@@ -66,12 +66,16 @@ class LocalParameters:
         """Standard normal values by process and draw, which places share."""
         return stratified_deviates(len(PROCESSES), len(self.beta), rng)
 
+    def joint_deviates(self, latitude: Array, longitude: Array, rng: Generator) -> Array:
+        """Deviates for places that are to be averaged."""
+        return np.array([kriging.joint_deviates(latitude, longitude, rng) for kriging in self._krigings])
+
     def between_gauges(self, latitude: Array, longitude: Array, deviates: Array) -> Local:
         """Kriged γ, η and α, with their kriging variance; β is the mean over the gauges, and α is held below it."""
         fields = []
         for kriging, deviate in zip(self._krigings, deviates, strict=True):
             mean, spread = kriging.at(latitude, longitude)
-            fields.append(mean + spread * deviate[:, None])
+            fields.append(mean + spread * deviate)
         alpha = np.exp(np.clip(fields[2], -60, np.log(_LARGEST_BRANCHING * self.beta)[:, None]))
         return Local(np.clip(fields[0], -60, 60), np.clip(fields[1], *LOG_ETA_RANGE), alpha, self.beta)
 

@@ -115,6 +115,18 @@ class HawkesPredictor:
             parameters, memory, self._events.months, sites.latitude, sites.longitude, parameters.deviates(rng)
         )
 
+    def area(self, sites: Sites, weights: Array, period: Period, rng: Generator) -> Array:
+        (parameters, memory), months = self._for_surfaces, self._events.months
+        where, share = (sites.latitude, sites.longitude), months.weights(period)
+        local = parameters.between_gauges(*where, parameters.joint_deviates(*where, rng))
+        # A sum over months of the background is one over the few edges at which their weight changes.
+        steps = -np.diff(share, prepend=0, append=0)
+        edges, eta = np.flatnonzero(steps), np.exp(local.log_eta)
+        background = np.exp(local.log_gamma) * sum(steps[k] * months.edges[k] ** eta for k in edges)
+        wave = (parameters.wave(months.edges) * share).sum(axis=1, keepdims=True)
+        counts = np.maximum(background + wave, 0) + local.alpha * (memory.in_period(share) @ weights.T)
+        return np.where(parameters.is_vague(local), np.nan, counts)
+
     def simulate(self, site: Sites, runs: int, rng: Generator, progress: Progress) -> Array:
         """A day is heavy with a chance equal to the intensity's integral over it, so α/β keeps its meaning."""
         local, _ = self._local(site, rng)

@@ -12,7 +12,7 @@ from engine.heavy_rain.events import Events
 from engine.heavy_rain.interface import Sites
 from engine.heavy_rain.kriging import Kriging, stratified_deviates, trend_design
 from engine.heavy_rain.mcmc import spread_subset
-from engine.heavy_rain.periods import MEAN_MONTH_DAYS
+from engine.heavy_rain.periods import MEAN_MONTH_DAYS, Period
 from engine.heavy_rain.regional.terms import Terms, log_odds
 from engine.heavy_rain.regional.weather import Weather
 
@@ -65,6 +65,11 @@ class LocalDraws:
         """Standard normal values by field and draw, which places share."""
         return stratified_deviates(len(self._krigings), len(self.at_gauges), rng)
 
+    def joint_deviates(self, sites: Sites, rng: Generator) -> Array:
+        """Deviates for places that are to be averaged."""
+        pairs = zip(self._krigings, np.median(self.draws["nugget_spread"], axis=0) ** 2, strict=True)
+        return np.array([each.joint_deviates(sites.latitude, sites.longitude, rng, nugget) for each, nugget in pairs])
+
     def fields(self, sites: Sites, deviates: Array) -> Array:
         """By draw, place and field: what a new gauge there would have, with a nugget of its own."""
         terms, draws, parts = self._terms, self.draws, []
@@ -73,7 +78,7 @@ class LocalDraws:
         for k, kriging in enumerate(self._krigings):
             mean, spread = kriging.at(sites.latitude, sites.longitude)
             spread = np.sqrt(spread**2 + draws["nugget_spread"][:, [k]] ** 2)
-            parts.append(draws["plane"][:, k] @ design.T + mean + spread * deviates[k, :, None])
+            parts.append(draws["plane"][:, k] @ design.T + mean + spread * deviates[k])
         return np.stack(parts, axis=-1, dtype=np.float32)
 
     def chance(self, fields: Array) -> Array:
@@ -101,6 +106,21 @@ class LocalDraws:
         covariance = self.weather.between(self._events.stations.distances_from(sites.latitude, sites.longitude))
         weights = covariance @ self._precision
         return weights, self.weather.own + self.weather.shared - (weights * covariance).sum(axis=1)
+
+    def counts(self, fields: Array, lent: Array, period: Period) -> Array:
+        """A period's expected heavy days by draw and place, given the places' weights on the departures."""
+        months, draws, chosen = self._events.months, self.draws, self._events.months.select(period)
+        shared = draws["year_effect"][:, self._terms.year] + draws["month_effect"][:, months.month - 1]
+        basis, shared, departures, days, share = (
+            np.ascontiguousarray(values[..., chosen], np.float32)
+            for values in (self._terms.basis, shared, self.departures, months.days, months.weights(period))
+        )
+        return np.array(
+            [
+                reconstruct(chance_of(field @ basis + shared[s]), lent @ departures[s], days) @ share
+                for s, field in enumerate(fields)
+            ]
+        )
 
     def climate(self, name: str, fields: Array) -> Array:
         """By draw and place: the `trend` in days a decade, the `series_effect` in days, or the `peak_month`."""

@@ -10,6 +10,7 @@ from engine.arrays import Array
 from engine.heavy_rain.events import MISSING, Events
 from engine.heavy_rain.interface import Estimate, PlaceDraws, Sites
 from engine.heavy_rain.neighbours import gauge_at
+from engine.heavy_rain.periods import Period
 from engine.heavy_rain.regional.excitation import LAGS, departures, fading
 from engine.heavy_rain.regional.local import LocalDraws, central, chance_of, reconstruct
 from engine.heavy_rain.regional.surface import RegionalSurface
@@ -74,7 +75,12 @@ class RegionalPredictor:
 
     def surface(self, sites: Sites, rng: Generator) -> RegionalSurface:
         local = self._for_surfaces
-        return RegionalSurface(local, self._terms, self._events.months, sites, local.deviates(rng))
+        return RegionalSurface(local, sites, local.deviates(rng))
+
+    def area(self, sites: Sites, weights: Array, period: Period, rng: Generator) -> Array:
+        local = self._local
+        fields = local.fields(sites, local.joint_deviates(sites, rng))
+        return local.counts(fields, local.weights(sites)[0].astype(np.float32), period).astype(float)
 
     def next_day_chance(self, gauge: int) -> Array:
         kappa, memory = (self._local.draws[name] for name in ("excitation", "memory"))

@@ -4,9 +4,8 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.heavy_rain.interface import UNCERTAINTY_OF, Sites
-from engine.heavy_rain.periods import Months, Period
-from engine.heavy_rain.regional.local import LocalDraws, central, chance_of, reconstruct
-from engine.heavy_rain.regional.terms import Terms
+from engine.heavy_rain.periods import Period
+from engine.heavy_rain.regional.local import LocalDraws, central
 
 _PLACES_AT_ONCE = 500
 
@@ -14,8 +13,8 @@ _PLACES_AT_ONCE = 500
 class RegionalSurface:
     """Kriged fields at each place. The neighbours' weights are the model's own, so those given are not used."""
 
-    def __init__(self, local: LocalDraws, terms: Terms, months: Months, sites: Sites, deviates: Array) -> None:
-        self._local, self._terms, self._months = local, terms, months
+    def __init__(self, local: LocalDraws, sites: Sites, deviates: Array) -> None:
+        self._local = local
         weights, self.dispersion = local.weights(sites)
         self.vague: Array = np.isnan(sites.covariates).sum(axis=1) > 0
         parts = [slice(first, first + _PLACES_AT_ONCE) for first in range(0, len(weights), _PLACES_AT_ONCE)]
@@ -28,21 +27,7 @@ class RegionalSurface:
 
     def count_moments(self, period: Period, weights: Array) -> tuple[Array, Array]:
         if period not in self._moments:
-            months, draws, chosen = self._months, self._local.draws, self._months.select(period)
-            shared = draws["year_effect"][:, self._terms.year] + draws["month_effect"][:, months.month - 1]
-            basis, shared, departures, days, share = (
-                np.ascontiguousarray(values[..., chosen], np.float32)
-                for values in (self._terms.basis, shared, self._local.departures, months.days, months.weights(period))
-            )
-            counts = np.hstack(
-                [
-                    [
-                        reconstruct(chance_of(field @ basis + shared[s]), lent @ departures[s], days) @ share
-                        for s, field in enumerate(fields)
-                    ]
-                    for fields, lent in self._blocks
-                ]
-            )
+            counts = np.hstack([self._local.counts(fields, lent, period) for fields, lent in self._blocks])
             self._moments[period] = counts.mean(axis=0, dtype=float), counts.var(axis=0, dtype=float)
         return self._moments[period]
 

@@ -1,0 +1,85 @@
+"""DATA, with the options that say how to read it and which part of it to use."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+import engine
+from dashboard.cli import options, terminal
+from engine.gauges.formats.pieces import DATE_ORDERS, UNIT_CHOICES
+from engine.gauges.readings import make_mask
+
+
+def _masks(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> tuple[engine.Mask, ...]:
+    parts = [text.rsplit(":", 2) for text in given]
+    if any(len(each) != 3 for each in parts):
+        raise engine.PluviscopeError("Give --mask as ID:FROM:TO, such as s5:2021-11:2022-12.")
+    return tuple(make_mask(station, first, last) for station, first, last in parts)
+
+
+@dataclass(frozen=True)
+class Data:
+    """What was typed."""
+
+    names: tuple[str, ...]
+    stations: Path | None
+    units: str | None
+    date_order: str | None
+    column: str | None
+    gauges: tuple[str, ...]
+    first: str | None
+    last: str | None
+    complete: float
+    masks: tuple[engine.Mask, ...]
+
+    @property
+    def has_options(self) -> bool:
+        """Whether any option was given."""
+        return any(getattr(self, each.name) for each in fields(self)[1:])
+
+    def read(self) -> engine.Readings:
+        """The chosen gauges and days."""
+        answers = {"units": self.units, "date_order": self.date_order, "column": self.column}
+        with terminal.progress_bar(lines=False) as progress:
+            readings = engine.read_gauges(self.names, stations=self.stations, progress=progress, **answers)
+        readings = readings.masked(self.masks) if self.masks else readings
+        if self.gauges or self.first or self.last or self.complete:
+            return readings.chosen(self.gauges or None, self.first, self.last, self.complete)
+        return readings
+
+
+def data(required: bool = True) -> options.Decorator:
+    """Gives a command a `Data` as its argument `data`."""
+
+    def gather(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def run(**given: Any) -> None:
+            command(data=Data(*(given.pop(each.name) for each in fields(Data))), **given)
+
+        return run
+
+    return options.together(
+        click.argument("names", metavar="DATA..." if required else "[DATA]...", nargs=-1, required=required),
+        click.option(
+            "--stations", type=options.FILE, help="A list of coordinates, if not stations.csv beside the rain."
+        ),
+        click.option("--units", type=click.Choice(list(UNIT_CHOICES)), help="For files that do not state their unit."),
+        click.option("--date-order", type=click.Choice(list(DATE_ORDERS)), help="For dates that fit either way."),
+        click.option("--column", metavar="NAME", help="The column of rain, if several could be; or 'all'."),
+        click.option("--gauge", "gauges", multiple=True, metavar="ID", help="Use only this gauge. May repeat."),
+        click.option("--from", "first", metavar="DATE", help="The first year, month or day to use."),
+        click.option("--to", "last", metavar="DATE", help="The last one."),
+        click.option(
+            "--complete",
+            type=click.FloatRange(0, 100),
+            default=0,
+            metavar="PERCENT",
+            help="Use only gauges this complete.",
+        ),
+        click.option("--mask", "masks", multiple=True, metavar="ID:FROM:TO", callback=_masks, help="Take as missing."),
+        gather,
+    )

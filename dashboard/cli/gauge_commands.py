@@ -1,0 +1,91 @@
+"""The commands on observed rain. They need no coordinates and no fit."""
+
+from collections import defaultdict
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+import engine
+from dashboard import exports, flag_words
+from dashboard.cli import data_options, options, terminal
+from dashboard.cli.data_options import Data
+from engine.gauges.indices import FREQUENCIES, INDICES, find_index
+
+_MOST_LISTED = 3  # flags of one kind at one gauge
+
+
+def _read(data: Data) -> engine.Readings:
+    readings = data.read()
+    terminal.tell("Note", readings.notes)
+    terminal.tell("Left out", readings.skipped)
+    return readings
+
+
+def _about(gauge: engine.Gauge) -> dict[str, Any]:
+    place = {"latitude": gauge.latitude, "longitude": gauge.longitude} if gauge.placed else {}
+    return {
+        "name": gauge.name,
+        "format": gauge.format,
+        "unit": gauge.unit,
+        "latitude": None,
+        "longitude": None,
+        **place,
+    }
+
+
+def _print_flags(title: str, flags: tuple[engine.Flag, ...]) -> None:
+    by_kind = defaultdict(list)
+    for flag in flags:
+        by_kind[flag.kind].append(flag)
+    for kind, found in by_kind.items():
+        for flag in found[:_MOST_LISTED]:
+            click.echo(f"{title}, {flag_words.when(flag)} ({kind}): {flag.message}")
+        if len(found) > _MOST_LISTED:
+            click.echo(f"{title}: {len(found) - _MOST_LISTED} more of the kind {kind}; --json lists all.")
+
+
+@click.command()
+@data_options.data()
+@options.threshold
+@options.as_json
+def check(data: Data, threshold: float, as_json: bool) -> None:
+    """Say what was understood of DATA, and flag what looks wrong. Nothing is altered."""
+    readings = _read(data)
+    with terminal.progress_bar(lines=False) as progress:
+        report = engine.check_gauges(readings, threshold, progress=progress)
+    pairs = list(zip(readings.gauges, report.stations, strict=True))
+    if as_json:
+        stations = [asdict(each) | _about(gauge) for gauge, each in pairs]
+        messages = {"notes": readings.notes, "skipped": readings.skipped}
+        terminal.print_json({"stations": stations, "flags": [asdict(flag) for flag in report.flags], **messages})
+        return
+    terminal.print_table(
+        ["station", "format", "unit", "first", "last", "days", "total mm", f"≥ {threshold:g} mm", "flags"],
+        [
+            [g.id, g.format, g.unit, r.first, r.last, r.valid_days, f"{r.total_mm:.1f}", r.heavy_days, len(r.flags)]
+            for g, r in pairs
+        ],
+    )
+    click.echo(f"\n{flag_words.summary(report)}")
+    _print_flags("The network", report.flags)
+    for each in report.stations:
+        _print_flags(each.station, each.flags)
+
+
+@click.command()
+@data_options.data()
+@click.option("--index", "name", default="r20mm", show_default=True, help=f"{', '.join(INDICES)}, or such as r25mm.")
+@click.option("--threshold", type=float, help="In mm, for the index rnnmm.")
+@click.option("--freq", type=click.Choice(list(FREQUENCIES)), default="year", show_default=True)
+@click.option("--trend", is_flag=True, help="Print Sen's slope per decade, with its 90% interval, instead.")
+def indices(data: Data, name: str, threshold: float | None, freq: str, trend: bool) -> None:
+    """Print an index of the observed rain of DATA as CSV. A period with too many missing days is empty."""
+    if (name.lower() == "rnnmm") != (threshold is not None):
+        raise engine.PluviscopeError("--threshold goes with --index rnnmm. Give both, or name it such as r25mm.")
+    name = name if threshold is None else f"r{threshold:f}mm"
+    find_index(name)
+    click.echo((exports.trend_csv if trend else exports.index_csv)(_read(data), name, freq), nl=False)
+
+
+ALL = [check, indices]

@@ -1,0 +1,54 @@
+"""The commands that spread a fit over a grid or over regions."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import engine
+from dashboard import exports, wording
+from dashboard.cli import options, terminal
+from engine.heavy_rain.map_files import map_writer
+from engine.heavy_rain.maps import DEFAULT_SIZE
+
+
+def _settings(year: int | None, season: engine.Season | None, radius: str, power: float, **rest: Any) -> dict[str, Any]:
+    period = engine.Period(year, season or engine.Season())
+    return {"period": period, "interpolation": engine.Interpolation(radius, power), **rest}
+
+
+@click.command("map")
+@click.argument("fit_file", metavar="FIT", type=options.FILE)
+@click.option("-o", "--output", type=options.FILE, required=True, help="A .nc (CF NetCDF) or .tif (GeoTIFF) file.")
+@options.period
+@options.interpolation
+@click.option("--regions", "regions_file", type=options.FILE, help="Clip the map to the polygons in this file.")
+@click.option("--size", type=int, default=DEFAULT_SIZE, show_default=True, help="Cells on each side.")
+@options.seed
+def map_(fit_file: Path, output: Path, regions_file: Path | None, size: int, **given: Any) -> None:
+    """Write every map layer of a fit on a grid."""
+    map_writer(output)
+    options.check_output(output, [fit_file, *map(Path, given["covariates"].values())])
+    polygons = engine.load_regions(regions_file) if regions_file else ()
+    layers = engine.predict_map(engine.load_fit(fit_file), size=size, regions=polygons, **_settings(**given))
+    engine.save_map(layers, output)
+    terminal.tell("Warning", filter(None, [layers.attrs["warnings"]]))
+    click.echo(output)
+
+
+@click.command()
+@click.argument("fit_file", metavar="FIT", type=options.FILE)
+@click.argument("regions_file", metavar="FILE", type=options.FILE)
+@options.period
+@options.interpolation
+@options.seed
+def regions(fit_file: Path, regions_file: Path, **given: Any) -> None:
+    """Print each polygon's mean heavy days as CSV. FILE is GeoJSON, a GeoPackage or a shapefile, zipped or not."""
+    fit, polygons, settings = engine.load_fit(fit_file), engine.load_regions(regions_file), _settings(**given)
+    with terminal.progress_bar() as progress:
+        means = engine.region_means(fit, polygons, progress=progress, **settings)
+    terminal.tell("Warning", wording.region_warnings(means, fit, settings["period"]))
+    click.echo(exports.regions_csv(means), nl=False)
+
+
+ALL = [map_, regions]

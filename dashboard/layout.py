@@ -1,0 +1,51 @@
+"""Rows, columns and buttons as the pages lay them out."""
+
+import io
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from dashboard.fields import COMPACT
+
+
+def narrow(width: int) -> dict[str, Any]:
+    """The look of a control in a row of them."""
+    return {**COMPACT, "sizing_mode": "fixed", "width": width, "margin": (10, 12, 6, 0)}
+
+
+def stack(*parts: Any, **options: Any) -> pn.Column:
+    """Parts from top to bottom."""
+    return pn.Column(*parts, sizing_mode="stretch_width", **options)
+
+
+def bar(*parts: Any) -> pn.FlexBox:
+    """Controls in a row that wraps."""
+    return pn.FlexBox(*parts, align_items="center", sizing_mode="stretch_width")
+
+
+def columns(*parts: Any) -> pn.FlexBox:
+    """Parts side by side, which wrap on a narrow screen."""
+    boxes = [stack(part, styles={"flex": "1 1 400px", "min-width": "0"}) for part in parts]
+    return pn.FlexBox(*boxes, gap="8px 28px", sizing_mode="stretch_width")
+
+
+def action(label: str) -> pmui.Button:
+    """The button that starts a view's work."""
+    return pmui.Button(label=label, disable_elevation=True, margin=(10, 12, 6, 0))
+
+
+def offer(picker: pmui.Select, options: dict[str, Any]) -> None:
+    """Change a picker's options, and keep its value if that is still among them."""
+    if picker.options != options:
+        kept = picker.value if picker.value in options.values() else next(iter(options.values()))
+        picker.param.update(options=options, value=kept)
+
+
+def download(label: str, filename: str, make_text: Callable[[], str]) -> pmui.FileDownload:
+    """A button that saves a CSV file, with the mark by which spreadsheets know UTF-8."""
+    look = {"variant": "outlined", "size": "small", "margin": (10, 12, 6, 0), "sx": {"textTransform": "none"}}
+    return pmui.FileDownload(
+        label=label, filename=filename, callback=lambda: io.BytesIO(make_text().encode("utf-8-sig")), **look
+    )

@@ -1,0 +1,1 @@
+"""The Data page: load, check and summarise gauges."""

@@ -1,0 +1,94 @@
+"""The Data page's layout."""
+
+from collections.abc import Callable
+from functools import partial
+
+import panel as pn
+import panel_material_ui as pmui
+
+from dashboard import exports, flag_words, markup
+from dashboard.layout import bar, columns, download, narrow, stack
+from dashboard.pages.data.gauge_view import GaugeView
+from dashboard.pages.data.index_view import IndexView
+from dashboard.pages.data.loader import Loader
+from dashboard.pages.data.selection import Selection
+from dashboard.pages.data.workbench import Workbench
+from dashboard.state import Session
+from dashboard.switcher import Switcher
+from dashboard.ticks import on_next_tick
+from engine import Network, Readings
+
+
+def _gauge_picker(bench: Workbench) -> pmui.Select:
+    picker = pmui.Select(label="Gauge", **narrow(300))
+
+    def follow() -> None:
+        flags = [len(each.flags) for each in bench.report.stations] if bench.report else []
+        labels = [g.id if g.name == g.id else f"{g.id}: {g.name}" for g in bench.readings.gauges]
+        options = {label + " ⚑" * bool(flags and flags[k]): k for k, label in enumerate(labels)}
+        picker.param.update(options=options, value=bench.gauge)
+
+    follow()
+    picker.param.watch(lambda event: setattr(bench, "gauge", event.new), "value")
+    bench.param.watch(on_next_tick(follow), ["readings", "report", "gauge"])
+    return picker
+
+
+def _verdict(bench: Workbench) -> pn.pane.HTML:
+    pane = markup.pane(name="verdict", margin=(8, 0, 0, 0))
+
+    def draw() -> None:
+        pane.object = markup.notices("error", [bench.checking.problem])
+        if bench.report is not None:
+            pane.object += markup.text(flag_words.summary(bench.report), tag="h2")
+            pane.object += markup.text("A flag is a doubt. Nothing is altered unless you mask it.", "quiet")
+            pane.object += markup.notices("warning", (flag.message for flag in bench.report.flags))
+
+    draw()
+    bench.param.watch(on_next_tick(draw), "report")
+    bench.checking.param.watch(on_next_tick(draw), "problem")
+    return pane
+
+
+def _gauge_table(bench: Workbench) -> pn.Column:
+    pane = markup.pane(name="gauges")
+
+    def draw() -> None:
+        rows = [
+            [g.id, g.name, f"{g.latitude:.3f}, {g.longitude:.3f}" if g.placed else "–", f"{g.start} to {g.end}", g.unit]
+            for g in bench.readings.gauges
+        ]
+        pane.object = markup.table(["Gauge", "Name", "Place", "Record", "Unit"], rows, style="words")
+
+    draw()
+    bench.param.watch(on_next_tick(draw), "readings")
+    return stack(
+        pane, download("Save as a list of stations", "stations.csv", lambda: exports.stations_csv(bench.readings))
+    )
+
+
+def data_page(session: Session, readings: Readings, network: Network, explore: Callable[[], None]) -> pn.Column:
+    """Opens on the `readings` that the server began with, unless the session has left the `network` it began with."""
+    bench, sent = Workbench(readings if session.network is network else Readings.of(session.network)), [network]
+
+    def go(chosen: Network) -> None:
+        sent[0] = chosen
+        session.open(chosen)
+        explore()
+
+    def follow() -> None:
+        """Gauges chosen in the sidebar show here too, but never in the place of dropped files."""
+        if session.network is not sent[0] and not bench.files:
+            bench.take(Readings.of(session.network))
+
+    session.param.watch(on_next_tick(follow), "network")
+    loader, selection = Loader(bench), Selection(bench, go)
+    builders: dict[str, Callable[[], object]] = {
+        "One gauge": partial(GaugeView, bench),
+        "Its indices": partial(IndexView, bench),
+        "All gauges": partial(_gauge_table, bench),
+    }
+    views = Switcher(builders, margin=0)
+    left = stack(loader, loader.understood, selection.chart, selection)
+    right = stack(bench.checking, _verdict(bench), bar(_gauge_picker(bench)), views.tabs, views.body)
+    return stack(columns(left, right), margin=(10, 10))

@@ -1,0 +1,77 @@
+"""The choice of years and gauges, the picture of what there is, and the way on to Explore."""
+
+from collections.abc import Callable
+from functools import partial
+
+import panel as pn
+
+from dashboard import markup, wording
+from dashboard.fields import NumberField
+from dashboard.layout import action, bar, narrow, stack
+from dashboard.pages.data.workbench import Workbench
+from dashboard.plots.completeness import CompletenessChart
+from dashboard.ticks import on_next_tick
+from engine import Network, PluviscopeError
+from engine.errors import listing
+
+
+class Selection(pn.viewable.Viewer):
+    """`explore` gets the chosen gauges."""
+
+    def __init__(self, bench: Workbench, explore: Callable[[Network], None]) -> None:
+        super().__init__()
+        self._bench = bench
+        self._years = [
+            NumberField(label, None, partial(self._set_year, end), **narrow(110))
+            for end, label in enumerate(("From year", "To year"))
+        ]
+        self._complete = NumberField("At least % complete", None, self._set_complete, **narrow(160))
+        self._go = action("Fit and explore")
+        self._go.on_click(lambda _: explore(bench.chosen().network()))
+        self._words = markup.pane(name="chosen")
+        self.chart = CompletenessChart(partial(setattr, bench, "gauge"))
+        self._draw_record()
+        bench.param.watch(on_next_tick(self._draw_record), ["readings", "report"])
+        bench.param.watch(on_next_tick(self._draw_choice), ["masks", "left_out", "years", "complete"])
+        bench.param.watch(on_next_tick(lambda: self.chart.point_at(bench.gauge)), "gauge")
+
+    def __panel__(self) -> pn.Column:
+        return stack(bar(*self._years, self._complete, self._go), self._words)
+
+    def _set_year(self, end: int, year: float) -> None:
+        first, last = self._bench.readings.years
+        if year % 1 or not first <= year <= last:
+            raise PluviscopeError(f"Type {first} to {last}.")
+        self._bench.years = (int(year), self._bench.years[1]) if end == 0 else (self._bench.years[0], int(year))
+
+    def _set_complete(self, percent: float) -> None:
+        if not 0 <= percent <= 100:
+            raise PluviscopeError("Type 0 to 100.")
+        self._bench.complete = percent
+
+    def _draw_record(self) -> None:
+        self.chart.show(self._bench.readings, self._bench.report)
+        self.chart.point_at(self._bench.gauge)
+        self._draw_choice()
+
+    def _draw_choice(self) -> None:
+        bench = self._bench
+        for field, value in zip((*self._years, self._complete), (*bench.years, bench.complete), strict=True):
+            field.show(value)
+        try:
+            gauges, warnings = bench.chosen().gauges, []
+        except PluviscopeError as error:
+            gauges, warnings = (), [str(error)]
+        used, lost = {gauge.id for gauge in gauges if gauge.placed}, [gauge.id for gauge in gauges if not gauge.placed]
+        if lost:
+            warnings.append(
+                f"No coordinates for {listing(lost)}. Type them under 'One gauge', or drop a list of stations."
+            )
+        warnings.append(wording.too_many_gauges(len(used), "the years and the completeness"))
+        masks = f", with {len(bench.masks)} masked period{'s' * (len(bench.masks) > 1)}" * bool(bench.masks)
+        self._words.object = markup.text(
+            f"{len(used)} of {len(bench.readings.gauges)} gauges will be used{masks}.", "quiet"
+        )
+        self._words.object += markup.notices("warning", warnings)
+        self._go.disabled = not used
+        self.chart.shade([gauge.id in used for gauge in bench.readings.gauges], bench.years)

@@ -1,0 +1,69 @@
+"""Each region's mean number of heavy days."""
+
+from functools import partial
+
+import panel as pn
+
+from dashboard import exports, markup, wording
+from dashboard.layout import download, stack
+from dashboard.pages.explore.map_panel import MapPanel
+from dashboard.state import SETTINGS, Session
+from dashboard.task import Task
+from dashboard.ticks import on_next_tick
+from engine import Fit, Period, RegionMean, region_means
+
+
+def _row(mean: RegionMean) -> list[str]:
+    if mean.days is None:
+        return [mean.name, "–", "–", "0%"]
+    return [mean.name, f"{mean.days.mean:.1f}", f"{mean.days.low:.1f} to {mean.days.high:.1f}", f"{mean.covered:.0%}"]
+
+
+class RegionPanel(pn.viewable.Viewer):
+    """Follows the map's year and months, in the background. It is hidden until there are regions and a map."""
+
+    def __init__(self, session: Session, map_panel: MapPanel) -> None:
+        super().__init__()
+        self._session, self._map, self._task = session, map_panel, Task("region-means")
+        self._last: tuple[Fit, Period, list[RegionMean]] | None = None
+        self._table = markup.pane(name="regions")
+        self._save = download(
+            "Save as CSV", "regions.csv", lambda: exports.regions_csv(self._last[2] if self._last else [])
+        )
+        self._column = stack(self._task, self._table, self._save, visible=False, margin=(0, 0, 10, 0))
+        start, self._redraw = on_next_tick(self._start), on_next_tick(self._draw)
+        start()
+        session.param.watch(start, ["regions", "fit", "season", "interpolation"])
+        map_panel.param.watch(start, ["year", "part"])
+        session.param.watch(self._redraw, SETTINGS)
+        self._task.param.watch(self._redraw, ["running", "problem"])
+
+    def __panel__(self) -> pn.Column:
+        return self._column
+
+    def _start(self) -> None:
+        session, fit, period, self._last = self._session, self._session.fit, self._map.period, None
+        self._task.cancel()
+        self._column.visible = bool(session.regions and session.mapper)
+        if self._column.visible:
+            rasters = {name: session.rasters[name] for name in fit.events.site_covariates}
+            settings = {"period": period, "interpolation": session.interpolation, "covariates": rasters}
+            self._task.start(
+                partial(region_means, fit, session.regions, seed=session.seed, **settings),
+                partial(self._arrived, fit, period),
+            )
+        self._draw()
+
+    def _arrived(self, fit: Fit, period: Period, means: list[RegionMean]) -> None:
+        self._last = fit, period, means
+        self._redraw()
+
+    def _draw(self) -> None:
+        html, self._save.visible = markup.notices("error", [self._task.problem]), self._last is not None
+        if self._last is not None:
+            fit, period, means = self._last
+            title = f"Mean {fit.events.index_name} by region, {period}"
+            html += markup.text(title, tag="h2", simulated=fit.events.source.simulated, stale=self._session.stale)
+            html += markup.table(["Region", "Days", "90% interval", "Covered"], map(_row, means), style="short")
+            html += markup.notices("warning", wording.region_warnings(means, fit, period))
+        self._table.object = html

@@ -1,0 +1,65 @@
+"""Checks of where the gauges are said to stand."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from engine import coast, geometry
+from engine.gauges.readings import Flag, Gauge
+
+_LEAST_STRAY_KM, _STRAY_SPREADS = 200.0, 5.0
+_SAMPLED = 9
+
+
+def _mends(latitude: float, longitude: float) -> dict[str, tuple[str, float, float]]:
+    return {
+        "Latitude and longitude seem swapped": ("swapped-coordinates", longitude, latitude),
+        "The latitude seems to have the wrong sign": ("coordinates", -latitude, longitude),
+        "The longitude seems to have the wrong sign": ("coordinates", latitude, -longitude),
+        "Both seem to have the wrong sign": ("coordinates", -latitude, -longitude),
+    }
+
+
+def misplaced(gauge: Gauge, gauges: Sequence[Gauge]) -> Iterator[Flag]:
+    """Coordinates that are zero or not on Earth; or far from the other gauges, where a simple mend is among them."""
+    latitude, longitude = gauge.latitude, gauge.longitude
+    at = f"It is placed at latitude {latitude:g}, longitude {longitude:g}"
+    if latitude == longitude == 0:
+        yield Flag("zero-coordinates", f"{at}, which stands for unknown. Give its coordinates.")
+    if np.isnan(latitude + longitude) or latitude == longitude == 0:
+        return
+    if not gauge.placed:
+        swapped = abs(longitude) <= 90 and abs(latitude) <= 180
+        advice = "Latitude and longitude seem swapped." if swapped else "Give decimal degrees."
+        yield Flag("swapped-coordinates" if swapped else "coordinates", f"{at}, which is not on Earth. {advice}")
+        return
+    others = np.array([(each.latitude, each.longitude) for each in gauges if each.placed and each is not gauge])
+    if len(others) < 2:
+        return
+    centre = np.quantile(others, 0.5, axis=0, method="lower")
+    reach = max(_STRAY_SPREADS * np.median(geometry.distances(*centre, *others.T)), _LEAST_STRAY_KM)
+    if (far := geometry.distances(centre[0], centre[1], latitude, longitude).item()) <= reach:
+        return
+    for words, (kind, *place) in _mends(latitude, longitude).items():
+        if geometry.distances(*centre, *place).item() <= min(reach, far / 3):
+            yield Flag(kind, f"{at}, {far:,.0f} km from the others. {words}.")
+            return
+    if latitude == 0 or longitude == 0:
+        yield Flag("zero-coordinates", f"{at}, {far:,.0f} km from the others. The zero may stand for unknown.")
+
+
+def all_at_sea(gauges: Sequence[Gauge]) -> Iterator[Flag]:
+    """A network that lies at sea, or in Antarctica, where a simple mend would put it on land."""
+    placed = [gauge for gauge in gauges if gauge.placed]
+    sample = placed[:: max(len(placed) // _SAMPLED, 1)]
+
+    def lost(latitude: float, longitude: float) -> bool:
+        return abs(latitude) > 90 or latitude < -63 or coast.at_sea(float(latitude), float(geometry.unwrap(longitude)))
+
+    if not sample or not all(lost(gauge.latitude, gauge.longitude) for gauge in sample):
+        return
+    mends = [_mends(gauge.latitude, gauge.longitude) for gauge in sample]
+    for words, (kind, *_) in mends[0].items():
+        if np.mean([lost(*each[words][1:]) for each in mends]) < 0.3:
+            yield Flag(kind, f"The gauges lie at sea or in Antarctica, and would not if mended. {words}.")
+            return

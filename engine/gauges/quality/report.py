@@ -1,0 +1,77 @@
+"""Every check, on every gauge."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from engine.gauges.network import reaches
+from engine.gauges.quality import coordinates, values
+from engine.gauges.quality.neighbours import Neighbourhood
+from engine.gauges.readings import Flag, Gauge, Readings, as_date
+from engine.heavy_rain.events import DEFAULT_THRESHOLD
+from engine.progress import Progress, silent
+
+
+@dataclass(frozen=True)
+class GaugeReport:
+    """One gauge's first and last reading, the count and total of those that can be rain, and what is doubtful."""
+
+    station: str
+    first: date
+    last: date
+    valid_days: int
+    total_mm: float
+    heavy_days: int
+    flags: tuple[Flag, ...]
+
+
+@dataclass(frozen=True)
+class QualityReport:
+    """A report for each gauge in `stations`, and the `flags` of the network as a whole."""
+
+    stations: tuple[GaugeReport, ...]
+    flags: tuple[Flag, ...]
+
+
+def _days(flag: Flag) -> set[int]:
+    return set(range(flag.start.toordinal(), flag.end.toordinal() + 1)) if flag.start and flag.end else set()
+
+
+def _flags(gauge: Gauge, k: int, neighbourhood: Neighbourhood) -> list[Flag]:
+    zeros = list(neighbourhood.false_zeros(k))
+    explained = set().union(*map(_days, zeros))
+    odd = [flag for flag in neighbourhood.out_of_line(k) if len(_days(flag) & explained) <= 0.7 * len(_days(flag))]
+    return [*gauge.flags, *(flag for check in values.OF_ONE_GAUGE for flag in check(gauge)), *zeros, *odd]
+
+
+def _digit_flags(readings: Readings) -> tuple[list[Flag], list[list[Flag]]]:
+    """A fault of last digits that most gauges share is told once, for the network."""
+    counts = np.array([values.last_digits(gauge) for gauge in readings.gauges])
+    own, pooled = [values.odd_digits(row) for row in counts], values.odd_digits(counts.sum(axis=0))
+    kinds = Counter(found[0] for found in own if found)
+    if pooled is None or len(own) == 1 or (pooled[0] != "few" and kinds[pooled[0]] <= len(own) / 2):
+        pooled = None
+    apart = [[Flag("last-digits", each[1])] if each and each[0] != (pooled and pooled[0]) else [] for each in own]
+    return [Flag("last-digits", pooled[1])] if pooled else [], apart
+
+
+def check_gauges(
+    readings: Readings, threshold: float = DEFAULT_THRESHOLD, *, progress: Progress = silent
+) -> QualityReport:
+    """Look for faults. Nothing is altered; `Readings.masked` blanks what the user distrusts.
+
+    A flag is a doubt, and each check is set so that few sound gauges raise it. Gauges need no coordinates, but without
+    them they are not compared with their neighbours.
+    """
+    neighbourhood, (shared, digits), reports = Neighbourhood(readings), _digit_flags(readings), []
+    for k, gauge in enumerate(readings.gauges):
+        if k % 10 == 0:
+            progress(k / len(readings.gauges), "Checking the gauges")
+        flags = [*coordinates.misplaced(gauge, readings.gauges), *digits[k], *_flags(gauge, k, neighbourhood)]
+        flags.sort(key=lambda flag: flag.start or date.min)
+        rain, ends = gauge.usable, (as_date(gauge.start), as_date(gauge.end))
+        totals = int((rain >= 0).sum()), round(float(np.nansum(rain)), 3), int(reaches(rain, threshold).sum())
+        reports.append(GaugeReport(gauge.id, *ends, *totals, tuple(flags)))
+    return QualityReport(tuple(reports), (*coordinates.all_at_sea(readings.gauges), *shared))

@@ -1,0 +1,120 @@
+"""Checks of one gauge's readings by themselves."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import bdtr, bdtrc
+
+from engine.arrays import Array
+from engine.gauges.formats.pieces import runs
+from engine.gauges.network import WORLD_RECORD_MM
+from engine.gauges.readings import Flag, Gauge
+from engine.heavy_rain.periods import Months
+
+_RARE = 1e-4  # how seldom chance may give a pattern, in a whole record, for it to be flagged
+_DIGITS_FROM_MM = 5.0
+_WEEKDAYS = ("Thursday", "Friday", "Saturday", "Sunday", "Monday", "Tuesday", "Wednesday")  # from 1970-01-01
+
+
+def impossible_values(gauge: Gauge) -> Iterator[Flag]:
+    """Readings below 0, above the world record, or far above all the gauge's others."""
+    rain = gauge.rain
+    for first, last in runs(rain < 0):
+        yield gauge.flag(
+            "negative", f"{rain[first]:g} mm is below zero. Fits and indices take it as missing.", first, last
+        )
+    for first, last in runs(rain > WORLD_RECORD_MM):
+        words = f"{rain[first]:g} mm is above the world record for a day. Fits and indices take it as missing."
+        yield gauge.flag("impossible", words, first, last)
+    wet = np.sort(rain[gauge.usable >= 1])
+    if len(wet) >= 100:
+        usual = wet[-max(5, len(wet) // 100)]
+        for first, last in runs(gauge.usable > max(5 * usual, 200)):
+            words = f"{rain[first]:g} mm is over five times this gauge's very wet days. A decimal mark may be lost."
+            yield gauge.flag("implausible", words, first, last)
+
+
+def repeated_values(gauge: Gauge) -> Iterator[Flag]:
+    """The same amount on four or more days in a row, where the gauge's other readings make that unlikely."""
+    rain = gauge.usable
+    same = rain[1:] == rain[:-1]
+    starts = rain[np.append(True, ~same) & (rain > 0)]
+    for first, last in runs(same & (rain[1:] > 0)):
+        days, count = last - first + 2, (starts == rain[first]).sum()
+        if days >= (4 if rain[first] >= 1 else 10) and len(starts) * (count / len(starts)) ** (days - 1) < 10 * _RARE:
+            words = f"{rain[first]:g} mm on {days} days in a row. A total may have been spread out, or a value copied."
+            yield gauge.flag("repeated-value", words, first, last + 1)
+
+
+def repeated_months(gauge: Gauge) -> Iterator[Flag]:
+    """Months whose first 28 days match another's, with at least four different amounts among them."""
+    months, seen = Months(gauge.start, len(gauge.rain)), defaultdict(list)
+    for month in np.flatnonzero(months.days >= 28):
+        days = np.nan_to_num(gauge.rain[months.edges[month] :][:28], nan=-1)
+        if len(set(days[days > 0].tolist())) >= 4:
+            seen[days.tobytes()].append(month)
+    for copies in (each for each in seen.values() if len(each) > 1):
+        for month in copies:
+            other = next(each for each in copies if each != month)
+            words = (
+                f"Day by day, this month equals {months.year[other]}-{months.month[other]:02d}. One is likely a copy."
+            )
+            yield gauge.flag("repeated-month", words, months.edges[month], months.edges[month + 1] - 1)
+
+
+def totals_after_gaps(gauge: Gauge) -> Iterator[Flag]:
+    """Readings just after missing days that are larger than so few readings should be."""
+    rain = gauge.usable
+    after = np.flatnonzero(np.isnan(rain[:-1]) & (rain[1:] >= 0)) + 1
+    ordered, largest = np.sort(rain[rain >= 0]), after[np.argsort(-rain[after])]
+    largest = largest[rain[largest] >= 10]
+    rarity, ranks = 1 - np.searchsorted(ordered, rain[largest]) / len(ordered), np.arange(1, len(largest) + 1)
+    odd = (bdtrc(ranks - 1, len(after), rarity) < 0.005 / ranks**2) & (ranks > 2 * len(after) * rarity)
+    for day in np.sort(largest[: ranks[odd].max(initial=0)]):
+        words = f"{rain[day]:g} mm just after missing days, where this gauge reads oddly high. It may be their total."
+        yield gauge.flag("multi-day-total", words, day, day)
+
+
+def unread_weekdays(gauge: Gauge) -> Iterator[Flag]:
+    """A day of the week that is wet far less often than the others, as when nobody reads the gauge on Sundays."""
+    weekday = (gauge.start.astype(int) + np.arange(len(gauge.rain))) % 7
+    wet, read = (np.bincount(weekday, marks, 7) for marks in (gauge.usable > 0, gauge.usable >= 0))
+    usual = wet.sum() / max(read.sum(), 1)
+    odd = (bdtr(wet, read.astype(int), usual) < _RARE) & (wet < 0.6 * usual * read)
+    if odd.any():
+        names = " and ".join(f"{_WEEKDAYS[day]}s" for day in np.flatnonzero(odd))
+        yield Flag(
+            "multi-day-total",
+            f"{names} are wet {wet[odd].sum() / read[odd].sum():.0%} of the time, against {usual:.0%} for all days. "
+            "Their rain is probably counted with a later day's, which adds false heavy days.",
+        )
+
+
+def last_digits(gauge: Gauge) -> Array:
+    """How often each tenth ends a reading of 5 mm or more. Readings in other steps than tenths are not counted."""
+    tenths = 10 * gauge.rain[gauge.usable >= _DIGITS_FROM_MM]
+    in_tenths = np.allclose(tenths, tenths.round(), atol=1e-3)
+    return np.bincount(tenths.round().astype(int) % 10, minlength=10) * in_tenths
+
+
+def odd_digits(counts: Array) -> tuple[str, str] | None:
+    """What is odd about the counts of last digits, in a word and in sentences. A coarse but steady step is not odd."""
+    total, about = int(counts.sum()), f"of the {counts.sum():,} readings of {_DIGITS_FROM_MM:g} mm or more"
+    if counts[0] < 0.03 * total and bdtr(counts[0], total, 0.1) < _RARE / 100:
+        return "few", (
+            f"{counts[0] or 'None'} {about} is a whole number, where about a tenth should be. "
+            "Whole-millimetre readings may have been lost or rescaled, so heavy days may be undercounted."
+        )
+    digit = int(counts.argmax())
+    fine = total - counts[0] - counts[5] > 0.05 * total
+    if fine and counts[digit] > 0.45 * total and bdtrc(counts[digit] - 1, total, 0.25) < _RARE / 100:
+        effect = "Rounding moves days across a threshold such as 20 mm." if digit == 0 else "A code may stand for rain."
+        return (
+            f"many {digit}",
+            f"{counts[digit] / total:.0%} {about} end in .{digit}, though other tenths occur. {effect}",
+        )
+    return None
+
+
+OF_ONE_GAUGE = (impossible_values, repeated_values, repeated_months, totals_after_gaps, unread_weekdays)
