@@ -12,6 +12,7 @@ TITLES = {
     "false-zeros": "Zeros for missing",
     "multi-day-total": "Multi-day total",
     "out-of-line": "Out of line with neighbours",
+    "low-readings": "Only low readings",
     "last-digits": "Odd last digits",
     "zero-coordinates": "Zero coordinates",
     "swapped-coordinates": "Swapped coordinates",

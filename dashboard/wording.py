@@ -98,6 +98,11 @@ def whereabouts(place: Place, events: Events) -> str:
     return f"{place}, " + (f"at gauge {name}" if place.gauge is not None else f"{days(km)} km from gauge {name}")
 
 
+def gauge_label(station: str, name: str) -> str:
+    """A gauge's id, with its name if it has another."""
+    return station if name == station else f"{station}: {name}"
+
+
 def record(events: Events) -> str:
     """How many gauges, and which years."""
     count, years = len(events.stations), dict.fromkeys(events.months.year[[0, -1]])

@@ -4,16 +4,17 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import FixedTicker, HoverTool, LinearColorMapper, PlainText
+from bokeh.models import CustomJSTickFormatter, FixedTicker, HoverTool, LinearColorMapper
 from bokeh.palettes import interp_palette
 
-from dashboard import markup
+from dashboard import markup, wording
 from dashboard.plots import theme
 from dashboard.plots.chart import Chart, milliseconds
 from engine import QualityReport, Readings
 from engine.heavy_rain.periods import Months
 
 _MOST_LABELS, _EMPTY = 30, "#eef1f4"
+_LABEL = "return (rows.data.id[Math.floor(tick)] ?? '').slice(0, 14).replaceAll('$', '＄')"  # $$ would start TeX
 _SIDES = ("left", "right", "top", "bottom")
 
 
@@ -25,17 +26,19 @@ class CompletenessChart(Chart):
         self._on_gauge, plot = on_gauge, self.figure
         self._image, self._rows = (
             self._source("image", "image", "x", "dw", "dh"),
-            self._source("rows", "y", "name", "share"),
+            self._source("rows", "y", "id", "name", "share"),
         )
         self._flags, self._pale, self._focus = (self._source(part, *_SIDES) for part in ("flags", "pale", "focus"))
         colours = LinearColorMapper(palette=interp_palette([_EMPTY, theme.BLUE], 32), low=0, high=1)
-        plot.image("image", "x", 0, "dw", "dh", source=self._image, color_mapper=colours, origin="top_left")
+        plot.image("image", "x", 0, "dw", "dh", source=self._image, color_mapper=colours)
         plot.quad(*_SIDES, source=self._flags, color=theme.ORANGE, line_width=1)
         plot.quad(*_SIDES, source=self._pale, fill_color="white", fill_alpha=0.62, line_color=None)
         plot.quad(*_SIDES, source=self._focus, fill_color=None, line_color=theme.INK, line_width=1.5)
-        self._hovered = plot.hbar("y", 1, 0, 1, source=self._rows, alpha=0)
+        self._hovered = plot.hbar("y", 1, 0, 1, source=self._rows, fill_alpha=0, line_color="white")
         plot.add_tools(HoverTool(renderers=[self._hovered], tooltips=[("", "@name"), ("Complete", "@share{0%}")]))
         plot.ygrid.visible = False
+        plot.yaxis.ticker = self._ticker = FixedTicker(ticks=[])
+        plot.yaxis.formatter = CustomJSTickFormatter(args={"rows": self._rows}, code=_LABEL)
         plot.on_event(Tap, self._tapped)
         keys = {"readings": theme.BLUE, "missing": _EMPTY, "flagged": theme.ORANGE, "not used": theme.PALE_BLUE}
         self._caption.object = markup.caption("Readings by gauge and month", keys)
@@ -65,13 +68,17 @@ class CompletenessChart(Chart):
             "dw": [right - left],
             "dh": [len(gauges)],
         }
-        names = [gauge.id if gauge.name == gauge.id else f"{gauge.id}: {gauge.name}" for gauge in gauges]
-        self._rows.data = {"y": np.arange(len(gauges)) + 0.5, "name": names, "share": read.sum(axis=1) / months.length}
-        self._hovered.glyph.update(left=left, right=right)
+        names = [wording.gauge_label(gauge.id, gauge.name) for gauge in gauges]
+        self._rows.data = {
+            "y": np.arange(len(gauges)) + 0.5,
+            "name": names,
+            "id": [gauge.id for gauge in gauges],
+            "share": read.sum(axis=1) / months.length,
+        }
+        self._hovered.glyph.update(left=left, right=right, line_alpha=float(len(gauges) <= 2 * _MOST_LABELS))
         self.figure.x_range.update(start=left, end=right)
         self.figure.y_range.update(start=len(gauges), end=0)
-        labels = {k + 0.5: PlainText(gauge.id[:14]) for k, gauge in enumerate(gauges) if len(gauges) <= _MOST_LABELS}
-        self.figure.yaxis.update(ticker=FixedTicker(ticks=list(labels)), major_label_overrides=labels)
+        self._ticker.ticks = [k + 0.5 for k in range(len(gauges))] * (len(gauges) <= _MOST_LABELS)
         dated = [
             (k, flag) for k, each in enumerate(report.stations if report else ()) for flag in each.flags if flag.start
         ]

@@ -43,6 +43,7 @@ class RecordChart(Chart):
             left, right = milliseconds(np.array([gauge.start, gauge.end + 1])).tolist()
             self._frame(left, right, np.nan_to_num(gauge.usable))
             self.figure.x_range.update(reset_start=left, reset_end=right)
+        flags = [flag for flag in flags if not any(m.start <= str(flag.start) <= str(flag.end) <= m.end for m in masks)]
         bands: list[tuple[object, object, str, str]]
         bands = [(gauge.start + a, gauge.start + b, _MISSING, "Missing") for a, b in runs(np.isnan(gauge.rain))]
         bands += [(flag.start, flag.end, theme.ORANGE, flag_words.TITLES[flag.kind]) for flag in flags if flag.start]

@@ -24,6 +24,12 @@ _ONI = "oni"
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")  # other formats can point at files on the server
 
 
+def _label(name: str) -> str:
+    if name != _ONI:
+        return f"Use {name}"
+    return "Use El Niño (ONI)" if catalogue.locate(_ONI) else "Fetch and use El Niño (ONI)"
+
+
 class CovariatePicker(pn.viewable.Viewer):
     """A box for ONI, which is downloaded when it is first ticked, and one for each numeric column of the stations."""
 
@@ -45,7 +51,7 @@ class CovariatePicker(pn.viewable.Viewer):
         self._task.cancel()
         self._task.problem, look = "", {"size": "small", "margin": (0, 4), "sx": {"& span": {"fontSize": 14}}}
         names = dict.fromkeys([_ONI, *self._session.network.stations.covariates])
-        self._boxes = {name: pmui.Checkbox(label=f"Use {name}", **look) for name in names}
+        self._boxes = {name: pmui.Checkbox(label=_label(name), **look) for name in names}
         for box in self._boxes.values():
             box.param.watch(self._ticked, "value")
         self._list.objects = list(self._boxes.values())
@@ -53,7 +59,7 @@ class CovariatePicker(pn.viewable.Viewer):
 
     def _follow(self, *_events: Any) -> None:
         self._column.visible = self._session.model.takes_covariates
-        self._boxes[_ONI].label = "Use El Niño (ONI)" if catalogue.locate(_ONI) else "Fetch and use El Niño (ONI)"
+        self._boxes[_ONI].label = _label(_ONI)
         self._problem.object = markup.notices("error", [self._task.problem])
         if not self._task.running:
             for name, box in self._boxes.items():

@@ -9,6 +9,7 @@ import panel_material_ui as pmui
 import engine
 from dashboard import markup, wording
 from dashboard.fields import COMPACT
+from dashboard.layout import offer
 from dashboard.state import Session
 from dashboard.task import Task
 from dashboard.ticks import on_next_tick
@@ -53,7 +54,7 @@ class DataPicker(pn.viewable.Viewer):
 
     def _follow(self, event: Any) -> None:
         self._own[self._key(event.new)] = event.new
-        self._select.param.update(options=self._choices(), value=self._key(event.new))
+        offer(self._select, self._choices(), self._key(event.new))
 
     def _chosen(self, event: Any) -> None:
         if event.new == self._key(self._session.network):

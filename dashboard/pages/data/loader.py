@@ -29,8 +29,9 @@ def _understood(readings: Readings) -> str:
     kinds, (first, last) = Counter((gauge.format, gauge.unit) for gauge in readings.gauges), readings.span
     title = f"{readings.source.title}: {_count(len(readings.gauges), 'gauge')}, {first} to {last}"
     html = markup.text(title, tag="h2", simulated=readings.source.simulated)
-    words = "; ".join(f"{count:,} in {unit}, from {kind}" for (kind, unit), count in kinds.items() if kind)
-    html += markup.text(". ".join(filter(None, [words, readings.source.credit.rstrip(".")])) + ".", "quiet")
+    html += markup.text(readings.source.credit, "quiet")
+    if rows := [[kind, unit, f"{count:,}"] for (kind, unit), count in kinds.items() if kind]:
+        html += markup.table(["Read as", "Unit", "Gauges"], rows, style="short")
     html += markup.notices("note", [" ".join(readings.notes)])
     if readings.skipped:
         heading = f"{_count(len(readings.skipped), 'file')} left out"

@@ -6,8 +6,8 @@ from functools import partial
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard import exports, flag_words, markup
-from dashboard.layout import bar, columns, download, narrow, stack
+from dashboard import exports, flag_words, markup, wording
+from dashboard.layout import bar, columns, download, narrow, offer, stack
 from dashboard.pages.data.gauge_view import GaugeView
 from dashboard.pages.data.index_view import IndexView
 from dashboard.pages.data.loader import Loader
@@ -24,9 +24,9 @@ def _gauge_picker(bench: Workbench) -> pmui.Select:
 
     def follow() -> None:
         flags = [len(each.flags) for each in bench.report.stations] if bench.report else []
-        labels = [g.id if g.name == g.id else f"{g.id}: {g.name}" for g in bench.readings.gauges]
+        labels = [wording.gauge_label(g.id, g.name) for g in bench.readings.gauges]
         options = {label + " ⚑" * bool(flags and flags[k]): k for k, label in enumerate(labels)}
-        picker.param.update(options=options, value=bench.gauge)
+        offer(picker, options, bench.gauge)
 
     follow()
     picker.param.watch(lambda event: setattr(bench, "gauge", event.new), "value")
@@ -89,6 +89,6 @@ def data_page(session: Session, readings: Readings, network: Network, explore: C
         "All gauges": partial(_gauge_table, bench),
     }
     views = Switcher(builders, margin=0)
-    left = stack(loader, loader.understood, selection.chart, selection)
+    left = stack(loader, loader.understood, selection, selection.chart)
     right = stack(bench.checking, _verdict(bench), bar(_gauge_picker(bench)), views.tabs, views.body)
     return stack(columns(left, right), margin=(10, 10))

@@ -5,29 +5,36 @@ from typing import Any
 import panel_material_ui as pmui
 import param
 
-from dashboard.layout import narrow
+from dashboard.layout import narrow, offer
 from dashboard.state import Session
+from dashboard.wording import gauge_label
 
 
 class Focus(param.Parameterized):
-    """The gauge that every view of the page shows."""
+    """The gauge that every view of the page shows. It starts as the one nearest to the chosen place."""
 
-    gauge = param.Selector(default=0, objects=[0], label="Gauge", doc="Its index.")
+    gauge = param.Integer(0, doc="Its index.")
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session = session
-        self._offer()
-        session.param.watch(self._offer, "network")
+        self._session, self._pickers = session, list[pmui.Select]()
+        self._reset()
+        session.param.watch(self._reset, "network")
+        self.param.watch(self._show, "gauge")
 
-    def _offer(self, *_events: Any) -> None:
+    def _reset(self, *_events: Any) -> None:
+        self.gauge = int(self._session.network.stations.distances_from(*self._session.shown_place).argmin())
+        self._show()
+
+    def _show(self, *_events: Any) -> None:
         stations = self._session.network.stations
-        repeats = len(set(stations.names)) < len(stations)
-        pairs = zip(stations.names, stations.ids, strict=True)
-        self.gauge = 0
-        self.param.gauge.objects = {f"{name} ({id_})" if repeats else name: k for k, (name, id_) in enumerate(pairs)}
-        self.gauge = int(stations.distances_from(*self._session.shown_place).argmin())
+        options = {gauge_label(*pair): k for k, pair in enumerate(zip(stations.ids, stations.names, strict=True))}
+        for picker in self._pickers:
+            offer(picker, options, self.gauge)
 
     def picker(self) -> pmui.Select:
         """A widget for it."""
-        return pmui.Select.from_param(self.param.gauge, description="", **narrow(220))
+        self._pickers.append(picker := pmui.Select(label="Gauge", **narrow(260)))
+        self._show()
+        picker.param.watch(lambda event: setattr(self, "gauge", event.new), "value")
+        return picker

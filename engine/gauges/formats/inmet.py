@@ -1,6 +1,7 @@
 """INMET's files: BDMEP in its new and old layouts, and the yearly files of hourly readings."""
 
 import re
+from functools import partial
 
 import numpy as np
 
@@ -57,11 +58,14 @@ def read_inmet(document: Document, answers: Answers) -> list[Piece] | None:
     column = next((k for k, label in enumerate(table.labels) if is_rain(label)), None)
     if column is None:
         raise PluviscopeError(f"{table.name} has no rain column. Export it again with 'Precipitação total' ticked.")
-    dates = read_dates(table, table.column("datamedicao", "data"))
+    old = table.labels[0] == "estacao"
+    dates = read_dates(
+        table, table.column("datamedicao", "data"), None if old else partial(answers.date_order, table.name)
+    )
     rain, place, hour = table.numbers(column), _place(table, block), table.find("horautc", "horamedicao", "hora")
     if hour is None:
         piece = Piece(place, dates, rain, table.name, "INMET BDMEP")
-    elif table.labels[0] == "estacao":
+    elif old:
         noon = _hours(table, hour) == _RAIN_DAY_ENDS
         if not noon.any() and len(dates) > 2:
             raise monthly(table.name)

@@ -146,9 +146,8 @@ def join(pieces: Iterable[Piece], gazetteer: Gazetteer, notes: list[str]) -> tup
             groups[_own_id(piece, gazetteer)].append(piece)
     apart = {key: own for station, each in groups.items() for key, own in _namesakes_apart(station, each).items()}
     found = {station: _gauge(station, each) for station, each in apart.items()}
-    notes += [
-        f"Taken as missing, for {reason}: {count:,} of the readings." for reason, count in dropped.items() if count
-    ]
+    if reasons := [f"{count:,} with {reason}" for reason, count in dropped.items() if count]:
+        notes.append(f"Readings taken as missing: {'; '.join(reasons)}.")
     if empty := [station for station, gauge in found.items() if gauge is None]:
         notes.append(f"Left out, with no readings: {listing(empty)}.")
     return tuple(map(gazetteer.placed, filter(None, found.values())))

@@ -78,7 +78,7 @@ def _evident_unit(table: Table, rain: Array) -> str | None:
         return "inch" if wet.max() < 50 else None
     if len(np.unique(wet)) < _ENOUGH_WET_DAYS:
         return None
-    if (wet % 1).any() or any("." in cell for cell in table.text(table.column("prcp"))):
+    if (wet % 1).any():
         return "mm"
     warmest = np.nanmax(table.numbers(column), initial=0) if (column := table.find("tmax", "tavg")) is not None else 0
     return "tenth-mm" if 60 < warmest < 999 or np.quantile(wet, 0.9) > 100 else None

@@ -30,14 +30,20 @@ def _starts_with_a_date(cells: list[str]) -> bool:
     return len(cells[0]) > 5 and any(np.isfinite(parse_date(cells[0], first)) for first in (True, False))
 
 
+def _rclimdex_width(cells: list[str]) -> int:
+    """How many cells a line of year, month, day and readings has; 0 for any other line."""
+    cells = cells[:6] if not any(cells[6:]) else cells
+    dated = re.fullmatch(r"\d{4}(\.0)?( \d\d?(\.0)?){2}", " ".join(cells[:3]))
+    return len(cells) if dated and len(cells) in (4, 6) else 0
+
+
 def _find_table(document: Document) -> tuple[Table, str]:
     """The table, and its format's name. With no known heading, it starts at the first line that starts with a date."""
     named = document.find_header(_is_header)
     for index in document.top[: named[0]] if named else document.top:
         for separator, cells in document.splits(index)[:1]:
-            values = [number(cell) for cell in cells]
-            if len(cells) in (4, 6) and None not in values and re.fullmatch(r"\d{4} \d\d? \d\d?", " ".join(cells[:3])):
-                return document.table_at(index, separator, _RCLIMDEX[: len(cells)]), "RClimDex"
+            if width := _rclimdex_width(cells):
+                return document.table_at(index, separator, _RCLIMDEX[:width]), "RClimDex"
             if named is None and _starts_with_a_date(cells):
                 above = dict(document.splits(index - 1)).get(separator, []) if index else []
                 if len(above) == len(cells):

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +14,7 @@ import pandas as pd
 
 from engine.arrays import Array
 from engine.errors import PluviscopeError
-from engine.gauges.formats.labels import plain
+from engine.gauges.formats.labels import plain, stated_unit
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,6 +28,8 @@ _LINES_ABOVE_HEADER = 60
 _BLANKS = {"", "na", "n/a", "#n/a", "#n/d", "nan", "null", "none", "missing", "m", "s/d", "sd", "nd", "n/d", "falha"}
 _TRACES = {"t", "tr", "trace", "traza", "traço", "ip"}
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,2})?")
+_GROUPED = re.compile(r"[+-]?\d{1,3}([ '.,])\d{3}(?!\1)[.,]\d+")  # with thousands, where a decimal mark follows
+_SUMMARIES = {"total", "totals", "totais", "totales", "sum", "soma", "suma", "mean", "average", "media", "promedio"}
 _NO_VALUE = re.compile(r"[-–—?*./]*")
 
 
@@ -35,6 +38,8 @@ def number(spelling: str) -> float | None:
     text = spelling.strip().lower().replace("−", "-")
     if _NUMBER.fullmatch(text):
         return float(text.replace(",", "."))
+    if grouped := _GROUPED.fullmatch(text):
+        return float(text.replace(grouped[1], "").replace(",", "."))
     return np.nan if text in _BLANKS or _NO_VALUE.fullmatch(text) else 0.0 if text in _TRACES else None
 
 
@@ -122,8 +127,20 @@ def _split(lines: Sequence[str], separator: str) -> list[list[str]]:
     return rows
 
 
+def _is_units(row: list[str]) -> bool:
+    """A second line of the header, such as "date,mm,°C"."""
+    return not any(re.search(r"\d", cell) for cell in row) and max(map(len, row)) < 16
+
+
+def _with_unit(heading: str, unit: str) -> str:
+    bracketed = f"({unit.strip(' ()[]')})"
+    return f"{heading} {bracketed}" if heading and stated_unit(bracketed) else heading
+
+
 def _is_footer(row: list[str]) -> bool:
-    """A line of words below a table, such as its source."""
+    """A line below a table: its totals, or words such as its source."""
+    if plain(next(cell for cell in row if cell.strip())) in _SUMMARIES:
+        return True
     return not "".join(row[1:]).strip() and bool(re.match(r"[^\W\d]{3}.*[ :]|<", row[0]))
 
 
@@ -138,7 +155,11 @@ class Document:
         self.name, self.assumed = name, not text.isascii() and bool(_NOT_UTF8.search(text))
         if self.assumed:
             text = _NOT_UTF8.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
-        self.lines = io.StringIO(text.rstrip("\x1a").replace("\ufeff", ""), newline=None).readlines()
+        if not text.isascii():
+            text = unicodedata.normalize("NFC", re.sub("[\xa0\u202f]", " ", re.sub("[\ufeff\u200b]", "", text)))
+        if not text.strip():
+            raise PluviscopeError(f"{name} is empty. Download it again.")
+        self.lines = io.StringIO(text.rstrip("\x1a"), newline=None).readlines()
         self._heads: dict[int, list[tuple[str, list[str]]]] = {}
 
     @property
@@ -185,6 +206,8 @@ class Document:
             header.pop()
         width = len(header)
         body = [(line, row) for line, row in rows if row[0][:1] != "#" and row != first]
+        if len(body) > 1 and len(body[0][1]) >= width and _is_units(body[0][1]):
+            header = list(map(_with_unit, header, body.pop(0)[1]))
         while body and _is_footer(body[-1][1]):
             body.pop()
         if not body:

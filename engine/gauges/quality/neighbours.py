@@ -99,7 +99,7 @@ class Neighbourhood:
             return
         if seen.sum() < _FEWEST_MONTHS:
             return
-        usual = months.by_calendar_month(np.nan_to_num(wet)) / np.maximum(months.by_calendar_month(seen), 1)
+        usual = months.by_calendar_month(np.nan_to_num(wet)) / np.maximum(months.by_calendar_month(1.0 * seen), 1)
         implied = self._implied(self._wet, k)[0]
         share = np.minimum(
             np.where(np.isfinite(implied), implied, usual[months.month - 1]), 2 * usual[months.month - 1]

@@ -71,7 +71,7 @@ def check_gauges(
             progress(k / len(readings.gauges), "Checking the gauges")
         flags = [*coordinates.misplaced(gauge, readings.gauges), *digits[k], *_flags(gauge, k, neighbourhood)]
         flags.sort(key=lambda flag: flag.start or date.min)
-        rain, ends = gauge.usable, (as_date(gauge.start), as_date(gauge.end))
+        rain, first, last = gauge.usable, as_date(gauge.start), as_date(gauge.end)
         totals = int((rain >= 0).sum()), round(float(np.nansum(rain)), 3), int(reaches(rain, threshold).sum())
-        reports.append(GaugeReport(gauge.id, *ends, *totals, tuple(flags)))
+        reports.append(GaugeReport(gauge.id, first, last, *totals, tuple(flags)))
     return QualityReport(tuple(reports), (*coordinates.all_at_sea(readings.gauges), *shared))

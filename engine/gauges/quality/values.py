@@ -91,6 +91,27 @@ def unread_weekdays(gauge: Gauge) -> Iterator[Flag]:
         )
 
 
+def capped_values(gauge: Gauge) -> Iterator[Flag]:
+    """So many wet days in a row below the gauge's upper quarter that chance and the season cannot explain it."""
+    days = np.flatnonzero(gauge.usable >= 0.2)
+    if len(days) < 200:
+        return
+    rain, month = gauge.rain[days], (gauge.start + days).astype("datetime64[M]").astype(int) % 12
+    high = rain > np.quantile(rain, 0.75)
+    share = (np.bincount(month, high, 12) / (np.bincount(month, minlength=12) + 5))[month]
+    # Amounts are alike within a spell, so twice the usual evidence is asked for.
+    evidence = np.append(0, -np.log1p(-share).cumsum()) / 2
+    for first, last in runs(~high):
+        if evidence[last + 1] - evidence[first] > np.log(high.sum() / (100 * _RARE)):
+            words = (
+                f"None of {last - first + 1} wet days in a row is above {rain[first : last + 1].max():g} mm, where "
+                f"{share[first : last + 1].sum():.0f} should be. The gauge may leak, or its readings be rescaled."
+            )
+            yield gauge.flag(
+                "low-readings", words, days[first], len(gauge.rain) - 1 if last == len(days) - 1 else days[last]
+            )
+
+
 def last_digits(gauge: Gauge) -> Array:
     """How often each tenth ends a reading of 5 mm or more. Readings in other steps than tenths are not counted."""
     tenths = 10 * gauge.rain[gauge.usable >= _DIGITS_FROM_MM]
@@ -103,7 +124,7 @@ def odd_digits(counts: Array) -> tuple[str, str] | None:
     total, about = int(counts.sum()), f"of the {counts.sum():,} readings of {_DIGITS_FROM_MM:g} mm or more"
     if counts[0] < 0.03 * total and bdtr(counts[0], total, 0.1) < _RARE / 100:
         return "few", (
-            f"{counts[0] or 'None'} {about} is a whole number, where about a tenth should be. "
+            f"Whole numbers are {counts[0]} {about}, where about a tenth should be. "
             "Whole-millimetre readings may have been lost or rescaled, so heavy days may be undercounted."
         )
     digit = int(counts.argmax())
@@ -117,4 +138,4 @@ def odd_digits(counts: Array) -> tuple[str, str] | None:
     return None
 
 
-OF_ONE_GAUGE = (impossible_values, repeated_values, repeated_months, totals_after_gaps, unread_weekdays)
+OF_ONE_GAUGE = (impossible_values, repeated_values, repeated_months, totals_after_gaps, unread_weekdays, capped_values)
