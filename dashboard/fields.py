@@ -6,6 +6,7 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+import param
 
 from engine import PluviscopeError
 
@@ -54,3 +55,27 @@ class NumberField(pn.viewable.Viewer):
             self.widget.param.update(error_state=True, helper_text=str(error))
         else:
             self.widget.param.update(error_state=False, helper_text="")
+
+
+class Picker(pn.viewable.Viewer):
+    """A drop-down whose options change. Each change makes a new widget: the browser keeps the old one's label."""
+
+    value = param.Parameter(doc="The chosen option's value.")
+
+    def __init__(self, label: str, **look: Any) -> None:
+        super().__init__()
+        self._label, self._look, self.options = label, look, dict[str, Any]()
+        self._slot = pn.Column(sizing_mode=None if "width" in look else "stretch_width")
+
+    def __panel__(self) -> pn.Column:
+        return self._slot
+
+    def offer(self, options: dict[str, Any], value: Any = None) -> None:
+        """Unless a value is given, it keeps its own if that is still among the options."""
+        if value is None:
+            value = self.value if self.value in options.values() else next(iter(options.values()))
+        if options != self.options:
+            self.options, select = options, pmui.Select(label=self._label, options=options, value=value, **self._look)
+            select.param.watch(lambda event: setattr(self, "value", event.new), "value")
+            self._slot.objects = [select]
+        self._slot[0].value = self.value = value

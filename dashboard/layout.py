@@ -36,16 +36,6 @@ def action(label: str) -> pmui.Button:
     return pmui.Button(label=label, disable_elevation=True, margin=(10, 12, 6, 0))
 
 
-def offer(picker: pmui.Select, options: dict[str, Any], value: Any = None) -> None:
-    """Change a picker's options. Unless a value is given, it keeps its own if that is still among them."""
-    if value is None:
-        value = picker.value if picker.value in options.values() else next(iter(options.values()))
-    relabelled = picker.options != options
-    picker.param.update(options=options, value=value)
-    if relabelled:
-        picker.param.trigger("value")  # the browser holds the label, which may have changed though the value has not
-
-
 def download(label: str, filename: str, make_text: Callable[[], str]) -> pmui.FileDownload:
     """A button that saves a CSV file, with the mark by which spreadsheets know UTF-8."""
     look = {"variant": "outlined", "size": "small", "margin": (10, 12, 6, 0), "sx": {"textTransform": "none"}}

@@ -27,7 +27,7 @@ class Chart(pn.viewable.Viewer):
         self._caption = markup.pane(margin=(8, 0, 0, 0))
         size = {"height": height, "sizing_mode": "stretch_width", "min_border_left": 50, "min_border_top": 6}
         ranges = {"x_range": Range1d(0, 1), "y_range": Range1d(0, 1)}
-        self.figure = figure(y_axis_label=unit, tools="", toolbar_location=None, **ranges, **size, **options)
+        self.figure = figure(y_axis_label=unit, tools="", toolbar_location=None, name=name, **ranges, **size, **options)
         self.figure.yaxis.ticker.desired_num_ticks = 4
         theme.style_axes(self.figure)
 

@@ -8,8 +8,7 @@ import panel_material_ui as pmui
 
 import engine
 from dashboard import markup, wording
-from dashboard.fields import COMPACT
-from dashboard.layout import offer
+from dashboard.fields import COMPACT, Picker
 from dashboard.state import Session
 from dashboard.task import Task
 from dashboard.ticks import on_next_tick
@@ -27,7 +26,8 @@ class DataPicker(pn.viewable.Viewer):
         super().__init__()
         self._session, self._task = session, Task("download")
         self._own = {self._key(session.network): session.network}  # as last opened, with their masks and choices
-        self._select = pmui.Select(label="Gauges", options=self._choices(), value=self._key(session.network), **COMPACT)
+        self._select = Picker("Gauges", **COMPACT)
+        self._select.offer(self._choices(), self._key(session.network))
         self._select.param.watch(self._chosen, "value")
         self._about = markup.pane(name="data", margin=(0, 4, 6, 4))
         self._fetch = pmui.Button(
@@ -54,7 +54,7 @@ class DataPicker(pn.viewable.Viewer):
 
     def _follow(self, event: Any) -> None:
         self._own[self._key(event.new)] = event.new
-        offer(self._select, self._choices(), self._key(event.new))
+        self._select.offer(self._choices(), self._key(event.new))
 
     def _chosen(self, event: Any) -> None:
         if event.new == self._key(self._session.network):
@@ -63,10 +63,11 @@ class DataPicker(pn.viewable.Viewer):
             self._session.open(self._own.get(event.new) or engine.load_network(event.new))
             self._task.problem = ""
         except engine.PluviscopeError as error:
-            self._task.problem, self._select.value = str(error), event.old
+            self._task.problem = str(error)
+            self._select.offer(self._choices(), event.old)
 
     def _fetched(self, _folder: Any) -> None:
-        self._select.param.update(options=self._choices(), value=_PAPER)
+        self._select.offer(self._choices(), _PAPER)
 
     def _draw(self) -> None:
         session, events = self._session, self._session.events

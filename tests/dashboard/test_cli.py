@@ -1,8 +1,12 @@
 import json
 import socket
 
+import geopandas
+import numpy as np
+import pandas as pd
 import pytest
 import rasterio
+import shapely
 import xarray
 from click.testing import CliRunner
 
@@ -112,6 +116,50 @@ def test_the_simulation_study_covers_its_truths():
     assert sum(row["low"] < row["truth"] < row["high"] for row in rows) >= 5
 
 
+def test_check_and_indices_need_no_coordinates_and_keep_names_as_text(folder):
+    days = np.arange("2001-01-01", "2009-02-01", dtype="datetime64[D]")
+    rain = np.where(
+        np.arange(len(days)) % 365 < 2 * (np.arange(len(days)) // 365), 20 + np.arange(len(days)) % 7 / 10, 0
+    )
+    rain[100] = -3
+    pd.DataFrame({"date": days, "=1+1": rain}).to_csv("odd.csv", index=False)
+    (station,) = json.loads(run("check", "odd.csv", "--json").stdout)["stations"]
+    expected = {"station": "=1+1", "first": "2001-01-01", "last": "2009-01-31", "valid_days": len(days) - 1}
+    assert station | expected == station
+    assert (station["heavy_days"], station["total_mm"]) == (72, pytest.approx(rain.sum() + 3))
+    flag = next(flag for flag in station["flags"] if flag["kind"] == "negative")
+    assert (flag["start"], flag["end"]) == ("2001-04-11", "2001-04-11")
+    assert flag["message"] in run("check", "odd.csv").stdout
+    lines = run("indices", "odd.csv", "--index", "R20mm").stdout.splitlines()
+    assert (lines[0], lines[2], lines[-1]) == ("station,period,value", "'=1+1,2002,2", "'=1+1,2009,")
+    assert run("indices", "odd.csv", "--trend").stdout.splitlines()[1].startswith("'=1+1,year,8,20,")
+    assert "2002-DJF,0" in run("indices", "odd.csv", "--index", "rnnmm", "--threshold", 21, "--freq", "season").stdout
+
+
+def test_a_fit_records_its_masks_and_choices(folder):
+    networks.write_tables(folder / "four", networks.network(networks.seasonal_rain(4, years=4)))
+    choices = ["--mask", "g2:2002-03:2002", "--mask", "g3:2001:2003", "--to", 2003, "--complete", 50]
+    printed = json.loads(run("fit", "four", *choices, "-o", "four/fit.nc", "--json").stdout)
+    events = engine.load_fit("four/fit.nc").events
+    assert (events.stations.ids, str(events.dates[-1])) == (("g1", "g2", "g4"), "2003-12-31")
+    assert events.masks[0] == engine.Mask(**printed["masks"][0]) == engine.Mask("g2", "2002-03-01", "2002-12-31")
+    assert (events.status[1] < 0).sum() == 306
+    assert "g2 from 2002-03-01 to 2002-12-31" in printed["notes"][-1]
+    assert run("fit", "four", *choices, "-o", "four/fit.nc").exit_code == 0
+
+
+def test_regions(folder):
+    boxes = [shapely.box(-1, 7, 1, 8), shapely.box(30, 7, 31, 8)]
+    geopandas.GeoDataFrame({"name": ["@home", "far"]}, geometry=boxes, crs=4326).to_file("r.geojson")
+    done = run("regions", "demo.nc", "r.geojson")
+    header, home, far = (line.split(",") for line in done.stdout.splitlines())
+    assert (header, home[0], far) == (["region", "mean", "low", "high", "covered"], "'@home", ["far", "", "", "", "0"])
+    assert "do not reach all of far" in done.stderr
+    run("map", "demo.nc", "-o", "map.nc", "--regions", "r.geojson", "--size", 60)
+    with xarray.open_dataset("map.nc") as layers:
+        assert float(layers["heavy_days"].mean()) == pytest.approx(float(home[1]), rel=0.015)
+
+
 @pytest.mark.parametrize(
     ("command", "message"),
     [
@@ -138,6 +186,13 @@ def test_the_simulation_study_covers_its_truths():
         ("predict demo.nc --lat 8 --lon 0 --covariate elevation=3", "no site covariate named 'elevation'"),
         ("validate demo --model idv", "Did you mean 'idw'"),
         ("validate demo --folds 17", "2 to 16 folds"),
+        ("check mine --gauge g7", "no gauge named 'g7'"),
+        ("check mine --mask g1:2001", "ID:FROM:TO"),
+        ("check mine --from 1/2/2001", "is not a date"),
+        ("check mine --from 2050", "The readings run from 2001-01-01"),
+        ("indices mine --index rx2day", "Did you mean"),
+        ("indices mine --index cdd --freq month", "only by year"),
+        ("regions demo.nc bad.json", "Cannot read the regions"),
         ("fetch atlantis", "Choose from: maranhao"),
         ("prdict demo.nc", "Did you mean 'predict'"),
         ("nothing.csv --no-browser", "does not exist"),

@@ -7,8 +7,8 @@ import panel as pn
 import panel_material_ui as pmui
 
 from dashboard import exports, markup
-from dashboard.fields import NumberField
-from dashboard.layout import bar, download, narrow, offer, stack
+from dashboard.fields import NumberField, Picker
+from dashboard.layout import bar, download, narrow, stack
 from dashboard.pages.data.workbench import Workbench
 from dashboard.plots.records import IndexChart
 from dashboard.ticks import on_next_tick
@@ -33,7 +33,7 @@ class IndexView(pn.viewable.Viewer):
         names = {**{index.title: name for name, index in INDICES.items()}, "Rnnmm": _ANY}
         self._index, self._part = (
             pmui.Select(label="Index", options=names, **narrow(150)),
-            pmui.Select(label="Period", options=_PARTS, **narrow(150)),
+            Picker("Period", **narrow(150)),
         )
         self._threshold = NumberField("nn (mm)", self._mm, self._set_threshold, **narrow(110))
         self._words, self._chart = markup.pane(name="index"), IndexChart()
@@ -71,7 +71,7 @@ class IndexView(pn.viewable.Viewer):
     def _draw(self) -> None:
         bench, index = self._bench, find_index(self._name)
         self._threshold.widget.visible = self._index.value == _ANY
-        offer(self._part, {"Whole year": "year "} if index.yearly_only else _PARTS)
+        self._part.offer({"Whole year": "year "} if index.yearly_only else _PARTS)
         freq, part = self._part.value.split(" ")
         try:
             gauge = next(each for each in bench.chosen().gauges if each.id == bench.in_view.id)

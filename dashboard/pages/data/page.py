@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 import panel as pn
-import panel_material_ui as pmui
 
 from dashboard import exports, flag_words, markup, wording
-from dashboard.layout import bar, columns, download, narrow, offer, stack
+from dashboard.fields import Picker
+from dashboard.layout import bar, columns, download, narrow, stack
 from dashboard.pages.data.gauge_view import GaugeView
 from dashboard.pages.data.index_view import IndexView
 from dashboard.pages.data.loader import Loader
@@ -19,14 +19,14 @@ from dashboard.ticks import on_next_tick
 from engine import Network, Readings
 
 
-def _gauge_picker(bench: Workbench) -> pmui.Select:
-    picker = pmui.Select(label="Gauge", **narrow(300))
+def _gauge_picker(bench: Workbench) -> Picker:
+    picker = Picker("Gauge", **narrow(300))
 
     def follow() -> None:
         flags = [len(each.flags) for each in bench.report.stations] if bench.report else []
         labels = [wording.gauge_label(g.id, g.name) for g in bench.readings.gauges]
         options = {label + " ⚑" * bool(flags and flags[k]): k for k, label in enumerate(labels)}
-        offer(picker, options, bench.gauge)
+        picker.offer(options, bench.gauge)
 
     follow()
     picker.param.watch(lambda event: setattr(bench, "gauge", event.new), "value")

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-import panel_material_ui as pmui
 import param
 
-from dashboard.layout import narrow, offer
+from dashboard.fields import Picker
+from dashboard.layout import narrow
 from dashboard.state import Session
 from dashboard.wording import gauge_label
 
@@ -17,7 +17,7 @@ class Focus(param.Parameterized):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session, self._pickers = session, list[pmui.Select]()
+        self._session, self._pickers = session, list[Picker]()
         self._reset()
         session.param.watch(self._reset, "network")
         self.param.watch(self._show, "gauge")
@@ -30,11 +30,11 @@ class Focus(param.Parameterized):
         stations = self._session.network.stations
         options = {gauge_label(*pair): k for k, pair in enumerate(zip(stations.ids, stations.names, strict=True))}
         for picker in self._pickers:
-            offer(picker, options, self.gauge)
+            picker.offer(options, self.gauge)
 
-    def picker(self) -> pmui.Select:
+    def picker(self) -> Picker:
         """A widget for it."""
-        self._pickers.append(picker := pmui.Select(label="Gauge", **narrow(260)))
+        self._pickers.append(picker := Picker("Gauge", **narrow(260)))
         self._show()
         picker.param.watch(lambda event: setattr(self, "gauge", event.new), "value")
         return picker

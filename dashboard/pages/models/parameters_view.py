@@ -1,11 +1,11 @@
 """The present fit's parameters, and whether their chains converged."""
 
 import panel as pn
-import panel_material_ui as pmui
 
 from dashboard import markup, wording
+from dashboard.fields import Picker
 from dashboard.fit_status import FitStatus
-from dashboard.layout import bar, columns, narrow, offer, stack
+from dashboard.layout import bar, columns, narrow, stack
 from dashboard.plots.diagnostics import TraceChart
 from dashboard.state import Session
 from dashboard.ticks import on_next_tick
@@ -34,8 +34,8 @@ class ParametersView(pn.viewable.Viewer):
         self._session = session
         self._overview, self._values = markup.pane(name="parameters"), markup.pane(name="values")
         self._name, self._index = (
-            pmui.Select(label="Values of", **narrow(190)),
-            pmui.Select(label="Trace of", **narrow(220)),
+            Picker("Values of", **narrow(190)),
+            Picker("Trace of", **narrow(220)),
         )
         self._trace = TraceChart()
         right = stack(bar(self._name, self._index), self._trace, self._values)
@@ -59,10 +59,10 @@ class ParametersView(pn.viewable.Viewer):
         health = [([f"{n}: {model.meanings[n]}"], float(found.rhat[n].max()), float(found.ess[n].min())) for n in names]
         title = markup.text(f"Parameters of the {model.title} model", tag="h2", simulated=fit.events.source.simulated)
         self._overview.object = title + markup.text(_LIMITS, "quiet") + _health_table(["Parameter"], health)
-        offer(self._name, {name: name for name in names})
+        self._name.offer({name: name for name in names})
         name = self._name.value
         rows = parameter_rows(fit, name)
-        offer(self._index, {row.label or name: k for k, row in enumerate(rows)})
+        self._index.offer({row.label or name: k for k, row in enumerate(rows)})
         chosen = rows[self._index.value]
         self._trace.show(", ".join(filter(None, (name, chosen.label))), chosen.draws)
         values = [([row.label or name, *wording.estimate_cells(row.estimate)], row.rhat, row.ess) for row in rows]

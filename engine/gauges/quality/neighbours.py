@@ -13,7 +13,8 @@ from engine.heavy_rain.periods import Months
 
 _FARTHEST_KM, _CANDIDATES, _USED = 300.0, 15, 5
 _FEWEST_DAYS, _FEWEST_MONTHS = 25, 12  # for a month to count, and for two gauges to be compared
-_DEVIATIONS, _RATIO, _WHOLE_RATIO = 6.0, 2.0, 4.0
+_TOO_DRY, _TOO_WET = 4.5, 9.0  # in standard deviations; single storms give the wet side a long tail
+_RATIO, _WHOLE_RATIO = 2.0, 4.0
 _SHORTEST_MONTHS, _MOST_PERIODS = 3, 10
 _FALSE_ALARMS = 0.002  # of runs of zeros, in a whole record
 
@@ -69,13 +70,14 @@ class Neighbourhood:
         own, implied = self._rain[k, months], implied[months]
         miss = np.sqrt(own) - np.sqrt(implied)  # roots of totals scatter about equally in all wet months
         noise = max(1.4826 * np.median(np.abs(miss[implied >= implied.mean()])), 1.0)
-        sums = [np.append(0, each.cumsum()) for each in (miss * np.sqrt(implied), implied, own, np.ones(len(own)))]
-        pull, expected, caught, length = (each[None, 1:] - each[:-1, None] for each in sums)
+        sums = [np.append(0, each.cumsum()) for each in (implied, own, np.ones(len(own)))]
+        expected, caught, length = (np.maximum(each[None, 1:] - each[:-1, None], 0) for each in sums)
         odd = (length >= _SHORTEST_MONTHS) & ((caught * _RATIO < expected) | (caught > _RATIO * expected))
-        strength = np.where(odd, np.abs(pull) / noise / np.sqrt(np.maximum(expected, 1)), 0)
+        excess = (np.sqrt(caught) - np.sqrt(expected)) / noise
+        strength = odd * np.maximum(excess / _TOO_WET, -excess / _TOO_DRY)
         for _ in range(_MOST_PERIODS):
             first, last = divmod(int(strength.argmax()), len(strength))
-            if strength[first, last] < _DEVIATIONS:
+            if strength[first, last] < 1:
                 return
             # Dry months say little either way. Where they lead to the record's end, the fault probably does too.
             close = strength >= 0.98 * strength[first, last]

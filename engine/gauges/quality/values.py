@@ -98,6 +98,8 @@ def capped_values(gauge: Gauge) -> Iterator[Flag]:
         return
     rain, month = gauge.rain[days], (gauge.start + days).astype("datetime64[M]").astype(int) % 12
     high = rain > np.quantile(rain, 0.75)
+    if not high.any():
+        return
     share = (np.bincount(month, high, 12) / (np.bincount(month, minlength=12) + 5))[month]
     # Amounts are alike within a spell, so twice the usual evidence is asked for.
     evidence = np.append(0, -np.log1p(-share).cumsum()) / 2

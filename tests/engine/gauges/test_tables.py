@@ -1,9 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine import PluviscopeError, load_network
+from engine import PluviscopeError, check_gauges, load_network, read_gauges
 from tests.support import networks
 
 STATIONS = "station,name,latitude,longitude\na,São Luís,-2.5,-44.25\n007,Codó,-4.5,-43.75\n"
@@ -22,7 +23,6 @@ def test_empty_cells_codes_and_absent_dates_are_missing(tmp_path):
     np.testing.assert_array_equal(network.rain, EXPECTED)
     assert (str(network.start), network.stations.ids) == ("2001-01-13", ("a", "007"))
     assert "-999" in network.notes[0]
-    assert "missing, not dry" in network.notes[1]
 
 
 SPELLINGS = {
@@ -63,15 +63,19 @@ def test_units(tmp_path, units, mm):
     ("files", "message"),
     [
         ({"rain": RAIN.replace("20.5", "wet")}, "rain.csv, line 2: 'wet' in column 'a' is not a number"),
-        ({"rain": RAIN.replace("01-14", "01-13")}, "line 3: 2001-01-13 appears twice"),
         ({"rain": RAIN.replace("01-14", "02-30")}, "line 3: '2001-02-30' is not a date"),
-        ({"rain": "date,a\n01/02/2001,1\n02/02/2001,1\n"}, "day first or month first"),
+        ({"rain": "date,a\n01/02/2001,1\n02/02/2001,1\n"}, "day first or month first.*--date-order dmy"),
         ({"rain": "date,a\n2001-01-01,1\n2001-02-01,1\n2001-03-01,1\n"}, "daily totals"),
         ({"rain": RAIN.replace(",,1", ",1")}, "line 3: there are 2 cells"),
-        ({"rain": RAIN.replace("007", "b")}, "no coordinates for b"),
-        ({"rain": ""}, "needs a header with a 'date' column"),
+        ({"rain": RAIN.replace("a,007", "b,c")}, "no usable coordinates for b, c.*--stations"),
+        ({"rain": ""}, "is empty"),
+        ({"rain": "a,b\n1,2\n"}, "needs a header with a 'date' column"),
+        ({"rain": "date,tmax,Tmin (°C)\n2001-01-01,3,1\n"}, "no rain column, only tmax"),
+        ({"rain": "year,month,a\n2001,1,3\n"}, "monthly"),
+        ({"rain": "date,a\n1601-01-01,3\n2001-01-01,3\n"}, "mistyped year"),
+        ({"rain": "date,a\n" + "".join(f"2001-01-01 {h}:00,{h}\n" for h in range(24))}, "Sum hourly readings"),
         ({"rain": "date,a\n2001-01-01,\n"}, "holds no readings"),
-        ({"stations": STATIONS.replace("-2.5", "-250")}, "Station a: Latitude -250"),
+        ({"stations": STATIONS.replace("-2.5", "north")}, "'north' in column 'latitude' is not a coordinate"),
         ({"stations": STATIONS.replace("007", "a")}, "listed twice"),
         ({"stations": "station,x,y\na,1,2\n"}, "station, latitude and longitude"),
     ],
@@ -86,3 +90,80 @@ def test_any_record_survives_the_tables(tmp_path_factory, readings):
     written = networks.network([[1.0, *readings], [*readings, 2.0]])
     folder = networks.write_tables(tmp_path_factory.mktemp("tables"), written)
     np.testing.assert_array_equal(load_network([folder / "stations.csv", folder / "rain.csv"]).rain, written.rain)
+
+
+def read(folder, text, name="farm.csv", **options):
+    (folder / name).write_text(text, encoding="utf-8")
+    return read_gauges(folder / name, **options)
+
+
+SHAPES = {
+    "long": "Estação;Data;Precipitação (mm);Temp\nfarm;13/01/2001;20,5;3\nfarm;15/01/2001;T;4\n",
+    "long, any value": "id,fecha,valor\nfarm,13 de enero de 2001,20.5\nfarm,15 de enero de 2001,0\n",
+    "year, month, day": "Año,Mes,Día,Lluvia,Tmax\n2001,1,13,20.5,9\n2001,1,14,s/d,9\n2001,1,15,0,9\n2001,2,30,,\n",
+    "spaces": "Rain\nyear month day prcp tmax tmin\n2001  1 13  20.5 1 1\n2001 1 14 -99.9 1 1\n2001 1 15 0 1 1\n",
+    "no header": "20010113,20.5\n20010115,0\n",
+    "unnamed dates": ',rain\n"Jan 13, 2001",20.5\n"Jan 15, 2001",0\n',
+    "serial dates": "DATE\tRAIN_MM\n36904\t20.5\n36906\t0\n",
+    "short years": "date,rain\n1/13/01,20.5\n1/15/01,0\n",
+    "units and totals": "date,rain\n,tenths\n2001-01-13,205\n2001-01-15,0\nTotal,205\nSource: the farm\n",
+    "a row a month": "ano;mes;"
+    + ";".join(f"d{d}" for d in range(1, 32))
+    + "\n2001;1"
+    + ";" * 13
+    + "20,5;;0"
+    + ";" * 16,
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_every_shape_gives_the_same_gauge(tmp_path, shape):
+    (gauge,) = read(tmp_path, SHAPES[shape]).gauges
+    assert (gauge.id, str(gauge.start)) == ("farm", "2001-01-13")
+    np.testing.assert_array_equal(gauge.rain, [20.5, np.nan, 0])
+
+
+def daily(values):
+    return "date,rain\n" + "".join(f"{np.datetime64('2001-01-01') + k},{v}\n" for k, v in enumerate(values))
+
+
+@pytest.mark.parametrize(
+    ("text", "flag", "answer", "first", "mm"),
+    [
+        ("date,rain\n01/02/2001,3\n", "--date-order", {"date_order": "mdy"}, "2001-01-02", 3),
+        ("date,rain,rain_filled\n2001-01-01,3,4\n", "--column", {"column": "Rain_filled"}, "2001-01-01", 4),
+        ("date,Rainier,Seattle\n2001-01-01,3,4\n", "--column", {"column": "all"}, "2001-01-01", 4),
+        ("site,date,x,y\na,2001-01-01,3,4\n", "--column", {"column": "x"}, "2001-01-01", 3),
+        (daily(range(400, 0, -7)), "--units", {"units": "tenth-mm"}, "2001-01-01", 40),
+        (daily(np.arange(100, 0, -1) / 100), "--units", {"units": "inch"}, "2001-01-01", 25.4),
+    ],
+)
+def test_what_is_ambiguous_is_asked_and_never_guessed(tmp_path, text, flag, answer, first, mm):
+    with pytest.raises(PluviscopeError, match=f"farm.csv.*{flag}"):
+        read(tmp_path, text)
+    gauge = read(tmp_path, text, **answer).gauges[-1]
+    assert (str(gauge.start), gauge.rain[0]) == (first, mm)
+
+
+def test_duplicate_dates_are_flagged_and_none_is_chosen(tmp_path):
+    readings = read(tmp_path, "date,rain\n2001-01-01,3\n2001-01-02,1\n2001-01-02,9\n2001-01-04,2\n2001-01-04,2\n")
+    np.testing.assert_array_equal(readings.gauges[0].rain, [3, np.nan, np.nan, 2])
+    flags = check_gauges(readings).stations[0].flags
+    assert [(flag.kind, flag.start.day) for flag in flags] == [("duplicate-dates", 2), ("duplicate-dates", 4)]
+
+
+def test_a_workbook_with_its_stations_on_another_sheet(tmp_path):
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        rain = pd.DataFrame(np.transpose(EXPECTED), pd.date_range("2001-01-13", periods=4, name="Data"), ["a", 7])
+        rain.to_excel(book, sheet_name="Chuva", startrow=2, startcol=1)
+        places = {
+            "Código": ["A", "007"],
+            "Lat": ["2°30'S", "4 30 00 S"],
+            "Long": ["44°15'O", "-43:45"],
+            "Altitude": [4, 9],
+        }
+        pd.DataFrame(places).to_excel(book, sheet_name="Postos", index=False)
+    network = load_network(tmp_path / "book.xlsx")
+    np.testing.assert_array_equal(network.rain, EXPECTED)
+    assert (network.stations.latitude.tolist(), network.stations.longitude.tolist()) == ([-2.5, -4.5], [-44.25, -43.75])
+    assert network.stations.covariates["elevation"].tolist() == [4, 9]

@@ -9,6 +9,7 @@ from engine.heavy_rain import mcmc
 from engine.heavy_rain.diagnostics import diagnose
 from engine.heavy_rain.models import MODELS
 from tests.support import networks
+from tests.support.climates import climate
 
 SHORT = Sampling(warmup=50, draws=20, max_draws=20)
 BOTH = ["regional", "hawkes"]
@@ -130,6 +131,22 @@ def test_missing_days_are_not_taken_as_dry(model):
     assert events.counts[0] < 0.7 * find_events(whole).counts[0]
     mean = predict(fit_model(events, model), -10, -50).annual.typical.mean
     assert mean == pytest.approx(find_events(whole).observed_mean()[0], 0.1)
+
+
+@pytest.mark.parametrize("model", BOTH)
+def test_blanking_leaves_the_fitted_rate_unbiased(model):
+    ratios = []
+    for seed in range(8):
+        whole, rng = climate(seed, gauges=6, years=10, persistence=0.3)[0], np.random.default_rng([seed, 1])
+        rain, s = whole.rain.copy(), whole.stations
+        rain[0, rng.random(rain.shape[1]) < 0.2] = rain[1, 365 * seed : 365 * seed + 730] = np.nan
+        fits = [
+            fit_model(find_events(each), model, sampling=Sampling(2, 60, 100, 100))
+            for each in (whole, replace(whole, rain=rain))
+        ]
+        means = [[predict(fit, s.latitude[k], s.longitude[k]).annual.average.mean for k in (0, 1)] for fit in fits]
+        ratios.append(np.divide(means[1], means[0]))
+    np.testing.assert_allclose(np.mean(ratios, axis=0), 1, atol=0.025)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,90 @@
+"""From a folder of downloads to a map."""
+
+import geopandas
+import pytest
+import shapely
+from playwright.sync_api import expect
+
+import engine
+from dashboard.plots.frame import project
+from tests.support.browsing import FIT_MILLISECONDS, Visitor
+from tests.support.waiting import eventually
+
+ODD = "<b id=x>x</b>"
+
+
+def saved(visitor, button):
+    with visitor.page.expect_download() as download:
+        visitor.press(button)
+    return download.value.path().read_text(encoding="utf-8-sig")
+
+
+def test_upload_real_files_mend_mask_fit_and_click(browser, serve, real_data, demo_regional, tmp_path):
+    formats = real_data / "formats"
+    files = [formats / "funceme" / "1.txt", *(formats / "ana_hidroweb").glob("chuvas_T*")]
+    files += [*(formats / "inmet_hourly").glob("*ARACAJU*"), *(formats / "lookalike_monthly").iterdir()]
+    (tmp_path / "odd.csv").write_text("date,=1+1\n01/02/2010,3\n02/02/2010,0\n")
+    (tmp_path / "names.csv").write_text(f"station,name,latitude,longitude\n01340039,{ODD},-8,-38.5\n")
+    with (tmp_path / "huge.csv").open("wb") as huge:
+        huge.truncate(251 * 10**6)
+    geopandas.GeoDataFrame({"name": [ODD]}, geometry=[shapely.box(-39, -8, -38.5, -7.5)], crs=4326).to_crs(
+        31984
+    ).to_file(tmp_path / "r.gpkg")
+    with serve() as url, Visitor(browser, url) as visitor:
+        page, drop = visitor.page, visitor.part("drop").locator("input")
+        visitor.open_tab("Data")
+        visitor.sees("verdict", "The checks flag nothing")
+        for bad, message in ((files[-1], "holds monthly values"), (tmp_path / "huge.csv", "250 MB at most")):
+            drop.set_input_files(bad)
+            visitor.sees("load", message)
+            visitor.sees("understood", "16 gauges")
+
+        drop.set_input_files([*files, tmp_path / "odd.csv"])
+        visitor.sees("question", "could be day first or month first")
+        visitor.choose("Answer", "Day first")
+        visitor.press("Read the files")
+        visitor.sees("understood", "4 gauges")
+        visitor.sees("understood", "1 file left out")
+        visitor.sees("chosen", "No coordinates for 1340039, =1+1")
+        visitor.sees("flag", "Odd last digits")
+        visitor.type("Mask from", "2012")
+        visitor.type("Mask to", "2013-06")
+        visitor.press("Mask these days")
+        drop.set_input_files(tmp_path / "names.csv")
+        visitor.sees("chosen", "3 of 4 gauges will be used, with 1 masked period")
+        visitor.sees("verdict", "of the 4 gauges")
+        visitor.choose("Gauge", "A409")
+        visitor.sees("gauge", "2015-01-02 to 2015-12-31")
+        visitor.type("Gauge latitude", -8.2)
+        visitor.open_tab("All gauges")
+        visitor.sees("gauges", "-8.200")
+        visitor.sees("gauges", ODD)
+        assert "\n'=1+1,'=1+1,," in saved(visitor, "Save as a list of stations")
+        visitor.type("From year", 2008)
+        visitor.type("To year", 2017)
+        visitor.open_tab("Its indices")
+        assert "\nA409,2015,21\n" in saved(visitor, "Save all gauges' values")
+        left, right = visitor.model("completeness_image", "[m.data.x[0], m.data.x[0] + m.data.dw[0]]")
+        visitor.part("completeness").scroll_into_view_if_needed()
+        page.mouse.move(*visitor.pixel((left + right) / 2, 2.5, "completeness"))
+        expect(page.get_by_text(f"1340039: {ODD}", exact=True).last).to_be_visible()
+
+        visitor.press("Fit and explore")
+        visitor.sees(
+            "data", "Masked, and so taken as missing: 1 from 2012-01-01 to 2013-06-30", timeout=FIT_MILLISECONDS
+        )
+        visitor.awaits_fit()
+        readings = engine.read_gauges([*files, tmp_path / "names.csv"]).located({"A409": (-8.2, -37.05)})
+        readings = readings.masked([engine.Mask("1", "2012-01-01", "2013-06-30")]).chosen(None, "2008", "2017")
+        fit = engine.cached_fit(engine.find_events(readings.network()))
+        place = visitor.click_map(*project(-7.7, -38.7))
+        means = [year.mean for year in engine.predict(fit, *place).annual.years]
+        eventually(lambda: visitor.column("years_bars", "mean") == pytest.approx(means, rel=1e-4), seconds=30)
+
+        painted = "Array.from(m.data_source.data.image[0]).filter(isFinite).length"
+        whole = visitor.model("raster", painted)
+        visitor.part("region-file").locator("input").set_input_files(tmp_path / "r.gpkg")
+        (mean,) = engine.region_means(fit, engine.load_regions(tmp_path / "r.gpkg"))
+        visitor.sees("regions", f"{mean.days.low:.1f} to {mean.days.high:.1f}")
+        assert 0 < visitor.model("raster", painted) < whole / 5
+        expect(page.locator("#x")).to_have_count(0)

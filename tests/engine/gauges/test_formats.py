@@ -1,0 +1,172 @@
+"""The weather services' formats: real files, and small ones written here."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray
+
+from engine import PluviscopeError, check_gauges, load_network, read_gauges
+
+
+def test_every_real_file_gives_its_figures(real_data):
+    expected = pd.read_csv(real_data / "formats" / "EXPECTED.tsv", sep="\t")
+    assert len(expected) >= 15
+    for row in expected.itertuples():
+        (found,) = check_gauges(read_gauges(real_data / "formats" / row.file)).stations
+        summed = [float(flag.message.split()[2]) for flag in found.flags if flag.message.startswith("ANA marks")]
+        assert (str(found.first), str(found.last), found.valid_days + len(summed)) == (
+            row.first,
+            row.last,
+            row.valid_days,
+        )
+        assert found.total_mm + sum(summed) == pytest.approx(row.total_mm, abs=0.051), row.file
+        assert found.heavy_days + sum(mm >= 20 for mm in summed) == row.heavy_days
+
+
+def test_all_real_files_at_once(real_data):
+    readings = read_gauges([path for path in (real_data / "formats").iterdir() if path.is_dir()])
+    assert len(readings.gauges) == 14
+    assert sorted(("monthly" in why, "no rain column" in why) for why in readings.skipped) == [
+        (False, True),
+        (True, False),
+    ]
+    joined = next(gauge for gauge in readings.gauges if gauge.id == "A001")
+    assert (len(joined.files), str(joined.end), joined.flags) == (2, "2024-12-31", ())
+
+
+def test_ceara_lists_what_it_cannot_use_and_equals_its_tables(real_data):
+    readings, tables = read_gauges(real_data / "ceara"), read_gauges(real_data / "ceara-tables")
+    assert (len(readings.gauges), len(readings.skipped), readings.source.credit) == (826, 4, "FUNCEME")
+    assert sum(not gauge.placed for gauge in readings.gauges) == 10
+    chosen = {f"ce{gauge.id}": gauge for gauge in readings.chosen(None, "1991", "2020", 95).gauges}
+    for gauge in tables.gauges:
+        np.testing.assert_array_equal(chosen.pop(gauge.id).rain, gauge.rain)
+    assert chosen == {}
+
+
+def one(folder, files, **options):
+    for name, text in files.items():
+        (folder / name).write_bytes(text.encode("latin-1"))
+    (gauge,) = read_gauges(folder, **options).gauges
+    return gauge
+
+
+def test_a_rain_day_ends_at_noon_utc_across_two_yearly_files(tmp_path):
+    top = "ESTA??O:;CAMPO\nCODIGO (WMO):;A9\nLATITUDE:;-5,5\nLONGITUDE:;-40\nData;Hora UTC;PRECIPITA??O TOTAL (mm);\n"
+    old = "".join(f"2018-12-31;{hour:02d}:00;{'7' if hour == 12 else ',2'};\n" for hour in range(24))
+    new = "".join(f"2019/01/01;{hour:02d}00 UTC;1;\n" for hour in range(24))
+    gauge = one(tmp_path, {"a.CSV": top + old, "b.CSV": top + new})
+    assert (gauge.id, gauge.name, gauge.latitude, str(gauge.start)) == ("A9", "CAMPO", -5.5, "2019-01-01")
+    assert gauge.rain.tolist() == [11 * 0.2 + 13]
+
+
+def test_bdmep_in_both_layouts(tmp_path):
+    new = "Nome: X\nCodigo Estacao: 8\nLatitude: -7\nLongitude: -37\n\nData Medicao;T(C);PRECIPITACAO, DIARIO(mm);\n"
+    old = "Estação : X (OMM: 8)\nLatitude (graus) : -7\nLongitude (graus) : -37\nEstacao;Data;Hora;Precipitacao;\n"
+    files = {
+        "n.csv": new + "2001-02-03;9;.2;\n2001-02-04;9;null;\n",
+        "o.txt": old + "8;01/02/2001;0000;;\n8;01/02/2001;1200;4;\n",
+    }
+    np.testing.assert_array_equal(one(tmp_path, files).rain, [4, np.nan, 0.2])
+
+
+def test_ana_prefers_level_2_and_drops_totals_of_several_days(tmp_path):
+    days = [f"Chuva{day:02d}" for day in range(1, 32)]
+    rows = [["EstacaoCodigo", "NivelConsistencia", "Data", *days, *(f"{day}Status" for day in days)]]
+    rows += [["0123", "2", "01/02/2001", "1,5", "", "40", "2", *[""] * 27, "1", "0", "4", *[""] * 28]]
+    rows += [["0123", "1", "01/02/2001", *["9"] * 31, *["1"] * 31]]
+    gauge = one(tmp_path, {"c.csv": "\n".join(map(";".join, rows)), "s.csv": "codigo;lat;lon\n123;-5;-40"})
+    np.testing.assert_array_equal(gauge.rain, [1.5, np.nan, np.nan, 2])
+    assert (gauge.latitude, [(flag.kind, flag.start.day) for flag in gauge.flags]) == (-5, [("multi-day-total", 3)])
+
+
+def test_funceme(tmp_path):
+    header = "Municipios;Postos;Latitude;Longitude;Anos;Meses;Total;" + ";".join(f"Dia{day}" for day in range(1, 32))
+    gauge = one(tmp_path, {"7.txt": f"{header}\nM;P;-4;-39;2001;2;20;20.0;999.0;{'0;' * 26}888;888;888"})
+    assert (gauge.id, len(gauge.rain), np.nansum(gauge.rain), np.isnan(gauge.rain[1])) == ("7", 28, 20, True)
+
+
+def test_ghcn_daily_with_its_station_list(tmp_path):
+    days = ["  200  7", "    0T 7", "  999 I7", "-9999   ", "    0P 7", *["-9999   "] * 26]
+    listed = f"XX000000001  10.5000  -20.2500   30.0    {'HILL TOP':<30}\n"
+    gauge = one(tmp_path, {"x.dly": f"XX000000001200102PRCP{''.join(days).rstrip()}", "ghcnd-stations.txt": listed})
+    np.testing.assert_array_equal(gauge.rain, [20, 0, np.nan, np.nan, 0])
+    assert (gauge.name, gauge.longitude, gauge.covariates, gauge.flags[0].kind) == (
+        "HILL TOP",
+        -20.25,
+        {"elevation": 30},
+        "false-zeros",
+    )
+
+
+def test_ecad_with_its_station_list(tmp_path):
+    rain = "Some words\n\nSTAID, SOUID, DATE, RR, Q_RR\n5,1,20010101, 200,0\n5,1,20010102, 30,1\n5,1,20010103, 1,0\n"
+    gauge = one(
+        tmp_path,
+        {"RR.txt": rain, "stations.txt": "STAID,STANAME  ,CN, LAT, LON,HGHT\n 5,POLDER ,NL,+52:06:00,-000:30:00, 2"},
+    )
+    np.testing.assert_array_equal(gauge.rain, [20, np.nan, 0.1])
+    assert (gauge.name, gauge.latitude, gauge.longitude) == ("POLDER", 52.1, -0.5)
+
+
+@pytest.mark.parametrize(
+    ("scale", "warmest", "mm"), [(0.01, 70, 0.254), (0.1, 20.5, 0.1), (1, 205, 0.1), (1.0, 205.0, 0.1), (1, 20, None)]
+)
+def test_noaas_unit_comes_from_the_digits_or_is_asked_for(tmp_path, scale, warmest, mm):
+    rows = [f"XX000000001,2001-01-{day:02d},{round(day * scale, 2)},{warmest}" for day in range(1, 29)]
+    files = {"n.csv": "\n".join(["STATION,DATE,PRCP,TMAX", *rows])}
+    if mm is None:
+        with pytest.raises(PluviscopeError, match="--units"):
+            one(tmp_path, files)
+        assert one(tmp_path, files, units="mm").rain[0] == 1
+    else:
+        assert one(tmp_path, files).rain[0] == mm
+
+
+def stations_file(units="kg m-2 s-1", divisor=86400, step="D"):
+    rain = (np.array([[20, 19.99, np.nan], [0, 1, 2]]) / divisor).astype(np.float32)
+    return xarray.Dataset(
+        {"pr": (("station", "time"), rain, {"units": units, "standard_name": "precipitation_flux"})},
+        {
+            "time": pd.date_range("2001-01-01 12:00", periods=3, freq=step),
+            "code": ("station", ["a", "b"], {"cf_role": "timeseries_id"}),
+            "y": ("station", [1.0, 2.0], {"standard_name": "latitude"}),
+            "lon": ("station", [3.0, 4.0]),
+        },
+    )
+
+
+def ragged(data):
+    counts = ("station", [3, 3], {"sample_dimension": "obs"})
+    flat = {"pr": ("obs", data["pr"].to_numpy().ravel(), data["pr"].attrs), "row_size": counts}
+    return data.drop_dims("time").assign(**flat, time=("obs", np.tile(data["time"], 2)))
+
+
+@pytest.mark.parametrize("engine", ["h5netcdf", "scipy"])
+@pytest.mark.parametrize(
+    "data", [stations_file(), stations_file("mm", 1).transpose(), ragged(stations_file("mm/day", 1))]
+)
+def test_netcdf(tmp_path, data, engine):
+    data.to_netcdf(tmp_path / "s.nc", engine=engine)
+    network = load_network(tmp_path / "s.nc")
+    np.testing.assert_array_equal(network.rain, [[20, 19.99, np.nan], [0, 1, 2]])
+    assert (network.stations.ids, network.stations.latitude.tolist(), str(network.start)) == (
+        ("a", "b"),
+        [1, 2],
+        "2001-01-01",
+    )
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (stations_file(step="MS"), "monthly"),
+        (stations_file("furlongs"), "no known unit.*--units"),
+        (stations_file().expand_dims(x=2), "a grid"),
+        (stations_file().drop_vars("pr"), "no rain variable"),
+    ],
+)
+def test_netcdf_that_is_not_daily_rain_at_stations(tmp_path, data, message):
+    data.to_netcdf(tmp_path / "s.nc", engine="h5netcdf")
+    with pytest.raises(PluviscopeError, match=message):
+        read_gauges(tmp_path / "s.nc")
