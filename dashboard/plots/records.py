@@ -76,6 +76,7 @@ class IndexChart(Chart):
         if trend is not None:
             line = trend.mean * years / 10
             self._line.data = {"x": years[[0, -1]], "y": line[[0, -1]] + np.median(values - line)}
-        self._frame(series.years[0] - 0.5, series.years[-1] + 0.5, values)
+        room = max(0.5, 3 - np.ptp(series.years) / 2)
+        self._frame(series.years[0] - room, series.years[-1] + room, values)
         self.figure.yaxis.axis_label = unit
         self._caption.object = markup.caption(title, {"Sen's line": theme.INK} if trend else {})

@@ -38,6 +38,7 @@ def test_upload_real_files_mend_mask_fit_and_click(browser, serve, real_data, de
             drop.set_input_files(bad)
             visitor.sees("load", message)
             visitor.sees("understood", "16 gauges")
+        assert visitor.errors.pop().startswith("Upload error")
 
         drop.set_input_files([*files, tmp_path / "odd.csv"])
         visitor.sees("question", "could be day first or month first")

@@ -125,7 +125,7 @@ def _own_id(piece: Piece, gazetteer: Gazetteer) -> str:
         years = np.unique(piece.times.astype("datetime64[Y]"))
         if len(years) == 1 and (rest := re.sub(rf"[-_ .]*(?<!\d){years[0]}(?!\d)", "", station).strip("-_ .")):
             station = rest
-    return listed.id if (listed := gazetteer.find(station)) else station
+    return station
 
 
 def _namesakes_apart(station: str, pieces: list[Piece]) -> dict[str, list[Piece]]:
@@ -139,11 +139,13 @@ def _namesakes_apart(station: str, pieces: list[Piece]) -> dict[str, list[Piece]
 
 def join(pieces: Iterable[Piece], gazetteer: Gazetteer, notes: list[str]) -> tuple[Gauge, ...]:
     """One gauge for each id, whatever the files and formats. Adds to `notes` what was left out or taken as missing."""
-    groups, dropped = defaultdict(list), Counter[str]()
+    groups, dropped, spellings = defaultdict(list), Counter[str](), dict[str, str]()
     for piece in pieces:
         dropped.update(piece.dropped)
         if len(piece.times):
-            groups[_own_id(piece, gazetteer)].append(piece)
+            station = _own_id(piece, gazetteer)
+            listed = gazetteer.find(station)  # ids that stand for one listed place are one gauge, spelt as at first
+            groups[spellings.setdefault(listed.id, station) if listed else station].append(piece)
     apart = {key: own for station, each in groups.items() for key, own in _namesakes_apart(station, each).items()}
     found = {station: _gauge(station, each) for station, each in apart.items()}
     if reasons := [f"{count:,} with {reason}" for reason, count in dropped.items() if count]:

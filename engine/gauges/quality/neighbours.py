@@ -13,10 +13,19 @@ from engine.heavy_rain.periods import Months
 
 _FARTHEST_KM, _CANDIDATES, _USED = 300.0, 15, 5
 _FEWEST_DAYS, _FEWEST_MONTHS = 25, 12  # for a month to count, and for two gauges to be compared
-_TOO_DRY, _TOO_WET = 4.5, 9.0  # in standard deviations; single storms give the wet side a long tail
+_TOO_DRY, _TOO_WET = 5.5, 6.5  # in standard deviations; single storms give the wet side a long tail
 _RATIO, _WHOLE_RATIO = 2.0, 4.0
 _SHORTEST_MONTHS, _MOST_PERIODS = 3, 10
 _FALSE_ALARMS = 0.002  # of runs of zeros, in a whole record
+
+
+def _usual_ratio(own: Array, other: Array) -> float:
+    """The median ratio of totals over twelve shared months, which a few faulty years do not move."""
+    both = np.flatnonzero(np.isfinite(own + other))
+    block = np.arange(len(both)) * max(len(both) // 12, 1) // max(len(both), 1)
+    above, below = (np.bincount(block, values[both]) for values in (own, other))
+    rained = (above > 0) & (below > 0)
+    return float(np.median(above[rained] / below[rained])) if rained.any() else 1.0
 
 
 class Neighbourhood:
@@ -43,8 +52,7 @@ class Neighbourhood:
         for other in np.argsort(far)[:_CANDIDATES]:
             both = np.isfinite(values[k] + values[other])
             if far[other] <= _FARTHEST_KM and both.sum() >= _FEWEST_MONTHS and values[other, both].sum() > 0:
-                wet = both & (values[other] >= values[other, both].mean()) & (values[k] > 0)
-                scales.append(np.median(values[k, wet] / values[other, wet]) if wet.any() else 1.0)
+                scales.append(_usual_ratio(values[k], values[other]))
                 rows.append(scales[-1] * values[other])
         if len(rows) < 2:
             return np.full(values.shape[1], np.nan), 1.0
@@ -53,7 +61,8 @@ class Neighbourhood:
         # The gauge itself breaks the tie between two neighbours, so that one faulty neighbour cannot accuse it.
         voters = np.vstack([nearest, np.where(known.sum(axis=0) == 2, values[k], np.nan)])
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-            return np.where(known.sum(axis=0) >= 2, np.nanmedian(voters, axis=0), np.nan), float(np.median(scales))
+            implied = np.where(known.sum(axis=0) >= 2, np.nanmedian(voters, axis=0), np.nan)
+        return implied * _usual_ratio(values[k], implied), float(np.median(scales))
 
     def _flag(self, gauge: Gauge, words: str, first: int, last: int) -> Flag:
         start, end = self._months.start + self._months.edges[[first, last + 1]]
