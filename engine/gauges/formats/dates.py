@@ -40,7 +40,9 @@ def _fields(cell: str, day_first: bool) -> list[str]:
     if re.search(r"[a-z]{4}", text) or not numbers:
         return []
     if len(numbers[0]) == 8 and not int("".join(["0", *numbers[1:]])):
-        return [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
+        digits = numbers[0]
+        year_first = _EARLIEST_YEAR <= int(digits[:4]) <= _LATEST_YEAR and int(digits[4:6]) <= 12
+        numbers = [digits[:4], digits[4:6], digits[6:]] if year_first else [digits[:2], digits[2:4], digits[4:]]
     if len(numbers) != 3 or len(numbers[0]) == 4:
         return numbers
     return [numbers[2], numbers[1], numbers[0]] if day_first else [numbers[2], numbers[0], numbers[1]]
@@ -87,6 +89,12 @@ def read_dates(table: Table, column: int, ask: Callable[[str], str] | None = Non
             raise monthly(table.name)
         days = readings[ask(spellings[np.argmax(differ)])]
     return days.astype("datetime64[D]")[codes]
+
+
+def month_numbers(table: Table, column: int) -> Array:
+    """A column of months, which may be named."""
+    names = [cell[:3].lower() for cell in table.text(column)]
+    return np.array([_MONTHS[name] for name in names], float) if set(names) <= set(_MONTHS) else table.numbers(column)
 
 
 def month_starts(table: Table, years: Array, months: Array) -> Array:

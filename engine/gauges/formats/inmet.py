@@ -55,7 +55,7 @@ def read_inmet(document: Document, answers: Answers) -> list[Piece] | None:
     if plain(block.get("periodicidadedamedicao", "")) == "mensal":
         raise monthly(document.name)
     table = document.table_at(*found)
-    column = next((k for k, label in enumerate(table.labels) if is_rain(label)), None)
+    column = next((k for k, heading in enumerate(table.header) if is_rain(heading)), None)
     if column is None:
         raise PluviscopeError(f"{table.name} has no rain column. Export it again with 'Precipitação total' ticked.")
     old = table.labels[0] == "estacao"

@@ -1,4 +1,4 @@
-"""What column headings mean, in English, Portuguese and Spanish. All are compared in their `plain` form."""
+"""What column headings mean, in English, Portuguese and Spanish. The lists hold their `plain` form."""
 
 import re
 import unicodedata
@@ -45,11 +45,14 @@ CONTEXT = {
     "unnamed0",
 }
 
-_RAIN = re.compile(r"precip|prcp|rain|chuva|lluvia|pluvi|^(rr|pr|pp|ppt|prec|pcp|p)(mm|in)?$|^mm$")
-_ABOUT = re.compile(r"flag|attributes|qual|status|qc|numerode|dias|days|prob|type")
+ELEMENT = ("element", "elemento", "variable", "variavel", "parameter", "datatype")
+
+_RAIN = re.compile(r"(daily|total)?(rain(fall)?|prcp|chuvas?|lluvias?)(mm|in|total|sum|diaria)?|(precip|pluvi)[a-z]*")
+_SHORT_RAIN = re.compile(r"(rr|pr|pp|ppt|prec|pcp|p)(mm|in)?|mm")
+_ABOUT = re.compile(r"flags?|attributes|quali[a-z]*|calidad|status|qc|numero|dias|days|prob[a-z]*|type|period")
 _WEATHER = re.compile(
-    r"^t(max|min|avg|mean|med|obs|x|n|g)$|temp(?!e$|le)|humid|umid|humed|wind(?!sor|h)|vento|viento|press[aiu]|presion"
-    r"|^snow(fall|depth)?$|snwd|insol|radia|evap|sunshine|^(rh|ur|awnd)$"
+    r"t(emp)?(max|min|avg|mean|med|obs)[a-z]*|t[xng]|temp|temperatur[a-z]*|(humid|umid|humed|insol|radia|evap)[a-z]*"
+    r"|wind(speed)?|vi?ento|pressure|pressao|presion|snow(fall|depth)?|snwd|sunshine|rh|ur|awnd"
 )
 _UNITS = {
     "tenth-mm": re.compile(r"tenth|d[eé]cim|0[.,]1 ?mm|1/10"),
@@ -66,14 +69,20 @@ def plain(label: str) -> str:
     return re.sub(r"[^a-z0-9]", "", letters)
 
 
-def is_rain(label: str) -> bool:
-    """Whether a plain heading speaks of an amount of rain."""
-    return bool(_RAIN.search(label)) and not _ABOUT.search(label)
+def _has(word: re.Pattern[str], heading: str) -> bool:
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"[(\[].*", "", unicodedata.normalize("NFKD", heading)))
+    return any(map(word.fullmatch, re.findall("[a-z]+", parted.encode("ascii", "ignore").decode().lower())))
 
 
-def is_other_weather(label: str) -> bool:
-    """Whether a plain heading speaks of another element, or of a reading's quality."""
-    return bool(_WEATHER.search(label) or (_RAIN.search(label) and _ABOUT.search(label)) or label in ("flag", "qc"))
+def is_rain(heading: str) -> bool:
+    """Whether a heading speaks of an amount of rain."""
+    return (_has(_RAIN, heading) or bool(_SHORT_RAIN.fullmatch(plain(heading)))) and not _has(_ABOUT, heading)
+
+
+def is_other_weather(heading: str) -> bool:
+    """Whether a heading speaks of another element, or of a reading's quality."""
+    about = _has(_ABOUT, heading) and (_has(_RAIN, heading) or bool(_ABOUT.fullmatch(plain(heading))))
+    return _has(_WEATHER, heading) or about
 
 
 def stated_unit(heading: str) -> str | None:

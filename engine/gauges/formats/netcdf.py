@@ -50,7 +50,7 @@ def _rain_variable(name: str, data: "xarray.Dataset", answers: Answers) -> "xarr
         str(key): each
         for key, each in data.data_vars.items()
         if each.ndim and each.dtype.kind in "fiu"
-        if labels.is_rain(labels.plain(str(each.attrs.get("standard_name", key)))) or key == "tp"
+        if labels.is_rain(str(each.attrs.get("standard_name", key))) or key == "tp"
     }
     if not found:
         raise PluviscopeError(f"{name} has no rain variable. Give it the standard_name precipitation_amount.")

@@ -11,7 +11,7 @@ from engine.arrays import Array
 from engine.errors import PluviscopeError, listing, unknown_name
 from engine.gauges import limits
 from engine.gauges.formats import labels
-from engine.gauges.formats.dates import days_of, month_starts, monthly, parse_date, read_dates
+from engine.gauges.formats.dates import days_of, month_numbers, month_starts, monthly, parse_date, read_dates
 from engine.gauges.formats.pieces import UNIT_CHOICES, Answers, Piece, Place, by_station, month_rows, stem
 from engine.gauges.formats.stations import place_on_row
 from engine.gauges.formats.text import Document, Table, number
@@ -51,6 +51,10 @@ def _find_table(document: Document) -> tuple[Table, str]:
                     return replace(table, header=["date", *table.header[1:]]), "Table"
                 if len(cells) == 2:
                     return document.table_at(index, separator, ["date", "rain"]), "Table"
+    if named is None and document.find_header(lambda headings: {"jan", "mar", "jul"} <= {h[:3] for h in headings}):
+        raise PluviscopeError(
+            f"{document.name} has a column for each month. Give daily totals, with a row for each day."
+        )
     if named is None:
         raise PluviscopeError(
             f"{document.name} is in no known format. A table needs a header with a 'date' column, or with "
@@ -60,12 +64,29 @@ def _find_table(document: Document) -> tuple[Table, str]:
     return table, "RClimDex" if table.labels == _RCLIMDEX else "Table"
 
 
+def _only_rain(table: Table) -> Table:
+    """Without the rows of other elements, and without an id that only counts the rows."""
+    header = list(table.header)
+    if (key := table.find("id")) is not None and len(set(table.text(key))) == len(table.cells) > 2:
+        others = table.find(*labels.DATE)
+        header[key] = "" if others is None or len(set(table.text(others))) > 1 else header[key]
+    if (key := table.find(*labels.ELEMENT)) is not None and table.is_words(key):
+        elements, header[key] = table.text(key), ""
+        rain = [element for element in set(elements) if labels.is_rain(element)]
+        if len(rain) != 1:
+            raise PluviscopeError(
+                f"{table.name} must hold one element of rain; it has {listing(sorted(set(elements)))}."
+            )
+        table = table.only(elements == rain[0])
+    return replace(table, header=header)
+
+
 def _dates(table: Table, answers: Answers) -> tuple[Table, Array, set[int]]:
     """The rows that are days, their dates, and the columns that gave them."""
     year, month, day = (table.find(*names) for names in (labels.YEAR, labels.MONTH, labels.DAY))
     if year is not None and month is not None and day is not None and table.numbers(day).max() < 100:
         numbers = np.nan_to_num(table.numbers(day)).astype(int)
-        dates, exists = days_of(month_starts(table, table.numbers(year), table.numbers(month)), numbers)
+        dates, exists = days_of(month_starts(table, table.numbers(year), month_numbers(table, month)), numbers)
         others = [k for k, label in enumerate(table.labels) if label not in labels.CONTEXT and k != month]
         for row in np.flatnonzero(~exists).tolist():  # some programs fill every month to 31 days
             if not 29 <= numbers[row] <= 31 or any((number(cell) or 0) > 0 for cell in table.cells[row, others]):
@@ -84,16 +105,18 @@ def _rain_columns(
         return [
             k
             for k in columns
-            if is_station(_heading_id(table.header[k])) or not labels.is_other_weather(table.labels[k])
+            if is_station(_heading_id(table.header[k])) or not labels.is_other_weather(table.header[k])
         ], True
-    possible = [k for k in columns if not labels.is_other_weather(table.labels[k])]
-    rain = [k for k in possible if labels.is_rain(table.labels[k])] or [
+    possible = [k for k in columns if not labels.is_other_weather(table.header[k])]
+    rain = [k for k in possible if labels.is_rain(table.header[k])] or [
         k for k in possible if table.labels[k] in labels.VALUE
     ]
     weather = len(possible) < len(columns)
     chosen = answers.given(table.name, "column")
     if chosen is not None and (matches := [k for k in columns if table.header[k].casefold() == chosen.casefold()]):
         return matches[:1], False
+    if chosen == EVERY_COLUMN and not long:
+        return possible or columns, True
     if not possible:
         found = f", only {listing(table.header[k] for k in columns)}" if columns else ""
         raise PluviscopeError(
@@ -101,7 +124,7 @@ def _rain_columns(
         )
     if (len(rain) == 1 and (long or weather or len(possible) == 1)) or (long and len(columns) == 1):
         return rain or possible, False
-    if not long and chosen in (None, EVERY_COLUMN) and (chosen or not (rain or weather)):
+    if not (long or rain or weather):
         return possible, True
     choices = {table.header[k]: table.header[k] for k in rain + possible}
     words = f"In {table.name}, the rain could be the column {listing(choices)}"
@@ -136,7 +159,9 @@ def _owners(table: Table) -> list[tuple[Place, Array, bool]]:
 
 
 def _read_month_rows(table: Table, days: list[int], answers: Answers) -> list[Piece]:
-    months = month_starts(table, *(table.numbers(table.column(*names)) for names in (labels.YEAR, labels.MONTH)))
+    months = month_starts(
+        table, table.numbers(table.column(*labels.YEAR)), month_numbers(table, table.column(*labels.MONTH))
+    )
     rain, pieces = table.numbers(days), []
     for place, rows, by_file in _owners(table):
         dates, values = month_rows(months[rows], rain[rows])
@@ -153,7 +178,7 @@ def read_table(
     numbered = {int(found[1]): k for k, label in enumerate(table.labels) if (found := _DAY_COLUMN.fullmatch(label))}
     if sorted(numbered) == list(range(1, 32)) and table.find(*labels.DATE) is None:
         return _read_month_rows(table, [numbered[day] for day in range(1, 32)], answers)
-    table, dates, used = _dates(table, answers)
+    table, dates, used = _dates(_only_rain(table), answers)
     long = table.find(*labels.ID, *labels.NAME) is not None
     listed = {k for k, heading in enumerate(table.header) if not long and is_station(heading)}
     columns = [
@@ -162,9 +187,12 @@ def read_table(
         if table.header[k] and k not in used and (k in listed or label not in labels.CONTEXT)
     ]
     limits.check_extent(len(columns))
-    if remarks := [k for k in columns if k not in listed and not labels.is_rain(table.labels[k]) and table.is_words(k)]:
+    if remarks := [k for k in columns if k not in listed and not labels.is_rain(table.header[k]) and table.is_words(k)]:
         notes.append(f"Left out, as text and not readings: the column {listing(table.header[k] for k in remarks)}.")
-    columns, wide = _rain_columns(table, [k for k in columns if k not in remarks], long, answers, is_station)
+    numeric = [k for k in columns if k not in remarks]
+    columns, wide = _rain_columns(table, numeric, long, answers, is_station)
+    if kind != "RClimDex" and (unused := [table.header[k] for k in numeric if k not in columns]):
+        notes.append(f"Left out, as not rain: the column {listing(unused)}.")
     ids, rain = [_heading_id(table.header[k]) for k in columns], table.numbers(columns)
     if repeated := [heading for heading, count in Counter(ids).items() if count > 1]:
         raise PluviscopeError(f"{table.name} has more than one column for {listing(repeated)}. Keep one for each.")

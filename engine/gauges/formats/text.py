@@ -26,10 +26,11 @@ _NOT_UTF8 = re.compile("[\udc80-\udcff]")  # how "surrogateescape" marks a byte
 _SEPARATORS = ",;\t|"
 _LINES_ABOVE_HEADER = 60
 _BLANKS = {"", "na", "n/a", "#n/a", "#n/d", "nan", "null", "none", "missing", "m", "s/d", "sd", "nd", "n/d", "falha"}
-_TRACES = {"t", "tr", "trace", "traza", "traço", "ip"}
+_TRACES = {"t", "tr", "trace", "traza", "traço", "ip", "<0.1", "<0,1"}
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,2})?")
 _GROUPED = re.compile(r"[+-]?\d{1,3}([ '.,])\d{3}(?!\1)[.,]\d+")  # with thousands, where a decimal mark follows
 _SUMMARIES = {"total", "totals", "totais", "totales", "sum", "soma", "suma", "mean", "average", "media", "promedio"}
+_DATED = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d\d")  # marks a title such as "Date,2024-01-05"
 _NO_VALUE = re.compile(r"[-–—?*./]*")
 
 
@@ -182,7 +183,11 @@ class Document:
         """The first line whose plain cells satisfy `is_header`, and its separator. A title is not taken for one."""
         for index in self.top:
             for separator, cells in self.splits(index):
-                if sum(map(bool, cells)) > 1 and is_header({plain(cell) for cell in cells}):
+                if (
+                    sum(map(bool, cells)) > 1
+                    and not _DATED.match(cells[1])
+                    and is_header({plain(cell) for cell in cells})
+                ):
                     below = next((k for k in self.top[index + 1 :] if re.search(r"\w", self.lines[k])), None)
                     if below is None or separator != " " or len(dict(self.splits(below)).get(" ", ())) == len(cells):
                         return index, separator

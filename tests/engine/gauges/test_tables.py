@@ -102,6 +102,9 @@ SHAPES = {
     "long, any value": "id,fecha,valor\nfarm,13 de enero de 2001,20.5\nfarm,15 de enero de 2001,0\n",
     "year, month, day": "Año,Mes,Día,Lluvia,Tmax\n2001,1,13,20.5,9\n2001,1,14,s/d,9\n2001,1,15,0,9\n2001,2,30,,\n",
     "spaces": "Rain\nyear month day prcp tmax tmin\n2001  1 13  20.5 1 1\n2001 1 14 -99.9 1 1\n2001 1 15 0 1 1\n",
+    "elements": "date,element,value\n2001-01-13,PRCP,20.5\n2001-01-13,TMAX,30\n2001-01-15,PRCP,<0.1\n",
+    "counted rows": "Date,2024-01-05\n\nid,date,rain\n1,13012001,20.5\n2,14012001,\n3,15012001,0\n",
+    "named months": "ano;mês;dia;chuva\n2001;jan;13;20,5\n2001;jan;15;0\n",
     "no header": "20010113,20.5\n20010115,0\n",
     "unnamed dates": ',rain\n"Jan 13, 2001",20.5\n"Jan 15, 2001",0\n',
     "serial dates": "DATE\tRAIN_MM\n36904\t20.5\n36906\t0\n",
@@ -132,7 +135,7 @@ def daily(values):
     [
         ("date,rain\n01/02/2001,3\n", "--date-order", {"date_order": "mdy"}, "2001-01-02", 3),
         ("date,rain,rain_filled\n2001-01-01,3,4\n", "--column", {"column": "Rain_filled"}, "2001-01-01", 4),
-        ("date,Rainier,Seattle\n2001-01-01,3,4\n", "--column", {"column": "all"}, "2001-01-01", 4),
+        ("date,Rain Creek,Seattle\n2001-01-01,3,4\n", "--column", {"column": "all"}, "2001-01-01", 4),
         ("site,date,x,y\na,2001-01-01,3,4\n", "--column", {"column": "x"}, "2001-01-01", 3),
         (daily(range(400, 0, -7)), "--units", {"units": "tenth-mm"}, "2001-01-01", 40),
         (daily(np.arange(100, 0, -1) / 100), "--units", {"units": "inch"}, "2001-01-01", 25.4),
@@ -167,3 +170,8 @@ def test_a_workbook_with_its_stations_on_another_sheet(tmp_path):
     np.testing.assert_array_equal(network.rain, EXPECTED)
     assert (network.stations.latitude.tolist(), network.stations.longitude.tolist()) == ([-2.5, -4.5], [-44.25, -43.75])
     assert network.stations.covariates["elevation"].tolist() == [4, 9]
+
+
+def test_towns_that_sound_like_weather_are_gauges(tmp_path):
+    readings = read(tmp_path, "date,Rainier,Tempe,Windsor,Pressa\n2001-01-13,1,2,3,4\n")
+    assert [gauge.rain[0] for gauge in readings.gauges] == [1, 2, 3, 4]
