@@ -58,7 +58,7 @@ class SpreadChart(Chart):
         """Draw one gauge's check, which is empty if it has too few whole years."""
         widest = 1.08 * max(checks.spreads.max(initial=0), 1)
         counts, edges = np.histogram(checks.spreads[1:], 30, (0, widest))
-        share = 100 * counts / max(counts.sum(), 1)
+        share = 100 * counts / max(int(counts.sum()), 1)
         self._bins.data, self._seen.data = (
             {"left": edges[:-1], "right": edges[1:], "share": share},
             {"x": checks.spreads[:1]},

@@ -83,7 +83,7 @@ def rescaled_gaps(status: Array, chance: Array, seed: int) -> Array:
 
 def _gap_shares(heavy: Array) -> Array:
     counts = np.histogram(np.diff(np.flatnonzero(heavy)), [*GAP_EDGES, np.inf])[0]
-    return counts / max(counts.sum(), 1)
+    return counts / max(int(counts.sum()), 1)
 
 
 def _check(values: Array) -> Check:

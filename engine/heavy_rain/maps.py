@@ -102,7 +102,7 @@ class Mapper:
         """The share of the covered cells at which a layer's 90% interval holds 0."""
         values, spread = (self.layer(each, Period(), Interpolation()) for each in (name, name + UNCERTAINTY_OF))
         known = self.covered & np.isfinite(values)
-        return float((np.abs(values) < 1.645 * spread)[known].sum() / max(known.sum(), 1))
+        return float((np.abs(values) < 1.645 * spread)[known].sum() / max(int(known.sum()), 1))
 
 
 def predict_map(
