@@ -13,3 +13,7 @@ def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> Array:
     array = np.array(values, dtype=dtype, order="C")
     array.flags.writeable = False
     return array
+
+
+DAY = np.timedelta64(1, "D")
+"""NumPy is ending the addition of bare integers to dates."""

@@ -11,6 +11,7 @@ from dashboard import markup, wording
 from dashboard.plots import theme
 from dashboard.plots.chart import Chart, milliseconds
 from engine import QualityReport, Readings
+from engine.arrays import DAY
 from engine.heavy_rain.periods import Months
 
 _MOST_LABELS, _EMPTY = 30, "#eef1f4"
@@ -88,7 +89,7 @@ class CompletenessChart(Chart):
         rows = np.array([k for k, _ in dated], float)
         self._flags.data = {
             "left": milliseconds(starts),
-            "right": milliseconds(ends + 1),
+            "right": milliseconds(ends + DAY),
             "top": rows + 0.2,
             "bottom": rows + 0.8,
         }

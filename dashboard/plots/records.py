@@ -9,6 +9,7 @@ from dashboard import flag_words, markup
 from dashboard.plots import theme
 from dashboard.plots.chart import Chart, milliseconds
 from engine import Flag, Gauge, IndexSeries, Mask
+from engine.arrays import DAY
 from engine.gauges.formats.pieces import runs
 
 _MISSING, _MASKED = "#d5dbe0", "#8e62b5"
@@ -40,16 +41,18 @@ class RecordChart(Chart):
         if gauge is not self._gauge:
             self._gauge, wet = gauge, np.flatnonzero(gauge.rain > 0)
             self._days.data = {"x": milliseconds(gauge.start + wet) + 43_200_000, "mm": gauge.rain[wet]}
-            left, right = milliseconds(np.array([gauge.start, gauge.end + 1])).tolist()
+            left, right = milliseconds(np.array([gauge.start, gauge.end + DAY])).tolist()
             self._frame(left, right, np.nan_to_num(gauge.usable))
             self.figure.x_range.update(reset_start=left, reset_end=right)
         flags = [flag for flag in flags if not any(m.start <= str(flag.start) <= str(flag.end) <= m.end for m in masks)]
         bands: list[tuple[object, object, str, str]]
-        bands = [(gauge.start + a, gauge.start + b, _MISSING, "Missing") for a, b in runs(np.isnan(gauge.rain))]
+        bands = [
+            (gauge.start + a * DAY, gauge.start + b * DAY, _MISSING, "Missing") for a, b in runs(np.isnan(gauge.rain))
+        ]
         bands += [(flag.start, flag.end, theme.ORANGE, flag_words.TITLES[flag.kind]) for flag in flags if flag.start]
         bands += [(mask.start, mask.end, _MASKED, "Masked") for mask in masks]
         first, last, colour, what = ([band[k] for band in bands] for k in range(4))
-        edges = milliseconds(np.array(first, "datetime64[D]")), milliseconds(np.array(last, "datetime64[D]") + 1)
+        edges = milliseconds(np.array(first, "datetime64[D]")), milliseconds(np.array(last, "datetime64[D]") + DAY)
         self._bands.data = {"left": edges[0], "right": edges[1], "colour": colour, "what": what}
         keys = {"missing": _MISSING, "flagged": theme.ORANGE, "masked": _MASKED}
         self._caption.object = markup.caption(

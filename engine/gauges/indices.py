@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Array
+from engine.arrays import DAY, Array
 from engine.errors import PluviscopeError, unknown_name
 from engine.gauges.network import reaches
 from engine.gauges.readings import Gauge
@@ -149,7 +149,7 @@ def compute_index(gauge: Gauge, name: str, freq: str = "year") -> IndexSeries:
     size, shift = FREQUENCIES[freq], int(freq == "season")
     first, last = ((day.astype("datetime64[M]").astype(int) + shift) // size for day in (gauge.start, gauge.end))
     edges = (size * np.arange(first, last + 2) - shift).astype("datetime64[M]").astype("datetime64[D]")
-    rain = gauge.usable_over(edges[0], edges[-1] - 1)
+    rain = gauge.usable_over(edges[0], edges[-1] - DAY)
     usable = few_enough_missing(Months(edges[0], len(rain)).totals(np.isnan(rain)).reshape(-1, size))
     values = np.where(usable, index.compute(rain, (edges[:-1] - edges[0]).astype(int)), np.nan)
     years, part = np.divmod(np.arange(first, last + 1), 12 // size)

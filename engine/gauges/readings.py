@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Array, frozen
+from engine.arrays import DAY, Array, frozen
 from engine.errors import PluviscopeError, listing, unknown_name
 from engine.gauges.network import Mask, Network, Source, Stations, possible
 
@@ -63,7 +63,7 @@ class Gauge:
     @property
     def end(self) -> np.datetime64:
         """The day of the last reading."""
-        return self.start + (len(self.rain) - 1)
+        return self.start + (len(self.rain) - 1) * DAY
 
     @property
     def usable(self) -> Array:
@@ -90,7 +90,7 @@ class Gauge:
 
     def flag(self, kind: str, message: str, first: int, last: int) -> Flag:
         """A flag from one index of `rain` to another."""
-        return Flag.over(kind, message, self.start + first, self.start + last)
+        return Flag.over(kind, message, self.start + first * DAY, self.start + last * DAY)
 
 
 def _day(given: Day, last: bool) -> np.datetime64:
@@ -101,7 +101,8 @@ def _day(given: Day, last: bool) -> np.datetime64:
             raise ValueError(given)
     except ValueError:
         raise PluviscopeError(f"'{given}' is not a date. Write YYYY, YYYY-MM or YYYY-MM-DD.") from None
-    return (when + int(last)).astype("datetime64[D]") - int(last)
+    following = when + np.timedelta64(int(last), np.datetime_data(when.dtype))
+    return following.astype("datetime64[D]") - int(last) * DAY
 
 
 def make_mask(station: str, first: Day, last: Day, reason: str = "") -> Mask:

@@ -85,7 +85,7 @@ class Months:
     def _starts(self) -> Array:
         """The start of each month, and of the month after the last."""
         first, last = (self.start + np.array([0, self.length - 1])).astype("datetime64[M]")
-        return np.arange(first, last + 2)
+        return np.arange(first.astype(int), last.astype(int) + 2).astype("datetime64[M]")
 
     @cached_property
     def edges(self) -> Array:

@@ -77,7 +77,7 @@ def read_inmet(document: Document, answers: Answers) -> list[Piece] | None:
 
 def rain_days(hours: Array, rain: Array) -> tuple[Array, Array]:
     """Sum distinct hours to days that end at 12 UTC. A day needs all of its 24, and no negative one."""
-    days = (hours + (23 - _RAIN_DAY_ENDS)).astype("datetime64[D]")
+    days = (hours + np.timedelta64(23 - _RAIN_DAY_ENDS, "h")).astype("datetime64[D]")
     index, known = (days - days.min()).astype(int), rain >= 0
     totals = np.bincount(index, np.where(known, rain, 0)).round(6)
     return days.min() + np.arange(len(totals)), np.where(np.bincount(index, known) == 24, totals, np.nan)

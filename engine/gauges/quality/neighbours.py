@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine import geometry
-from engine.arrays import Array
+from engine.arrays import DAY, Array
 from engine.gauges.formats.pieces import runs
 from engine.gauges.readings import Flag, Gauge, Readings
 from engine.heavy_rain.periods import Months
@@ -66,7 +66,7 @@ class Neighbourhood:
 
     def _flag(self, gauge: Gauge, words: str, first: int, last: int) -> Flag:
         start, end = self._months.start + self._months.edges[[first, last + 1]]
-        return Flag.over("out-of-line", words, max(start, gauge.start), min(end - 1, gauge.end))
+        return Flag.over("out-of-line", words, max(start, gauge.start), min(end - DAY, gauge.end))
 
     def out_of_line(self, k: int) -> Iterator[Flag]:
         """Stretches of months with under half, or over twice, the rain that the neighbours imply."""

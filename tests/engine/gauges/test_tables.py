@@ -127,7 +127,7 @@ def test_every_shape_gives_the_same_gauge(tmp_path, shape):
 
 
 def daily(values):
-    return "date,rain\n" + "".join(f"{np.datetime64('2001-01-01') + k},{v}\n" for k, v in enumerate(values))
+    return "date,rain\n" + "".join(f"{np.datetime64(11323 + k, 'D')},{v}\n" for k, v in enumerate(values))
 
 
 @pytest.mark.parametrize(
