@@ -101,7 +101,7 @@ def _day(given: Day, last: bool) -> np.datetime64:
             raise ValueError(given)
     except ValueError:
         raise PluviscopeError(f"'{given}' is not a date. Write YYYY, YYYY-MM or YYYY-MM-DD.") from None
-    following = when + np.timedelta64(int(last), np.datetime_data(when.dtype))
+    following = (when.astype(int) + int(last)).astype(when.dtype)
     return following.astype("datetime64[D]") - int(last) * DAY
 
 
