@@ -8,13 +8,15 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
-from engine.errors import PluviscopeError, unknown_name
+from engine import franconia
+from engine.errors import PluviscopeError, listing, unknown_name
 from engine.files import data_folders
 from engine.gauges.formats.maranhao import read_maranhao
 from engine.gauges.formats.pieces import Answers
-from engine.gauges.formats.reader import read_files
+from engine.gauges.formats.reader import read_files, read_record_files
 from engine.gauges.network import Source
 from engine.gauges.readings import Readings
+from engine.gauges.records import Records
 from engine.oni import read_oni
 from engine.progress import Progress, silent
 
@@ -24,12 +26,16 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Entry(Generic[T]):
-    """A data set: its credit, the pinned folder that serves it, each file's SHA-256, and its reader."""
+    """A data set: its credit, the pinned folder that serves it, each file's SHA-256, and its reader.
+
+    `packed` are other files that hold the same data on disk or on a mirror.
+    """
 
     source: Source
     url: str
     files: Mapping[str, str]
     read: Callable[[Path, Source], T]
+    packed: Mapping[str, str] | None = None
 
 
 CATALOGUE = {
@@ -53,6 +59,23 @@ CATALOGUE = {
 }
 
 
+def _read_franconia(folder: Path, source: Source) -> Records:
+    names = franconia.PACKED if _holds(folder, franconia.PACKED) else franconia.FILES
+    return cast(Records, read_record_files([folder / name for name in names], source, Answers()))
+
+
+HOURLY = {
+    "franconia": Entry(
+        Source("Franconia, Germany", "Deutscher Wetterdienst, reformatted by the RWGEN authors"),
+        "https://raw.githubusercontent.com/rwgen1/rwgen/3905722b55db9408a01b26ea24d575f7b4491c52/"
+        "examples/rainfall_model/spatial/input/",
+        franconia.FILES,
+        _read_franconia,
+        franconia.PACKED,
+    ),
+}
+
+
 SERIES = {
     "oni": Entry(
         Source("Oceanic Niño Index", "NOAA Climate Prediction Center"),
@@ -64,7 +87,7 @@ SERIES = {
 
 
 def _entry(name: str) -> Entry[Any]:
-    entries: dict[str, Entry[Any]] = {**CATALOGUE, **SERIES}
+    entries: dict[str, Entry[Any]] = {**CATALOGUE, **HOURLY, **SERIES}
     if name not in entries:
         raise unknown_name("data set", name, entries)
     return entries[name]
@@ -77,9 +100,13 @@ def _is_intact(path: Path, checksum: str) -> bool:
         return False
 
 
+def _holds(folder: Path, files: Mapping[str, str]) -> bool:
+    return all(_is_intact(folder / file, checksum) for file, checksum in files.items())
+
+
 def holds(folder: Path, name: str) -> bool:
     """Whether a folder has every file of a data set, unchanged."""
-    return all(_is_intact(folder / file, checksum) for file, checksum in _entry(name).files.items())
+    return any(_holds(folder, files) for files in (_entry(name).files, _entry(name).packed) if files)
 
 
 def locate(name: str) -> Path | None:
@@ -90,6 +117,11 @@ def locate(name: str) -> Path | None:
 def read(name: str) -> Readings:
     """Read gauges from disk. It is never downloaded unasked."""
     return CATALOGUE[name].read(_on_disk(name), CATALOGUE[name].source)
+
+
+def read_hourly(name: str) -> Records:
+    """Read hourly gauges from disk."""
+    return HOURLY[name].read(_on_disk(name), HOURLY[name].source)
 
 
 def read_series(name: str) -> dict[tuple[int, int], float]:
@@ -121,11 +153,14 @@ def fetch(name: str, *, progress: Progress = silent) -> Path:
         raise PluviscopeError(f"PLUVISCOPE_MIRROR must start with http:// or https://; got '{mirror}'.")
     pooch.get_logger().setLevel(logging.ERROR)
     downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
-    for done, (file, checksum) in enumerate(entry.files.items()):
-        progress(done / len(entry.files), f"Downloading {file}")
+    files = entry.packed if mirror and entry.packed else entry.files
+    for done, (file, checksum) in enumerate(files.items()):
+        progress(done / len(files), f"Downloading {file}")
         url = f"{mirror.rstrip('/')}/{name}/{file}" if mirror else entry.url + file
         try:
-            pooch.retrieve(url, f"sha256:{checksum}", fname=file, path=folder, downloader=downloader)
+            pooch.retrieve(
+                url, f"sha256:{checksum}", fname=Path(file).name, path=(folder / file).parent, downloader=downloader
+            )
         except ValueError as error:
             raise PluviscopeError(
                 f"The download of {file} is corrupt: its checksum is wrong, so it was thrown away. "
@@ -134,7 +169,7 @@ def fetch(name: str, *, progress: Progress = silent) -> Path:
         except OSError as error:  # the errors of requests are OSErrors too
             raise PluviscopeError(
                 f"Could not download {url} ({_reason(error)}). Check the connection and try again, "
-                f"or put {', '.join(entry.files)} in {folder} yourself."
+                f"or put {listing(files)} in {folder} yourself."
             ) from error
     return folder
 

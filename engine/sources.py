@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from engine import catalogue
 from engine.errors import PluviscopeError, unknown_name
 from engine.gauges.demo import demo_network
 from engine.gauges.formats.pieces import Answers
-from engine.gauges.formats.reader import read_files
+from engine.gauges.formats.reader import read_files, read_record_files
 from engine.gauges.network import Network, Source
 from engine.gauges.readings import Readings
+from engine.gauges.records import Records, daily_records
 from engine.progress import Progress, silent
 
 DEMO = "demo"
@@ -35,6 +37,21 @@ def _title(paths: list[Path]) -> str:
     if len(paths) > 1 or only.stem.lower() == "rain":
         only = only.parent
     return (only.name if only.is_dir() else only.stem) or Source.title
+
+
+def _paths(given: Sequence[Location], stations: Location | None, names: list[str]) -> tuple[list[Path], Path | None]:
+    paths, listed = (
+        [Path(item).expanduser() for item in given],
+        None if stations is None else Path(stations).expanduser(),
+    )
+    if not paths:
+        raise PluviscopeError("Name a data set, a folder or files.")
+    for path in filter(None, [*paths, listed]):
+        if not path.exists():
+            if path.suffix or len(path.parts) > 1:
+                raise PluviscopeError(f"{path} does not exist. Check the path.")
+            raise unknown_name("folder or data set", str(path), names)
+    return paths, listed
 
 
 def read_gauges(
@@ -68,17 +85,7 @@ def read_gauges(
             )
         return Readings.of(demo_network()) if name == DEMO else catalogue.read(name)
 
-    paths, listed = (
-        [Path(item).expanduser() for item in given],
-        None if stations is None else Path(stations).expanduser(),
-    )
-    if not paths:
-        raise PluviscopeError("Name a data set, a folder or files.")
-    for path in filter(None, [*paths, listed]):
-        if not path.exists():
-            if path.suffix or len(path.parts) > 1:
-                raise PluviscopeError(f"{path} does not exist. Check the path.")
-            raise unknown_name("folder or data set", str(path), names)
+    paths, listed = _paths(given, stations, names)
     if len(paths) == 1 and paths[0].is_dir() and listed is None:
         for name, entry in catalogue.CATALOGUE.items():
             if catalogue.holds(paths[0], name):
@@ -101,3 +108,22 @@ def load_network(
 ) -> Network:
     """The gauges of `read_gauges` that have coordinates, on common days."""
     return read_gauges(data, stations=stations, units=units, date_order=date_order, column=column).network()
+
+
+def read_records(
+    data: Sequence[Location], *, stations: Location | None = None, progress: Progress = silent, **answers: str | None
+) -> Records:
+    """Gauges at their own step, hourly or daily. The arguments are those of `read_gauges`."""
+    if len(data) == 1 and isinstance(name := data[0], str) and name in (DEMO, *catalogue.CATALOGUE, *catalogue.HOURLY):
+        return catalogue.read_hourly(name) if name in catalogue.HOURLY else daily_records(read_gauges(name))
+    paths, listed = _paths(data, stations, [DEMO, *catalogue.CATALOGUE, *catalogue.HOURLY])
+    entries: dict[str, catalogue.Entry[Any]] = {**catalogue.CATALOGUE, **catalogue.HOURLY}
+    for name, entry in entries.items():
+        if len(paths) == 1 and listed is None and catalogue.holds(paths[0], name):
+            known = entry.read(paths[0], entry.source)
+            return known if isinstance(known, Records) else daily_records(known)
+    beside = [] if listed else _lists_beside(paths)
+    found = read_record_files([*beside, *paths], Source(_title(paths)), Answers(answers), listed, progress)
+    if not isinstance(found, Records):
+        raise PluviscopeError(str(found[0]))
+    return found

@@ -52,6 +52,14 @@ class Data:
         return readings
 
 
+reading = options.together(
+    click.option("--stations", type=options.FILE, help="A list of coordinates, if not stations.csv beside the rain."),
+    click.option("--units", type=click.Choice(list(UNIT_CHOICES)), help="For files that do not state their unit."),
+    click.option("--date-order", type=click.Choice(list(DATE_ORDERS)), help="For dates that fit either way."),
+    click.option("--column", metavar="NAME", help="The column of rain, if several could be; or 'all'."),
+)
+
+
 def data(required: bool = True) -> options.Decorator:
     """Gives a command a `Data` as its argument `data`."""
 
@@ -64,12 +72,7 @@ def data(required: bool = True) -> options.Decorator:
 
     return options.together(
         click.argument("names", metavar="DATA..." if required else "[DATA]...", nargs=-1, required=required),
-        click.option(
-            "--stations", type=options.FILE, help="A list of coordinates, if not stations.csv beside the rain."
-        ),
-        click.option("--units", type=click.Choice(list(UNIT_CHOICES)), help="For files that do not state their unit."),
-        click.option("--date-order", type=click.Choice(list(DATE_ORDERS)), help="For dates that fit either way."),
-        click.option("--column", metavar="NAME", help="The column of rain, if several could be; or 'all'."),
+        reading,
         click.option("--gauge", "gauges", multiple=True, metavar="ID", help="Use only this gauge. May repeat."),
         click.option("--from", "first", metavar="DATE", help="The first year, month or day to use."),
         click.option("--to", "last", metavar="DATE", help="The last one."),

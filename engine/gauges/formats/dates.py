@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -110,3 +111,23 @@ def days_of(months: Array, days: Array) -> tuple[Array, Array]:
     """The dates of days of months, and whether each exists."""
     dates = months.astype("datetime64[D]") + (days - 1)
     return dates, dates.astype("datetime64[M]") == months
+
+
+def split_clock(table: Table, column: int) -> tuple[Table, list[str]]:
+    """A table whose dates have lost their times of day, and those times."""
+    whole, cells = table.cells[:, column], table.cells.copy()
+    cells[:, column] = days = [_TIME_OF_DAY.sub("", cell) for cell in whole]
+    return replace(table, cells=cells), [cell[len(day) + 1 :] or "0" for cell, day in zip(whole, days, strict=True)]
+
+
+def read_hours(table: Table, clocks: Sequence[str] | Array) -> Array:
+    """Whole hours from times of day such as 7, 07:50 or 0700, whose minutes must all be the same."""
+    codes, spellings = pd.factorize(np.asarray(clocks, dtype=object))
+    found = [re.match(r"\s*(2[0-4]|[01]?\d):?(\d\d)?(?!\d)(?:.*?([ap])\.?m)?", each.lower()) for each in spellings]
+    for code, each in enumerate(found):
+        if each is None or found[0] is None or int(each[2] or 0) != int(found[0][2] or 0):
+            problem = (
+                f"'{spellings[code].strip()[:20]}' is not a whole hour after the first. Sum the readings to hours."
+            )
+            raise table.error(int(np.argmax(codes == code)), problem)
+    return np.array([int(f[1]) % 12 + 12 * (f[3] == "p") if f[3] else int(f[1]) for f in found if f])[codes]

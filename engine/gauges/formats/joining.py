@@ -62,7 +62,7 @@ def check_piece(piece: Piece) -> None:
         )
     if is_monthly(piece.times):
         raise monthly(piece.file)
-    repeats = _merge(piece.times, piece.rain)
+    repeats = merge_readings(piece.times, piece.rain)
     if len(piece.times) > 20 and len(piece.times) > 1.8 * len(repeats[0]) and len(repeats[3]):
         raise PluviscopeError(
             f"{piece.file} has several rows for most days. Sum hourly readings to daily totals; "
@@ -70,7 +70,7 @@ def check_piece(piece: Piece) -> None:
         )
 
 
-def _merge(times: Array, rain: Array) -> tuple[Array, Array, Array, Array]:
+def merge_readings(times: Array, rain: Array) -> tuple[Array, Array, Array, Array]:
     """Distinct times and their readings; and the times with several readings, and with several that disagree."""
     distinct, index = np.unique(times, return_inverse=True)
     low, high = np.full((2, len(distinct)), np.nan)
@@ -84,8 +84,8 @@ def _merge(times: Array, rain: Array) -> tuple[Array, Array, Array, Array]:
 
 
 def _merged(pieces: Sequence[tuple[Array, Array]], flags: list[Flag]) -> tuple[Array, Array]:
-    times, rain, repeated, clashing = _merge(*(np.concatenate(part) for part in zip(*pieces, strict=True)))
-    within = np.concatenate([_merge(*piece)[2] for piece in pieces]) if len(repeated) else repeated
+    times, rain, repeated, clashing = merge_readings(*(np.concatenate(part) for part in zip(*pieces, strict=True)))
+    within = np.concatenate([merge_readings(*piece)[2] for piece in pieces]) if len(repeated) else repeated
     for found, words in (
         (clashing, "There are different readings for the same date. None is chosen: they are taken as missing."),
         (
@@ -132,7 +132,7 @@ def _namesakes_apart(station: str, pieces: list[Piece]) -> dict[str, list[Piece]
     """Files that only share their name, in different folders, are different gauges if their readings disagree."""
     if len(pieces) > 1 and all(piece.named_by_file for piece in pieces):
         times, rain = (np.concatenate([getattr(piece, key) for piece in pieces]) for key in ("times", "rain"))
-        if len(_merge(times, rain)[3]) > 10:
+        if len(merge_readings(times, rain)[3]) > 10:
             return {piece.file: [replace(piece, place=replace(piece.place, id=piece.file))] for piece in pieces}
     return {station: pieces}
 

@@ -28,6 +28,7 @@ YEAR, MONTH, DAY = (
     ("month", "mes", "meses", "mo", "mm"),
     ("day", "dia", "dd"),
 )
+HOUR = ("hour", "hora", "hr", "horautc", "time")
 VALUE = ("value", "valor", "amount", "total", "reading")
 CONTEXT = {
     *ID,

@@ -62,10 +62,14 @@ class Ambiguous(PluviscopeError):
 
 @dataclass(frozen=True)
 class Answers:
-    """The user's word on what files leave open: by option for all files, and by file and option."""
+    """The user's word on what files leave open: by option for all files, and by file and option.
+
+    With `hourly`, a table that has several rows a day keeps its hours.
+    """
 
     general: Mapping[str, str | None] = field(default_factory=dict)
     by_file: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    hourly: bool = False
 
     def __post_init__(self) -> None:
         for option, kind, known in (("units", "unit", MM_PER_UNIT), ("date_order", "date order", DATE_ORDERS)):

@@ -1,7 +1,9 @@
 """Reading any mix of files: each one's format is detected, and a file that cannot be used does not stop the others."""
 
+import gc
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -24,10 +26,23 @@ from engine.gauges.formats.tables import read_table
 from engine.gauges.formats.text import Document
 from engine.gauges.network import Source
 from engine.gauges.readings import Readings
+from engine.gauges.records import Records, daily_records, hourly_records
 from engine.progress import Progress, silent
 
 _SERVICES = (read_funceme, read_ana, read_inmet, read_dly, read_ecad, read_noaa_csv)
 """The weather services' formats. Each reader returns None for a file that is not its own."""
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """The garbage collector would scan a large table's rows again and again, which doubles the time to read it."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 @dataclass
@@ -44,7 +59,9 @@ class _Load:
 
     def attempt(self, name: str, read: Callable[[], list[Piece] | None]) -> None:
         try:
-            if (pieces := read()) is not None:
+            with _no_collection():
+                pieces = read()
+            if pieces is not None:
                 for piece in pieces:
                     check_piece(piece)
                 if not any(np.isfinite(piece.rain).any() for piece in pieces):
@@ -86,18 +103,7 @@ def _natural(file: str) -> list[object]:
     return [int(part) if k % 2 else part for k, part in enumerate(re.split(r"(\d{1,18})", file))]
 
 
-def read_files(
-    given: Iterable[Path | InputFile],
-    source: Source,
-    answers: Answers,
-    stations: Path | None = None,
-    progress: Progress = silent,
-    earlier: Readings | None = None,
-) -> Readings | Sequence[Question]:
-    """The gauges in files, folders and archives; or the questions that must be answered first.
-
-    Files that hold only lists of stations place the `earlier` gauges.
-    """
+def _gather(given: Iterable[Path | InputFile], answers: Answers, stations: Path | None, progress: Progress) -> _Load:
     load, unpacker = _Load(answers), Unpacker()
     for count, file in enumerate(unpacker.unpack(given)):
         if count % 10 == 0:
@@ -112,6 +118,44 @@ def read_files(
     for count, document in enumerate(load.tables):
         progress(0.8 + 0.15 * count / len(load.tables), "Reading the tables")
         load.attempt(document.name, partial(load.read_table, document))
+    return load
+
+
+def read_files(
+    given: Iterable[Path | InputFile],
+    source: Source,
+    answers: Answers,
+    stations: Path | None = None,
+    progress: Progress = silent,
+    earlier: Readings | None = None,
+) -> Readings | Sequence[Question]:
+    """The gauges in files, folders and archives; or the questions that must be answered first.
+
+    Files that hold only lists of stations place the `earlier` gauges.
+    """
+    return _readings(_gather(given, answers, stations, progress), source, earlier)
+
+
+def read_record_files(
+    given: Iterable[Path | InputFile],
+    source: Source,
+    answers: Answers,
+    stations: Path | None = None,
+    progress: Progress = silent,
+) -> Records | Sequence[Question]:
+    """The same at the gauges' own step: hourly if any file is, and else daily."""
+    load = _gather(given, replace(answers, hourly=True), stations, progress)
+    hourly = [piece for piece in load.pieces if piece.times.dtype == "datetime64[h]"]
+    if load.questions or not hourly:
+        found = _readings(load, source, None)
+        return daily_records(found) if isinstance(found, Readings) else found
+    notes = [*dict.fromkeys(load.notes), *(f"Left out: {why}" for why in load.skipped)]
+    if daily := [piece.place.id for piece in load.pieces if piece.times.dtype != "datetime64[h]"]:
+        notes.append(f"Left out, as daily among hourly records: {listing(daily)}.")
+    return hourly_records(hourly, load.gazetteer, source, notes)
+
+
+def _readings(load: _Load, source: Source, earlier: Readings | None) -> Readings | Sequence[Question]:
     if load.questions:
         return load.questions
     if load.assumed:

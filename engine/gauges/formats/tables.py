@@ -11,7 +11,16 @@ from engine.arrays import Array
 from engine.errors import PluviscopeError, listing, unknown_name
 from engine.gauges import limits
 from engine.gauges.formats import labels
-from engine.gauges.formats.dates import days_of, month_numbers, month_starts, monthly, parse_date, read_dates
+from engine.gauges.formats.dates import (
+    days_of,
+    month_numbers,
+    month_starts,
+    monthly,
+    parse_date,
+    read_dates,
+    read_hours,
+    split_clock,
+)
 from engine.gauges.formats.pieces import UNIT_CHOICES, Answers, Piece, Place, by_station, month_rows, stem
 from engine.gauges.formats.stations import place_on_row
 from engine.gauges.formats.text import Document, Table, number
@@ -97,6 +106,23 @@ def _dates(table: Table, answers: Answers) -> tuple[Table, Array, set[int]]:
     return table, read_dates(table, when, lambda example: answers.date_order(table.name, example)), {when}
 
 
+def _times(table: Table, answers: Answers) -> tuple[Table, Array, set[int]]:
+    """The same with each row's hour, from the date or from a column of its own, if days have several."""
+    when, hour = table.find(*labels.DATE), table.find(*labels.HOUR)
+    if when is not None and hour in (None, when):
+        table, clocks = split_clock(table, when)
+        table = replace(
+            table, header=[*table.header, "hour"], cells=np.column_stack([table.cells, np.array(clocks, object)])
+        )
+        hour = len(table.header) - 1
+    table, dates, used = _dates(table, answers)
+    if hour is None or len(np.unique(hours := read_hours(table, table.cells[:, hour]))) == 1:
+        return table, dates, used
+    if np.diff(np.unique(hours)).min() > 1:
+        raise PluviscopeError(f"{table.name} has readings several hours apart. Give hourly or daily totals.")
+    return table, dates.astype("datetime64[h]") + hours, used | {hour}
+
+
 def _rain_columns(
     table: Table, columns: list[int], long: bool, answers: Answers, is_station: Callable[[str], bool]
 ) -> tuple[list[int], bool]:
@@ -178,7 +204,7 @@ def read_table(
     numbered = {int(found[1]): k for k, label in enumerate(table.labels) if (found := _DAY_COLUMN.fullmatch(label))}
     if sorted(numbered) == list(range(1, 32)) and table.find(*labels.DATE) is None:
         return _read_month_rows(table, [numbered[day] for day in range(1, 32)], answers)
-    table, dates, used = _dates(_only_rain(table), answers)
+    table, dates, used = (_times if answers.hourly else _dates)(_only_rain(table), answers)
     long = table.find(*labels.ID, *labels.NAME) is not None
     listed = {k for k, heading in enumerate(table.header) if not long and is_station(heading)}
     columns = [

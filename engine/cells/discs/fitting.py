@@ -1,0 +1,141 @@
+"""Fitting two types of cell to one month's statistics by weighted moments (eq. 4.1)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.random import Generator
+from scipy.optimize import least_squares
+
+from engine.arrays import Array
+from engine.cells.discs import moments
+from engine.cells.discs.model import CellType, Sites, Storms, StormType
+from engine.cells.discs.simulation import simulate_sites
+from engine.cells.statistics import DRY_MM, Statistics
+
+# Each parameter's start, which is also its value when it is held, and its bounds.
+PARAMETERS = {
+    "storms_per_hour": (0.0156, 1e-5, 0.2),
+    "delay_hours": (5.4, 0.3, 100.0),
+    "heavy_count": (1.2, 0.02, 30.0),
+    "heavy_share": (0.3, 0.02, 0.98),
+    "heavy_hours": (1 / 3, 0.05, 1.0),
+    "heavy_radius_km": (6.6, 0.5, 300.0),
+    "light_count": (2.7, 0.1, 60.0),
+    "light_hours": (1 / 0.53, 1.0, 24.0),
+    "light_radius_km": (22.6, 1.0, 1000.0),
+    "evaporation_per_km": (0.3, 0.001, 3.0),
+    "mean_factor": (1.0, 0.5, 2.0),
+}
+NEED_HOURS = ("heavy_count", "heavy_share", "heavy_hours", "heavy_radius_km", "light_hours")
+NEED_PAIRS = ("heavy_radius_km", "light_radius_km")
+
+_MEAN_WEIGHT = 100.0
+_USUAL_MISS, _LEAST_MISS = 0.15, 0.03  # relative errors: of a statistic with weight 1, and the least that is trusted
+_PULL = 0.01  # towards the start, in logarithms: it only settles what the statistics leave open
+_LEAST_CORRELATION = 0.2  # errors are relative, but to no less than this in a correlation
+_CALIBRATION_DAYS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class MomentFit:
+    """A month's model. `held` names the parameters that the data could not tell, and `fitted` matches `observed`."""
+
+    storms: Storms
+    sites: Sites
+    held: tuple[str, ...]
+    observed: Statistics
+    fitted: Statistics
+
+
+def build(values: Mapping[str, float]) -> Storms:
+    """A model whose mean is `mean_factor` mm an hour at scale 1, with `heavy_share` of it from heavy cells."""
+    rate, cells = values["storms_per_hour"], []
+    for kind, share in (("heavy", values["heavy_share"]), ("light", 1 - values["heavy_share"])):
+        count, hours = values[f"{kind}_count"], values[f"{kind}_hours"]
+        intensity = values["mean_factor"] * share / (rate * count * hours)
+        cells.append(CellType(count, intensity, hours, values[f"{kind}_radius_km"]))
+    return (StormType(rate, values["delay_hours"], tuple(cells)),)
+
+
+def expected(storms: Storms, sites: Sites, name: str) -> Array:
+    """The model's value of one of the `Statistics`. Its dry days have no rain at all."""
+    kind, _, duration = name.rpartition("_")
+    hours = int(duration.removesuffix("h"))
+    if kind in ("mean", "dry"):
+        return {"mean": moments.mean, "dry": moments.dry}[kind](storms, sites, hours)
+    covariance = moments.covariance(storms, sites, hours)
+    variance = covariance.diagonal()
+    if kind == "variance":
+        return variance
+    if kind == "lag1":
+        return moments.covariance(storms, sites, hours, 1).diagonal() / variance
+    return (covariance / np.sqrt(np.outer(variance, variance)))[np.triu_indices(len(variance), 1)]
+
+
+def misses(storms: Storms, sites: Sites, observed: Statistics) -> Statistics:
+    """The relative errors whose squares eq. 4.1 sums. A value that is unknown or 0 has none."""
+    terms = {}
+    for name, seen in observed.items():
+        scale = np.maximum(np.abs(seen), _LEAST_CORRELATION) if name.startswith(("lag", "cross")) else seen
+        usable = scale > 0
+        terms[name] = (seen - expected(storms, sites, name))[usable] / scale[usable]
+    return terms
+
+
+def _on_ground(sites: Sites, below_km: Array, values: Mapping[str, float]) -> Sites:
+    """Fewer cells survive to the lower sites, whose scales make up for it so that the means stay."""
+    survival = np.exp(-values["evaporation_per_km"] * below_km)
+    return replace(sites, scale=sites.scale / survival, survival=survival)
+
+
+def minimise(
+    sites: Sites,
+    below_km: Array,
+    observed: Statistics,
+    weights: Mapping[str, float],
+    held: tuple[str, ...],
+    start: Mapping[str, float] | None = None,
+) -> dict[str, float]:
+    """The parameters that make eq. 4.1 least. `below_km` is how far each site lies below the highest."""
+    usual, free = {name: row[0] for name, row in PARAMETERS.items()}, [name for name in PARAMETERS if name not in held]
+    centre, low, high = np.log([PARAMETERS[name] for name in free]).T
+
+    def values(logs: Array) -> dict[str, float]:
+        return usual | dict(zip(free, np.exp(logs).tolist(), strict=True))
+
+    def terms(logs: Array) -> Array:
+        found = misses(build(values(logs)), _on_ground(sites, below_km, values(logs)), observed)
+        return np.hstack([*(np.sqrt(weights.get(name, 1)) * found[name] for name in found), _PULL * (logs - centre)])
+
+    first = np.clip(np.log([(start or usual)[name] for name in free]), low, high)
+    return values(least_squares(terms, first, bounds=(low, high), ftol=1e-4).x)
+
+
+def _barely_wet(storms: Storms, sites: Sites, rng: Generator) -> Array:
+    """By site, the chance of a day that the model wets but a gauge calls dry. It has no closed form."""
+    days = simulate_sites(storms, replace(sites, x=0 * sites.x, y=0 * sites.y), _CALIBRATION_DAYS, rng, 24)
+    return ((days > 0) & (days < DRY_MM)).mean(axis=1)
+
+
+def fit_moments(sites: Sites, altitude: Array, observed: Statistics, rng: Generator) -> MomentFit:
+    """Fit at sites whose scales are their mean hourly rain, and whose altitudes in metres may be NaN.
+
+    A second round weights each statistic by how closely the first could follow it, and compares dry days like with
+    like.
+    """
+    below_km = (altitude.max() - altitude) / 1000 if np.isfinite(altitude).all() else np.zeros(len(altitude))
+    held = NEED_HOURS * ("variance_1h" not in observed) + ("evaporation_per_km",) * (not below_km.any())
+    held = tuple(dict.fromkeys(held + NEED_PAIRS * (not np.isfinite(observed["cross_correlation_24h"]).any())))
+    # Pairs share their sites, so they count as the geometric mean of the number of pairs and the number of sites.
+    weights = {name: (len(sites.names) / max(len(values), 1)) ** 0.5 for name, values in observed.items()}
+    values = minimise(sites, below_km, observed, weights | {"mean_1h": _MEAN_WEIGHT}, held)
+    storms, ground = build(values), _on_ground(sites, below_km, values)
+    wanted = observed | {"dry_24h": np.maximum(observed["dry_24h"] - _barely_wet(storms, ground, rng), 0)}
+    for name, terms in misses(storms, ground, wanted).items():
+        weights[name] *= _USUAL_MISS**2 / ((terms**2).sum() / max(len(terms), 1) + _LEAST_MISS**2)
+    values = minimise(sites, below_km, wanted, weights | {"mean_1h": _MEAN_WEIGHT}, held, values)
+    storms, ground = build(values), _on_ground(sites, below_km, values)
+    fitted = {name: expected(storms, ground, name) for name in observed}
+    fitted["dry_24h"] = fitted["dry_24h"] + _barely_wet(storms, ground, rng)
+    return MomentFit(storms, ground, held, observed, fitted)

@@ -1,0 +1,87 @@
+"""The disc model of a network of gauges, fitted month by month."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine import geometry
+from engine.arrays import Array
+from engine.cells.discs.fitting import MomentFit, fit_moments
+from engine.cells.discs.model import Sites
+from engine.cells.statistics import measure
+from engine.errors import PluviscopeError, listing
+from engine.gauges.records import Records
+from engine.heavy_rain.periods import MONTH_NAMES, Months
+from engine.progress import Progress, silent
+from engine.seeds import generator
+
+MAX_GAUGES = 200
+_FEWEST_WET_DAYS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class SeasonalFit:
+    """A fit for each calendar month with rain enough, and what to bear in mind.
+
+    `by_altitude` has each month's line of the scale on altitude: its value at sea level, and its rise in a km.
+    """
+
+    months: dict[int, MomentFit]
+    by_altitude: dict[int, tuple[float, float]]
+    notes: tuple[str, ...]
+
+    def median_relative_error(self, name: str) -> float | None:
+        """Of one statistic, over sites or pairs and months. None if it was not observed."""
+        pairs = [(fit.observed[name], fit.fitted[name]) for fit in self.months.values() if name in fit.observed]
+        errors = np.hstack([[], *(np.abs(fitted / np.where(seen == 0, np.nan, seen) - 1) for seen, fitted in pairs)])
+        return float(np.nanmedian(errors)) if np.isfinite(errors).any() else None
+
+
+def _line(altitude: Array, scale: Array) -> tuple[float, float] | None:
+    known = np.isfinite(altitude)
+    if known.sum() < 3 or not np.ptp(altitude[known]):
+        return None
+    slope, level = np.polyfit(altitude[known] / 1000, scale[known], 1)
+    return float(level), float(slope)
+
+
+def fit_seasons(records: Records, seed: int = 0, progress: Progress = silent) -> SeasonalFit:
+    """Fit each calendar month, pooled over the years. With daily records or one gauge, some parameters are held."""
+    if len(records.ids) > MAX_GAUGES:
+        raise PluviscopeError(f"Rain cells are fitted to {MAX_GAUGES} gauges at most. Give those of a smaller region.")
+    rng, per_day = generator(seed), 24 // records.step_hours
+    months, placed = Months(records.start, records.rain.shape[1] // per_day), np.isfinite(records.latitude)
+    y, x = np.zeros((2, len(placed)))
+    if placed.any():
+        where = records.latitude[placed], records.longitude[placed]
+        y[placed], x[placed] = geometry.KM_PER_DEGREE * geometry.offsets(*where, geometry.centre(*where)).T
+    stretches, fits, lines = np.split(records.rain, per_day * months.edges[1:-1], axis=1), {}, {}
+    for month in range(1, 13):
+        progress((month - 1) / 12, "Fitting the months")
+        own = [stretches[k] for k in np.flatnonzero(months.month == month)]
+        days = np.hstack([np.empty((len(placed), 0)), *own]).reshape(len(placed), -1, per_day).sum(axis=2)
+        if not len(kept := np.flatnonzero((days > 0).sum(axis=1) >= _FEWEST_WET_DAYS)):
+            continue
+        observed = measure([each[kept] for each in own], records.step_hours)
+        for name in (name for name in observed if name.startswith("cross")):
+            observed[name][~np.outer(placed[kept], placed[kept])[np.triu_indices(len(kept), 1)]] = np.nan
+        sites = Sites(tuple(records.ids[k] for k in kept), x[kept], y[kept], observed["mean_1h"], np.ones(len(kept)))
+        fits[month] = fit_moments(sites, records.altitude[kept], observed, rng)
+        if line := _line(records.altitude[kept], fits[month].sites.scale):
+            lines[month] = line
+    if not fits:
+        raise PluviscopeError(f"No calendar month has {_FEWEST_WET_DAYS} wet days at any gauge. Give a longer record.")
+    notes = list(records.notes)
+    if lacking := [name for month, name in enumerate(MONTH_NAMES, 1) if month not in fits]:
+        notes.append(f"Not fitted, with under {_FEWEST_WET_DAYS} wet days at every gauge: {listing(lacking, 12)}.")
+    held = {name for fit in fits.values() for name in fit.held}
+    if "heavy_hours" in held:
+        notes.append(
+            "Daily totals cannot show how long cells last, or the heavy cells' number, size and share of the rain. "
+            "They are held near the Thames values."
+        )
+    if "light_radius_km" in held:
+        notes.append(
+            "The cells' radii need two gauges with coordinates. Where those lack, they are held at the Thames values."
+        )
+    return SeasonalFit(fits, lines, tuple(notes))

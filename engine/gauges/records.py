@@ -1,0 +1,64 @@
+"""Gauges at their own time step, hourly or daily, for the models of rain cells."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.gauges import limits
+from engine.gauges.formats.joining import Gazetteer, merge_readings
+from engine.gauges.formats.pieces import Piece
+from engine.gauges.network import Source, possible
+from engine.gauges.readings import Gauge, Readings
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """`rain` is in mm, by gauge and step, over whole days from `start`. Whatever is unknown is NaN."""
+
+    ids: tuple[str, ...]
+    latitude: Array
+    longitude: Array
+    altitude: Array
+    start: np.datetime64
+    step_hours: int
+    rain: Array
+    source: Source
+    notes: tuple[str, ...]
+
+
+def _places(gauges: list[Gauge]) -> Array:
+    rows = [(g.latitude, g.longitude) if g.placed else (np.nan, np.nan) for g in gauges]
+    return np.column_stack([rows, [gauge.covariates.get("elevation", np.nan) for gauge in gauges]]).T
+
+
+def daily_records(readings: Readings) -> Records:
+    """Daily gauges on common days."""
+    gauges, notes = list(readings.gauges), (*readings.notes, *(f"Left out: {why}" for why in readings.skipped))
+    rain, (latitude, longitude, altitude) = np.array([g.usable_over(*readings.span) for g in gauges]), _places(gauges)
+    return Records(
+        tuple(g.id for g in gauges), latitude, longitude, altitude, readings.span[0], 24, rain, readings.source, notes
+    )
+
+
+def hourly_records(pieces: list[Piece], gazetteer: Gazetteer, source: Source, notes: list[str]) -> Records:
+    """Hourly pieces, joined by gauge. An hour with two different readings is missing."""
+    groups = defaultdict(list)
+    for piece in pieces:
+        groups[piece.place.id].append(piece)
+    first = min(piece.times.min() for piece in pieces).astype("datetime64[D]")
+    days = int((max(piece.times.max() for piece in pieces).astype("datetime64[D]") - first).astype(int)) + 1
+    limits.check_size("These hourly records", 8 * 24 * days * len(groups), 8 * limits.MAX_GAUGE_DAYS)
+    rain, gauges = np.full((len(groups), 24 * days), np.nan), []
+    for row, own in zip(rain, groups.values(), strict=True):
+        times, values, *_ = merge_readings(
+            *(np.concatenate([getattr(p, key) for p in own]) for key in ("times", "rain"))
+        )
+        row[(times - first).astype(int)] = np.where(possible(values), values, np.nan)
+        place = own[-1].place
+        gauges.append(
+            gazetteer.placed(Gauge(place.id, "", first, np.zeros(1), place.latitude, place.longitude, place.covariates))
+        )
+    latitude, longitude, altitude = _places(gauges)
+    return Records(tuple(groups), latitude, longitude, altitude, first, 1, rain, source, tuple(notes))
