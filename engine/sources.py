@@ -77,6 +77,8 @@ def read_gauges(
     """
     given = [data] if isinstance(data, str | PathLike) else list(data)
     names = [DEMO, *catalogue.CATALOGUE]
+    if len(given) == 1 and given[0] in catalogue.HOURLY and not Path(given[0]).exists():
+        raise PluviscopeError(f"'{given[0]}' is hourly. Fit it with 'pluviscope cells fit-gauges {given[0]}'.")
     if len(given) == 1 and isinstance(name := given[0], str) and name in names:
         if stations is not None or units not in (None, "mm"):
             raise PluviscopeError(

@@ -65,7 +65,7 @@ def test_covariates_layers_and_simulated_years(browser, serve, hills, real_data,
         visitor.type("More than … days in a year", 20)
         visitor.sees("chances", wording.chance(simulation.chance_of_more_than(20)))
 
-        upload = page.get_by_role("button", name="Raster of elevation").and_(page.locator("input"))
+        upload = page.locator("input[type=file]").first
         upload.set_input_files(hills / "rain.csv")
         visitor.sees("raster", "not a GeoTIFF")
         upload.set_input_files(terrain := write_terrain(tmp_path / "terrain.tif"))

@@ -31,10 +31,11 @@ NEED_HOURS = ("heavy_count", "heavy_share", "heavy_hours", "heavy_radius_km", "l
 NEED_PAIRS = ("heavy_radius_km", "light_radius_km")
 
 _MEAN_WEIGHT = 100.0
+_DAILY_PAIRS_WEIGHT = 4.0  # how far a day's rain spreads matters most for heavy-rain days
 _USUAL_MISS, _LEAST_MISS = 0.15, 0.03  # relative errors: of a statistic with weight 1, and the least that is trusted
 _PULL = 0.01  # towards the start, in logarithms: it only settles what the statistics leave open
 _LEAST_CORRELATION = 0.2  # errors are relative, but to no less than this in a correlation
-_CALIBRATION_DAYS = 20_000
+_ROUNDS, _CALIBRATION_DAYS = 4, 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +122,7 @@ def _barely_wet(storms: Storms, sites: Sites, rng: Generator) -> Array:
 def fit_moments(sites: Sites, altitude: Array, observed: Statistics, rng: Generator) -> MomentFit:
     """Fit at sites whose scales are their mean hourly rain, and whose altitudes in metres may be NaN.
 
-    A second round weights each statistic by how closely the first could follow it, and compares dry days like with
+    Each later round weights a statistic by how closely the last could follow it, and compares dry days like with
     like.
     """
     below_km = (altitude.max() - altitude) / 1000 if np.isfinite(altitude).all() else np.zeros(len(altitude))
@@ -129,13 +130,16 @@ def fit_moments(sites: Sites, altitude: Array, observed: Statistics, rng: Genera
     held = tuple(dict.fromkeys(held + NEED_PAIRS * (not np.isfinite(observed["cross_correlation_24h"]).any())))
     # Pairs share their sites, so they count as the geometric mean of the number of pairs and the number of sites.
     weights = {name: (len(sites.names) / max(len(values), 1)) ** 0.5 for name, values in observed.items()}
-    values = minimise(sites, below_km, observed, weights | {"mean_1h": _MEAN_WEIGHT}, held)
-    storms, ground = build(values), _on_ground(sites, below_km, values)
-    wanted = observed | {"dry_24h": np.maximum(observed["dry_24h"] - _barely_wet(storms, ground, rng), 0)}
-    for name, terms in misses(storms, ground, wanted).items():
-        weights[name] *= _USUAL_MISS**2 / ((terms**2).sum() / max(len(terms), 1) + _LEAST_MISS**2)
-    values = minimise(sites, below_km, wanted, weights | {"mean_1h": _MEAN_WEIGHT}, held, values)
-    storms, ground = build(values), _on_ground(sites, below_km, values)
+    weights["cross_correlation_24h"] *= _DAILY_PAIRS_WEIGHT
+    wanted, trust, values = observed, dict.fromkeys(weights, 1.0), None
+    for _ in range(_ROUNDS):
+        used = {name: weights[name] * trust[name] for name in weights} | {"mean_1h": _MEAN_WEIGHT}
+        values = minimise(sites, below_km, wanted, used, held, values)
+        storms, ground = build(values), _on_ground(sites, below_km, values)
+        barely_wet = _barely_wet(storms, ground, rng)
+        wanted = observed | {"dry_24h": np.maximum(observed["dry_24h"] - barely_wet, 0)}
+        for name, terms in misses(storms, ground, wanted).items():
+            trust[name] = _USUAL_MISS**2 / ((terms**2).sum() / max(len(terms), 1) + _LEAST_MISS**2)
     fitted = {name: expected(storms, ground, name) for name in observed}
-    fitted["dry_24h"] = fitted["dry_24h"] + _barely_wet(storms, ground, rng)
+    fitted["dry_24h"] = fitted["dry_24h"] + barely_wet
     return MomentFit(storms, ground, held, observed, fitted)

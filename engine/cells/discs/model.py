@@ -49,7 +49,10 @@ Storms = tuple[StormType, ...]
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """Places on a plane. `scale` (φ) multiplies their rain; a cell reaches them with the chance `survival` (ψ)."""
+    """Places on a plane. `scale` (φ) multiplies their rain; a cell reaches them with the chance `survival` (ψ).
+
+    A cell that survives to one site also survives to any other that it covers whose ψ is higher.
+    """
 
     names: tuple[str, ...]
     x: Array

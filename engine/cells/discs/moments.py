@@ -48,7 +48,7 @@ def _between_cells(storm: StormType, hours: float, lag: int) -> float:
 def covariance(storms: Storms, sites: Sites, hours: float, lag: int = 0) -> Array:
     """Between each site's depth and each site's `lag` steps later (eqs. 2.14 and 2.24)."""
     both, separation = np.outer(sites.survival, sites.survival), sites.separation
-    same_cell = np.where(np.eye(len(both)), sites.survival, both)
+    same_cell = np.minimum.outer(sites.survival, sites.survival)
     total = both * sum(_between_cells(storm, hours, lag) for storm in storms)
     for storm in storms:
         for cell in storm.cells:
@@ -91,7 +91,7 @@ def both_dry(storms: Storms, sites: Sites, hours: float, lag: int = 0) -> Array:
     if lag not in (0, 1):
         raise ValueError("the lag is 0 or 1")
     survival, end = sites.survival, (lag + 1) * hours
-    same_cell, total = np.where(np.eye(len(survival)), survival, np.outer(survival, survival)), 0.0
+    same_cell, total = np.minimum.outer(survival, survival), np.zeros((len(survival),) * 2)
     for storm in storms:
         origin, weight = _origins(storm, [step * hours for step in range(lag + 2)])
         wetting = np.zeros((*same_cell.shape, len(origin)))

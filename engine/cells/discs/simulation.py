@@ -33,13 +33,15 @@ def _rain(origins: Array, cell: Array, reach: float, mixture: Array, sites: Arra
             while x * x + y * y > 1:
                 x, y = 2 * rng.random() - 1, 2 * rng.random() - 1
             x, y, start, end, rate = x * (reach + size), y * (reach + size), 0.0, 0.0, -1.0
+            frailty = 0.0
             for site in range(len(sites)):
                 if (sites[site, 0] - x) ** 2 + (sites[site, 1] - y) ** 2 > size * size:
                     continue
                 if rate < 0:  # most cells miss every site, and need no more numbers
                     start = origin + delay * rng.standard_exponential()
                     end, rate = start + life * rng.standard_exponential(), intensity * rng.standard_exponential()
-                if sites[site, 3] < 1 and rng.random() >= sites[site, 3]:
+                    frailty = rng.random()
+                if frailty >= sites[site, 3]:
                     continue
                 for step in range(int(max(start, 0.0)), min(math.ceil(end), steps)):
                     rain[site, step] += sites[site, 2] * rate * (min(end, step + 1.0) - max(start, step))

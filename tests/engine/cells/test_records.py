@@ -1,0 +1,89 @@
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import engine
+from engine import PluviscopeError, franconia
+from engine.cells.discs.seasons import fit_seasons
+from engine.cells.statistics import measure
+from engine.sources import read_records
+from tests.support import networks
+from tests.support.files_server import serving
+
+STAMPS = pd.date_range("2001-01-13 22:00", periods=4, freq="h")
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"DateTime": STAMPS.strftime("%d/%m/%Y %H:%M")},
+        {"time": STAMPS.strftime("%Y-%m-%dT%H:50:00Z")},
+        {"date": STAMPS.strftime("%m/%d/%Y"), "time": STAMPS.strftime("%I:%M %p")},
+        {"ano": STAMPS.year, "mes": STAMPS.month, "dia": STAMPS.day, "hora": STAMPS.hour},
+    ],
+)
+def test_hourly_tables(tmp_path, columns):
+    pd.DataFrame({**columns, "Value": [0.4, -999, 2, 0]}).to_csv(tmp_path / "Hill.csv", index=False)
+    (tmp_path / "stations.csv").write_text("name,lat,lon,elevation\nHill,50,11,300\n")
+    records = read_records([tmp_path])
+    assert (records.ids, records.step_hours, str(records.start), records.altitude[0]) == (
+        ("Hill",),
+        1,
+        "2001-01-13",
+        300,
+    )
+    np.testing.assert_array_equal(records.rain[0, 21:27], [np.nan, 0.4, np.nan, 2, 0, np.nan])
+
+
+@pytest.mark.parametrize(("step", "message"), [("10min", "Sum the readings to hours"), ("3h", "several hours apart")])
+def test_other_steps_are_refused(tmp_path, step, message):
+    pd.DataFrame({"time": pd.date_range("2001-01-13", periods=30, freq=step), "rain": 1}).to_csv(tmp_path / "a.csv")
+    with pytest.raises(PluviscopeError, match=message):
+        read_records([tmp_path])
+
+
+def test_statistics_equal_pandas():
+    rng = np.random.default_rng(0)
+    rain = (rng.random((2, 2400)) < 0.03) * rng.exponential(1, (2, 2400)).round(1)
+    rain[rng.random(rain.shape) < 0.005] = np.nan
+    found, days = measure([rain], 1), pd.DataFrame(rain.T).groupby(np.arange(2400) // 24).sum(min_count=24)
+    np.testing.assert_allclose(found["variance_24h"], days.var(ddof=0))
+    np.testing.assert_allclose(found["cross_correlation_24h"], days.corr()[0][1])
+    np.testing.assert_allclose(found["dry_24h"], (days.round(6) < 0.2).sum() / days.count())
+
+
+def test_one_daily_gauge_holds_what_it_cannot_tell_and_skips_dry_months(tmp_path):
+    rain = engine.load_network("demo").rain[:1].copy()
+    rain[:, np.arange(rain.shape[1]) % 365.25 < 62] = 0
+    fit = fit_seasons(read_records([networks.write_tables(tmp_path / "one", networks.network(rain))]))
+    assert {"light_hours", "light_radius_km"} <= set(fit.months[7].held)
+    assert [words in " ".join(fit.notes) for words in ("January, February", "Daily totals", "two gauges")] == [True] * 3
+    assert fit.median_relative_error("variance_24h") < 0.15
+    assert fit.median_relative_error("variance_1h") is None
+
+
+def test_franconia_is_fitted_no_worse_than_by_rwgen(real_data):
+    fit, peer = fit_seasons(read_records([real_data / "franconia"])), real_data / "franconia" / "rwgen"
+    limits = {"variance_1h": 0.134, "variance_24h": 0.076, "dry_24h": 0.048, "cross_correlation_24h": 0.049}
+    assert [fit.median_relative_error(name) <= limit for name, limit in limits.items()] == [True] * 4
+    theirs = pd.read_csv(peer / "reference_statistics.csv").query(
+        "Name == 'variance' and Duration == '1H' and Month == 1"
+    )
+    assert np.median(fit.months[1].observed["variance_1h"]) == pytest.approx(theirs["Value"].median(), rel=0.03)
+    assert fit.by_altitude[1][1] > 0
+
+
+def test_franconia_is_fetched_as_published(real_data, tmp_path, monkeypatch):
+    archive = zipfile.ZipFile(real_data / "franconia" / "gauge_data.zip")
+    files = {f"/gauge_data/{name}": archive.read(name) for name in archive.namelist()}
+    files["/gauge_metadata.csv"] = (real_data / "franconia" / "gauge_metadata.csv").read_bytes()
+    monkeypatch.setenv("PLUVISCOPE_CACHE", str(tmp_path))
+    with serving(files) as (url, _):
+        entry = replace(engine.catalogue.HOURLY["franconia"], url=f"{url.rstrip('/')}/")
+        monkeypatch.setitem(engine.catalogue.HOURLY, "franconia", entry)
+        folder = engine.fetch("franconia")
+    assert engine.catalogue.locate("franconia") == folder
+    assert all((folder / name).is_file() for name in franconia.FILES)
