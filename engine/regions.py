@@ -21,6 +21,7 @@ from engine.arrays import Array
 from engine.errors import PluviscopeError
 from engine.gauges import limits
 from engine.gauges.formats.labels import plain
+from engine.gauges.formats.text import Document
 from engine.progress import Progress, silent
 
 MAX_REGIONS = 10_000
@@ -99,8 +100,13 @@ def _read_geojson(name: str, content: bytes) -> Any:
     import geopandas
 
     try:
-        tree = json.loads(content)
-    except (ValueError, RecursionError):
+        tree = json.loads("".join(Document(name, content).lines))
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}: {error.msg}"
+        raise PluviscopeError(
+            f"{name} is not GeoJSON ({where}). Mend it, or give a GeoPackage or a zipped shapefile."
+        ) from None
+    except (PluviscopeError, ValueError, RecursionError):
         raise PluviscopeError(f"{name} is not GeoJSON, a GeoPackage or a zipped shapefile. Save it as one.") from None
     features = tree.get("features", [tree if "geometry" in tree else {"geometry": tree}])
     crs = ((tree.get("crs") or {}).get("properties") or {}).get("name")
