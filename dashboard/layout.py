@@ -12,7 +12,7 @@ from dashboard.fields import COMPACT
 
 def narrow(width: int) -> dict[str, Any]:
     """The look of a control in a row of them."""
-    return {**COMPACT, "sizing_mode": "fixed", "width": width, "margin": (10, 12, 6, 0)}
+    return {**COMPACT, "sizing_mode": None, "width": width, "margin": (10, 12, 6, 0)}
 
 
 def stack(*parts: Any, **options: Any) -> pn.Column:

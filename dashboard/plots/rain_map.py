@@ -7,7 +7,7 @@ import geoviews as gv
 import numpy as np
 from bokeh.core.properties import value
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource, HoverTool, LinearColorMapper
+from bokeh.models import ColumnDataSource, CustomJSTickFormatter, HoverTool, LinearColorMapper
 from cartopy.crs import GOOGLE_MERCATOR
 
 from dashboard import wording
@@ -26,7 +26,8 @@ from engine.regions import Region, inside
 
 _MOST_LABELS = 25
 _LEAST_WEIGHT = 0.015  # that is drawn where no radius bounds the neighbours
-_MONTH_LABELS = {month: MONTH_NAMES[(month - 1) % 12][:3] for month in range(-7, 21)}
+# Only a scale of months has a least interval. Overrides of the labels would stay in the browser when they are cleared.
+_MONTH_OR_NUMBER = "return ticker.min_interval ? months[(tick + 11) % 12] : `${+tick.toPrecision(6)}`.replace('-', '−')"
 _USUAL_PIXELS = 550  # the height at which labels are kept apart
 
 
@@ -54,6 +55,8 @@ class RainMap:
         self._gauges.hover_glyph = None
         self._add_place_marks()
         self._bar = add_colour_bar(self.figure, self._colours, "colour_bar")
+        labels = {"ticker": self._bar.ticker, "months": [name[:3] for name in MONTH_NAMES]}
+        self._bar.formatter = CustomJSTickFormatter(args=labels, code=_MONTH_OR_NUMBER)
         self._add_hovers()
         self.figure.on_event(Tap, self._tapped)
 
@@ -129,10 +132,7 @@ class RainMap:
         low, high = (np.nanmin(scale), np.nanmax(scale)) if np.isfinite(scale).any() else (0.0, 1.0)
         for mapper in (self._colours, self._gauge_colours):
             mapper.update(**theme.colour_scale(layer, quantity.scale, float(low), float(high)))
-        self._bar.update(
-            title=quantity.title + f" ({quantity.unit})" * (not cyclic),
-            major_label_overrides=_MONTH_LABELS if cyclic else {},
-        )
+        self._bar.title = quantity.title + f" ({quantity.unit})" * (not cyclic)
         self._bar.ticker.update(min_interval=int(cyclic), desired_num_ticks=12 if cyclic else 6)
         self._raster.data_source.data["image"] = [pixels]
         means = [f"{mean:.1f} days a year" if mean >= 0 else "too many gaps" for mean in events.observed_mean()]

@@ -33,6 +33,14 @@ def test_format_1_still_opens():
     assert predict(fit, -10, -50).annual.typical.mean == pytest.approx(fit.events.observed_mean()[0], rel=0.2)
 
 
+def test_a_regional_fit_in_format_1_keeps_its_covariates_its_masks_and_its_meaning():
+    fit = load_fit(Path(__file__).parent / "format-1-regional.nc")
+    assert (fit.events.covariate_names, fit.events.masks[0].reason) == (("oni", "elevation"), "false-zeros")
+    stations = fit.events.stations
+    years = predict(fit, stations.latitude[0], stations.longitude[0]).annual.years
+    assert [year.mean for year in years] == pytest.approx([26.9, 19.42], rel=0.01)  # as when it was written
+
+
 @pytest.mark.filterwarnings("ignore::FutureWarning")
 def test_arviz_opens_a_fit_and_finds_the_same_diagnostics(small_fit, saved):
     import arviz

@@ -58,9 +58,10 @@ def server(command, folder, log, **environment):
         eventually(lambda: _is_listening(process, port, log), seconds=120)
         yield f"http://127.0.0.1:{port}/"
     finally:
+        logged = log.read_text()  # Bokeh may log an error of its own if it is stopped while a socket closes
         process.terminate()
         process.wait(20)
-    assert not any(word in log.read_text() for word in ("Traceback", "ERROR", "Warning")), log.read_text()
+    assert not any(word in logged for word in ("Traceback", "ERROR", "Warning")), logged
 
 
 class Visitor:

@@ -48,7 +48,7 @@ class RankingView(pn.viewable.Viewer):
             name: pmui.Checkbox(label=model.title, value=True, size="small", margin=(4, 0, 0, 0))
             for name, model in MODELS.items()
         }
-        self._folds, self._start = pmui.Select(label="Hold out", **narrow(190)), action("Compare the models")
+        self._folds, self._start = pmui.Select(label="Hold out", **narrow(215)), action("Compare the models")
         self._start.on_click(self._compare)
         self._words, self._table = markup.pane(name="ranking"), markup.pane(name="scores")
         self._score = pmui.Select(label="Score", options=_ERRORS, **narrow(150))

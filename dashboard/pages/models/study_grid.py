@@ -20,7 +20,7 @@ _CELL = {"width": 92, "height": 38, "margin": 2}
 
 
 def _heading(words: str, **size: Any) -> pn.pane.HTML:
-    return markup.pane(markup.text(words, "quiet centred"), sizing_mode="fixed", align="center", margin=2, **size)
+    return markup.pane(markup.text(words, "quiet centred"), sizing_mode=None, align="center", margin=2, **size)
 
 
 class StudyGrid(pn.viewable.Viewer):

@@ -156,7 +156,7 @@ class SeasonalPoisson(Poisson):
     title = "Seasonal Poisson"
     summary = "The paper's model B: a smooth rate, and one seasonal wave for all gauges."
     simulation_caveat = (
-        "This model's one wave must stay below the driest gauge's rate, so its seasons are too weak. "
+        "This model has one wave for all gauges, which makes their rates too alike and their seasons too weak. "
         "It has no clustering and no wet or dry years."
     )
     dimensions: Mapping[str, tuple[str, ...]] = {**Poisson.dimensions, **dict.fromkeys(WAVE, ())}
