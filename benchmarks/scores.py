@@ -1,21 +1,18 @@
 """The figures of docs/scores.md: `python -m benchmarks.scores [maranhao] [simulations] [climates] [franconia]`."""
 
-import os
 import sys
 import time
-import zipfile
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import engine
 from benchmarks.timing import report
 from dashboard import score_words
 from engine.heavy_rain.models import MODELS
 from engine.heavy_rain.validation import BASELINES
+from engine.sources import read_records
 from tests.support.climates import CLIMATES, climate
 
 
@@ -69,15 +66,13 @@ def climates() -> None:
 
 
 def franconia() -> None:
-    """The hourly gauges of `franconia` in PLUVISCOPE_DATA, summed to days: real hills in mid-latitudes."""
-    folder = Path(os.environ["PLUVISCOPE_DATA"], "franconia")
-    about, archive = pd.read_csv(folder / "gauge_metadata.csv"), zipfile.ZipFile(folder / "gauge_data.zip")
-    hours = [pd.read_csv(archive.open(f"{name}.csv"), index_col=0, na_values=[-999])["Value"] for name in about["Name"]]
-    table = pd.concat(hours, axis=1)
-    daily = table.set_axis(pd.to_datetime(table.index, dayfirst=True)).resample("D").sum(min_count=24)
-    names, places = tuple(about["Name"]), about[["Latitude", "Longitude"]].to_numpy().T
-    stations = engine.Stations(names, names, places[0], places[1], {"elevation": about["Elevation"].to_numpy()})
-    events = engine.find_events(engine.Network(stations, daily.index[0].to_datetime64(), daily.to_numpy().T))
+    """The hourly gauges of `franconia`, summed to days: real hills in mid-latitudes."""
+    hourly = read_records(["franconia"])
+    stations = engine.Stations(
+        hourly.ids, hourly.ids, hourly.latitude, hourly.longitude, {"elevation": hourly.altitude}
+    )
+    daily = hourly.rain.reshape(len(stations), -1, 24).sum(axis=2)
+    events = engine.find_events(engine.Network(stations, hourly.start, daily))
     _print(engine.validate(events, ["regional", *BASELINES]))
     print("with elevation")
     _print(engine.validate(engine.with_covariates(events, ["elevation"]), ["regional"]))

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from engine.heavy_rain.covariates import sample_raster
 from engine.heavy_rain.events import DEFAULT_THRESHOLD, check_fittable
 from engine.heavy_rain.interface import Model, Sites
 from engine.heavy_rain.maps import COUNT, Mapper
-from engine.heavy_rain.models import DEFAULT_MODEL, MODELS
+from engine.heavy_rain.models import DEFAULT_MODEL, MODELS, events_for
 
 SETTINGS = ["events", "model_name", "priors"]
 """The parameters that a fit depends on."""
@@ -87,9 +86,7 @@ class Session(param.Parameterized):
 
     def events_of(self, model_name: str) -> engine.Events:
         """The events, with the covariates only if the model takes them."""
-        events: engine.Events = self.events
-        takes = model_name in MODELS and MODELS[model_name].takes_covariates
-        return events if takes or not events.covariate_names else replace(events, series={}, site_covariates=())
+        return events_for(model_name, self.events)
 
     @property
     def stale(self) -> bool:

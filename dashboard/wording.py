@@ -8,7 +8,7 @@ from engine.heavy_rain.areas import RegionMean
 from engine.heavy_rain.events import Events
 from engine.heavy_rain.fit import Fit
 from engine.heavy_rain.interface import Estimate, Quantity
-from engine.heavy_rain.periods import MONTH_NAMES, Period
+from engine.heavy_rain.periods import SHORT_MONTHS, Period
 from engine.heavy_rain.places import Place
 from engine.heavy_rain.prediction import Prediction
 
@@ -22,12 +22,10 @@ def too_many_gauges(count: int, how: str) -> str:
 
 def region_warnings(means: Sequence[RegionMean], fit: Fit, period: Period) -> list[str]:
     """What must be shown beside regions' means."""
-    found, months = list(fit.warnings), fit.events.months
+    found = list(fit.warnings)
     if partial := [each.name for each in means if each.covered < 0.95]:
         found.append(f"The gauges do not reach all of {listing(partial)}. A mean is of the part that they reach.")
-    if period.year and not months.is_complete(period):
-        found.append(f"The record holds only {months.weights(period) @ months.days:.0f} days of {period}.")
-    return found
+    return found + fit.events.months.warnings(period)
 
 
 def days(value: float) -> str:
@@ -45,7 +43,7 @@ def figure(value: float) -> str:
 def time_of_year(month: float) -> str:
     """A point in the calendar, where 1 is the middle of January."""
     whole, third = divmod(math.floor(3 * (month - 0.5)), 3)
-    return ("early ", "mid-", "late ")[third] + MONTH_NAMES[whole % 12][:3]
+    return ("early ", "mid-", "late ")[third] + SHORT_MONTHS[whole % 12]
 
 
 def tile(quantity: Quantity, found: Estimate) -> tuple[str, str, str, str, str]:

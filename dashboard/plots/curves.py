@@ -33,8 +33,8 @@ def _thinned(daily: Array) -> Array:
 class YearChart(Bars):
     """Heavy days in each year, whole or in seasons side by side."""
 
-    def __init__(self, name: str, **options: Any) -> None:
-        super().__init__(name, "days", **options)
+    def __init__(self, name: str) -> None:
+        super().__init__(name, "days")
         self.figure.xaxis.ticker = BasicTicker(min_interval=1, desired_num_ticks=8)
 
     def show(self, title: str, seasons: Sequence[Counts], events: Events, gauge: int | None) -> None:
@@ -95,7 +95,7 @@ class CumulativeChart(Chart):
         rows = [("Up to", "@x{%F}"), ("Expected", "@mean{0} (@low{0} to @high{0})")]
         self.figure.add_tools(HoverTool(renderers=[line], tooltips=rows, formatters={"@x": "datetime"}, mode="vline"))
 
-    def show(self, title: str, prediction: Prediction, events: Events, gauge: int | None) -> None:
+    def show(self, prediction: Prediction, events: Events, gauge: int | None) -> None:
         """At a gauge, its own running count is drawn over the band."""
         curves = dict(zip(("mean", "low", "high"), prediction.cumulative, strict=True))
         self._curve.data = {"x": _milliseconds(events, events.months.edges), **curves}
@@ -107,4 +107,4 @@ class CumulativeChart(Chart):
             self._seen.data = {"x": _thinned(_milliseconds(events, days)), "y": _thinned(running_count(events, gauge))}
             keys["observed, gaps filled" if (events.status[gauge] == MISSING).any() else "observed"] = theme.INK
         self._frame(*self._curve.data["x"][[0, -1]], prediction.cumulative, self._seen.data["y"])
-        self._caption.object = markup.caption(title, keys)
+        self._caption.object = markup.caption("Heavy days so far, Λ(t)", keys)

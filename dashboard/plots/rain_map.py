@@ -20,7 +20,7 @@ from engine import geometry
 from engine.arrays import Array
 from engine.heavy_rain.events import Events
 from engine.heavy_rain.interface import Quantity
-from engine.heavy_rain.periods import MONTH_NAMES
+from engine.heavy_rain.periods import SHORT_MONTHS
 from engine.heavy_rain.places import Place
 from engine.regions import Region, inside
 
@@ -55,7 +55,7 @@ class RainMap:
         self._gauges.hover_glyph = None
         self._add_place_marks()
         self._bar = add_colour_bar(self.figure, self._colours, "colour_bar")
-        labels = {"ticker": self._bar.ticker, "months": [name[:3] for name in MONTH_NAMES]}
+        labels = {"ticker": self._bar.ticker, "months": list(SHORT_MONTHS)}
         self._bar.formatter = CustomJSTickFormatter(args=labels, code=_MONTH_OR_NUMBER)
         self._add_hovers()
         self.figure.on_event(Tap, self._tapped)

@@ -7,9 +7,8 @@ from dashboard import markup
 from dashboard.plots import theme
 from dashboard.plots.chart import Chart
 from engine import Events, Simulation
-from engine.heavy_rain.periods import MEAN_MONTH_DAYS, MONTH_NAMES
+from engine.heavy_rain.periods import MEAN_MONTH_DAYS, SHORT_MONTHS
 
-SHORT_MONTHS = tuple(name[:3] for name in MONTH_NAMES)
 _SHOWN_YEARS = 10
 
 

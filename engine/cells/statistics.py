@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.arrays import Array
+from engine.gauges.network import TOLERANCE_MM
 
 Statistics = dict[str, Array]
 """By name, such as `variance_6h`: a value for each site, or for each pair in a cross-correlation. NaN is unknown."""
@@ -54,5 +55,5 @@ def measure(stretches: Sequence[Array], step_hours: int, dry_mm: float = DRY_MM)
         if hours in (step_hours, 24):
             found[f"cross_correlation_{hours}h"] = _correlation(centred, known)[np.triu_indices(len(totals), 1)]
         if hours == 24:
-            found["dry_24h"] = _known_mean((totals == 0) | (totals < dry_mm - 1e-4), known)
+            found["dry_24h"] = _known_mean((totals == 0) | (totals < dry_mm - TOLERANCE_MM), known)
     return found

@@ -16,7 +16,7 @@ from engine.heavy_rain.periods import Months, few_enough_missing
 FREQUENCIES = {"year": 12, "season": 3, "month": 1}
 """Months in a period. Seasons are DJF, MAM, JJA and SON, and December belongs to the next year's."""
 
-_SEASONS = ("DJF", "MAM", "JJA", "SON")
+SEASONS = ("DJF", "MAM", "JJA", "SON")
 _WET_MM = 1.0
 _FEWEST_YEARS = 5
 
@@ -153,5 +153,5 @@ def compute_index(gauge: Gauge, name: str, freq: str = "year") -> IndexSeries:
     usable = few_enough_missing(Months(edges[0], len(rain)).totals(np.isnan(rain)).reshape(-1, size))
     values = np.where(usable, index.compute(rain, (edges[:-1] - edges[0]).astype(int)), np.nan)
     years, part = np.divmod(np.arange(first, last + 1), 12 // size)
-    names = {"year": [""], "season": _SEASONS, "month": [f"{month:02d}" for month in range(1, 13)]}[freq]
+    names = {"year": [""], "season": SEASONS, "month": [f"{month:02d}" for month in range(1, 13)]}[freq]
     return IndexSeries(years + 1970, np.array(names)[part], values.round(6))

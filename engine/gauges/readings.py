@@ -105,12 +105,12 @@ def _day(given: Day, last: bool) -> np.datetime64:
     return following.astype("datetime64[D]") - int(last) * DAY
 
 
-def make_mask(station: str, first: Day, last: Day, reason: str = "") -> Mask:
+def make_mask(station: str, first: Day, last: Day) -> Mask:
     """A mask from one day, month or year to another."""
     start, end = _day(first, False), _day(last, True)
     if end < start:
         raise PluviscopeError(f"The mask of {station} ends on {end}, before it starts on {start}. Swap the dates.")
-    return Mask(station, str(start), str(end), reason)
+    return Mask(station, str(start), str(end))
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,9 +52,7 @@ def hourly_records(pieces: list[Piece], gazetteer: Gazetteer, source: Source, no
     limits.check_size("These hourly records", 8 * 24 * days * len(groups), 8 * limits.MAX_GAUGE_DAYS)
     rain, gauges = np.full((len(groups), 24 * days), np.nan), []
     for row, own in zip(rain, groups.values(), strict=True):
-        times, values, *_ = merge_readings(
-            *(np.concatenate([getattr(p, key) for p in own]) for key in ("times", "rain"))
-        )
+        times, values, *_ = merge_readings((piece.times, piece.rain) for piece in own)
         row[(times - first).astype(int)] = np.where(possible(values), values, np.nan)
         place = own[-1].place
         gauges.append(

@@ -125,7 +125,7 @@ def predict_map(
     if not isinstance(size, Integral) or not 2 <= size <= _LARGEST_SIZE:
         raise PluviscopeError(f"A map has 2 to {_LARGEST_SIZE} cells on a side; got {size}.")
     events, period, interpolation = fit.events, period or Period(), interpolation or Interpolation()
-    days = float(events.months.weights(period) @ events.months.days)
+    warnings = (*fit.warnings, *events.months.warnings(period))
     west, south, east, north = covered_box(events.stations)
     latitude, longitude = cell_centres(south, north, size), cell_centres(west, east, size)
     quantities = layer_quantities(fit.model, events, period)
@@ -146,8 +146,6 @@ def predict_map(
         layers[:, ~inside(regions, latitude, longitude)] = np.nan
         if np.isnan(layers[0]).all():
             raise PluviscopeError("No cell of the map lies in the regions. Check that they are where the gauges are.")
-    partial = period.year is not None and not events.months.is_complete(period)
-    warnings = (*fit.warnings, *([f"The record holds only {days:.0f} days of {period}."] if partial else []))
     variables = {
         name: (
             ("lat", "lon"),

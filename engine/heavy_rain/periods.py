@@ -11,6 +11,7 @@ from engine.arrays import Array
 from engine.errors import PluviscopeError
 
 MONTH_NAMES = tuple(calendar.month_name[1:])
+SHORT_MONTHS = tuple(name[:3] for name in MONTH_NAMES)
 DAYS_IN_YEAR = 365.25
 MEAN_MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _MISSING_DAYS_IN_PERIOD, _MISSING_DAYS_IN_MONTH = 15, 3
@@ -155,3 +156,10 @@ class Months:
         if period.year is not None:
             return chosen.astype(float)
         return chosen * (MEAN_MONTH_DAYS / np.maximum(self.by_calendar_month(self.days), 1))[self.month - 1]
+
+    def warnings(self, period: Period) -> list[str]:
+        """What to say of one year's season that the record holds only in part. A period outside it is refused."""
+        days = self.weights(period) @ self.days
+        if period.year is None or self.is_complete(period):
+            return []
+        return [f"The record holds only {days:.0f} days of {period}."]

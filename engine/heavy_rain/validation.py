@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
@@ -16,7 +16,7 @@ from engine.heavy_rain.events import HEAVY, MISSING, Events, check_fittable
 from engine.heavy_rain.fit import fit_model
 from engine.heavy_rain.interface import Sites
 from engine.heavy_rain.mcmc import Sampling
-from engine.heavy_rain.models import MODELS
+from engine.heavy_rain.models import MODELS, events_for
 from engine.heavy_rain.neighbours import AT_GAUGE_KM, RADII, Interpolation
 from engine.heavy_rain.periods import Period, Season
 from engine.heavy_rain.prediction import Prediction, predict
@@ -156,9 +156,7 @@ def _without(events: Events, held_out: Sequence[int], model: str) -> Events:
     if not training.counts.any():
         names = listing([events.stations.names[gauge] for gauge in held_out])
         raise PluviscopeError(f"Without {names} no heavy day is left to fit. Lower the threshold, or add gauges.")
-    if model in MODELS and MODELS[model].takes_covariates:
-        return training
-    return replace(training, series={}, site_covariates=())
+    return events_for(model, training)
 
 
 def predict_held_out(

@@ -13,13 +13,13 @@ from dashboard.pages.data.workbench import Workbench
 from dashboard.plots.records import IndexChart
 from dashboard.ticks import on_next_tick
 from engine import PluviscopeError, Readings, compute_index
-from engine.gauges.indices import INDICES, find_index
+from engine.gauges.indices import INDICES, SEASONS, find_index
 from engine.heavy_rain.periods import MONTH_NAMES
 
 _ANY = "rnnmm"
 _PARTS = {
     "Whole year": "year ",
-    **{name: f"season {name}" for name in ("DJF", "MAM", "JJA", "SON")},
+    **{name: f"season {name}" for name in SEASONS},
     **{name: f"month {month:02d}" for month, name in enumerate(MONTH_NAMES, 1)},
 }
 

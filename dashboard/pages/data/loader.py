@@ -33,12 +33,11 @@ def _understood(readings: Readings) -> str:
     if rows := [[kind, unit, f"{count:,}"] for (kind, unit), count in kinds.items() if kind]:
         html += markup.table(["Read as", "Unit", "Gauges"], rows, style="short")
     html += markup.notices("note", [" ".join(readings.notes)])
-    if readings.skipped:
-        heading = f"{_count(len(readings.skipped), 'file')} left out"
-        html += markup.notices("warning", [f"{heading}: {readings.skipped[0]}"] * (len(readings.skipped) == 1))
-        html += markup.table([heading], ([each] for each in readings.skipped), style="short") * (
-            len(readings.skipped) > 1
-        )
+    heading = f"{_count(len(readings.skipped), 'file')} left out"
+    if len(readings.skipped) == 1:
+        html += markup.notices("warning", [f"{heading}: {readings.skipped[0]}"])
+    elif readings.skipped:
+        html += markup.table([heading], ([each] for each in readings.skipped), style="short")
     return html
 
 

@@ -98,7 +98,7 @@ class MapPanel(pn.viewable.Viewer):
             picker.disabled = layer not in _BY_PERIOD
         quantity = layer_quantities(session.shown_model_name, events, period)[layer]
         try:
-            days = events.months.weights(period) @ events.months.days
+            warnings = events.months.warnings(period)
         except PluviscopeError as error:
             self._footer.object = markup.notices("error", [str(error)])
             return
@@ -117,9 +117,6 @@ class MapPanel(pn.viewable.Viewer):
             meaning = f"What the gauges observed. The map between them needs {needs}."
         self._title.object = markup.text(title, tag="h2", simulated=events.source.simulated, stale=session.stale)
         self._title.object += markup.text(meaning, "quiet")
-        warnings = []
-        if period.year and not events.months.is_complete(period):
-            warnings.append(f"The record holds only {days:.0f} days of {period}.")
         if mapper and cells is not None and np.isnan(cells[mapper.covered]).any():
             warnings.append(
                 "In the blank places a raster has no value, or one far from the gauges' own."

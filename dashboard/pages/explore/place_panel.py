@@ -54,7 +54,7 @@ class PlacePanel(pn.viewable.Viewer):
         self._years.show(f"{events.index_name} by year", [prediction.annual], events, gauge)
         self._seasons.show("By season", prediction.seasons, events, gauge)
         self._intensity.show(prediction, events, session.shown_model.parts)
-        self._cumulative.show("Heavy days so far, Λ(t)", prediction, events, gauge)
+        self._cumulative.show(prediction, events, gauge)
 
     def _describe(self, prediction: Prediction) -> str:
         session, events, place = self._session, self._session.shown_events, prediction.place

@@ -9,11 +9,12 @@ import panel_material_ui as pmui
 from dashboard import markup, wording
 from dashboard.fields import NumberField
 from dashboard.plots.chart import NamedBars
-from dashboard.plots.simulated import SHORT_MONTHS, CalendarChart, CountChart
+from dashboard.plots.simulated import CalendarChart, CountChart
 from dashboard.state import SETTINGS, Session
 from dashboard.task import Task
 from dashboard.ticks import on_next_tick
 from engine import Events, Fit, PluviscopeError, Simulation, simulate
+from engine.heavy_rain.periods import SHORT_MONTHS
 
 _RUNS = 1000
 

@@ -10,13 +10,13 @@ from dashboard.layout import bar, columns, stack
 from dashboard.pages.models.focus import Focus
 from dashboard.plots.chart import NamedBars
 from dashboard.plots.diagnostics import ResidualChart, SpreadChart
-from dashboard.plots.simulated import SHORT_MONTHS
 from dashboard.state import Session
 from dashboard.task import Task
 from dashboard.ticks import on_next_tick
 from engine import Fit
 from engine.heavy_rain.checks import GAP_EDGES, Check, GaugeChecks, check_gauge
 from engine.heavy_rain.models import MODELS
+from engine.heavy_rain.periods import SHORT_MONTHS
 
 _GAPS = ["1", *(f"{edge}–{2 * edge - 1}" for edge in GAP_EDGES[1:-1]), f"{GAP_EDGES[-1]}+"]
 _HEIGHT = 210

@@ -37,7 +37,7 @@ class _Figures:
         self._words.object += markup.notices("warning", prediction.warnings)
         years.show(f"{events.index_name} by year", [prediction.annual], events, gauge)
         seasons.show("By season", prediction.seasons, events, gauge)
-        cumulative.show("Heavy days so far, Λ(t)", prediction, events, gauge)
+        cumulative.show(prediction, events, gauge)
         self.column.visible = True
 
 

@@ -6,6 +6,7 @@ import io
 import os
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
@@ -96,11 +97,11 @@ class Unpacker:
                 entries += [(path, path.relative_to(item).as_posix()) for path in _folder(item)]
             else:
                 entries.append((item, item.name))
-        names = [entry[0 if isinstance(entry, InputFile) else 1] for entry in entries]
+        names = Counter(entry[0 if isinstance(entry, InputFile) else 1] for entry in entries)
         for index, entry in enumerate(entries):
             if not isinstance(entry, InputFile):
                 path, name = entry
-                entry = _from_disk(path, name if names.count(name) == 1 else f"{path.parent.name}/{path.name}")
+                entry = _from_disk(path, name if names[name] == 1 else f"{path.parent.name}/{path.name}")
             self._spend(1, len(entry.content))
             yield from self._open(entry, 0, index / len(entries), 1 / len(entries))
 

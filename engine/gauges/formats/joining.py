@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -62,30 +63,40 @@ def check_piece(piece: Piece) -> None:
         )
     if is_monthly(piece.times):
         raise monthly(piece.file)
-    repeats = merge_readings(piece.times, piece.rain)
-    if len(piece.times) > 20 and len(piece.times) > 1.8 * len(repeats[0]) and len(repeats[3]):
+    merged = merge_readings([(piece.times, piece.rain)])
+    if len(piece.times) > 20 and len(piece.times) > 1.8 * len(merged.times) and len(merged.clashing):
         raise PluviscopeError(
             f"{piece.file} has several rows for most days. Sum hourly readings to daily totals; "
             "if the rows are of several gauges, add a 'station' column."
         )
 
 
-def merge_readings(times: Array, rain: Array) -> tuple[Array, Array, Array, Array]:
+class Merged(NamedTuple):
     """Distinct times and their readings; and the times with several readings, and with several that disagree."""
+
+    times: Array
+    rain: Array
+    repeated: Array
+    clashing: Array
+
+
+def merge_readings(parts: Iterable[tuple[Array, Array]]) -> Merged:
+    """One reading for each time, from pairs of times and rain. Where readings disagree it is NaN."""
+    times, rain = (np.concatenate(each) for each in zip(*parts, strict=True))
     distinct, index = np.unique(times, return_inverse=True)
     low, high = np.full((2, len(distinct)), np.nan)
     if len(distinct) == len(times):
         low[index] = rain
-        return distinct, low, distinct[:0], distinct[:0]
+        return Merged(distinct, low, distinct[:0], distinct[:0])
     np.fmin.at(low, index, rain)
     np.fmax.at(high, index, rain)
-    clash = high - low > _SAME_MM
-    return distinct, np.where(clash, np.nan, high), distinct[np.bincount(index, ~np.isnan(rain)) > 1], distinct[clash]
+    several, clash = np.bincount(index, ~np.isnan(rain)) > 1, high - low > _SAME_MM
+    return Merged(distinct, np.where(clash, np.nan, high), distinct[several], distinct[clash])
 
 
 def _merged(pieces: Sequence[tuple[Array, Array]], flags: list[Flag]) -> tuple[Array, Array]:
-    times, rain, repeated, clashing = merge_readings(*(np.concatenate(part) for part in zip(*pieces, strict=True)))
-    within = np.concatenate([merge_readings(*piece)[2] for piece in pieces]) if len(repeated) else repeated
+    times, rain, repeated, clashing = merge_readings(pieces)
+    within = np.concatenate([merge_readings([piece]).repeated for piece in pieces]) if len(repeated) else repeated
     for found, words in (
         (clashing, "There are different readings for the same date. None is chosen: they are taken as missing."),
         (
@@ -130,10 +141,9 @@ def _own_id(piece: Piece, gazetteer: Gazetteer) -> str:
 
 def _namesakes_apart(station: str, pieces: list[Piece]) -> dict[str, list[Piece]]:
     """Files that only share their name, in different folders, are different gauges if their readings disagree."""
-    if len(pieces) > 1 and all(piece.named_by_file for piece in pieces):
-        times, rain = (np.concatenate([getattr(piece, key) for piece in pieces]) for key in ("times", "rain"))
-        if len(merge_readings(times, rain)[3]) > 10:
-            return {piece.file: [replace(piece, place=replace(piece.place, id=piece.file))] for piece in pieces}
+    namesakes = len(pieces) > 1 and all(piece.named_by_file for piece in pieces)
+    if namesakes and len(merge_readings((piece.times, piece.rain) for piece in pieces).clashing) > 10:
+        return {piece.file: [replace(piece, place=replace(piece.place, id=piece.file))] for piece in pieces}
     return {station: pieces}
 
 
