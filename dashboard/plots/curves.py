@@ -35,7 +35,7 @@ class YearChart(Bars):
 
     def __init__(self, name: str) -> None:
         super().__init__(name, "days")
-        self.figure.xaxis.ticker = BasicTicker(min_interval=1, desired_num_ticks=8)
+        self.figure.xaxis.ticker = BasicTicker(min_interval=1, desired_num_ticks=6)
 
     def show(self, title: str, seasons: Sequence[Counts], events: Events, gauge: int | None) -> None:
         """Years that the record holds only in part are paler."""

@@ -15,8 +15,8 @@ from engine import PluviscopeError
 from engine.geometry import check_place
 
 # The map fills the window's height and stays in view; on a narrow screen the place's column wraps below it.
-_MAP_COLUMN = {"flex": "5 1 400px", "min-width": "0", "height": "max(calc(100vh - 92px), 520px)"}
-_PLACE_COLUMN = {"flex": "3 1 380px", "min-width": "0", "max-height": "max(calc(100vh - 92px), 520px)"}
+_MAP_COLUMN = {"flex": "4 1 370px", "min-width": "0", "height": "max(calc(100vh - 92px), 520px)"}
+_PLACE_COLUMN = {"flex": "3 1 310px", "min-width": "0", "max-height": "max(calc(100vh - 92px), 520px)"}
 
 
 def place_in_url() -> tuple[float, float] | None:
