@@ -47,9 +47,9 @@ def _pages(session: Session, readings: engine.Readings, opening: str) -> Switche
         "Data": partial(data_page, session, readings, session.network, explore),
         "Models": partial(models_page, session),
     }
-    names, location = [name.lower() for name in views], pn.state.location
+    names, location = [name.lower().replace(" ", "-") for name in views], pn.state.location
     first = names.index(asked_for("page") if asked_for("page") in names else opening)
-    pages = Switcher(views, first, sx=_ON_NAVY, margin=(0, 24))
+    pages = Switcher(views, first, partial(sidebar, session), sx=_ON_NAVY, margin=(0, 24))
 
     def write() -> None:
         model = None if session.model_name == DEFAULT_MODEL else session.model_name
@@ -79,7 +79,7 @@ def build_page(readings: engine.Readings | None = None, seed: int = 0) -> pmui.P
         logo=logo,
         favicon=logo,
         header=[pages.tabs],
-        sidebar=[sidebar(session)],
+        sidebar=[pages.controls],
         sidebar_width=300,
         sidebar_resizable=False,
         main=[pages.body],

@@ -1,7 +1,7 @@
 """Views that take turns in one space."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import panel as pn
 import panel_material_ui as pmui
@@ -9,19 +9,39 @@ import panel_material_ui as pmui
 from dashboard.ticks import on_next_tick
 
 
-class Switcher:
-    """A bar of `tabs` and their `body`. A view is built when it is first chosen, and is then kept."""
+class WithControls(NamedTuple):
+    """A view that brings its own sidebar."""
 
-    def __init__(self, views: Mapping[str, Callable[[], Any]], first: int = 0, **look: Any) -> None:
-        self._builders = list(views.values())
-        self._slots = [pn.Column(sizing_mode="stretch_width") for _ in views]
+    body: Any
+    controls: Any
+
+
+class Switcher:
+    """A bar of `tabs` and their `body`. A view is built when it is first chosen, and is then kept.
+
+    `controls` holds the chosen view's own controls or, if it has none, those that `usual` builds.
+    """
+
+    def __init__(
+        self, views: Mapping[str, Callable[[], Any]], first: int = 0, usual: Callable[[], Any] = pn.Column, **look: Any
+    ) -> None:
+        self._builders, self._usual = list(views.values()), usual
+        self._slots, self._sides = ([pn.Column(sizing_mode="stretch_width") for _ in views] for _ in range(2))
+        self._shared = pn.Column(sizing_mode="stretch_width")
         self.tabs = pmui.TabMenu(items=list(views), active=first, **look)
         self.body = pn.Column(*self._slots, sizing_mode="stretch_width")
+        self.controls = pn.Column(self._shared, *self._sides, sizing_mode="stretch_width")
         self._show()
         self.tabs.param.watch(on_next_tick(self._show), "active")
 
     def _show(self) -> None:
-        for index, (slot, build) in enumerate(zip(self._slots, self._builders, strict=True)):
-            slot.visible = index == self.tabs.active
+        for index, (slot, side, build) in enumerate(zip(self._slots, self._sides, self._builders, strict=True)):
+            slot.visible = side.visible = index == self.tabs.active
             if slot.visible and not slot.objects:
-                slot.objects = [build()]
+                view = build()
+                slot.objects, side.objects = (
+                    ([view.body], [view.controls]) if isinstance(view, WithControls) else ([view], [])
+                )
+        self._shared.visible = not self._sides[self.tabs.active].objects
+        if self._shared.visible and not self._shared.objects:
+            self._shared.objects = [self._usual()]

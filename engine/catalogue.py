@@ -114,19 +114,9 @@ def locate(name: str) -> Path | None:
     return next((root / name for root in data_folders() if holds(root / name, name)), None)
 
 
-def read(name: str) -> Readings:
-    """Read gauges from disk. It is never downloaded unasked."""
-    return CATALOGUE[name].read(_on_disk(name), CATALOGUE[name].source)
-
-
-def read_hourly(name: str) -> Records:
-    """Read hourly gauges from disk."""
-    return HOURLY[name].read(_on_disk(name), HOURLY[name].source)
-
-
-def read_series(name: str) -> dict[tuple[int, int], float]:
-    """Read a series from disk, by year and month."""
-    return SERIES[name].read(_on_disk(name), SERIES[name].source)
+def read(shelf: Mapping[str, Entry[T]], name: str) -> T:
+    """Read a data set of one kind, such as `HOURLY`, from disk. It is never downloaded unasked."""
+    return shelf[name].read(_on_disk(name), shelf[name].source)
 
 
 def _on_disk(name: str) -> Path:

@@ -85,7 +85,7 @@ def read_gauges(
                 f"'{name}' has its own coordinates and unit, so leave out --stations and --units. "
                 f"For a folder of that name, write ./{name}."
             )
-        return Readings.of(demo_network()) if name == DEMO else catalogue.read(name)
+        return Readings.of(demo_network()) if name == DEMO else catalogue.read(catalogue.CATALOGUE, name)
 
     paths, listed = _paths(given, stations, names)
     if len(paths) == 1 and paths[0].is_dir() and listed is None:
@@ -117,7 +117,7 @@ def read_records(
 ) -> Records:
     """Gauges at their own step, hourly or daily. The arguments are those of `read_gauges`."""
     if len(data) == 1 and isinstance(name := data[0], str) and name in (DEMO, *catalogue.CATALOGUE, *catalogue.HOURLY):
-        return catalogue.read_hourly(name) if name in catalogue.HOURLY else daily_records(read_gauges(name))
+        return catalogue.read(catalogue.HOURLY, name) if name in catalogue.HOURLY else daily_records(read_gauges(name))
     paths, listed = _paths(data, stations, [DEMO, *catalogue.CATALOGUE, *catalogue.HOURLY])
     entries: dict[str, catalogue.Entry[Any]] = {**catalogue.CATALOGUE, **catalogue.HOURLY}
     for name, entry in entries.items():

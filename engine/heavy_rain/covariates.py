@@ -22,7 +22,7 @@ def with_covariates(events: Events, names: Sequence[str]) -> Events:
     stations, months, series, site, notes = events.stations, events.months, {}, [], events.notes
     for name in dict.fromkeys(name.strip().lower() for name in names):
         if name in catalogue.SERIES:
-            known = catalogue.read_series(name)
+            known = catalogue.read(catalogue.SERIES, name)
             values = np.array([known.get(key, np.nan) for key in zip(months.year, months.month, strict=True)])
             if np.isnan(values).mean() > 0.5:
                 raise PluviscopeError(f"'{name}' covers {min(known)[0]} to {max(known)[0]}: too little of this record.")

@@ -67,7 +67,7 @@ def server(command, folder, log, **environment):
 class Visitor:
     """One browser tab. Requests to anywhere but the server are blocked and counted."""
 
-    def __init__(self, browser, url, width=1500, height=950):
+    def __init__(self, browser, url, width=1500, height=950, opens_on="map"):
         self.outside, self.errors = [], []
         self.page = page = browser.new_page(viewport={"width": width, "height": height})
         host = urlsplit(url).netloc
@@ -80,7 +80,7 @@ class Visitor:
         page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.goto(url, timeout=90_000)
-        expect(self.part("map").locator("canvas").first).to_be_visible(timeout=90_000)
+        expect(self.part(opens_on).locator("canvas").first).to_be_visible(timeout=90_000)
 
     def __enter__(self):
         return self
