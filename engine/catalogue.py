@@ -28,7 +28,8 @@ T = TypeVar("T")
 class Entry(Generic[T]):
     """A data set: its credit, the pinned folder that serves it, each file's SHA-256, and its reader.
 
-    `packed` are other files that hold the same data on disk or on a mirror.
+    `packed` are other files that hold the same data on disk or on a mirror. `folder` is its folder there, if that
+    differs from its name.
     """
 
     source: Source
@@ -36,6 +37,7 @@ class Entry(Generic[T]):
     files: Mapping[str, str]
     read: Callable[[Path, Source], T]
     packed: Mapping[str, str] | None = None
+    folder: str | None = None
 
 
 CATALOGUE = {
@@ -93,6 +95,10 @@ def _entry(name: str) -> Entry[Any]:
     return entries[name]
 
 
+def _folder(name: str) -> str:
+    return _entry(name).folder or name
+
+
 def _is_intact(path: Path, checksum: str) -> bool:
     try:
         return sha256(path.read_bytes()).hexdigest() == checksum
@@ -111,7 +117,8 @@ def holds(folder: Path, name: str) -> bool:
 
 def locate(name: str) -> Path | None:
     """The first folder on disk with an intact copy of a data set."""
-    return next((root / name for root in data_folders() if holds(root / name, name)), None)
+    folders = (root / _folder(name) for root in data_folders())
+    return next((folder for folder in folders if holds(folder, name)), None)
 
 
 def read(shelf: Mapping[str, Entry[T]], name: str) -> T:
@@ -125,7 +132,7 @@ def _on_disk(name: str) -> Path:
         return folder
     for root in data_folders():
         for file, checksum in entry.files.items():
-            if (path := root / name / file).exists() and not _is_intact(path, checksum):
+            if (path := root / _folder(name) / file).exists() and not _is_intact(path, checksum):
                 raise PluviscopeError(f"{path} is damaged: its checksum is wrong. Run 'pluviscope fetch {name}'.")
     raise PluviscopeError(f"The data set '{name}' is not on this computer. Download it with 'pluviscope fetch {name}'.")
 
@@ -137,7 +144,7 @@ def fetch(name: str, *, progress: Progress = silent) -> Path:
     entry = _entry(name)
     if found := locate(name):
         return found
-    folder = data_folders()[-1] / name
+    folder = data_folders()[-1] / _folder(name)
     mirror = os.environ.get("PLUVISCOPE_MIRROR", "")
     if mirror and not mirror.startswith(("http://", "https://")):
         raise PluviscopeError(f"PLUVISCOPE_MIRROR must start with http:// or https://; got '{mirror}'.")
@@ -146,7 +153,7 @@ def fetch(name: str, *, progress: Progress = silent) -> Path:
     files = entry.packed if mirror and entry.packed else entry.files
     for done, (file, checksum) in enumerate(files.items()):
         progress(done / len(files), f"Downloading {file}")
-        url = f"{mirror.rstrip('/')}/{name}/{file}" if mirror else entry.url + file
+        url = f"{mirror.rstrip('/')}/{_folder(name)}/{file}" if mirror else entry.url + file
         try:
             pooch.retrieve(
                 url, f"sha256:{checksum}", fname=Path(file).name, path=(folder / file).parent, downloader=downloader
