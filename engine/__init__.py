@@ -1,6 +1,14 @@
 """Pluviscope's engine: gauges → events → fit → prediction. The names in `__all__` are its public interface."""
 
 from engine.catalogue import fetch
+from engine.cells.discs.seasons import fit_discs
+from engine.cells.ellipses.fit import fit_radar
+from engine.cells.ellipses.model import Ellipses
+from engine.cells.ellipses.simulation import simulate_ellipses
+from engine.cells.field import Field, Lattice
+from engine.cells.field_files import save_field
+from engine.cells.radar.window import Window, cut_window
+from engine.cells.store import load_cells, save_cells
 from engine.errors import PluviscopeError
 from engine.fit_cache import cached_fit
 from engine.gauges.indices import IndexSeries, compute_index
@@ -23,19 +31,22 @@ from engine.heavy_rain.regional.priors import RegionalPriors
 from engine.heavy_rain.simulation import Simulation, simulate
 from engine.heavy_rain.validation import Scores, Validation, validate
 from engine.regions import Region, load_regions
-from engine.sources import load_network, read_gauges
+from engine.sources import load_network, read_gauges, read_radar, read_records
 from engine.store import load_fit, save_fit
 from engine.version import __version__
 
 __all__ = [
+    "Ellipses",
     "Estimate",
     "Events",
+    "Field",
     "Fit",
     "Flag",
     "Gauge",
     "HawkesPriors",
     "IndexSeries",
     "Interpolation",
+    "Lattice",
     "Mask",
     "Network",
     "Period",
@@ -53,23 +64,33 @@ __all__ = [
     "Simulation",
     "Stations",
     "Validation",
+    "Window",
     "__version__",
     "cached_fit",
     "check_gauges",
     "compute_index",
+    "cut_window",
     "fetch",
     "find_events",
+    "fit_discs",
     "fit_model",
+    "fit_radar",
+    "load_cells",
     "load_fit",
     "load_network",
     "load_regions",
     "predict",
     "predict_map",
     "read_gauges",
+    "read_radar",
+    "read_records",
     "region_means",
+    "save_cells",
+    "save_field",
     "save_fit",
     "save_map",
     "simulate",
+    "simulate_ellipses",
     "validate",
     "with_covariates",
 ]

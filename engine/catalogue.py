@@ -8,7 +8,8 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
-from engine import franconia
+from engine import franconia, melbourne
+from engine.cells.radar.reader import read_radar_files
 from engine.errors import PluviscopeError, listing, unknown_name
 from engine.files import data_folders
 from engine.gauges.formats.maranhao import read_maranhao
@@ -78,6 +79,18 @@ HOURLY = {
 }
 
 
+RADAR = {
+    "melbourne": Entry(
+        Source("Melbourne radar, 16 June 2018", "Australian Bureau of Meteorology, through pysteps"),
+        "https://raw.githubusercontent.com/pySTEPS/pysteps-data/eaa59fb8f39205a3b1a0b44724ad8cd4a86d107e/"
+        "radar/bom/prcp-cscn/2/2018/06/16/",
+        melbourne.FILES,
+        lambda folder, source: read_radar_files([folder / name for name in melbourne.FILES], source),
+        folder="melbourne-radar",
+    ),
+}
+
+
 SERIES = {
     "oni": Entry(
         Source("Oceanic Niño Index", "NOAA Climate Prediction Center"),
@@ -89,7 +102,7 @@ SERIES = {
 
 
 def _entry(name: str) -> Entry[Any]:
-    entries: dict[str, Entry[Any]] = {**CATALOGUE, **HOURLY, **SERIES}
+    entries: dict[str, Entry[Any]] = {**CATALOGUE, **HOURLY, **RADAR, **SERIES}
     if name not in entries:
         raise unknown_name("data set", name, entries)
     return entries[name]

@@ -6,6 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from engine import catalogue
+from engine.cells.examples import example_radar, example_records
+from engine.cells.field import Field
+from engine.cells.radar.reader import read_radar_files
 from engine.errors import PluviscopeError, unknown_name
 from engine.gauges.demo import demo_network
 from engine.gauges.formats.pieces import Answers
@@ -15,7 +18,7 @@ from engine.gauges.readings import Readings
 from engine.gauges.records import Records, daily_records
 from engine.progress import Progress, silent
 
-DEMO = "demo"
+DEMO, DEMO_HOURLY = "demo", "demo-hourly"
 Location = str | PathLike[str]
 _STATION_LISTS = ("stations.csv", "stations.txt", "stations.xlsx", "ghcnd-stations.txt")
 
@@ -23,6 +26,10 @@ _STATION_LISTS = ("stations.csv", "stations.txt", "stations.xlsx", "ghcnd-statio
 def default_data() -> str:
     """What the dashboard opens on: the paper's gauges when they are on disk, else the simulated example."""
     return "maranhao" if catalogue.locate("maranhao") else DEMO
+
+
+def _listed(data: Location | Sequence[Location]) -> list[Location]:
+    return [data] if isinstance(data, str | PathLike) else list(data)
 
 
 def _lists_beside(paths: list[Path]) -> list[Path]:
@@ -75,8 +82,9 @@ def read_gauges(
         For files that leave it open: `"mm"`, `"tenth-mm"` or `"inch"`; `"dmy"` or `"mdy"`; and the heading of the rain,
         or `"all"` if each column is a gauge.
     """
-    given = [data] if isinstance(data, str | PathLike) else list(data)
-    names = [DEMO, *catalogue.CATALOGUE]
+    given, names = _listed(data), [DEMO, *catalogue.CATALOGUE]
+    if len(given) == 1 and given[0] in catalogue.RADAR and not Path(given[0]).exists():
+        raise PluviscopeError(f"'{given[0]}' is radar. Fit it with 'pluviscope cells fit-radar {given[0]}'.")
     if len(given) == 1 and given[0] in catalogue.HOURLY and not Path(given[0]).exists():
         raise PluviscopeError(f"'{given[0]}' is hourly. Fit it with 'pluviscope cells fit-gauges {given[0]}'.")
     if len(given) == 1 and isinstance(name := given[0], str) and name in names:
@@ -113,12 +121,21 @@ def load_network(
 
 
 def read_records(
-    data: Sequence[Location], *, stations: Location | None = None, progress: Progress = silent, **answers: str | None
+    data: Location | Sequence[Location],
+    *,
+    stations: Location | None = None,
+    units: str | None = None,
+    date_order: str | None = None,
+    column: str | None = None,
+    progress: Progress = silent,
 ) -> Records:
-    """Gauges at their own step, hourly or daily. The arguments are those of `read_gauges`."""
+    """Gauges at their own step, hourly or daily. The arguments are those of `read_gauges`, or `"demo-hourly"`."""
+    data, answers = _listed(data), {"units": units, "date_order": date_order, "column": column}
+    if data == [DEMO_HOURLY]:
+        return example_records()
     if len(data) == 1 and isinstance(name := data[0], str) and name in (DEMO, *catalogue.CATALOGUE, *catalogue.HOURLY):
         return catalogue.read(catalogue.HOURLY, name) if name in catalogue.HOURLY else daily_records(read_gauges(name))
-    paths, listed = _paths(data, stations, [DEMO, *catalogue.CATALOGUE, *catalogue.HOURLY])
+    paths, listed = _paths(data, stations, [DEMO, DEMO_HOURLY, *catalogue.CATALOGUE, *catalogue.HOURLY])
     entries: dict[str, catalogue.Entry[Any]] = {**catalogue.CATALOGUE, **catalogue.HOURLY}
     for name, entry in entries.items():
         if len(paths) == 1 and listed is None and catalogue.holds(paths[0], name):
@@ -129,3 +146,24 @@ def read_records(
     if not isinstance(found, Records):
         raise PluviscopeError(str(found[0]))
     return found
+
+
+def read_radar(
+    data: Location | Sequence[Location],
+    *,
+    variable: str | None = None,
+    units: str | None = None,
+    progress: Progress = silent,
+) -> Field:
+    """Read `"demo"`, a catalogue name, or CF NetCDF frames in files, folders and zip archives.
+
+    `variable` names the rain where several grids could be it. `units`, such as `"mm"` or `"mm/h"`, replaces the files'.
+    """
+    given, names = _listed(data), [DEMO, *catalogue.RADAR]
+    if len(given) == 1 and isinstance(name := given[0], str) and name in names:
+        if variable or units:
+            raise PluviscopeError(f"'{name}' has its own variable and unit, so leave out --variable and --units.")
+        return example_radar() if name == DEMO else catalogue.read(catalogue.RADAR, name)
+    paths, _ = _paths(given, None, names)
+    known = (entry.source for name, entry in catalogue.RADAR.items() if catalogue.holds(paths[0], name))
+    return read_radar_files(paths, next(known, Source(_title(paths))), variable, units, progress)

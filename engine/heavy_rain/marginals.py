@@ -47,6 +47,24 @@ def normal_prior(mean: float, spread: float, log: bool = False) -> Prior:
     return Prior(lambda x: -(((x - mean) / spread) ** 2) / 2, mean - 3.5 * spread, mean + 3.5 * spread, log, True)
 
 
+def _smooth(draws: Array, edges: Array, share: float = 0.15) -> Array:
+    bandwidth = share * np.subtract(*np.quantile(draws, [0.75, 0.25])) / (edges[1] - edges[0])
+    smooth: Array = gaussian_filter1d(np.histogram(draws, edges)[0].astype(float), max(bandwidth, 0.5))
+    return smooth / (smooth.max() or 1)
+
+
+def densities(prior: Array, posterior: Array, log: bool) -> Marginal:
+    """The same where the prior too is known by its draws. NaN is left out."""
+    both = [np.log(each[each > 0]) if log else each[np.isfinite(each)] for each in (prior, posterior)]
+    (low, high), (first, last) = np.quantile(both[0], [0.02, 0.98]), np.quantile(both[1], [0.002, 0.998])
+    room = 1.5 * (last - first) + 1e-9
+    wide = np.linspace(min(low, first) - room, max(high, last) + room, 4 * _POINTS + 1)
+    centres = (wide[:-1] + wide[1:]) / 2
+    shown = (centres >= max(min(low, first), first - room)) & (centres <= min(max(high, last), last + room))
+    values = np.exp(centres[shown]) if log else centres[shown]
+    return Marginal(values, _smooth(both[0], wide, 0.25)[shown], _smooth(both[1], wide, 0.25)[shown], log)
+
+
 def compare(prior: Prior, draws: Array | None) -> Marginal:
     """The prior's density, and that of the posterior's draws if there are any."""
     low, high = prior.low, prior.high
@@ -60,9 +78,7 @@ def compare(prior: Prior, draws: Array | None) -> Marginal:
     edges = np.linspace(low, high, _POINTS + 1)
     centres, smooth = (edges[:-1] + edges[1:]) / 2, None
     if draws is not None:
-        bandwidth = 0.15 * np.subtract(*np.quantile(draws, [0.75, 0.25])) / (edges[1] - edges[0])
-        smooth = gaussian_filter1d(np.histogram(draws, edges)[0].astype(float), max(bandwidth, 0.5))
-        smooth /= smooth.max()
+        smooth = _smooth(draws, edges)
     log_density = prior.log_density(centres)
     shape = np.exp(log_density - log_density.max()) if np.isfinite(log_density).any() else np.zeros(_POINTS)
     return Marginal(np.exp(centres) if prior.log else centres, shape, smooth, prior.log)

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -33,20 +35,39 @@ NEED_PAIRS = ("heavy_radius_km", "light_radius_km")
 _MEAN_WEIGHT = 100.0
 _DAILY_PAIRS_WEIGHT = 4.0  # how far a day's rain spreads matters most for heavy-rain days
 _USUAL_MISS, _LEAST_MISS = 0.15, 0.03  # relative errors: of a statistic with weight 1, and the least that is trusted
-_PULL = 0.01  # towards the start, in logarithms: it only settles what the statistics leave open
+PULL = 0.01  # towards the start, in logarithms: it only settles what the statistics leave open
 _LEAST_CORRELATION = 0.2  # errors are relative, but to no less than this in a correlation
 _ROUNDS, _CALIBRATION_DAYS = 4, 20_000
+
+
+class Problem(NamedTuple):
+    """What eq. 4.1 is summed over. The sites' scales are their means; `below_km` is their drop from the highest."""
+
+    sites: Sites
+    below_km: Array
+    observed: Statistics
+    weights: Mapping[str, float]
 
 
 @dataclass(frozen=True, eq=False)
 class MomentFit:
     """A month's model. `held` names the parameters that the data could not tell, and `fitted` matches `observed`."""
 
-    storms: Storms
-    sites: Sites
+    values: dict[str, float]
+    problem: Problem
     held: tuple[str, ...]
     observed: Statistics
     fitted: Statistics
+
+    @cached_property
+    def storms(self) -> Storms:
+        """The model."""
+        return build(self.values)
+
+    @cached_property
+    def sites(self) -> Sites:
+        """The gauges, with their fitted scale and survival."""
+        return _on_ground(self.problem, self.values)
 
 
 def build(values: Mapping[str, float]) -> Storms:
@@ -84,21 +105,20 @@ def misses(storms: Storms, sites: Sites, observed: Statistics) -> Statistics:
     return terms
 
 
-def _on_ground(sites: Sites, below_km: Array, values: Mapping[str, float]) -> Sites:
+def _on_ground(problem: Problem, values: Mapping[str, float]) -> Sites:
     """Fewer cells survive to the lower sites, whose scales make up for it so that the means stay."""
-    survival = np.exp(-values["evaporation_per_km"] * below_km)
-    return replace(sites, scale=sites.scale / survival, survival=survival)
+    survival = np.exp(-values["evaporation_per_km"] * problem.below_km)
+    return replace(problem.sites, scale=problem.sites.scale / survival, survival=survival)
 
 
-def minimise(
-    sites: Sites,
-    below_km: Array,
-    observed: Statistics,
-    weights: Mapping[str, float],
-    held: tuple[str, ...],
-    start: Mapping[str, float] | None = None,
-) -> dict[str, float]:
-    """The parameters that make eq. 4.1 least. `below_km` is how far each site lies below the highest."""
+def weighted_misses(problem: Problem, values: Mapping[str, float]) -> Array:
+    """The terms whose squares eq. 4.1 sums."""
+    found = misses(build(values), _on_ground(problem, values), problem.observed)
+    return np.hstack([np.sqrt(problem.weights.get(name, 1)) * found[name] for name in sorted(found)])
+
+
+def minimise(problem: Problem, held: tuple[str, ...], start: Mapping[str, float] | None = None) -> dict[str, float]:
+    """The parameters that make eq. 4.1 least."""
     usual, free = {name: row[0] for name, row in PARAMETERS.items()}, [name for name in PARAMETERS if name not in held]
     centre, low, high = np.log([PARAMETERS[name] for name in free]).T
 
@@ -106,8 +126,7 @@ def minimise(
         return usual | dict(zip(free, np.exp(logs).tolist(), strict=True))
 
     def terms(logs: Array) -> Array:
-        found = misses(build(values(logs)), _on_ground(sites, below_km, values(logs)), observed)
-        return np.hstack([*(np.sqrt(weights.get(name, 1)) * found[name] for name in found), _PULL * (logs - centre)])
+        return np.append(weighted_misses(problem, values(logs)), PULL * (logs - centre))
 
     first = np.clip(np.log([(start or usual)[name] for name in free]), low, high)
     return values(least_squares(terms, first, bounds=(low, high), ftol=1e-4).x)
@@ -131,15 +150,16 @@ def fit_moments(sites: Sites, altitude: Array, observed: Statistics, rng: Genera
     # Pairs share their sites, so they count as the geometric mean of the number of pairs and the number of sites.
     weights = {name: (len(sites.names) / max(len(values), 1)) ** 0.5 for name, values in observed.items()}
     weights["cross_correlation_24h"] *= _DAILY_PAIRS_WEIGHT
-    wanted, trust, values = observed, dict.fromkeys(weights, 1.0), None
+    wanted, trust, values = observed, dict.fromkeys(weights, 1.0), dict[str, float]()
     for _ in range(_ROUNDS):
         used = {name: weights[name] * trust[name] for name in weights} | {"mean_1h": _MEAN_WEIGHT}
-        values = minimise(sites, below_km, wanted, used, held, values)
-        storms, ground = build(values), _on_ground(sites, below_km, values)
+        problem = Problem(sites, below_km, wanted, used)
+        values = minimise(problem, held, values)
+        storms, ground = build(values), _on_ground(problem, values)
         barely_wet = _barely_wet(storms, ground, rng)
         wanted = observed | {"dry_24h": np.maximum(observed["dry_24h"] - barely_wet, 0)}
         for name, terms in misses(storms, ground, wanted).items():
             trust[name] = _USUAL_MISS**2 / ((terms**2).sum() / max(len(terms), 1) + _LEAST_MISS**2)
     fitted = {name: expected(storms, ground, name) for name in observed}
     fitted["dry_24h"] = fitted["dry_24h"] + barely_wet
-    return MomentFit(storms, ground, held, observed, fitted)
+    return MomentFit(values, problem, held, observed, fitted)

@@ -1,16 +1,22 @@
 """The disc model of a network of gauges, fitted month by month."""
 
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine import geometry
 from engine.arrays import Array
+from engine.cells.discs import extremes, intervals
 from engine.cells.discs.fitting import MomentFit, fit_moments
+from engine.cells.discs.grid import simulate_storm
 from engine.cells.discs.model import Sites
+from engine.cells.field import Field
 from engine.cells.statistics import measure
 from engine.errors import PluviscopeError, listing
+from engine.gauges.network import Source
 from engine.gauges.records import Records
+from engine.heavy_rain.interface import Estimate
 from engine.heavy_rain.periods import MONTH_NAMES, Months
 from engine.progress import Progress, silent
 from engine.seeds import generator
@@ -24,11 +30,37 @@ class SeasonalFit:
     """A fit for each calendar month with rain enough, and what to bear in mind.
 
     `by_altitude` has each month's line of the scale on altitude: its value at sea level, and its rise in a km.
+    `origin` is the latitude and longitude from which the sites are measured. `maxima` are the `gauges`' annual ones.
     """
 
     months: dict[int, MomentFit]
+    estimates: dict[int, dict[str, Estimate]]
     by_altitude: dict[int, tuple[float, float]]
     notes: tuple[str, ...]
+    source: Source
+    origin: tuple[float, float] | None
+    step_hours: int
+    gauges: tuple[str, ...]
+    maxima: Array
+    seed: int
+    seconds: float
+
+    @property
+    def wettest_month(self) -> int:
+        """Of those that were fitted."""
+        return max(self.months, key=lambda month: self.months[month].observed["mean_1h"].mean())
+
+    def storm(self, month: int, seed: int = 0) -> Field:
+        """A storm of one month over the gauges' region."""
+        if month not in self.months:
+            raise PluviscopeError(f"Month {month} was not fitted. Choose from: {listing(map(str, self.months), 12)}.")
+        field = simulate_storm(self.months[month].storms, self.months[month].sites, seed)
+        source = Source(f"Rain cells of {MONTH_NAMES[month - 1]}, {self.source.title}", self.source.credit, True)
+        return replace(field, source=source, origin=self.origin)
+
+    def depths(self, gauge: str, seed: int = 0) -> extremes.Depths:
+        """Depth–duration–frequency at one gauge."""
+        return extremes.depths(self.months, gauge, self.maxima[self.gauges.index(gauge)], self.step_hours, seed)
 
     def median_relative_error(self, name: str) -> float | None:
         """Of one statistic, over sites or pairs and months. None if it was not observed."""
@@ -45,28 +77,31 @@ def _line(altitude: Array, scale: Array) -> tuple[float, float] | None:
     return float(level), float(slope)
 
 
-def fit_seasons(records: Records, seed: int = 0, progress: Progress = silent) -> SeasonalFit:
+def fit_discs(records: Records, *, seed: int = 0, progress: Progress = silent) -> SeasonalFit:
     """Fit each calendar month, pooled over the years. With daily records or one gauge, some parameters are held."""
     if len(records.ids) > MAX_GAUGES:
         raise PluviscopeError(f"Rain cells are fitted to {MAX_GAUGES} gauges at most. Give those of a smaller region.")
-    rng, per_day = generator(seed), 24 // records.step_hours
+    rng, per_day, began, origin = generator(seed), 24 // records.step_hours, time.perf_counter(), None
     months, placed = Months(records.start, records.rain.shape[1] // per_day), np.isfinite(records.latitude)
     y, x = np.zeros((2, len(placed)))
     if placed.any():
         where = records.latitude[placed], records.longitude[placed]
-        y[placed], x[placed] = geometry.KM_PER_DEGREE * geometry.offsets(*where, geometry.centre(*where)).T
-    stretches, fits, lines = np.split(records.rain, per_day * months.edges[1:-1], axis=1), {}, {}
+        origin = geometry.centre(*where)
+        y[placed], x[placed] = geometry.KM_PER_DEGREE * geometry.offsets(*where, origin).T
+    stretches, fits, estimates, lines = np.split(records.rain, per_day * months.edges[1:-1], axis=1), {}, {}, {}
     for month in range(1, 13):
         progress((month - 1) / 12, "Fitting the months")
         own = [stretches[k] for k in np.flatnonzero(months.month == month)]
         days = np.hstack([np.empty((len(placed), 0)), *own]).reshape(len(placed), -1, per_day).sum(axis=2)
         if not len(kept := np.flatnonzero((days > 0).sum(axis=1) >= _FEWEST_WET_DAYS)):
             continue
-        observed = measure([each[kept] for each in own], records.step_hours)
+        own = [each[kept] for each in own]
+        observed = measure(own, records.step_hours)
         for name in (name for name in observed if name.startswith("cross")):
             observed[name][~np.outer(placed[kept], placed[kept])[np.triu_indices(len(kept), 1)]] = np.nan
         sites = Sites(tuple(records.ids[k] for k in kept), x[kept], y[kept], observed["mean_1h"], np.ones(len(kept)))
         fits[month] = fit_moments(sites, records.altitude[kept], observed, rng)
+        estimates[month] = intervals.estimates(fits[month], own, records.step_hours)
         if line := _line(records.altitude[kept], fits[month].sites.scale):
             lines[month] = line
     if not fits:
@@ -84,4 +119,7 @@ def fit_seasons(records: Records, seed: int = 0, progress: Progress = silent) ->
         notes.append(
             "The cells' radii need two gauges with coordinates. Where those lack, they are held at the Thames values."
         )
-    return SeasonalFit(fits, lines, tuple(notes))
+    if any(np.isnan(each["storms"].low) for each in estimates.values()):
+        notes.append(f"A month with under {intervals.FEWEST_YEARS} years of record has no intervals.")
+    about = records.source, origin, records.step_hours, records.ids, extremes.annual_maxima(records)
+    return SeasonalFit(fits, estimates, lines, tuple(notes), *about, seed, time.perf_counter() - began)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.arrays import Array
-from engine.cells.discs.model import Sites, Storms
+from engine.cells.discs.model import CellType, Sites, Storms, StormType
 from engine.compiled import kernel
 from engine.errors import PluviscopeError
 
@@ -14,12 +14,24 @@ MAX_CELLS, MAX_VALUES = 500_000_000, 250_000_000
 _WARM_UP = 25  # mean delays and lifetimes
 
 
+def lead_hours(storm: StormType) -> float:
+    """How long before the start a storm may begin and still matter."""
+    return _WARM_UP * (storm.delay_hours + max(cell.hours for cell in storm.cells))
+
+
+def mixture_of(cell: CellType, reach: float) -> Array:
+    """How many of a storm's cells touch a circle of radius `reach`, by the shape of their gamma radius: 1, 2 or 3.
+
+    A larger cell touches it from farther away, which makes the exponential radius such a mixture.
+    """
+    return cell.count * np.array([(reach / cell.radius_km) ** 2 / 2, reach / cell.radius_km, 1])
+
+
 @kernel
 def _rain(origins: Array, cell: Array, reach: float, mixture: Array, sites: Array, rng: Generator, rain: Array) -> None:
     """Add one type's cells to `rain`, by site and step. Times are in steps, and `cell` holds the four means.
 
-    The cells are those that touch a circle of radius `reach` round the sites. A larger cell touches it from farther
-    away, so its radius is a `mixture` of gamma variables of shapes 1, 2 and 3, whose weights add up to their number.
+    The cells are those that touch a circle of radius `reach` round the sites.
     """
     delay, life, radius, intensity = cell
     count, steps = mixture.sum(), rain.shape[1]
@@ -52,11 +64,7 @@ def simulate_sites(storms: Storms, sites: Sites, steps: int, rng: Generator, ste
     x, y = (axis - (axis.min() + axis.max()) / 2 for axis in (sites.x, sites.y))
     reach, table, plans = float(np.hypot(x, y).max()), np.column_stack([x, y, sites.scale, sites.survival]), []
     for storm in storms:
-        before = _WARM_UP * (storm.delay_hours + max(cell.hours for cell in storm.cells)) / step_hours
-        mixtures = [
-            cell.count * np.array([(reach / cell.radius_km) ** 2 / 2, reach / cell.radius_km, 1])
-            for cell in storm.cells
-        ]
+        before, mixtures = lead_hours(storm) / step_hours, [mixture_of(cell, reach) for cell in storm.cells]
         plans.append((storm, before, storm.rate * step_hours * (steps + before), mixtures))
     cells = sum(arrivals * (1 + np.sum(mixtures)) for _, _, arrivals, mixtures in plans)
     if cells > MAX_CELLS or steps * len(x) > MAX_VALUES or max(plan[2] for plan in plans) > MAX_VALUES / 10:

@@ -1,11 +1,10 @@
 """CF NetCDF time series at stations, in the orthogonal, incomplete and ragged layouts."""
 
-import io
-import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from engine import cf
 from engine.arrays import Array
 from engine.errors import PluviscopeError
 from engine.gauges import limits
@@ -15,29 +14,6 @@ from engine.gauges.formats.pieces import MM_PER_UNIT, UNIT_CHOICES, Answers, Pie
 
 if TYPE_CHECKING:
     import xarray
-
-MARKS = (b"CDF\1", b"CDF\2", b"\x89HDF")
-_AMOUNTS = {"mm": 1.0, "millimeter": 1.0, "millimetre": 1.0, "kgm-2": 1.0, "kg/m2": 1.0, "cm": 10.0, "m": 1000.0}
-_AMOUNTS |= {"in": 25.4, "inch": 25.4, "inche": 25.4, "0.1mm": 0.1}
-_IN_A_DAY = {"s": 86400, "sec": 86400, "second": 86400, "h": 24, "hr": 24, "hour": 24, "d": 1, "day": 1}
-
-
-def _to_mm(units: str) -> float | None:
-    """What turns an amount or a rate into mm a day."""
-    text = re.sub(r"[ ^*]|(?<=[a-z])\.", "", units.lower().replace("⁻", "-").replace("¹", "1").replace("²", "2"))
-    for amount, factor in _AMOUNTS.items():
-        if text in (amount, f"{amount}s"):
-            return factor
-        for time, count in _IN_A_DAY.items():
-            if text in (f"{amount}/{time}", f"{amount}{time}-1"):
-                return factor * count
-    return None
-
-
-def _find(data: "xarray.Dataset", attribute: str, values: tuple[str, ...], names: tuple[str, ...] = ()) -> Any:
-    marked = [each for each in data.variables.values() if str(each.attrs.get(attribute)) in values]
-    named = [each for name in names for key, each in data.variables.items() if labels.plain(str(key)) == name]
-    return next(iter(marked + named), None)
 
 
 def _texts(variable: Any) -> list[str]:
@@ -64,7 +40,7 @@ def _rain_variable(name: str, data: "xarray.Dataset", answers: Answers) -> "xarr
 
 def _days(name: str, data: "xarray.Dataset") -> Any:
     """Each reading's day: that of the middle of its bounds, if it has any."""
-    time = _find(data, "standard_name", ("time",), labels.DATE)
+    time = cf.find(data, "standard_name", ("time",), labels.DATE)
     if time is None or time.dtype.kind != "M":
         raise PluviscopeError(f"{name} has no time axis in the standard calendar. Give it units of 'days since …'.")
     if (bounds := data.variables.get(time.attrs.get("bounds", ""))) is not None and bounds.dtype.kind == "M":
@@ -86,10 +62,10 @@ def _station_of_readings(data: "xarray.Dataset", rain: "xarray.DataArray", acros
 
 def _places(data: "xarray.Dataset", ids: list[str]) -> list[Place]:
     def numbers(standard_name: str, names: tuple[str, ...]) -> Array:
-        found = _find(data, "standard_name", (standard_name,), names)
+        found = cf.find(data, "standard_name", (standard_name,), names)
         return np.broadcast_to(np.nan if found is None else found.to_numpy().astype(float).ravel(), len(ids))
 
-    named = _find(data, "standard_name", ("platform_name",), labels.NAME)
+    named = cf.find(data, "standard_name", ("platform_name",), labels.NAME)
     names = [""] * len(ids) if named is None else _texts(named)
     places = numbers("latitude", labels.LATITUDE), numbers("longitude", labels.LONGITUDE)
     heights = map(elevation, numbers("surface_altitude", labels.ELEVATION))
@@ -100,14 +76,16 @@ def _pieces(name: str, data: "xarray.Dataset", answers: Answers) -> list[Piece]:
     rain, time = _rain_variable(name, data, answers), _days(name, data)
     if sum(size > 1 for size in rain.shape) > 2:
         raise PluviscopeError(f"{name} holds a grid, not gauges. Give time series at stations.")
-    ids = _find(data, "cf_role", ("timeseries_id",), (*labels.ID, *labels.NAME))
+    ids = cf.find(data, "cf_role", ("timeseries_id",), (*labels.ID, *labels.NAME))
     across = tuple(axis for axis in rain.dims if axis not in time.dims and rain.sizes[axis] > 1)
     across = ids.dims if ids is not None and ids.dims else across
     count = data.sizes[across[0]] if across else 1
     limits.check_extent(count)
     limits.check_size(f"Unpacked, {name}", 8 * rain.size, 8 * limits.MAX_GAUGE_DAYS)
     stated = str(rain.attrs.get("units", ""))
-    if (factor := _to_mm(stated)) is None:
+    if unit := cf.rain_unit(stated):
+        factor = unit[0]
+    else:
         stated = answers.ask(
             name, "units", f"{name} gives its rain in '{stated}', which is no known unit.", UNIT_CHOICES
         )
@@ -127,16 +105,5 @@ def _pieces(name: str, data: "xarray.Dataset", answers: Answers) -> list[Piece]:
 
 def read_netcdf(file: InputFile, answers: Answers) -> list[Piece]:
     """Every station of the file's rain variable. Rounding to 0.0001 mm undoes the error of single precision."""
-    import xarray
-
-    engine = "scipy" if file.content.startswith(b"CDF") else "h5netcdf"
-    try:
-        times = xarray.coders.CFDatetimeCoder(use_cftime=False, time_unit="s")
-        with xarray.open_dataset(
-            io.BytesIO(file.content), engine=engine, decode_times=times, decode_timedelta=False
-        ) as data:
-            return _pieces(file.name, data, answers)
-    except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError, OverflowError) as error:
-        raise PluviscopeError(
-            f"{file.name} is damaged, or is not a CF file of time series at stations in the standard calendar."
-        ) from error
+    with cf.opened(file, "time series at stations") as data:
+        return _pieces(file.name, data, answers)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from engine import cf
 from engine.errors import PluviscopeError, listing
 from engine.gauges import limits
 from engine.gauges.formats import netcdf
@@ -79,7 +80,7 @@ class _Load:
     def read(self, file: InputFile) -> list[Piece] | None:
         if file.problem:
             raise PluviscopeError(file.problem)
-        if file.content.startswith(netcdf.MARKS):
+        if file.content.startswith(cf.MARKS):
             return netcdf.read_netcdf(file, self.answers)
         document = Document(file.name, file.content)
         for reader in _SERVICES:

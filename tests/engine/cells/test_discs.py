@@ -100,7 +100,7 @@ def test_a_fit_to_table_1_does_as_well_as_the_papers():
         return 99 * squares["mean_1h"].sum() + np.sum(list(squares.values()))
 
     held = ("heavy_hours", "light_hours", "evaporation_per_km", *fitting.NEED_PAIRS)
-    found = fitting.minimise(THAMES_SITES, np.zeros(6), sample, {"mean_1h": 100}, held)
+    found = fitting.minimise(fitting.Problem(THAMES_SITES, np.zeros(6), sample, {"mean_1h": 100}), held)
     assert equation_4_1(fitting.build(found)) <= equation_4_1(THAMES)
 
 
@@ -114,7 +114,7 @@ def test_known_parameters_are_recovered():
     observed = measure([simulate_sites(fitting.build(truth), sites, 3_000_000, rng)], 1)
     exact = {name: fitting.expected(fitting.build(truth), sites, name) for name in observed}
     flat = replace(sites, scale=exact["mean_1h"], survival=np.ones(6))
-    found = fitting.minimise(flat, 1 - altitude / 1000, exact, dict.fromkeys(exact, 1e4), ())
+    found = fitting.minimise(fitting.Problem(flat, 1 - altitude / 1000, exact, dict.fromkeys(exact, 1e4)), ())
     assert found == pytest.approx(truth | {"evaporation_per_km": 0.6}, rel=0.05)
     # Even 340 simulated years leave the cells' number, life and size trading off against each other.
     fit = fitting.fit_moments(replace(flat, scale=observed["mean_1h"]), altitude, observed, rng)

@@ -7,7 +7,7 @@ import pytest
 
 import engine
 from engine import PluviscopeError, franconia
-from engine.cells.discs.seasons import fit_seasons
+from engine.cells.discs.seasons import fit_discs
 from engine.cells.statistics import measure
 from engine.sources import read_records
 from tests.support import networks
@@ -58,7 +58,7 @@ def test_statistics_equal_pandas():
 def test_one_daily_gauge_holds_what_it_cannot_tell_and_skips_dry_months(tmp_path):
     rain = engine.load_network("demo").rain[:1].copy()
     rain[:, np.arange(rain.shape[1]) % 365.25 < 62] = 0
-    fit = fit_seasons(read_records([networks.write_tables(tmp_path / "one", networks.network(rain))]))
+    fit = fit_discs(read_records([networks.write_tables(tmp_path / "one", networks.network(rain))]))
     assert {"light_hours", "light_radius_km"} <= set(fit.months[7].held)
     assert [words in " ".join(fit.notes) for words in ("January, February", "Daily totals", "two gauges")] == [True] * 3
     assert fit.median_relative_error("variance_24h") < 0.15
@@ -66,7 +66,7 @@ def test_one_daily_gauge_holds_what_it_cannot_tell_and_skips_dry_months(tmp_path
 
 
 def test_franconia_is_fitted_no_worse_than_by_rwgen(real_data):
-    fit, peer = fit_seasons(read_records([real_data / "franconia"])), real_data / "franconia" / "rwgen"
+    fit, peer = fit_discs(read_records([real_data / "franconia"])), real_data / "franconia" / "rwgen"
     limits = {"variance_1h": 0.134, "variance_24h": 0.076, "dry_24h": 0.048, "cross_correlation_24h": 0.049}
     assert [fit.median_relative_error(name) <= limit for name, limit in limits.items()] == [True] * 4
     theirs = pd.read_csv(peer / "reference_statistics.csv").query(

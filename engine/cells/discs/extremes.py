@@ -1,0 +1,78 @@
+"""Depth–duration–frequency: a gauge's greatest depths in a year, observed and simulated."""
+
+import calendar
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.cells.discs.fitting import MomentFit
+from engine.cells.discs.model import Sites
+from engine.cells.discs.simulation import simulate_sites
+from engine.gauges.records import Records
+from engine.heavy_rain.interface import TAILS
+from engine.heavy_rain.periods import Months
+from engine.seeds import generator
+
+HOURS = {1: (1, 2, 3, 6, 12, 24, 48), 24: (24, 48, 72, 120, 240)}
+"""The durations, by the record's own step."""
+
+RETURN_YEARS = (2, 10, 50)
+_YEARS, _RECORDS, _COMPLETE = 500, 200, 0.9
+
+
+class Depths(NamedTuple):
+    """Millimetres by return period and duration. `low` and `high` hold 90% of records as long as the gauge's.
+
+    A return period longer than the gauge's `years` has no band and no `observed` value.
+    """
+
+    fitted: Array
+    low: Array
+    high: Array
+    observed: Array
+    years: int
+
+
+def _greatest(rain: Array, step_hours: int) -> Array:
+    """By row and duration, over sliding windows."""
+    sums = np.cumsum(np.insert(rain, 0, 0, axis=1), axis=1, dtype=float)
+    return np.column_stack(
+        [(sums[:, k:] - sums[:, :-k]).max(axis=1) for k in np.array(HOURS[step_hours]) // step_hours]
+    )
+
+
+def annual_maxima(records: Records) -> Array:
+    """By gauge, calendar year and duration. NaN for a year that lacks over a tenth of its steps."""
+    per_day = 24 // records.step_hours
+    months = Months(records.start, records.rain.shape[1] // per_day)
+    years = np.split(records.rain, per_day * months.edges[np.flatnonzero(np.diff(months.year)) + 1], axis=1)
+    found = np.full((len(records.ids), len(years), len(HOURS[records.step_hours])), np.nan)
+    for k, rain in enumerate(years):
+        if (whole := np.isfinite(rain).sum(axis=1) >= _COMPLETE * 365 * per_day).any():
+            found[whole, k] = _greatest(np.nan_to_num(rain[whole]), records.step_hours)
+    return found
+
+
+def _levels(maxima: Array) -> Array:
+    return np.quantile(maxima, 1 - 1 / np.array(RETURN_YEARS), axis=-2, method="median_unbiased")
+
+
+def depths(months: Mapping[int, MomentFit], gauge: str, maxima: Array, step_hours: int, seed: int = 0) -> Depths:
+    """From 500 simulated years at a gauge, whose own `maxima` are by year and duration. An unfitted month is dry."""
+    rng, parts = generator(seed), []
+    for month in range(1, 13):
+        steps = calendar.monthrange(2001, month)[1] * 24 // step_hours
+        if (fit := months.get(month)) is None or gauge not in fit.sites.names:
+            parts.append(np.zeros((_YEARS, steps), np.float32))
+            continue
+        k = fit.sites.names.index(gauge)
+        alone = Sites((gauge,), np.zeros(1), np.zeros(1), fit.sites.scale[k], fit.sites.survival[k])
+        parts.append(simulate_sites(fit.storms, alone, _YEARS * steps, rng, step_hours).reshape(_YEARS, steps))
+    simulated, seen = _greatest(np.hstack(parts), step_hours), maxima[np.isfinite(maxima[:, 0])]
+    rest = np.full((3, len(RETURN_YEARS), maxima.shape[1]), np.nan)
+    if len(seen):
+        band = np.quantile(_levels(simulated[rng.integers(_YEARS, size=(_RECORDS, len(seen)))]), TAILS, axis=1)
+        rest = np.where(np.array(RETURN_YEARS)[:, None] <= len(seen), [*band, _levels(seen)], np.nan)
+    return Depths(_levels(simulated), rest[0], rest[1], rest[2], len(seen))

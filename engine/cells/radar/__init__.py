@@ -1,0 +1,1 @@
+"""Radar sequences: reading them, and choosing the part to fit."""
