@@ -27,6 +27,16 @@ _STOPWATCH = """(window.elapsed = new Promise(resolve => {
     setTimeout(() => resolve(NaN), 10000)
 }), null)"""
 
+_NEXT_REEL = """screen => void (window.elapsed = new Promise(resolve => {
+    let began, loaded = screen.loaded
+    addEventListener("keydown", event => began = event.timeStamp, {capture: true, once: true})
+    const look = () => screen.loaded > loaded ? resolve(performance.now() - began) : requestAnimationFrame(look)
+    look()
+}))"""
+_FRAME_RATE = (
+    "s => { const drawn = s.drawn; return new Promise(r => setTimeout(() => r((s.drawn - drawn) / 4), 4000)) }"
+)
+
 
 def _seconds(visitor: Any, source: str, act: Any) -> float:
     visitor.page.wait_for_timeout(700)
@@ -43,6 +53,18 @@ def _answers(visitor: Any, model: str) -> None:
     if model == "hawkes":
         presses = [partial(visitor.press, name) for name in ["R1", "3", "R2", "6", "R3", "1"] * 3]
         report("radius or power to map", [_seconds(visitor, "raster", press) for press in presses], 0.3)
+
+
+def _rain_cells(visitor: Any) -> None:
+    screen, seconds = visitor.part("play-player").locator(".screen"), []
+    slider = visitor.page.get_by_role("slider", name="Cell diameter (km)")
+    for key in ["ArrowRight"] * 6 + ["ArrowLeft"] * 6:
+        visitor.page.wait_for_timeout(500)
+        screen.evaluate(_NEXT_REEL)
+        slider.press(key)
+        seconds.append(visitor.page.evaluate("window.elapsed") / 1000)
+    report("rain cells: slider to new animation", seconds, 0.5)
+    print(f"rain cells: {screen.evaluate(_FRAME_RATE):.0f} frames a second (target 30)")
 
 
 def main() -> None:
@@ -65,6 +87,8 @@ def main() -> None:
         for model in ("regional", "hawkes"):
             with browsing.Visitor(browser, f"{url}?model={model}") as visitor:
                 _answers(visitor, model)
+        with browsing.Visitor(browser, f"{url}?page=rain-cells", opens_on="play-player") as visitor:
+            _rain_cells(visitor)
 
 
 if __name__ == "__main__":

@@ -20,4 +20,4 @@ def report(name: str, seconds: Sequence[float], target: float | None = None) -> 
     """One line: the median, the slowest, and how the median stands against a target."""
     median = statistics.median(seconds)
     verdict = "" if target is None else f"{'meets' if median <= target else 'MISSES'} {target * 1000:,.0f} ms"
-    print(f"{name:<46} median {median * 1000:8,.0f} ms   slowest {max(seconds) * 1000:8,.0f} ms   {verdict}")
+    print(f"{name:<46} median {median * 1000:9,.1f} ms   slowest {max(seconds) * 1000:8,.0f} ms   {verdict}")

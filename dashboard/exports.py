@@ -1,14 +1,24 @@
-"""Tables as CSV, for the command line and the pages. Text stays text in a spreadsheet."""
+"""Files to take away, for the command line and the pages. Text stays text in a spreadsheet."""
 
 import csv
 import io
 import math
-from collections.abc import Iterable, Sequence
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
 
 import engine
 from engine.heavy_rain.areas import RegionMean
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def written(save: Callable[[Any, Path], None], value: Any, ending: str = ".nc") -> bytes:
+    """What a saving function writes."""
+    with tempfile.TemporaryDirectory() as folder:
+        save(value, path := Path(folder, f"export{ending}"))
+        return path.read_bytes()
 
 
 def _cell(value: object) -> str:

@@ -1,7 +1,7 @@
 """Input fields that say what is wrong with what was typed, and keep the last good value meanwhile."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import panel as pn
@@ -11,6 +11,7 @@ import param
 from engine import PluviscopeError
 
 COMPACT = {"size": "small", "sizing_mode": "stretch_width", "margin": (6, 4)}
+_SMALL_LABEL = ":host .MuiFormLabel-root { font-size: 13.5px; }"
 _SMALL_HELP = {"& .MuiFormHelperText-root": {"mx": 0, "fontSize": 11.5, "lineHeight": 1.25}}
 
 
@@ -79,3 +80,38 @@ class Picker(pn.viewable.Viewer):
             select.param.watch(lambda event: setattr(self, "value", event.new), "value")
             self._slot.objects = [select]
         self._slot[0].value = self.value = value
+
+
+class Sliders(pn.viewable.Viewer):
+    """Numbers by name, each with its start, end and step. `changed` is called when a slider is let go."""
+
+    def __init__(
+        self, spans: Mapping[str, tuple[float, float, float]], labels: Mapping[str, str], changed: Callable[[], None]
+    ) -> None:
+        super().__init__()
+        look = {**COMPACT, "margin": (2, 12, 0, 8), "format": "0.[00]", "stylesheets": [_SMALL_LABEL]}
+        self._sliders = {
+            name: pmui.FloatSlider(label=labels[name], start=start, end=end, step=step, value=start, **look)
+            for name, (start, end, step) in spans.items()
+        }
+        for slider in self._sliders.values():
+            slider.param.watch(lambda _: changed(), "value_throttled", onlychanged=False)
+        self.column = pn.Column(*self._sliders.values(), sizing_mode="stretch_width", margin=(6, 0))
+
+    def __panel__(self) -> pn.Column:
+        return self.column
+
+    @property
+    def values(self) -> dict[str, float]:
+        """As they stand."""
+        return {name: float(slider.value) for name, slider in self._sliders.items()}
+
+    def show(self, values: Mapping[str, Any]) -> None:
+        """Move them, without calling `changed`."""
+        for name, slider in self._sliders.items():
+            slider.value = float(f"{values[name]:.3g}")
+
+    def offer(self, names: Iterable[str], visible: bool) -> None:
+        """Show or hide some."""
+        for name in names:
+            self._sliders[name].visible = visible

@@ -36,9 +36,25 @@ def action(label: str) -> pmui.Button:
     return pmui.Button(label=label, disable_elevation=True, margin=(10, 12, 6, 0))
 
 
+def tiles(*parts: Any) -> pn.FlexBox:
+    """Small parts of one width, in as many rows as they need."""
+    boxes = [stack(part, styles={"flex": "0 1 174px", "min-width": "0"}) for part in parts]
+    return pn.FlexBox(*boxes, gap="0 12px", sizing_mode="stretch_width")
+
+
+def fold(title: str, *parts: Any) -> pmui.Accordion:
+    """Expert controls, one click away."""
+    look = {"& .MuiAccordionDetails-root": {"p": 0}, "& .MuiAccordionSummary-root": {"px": 0.5}}
+    flat = {"elevation": 0, "disable_gutters": True, "sizing_mode": "stretch_width", "margin": (6, 0)}
+    return pmui.Accordion((title, stack(*parts)), title_variant="subtitle2", sx=look, **flat)
+
+
+def download_bytes(label: str, filename: str, make: Callable[[], bytes], **options: Any) -> pmui.FileDownload:
+    """A button that saves a file."""
+    look = {"variant": "outlined", "size": "small", "margin": (10, 12, 6, 0), "sx": {"textTransform": "none"}}
+    return pmui.FileDownload(label=label, filename=filename, callback=lambda: io.BytesIO(make()), **look | options)
+
+
 def download(label: str, filename: str, make_text: Callable[[], str]) -> pmui.FileDownload:
     """A button that saves a CSV file, with the mark by which spreadsheets know UTF-8."""
-    look = {"variant": "outlined", "size": "small", "margin": (10, 12, 6, 0), "sx": {"textTransform": "none"}}
-    return pmui.FileDownload(
-        label=label, filename=filename, callback=lambda: io.BytesIO(make_text().encode("utf-8-sig")), **look
-    )
+    return download_bytes(label, filename, lambda: make_text().encode("utf-8-sig"))

@@ -99,7 +99,8 @@ class Task(pn.viewable.Viewer):
         self._job, error = None, stage.exception()
         self.running = False
         if error is None:
-            deliver(stage.result())
+            with pn.io.hold(self._document):
+                deliver(stage.result())
         elif isinstance(error, PluviscopeError):
             self.problem = str(error)
         else:

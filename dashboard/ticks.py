@@ -1,9 +1,15 @@
-"""Redrawing on the session's next tick, where Bokeh's models may be changed."""
+"""Redrawing on the session's next tick, where Bokeh's models may be changed, and short work off that tick."""
 
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import panel as pn
+
+from engine import PluviscopeError
+
+_THREADS = ThreadPoolExecutor(2)
 
 
 def on_next_tick(draw: Callable[[], None]) -> Callable[..., None]:
@@ -25,3 +31,38 @@ def on_next_tick(draw: Callable[[], None]) -> Callable[..., None]:
             document.add_next_tick_callback(run)
 
     return request
+
+
+class Latest:
+    """Does work of under a second in a thread. Of the requests that come meanwhile, only the last is met."""
+
+    def __init__(self, deliver: Callable[[Any], None], refuse: Callable[[str], None]) -> None:
+        self._document, self._deliver, self._refuse = pn.state.curdoc, deliver, refuse
+        self._waiting: Callable[[], Any] | None = None
+        self._busy = False
+
+    def run(self, work: Callable[[], Any]) -> None:
+        """Outside a server it waits for the result."""
+        if self._busy:
+            self._waiting = work
+            return
+        self._busy, future = True, _THREADS.submit(work)
+        if self._document is None or self._document.session_context is None:
+            self._finish(future)
+        else:
+            pn.state.onload(lambda: future.add_done_callback(self._done))
+
+    def _done(self, future: Future[Any]) -> None:
+        if self._document.session_context is not None:
+            self._document.add_next_tick_callback(partial(self._finish, future))
+
+    def _finish(self, future: Future[Any]) -> None:
+        work, self._waiting, self._busy = self._waiting, None, False
+        if work is not None:
+            self.run(work)
+            return
+        with pn.io.hold(self._document):
+            if isinstance(error := future.exception(), PluviscopeError):
+                self._refuse(str(error))
+            else:
+                self._deliver(future.result())

@@ -15,9 +15,9 @@ from engine.heavy_rain.prediction import Prediction
 _MOST_QUICK_GAUGES = 250
 
 
-def too_many_gauges(count: int, how: str) -> str:
+def too_many_gauges(gauges: int, how: str) -> str:
     """Advice for a network whose fit would be very slow; empty for any other."""
-    return f"A fit of {count:,} gauges can take hours. Choose fewer with {how}." * (count > _MOST_QUICK_GAUGES)
+    return f"A fit of {gauges:,} gauges can take hours. Choose fewer with {how}." * (gauges > _MOST_QUICK_GAUGES)
 
 
 def region_warnings(means: Sequence[RegionMean], fit: Fit, period: Period) -> list[str]:
@@ -26,6 +26,11 @@ def region_warnings(means: Sequence[RegionMean], fit: Fit, period: Period) -> li
     if partial := [each.name for each in means if each.covered < 0.95]:
         found.append(f"The gauges do not reach all of {listing(partial)}. A mean is of the part that they reach.")
     return found + fit.events.months.warnings(period)
+
+
+def count(number: int, thing: str) -> str:
+    """So many of a thing whose plural takes an s."""
+    return f"{number:,} {thing}{'s' * (number != 1)}"
 
 
 def days(value: float) -> str:
@@ -103,8 +108,8 @@ def gauge_label(station: str, name: str) -> str:
 
 def record(events: Events) -> str:
     """How many gauges, and which years."""
-    count, years = len(events.stations), dict.fromkeys(events.months.year[[0, -1]])
-    return f"{count} gauge{'s' * (count != 1)}, {'–'.join(map(str, years))}"
+    years = dict.fromkeys(events.months.year[[0, -1]])
+    return f"{count(len(events.stations), 'gauge')}, {'–'.join(map(str, years))}"
 
 
 def convergence(fit: Fit) -> str:

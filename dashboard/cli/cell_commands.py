@@ -1,31 +1,31 @@
 """The commands of the rain cell models."""
 
-import time
+import math
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 
-from dashboard import wording
-from dashboard.cli import data_options, options, terminal
+import engine
+from dashboard import cell_words, wording
+from dashboard.cli import data_options, field_commands, options, terminal
 from engine.arrays import Array
+from engine.cells.discs.intervals import standing
 from engine.cells.discs.model import PRESETS
+from engine.cells.discs.simulation import simulate_sites
 from engine.cells.statistics import measure
 from engine.files import check_destination, replacing
 from engine.heavy_rain.periods import MONTH_NAMES
 from engine.seeds import generator
-from engine.sources import read_records
 
 _TABLE_1 = ("mean_1h", "variance_1h", "variance_6h", "variance_24h", "lag1_1h", "dry_24h")
-_SCORED = ("variance_1h", "variance_24h", "dry_24h", "cross_correlation_24h")
 _HOURS_IN_YEAR = 8766
 
 
-@click.group()
+@click.group(commands=field_commands.ALL)
 def cells() -> None:
-    """Simulate rain cells, and fit them to gauges."""
+    """Simulate rain cells, and fit them to gauges or radar."""
 
 
 def _save(output: Path, names: tuple[str, ...], rain: Array) -> None:
@@ -43,8 +43,6 @@ def _save(output: Path, names: tuple[str, ...], rain: Array) -> None:
 @options.as_json
 def simulate_gauges(preset: str, years: int, output: Path | None, seed: int, as_json: bool) -> None:
     """Simulate hourly rain from Neyman–Scott discs at a preset's sites, and measure it."""
-    from engine.cells.discs.simulation import simulate_sites
-
     if output:
         check_destination(output)
     storms, sites = PRESETS[preset]
@@ -64,16 +62,17 @@ def simulate_gauges(preset: str, years: int, output: Path | None, seed: int, as_
 @cells.command("fit-gauges")
 @click.argument("names", metavar="DATA...", nargs=-1, required=True)
 @data_options.reading
+@click.option("-o", "--output", type=options.FILE, help="A NetCDF file for the fit.")
 @options.seed
 @options.as_json
-def fit_gauges(names: tuple[str, ...], seed: int, as_json: bool, **reading: Any) -> None:
+def fit_gauges(names: tuple[str, ...], output: Path | None, seed: int, as_json: bool, **reading: Any) -> None:
     """Fit Neyman–Scott discs to each calendar month of hourly gauges, or of daily ones as far as they allow."""
-    from engine.cells.discs.seasons import fit_seasons
-
+    if output:
+        options.check_output(output, [*map(Path, names), reading["stations"] or Path(names[0]).parent / "stations.csv"])
     with terminal.progress_bar() as progress:
-        records, began = read_records(names, progress=progress, **reading), time.perf_counter()
-        fit = fit_seasons(records, seed, progress)
-    seconds, errors = time.perf_counter() - began, {name: fit.median_relative_error(name) for name in _SCORED}
+        fit = engine.fit_discs(engine.read_records(names, progress=progress, **reading), seed=seed, progress=progress)
+    if output:
+        engine.save_cells(fit, output)
     terminal.tell("Note", fit.notes)
     if as_json:
         months = []
@@ -86,17 +85,20 @@ def fit_gauges(names: tuple[str, ...], seed: int, as_json: bool, **reading: Any)
                 "sites": sites,
                 "scale_by_altitude": line,
             }
-            months.append({"month": month, "parameters": parameters, "held": each.held})
-        about = {"seconds": seconds, "simulated": records.source.simulated, "step_hours": records.step_hours}
+            estimates = {
+                name: asdict(found)
+                | ({"low": None, "high": None} if standing(each, name) or math.isnan(found.low) else {})
+                for name, found in fit.estimates[month].items()
+            }
+            months.append({"month": month, "parameters": parameters, "held": each.held, "estimates": estimates})
+        about = {"seconds": fit.seconds, "simulated": fit.source.simulated, "step_hours": fit.step_hours}
+        errors = {name: fit.median_relative_error(name) for name in cell_words.STATISTICS}
         terminal.print_json({**about, "months": months, "median_relative_error": errors, "notes": fit.notes})
         return
-    click.echo(f"{records.source.title}. Intensities are at the gauges' mean scale.")
-    rows = []
-    for month, each in fit.months.items():
-        storm, scale = each.storms[0], np.mean(each.sites.scale)
-        parts = [value for c in storm.cells for value in (c.count, scale * c.intensity, 60 * c.hours, c.radius_km)]
-        rows.append([MONTH_NAMES[month - 1], *map(wording.figure, (730.5 * storm.rate, storm.delay_hours, *parts))])
+    click.echo(f"{fit.source.title}. Intensities are at the gauges' mean scale; --json adds the intervals.")
     units = ("mm/h", "min", "km")
-    terminal.print_table(["month", "storms", "delay h", "heavy cells", *units, "light cells", *units], rows)
-    scores = ", ".join(f"{name} {error:.1%}" for name, error in errors.items() if error is not None)
-    click.echo(f"Median relative errors: {scores}.")
+    terminal.print_table(
+        ["month", "storms", "delay h", "heavy cells", *units, "light cells", *units],
+        [[MONTH_NAMES[k - 1], *(wording.figure(e.mean) for e in each.values())] for k, each in fit.estimates.items()],
+    )
+    click.echo(cell_words.disc_errors(fit))

@@ -3,12 +3,13 @@
 import json
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
-from engine import PluviscopeError, Season
+from engine import PluviscopeError, Season, load_cells
 from engine.files import check_destination
 from engine.heavy_rain.events import DEFAULT_THRESHOLD
 from engine.store import is_fit
@@ -88,10 +89,17 @@ period = together(
 )
 
 
+def _is_result(path: Path) -> bool:
+    """Whether a file is a fit of any kind, which a new one may replace."""
+    with suppress(PluviscopeError):
+        return bool(load_cells(path))
+    return is_fit(path)
+
+
 def check_output(output: Path, inputs: list[Path]) -> None:
     """Refuse an output that cannot be written, or that would replace an input or a data file in an input folder."""
     check_destination(output)
     if output.exists():
-        inside = any(path.resolve() in output.resolve().parents for path in inputs) and not is_fit(output)
+        inside = any(path.resolve() in output.resolve().parents for path in inputs) and not _is_result(output)
         if inside or any(path.exists() and output.samefile(path) for path in inputs):
             raise PluviscopeError(f"{output} is an input of this command. Write to another file.")

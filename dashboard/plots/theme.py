@@ -11,6 +11,7 @@ NAVY, BLUE, ORANGE, INK, GREY, RULE = "#12405c", "#1b7fa8", "#e8912d", "#1d2b36"
 PALE_BLUE, MARK = "#b9dbe9", "#e0245e"
 LAND, SEA, SHORE, RIVER = "#f4f2ec", "#dcebf3", "#7d9bad", "#9cc3da"
 SERIES = (BLUE, ORANGE, "#5b9a4b", "#8e62b5")
+MARKERS = ("circle", "triangle", "square", "diamond")
 _MONTHS = ("#3b5cc4", "#1ba3c6", "#35b779", "#c9cf3a", "#f0902d", "#d9486b", "#9048b0")
 FONT = "Roboto, Helvetica, Arial, sans-serif"
 

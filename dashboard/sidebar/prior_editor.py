@@ -8,6 +8,7 @@ import panel_material_ui as pmui
 
 from dashboard import markup
 from dashboard.fields import COMPACT, NumberField
+from dashboard.layout import fold
 from dashboard.plots.marginal import KEYS, marginal_plot
 from dashboard.state import Session
 from dashboard.ticks import on_next_tick
@@ -30,17 +31,7 @@ class PriorEditor(pn.viewable.Viewer):
         self._refit.on_click(lambda _: session.refit())
         key = markup.pane(markup.caption("", KEYS), margin=(0, 4))
         parts = self._preset, self._preset_words, self._parameter, self._form_words, self._form
-        body = pn.Column(*parts, key, self._plot, self._refit, sizing_mode="stretch_width")
-        look = {"& .MuiAccordionDetails-root": {"p": 0}, "& .MuiAccordionSummary-root": {"px": 0.5}}
-        self._fold = pmui.Accordion(
-            ("Priors", body),
-            title_variant="subtitle2",
-            elevation=0,
-            disable_gutters=True,
-            sizing_mode="stretch_width",
-            margin=(6, 0),
-            sx=look,
-        )
+        self._fold = fold("Priors", *parts, key, self._plot, self._refit)
         self._offer_parameters()
         self._name_preset()
         self._preset.param.watch(self._preset_chosen, "value")

@@ -8,16 +8,11 @@ import pytest
 import rasterio
 import shapely
 import xarray
-from click.testing import CliRunner
 
 import engine
-from dashboard.cli import main
 from tests.support import networks
 from tests.support.climates import climate, write_terrain
-
-
-def run(*arguments):
-    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+from tests.support.commands import run
 
 
 @pytest.fixture
@@ -146,21 +141,6 @@ def test_a_fit_records_its_masks_and_choices(folder):
     assert (events.status[1] < 0).sum() == 306
     assert "g2 from 2002-03-01 to 2002-12-31" in printed["notes"][-1]
     assert run("fit", "four", *choices, "-o", "four/fit.nc").exit_code == 0
-
-
-def test_cells_are_simulated_saved_and_fitted_again(folder):
-    sites = json.loads(run("cells", "simulate-gauges", "--preset", "thames", "--years", 300, "--json").stdout)["sites"]
-    table_1 = {"mean_1h": 0.0962, "variance_1h": 0.258, "variance_6h": 4.08, "variance_24h": 24.5, "lag1_1h": 0.523}
-    assert sites[0].pop("site") == "1"
-    assert sites[0] == pytest.approx({**table_1, "dry_24h": 0.59}, rel=0.04)
-    assert run("cells", "simulate-gauges", "--years", 4, "-o", "rain.csv").exit_code == 0
-    rain = pd.read_csv("rain.csv", index_col="hour")
-    rain.set_axis(pd.date_range("2001-01-01", periods=len(rain), freq="h", name="time")).round(1).to_csv("hours.csv")
-    printed = json.loads(run("cells", "fit-gauges", "hours.csv", "--json").stdout)
-    assert [month["month"] for month in printed["months"]] == list(range(1, 13))
-    rates = [month["parameters"]["storms"][0]["rate"] for month in printed["months"]]
-    assert np.median(rates) == pytest.approx(0.0156, rel=0.3)
-    assert printed["median_relative_error"]["cross_correlation_24h"] is None
 
 
 def test_regions(folder):

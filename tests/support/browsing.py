@@ -102,6 +102,12 @@ class Visitor:
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
 
+    def download(self, name):
+        """Press a button, and return the path of the file that it gives."""
+        with self.page.expect_download(timeout=60_000) as started:
+            self.press(name)
+        return started.value.path()
+
     def open_tab(self, name):
         self.page.get_by_role("tab", name=name, exact=True).click()
 

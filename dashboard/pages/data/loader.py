@@ -1,39 +1,33 @@
 """Dropping files, answering what they leave open, and seeing what was understood."""
 
-from collections import Counter, defaultdict
-from typing import Any
+from collections import Counter
 
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard import markup, uploads
-from dashboard.layout import action, bar, narrow, stack
+from dashboard import markup, uploads, wording
+from dashboard.layout import bar, stack
 from dashboard.pages.data.workbench import Workbench
+from dashboard.questions import QuestionForm
 from dashboard.ticks import on_next_tick
 from engine import Readings
-from engine.gauges.formats.pieces import Question
 
 _FORMATS = (
     "INMET, ANA, FUNCEME, GHCN-Daily, NOAA, ECA&D, RClimDex, CF NetCDF, or any table in CSV or xlsx, with a list of "
     f"stations if the files have no coordinates. Many at once, or a zip; up to {uploads.LIMIT}."
 )
 _DROP_ZONE = {"height": 74, "fontSize": 16, "borderStyle": "dashed", "borderWidth": 2, "bgcolor": "#f6fafc"}
-_MOST_ASKED_APART = 6
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'s' * (number != 1)}"
 
 
 def _understood(readings: Readings) -> str:
     kinds, (first, last) = Counter((gauge.format, gauge.unit) for gauge in readings.gauges), readings.span
-    title = f"{readings.source.title}: {_count(len(readings.gauges), 'gauge')}, {first} to {last}"
+    title = f"{readings.source.title}: {wording.count(len(readings.gauges), 'gauge')}, {first} to {last}"
     html = markup.text(title, tag="h2", simulated=readings.source.simulated)
     html += markup.text(readings.source.credit, "quiet")
     if rows := [[kind, unit, f"{count:,}"] for (kind, unit), count in kinds.items() if kind]:
         html += markup.table(["Read as", "Unit", "Gauges"], rows, style="short")
     html += markup.notices("note", [" ".join(readings.notes)])
-    heading = f"{_count(len(readings.skipped), 'file')} left out"
+    heading = f"{wording.count(len(readings.skipped), 'file')} left out"
     if len(readings.skipped) == 1:
         html += markup.notices("warning", [f"{heading}: {readings.skipped[0]}"])
     elif readings.skipped:
@@ -63,15 +57,12 @@ class Loader(pn.viewable.Viewer):
         )
         self._example.on_click(lambda _: bench.fetch("ceara"))
         self._problem, self.understood = markup.pane(name="load"), markup.pane(name="understood")
-        self._form, self._go = stack(), action("Read the files")
-        self._go.on_click(self._answered)
-        self._pickers: list[tuple[pmui.Select, list[Question]]] = []
+        self._form = QuestionForm(bench.answer)
         self._draw()
-        self._ask()
         redraw = on_next_tick(self._draw)
         bench.param.watch(redraw, "readings")
         bench.loading.param.watch(redraw, ["running", "problem"])
-        bench.param.watch(on_next_tick(self._ask), "questions")
+        bench.param.watch(on_next_tick(lambda: self._form.ask(bench.questions)), "questions")
 
     def __panel__(self) -> pn.Column:
         hint = markup.pane(markup.text(_FORMATS, "quiet"))
@@ -81,30 +72,7 @@ class Loader(pn.viewable.Viewer):
     def _draw(self) -> None:
         bench = self._bench
         self._adding.param.update(
-            label=f"Add to the {_count(len(bench.files), 'file')} so far", visible=bool(bench.files)
+            label=f"Add to the {wording.count(len(bench.files), 'file')} so far", visible=bool(bench.files)
         )
         self._problem.object = markup.notices("error", [bench.loading.problem])
         self.understood.object = _understood(bench.readings)
-
-    def _ask(self) -> None:
-        """Many files that leave the same thing open are asked about once."""
-        groups: dict[object, list[Question]] = defaultdict(list)
-        for question in self._bench.questions:
-            alike = len(self._bench.questions) > _MOST_ASKED_APART
-            groups[(question.option, *question.choices) if alike else question.file].append(question)
-        self._pickers, parts = [], []
-        for first, *others in groups.values():
-            options = {"Choose…": "", **{label: value for value, label in first.choices.items()}}
-            picker = pmui.Select(label="Answer", options=options, value="", **narrow(260))
-            picker.param.watch(self._guard, "value")
-            words = first.words + f" The same holds for {_count(len(others), 'more file')}." * bool(others)
-            parts += [markup.pane(markup.notices("warning", [words]), name="question"), picker]
-            self._pickers.append((picker, [first, *others]))
-        self._guard()
-        self._form.objects = [*parts, self._go] if parts else []
-
-    def _guard(self, *_events: Any) -> None:
-        self._go.disabled = not all(picker.value for picker, _ in self._pickers)
-
-    def _answered(self, _event: Any) -> None:
-        self._bench.answer({(q.file, q.option): picker.value for picker, group in self._pickers for q in group})

@@ -1,0 +1,1 @@
+"""The Rain cells page: fields to play with, and their fits to gauges and to radar."""

@@ -1,0 +1,170 @@
+"""The discs fitted to gauges: those open on Explore, a data set, or the visitor's own."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel_material_ui as pmui
+
+import engine
+from dashboard import cell_words, markup, wording
+from dashboard.fields import COMPACT, Picker
+from dashboard.layout import stack
+from dashboard.pages.cells.gauge_charts import GaugeCharts
+from dashboard.pages.cells.screen import Screen, beside
+from dashboard.pages.cells.source_picker import OWN, SAVED, SourcePicker, fetch_and_read, saved_fits
+from dashboard.questions import QuestionForm
+from dashboard.state import Session
+from dashboard.switcher import WithControls
+from dashboard.task import Task
+from dashboard.ticks import Latest, on_next_tick
+from engine import catalogue
+from engine.cells.discs.grid import simulate_storm
+from engine.cells.discs.model import THAMES, THAMES_SITES
+from engine.cells.discs.seasons import SeasonalFit
+from engine.cells.examples import HOURLY_SOURCE
+from engine.gauges.formats.inputs import InputFile
+from engine.gauges.formats.pieces import Answers, Question
+from engine.gauges.formats.reader import read_record_files
+from engine.gauges.network import Source
+from engine.gauges.records import Records, daily_records
+from engine.heavy_rain.periods import MONTH_NAMES
+from engine.sources import DEMO_HOURLY
+
+_EXPLORED = "explored"
+_HINT = "Hourly or daily tables, with a list of stations if they have no coordinates."
+
+
+class GaugeView:
+    """Fits whatever is chosen at once. The Thames example plays until the first fit arrives."""
+
+    def __init__(self, session: Session) -> None:
+        self._session, self._task, self._seed = session, Task("gauges"), session.seed
+        self._fit: SeasonalFit | None = None
+        self._outline, self._name, self._fitted_name = None, _EXPLORED, _EXPLORED
+        self._files: list[InputFile] = []
+        self._answers: dict[tuple[str, str], str] = {}
+        given = {"Those open on Explore (daily)": _EXPLORED, HOURLY_SOURCE.title: DEMO_HOURLY}
+        self._source = SourcePicker(
+            "Gauges to fit", given, catalogue.HOURLY, _HINT, self._task, self._choose, self._take
+        )
+        self._form, self._screen, self._charts = QuestionForm(self._answer), Screen("gauges"), GaugeCharts()
+        self._month, self._gauge = Picker("Month", **COMPACT), Picker("Extremes at", **COMPACT)
+        self._words, self._status = markup.pane(name="gauge-fit"), markup.pane(name="gauge-status")
+        self._depths = Latest(lambda found: self._charts.show_depths(*found), partial(setattr, self._task, "problem"))
+        self._again, self._retry = (pmui.Button(label=label, **COMPACT) for label in ("Another storm", "Fit now"))
+        self._again.variant = "outlined"
+        self._again.on_click(self._another)
+        self._retry.on_click(lambda _: self._choose(self._name))
+        self._saved = saved_fits(SeasonalFit, self._task, lambda: self._fit, self._opened)  # type: ignore[arg-type,return-value]
+        self._results, self._of_fit = stack(), stack(self._month, self._gauge, self._again)
+        self._draw_month, self._draw_gauge = on_next_tick(self._show_month), on_next_tick(self._show_gauge)
+        self._month.param.watch(self._draw_month, "value")
+        self._gauge.param.watch(self._draw_gauge, "value")
+        self._task.param.watch(on_next_tick(self._show_status), ["running", "problem"])
+        session.param.watch(self._explored_changed, "network")
+        self._screen.show(lambda: {"The Thames example, simulated": simulate_storm(THAMES, THAMES_SITES, session.seed)})
+        self._choose(_EXPLORED)
+        self._show_status()
+
+    def parts(self) -> WithControls:
+        """The storm beside its parameters, over the charts."""
+        screen = self._screen
+        top = beside(screen, self._task, self._status, screen.problem, self._words, screen.hyetograph, screen.downloads)
+        return WithControls(
+            stack(top, self._results), stack(self._source, self._form, self._retry, self._of_fit, self._saved)
+        )
+
+    def _explored_changed(self, _event: Any) -> None:
+        """A fit of the new gauges waits to be asked for, since this view may be out of sight."""
+        if self._name == _EXPLORED:
+            self._task.cancel()
+            self._fitted_name = ""
+            on_next_tick(self._show_status)()
+
+    def _choose(self, name: str) -> None:
+        self._name = name
+        self._form.ask(())
+        if name == _EXPLORED:
+            self._read(daily_records(engine.Readings.of(self._session.network)))
+        elif name == OWN:
+            self._task.start(
+                partial(read_record_files, self._files, Source(), Answers(by_file=self._answers)), self._read
+            )
+        else:
+            read = engine.read_records if name == DEMO_HOURLY else partial(fetch_and_read, engine.read_records)
+            self._task.start(partial(read, name), self._read)
+
+    def _take(self, files: list[InputFile]) -> None:
+        self._files, self._answers = files, {}
+        self._choose(OWN)
+
+    def _answer(self, answers: dict[tuple[str, str], str]) -> None:
+        self._answers |= answers
+        self._choose(OWN)
+
+    def _read(self, found: Records | Sequence[Question]) -> None:
+        self._source.show(self._name)
+        if isinstance(found, Records):
+            self._task.start(partial(engine.fit_discs, found, seed=self._session.seed), self._arrived)
+        else:
+            self._form.ask(found)
+
+    def _opened(self, fit: SeasonalFit) -> None:
+        self._name = SAVED
+        self._source.show(SAVED)
+        self._arrived(fit)
+
+    def _arrived(self, fit: SeasonalFit) -> None:
+        self._fit, self._fitted_name = fit, self._name
+        self._outline = self._session.network.outline if self._name == _EXPLORED else None
+        self._month.offer({MONTH_NAMES[month - 1]: month for month in fit.months}, fit.wettest_month)
+        self._gauge.offer({name: name for name in fit.gauges})
+        self._charts.show_year(fit)
+        self._results.objects = self._results.objects or [self._charts]
+        self._draw_month()
+        self._draw_gauge()
+        self._show_status()
+
+    def _another(self, _event: Any) -> None:
+        self._seed = (self._seed + 1) % 2**63
+        self._draw_month()
+
+    def _show_status(self) -> None:
+        stale = self._fit is None or self._fitted_name != self._name
+        self._of_fit.visible = self._saved[0].visible = self._fit is not None
+        self._retry.visible = stale and not self._task.running
+        self._status.object = markup.notices("error", [self._task.problem])
+        if self._fit is None:
+            self._words.object = markup.text("Rain cells for your region", tag="h2") + markup.text(
+                "Once they are fitted, a storm made from these gauges' own statistics plays on their map.", "quiet"
+            )
+        elif self._retry.visible:
+            self._status.object += markup.text(
+                f"This is still the fit to {self._fit.source.title}.", "quiet", stale=True
+            )
+
+    def _show_month(self) -> None:
+        if (fit := self._fit) is None:
+            return
+        month, seed, sites = self._month.value, self._seed, fit.months[self._month.value].sites
+        places = np.array([sites.x, sites.y])[:, (sites.x != 0) | (sites.y != 0) | (len(sites.x) == 1)]
+        title = f"A storm in {MONTH_NAMES[month - 1]}, simulated"
+        self._screen.show(lambda: {title: fit.storm(month, seed)}, gauges_km=places, outline=self._outline)
+        self._charts.show_month(fit, month)
+        about = f"{wording.count(len(sites.names), 'gauge')}, {'hourly' if fit.step_hours == 1 else 'daily'}."
+        if month in fit.by_altitude:
+            level, rise = fit.by_altitude[month]
+            about += f" Their scale is {level:.2g} mm/h at sea level, and changes by {rise:+.2g} in a km of height."
+        self._words.object = (
+            markup.text(f"{fit.source.title}, {MONTH_NAMES[month - 1]}", tag="h2", simulated=fit.source.simulated)
+            + markup.text(f"{about} {cell_words.disc_errors(fit)} {fit.source.credit}", "quiet")
+            + markup.table(["Parameter", "Estimate", "90% interval"], cell_words.disc_rows(fit, month), style="tight")
+            + markup.notices("note", [" ".join(fit.notes)])
+        )
+
+    def _show_gauge(self) -> None:
+        if (fit := self._fit) is not None:
+            gauge = self._gauge.value
+            self._depths.run(lambda: (gauge, fit.depths(gauge, fit.seed), fit.step_hours))

@@ -1,0 +1,21 @@
+"""The Rain cells page's views."""
+
+from collections.abc import Callable
+
+from dashboard.layout import stack
+from dashboard.pages.cells.gauge_view import GaugeView
+from dashboard.pages.cells.play_view import PlayView
+from dashboard.pages.cells.radar_view import RadarView
+from dashboard.state import Session
+from dashboard.switcher import Switcher, WithControls
+
+
+def cells_page(session: Session) -> WithControls:
+    """Each view has its own sidebar."""
+    builders: dict[str, Callable[[], object]] = {
+        "Play": lambda: PlayView(session.seed).parts(),
+        "Fit to gauges": lambda: GaugeView(session).parts(),
+        "Fit to radar": lambda: RadarView(session.seed).parts(),
+    }
+    views = Switcher(builders, margin=(0, 0, 10, 0))
+    return WithControls(stack(views.tabs, views.body, margin=(0, 10)), stack(views.controls, margin=(10, 8)))

@@ -1,0 +1,126 @@
+"""Simulated rain to play with: a preset, and sliders in physical units."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel_material_ui as pmui
+
+import engine
+from dashboard import cell_words, markup, wording
+from dashboard.fields import COMPACT, Sliders
+from dashboard.layout import fold, stack
+from dashboard.pages.cells.screen import Screen, beside
+from dashboard.switcher import WithControls
+from engine.cells.discs import fitting, intervals
+from engine.cells.discs.grid import simulate_storm
+from engine.cells.discs.model import THAMES_SITES
+from engine.cells.ellipses.model import PRESETS, VARIANTS
+
+_THAMES = "thames"
+_TITLES = {"showers": "Showers", "front": "A front", "thunderstorms": "Thunderstorms", "drizzle": "Drizzle"}
+_TITLES |= {_THAMES: "A storm on the Thames"}
+_EVERYDAY = {
+    "cell_km": (2, 30, 0.5),
+    "cell_minutes": (5, 120, 1),
+    "intensity_mm_h": (0.1, 25, 0.05),
+    "cells_per_hour": (0, 400, 1),
+    "storm_rate": (0.1, 20, 0.05),
+    "velocity_x_km_h": (-80, 80, 1),
+    "velocity_y_km_h": (-80, 80, 1),
+}
+_EXPERT = {
+    "storm_km": (5, 250, 1),
+    "storm_minutes": (10, 240, 5),
+    "eccentricity": (0, 0.99, 0.01),
+    "orientation_deg": (0, 180, 1),
+    "cell_variation": (0.05, 0.7, 0.05),
+    "intensity_variation": (0, 2, 0.05),
+    "size_correlation": (-1, 1, 0.05),
+}
+_DISCS = {
+    "delay_hours": (0.5, 24, 0.1),
+    "heavy_count": (0.1, 10, 0.1),
+    "heavy_mm_h": (0.5, 40, 0.1),
+    "heavy_minutes": (5, 120, 1),
+    "heavy_radius_km": (2, 40, 0.1),
+    "light_count": (0.1, 15, 0.1),
+    "light_mm_h": (0.1, 5, 0.05),
+    "light_minutes": (20, 480, 1),
+    "light_radius_km": (5, 100, 0.2),
+}
+_THAMES_VALUES = intervals.everyday({name: row[0] for name, row in fitting.PARAMETERS.items()}, 0.0925)
+_ELLIPSES_WORDS = "Storms are born at random. Each gives birth to cells, which drift with the wind, rain, and die."
+_DISCS_WORDS = "A storm begins, and sets off small heavy cells and wide light ones, which stand still while they rain."
+
+
+def _discs(values: dict[str, float], seed: int) -> engine.Field:
+    level = replace(THAMES_SITES, scale=np.ones(len(THAMES_SITES.names)))
+    return simulate_storm(intervals.from_everyday(_THAMES_VALUES | values), level, seed)
+
+
+class PlayView:
+    """Every change simulates anew, from the same random numbers until others are asked for."""
+
+    def __init__(self, seed: int) -> None:
+        self._seed, self._screen = seed, Screen("play", self._describe)
+        self._words = markup.pane(name="play")
+        self._preset = pmui.Select(label="Weather", options={title: name for name, title in _TITLES.items()}, **COMPACT)
+        self._variant = pmui.Select(label="Model", options={title: name for name, title in VARIANTS.items()}, **COMPACT)
+        self._everyday, self._expert = (
+            Sliders(each, cell_words.ELLIPSES, self._simulate) for each in (_EVERYDAY, _EXPERT)
+        )
+        self._discs = Sliders(_DISCS, cell_words.DISCS, self._simulate)
+        self._ellipses = stack(self._everyday, fold("Storms and shapes", self._variant, self._expert))
+        self._choose()
+        self._preset.param.watch(self._choose, "value")
+        self._variant.param.watch(self._simulate, "value")
+
+    def parts(self) -> WithControls:
+        """The field beside its figures, and the sliders."""
+        screen, again = self._screen, pmui.Button(label="Another draw", variant="outlined", **COMPACT)
+        again.on_click(self._draw_again)
+        body = beside(screen, self._words, screen.problem, screen.hyetograph, screen.downloads)
+        return WithControls(body, stack(self._preset, again, self._ellipses, self._discs))
+
+    def _draw_again(self, _event: Any) -> None:
+        self._seed = (self._seed + 1) % 2**63
+        self._simulate()
+
+    def _choose(self, *_events: Any) -> None:
+        preset = PRESETS.get(self._preset.value)
+        self._ellipses.visible, self._discs.column.visible = preset is not None, preset is None
+        if preset is None:
+            self._discs.show(_THAMES_VALUES)
+        else:
+            self._everyday.show(vars(preset))
+            self._expert.show(vars(preset))
+            self._variant.value = preset.variant
+        self._simulate()
+
+    def _simulate(self, *_events: Any) -> None:
+        name, variant = self._preset.value, self._variant.value
+        self._expert.offer(["intensity_variation", "size_correlation"], variant == "cin2")
+        if name == _THAMES:
+            make = partial(_discs, self._discs.values, self._seed)
+        else:
+            model = replace(PRESETS[name], variant=variant).changed(self._everyday.values | self._expert.values)
+            make = partial(engine.simulate_ellipses, model, None, self._seed)
+        self._screen.show(lambda: {f"{_TITLES[name]}, simulated": make()})
+
+    def _describe(self) -> None:
+        field, discs = self._screen.last, self._preset.value == _THAMES
+        tiles = [
+            ("Under rain", f"{field.wet_share.mean():.0%}", "of the map", "", "With 0.1 mm/h or more, on average."),
+            ("Mean", wording.figure(float(field.total.mean())), "mm", "", "Over the whole map and all frames."),
+            ("Wettest point", wording.figure(float(field.total.max())), "mm", "", "Over all frames."),
+            ("Cells", f"{0 if field.cells is None else len(field.cells):,}", "", "", "Those on or near the map."),
+        ]
+        how = _DISCS_WORDS if discs else f"{_ELLIPSES_WORDS} {cell_words.MEANINGS[self._variant.value]}"
+        self._words.object = (
+            markup.text(_TITLES[self._preset.value], tag="h2", simulated=True)
+            + markup.text(how)
+            + markup.text(f"{cell_words.extent(field)} Click the map for the rain at a point.", "quiet")
+            + markup.figures(tiles)
+        )

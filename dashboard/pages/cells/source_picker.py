@@ -1,0 +1,86 @@
+"""What both fits need in their sidebar: a choice of data, a place to drop files, and saved fits."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+import engine
+from dashboard import exports, markup
+from dashboard.fields import COMPACT, Picker
+from dashboard.layout import download_bytes, stack
+from dashboard.task import Task
+from dashboard.uploads import upload
+from engine import catalogue
+from engine.cells.store import CellFit
+from engine.gauges.formats.inputs import InputFile
+from engine.progress import Progress
+
+OWN, SAVED = "own", "saved"
+
+
+def fetch_and_read(read: Callable[..., Any], name: str, *, progress: Progress) -> Any:
+    """A catalogue data set, downloaded if it is not on disk."""
+    engine.fetch(name, progress=progress)
+    return read(name, progress=progress)
+
+
+def _open(file: InputFile, kind: type, *, progress: Progress) -> CellFit:
+    if not isinstance(fit := engine.load_cells(file), kind):
+        raise engine.PluviscopeError(f"{file.name} is the other kind of fit. Open it in the tab beside this one.")
+    return fit  # type: ignore[return-value]
+
+
+class SourcePicker(pn.viewable.Viewer):
+    """Calls `chosen` with a name among `given` or on the `shelf`, or `OWN`; and `dropped` with files."""
+
+    def __init__(
+        self,
+        label: str,
+        given: Mapping[str, str],
+        shelf: Mapping[str, catalogue.Entry[Any]],
+        hint: str,
+        task: Task,
+        chosen: Callable[[str], None],
+        dropped: Callable[[list[InputFile]], None],
+    ) -> None:
+        super().__init__()
+        self._given, self._shelf, self._chosen, self._extra = given, shelf, chosen, dict[str, str]()
+        self._picker, self._following = Picker(label, **COMPACT), False
+        look = {"multiple": True, "css_classes": [f"pluviscope-{task.name}-files"], **COMPACT}
+        self._drop = upload("Drop your own files", dropped, partial(setattr, task, "problem"), **look)
+        self._hint = markup.pane(markup.text(hint, "quiet"), margin=(0, 4, 6, 4))
+        self.show(next(iter(given.values())))
+        self._picker.param.watch(self._picked, "value")
+
+    def __panel__(self) -> pn.Column:
+        return stack(self._picker, self._drop, self._hint)
+
+    def show(self, name: str) -> None:
+        """Display what is open."""
+        self._extra = {title: key for title, key in self._extra.items() if key == OWN}
+        self._extra |= {OWN: {"Your files": OWN}, SAVED: {"A saved fit": SAVED}}.get(name, {})
+        real = {e.source.title + " (download)" * (not catalogue.locate(key)): key for key, e in self._shelf.items()}
+        self._following = True
+        self._picker.offer({**self._given, **real, **self._extra}, name)
+        self._following = False
+
+    def _picked(self, event: Any) -> None:
+        if not self._following:
+            self._chosen(event.new)
+
+
+def saved_fits(kind: type, task: Task, present: Callable[[], CellFit], opened: Callable[[Any], None]) -> pn.Row:
+    """Buttons that save the `present` fit and open another."""
+    save = download_bytes(
+        "Save the fit", "rain-cells.nc", lambda: exports.written(engine.save_cells, present()), **COMPACT
+    )
+    look = {"css_classes": [f"pluviscope-{task.name}-saved"], **COMPACT}
+    reopen = upload(
+        "Open a fit",
+        lambda files: task.start(partial(_open, files[0], kind), opened),
+        partial(setattr, task, "problem"),
+        **look,
+    )
+    return pn.Row(save, reopen, sizing_mode="stretch_width")
