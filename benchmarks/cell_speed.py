@@ -15,7 +15,7 @@ _RWGEN = {"variance_1h": 0.134, "variance_24h": 0.076, "dry_24h": 0.048, "cross_
 
 def _field(variant: str) -> None:
     """About 28,000 cells touch the window in its frames. Those that are drawn and miss it are not counted."""
-    model, rng = Ellipses(variant, storm_rate=22.5), np.random.default_rng(0)
+    model, rng = Ellipses(variant, storm_rate=24.2), np.random.default_rng(0)
     first = simulation.simulate_ellipses(model)
     summarise, counts = Summariser(first, model.velocity), []
 

@@ -39,8 +39,8 @@ class Effort:
 
     @property
     def round_size(self) -> int:
-        """The simulations in each round of the warm-up."""
-        return max(round(30 / self.acceptance), 150)
+        """The simulations in each round of the warm-up, which takes half of them at most."""
+        return max(min(round(30 / self.acceptance), self.simulations // (2 * _ROUNDS)), 150)
 
 
 class _Rule(NamedTuple):

@@ -21,6 +21,21 @@ NAMES = (
 
 _MIRRORED = [0, 1, 2, 3, 3, 2, 1, 0, *range(4, 13)]  # each lag within a frame has an equal opposite
 _TINY = 1e-6
+_BLOCK = 2048  # values that stay in the fastest cache through all the lags
+
+
+@kernel
+def _add_three(part: Array, sheet: Array, starts: Array, products: Array) -> None:
+    """Three dot products in one pass."""
+    one, two, three = sheet[starts[0] :], sheet[starts[1] :], sheet[starts[2] :]
+    first = second = third = np.float32(0)
+    for k in range(len(part)):
+        first += part[k] * one[k]
+        second += part[k] * two[k]
+        third += part[k] * three[k]
+    products[0] += first
+    products[1] += second
+    products[2] += third
 
 
 @kernel
@@ -46,16 +61,19 @@ def _sums(rain: Array, known: Array, wet: float, centre: float, lags: Array) -> 
                 is_wet = (line[column] >= floor) & seen[column]
                 count += np.int32(is_wet)
                 into[column] = (line[column] if is_wet else zero) - (middle if seen[column] else zero)
-        inner, total, squares = now[border : border + size], zero, zero
+        inner, beside = now[border : border + size], now[border - lags[0, 1] * pitch - lags[0, 0] :]
+        total, squares, first = zero, zero, zero
         for k in range(size):
             total += inner[k]
             squares += inner[k] * inner[k]
+            first += inner[k] * beside[k]
+        products[0] += first
         by_frame[0, frame], by_frame[1, frame], by_frame[2, frame] = count, total, squares
-        for lag in range(len(lags)):
-            other, total = sheets[(frame + lags[lag, 2]) % 2][border - lags[lag, 1] * pitch - lags[lag, 0] :], zero
-            for k in range(size):
-                total += inner[k] * other[k]
-            products[lag] += total
+        starts, before = border - lags[:, 1] * pitch - lags[:, 0], sheets[1 - frame % 2]
+        for top in range(0, size, _BLOCK):
+            part = inner[top : top + _BLOCK]
+            for lag in range(1, len(lags), 3):
+                _add_three(part, (before if lags[lag, 2] else now)[top:], starts[lag:], products[lag:])
     return by_frame, products
 
 
@@ -72,10 +90,14 @@ class Summariser:
     def __call__(self, rain: Array) -> Array:
         """The summaries, in the order of `NAMES`. Areas are shares of the frame."""
         count, seen = self._pixels.sum(), self._pixels > 0
-        rough = float(np.nan_to_num(rain[::3, ::5, ::5]).mean())  # centring keeps single precision good enough
-        (wet, total, squares), products = _sums(rain, self._known, self._wet, rough, self._lags)
-        offset = total.sum() / count
-        variance = max(squares.sum() / count - offset**2, _TINY**2)
+        rough, offset = float(np.nan_to_num(rain[::3, ::5, ::5]).mean()), 0.0
+        for _ in range(2):  # about a guess of the mean, and again only if the guess was poor
+            rough += offset
+            (wet, total, squares), products = _sums(rain, self._known, self._wet, rough, self._lags)
+            offset = total.sum() / count
+            variance = max(squares.sum() / count - offset**2, _TINY**2)
+            if offset**2 < 4e-4 * variance:
+                break
         correlations = (products / np.maximum(self.pairs, 1) - offset**2) / variance
         wet, pixels = wet[seen], self._pixels[seen]
         shares, ratio = wet / pixels, ((pixels - wet) / np.maximum(wet, 1)).mean()

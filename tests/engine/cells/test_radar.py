@@ -34,7 +34,7 @@ def test_units_become_millimetres_an_hour(tmp_path, units, factor):
 
 def test_files_in_any_order_and_direction_with_a_frame_and_pixels_missing(tmp_path):
     data = frames((0, 5, 15, 20), units="mm/h")
-    data["precipitation"][0, 0, :2] = np.nan, -999
+    data["precipitation"][0, 0, :2] = [np.nan, -999]
     turned = data.isel(y=slice(None, None, -1)).transpose("x", "time", "y")
     field = read(tmp_path, *(turned.isel(time=k) for k in (3, 1, 0, 2, 1)))
     expected = np.insert(np.arange(48.0).reshape(4, 3, 4), 2, np.nan, axis=0)
