@@ -1,8 +1,15 @@
 """The web server of `pluviscope serve`."""
 
+import atexit
 import errno
+import json
+import os
+import secrets
+import signal
 import socket
 import webbrowser
+from pathlib import Path
+from typing import Any
 
 import click
 
@@ -29,17 +36,42 @@ def _free_port(address: str, port: int | None) -> int:
         return _free_port(address, 0)
 
 
-def run_server(readings: Readings | None, address: str, port: int | None, show: bool, seed: int) -> None:
-    """Serve until interrupted."""
+def _check_login(login: str) -> None:
+    """Panel would take the name of a missing file for the password."""
+    if not login.strip():
+        raise PluviscopeError("The password of --basic-auth is empty. Give one, or a JSON file of them.")
+    if login.lower().endswith(".json") or os.path.isfile(login):  # noqa: PTH113 (a long password is no error)
+        try:
+            users = json.loads(Path(login).read_bytes())
+        except (OSError, ValueError):
+            users = None
+        if not isinstance(users, dict) or not users or not all(isinstance(word, str) for word in users.values()):
+            raise PluviscopeError(f'{login} must be a readable file such as {{"name": "password"}}. Check it.')
+
+
+def _end(_signal: int, _frame: Any) -> None:
+    """Delete the uploads and go, without waiting for threads. The workers end when their pipes close."""
+    atexit._run_exitfuncs()
+    os._exit(0)
+
+
+def run_server(
+    readings: Readings | None, address: str, port: int | None, show: bool, seed: int, login: str | None = None
+) -> None:
+    """Serve until interrupted. `login` is a password, or a file of names and passwords."""
+    if login is not None:
+        _check_login(login)
     port = _free_port(address, port)
     click.echo("Starting Pluviscope…", err=True)
     import panel as pn
 
+    from dashboard.markup import asset
     from dashboard.shell import build_page
 
     everywhere = address in _EVERY_ADDRESS
     host = "127.0.0.1" if everywhere else f"[{address}]" if ":" in address else address
     origins = ["*"] if everywhere else [f"{name}:{port}" for name in (host, "localhost")]
+    gate = {"basic_auth": login, "cookie_secret": secrets.token_hex(32), "login_template": str(asset("login.html"))}
     server = pn.serve(
         {"/": lambda: build_page(readings, seed)},
         address=address,
@@ -49,13 +81,15 @@ def run_server(readings: Readings | None, address: str, port: int | None, show: 
         show=False,
         start=False,
         verbose=False,
+        check_unused_sessions_milliseconds=3_000,  # how soon a visitor who has left frees their jobs and memory
+        unused_session_lifetime_milliseconds=15_000,
+        **(gate if login else {}),
     )
     server.start()
     url = f"http://{host}:{port}/"
     click.echo(f"Pluviscope is at {url} (Ctrl+C stops it)")
     if show:
         server.io_loop.run_in_executor(None, webbrowser.open, url)
-    try:
-        server.io_loop.start()
-    except KeyboardInterrupt:
-        server.stop()
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, _end)
+    server.io_loop.start()

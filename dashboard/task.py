@@ -1,7 +1,7 @@
 """A background job as a page shows it: a progress bar and a Cancel button."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
@@ -19,14 +19,14 @@ _log = logging.getLogger(__name__)
 
 
 class Task(pn.viewable.Viewer):
-    """Runs one job at a time for a session. A new job cancels the one before."""
+    """Runs one job at a time for a session. A new job cancels the one before. `long` jobs may take minutes."""
 
     running = param.Boolean(False, doc="Whether a job is under way.")
     problem = param.String("", doc="Why the last job failed, if it did.")
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, long: bool = False) -> None:
         super().__init__(name=name)
-        self._document = pn.state.curdoc
+        self._document, self.long = pn.state.curdoc, long
         self._job: Job | None = None
         self._step = 0, 1, ""
         self._message = markup.pane()
@@ -54,14 +54,16 @@ class Task(pn.viewable.Viewer):
         prepare: Callable[[Any], Any] | None = None,
         *,
         step: tuple[int, int, str] = (0, 1, ""),
+        key: Hashable = None,
     ) -> None:
         """Run `work` in a worker, `prepare` its result in a thread, and `deliver` that in the session.
 
         For one job of a series, `step` is how many are done, how many there are, and a few words on this one.
+        Visitors share work of the same `key`.
         """
+        job = shared_pool().submit(work, key=key, long=self.long)  # first, so that the same work is not begun anew
         self._abandon()
-        self._step = step
-        job = self._job = shared_pool().submit(work)
+        self._job, self._step = job, step
         self.param.update(running=True, problem="")
         self._show(*job.progress)
         # Changes that are sent while the browser is still building the page can be lost.

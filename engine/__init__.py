@@ -28,8 +28,10 @@ from engine.heavy_rain.neighbours import Interpolation
 from engine.heavy_rain.periods import Period, Season
 from engine.heavy_rain.prediction import Prediction, predict
 from engine.heavy_rain.regional.priors import RegionalPriors
+from engine.heavy_rain.scores import Scores, Validation
 from engine.heavy_rain.simulation import Simulation, simulate
-from engine.heavy_rain.validation import Scores, Validation, validate
+from engine.heavy_rain.validation import validate
+from engine.parallel import use_scheduler
 from engine.regions import Region, load_regions
 from engine.sources import load_network, read_gauges, read_radar, read_records
 from engine.store import load_fit, save_fit
@@ -91,6 +93,7 @@ __all__ = [
     "save_map",
     "simulate",
     "simulate_ellipses",
+    "use_scheduler",
     "validate",
     "with_covariates",
 ]

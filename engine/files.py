@@ -22,6 +22,15 @@ def data_folders() -> list[Path]:
     return [*([Path(given).expanduser()] if given else []), cache_folder() / "data"]
 
 
+def prune(folder: Path, pattern: str, most_bytes: int) -> None:
+    """Delete the oldest matching files beyond a total size."""
+    total = 0
+    for path in sorted(folder.glob(pattern), key=lambda path: -path.stat().st_mtime):
+        total += path.stat().st_size
+        if total > most_bytes:
+            path.unlink()
+
+
 def check_destination(path: Path) -> None:
     """Refuse a path that cannot be written, so that the user hears of it before a long computation."""
     if path.is_dir():

@@ -4,11 +4,10 @@ import json
 from contextlib import suppress
 from dataclasses import asdict, replace
 from hashlib import sha256
-from pathlib import Path
 from typing import Any
 
 from engine.errors import PluviscopeError
-from engine.files import cache_folder
+from engine.files import cache_folder, prune
 from engine.heavy_rain.events import Events
 from engine.heavy_rain.fit import Fit, fit_model
 from engine.heavy_rain.interface import Priors
@@ -30,14 +29,6 @@ def fit_key(events: Events, model: str, priors: Priors | None, sampling: Samplin
     data += [events.covariate_names, events.site_values.tolist(), [list(v) for v in events.series.values()]]
     settings = [model, priors and priors.to_dict(), asdict(sampling), int(seed), __version__, FORMAT_VERSION]
     return sha256(json.dumps([data, settings]).encode() + events.status.tobytes()).hexdigest()[:32]
-
-
-def _prune(folder: Path) -> None:
-    total = 0
-    for path in sorted(folder.glob("?" * 32 + ".nc"), key=lambda path: -path.stat().st_mtime):
-        total += path.stat().st_size
-        if total > MOST_BYTES:
-            path.unlink()
 
 
 def cached_fit(
@@ -62,5 +53,5 @@ def cached_fit(
     with suppress(PluviscopeError, OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         save_fit(fit, path)
-        _prune(path.parent)
+        prune(path.parent, "?" * 32 + ".nc", MOST_BYTES)
     return fit

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from engine.cf import opened_fit
 from engine.errors import PluviscopeError
 from engine.files import replacing
+from engine.gauges.formats.inputs import InputFile
 from engine.gauges.network import Mask, Source, Stations
 from engine.heavy_rain.diagnostics import Diagnostics
 from engine.heavy_rain.events import Events
@@ -126,26 +128,10 @@ def save_fit(fit: Fit, path: str | PathLike[str]) -> None:
         _as_tree(fit).to_netcdf(scratch, engine="h5netcdf")
 
 
-def load_fit(path: str | PathLike[str]) -> Fit:
+def load_fit(path: str | PathLike[str] | InputFile) -> Fit:
     """Read a fit that `save_fit` or `pluviscope fit` wrote."""
-    import xarray
-
-    mend = "Make a fit with 'pluviscope fit DATA -o FILE'."
-    if not Path(path).is_file():
-        raise PluviscopeError(f"There is no file {path}. {mend}")
-    try:
-        with xarray.open_datatree(path, engine="h5netcdf", phony_dims="sort") as tree:
-            if _FORMAT_KEY not in tree.attrs:
-                raise PluviscopeError(f"{path} is a NetCDF file, but not a Pluviscope fit. {mend}")
-            if (version := int(tree.attrs[_FORMAT_KEY])) > FORMAT_VERSION:
-                raise PluviscopeError(
-                    f"{path} is in fit format {version}, and this Pluviscope reads up to {FORMAT_VERSION}. Upgrade it."
-                )
-            return _from_tree(tree)
-    except PermissionError as error:
-        raise PluviscopeError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
-    except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
-        raise PluviscopeError(f"{path} is not a Pluviscope fit, or it is damaged. {mend}") from error
+    with opened_fit(path, _FORMAT_KEY, FORMAT_VERSION, "fit", "Make a fit with 'pluviscope fit DATA -o FILE'.") as tree:
+        return _from_tree(tree)
 
 
 def is_fit(path: Path) -> bool:

@@ -19,12 +19,15 @@ from engine.seeds import check_seed
 @click.option("--port", type=click.IntRange(0, 65535), help="Default: 5006, or a free port if that is taken.")
 @click.option("--address", default="127.0.0.1", show_default=True, help="0.0.0.0 lets other computers in.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+@click.option("--basic-auth", metavar="PASSWORD|FILE.json", envvar="PLUVISCOPE_BASIC_AUTH", help="Ask for a login.")
+@options.scheduler
 @options.seed
 def serve(
     data: Data,
     port: int | None,
     address: str,
     no_browser: bool,
+    basic_auth: str | None,
     seed: int,
 ) -> None:
     """Open the dashboard on DATA: demo, a catalogue name, a folder or files."""
@@ -34,7 +37,7 @@ def serve(
     readings = data.read() if data.names else None
     from dashboard.server import run_server
 
-    run_server(readings, address, port, not no_browser, seed)
+    run_server(readings, address, port, not no_browser, seed, basic_auth)
 
 
 @click.command()
@@ -56,6 +59,7 @@ def fetch(name: str) -> None:
 @click.option("--max-draws", type=int, help=f"A chain, at most.  [default: {engine.Sampling.max_draws}]")
 @click.option("--no-cache", is_flag=True, help="Fit anew, even if this fit is in the cache.")
 @click.option("-o", "--output", type=options.FILE, required=True, help="The NetCDF file to write.")
+@options.scheduler
 @options.seed
 @options.as_json
 def fit(

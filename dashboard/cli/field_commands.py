@@ -98,6 +98,7 @@ def simulate_field(output: Path, **given: Any) -> None:
 @click.option("--ess", type=int, default=chains.Effort.ess, show_default=True, help="Stop at so many effective draws.")
 @click.option("--simulations", type=int, default=chains.Effort.simulations, show_default=True, help="Or at so many.")
 @click.option("-o", "--output", type=options.FILE, help="A NetCDF file for the fit.")
+@options.scheduler
 @options.seed
 @options.as_json
 def fit_radar(

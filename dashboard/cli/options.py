@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from engine import PluviscopeError, Season, load_cells
+from engine import PluviscopeError, Season, load_cells, use_scheduler
 from engine.files import check_destination
 from engine.heavy_rain.events import DEFAULT_THRESHOLD
 from engine.store import is_fit
@@ -57,6 +57,10 @@ def _pairs(context: click.Context, option: click.Parameter, given: tuple[str, ..
     return dict(pairs)
 
 
+def _scheduler(context: click.Context, option: click.Parameter, address: str | None) -> None:
+    context.with_resource(use_scheduler(address))
+
+
 def site_covariates(metavar: str, purpose: str) -> Decorator:
     """--covariate NAME=…, any number of times."""
     return click.option("--covariate", "covariates", multiple=True, metavar=metavar, callback=_pairs, help=purpose)
@@ -68,6 +72,14 @@ def months(purpose: str) -> Decorator:
 
 
 seed = click.option("--seed", type=int, default=0, show_default=True, help="The seed of the random numbers.")
+scheduler = click.option(
+    "--scheduler",
+    metavar="ADDRESS",
+    envvar="PLUVISCOPE_SCHEDULER",
+    callback=_scheduler,
+    expose_value=False,
+    help="Run the work on this Dask scheduler.",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 priors = click.option("--priors", metavar="NAME|FILE.json", callback=_priors, help="A preset, or a file of values.")
 threshold = click.option(

@@ -45,6 +45,8 @@ def _as_json(result: engine.Validation, ids: tuple[str, ...]) -> dict[str, objec
 @options.threshold
 @options.covariates
 @options.interpolation
+@click.option("--no-cache", is_flag=True, help="Fit every fold anew, even if it is in the cache.")
+@options.scheduler
 @options.seed
 @options.as_json
 def validate(
@@ -55,6 +57,7 @@ def validate(
     covariates: tuple[str, ...],
     radius: str,
     power: float,
+    no_cache: bool,
     seed: int,
     as_json: bool,
 ) -> None:
@@ -63,7 +66,14 @@ def validate(
     events, interpolation = engine.with_covariates(events, covariates), engine.Interpolation(radius, power)
     with terminal.progress_bar() as progress:
         results = engine.validate(
-            events, models, folds=folds, interpolation=interpolation, seed=seed, progress=progress, on_fold=_so_far
+            events,
+            models,
+            folds=folds,
+            interpolation=interpolation,
+            seed=seed,
+            progress=progress,
+            on_fold=_so_far,
+            resume=not no_cache,
         )
     warnings = score_words.warnings(results)
     terminal.tell("Note", events.notes)
@@ -93,6 +103,7 @@ def validate(
 
 @click.command("simulation-study")
 @click.option("--sites", type=click.IntRange(8, 64), multiple=True, help="May repeat.  [default: 25, 36, 49 and 64]")
+@options.scheduler
 @options.seed
 @options.as_json
 def simulation_study(sites: tuple[int, ...], seed: int, as_json: bool) -> None:

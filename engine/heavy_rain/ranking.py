@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from engine.heavy_rain.interface import TAILS, Estimate
-from engine.heavy_rain.validation import Validation
+from engine.heavy_rain.scores import Validation
 
 
 def rank(results: Mapping[str, Validation]) -> list[str]:

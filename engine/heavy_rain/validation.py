@@ -1,8 +1,8 @@
 """Cross-validation: each fold's gauges are removed from everything, the model is refitted, and they are predicted."""
 
-import itertools
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -14,103 +14,20 @@ from engine.fit_cache import cached_fit
 from engine.heavy_rain.count_intervals import count_distribution, interval
 from engine.heavy_rain.events import HEAVY, MISSING, Events, check_fittable
 from engine.heavy_rain.fit import fit_model
+from engine.heavy_rain.fold_cache import FoldCache
 from engine.heavy_rain.interface import Sites
 from engine.heavy_rain.mcmc import Sampling
 from engine.heavy_rain.models import MODELS, events_for
-from engine.heavy_rain.neighbours import AT_GAUGE_KM, RADII, Interpolation
+from engine.heavy_rain.neighbours import AT_GAUGE_KM, Interpolation
 from engine.heavy_rain.periods import Period, Season
 from engine.heavy_rain.prediction import Prediction, predict
-from engine.progress import Progress, silent, within
+from engine.heavy_rain.scores import STUDY, HeldOut, Validation
+from engine.parallel import as_finished, heed_stop
+from engine.progress import Progress, silent
 from engine.seeds import generator
 
 BASELINES = {"idw": 2, "idw-1": 1, "idw-3": 3}
 """Inverse-distance weighting of each day's events, by its power."""
-
-STUDY = tuple(Interpolation(radius, power) for radius, power in itertools.product(RADII, (1.0, 3.0, 6.0)))
-"""The paper's nine settings of radius and power."""
-
-
-@dataclass(frozen=True, eq=False)
-class HeldOut:
-    """How one gauge was predicted without it. The arrays have a value for each of `years`, those it observed whole."""
-
-    gauge: int
-    mad: float
-    mse: float
-    years: Array
-    observed: Array
-    mean: Array
-    low: Array
-    high: Array
-    crps: Array
-
-    @property
-    def errors(self) -> Array:
-        """Each year's absolute error."""
-        return np.abs(self.mean - self.observed)
-
-
-@dataclass(frozen=True)
-class Scores:
-    """Lower is better, but for `coverage_90`, which should be near 0.9. A score with nothing to go on is None.
-
-    MAD and MSE compare the running count with Λ(t) at a gauge's heavy days (the paper's eqs. 23 and 24). The annual
-    scores pool the `gauge_years`.
-    """
-
-    median_mad: float | None
-    mean_mad: float | None
-    median_mse: float | None
-    annual_mae: float | None
-    annual_crps: float | None
-    coverage_90: float | None
-    gauge_years: int
-
-    @classmethod
-    def of(cls, gauges: Sequence[HeldOut]) -> "Scores":
-        """Pool held-out gauges."""
-
-        def over(summary: Any, parts: Iterable[Any]) -> float | None:
-            values = np.hstack([[], *parts])
-            return float(summary(values[np.isfinite(values)])) if np.isfinite(values).any() else None
-
-        return cls(
-            over(np.median, (g.mad for g in gauges)),
-            over(np.mean, (g.mad for g in gauges)),
-            over(np.median, (g.mse for g in gauges)),
-            over(np.mean, (g.errors for g in gauges)),
-            over(np.mean, (g.crps for g in gauges)),
-            over(np.mean, ((g.low <= g.observed) & (g.observed <= g.high) for g in gauges)),
-            sum(len(g.years) for g in gauges),
-        )
-
-
-@dataclass(frozen=True, eq=False)
-class Validation:
-    """One model's held-out gauges.
-
-    Attributes
-    ----------
-    gauges
-        Each gauge's result, at the chosen radius and power.
-    study
-        The same at each of the paper's nine settings, for a model that has a radius and a power.
-    unconverged
-        How many folds' fits did not converge.
-    """
-
-    gauges: tuple[HeldOut, ...] = ()
-    study: Mapping[Interpolation, tuple[HeldOut, ...]] | None = None
-    unconverged: int = 0
-
-    @property
-    def scores(self) -> Scores:
-        """The pooled scores."""
-        return Scores.of(self.gauges)
-
-    def __add__(self, other: "Validation") -> "Validation":
-        study = other.study and {key: (self.study or {}).get(key, ()) + more for key, more in other.study.items()}
-        return Validation(self.gauges + other.gauges, study or self.study, self.unconverged + other.unconverged)
 
 
 def make_folds(events: Events, folds: int | None, seed: int) -> list[list[int]]:
@@ -208,6 +125,10 @@ def validate_fold(
     return Validation(gauges, study, int(not fit.diagnostics.converged))
 
 
+def _fold(events: Events, options: Mapping[str, Any], step: tuple[str, Sequence[int]]) -> Validation:
+    return validate_fold(events, *step, progress=heed_stop, **options)
+
+
 def validate(
     events: Events,
     models: Sequence[str],
@@ -218,6 +139,7 @@ def validate(
     seed: int = 0,
     progress: Progress = silent,
     on_fold: Callable[[Mapping[str, Validation]], None] | None = None,
+    resume: bool = False,
 ) -> dict[str, Validation]:
     """Cross-validate models, each with its default priors, on the same folds.
 
@@ -229,19 +151,38 @@ def validate(
         How many random groups of gauges to hold out in turn. The default holds out one gauge at a time.
     on_fold
         Called with the results so far, each time that every model has finished a fold.
+    resume
+        Keep finished folds in the cache, and use those that are there.
     """
     for model in models:
         if model not in MODELS and model not in BASELINES:
             raise unknown_name("model", model, [*MODELS, *BASELINES])
     check_fittable(events)
     results, groups = dict.fromkeys(models, Validation()), make_folds(events, folds, seed)
-    steps = list(itertools.product(enumerate(groups, 1), results))
-    for step, ((number, held_out), model) in enumerate(steps):
-        report = within(progress, step / len(steps), (step + 1) / len(steps), f"Fold {number} of {len(groups)}")
-        report(0, "")
-        results[model] += validate_fold(
-            events, model, held_out, seed=seed, progress=report, interpolation=interpolation, sampling=sampling
-        )
-        if on_fold and (step + 1) % len(results) == 0:
-            on_fold(dict(results))
+    interpolation, sampling = interpolation or Interpolation(), sampling or Sampling()
+    caches = {name: FoldCache(events, name, None, interpolation, sampling, seed) for name in results if resume}
+    steps = [(model, held_out) for held_out in groups for model in results]
+    found = [caches[model].find(held_out) if resume else None for model, held_out in steps]
+    missing, added = [step for step, fold in enumerate(found) if fold is None], 0
+
+    def add_up() -> None:
+        nonlocal added
+        while added < len(steps) and (fold := found[added]) is not None:
+            results[steps[added][0]] += fold
+            added += 1
+            if on_fold and added % len(results) == 0:
+                on_fold(dict(results))
+
+    def report(fraction: float, _: str) -> None:
+        fold = min(added // len(results) + 1, len(groups))
+        progress(1 - (1 - fraction) * len(missing) / max(len(steps), 1), f"Fold {fold} of {len(groups)}")
+
+    add_up()
+    work = partial(_fold, events, {"interpolation": interpolation, "sampling": sampling, "seed": seed})
+    with closing(as_finished(work, [steps[step] for step in missing], report, cores=sampling.chains)) as finished:
+        for index, fold in finished:
+            found[missing[index]], (model, held_out) = fold, steps[missing[index]]
+            if resume:
+                caches[model].keep(held_out, fold)
+            add_up()
     return results

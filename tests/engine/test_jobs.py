@@ -1,6 +1,8 @@
 import os
+import signal
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
@@ -20,7 +22,7 @@ def pool():
 def test_a_cancelled_job_stops_and_its_worker_serves_the_next(pool):
     running = pool.submit(work.until_stopped)
     eventually(lambda: running.progress[0] == 0.25)
-    never_started = pool.submit(work.until_stopped)
+    never_started = pool.submit(work.until_stopped, key="another")
     never_started.cancel()
     running.cancel()
     assert running.future.cancelled()
@@ -46,6 +48,46 @@ def test_a_failure_reaches_the_caller_and_spares_the_pool(pool, function, kind, 
     with pytest.raises(kind, match=message):
         pool.submit(function).future.result(60)
     assert pool.submit(work.process_id).future.result(60) != os.getpid()
+
+
+def test_identical_jobs_run_once_and_outlast_one_callers_cancel(pool, tmp_path):
+    first, second, third = (pool.submit(partial(work.when_told, tmp_path)) for _ in range(3))
+    eventually(lambda: third.progress[0])
+    first.cancel()
+    (tmp_path / "go").touch()
+    assert second.future.result(30) is third.future.result(30)
+    assert (tmp_path / "starts").read_text() == "."
+
+
+def test_the_queue_is_bounded_and_tells_each_its_place():
+    pool = Pool(1, most_waiting=2)
+    running, first, second, refused, joined = (pool.submit(work.until_stopped, key=key) for key in "abcdc")
+    assert "number 1 " in first.progress[1]
+    assert "number 2 " in joined.progress[1]
+    with pytest.raises(PluviscopeError, match="queue is full"):
+        refused.future.result(0)
+    first.cancel()
+    assert "number 1 " in second.progress[1]
+    for job in (second, joined, running):
+        job.cancel()
+    assert pool.submit(work.process_id).future.result(60)
+    pool.close()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+def test_long_jobs_leave_a_worker_free_and_a_killed_one_is_replaced():
+    pool = Pool(2)
+    first, second = (pool.submit(work.until_stopped, key=key, long=True) for key in "ab")
+    assert pool.submit(work.process_id).future.result(60)
+    assert "in the queue" in second.progress[1]
+    eventually(lambda: first.progress[0])
+    assert os.getpriority(os.PRIO_PROCESS, int(first.progress[1])) > os.getpriority(os.PRIO_PROCESS, 0)
+    os.kill(int(first.progress[1]), signal.SIGKILL)
+    with pytest.raises(PluviscopeError, match="ended early"):
+        first.future.result(30)
+    eventually(lambda: second.progress[0])
+    second.cancel()
+    pool.close()
 
 
 PARENT = """

@@ -27,3 +27,19 @@ def divide_by_zero(progress):
 
 def die(progress):
     os._exit(1)
+
+
+def when_told(folder, progress):
+    with (folder / "starts").open("a") as starts:
+        starts.write(".")
+    while not (folder / "go").exists():
+        progress(0.5, "")
+        time.sleep(0.01)
+    return [1]
+
+
+def draw_slowly(folder, rng):
+    """A case that tells which process has begun it."""
+    (folder / str(os.getpid())).touch()
+    time.sleep(0.3)
+    return rng.random()

@@ -40,7 +40,7 @@ class GaugeView:
     """Fits whatever is chosen at once. The Thames example plays until the first fit arrives."""
 
     def __init__(self, session: Session) -> None:
-        self._session, self._task, self._seed = session, Task("gauges"), session.seed
+        self._session, self._task, self._seed = session, Task("gauges", long=True), session.seed
         self._fit: SeasonalFit | None = None
         self._outline, self._name, self._fitted_name = None, _EXPLORED, _EXPLORED
         self._files: list[InputFile] = []

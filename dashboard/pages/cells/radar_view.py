@@ -57,7 +57,7 @@ class RadarView:
     """A first guess is made by itself; the full fit, which takes minutes, on request."""
 
     def __init__(self, seed: int) -> None:
-        self._seed, self._draws, self._task = seed, 0, Task("radar")
+        self._seed, self._draws, self._task = seed, 0, Task("radar", long=True)
         self._name, self._files = DEMO, list[InputFile]()
         self._field, self._fits = example_radar(), dict[str, RadarFit]()
         given = {RADAR_SOURCE.title: DEMO}

@@ -46,7 +46,7 @@ class HeldOutView(pn.viewable.Viewer):
 
     def __init__(self, session: Session, focus: Focus) -> None:
         super().__init__()
-        self._session, self._focus, self._task = session, focus, Task("held-out")
+        self._session, self._focus, self._task = session, focus, Task("held-out", long=True)
         self._figures = {model: _Figures(model) for model in MODELS}
         self._waiting: list[str] = []
         self._words, self._again = markup.pane(name="held-out"), action("Refit without it")

@@ -13,7 +13,7 @@ from dashboard import markup, score_words
 from dashboard.plots import theme
 from dashboard.state import Session
 from engine import Interpolation, Scores, Validation
-from engine.heavy_rain.validation import STUDY
+from engine.heavy_rain.scores import STUDY
 
 _SHADES = interp_palette(["#8cc5dc", "#f7fafc"], 11)
 _CELL = {"width": 92, "height": 38, "margin": 2}
