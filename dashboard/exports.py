@@ -4,12 +4,16 @@ import csv
 import io
 import math
 import tempfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import engine
+from engine.gauges.formats.inputs import InputFile
 from engine.heavy_rain.areas import RegionMean
+from engine.heavy_rain.maps import COUNT
+from engine.progress import Progress
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -69,3 +73,31 @@ def regions_csv(means: Iterable[RegionMean]) -> str:
     """Each region's mean."""
     rows = ([each.name, *_ends(each.days), round(each.covered, 3)] for each in means)
     return as_csv(["region", "mean", "low", "high", "covered"], rows)
+
+
+def flagged(fit: engine.Fit, network: engine.Network | None, progress: Progress) -> engine.Fit:
+    """The fit with the quality flags of its network, if that is at hand."""
+    if network is None:
+        return fit
+    return replace(fit, flags=engine.check_gauges(engine.Readings.of(network), progress=progress).every_flag)
+
+
+def fit_file(fit: engine.Fit, network: engine.Network | None, progress: Progress) -> bytes:
+    """A fit as it is saved."""
+    return written(engine.save_fit, flagged(fit, network, progress))
+
+
+def read_fit(file: InputFile, progress: Progress) -> engine.Fit:
+    """An uploaded fit."""
+    progress(0, "Reading the fit")
+    return engine.load_fit(file)
+
+
+def map_file(fit: engine.Fit, ending: str, settings: Mapping[str, Any], progress: Progress) -> bytes:
+    """Every layer, as .nc, .tif or .csv."""
+    progress(0, "Computing the map")
+    layers = engine.predict_map(fit, **settings)
+    if ending != ".csv":
+        return written(engine.save_map, layers, ending)
+    table = layers.drop_vars("crs").to_dataframe().dropna(subset=[COUNT])
+    return str(table.to_csv(float_format="%.7g", lineterminator="\n")).encode()

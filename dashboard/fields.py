@@ -11,7 +11,7 @@ import param
 from engine import PluviscopeError
 
 COMPACT = {"size": "small", "sizing_mode": "stretch_width", "margin": (6, 4)}
-_SMALL_LABEL = ":host .MuiFormLabel-root { font-size: 13.5px; }"
+_SMALL_LABEL = ":host .MuiFormLabel-root { font-size: 0.85rem; }"
 _SMALL_HELP = {"& .MuiFormHelperText-root": {"mx": 0, "fontSize": 11.5, "lineHeight": 1.25}}
 
 

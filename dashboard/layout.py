@@ -9,6 +9,10 @@ import panel_material_ui as pmui
 
 from dashboard.fields import COMPACT
 
+EXPERT = "--pluviscope-expert"
+"""A CSS variable that is `none` while presenting, and otherwise unset."""
+SMALL_BUTTON = {"variant": "outlined", "size": "small", "margin": (0, 8, 8, 0)}
+
 
 def narrow(width: int) -> dict[str, Any]:
     """The look of a control in a row of them."""
@@ -18,6 +22,11 @@ def narrow(width: int) -> dict[str, Any]:
 def stack(*parts: Any, **options: Any) -> pn.Column:
     """Parts from top to bottom."""
     return pn.Column(*parts, sizing_mode="stretch_width", **options)
+
+
+def expert(*parts: Any, sizing_mode: str | None = "stretch_width") -> pn.Column:
+    """Parts that presenting hides."""
+    return pn.Column(*parts, sizing_mode=sizing_mode, styles={"display": f"var({EXPERT}, flex)"})
 
 
 def bar(*parts: Any) -> pn.FlexBox:
@@ -44,7 +53,11 @@ def tiles(*parts: Any) -> pn.FlexBox:
 
 def fold(title: str, *parts: Any) -> pmui.Accordion:
     """Expert controls, one click away."""
-    look = {"& .MuiAccordionDetails-root": {"p": 0}, "& .MuiAccordionSummary-root": {"px": 0.5}}
+    look = {
+        "display": f"var({EXPERT}, block)",
+        "& .MuiAccordionDetails-root": {"p": 0},
+        "& .MuiAccordionSummary-root": {"px": 0.5},
+    }
     flat = {"elevation": 0, "disable_gutters": True, "sizing_mode": "stretch_width", "margin": (6, 0)}
     return pmui.Accordion((title, stack(*parts)), title_variant="subtitle2", sx=look, **flat)
 

@@ -1,7 +1,7 @@
 """The parts of the page's state that its address holds."""
 
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 import panel as pn
 
@@ -14,5 +14,6 @@ def asked_for(key: str) -> str:
 def write_link(location: Any, **values: object) -> None:
     """Put values in the address, and take out those that are None."""
     if location is not None:
-        query = {key: value for key, value in (location.query_params | values).items() if value is not None}
-        location.search = f"?{urlencode(query, doseq=True)}" if query else ""
+        now = dict(parse_qsl(location.search.lstrip("?")))
+        query = {key: value for key, value in (now | values).items() if value is not None}
+        location.search = f"?{urlencode(query, safe=',')}" if query else ""

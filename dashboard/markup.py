@@ -8,6 +8,8 @@ from typing import Any
 
 import panel as pn
 
+from dashboard.plots import theme
+
 
 def asset(name: str) -> Path:
     """A file of assets/, which a wheel holds inside this package and a checkout beside it."""
@@ -17,7 +19,8 @@ def asset(name: str) -> Path:
 
 
 @cache
-def _style_sheet() -> str:
+def style_sheet() -> str:
+    """The look of what the functions below return."""
     return asset("style.css").read_text(encoding="utf-8")
 
 
@@ -25,7 +28,7 @@ def pane(html: str = "", name: str = "", **options: Any) -> pn.pane.HTML:
     """A pane for what the functions below return. `name` becomes the CSS class `pluviscope-<name>`."""
     options = {"sizing_mode": "stretch_width", "margin": 0, **options}
     classes = [f"pluviscope-{name}"] if name else []
-    return pn.pane.HTML(html, stylesheets=[_style_sheet()], css_classes=classes, disable_math=True, **options)
+    return pn.pane.HTML(html, stylesheets=[style_sheet()], css_classes=classes, disable_math=True, **options)
 
 
 def text(words: str, style: str = "", tag: str = "p", *, simulated: bool = False, stale: bool = False) -> str:
@@ -43,14 +46,15 @@ def notices(kind: str, messages: Iterable[str]) -> str:
 
 def caption(title: str, keys: Mapping[str, str]) -> str:
     """A figure's title, and the colour of each thing in it."""
-    spans = (f'<span class="key"><i style="background:{tint}"></i>{escape(key)}</span>' for key, tint in keys.items())
+    tints = {key: f"light-dark({tint}, {theme.ON_DARK.get(tint, tint)})" for key, tint in keys.items()}
+    spans = (f'<span class="key"><i style="background:{tint}"></i>{escape(key)}</span>' for key, tint in tints.items())
     return f'<div class="caption"><h3>{escape(title)}</h3>{"".join(spans)}</div>'
 
 
-def figures(items: Iterable[tuple[str, str, str, str, str]]) -> str:
+def figures(items: Iterable[tuple[str, str, str, str, str]], style: str = "") -> str:
     """Tiles of (title, value, unit, interval, meaning)."""
     tile = '<div title="{4}"><dt>{0}</dt><dd>{1} <small>{2}</small><small class="range">{3}</small></dd></div>'
-    return f'<dl class="figures">{"".join(tile.format(*map(escape, item)) for item in items)}</dl>'
+    return f'<dl class="figures {style}">{"".join(tile.format(*map(escape, item)) for item in items)}</dl>'
 
 
 def table(

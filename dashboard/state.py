@@ -1,20 +1,20 @@
 """What one visitor has chosen and what has been fitted for them. The views watch this and hold nothing themselves."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import param
 
 import engine
-from dashboard.plots.frame import MapFrame
+from dashboard import prepared
+from dashboard.networks import Reopened
+from dashboard.plots.frame import frame_of
 from dashboard.task import Task
 from engine.heavy_rain.covariates import sample_raster
 from engine.heavy_rain.events import DEFAULT_THRESHOLD, check_fittable
-from engine.heavy_rain.interface import Model, Sites
+from engine.heavy_rain.interface import Model
 from engine.heavy_rain.maps import COUNT, Mapper
 from engine.heavy_rain.models import DEFAULT_MODEL, MODELS, events_for
 
@@ -22,17 +22,8 @@ SETTINGS = ["events", "model_name", "priors"]
 """The parameters that a fit depends on."""
 
 
-def _prepare(
-    frame: MapFrame, seed: int, rasters: Mapping[str, Path], fit: engine.Fit
-) -> tuple[engine.Fit, Mapper | None]:
-    """Do the slow part of a fit's first map and first click, off the server's event loop."""
-    events, stations, mapper = fit.events, fit.events.stations, None
-    if all(name in rasters for name in events.site_covariates):
-        mapper = Mapper(fit, frame.grid, seed, {name: rasters[name] for name in events.site_covariates})
-        mapper.layer(COUNT, engine.Period(), engine.Interpolation())
-    centre = Sites(np.array(stations.centre[:1]), np.array(stations.centre[1:]), events.site_values[:1])
-    fit.predictor.place(centre, np.full(len(stations), 1 / len(stations)), np.random.default_rng(seed))
-    return fit, mapper
+MOST_PINS = 4
+_MOST_QUICK_GAUGES = 60
 
 
 class Session(param.Parameterized):
@@ -46,6 +37,10 @@ class Session(param.Parameterized):
     season = param.ClassSelector(class_=engine.Season, doc="The months that are counted apart from the rest.")
     place = param.Parameter(doc="The chosen latitude and longitude, or None.")
     typed_values = param.Dict({}, doc="Site covariates that were typed for this place.")
+    pins = param.Parameter((), doc="Places to compare: each a latitude, a longitude and any site covariates.")
+    layer = param.String(COUNT, doc="What the map's colours show.")
+    year = param.Integer(0, doc="The map's year, or 0 for the average one.")
+    part = param.String("year", doc="The map's months: the year, the season, or the rest.")
     rasters = param.Dict({}, doc="The file of each site covariate that has one.")
     regions = param.Parameter((), doc="Polygons to draw and to average over.")
     clip = param.Boolean(True, label="Clip the map to them", doc="Whether the map ends at the regions.")
@@ -59,11 +54,13 @@ class Session(param.Parameterized):
 
     def _take(self, network: engine.Network, threshold: float, place: tuple[float, float] | None) -> None:
         events = engine.find_events(network, threshold)
-        self.frame = MapFrame(network.stations)
+        self.frame = frame_of(network.stations)
         self.mapper: Mapper | None = None
+        self._prepared: prepared.Prepared | None = None  # while it is held, other visitors can share it
         self._other_priors = {name: model.priors(events, None) for name, model in MODELS.items()}
-        fresh = {"priors": self._other_priors[self.model_name], "season": events.wettest_half(), "rasters": {}}
-        self.param.update(network=network, events=events, place=place, fit=None, typed_values={}, **fresh)
+        self.usual_season = events.wettest_half()
+        fresh = {"priors": self._other_priors[self.model_name], "season": self.usual_season, "rasters": {}}
+        self.param.update(network=network, events=events, place=place, fit=None, typed_values={}, pins=(), **fresh)
 
     @property
     def model(self) -> Model:
@@ -91,9 +88,17 @@ class Session(param.Parameterized):
     @property
     def stale(self) -> bool:
         """Whether the fit was made with other settings than those now chosen."""
-        fit, events = self.fit, self.events_of(self.model_name)
+        return self.fit is not None and not self._is_as_chosen(self.fit)
+
+    def _is_as_chosen(self, fit: engine.Fit) -> bool:
+        events = self.events_of(self.model_name)
         chosen = self.model_name, self.priors, events.threshold, events.covariate_names
-        return fit is not None and (fit.model, fit.priors, fit.events.threshold, fit.events.covariate_names) != chosen
+        return bool((fit.model, fit.priors, fit.events.threshold, fit.events.covariate_names) == chosen)
+
+    @property
+    def saved_fit(self) -> engine.Fit | None:
+        """The fit that the gauges were reopened from, if they were."""
+        return self.network.fit if isinstance(self.network, Reopened) else None
 
     @property
     def shown_events(self) -> engine.Events:
@@ -104,9 +109,7 @@ class Session(param.Parameterized):
     @property
     def shown_place(self) -> tuple[float, float]:
         """The chosen place or, until there is one, the gauge nearest the network's centre."""
-        stations = self.network.stations
-        central = stations.distances_from(*stations.centre).argmin()
-        return self.place or (float(stations.latitude[central]), float(stations.longitude[central]))
+        return self.place or self.network.stations.central_gauge
 
     @property
     def site_values(self) -> dict[str, float]:
@@ -122,7 +125,10 @@ class Session(param.Parameterized):
     def open(self, network: engine.Network) -> None:
         """Change to other gauges, and fit them. The same gauges with other readings keep their place and settings."""
         old, new = self.network.stations, network.stations
-        if old.ids == new.ids and np.array_equal([old.latitude, old.longitude], [new.latitude, new.longitude]):
+        if isinstance(network, Reopened) and (fit := network.fit):
+            self._take(network, fit.events.threshold, None)
+            self.param.update(events=fit.events, model_name=fit.model, priors=fit.priors)
+        elif old.ids == new.ids and np.array_equal([old.latitude, old.longitude], [new.latitude, new.longitude]):
             events = engine.find_events(network, self.events.threshold)
             with suppress(engine.PluviscopeError):
                 events = engine.with_covariates(events, self.events.covariate_names)
@@ -134,6 +140,8 @@ class Session(param.Parameterized):
 
     def set_threshold(self, threshold: float) -> None:
         """Change the threshold, and fit again."""
+        if self.saved_fit and threshold != self.events.threshold:
+            raise engine.PluviscopeError("A saved fit holds no amounts of rain. Open its gauges' files to change this.")
         self.events = engine.with_covariates(engine.find_events(self.network, threshold), self.events.covariate_names)
         self.refit()
 
@@ -157,10 +165,22 @@ class Session(param.Parameterized):
         except engine.PluviscopeError as error:
             self.fitting.problem = str(error)
             return
-        events = self.events_of(self.model_name)
+        events, saved = self.events_of(self.model_name), self.saved_fit
+        if saved and self._is_as_chosen(saved):
+            self.fitting.prepare(
+                partial(prepared.prepare, None, self.frame, self.seed, self.rasters, saved), self._arrived
+            )
+            return
+        key = prepared.key_of(events, self.model_name, self.priors, self.seed)
+        if found := prepared.find(key, self.rasters):
+            self.fitting.problem = ""
+            self._arrived(found)
+            return
+        self.fitting.long = len(events.stations) > _MOST_QUICK_GAUGES
         work = partial(engine.cached_fit, events, self.model_name, priors=self.priors, seed=self.seed)
-        self.fitting.start(work, self._arrived, partial(_prepare, self.frame, self.seed, self.rasters))
+        ready = partial(prepared.prepare, key, self.frame, self.seed, self.rasters)
+        self.fitting.start(work, self._arrived, ready, key=key)
 
-    def _arrived(self, prepared: tuple[engine.Fit, Mapper | None]) -> None:
-        self.mapper = prepared[1]
-        self.fit = prepared[0]
+    def _arrived(self, found: prepared.Prepared) -> None:
+        self._prepared, self.mapper = found, found.mapper
+        self.fit = found.fit

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import panel as pn
 import panel_material_ui as pmui
 
+from dashboard.links import asked_for, write_link
 from dashboard.ticks import on_next_tick
 
 
@@ -19,12 +20,24 @@ class WithControls(NamedTuple):
 class Switcher:
     """A bar of `tabs` and their `body`. A view is built when it is first chosen, and is then kept.
 
-    `controls` holds the chosen view's own controls or, if it has none, those that `usual` builds.
+    `controls` holds the chosen view's own controls or, if it has none, those that `usual` builds. The view's name
+    stands in the address under the key `link`, if one is given.
     """
 
     def __init__(
-        self, views: Mapping[str, Callable[[], Any]], first: int = 0, usual: Callable[[], Any] = pn.Column, **look: Any
+        self,
+        views: Mapping[str, Callable[[], Any]],
+        first: int = 0,
+        usual: Callable[[], Any] = pn.Column,
+        link: str = "",
+        **look: Any,
     ) -> None:
+        self.names, location = [name.lower().replace(" ", "-") for name in views], pn.state.location
+
+        def write() -> None:
+            write_link(location, **{link: self.names[self.tabs.active] if self.tabs.active else None})
+
+        first = self.names.index(asked_for(link)) if asked_for(link) in self.names else first
         self._builders, self._usual = list(views.values()), usual
         self._slots, self._sides = ([pn.Column(sizing_mode="stretch_width") for _ in views] for _ in range(2))
         self._shared = pn.Column(sizing_mode="stretch_width")
@@ -33,6 +46,8 @@ class Switcher:
         self.controls = pn.Column(self._shared, *self._sides, sizing_mode="stretch_width")
         self._show()
         self.tabs.param.watch(on_next_tick(self._show), "active")
+        if link:
+            self.tabs.param.watch(on_next_tick(write), "active")
 
     def _show(self) -> None:
         for index, (slot, side, build) in enumerate(zip(self._slots, self._sides, self._builders, strict=True)):

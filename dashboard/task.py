@@ -14,6 +14,7 @@ from engine import PluviscopeError
 from engine.jobs import Job, shared_pool
 
 _POLL_MILLISECONDS = 80
+_DRAWING = 1.0, "Drawing"
 _THREADS = ThreadPoolExecutor(1)
 _log = logging.getLogger(__name__)
 
@@ -28,6 +29,7 @@ class Task(pn.viewable.Viewer):
         super().__init__(name=name)
         self._document, self.long = pn.state.curdoc, long
         self._job: Job | None = None
+        self._stage: Future[Any] | None = None
         self._step = 0, 1, ""
         self._message = markup.pane()
         self._bar = pmui.LinearProgress(
@@ -62,12 +64,21 @@ class Task(pn.viewable.Viewer):
         Visitors share work of the same `key`.
         """
         job = shared_pool().submit(work, key=key, long=self.long)  # first, so that the same work is not begun anew
+        self._step = step
+        self._begin(job, job.future, deliver, prepare)
+
+    def prepare(self, work: Callable[[], Any], deliver: Callable[[Any], None]) -> None:
+        """The same for work that needs no worker, only the thread."""
+        self._step = 0, 1, ""
+        self._begin(None, _THREADS.submit(work), deliver, None)
+
+    def _begin(self, job: Job | None, stage: Future[Any], *then: Any) -> None:
         self._abandon()
-        self._job, self._step = job, step
+        self._job, self._stage = job, stage
         self.param.update(running=True, problem="")
-        self._show(*job.progress)
+        self._show(*(job.progress if job else _DRAWING))
         # Changes that are sent while the browser is still building the page can be lost.
-        pn.state.onload(lambda: self._later(job, job.future, deliver, prepare))
+        pn.state.onload(lambda: self._later(stage, *then))
 
     def cancel(self) -> None:
         """Stop the job, if there is one. Its result is never delivered."""
@@ -75,7 +86,7 @@ class Task(pn.viewable.Viewer):
         self.running = False
 
     def _abandon(self) -> None:
-        job, self._job = self._job, None
+        job, self._job, self._stage = self._job, None, None
         if job is not None:
             job.cancel()
 
@@ -87,18 +98,17 @@ class Task(pn.viewable.Viewer):
     def _later(self, *arguments: Any) -> None:
         self._document.add_timeout_callback(lambda: self._follow(*arguments), _POLL_MILLISECONDS)
 
-    def _follow(
-        self, job: Job, stage: Future[Any], deliver: Callable[[Any], None], prepare: Callable[[Any], Any] | None
-    ) -> None:
-        if job is not self._job:
+    def _follow(self, stage: Future[Any], deliver: Callable[[Any], None], prepare: Callable[[Any], Any] | None) -> None:
+        if stage is not self._stage:
             return
         if stage.done() and stage.exception() is None and prepare is not None:
             stage, prepare = _THREADS.submit(prepare, stage.result()), None
+            self._job, self._stage = None, stage
         if not stage.done():
-            self._show(*(job.progress if stage is job.future else (1.0, "Drawing")))
-            self._later(job, stage, deliver, prepare)
+            self._show(*(self._job.progress if self._job else _DRAWING))
+            self._later(stage, deliver, prepare)
             return
-        self._job, error = None, stage.exception()
+        self._job, self._stage, error = None, None, stage.exception()
         self.running = False
         if error is None:
             with pn.io.hold(self._document):

@@ -8,6 +8,7 @@ from engine.heavy_rain.areas import RegionMean
 from engine.heavy_rain.events import Events
 from engine.heavy_rain.fit import Fit
 from engine.heavy_rain.interface import Estimate, Quantity
+from engine.heavy_rain.maps import COUNT, Mapper
 from engine.heavy_rain.periods import SHORT_MONTHS, Period
 from engine.heavy_rain.places import Place
 from engine.heavy_rain.prediction import Prediction
@@ -61,6 +62,18 @@ def tile(quantity: Quantity, found: Estimate) -> tuple[str, str, str, str, str]:
     else:
         mean, low, high = map(figure, values)
     return quantity.title, mean, unit, f"90%: {low}" + f" to {high}" * (low != high), quantity.meaning
+
+
+def layer_title(layer: str, quantity: Quantity, events: Events) -> str:
+    """What a map shows."""
+    return f"Days with {events.threshold:g} mm or more" if layer == COUNT else quantity.title
+
+
+def layer_meaning(layer: str, quantity: Quantity, mapper: Mapper | None) -> str:
+    """How to read it."""
+    if mapper and quantity.scale == "diverging":
+        return f"{quantity.meaning} On {mapper.share_near_zero(layer):.0%} of the map it could be 0 (90% interval)."
+    return quantity.meaning + " Dots show what the gauges observed." * (layer == COUNT)
 
 
 def estimate_cells(found: Estimate) -> list[str]:

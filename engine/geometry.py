@@ -53,6 +53,18 @@ def circle(latitude: float, longitude: float, radius_km: float, points: int = 18
     return np.degrees(np.arcsin(np.clip(sine, -1, 1))), longitude + np.degrees(turn)
 
 
+def parse_place(text: str) -> tuple[float, ...]:
+    """A latitude, a longitude and any values there, parted by commas."""
+    try:
+        latitude, longitude, *values = map(float, text.split(","))
+    except ValueError:
+        raise PluviscopeError(
+            f"Give a place as its latitude and longitude, such as -3.5,-44.2; got '{text}'."
+        ) from None
+    check_place(latitude, longitude)
+    return latitude, longitude, *values
+
+
 def check_place(latitude: float, longitude: float) -> None:
     """Refuse coordinates that are not on Earth."""
     if not -90 <= latitude <= 90:

@@ -1,7 +1,9 @@
 """A fit as one NetCDF file that ArviZ opens. docs/files.md describes the format."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, astuple
+from datetime import date
+from itertools import starmap
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +15,7 @@ from engine.errors import PluviscopeError
 from engine.files import replacing
 from engine.gauges.formats.inputs import InputFile
 from engine.gauges.network import Mask, Source, Stations
+from engine.gauges.readings import Flag
 from engine.heavy_rain.diagnostics import Diagnostics
 from engine.heavy_rain.events import Events
 from engine.heavy_rain.fit import Fit
@@ -77,8 +80,14 @@ def _as_tree(fit: Fit) -> "xarray.DataTree":
         "sweeps": fit.sweeps,
         "seconds": fit.seconds,
     }
+    if fit.flags is not None:
+        attributes["flags"] = json.dumps([[station, *astuple(flag)] for station, flag in fit.flags], default=str)
     groups = {"posterior": posterior, "convergence": convergence, "observed_data": observed, "constant_data": constant}
     return xarray.DataTree.from_dict({"/": xarray.Dataset(attrs=attributes), **groups})
+
+
+def _flag(station: str, kind: str, message: str, *days: str | None) -> tuple[str, Flag]:
+    return str(station), Flag(str(kind), str(message), *(date.fromisoformat(day) if day else None for day in days))
 
 
 def _from_tree(tree: "xarray.DataTree") -> Fit:
@@ -119,6 +128,7 @@ def _from_tree(tree: "xarray.DataTree") -> Fit:
         Diagnostics(rhat, ess),
         int(about["sweeps"]),
         float(about["seconds"]),
+        tuple(starmap(_flag, json.loads(about["flags"]))) if "flags" in about else None,
     )
 
 

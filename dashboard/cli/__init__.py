@@ -1,4 +1,4 @@
-"""The `pluviscope` command. Only `serve` imports the plotting libraries."""
+"""The `pluviscope` command. Only `serve` and `report` import the plotting libraries."""
 
 import difflib
 import sys

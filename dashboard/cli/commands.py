@@ -1,6 +1,6 @@
 """The commands that serve, fetch, fit and predict. Each parses its arguments, calls the engine and prints."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -81,12 +81,14 @@ def fit(
     options.check_output(output, [*given, data.stations or given[0].parent / "stations.csv"])
     limit = max(draws, engine.Sampling.max_draws) if max_draws is None else max_draws
     sampling = engine.Sampling(draws=draws, max_draws=limit)
-    events = engine.find_events(data.read().network(), threshold)
+    readings = data.read()
+    events = engine.find_events(readings.network(), threshold)
     events = engine.with_covariates(events, covariates)
     terminal.tell("Note", filter(None, [wording.too_many_gauges(len(events.stations), "--complete, --from and --to")]))
     with terminal.progress_bar() as progress:
         fitter = engine.fit_model if no_cache else engine.cached_fit
         result = fitter(events, model, priors=priors, sampling=sampling, seed=seed, progress=progress)
+        result = replace(result, flags=engine.check_gauges(readings, threshold, progress=progress).every_flag)
     engine.save_fit(result, output)
     terminal.tell("Note", result.notes)
     terminal.tell("Warning", result.warnings)

@@ -1,6 +1,7 @@
 """The commands that spread a fit over a grid or over regions."""
 
 from pathlib import Path
+from string import ascii_uppercase
 from typing import Any
 
 import click
@@ -8,6 +9,9 @@ import click
 import engine
 from dashboard import exports, wording
 from dashboard.cli import options, terminal
+from dashboard.report.contents import Contents
+from engine.files import replacing
+from engine.geometry import parse_place
 from engine.heavy_rain.map_files import map_writer
 from engine.heavy_rain.maps import DEFAULT_SIZE
 
@@ -51,4 +55,45 @@ def regions(fit_file: Path, regions_file: Path, **given: Any) -> None:
     click.echo(exports.regions_csv(means), nl=False)
 
 
-ALL = [map_, regions]
+@click.command()
+@click.argument("fit_file", metavar="FIT", type=options.FILE)
+@click.option("-o", "--output", type=options.FILE, required=True, help="The HTML file to write.")
+@click.option("--place", "places", multiple=True, metavar="LAT,LON", help="May repeat.  [default: the central gauge]")
+@options.months("The season to count apart, such as 1-6.  [default: the wettest half]")
+@options.site_covariates("NAME=FILE", "A raster of a site covariate, such as a GeoTIFF.")
+@options.interpolation
+@click.option("--regions", "regions_file", type=options.FILE, help="Clip the maps to these polygons, and average.")
+@options.seed
+def report(
+    fit_file: Path,
+    output: Path,
+    places: tuple[str, ...],
+    season: engine.Season | None,
+    covariates: dict[str, str],
+    radius: str,
+    power: float,
+    regions_file: Path | None,
+    seed: int,
+) -> None:
+    """Write a fit's maps, places, flags and methods as one HTML file that needs no network."""
+    rasters, interpolation = (
+        {name: Path(file) for name, file in covariates.items()},
+        engine.Interpolation(radius, power),
+    )
+    options.check_output(output, [fit_file, *rasters.values(), *filter(None, [regions_file])])
+    if len(places) > len(ascii_uppercase):
+        raise engine.PluviscopeError(f"A report letters its places, so give {len(ascii_uppercase)} or fewer.")
+    fit, polygons = engine.load_fit(fit_file), engine.load_regions(regions_file) if regions_file else ()
+    chosen = list(map(parse_place, places)) or [fit.events.stations.central_gauge]
+    contents = Contents(fit, chosen, interpolation, season or fit.events.wettest_half(), rasters, polygons, True, seed)
+    from dashboard.report.page import write_report
+
+    with terminal.progress_bar() as progress:
+        page = write_report(contents, progress=progress)
+    with replacing(output) as scratch:
+        scratch.write_bytes(page)
+    terminal.tell("Warning", fit.warnings)
+    click.echo(output)
+
+
+ALL = [map_, regions, report]

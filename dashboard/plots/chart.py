@@ -26,14 +26,20 @@ class Chart(pn.viewable.Viewer):
         super().__init__(name=name)
         self._caption = markup.pane(margin=(8, 0, 0, 0))
         size = {"height": height, "sizing_mode": "stretch_width", "min_border_left": 50, "min_border_top": 6}
+        size["styles"] = {"height": f"calc({height / 16}rem * var(--pluviscope-tall, 1))"}  # grows when presenting
         ranges = {"x_range": Range1d(0, 1), "y_range": Range1d(0, 1)}
         self.figure = figure(y_axis_label=unit, tools="", toolbar_location=None, name=name, **ranges, **size, **options)
         self.figure.yaxis.ticker.desired_num_ticks = 4
         theme.style_axes(self.figure)
 
     def __panel__(self) -> pn.Column:
-        plot = pn.pane.Bokeh(self.figure, sizing_mode="stretch_width", margin=0)
+        plot = pn.pane.Bokeh(self.figure, sizing_mode="stretch_width", margin=0, styles=self.figure.styles)
         return pn.Column(self._caption, plot, sizing_mode="stretch_width", css_classes=[f"pluviscope-{self.name}"])
+
+    @property
+    def caption(self) -> str:
+        """The title and the key, as HTML."""
+        return str(self._caption.object)
 
     def _frame(self, left: float, right: float, *heights: ArrayLike) -> None:
         self.figure.x_range.update(start=float(left), end=float(right))

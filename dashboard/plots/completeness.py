@@ -14,7 +14,7 @@ from engine import QualityReport, Readings
 from engine.arrays import DAY
 from engine.heavy_rain.periods import Months
 
-_MOST_LABELS, _EMPTY = 30, "#eef1f4"
+_MOST_LABELS, _EMPTY = 30, theme.EMPTY
 _LABEL = "return (rows.data.id[Math.floor(tick)] ?? '').slice(0, 14).replaceAll('$', '＄')"  # $$ would start TeX
 _SIDES = ("left", "right", "top", "bottom")
 

@@ -10,10 +10,11 @@ from bokeh.models import BasicTicker, HoverTool
 from dashboard import markup
 from dashboard.plots import theme
 from dashboard.plots.chart import Bars, Chart, milliseconds
-from engine import Events, Period, Prediction
+from engine import Events, Fit, Period, Prediction
 from engine.arrays import Array
 from engine.heavy_rain.events import HEAVY, MISSING
 from engine.heavy_rain.history import running_count
+from engine.heavy_rain.models import MODELS
 from engine.heavy_rain.prediction import Counts
 
 _SEASON_COLOURS = (theme.BLUE, theme.ORANGE)
@@ -108,3 +109,18 @@ class CumulativeChart(Chart):
             keys["observed, gaps filled" if (events.status[gauge] == MISSING).any() else "observed"] = theme.INK
         self._frame(*self._curve.data["x"][[0, -1]], prediction.cumulative, self._seen.data["y"])
         self._caption.object = markup.caption("Heavy days so far, Λ(t)", keys)
+
+
+class PlaceCharts:
+    """The four together."""
+
+    def __init__(self) -> None:
+        self.all = YearChart("years"), YearChart("seasons"), IntensityChart(), CumulativeChart()
+
+    def show(self, fit: Fit, prediction: Prediction) -> None:
+        """Draw one place."""
+        (years, seasons, intensity, cumulative), events, gauge = self.all, fit.events, prediction.place.gauge
+        years.show(f"{events.index_name} by year", [prediction.annual], events, gauge)
+        seasons.show("By season", prediction.seasons, events, gauge)
+        intensity.show(prediction, events, MODELS[fit.model].parts)
+        cumulative.show(prediction, events, gauge)

@@ -1,6 +1,6 @@
 """The map's projection (Web Mercator, in metres) and the grids that are laid on it."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -70,3 +70,9 @@ class MapFrame:
         smooth = self.pixels(turn.real) + 1j * self.pixels(turn.imag)
         usual = np.angle(np.nansum(smooth)) % (2 * np.pi)
         return ((usual + np.angle(smooth * np.exp(-1j * usual))) * 6 / np.pi).astype(np.float32)
+
+
+@lru_cache(maxsize=4)
+def frame_of(stations: Stations) -> MapFrame:
+    """One frame for all who look at the same gauges."""
+    return MapFrame(stations)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import geoviews as gv
 import holoviews as hv
 import numpy as np
 from bokeh.core.property.descriptors import UnsetValueError
@@ -14,6 +15,9 @@ from dashboard.plots import theme
 from dashboard.plots.frame import MapFrame
 from dashboard.plots.viewport import fit_viewport
 from engine.arrays import Array
+
+gv.extension("bokeh")
+gv.renderer("bokeh").webgl = False  # twice as slow without a GPU
 
 
 def map_figure(frame: MapFrame, layers: Sequence[Any], name: str) -> Any:

@@ -1,6 +1,8 @@
 """The map. GeoViews renders it once; after that only its data sources change, which is fast and keeps the zoom."""
 
 from collections.abc import Callable, Sequence
+from itertools import cycle, islice
+from string import ascii_uppercase
 from typing import Any
 
 import geoviews as gv
@@ -34,8 +36,8 @@ _USUAL_PIXELS = 550  # the height at which labels are kept apart
 class RainMap:
     """A raster, the gauges over it, and the chosen place with its neighbours."""
 
-    def __init__(self, frame: MapFrame, outline: Array | None, on_click: Callable[[float, float], None]) -> None:
-        self._frame, self._on_click = frame, on_click
+    def __init__(self, frame: MapFrame, outline: Array | None, on_click: Callable[[float, float], None] | None) -> None:
+        self._frame = frame
         self._kept: Array | bool = True  # the pixels that are painted
         stations = frame.stations
         self._x, self._y = frame.project(stations.latitude, stations.longitude)
@@ -58,7 +60,8 @@ class RainMap:
         labels = {"ticker": self._bar.ticker, "months": list(SHORT_MONTHS)}
         self._bar.formatter = CustomJSTickFormatter(args=labels, code=_MONTH_OR_NUMBER)
         self._add_hovers()
-        self.figure.on_event(Tap, self._tapped)
+        if on_click:
+            self.figure.on_event(Tap, lambda event: on_click(*self._tapped(event)))
 
     def _render(self, outline: Array | None) -> tuple[Any, dict[str, Any]]:
         parts: dict[str, Any] = {}
@@ -89,7 +92,7 @@ class RainMap:
         self._borders = ColumnDataSource({"x": [], "y": []}, name="regions")
         figure.line("x", "y", source=self._borders, color=theme.INK, width=1.1, alpha=0.8)
         self._ring = ColumnDataSource({"x": [], "y": []}, name="ring")
-        self._pin = ColumnDataSource({"x": [], "y": []}, name="pin")
+        self.mark = ColumnDataSource({"x": [], "y": []}, name="pin")
         self._links = ColumnDataSource({key: [] for key in ("x", "y", "x0", "y0", "width", "label")}, name="links")
         for colour, width, dash in (("white", 3, "solid"), (theme.INK, 1.2, "dashed")):
             figure.line("x", "y", source=self._ring, color=colour, width=width, line_dash=dash, alpha=0.75)
@@ -100,21 +103,30 @@ class RainMap:
         box = {"background_fill_color": "white", "background_fill_alpha": 0.85, "padding": (3, 1), "border_radius": 3}
         self._labels = ColumnDataSource({key: [] for key in ("x", "y", "label", "right", "down")})
         figure.text("x", "y", text="label", source=self._labels, x_offset="right", y_offset="down", **font, **box)
-        figure.scatter("x", "y", source=self._pin, size=21, fill_color=None, line_color="white", line_width=5)
-        figure.scatter("x", "y", source=self._pin, size=21, fill_color=None, line_color=theme.MARK, line_width=2.5)
+        self._pinned = ColumnDataSource({key: [] for key in ("x", "y", "letter", "colour")}, name="pinned")
+        figure.scatter("x", "y", source=self._pinned, size=22, fill_color="white", line_color="colour", line_width=3.5)
+        bold = font | {"text_font_size": "13px", "text_font_style": "bold"}
+        figure.text("x", "y", text="letter", source=self._pinned, y_offset=1, **bold)
+        figure.scatter("x", "y", source=self.mark, size=21, fill_color=None, line_color="white", line_width=5)
+        figure.scatter("x", "y", source=self.mark, size=21, fill_color=None, line_color=theme.MARK, line_width=2.5)
 
     def _add_hovers(self) -> None:
         rows = [("Gauge", "@name"), ("Observed mean", "@mean"), ("Weight", "@weight")]
         self.figure.add_tools(HoverTool(renderers=[self._gauges], tooltips=rows, visible=False))
 
-    def _tapped(self, event: Tap) -> None:
+    def _tapped(self, event: Tap) -> tuple[float, float]:
         """A click on a gauge's dot is the gauge itself."""
         gauge = dot_at(self.figure, event, self._x, self._y, self._gauges.glyph.size / 2 + 2.5)
         if gauge is not None:
-            self._on_click(float(self._frame.stations.latitude[gauge]), float(self._frame.stations.longitude[gauge]))
-        else:
-            latitude, longitude = unproject(event.x, event.y)
-            self._on_click(round(float(latitude), 4), round(float(geometry.unwrap(longitude)), 4))
+            return float(self._frame.stations.latitude[gauge]), float(self._frame.stations.longitude[gauge])
+        latitude, longitude = unproject(event.x, event.y)
+        return round(float(latitude), 4), round(float(geometry.unwrap(longitude)), 4)
+
+    def show_pins(self, places: Sequence[Sequence[float]]) -> None:
+        """Letter some places, in the colours of their curves."""
+        x, y = self._frame.project([place[0] for place in places], [place[1] for place in places])
+        colours = list(islice(cycle(theme.SERIES), len(x)))
+        self._pinned.data = {"x": x, "y": y, "letter": list(ascii_uppercase[: len(x)]), "colour": colours}
 
     def show_layer(
         self, layer: str, quantity: Quantity, cells: Array | None, observed: Array | None, events: Events
@@ -149,7 +161,7 @@ class RainMap:
     def show_place(self, latitude: float, longitude: float, place: Place | None) -> None:
         """Mark a place. Unless it was refused, draw its radius and its neighbours' weights."""
         x, y = self._frame.project([latitude], [longitude])
-        self._pin.data = {"x": x, "y": y}
+        self.mark.data = {"x": x, "y": y}
         weights = np.zeros(len(self._x)) if place is None else place.weights
         labels = np.array([wording.percentage(weight) for weight in weights])
         self._gauges.data_source.data["weight"] = labels.tolist()

@@ -12,7 +12,7 @@ from engine import Flag, Gauge, IndexSeries, Mask
 from engine.arrays import DAY
 from engine.gauges.formats.pieces import runs
 
-_MISSING, _MASKED = "#d5dbe0", "#8e62b5"
+_MISSING, _MASKED = theme.GAP, "#8e62b5"
 
 
 class RecordChart(Chart):

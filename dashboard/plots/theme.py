@@ -13,6 +13,9 @@ LAND, SEA, SHORE, RIVER = "#f4f2ec", "#dcebf3", "#7d9bad", "#9cc3da"
 SERIES = (BLUE, ORANGE, "#5b9a4b", "#8e62b5")
 MARKERS = ("circle", "triangle", "square", "diamond")
 _MONTHS = ("#3b5cc4", "#1ba3c6", "#35b779", "#c9cf3a", "#f0902d", "#d9486b", "#9048b0")
+NIGHT, SKY, EMPTY, GAP = "#10171e", "#8ccbe8", "#eef1f4", "#d5dbe0"
+ON_DARK = {INK: "#e6edf3", GREY: "#a3b3c0", PALE_BLUE: "#27506a", "white": NIGHT, EMPTY: "#1d2a35", GAP: "#3a4854"}
+"""What a chart's colours become in the dark theme. Maps stay as they are."""
 FONT = "Roboto, Helvetica, Arial, sans-serif"
 
 

@@ -9,7 +9,6 @@ from bokeh.models import (
     PanTool,
     Range1d,
     ResetTool,
-    SaveTool,
     ScaleBar,
     WheelZoomTool,
 )
@@ -72,5 +71,5 @@ def fit_viewport(figure: Any, frame: MapFrame) -> None:
     figure.add_layout(ScaleBar(range=ground, unit="m", location="bottom_left", bar_length=0.18, **look, **box))
 
     zoom = WheelZoomTool(zoom_on_axis=False)
-    figure.toolbar.update(tools=[PanTool(), zoom, SaveTool(), ResetTool()], active_scroll=zoom, active_drag="auto")
+    figure.toolbar.update(tools=[PanTool(), zoom, ResetTool()], active_scroll=zoom, active_drag="auto")
     figure.update(toolbar_location="right", toolbar_inner=True)

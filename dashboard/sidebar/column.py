@@ -3,6 +3,7 @@
 import panel as pn
 
 from dashboard.fields import NumberField
+from dashboard.layout import expert
 from dashboard.sidebar.controls import NeighbourControls, PlaceFields, SeasonControls
 from dashboard.sidebar.covariates import CovariatePicker, SiteValues
 from dashboard.sidebar.data_picker import DataPicker
@@ -14,16 +15,16 @@ from dashboard.state import Session
 
 def sidebar(session: Session) -> pn.Column:
     """From the data down to the expert's settings."""
+    threshold = NumberField("Threshold (mm a day)", session.events.threshold, session.set_threshold)
+    session.param.watch(lambda _: threshold.show(session.events.threshold), "network")
     return pn.Column(
         DataPicker(session),
-        NumberField("Threshold (mm a day)", session.events.threshold, session.set_threshold),
-        ModelPicker(session),
-        CovariatePicker(session),
+        expert(threshold, ModelPicker(session), CovariatePicker(session)),
         PlaceFields(session),
         SiteValues(session),
-        NeighbourControls(session),
+        expert(NeighbourControls(session)),
         SeasonControls(session),
-        RegionPicker(session),
+        expert(RegionPicker(session)),
         PriorEditor(session),
         sizing_mode="stretch_width",
         margin=(10, 8),

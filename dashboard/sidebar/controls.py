@@ -96,6 +96,9 @@ class NeighbourControls(pn.viewable.Viewer):
         self._following = True
         if chosen.radius in RADII:
             self._radius.value = chosen.radius
+        elif self._radius.value != _KM:
+            self._radius.value = _KM
+            self._km.show(float(chosen.radius))
         if chosen.power != self._free.value:
             self._power.value = f"{chosen.power:g}" if f"{chosen.power:g}" in self._power.options else _FREE
             self._free.value = chosen.power

@@ -35,7 +35,7 @@ class CovariatePicker(pn.viewable.Viewer):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session, self._task = session, Task("series")
+        self._session, self._task, self._following = session, Task("series"), False
         self._boxes: dict[str, pmui.Checkbox] = {}
         self._list, self._problem = pn.Column(sizing_mode="stretch_width"), markup.pane(name="covariates")
         self._column = pn.Column(self._list, self._task, self._problem, sizing_mode="stretch_width")
@@ -62,12 +62,14 @@ class CovariatePicker(pn.viewable.Viewer):
         self._boxes[_ONI].label = _label(_ONI)
         self._problem.object = markup.notices("error", [self._task.problem])
         if not self._task.running:
+            self._following = True
             for name, box in self._boxes.items():
                 box.value = name in self._session.events.covariate_names
+            self._following = False
 
     def _ticked(self, _result: Any) -> None:
         names = [name for name, box in self._boxes.items() if box.value]
-        if set(names) == set(self._session.events.covariate_names):
+        if self._following or set(names) == set(self._session.events.covariate_names):
             return
         if _ONI in names and not catalogue.locate(_ONI):
             self._task.start(partial(engine.fetch, _ONI), self._ticked)
@@ -89,6 +91,7 @@ class SiteValues(pn.viewable.Viewer):
         self._folder: TemporaryDirectory[str] | None = None
         self._fields: dict[str, NumberField] = {}
         self._list, self._problem = pn.Column(sizing_mode="stretch_width"), markup.pane(name="raster")
+        self._follow()
         session.param.watch(on_next_tick(self._follow), ["fit", "place", "rasters"])
         if pn.state.curdoc is not None:
             pn.state.curdoc.on_session_destroyed(lambda _context: self._folder and self._folder.cleanup())

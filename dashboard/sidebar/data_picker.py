@@ -9,6 +9,7 @@ import panel_material_ui as pmui
 import engine
 from dashboard import markup, wording
 from dashboard.fields import COMPACT, Picker
+from dashboard.networks import PAPER, Reopened, public_readings, shared_network
 from dashboard.state import Session
 from dashboard.task import Task
 from dashboard.ticks import on_next_tick
@@ -16,7 +17,7 @@ from engine import catalogue
 from engine.gauges.demo import DEMO_SOURCE
 from engine.sources import DEMO
 
-_PAPER, _OWN = "maranhao", "own"
+_OWN, _SAVED = "own", "saved"
 
 
 class DataPicker(pn.viewable.Viewer):
@@ -33,7 +34,7 @@ class DataPicker(pn.viewable.Viewer):
         self._fetch = pmui.Button(
             label="Fetch real gauges (Maranhão)", icon="download", disable_elevation=True, **COMPACT
         )
-        self._fetch.on_click(lambda _: self._task.start(partial(engine.fetch, _PAPER), self._fetched))
+        self._fetch.on_click(lambda _: self._task.start(partial(engine.fetch, PAPER), self._fetched))
         self._draw()
         session.param.watch(self._follow, "network")
         redraw = on_next_tick(self._draw)
@@ -45,12 +46,13 @@ class DataPicker(pn.viewable.Viewer):
 
     @staticmethod
     def _key(network: engine.Network) -> str:
-        known = {DEMO_SOURCE: DEMO, catalogue.CATALOGUE[_PAPER].source: _PAPER}
-        return known.get(network.source, _OWN)
+        known = {DEMO_SOURCE: DEMO, catalogue.CATALOGUE[PAPER].source: PAPER}
+        return _SAVED if isinstance(network, Reopened) else known.get(network.source, _OWN)
 
     def _choices(self) -> dict[str, str]:
-        found = {catalogue.CATALOGUE[_PAPER].source.title: _PAPER} if catalogue.locate(_PAPER) else {}
-        return {DEMO_SOURCE.title: DEMO, **found, **{each.source.title: key for key, each in self._own.items()}}
+        found = {catalogue.CATALOGUE[PAPER].source.title: PAPER} if catalogue.locate(PAPER) else {}
+        own = {each.source.title + " (saved fit)" * (key == _SAVED): key for key, each in self._own.items()}
+        return {DEMO_SOURCE.title: DEMO, **found, **own}
 
     def _follow(self, event: Any) -> None:
         self._own[self._key(event.new)] = event.new
@@ -60,18 +62,18 @@ class DataPicker(pn.viewable.Viewer):
         if event.new == self._key(self._session.network):
             return
         try:
-            self._session.open(self._own.get(event.new) or engine.load_network(event.new))
+            self._session.open(self._own.get(event.new) or shared_network(public_readings(event.new)))
             self._task.problem = ""
         except engine.PluviscopeError as error:
             self._task.problem = str(error)
             self._select.offer(self._choices(), event.old)
 
     def _fetched(self, _folder: Any) -> None:
-        self._select.offer(self._choices(), _PAPER)
+        self._select.offer(self._choices(), PAPER)
 
     def _draw(self) -> None:
         session, events = self._session, self._session.events
-        self._fetch.visible = _PAPER not in self._select.options.values() and not self._task.running
+        self._fetch.visible = PAPER not in self._select.options.values() and not self._task.running
         self._about.object = (
             markup.text(f"{wording.record(events)}. {events.source.credit}", "quiet")
             + markup.notices("error", [self._task.problem])

@@ -101,6 +101,12 @@ class Stations:
         """Latitude and longitude of the gauges' centre."""
         return geometry.centre(self.latitude, self.longitude)
 
+    @property
+    def central_gauge(self) -> tuple[float, float]:
+        """Those of the gauge nearest to it."""
+        central = self.distances_from(*self.centre).argmin()
+        return float(self.latitude[central]), float(self.longitude[central])
+
 
 @dataclass(frozen=True, eq=False)
 class Network:

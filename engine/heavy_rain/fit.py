@@ -7,6 +7,7 @@ from typing import Any
 
 from engine.arrays import Array, frozen
 from engine.errors import PluviscopeError, listing
+from engine.gauges.readings import Flag
 from engine.heavy_rain.diagnostics import MAX_RHAT, MIN_ESS, Diagnostics
 from engine.heavy_rain.events import Events, check_fittable
 from engine.heavy_rain.interface import Predictor, Priors
@@ -32,6 +33,8 @@ class Fit:
         How many sweeps each chain made after its warm-up.
     seconds
         How long the sampling and its checks took, without the compilation of a first run.
+    flags
+        The quality flags of the readings, each with its station's id, or "" for the network. None if not checked.
     """
 
     model: str
@@ -43,6 +46,7 @@ class Fit:
     diagnostics: Diagnostics
     sweeps: int
     seconds: float
+    flags: tuple[tuple[str, Flag], ...] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "posterior", {name: frozen(draws) for name, draws in self.posterior.items()})

@@ -17,5 +17,5 @@ def cells_page(session: Session) -> WithControls:
         "Fit to gauges": lambda: GaugeView(session).parts(),
         "Fit to radar": lambda: RadarView(session.seed).parts(),
     }
-    views = Switcher(builders, margin=(0, 0, 10, 0))
+    views = Switcher(builders, link="cells", margin=(0, 0, 10, 0))
     return WithControls(stack(views.tabs, views.body, margin=(0, 10)), stack(views.controls, margin=(10, 8)))

@@ -16,7 +16,7 @@ _FORMATS = (
     "INMET, ANA, FUNCEME, GHCN-Daily, NOAA, ECA&D, RClimDex, CF NetCDF, or any table in CSV or xlsx, with a list of "
     f"stations if the files have no coordinates. Many at once, or a zip; up to {uploads.LIMIT}."
 )
-_DROP_ZONE = {"height": 74, "fontSize": 16, "borderStyle": "dashed", "borderWidth": 2, "bgcolor": "#f6fafc"}
+_DROP_ZONE = {"height": 74, "fontSize": 16, "borderStyle": "dashed", "borderWidth": 2, "bgcolor": "action.hover"}
 
 
 def _understood(readings: Readings) -> str:

@@ -69,7 +69,10 @@ def _gauge_table(bench: Workbench) -> pn.Column:
 
 def data_page(session: Session, readings: Readings, network: Network, explore: Callable[[], None]) -> pn.Column:
     """Opens on the `readings` that the server began with, unless the session has left the `network` it began with."""
-    bench, sent = Workbench(readings if session.network is network else Readings.of(session.network)), [network]
+    bench, sent = (
+        Workbench(readings if session.network is network or session.saved_fit else Readings.of(session.network)),
+        [network],
+    )
 
     def go(chosen: Network) -> None:
         sent[0] = chosen
@@ -78,7 +81,7 @@ def data_page(session: Session, readings: Readings, network: Network, explore: C
 
     def follow() -> None:
         """Gauges chosen in the sidebar show here too, but never in the place of dropped files."""
-        if session.network is not sent[0] and not bench.files:
+        if session.network is not sent[0] and not bench.files and not session.saved_fit:
             bench.take(Readings.of(session.network))
 
     session.param.watch(on_next_tick(follow), "network")

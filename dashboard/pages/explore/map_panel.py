@@ -7,7 +7,7 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
-from dashboard import markup
+from dashboard import markup, wording
 from dashboard.fields import COMPACT
 from dashboard.plots.rain_map import RainMap
 from dashboard.state import SETTINGS, Session
@@ -35,6 +35,12 @@ class MapPanel(pn.viewable.Viewer):
         self._title, self._footer = markup.pane(name="map-title", min_height=46), markup.pane(name="map-notes")
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, css_classes=["pluviscope-map"])
         self._offer_choices()
+        for name in ("layer", "part", "year"):  # a link may name what this fit does not have
+            if getattr(session, name) in self.param[name].objects:
+                setattr(self, name, getattr(session, name))
+                self._offer_choices()
+        self._tell_session()
+        self.param.watch(self._tell_session, ["layer", "year", "part"])
         self._pickers = [
             pmui.Select.from_param(self.param[name], description="", **COMPACT) for name in ("layer", "year", "part")
         ]
@@ -45,6 +51,7 @@ class MapPanel(pn.viewable.Viewer):
         draw_layer = on_next_tick(self._draw_layer)
         session.param.watch(draw_layer, [*SETTINGS, "fit", "season", "interpolation"])
         session.param.watch(on_next_tick(self._draw_regions), ["regions", "clip"])
+        session.param.watch(on_next_tick(self._draw_pins), "pins")
         self.param.watch(draw_layer, ["layer", "year", "part"])
         # The marks come after the place's curves, which are what a click is waiting for.
         session.param.watch(on_next_tick(self._draw_place), ["place", "interpolation", "fit"], precedence=1)
@@ -60,6 +67,9 @@ class MapPanel(pn.viewable.Viewer):
         season = self._session.season
         chosen = {"season": season, "rest": season.rest}.get(self.part) or WHOLE_YEAR
         return Period(self.year or None, chosen)
+
+    def _tell_session(self, *_events: Any) -> None:
+        self._session.param.update(layer=self.layer, year=self.year, part=self.part)
 
     def _offer(self, name: str, choices: dict[str, Any]) -> None:
         if dict(self.param[name].names or {}) != choices:
@@ -84,7 +94,11 @@ class MapPanel(pn.viewable.Viewer):
         self.map = RainMap(self._session.frame, self._session.network.outline, self._clicked)
         self._draw_regions()
         self._draw_place()
+        self._draw_pins()
         self._pane.object = self.map.figure
+
+    def _draw_pins(self) -> None:
+        self.map.show_pins(self._session.pins)
 
     def _draw_regions(self) -> None:
         self.map.show_regions(self._session.regions, self._session.clip)
@@ -106,11 +120,9 @@ class MapPanel(pn.viewable.Viewer):
         observed = events.observed(period) if layer == COUNT else None
         self.map.show_layer(layer, quantity, cells, observed, events)
 
-        title = f"Days with {events.threshold:g} mm or more" if layer == COUNT else quantity.title
+        title = wording.layer_title(layer, quantity, events)
         title += f", {period}" if layer in _BY_PERIOD else ""
-        meaning = quantity.meaning + (" Dots show what the gauges observed." if layer == COUNT else "")
-        if mapper and quantity.scale == "diverging":
-            meaning += f" On {mapper.share_near_zero(layer):.0%} of the map it could be 0 (90% interval)."
+        meaning = wording.layer_meaning(layer, quantity, mapper)
         if mapper is None:
             lacking = [name for name in events.site_covariates if name not in session.rasters]
             needs = f"a raster of {listing(lacking)}: give it in the sidebar" if session.fit and lacking else "a fit"

@@ -2,8 +2,9 @@
 
 import panel as pn
 
-from dashboard import markup, wording
-from dashboard.plots.curves import CumulativeChart, IntensityChart, YearChart
+from dashboard import markup, place_text, wording
+from dashboard.layout import expert
+from dashboard.plots.curves import PlaceCharts
 from dashboard.state import SETTINGS, Session
 from dashboard.ticks import on_next_tick
 from engine import PluviscopeError, Prediction, predict
@@ -17,10 +18,8 @@ class PlacePanel(pn.viewable.Viewer):
         super().__init__()
         self._session = session
         self._summary = markup.pane(name="place")
-        self._years, self._seasons = YearChart("years"), YearChart("seasons")
-        self._intensity, self._cumulative = IntensityChart(), CumulativeChart()
-        charts = self._years, self._seasons, self._intensity, self._cumulative
-        self._charts = pn.Column(*charts, sizing_mode="stretch_width")
+        self._curves = PlaceCharts()
+        self._charts = pn.Column(*self._curves.all[:2], expert(*self._curves.all[2:]), sizing_mode="stretch_width")
         self._draw()
         watched = ["place", "typed_values", "rasters", "interpolation", "season", "fit", *SETTINGS]
         session.param.watch(on_next_tick(self._draw), watched)
@@ -49,22 +48,11 @@ class PlacePanel(pn.viewable.Viewer):
         except PluviscopeError as error:
             self._instead(markup.text("No answer here.", "headline") + markup.notices("warning", [str(error)]))
             return
-        gauge = prediction.place.gauge
         self._summary.object, self._charts.visible = self._describe(prediction), True
-        self._years.show(f"{events.index_name} by year", [prediction.annual], events, gauge)
-        self._seasons.show("By season", prediction.seasons, events, gauge)
-        self._intensity.show(prediction, events, session.shown_model.parts)
-        self._cumulative.show(prediction, events, gauge)
+        self._curves.show(session.fit, prediction)
 
     def _describe(self, prediction: Prediction) -> str:
         session, events, place = self._session, self._session.shown_events, prediction.place
         where = wording.whereabouts(place, events) + ("" if session.place else ". Click anywhere on the map.")
-        quantities = session.shown_model.quantities(events)
-        tiles = [wording.tile(quantities[name], found) for name, found in prediction.quantities.items()]
-        return (
-            markup.text(where, "quiet", simulated=events.source.simulated, stale=session.stale)
-            + markup.text(wording.headline(prediction.annual.typical, events.threshold), "headline")
-            + markup.text(wording.detail(prediction, events), "quiet")
-            + markup.notices("warning", prediction.warnings)
-            + markup.figures(tiles)
-        )
+        heading = markup.text(where, "quiet", simulated=events.source.simulated, stale=session.stale)
+        return heading + place_text.summary(session.fit, prediction)

@@ -28,5 +28,5 @@ def models_page(session: Session) -> pn.Column:
         "Checks of this fit": partial(ChecksView, session, focus),
         "Parameters": partial(ParametersView, session),
     }
-    views = Switcher(builders, margin=(0, 0, 10, 0))
+    views = Switcher(builders, link="models", margin=(0, 0, 10, 0))
     return stack(views.tabs, views.body, margin=(0, 10))

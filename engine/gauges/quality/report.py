@@ -34,6 +34,12 @@ class QualityReport:
     stations: tuple[GaugeReport, ...]
     flags: tuple[Flag, ...]
 
+    @property
+    def every_flag(self) -> tuple[tuple[str, Flag], ...]:
+        """All of them as `Fit.flags` holds them."""
+        own = ((each.station, flag) for each in self.stations for flag in each.flags)
+        return (*(("", flag) for flag in self.flags), *own)
+
 
 def _days(flag: Flag) -> set[int]:
     return set(range(flag.start.toordinal(), flag.end.toordinal() + 1)) if flag.start and flag.end else set()

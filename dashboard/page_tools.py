@@ -1,0 +1,17 @@
+"""What the browser does for the whole page. assets/page_tools.js is the other half."""
+
+import param
+from panel.custom import JSComponent
+
+from dashboard import markup
+from dashboard.plots import theme
+
+
+class PageTools(JSComponent):
+    """Sets the size of type and the charts' colours, and gives every plot its buttons to save it."""
+
+    dark = param.Boolean(False)
+    present = param.Boolean(False)
+    on_dark = param.Dict(theme.ON_DARK)
+
+    _esm = markup.asset("page_tools.js").read_text(encoding="utf-8")

@@ -1,0 +1,72 @@
+"""Pinned places, side by side."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from dashboard import markup, place_text
+from dashboard.layout import SMALL_BUTTON, stack
+from dashboard.plots.compared import ComparedYears
+from dashboard.state import MOST_PINS, SETTINGS, Session
+from dashboard.ticks import on_next_tick
+from engine import PluviscopeError
+
+
+class PinPanel(pn.viewable.Viewer):
+    """Empty until a place is pinned. `buttons` are for the page to lay out."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._words, self._slot = session, markup.pane(name="pins"), stack()
+        self._chart: ComparedYears | None = None
+        self.buttons = self._pin, self._clear = tuple(
+            pmui.Button(label=label, **SMALL_BUTTON) for label in ("Pin place", "Clear pins")
+        )
+        self._pin.on_click(self._toggle)
+        self._clear.on_click(lambda _: setattr(session, "pins", ()))
+        self._label()
+        self._draw()
+        session.param.watch(on_next_tick(self._label), ["pins", "place", "fit"], precedence=2)
+        session.param.watch(on_next_tick(self._draw), ["pins", "fit", "season", "interpolation", *SETTINGS])
+
+    def __panel__(self) -> pn.Column:
+        return stack(self._words, self._slot)
+
+    def _others(self) -> tuple[Any, ...]:
+        return tuple(pin for pin in self._session.pins if pin[:2] != self._session.shown_place)
+
+    def _toggle(self, _event: Any) -> None:
+        session, others = self._session, self._others()
+        here = (*session.shown_place, *session.site_values.values())
+        session.pins = (*others, here)[:MOST_PINS] if others == session.pins else others
+
+    def _label(self) -> None:
+        session, others = self._session, self._others()
+        full = len(others) == MOST_PINS
+        label = f"{MOST_PINS} pins at most" if full else "Pin place" if others == session.pins else "Unpin place"
+        self._pin.param.update(label=label, disabled=full or session.fit is None)
+        self._clear.visible = bool(session.pins)
+
+    def _draw(self) -> None:
+        session, fit = self._session, self._session.fit
+        self._words.object, self._slot.visible = "", False
+        if fit is None or not session.pins:
+            return
+        settings = {"interpolation": session.interpolation, "season": session.season, "seed": session.seed}
+        try:
+            found = [place_text.predict_pin(fit, pin, **settings) for pin in session.pins]
+        except PluviscopeError as error:
+            self._words.object = markup.notices("warning", [f"A pin has no answer, so clear the pins. {error}"])
+            return
+        title = "Side by side" if len(found) > 1 else "Now click another place, and pin it too"
+        self._words.object = (
+            markup.text(title, tag="h2", simulated=fit.events.source.simulated, stale=session.stale)
+            + place_text.side_by_side(fit.events, found)
+            + markup.notices("warning", dict.fromkeys(words for each in found for words in each.warnings))
+        )
+        if self._chart is None:
+            self._chart = ComparedYears()
+            self._slot.objects = [self._chart, pn.Spacer(height=14)]
+        self._chart.compare(found)
+        self._slot.visible = True

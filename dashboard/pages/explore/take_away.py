@@ -1,0 +1,98 @@
+"""The buttons that save a report, the fit and its maps, and the one that reopens a fit."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+from panel.custom import JSComponent
+
+import engine
+from dashboard import exports, markup
+from dashboard.layout import SMALL_BUTTON, expert, stack
+from dashboard.networks import Reopened
+from dashboard.pages.explore.map_panel import MapPanel
+from dashboard.report.contents import Contents
+from dashboard.report.page import write_report
+from dashboard.state import Session
+from dashboard.task import Task
+from dashboard.ticks import on_next_tick
+from dashboard.uploads import upload
+
+_MAPS = {"Map as GeoTIFF": ".tif", "Map as NetCDF": ".nc", "Map as CSV": ".csv"}
+
+
+class _Saver(JSComponent):
+    """Hands the browser a file that took a while to make."""
+
+    _esm = """export function render({model}) {
+        model.on("msg:custom", ({name, content}) => {
+            const href = URL.createObjectURL(new Blob([content]))
+            Object.assign(document.createElement("a"), {href, download: name}).click()
+            setTimeout(() => URL.revokeObjectURL(href), 60000)
+        })
+    }"""
+
+
+class TakeAway(pn.viewable.Viewer):
+    """Files are made in a worker. `buttons` are for the page to lay out."""
+
+    def __init__(self, session: Session, map_panel: MapPanel) -> None:
+        super().__init__()
+        self._session, self._map, self._task = session, map_panel, Task("saving")
+        self._saver, self._problem = _Saver(margin=0, height=0), markup.pane(name="saving")
+        self._report = pmui.Button(label="Report", disable_elevation=True, **SMALL_BUTTON | {"variant": "contained"})
+        self._report.on_click(self._save_report)
+        self._menu = pmui.MenuButton(label="Save", items=["Fit", *_MAPS], **SMALL_BUTTON)
+        self._menu.on_click(self._save_chosen)
+        reopen = upload(
+            "Open a fit",
+            self._reopen,
+            partial(setattr, self._task, "problem"),
+            size="small",
+            margin=(0, 8, 8, 0),
+            sx={"textTransform": "none"},
+        )
+        self.buttons = self._report, *(expert(each, sizing_mode=None) for each in (self._menu, reopen))
+        self._draw()
+        session.param.watch(on_next_tick(self._draw), "fit")
+        self._task.param.watch(on_next_tick(self._draw), "problem")
+
+    def __panel__(self) -> pn.Column:
+        return stack(self._task, self._problem, self._saver)
+
+    def _draw(self) -> None:
+        self._report.disabled = self._menu.disabled = self._session.fit is None
+        self._problem.object = markup.notices("error", [self._task.problem])
+
+    def _save(self, name: str, make: Callable[..., bytes]) -> None:
+        self._task.start(make, lambda content: self._saver._send_msg({"name": name, "content": content}))
+
+    def _contents(self) -> Contents:
+        session, chosen = self._session, self._session.shown_place
+        here = [(*chosen, *session.site_values.values())] * all(pin[:2] != chosen for pin in session.pins)
+        places = (*session.pins, *(here if session.place or not session.pins else []))
+        rasters = {
+            name: session.rasters[name] for name in session.fit.events.site_covariates if name in session.rasters
+        }
+        settings = session.interpolation, session.season, rasters, session.regions, session.clip, session.seed
+        return Contents(session.fit, places, *settings, session.network.outline)
+
+    def _checked_network(self) -> engine.Network | None:
+        return None if self._session.saved_fit else self._session.network
+
+    def _save_report(self, _event: Any) -> None:
+        self._save("heavy-rain-report.html", partial(write_report, self._contents(), self._checked_network()))
+
+    def _save_chosen(self, item: Any) -> None:
+        label, contents = item["label"] if isinstance(item, dict) else item, self._contents()
+        if label in _MAPS:
+            settings = {"period": self._map.period, "interpolation": contents.interpolation, "seed": contents.seed}
+            settings |= {"covariates": contents.rasters, "regions": contents.regions if contents.clip else ()}
+            self._save(f"heavy-rain-map{_MAPS[label]}", partial(exports.map_file, contents.fit, _MAPS[label], settings))
+        else:
+            self._save("heavy-rain-fit.nc", partial(exports.fit_file, contents.fit, self._checked_network()))
+
+    def _reopen(self, files: list[Any]) -> None:
+        self._task.start(partial(exports.read_fit, files[0]), lambda fit: self._session.open(Reopened.of(fit)))

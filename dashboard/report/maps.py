@@ -1,0 +1,84 @@
+"""A report's maps, and the values from which they answer a click. assets/report.js is the other half."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.events import Tap
+from bokeh.models import CustomJS, SaveTool
+
+from dashboard import markup, wording
+from dashboard.plots import theme
+from dashboard.plots.chart import Chart
+from dashboard.plots.frame import MapFrame
+from dashboard.plots.rain_map import RainMap
+from dashboard.report.contents import Contents
+from engine import Period, geometry
+from engine.arrays import Array
+from engine.heavy_rain.interface import UNCERTAINTY_OF
+from engine.heavy_rain.maps import COUNT, UNCERTAINTY, Mapper, layer_quantities
+from engine.progress import Progress
+from engine.regions import inside
+
+_UNKNOWN = 65535  # among hundredths of a day
+
+
+class ClickedChart(Chart):
+    """The years at the clicked cell, which the browser fills in."""
+
+    def __init__(self) -> None:
+        super().__init__("clicked", "days", 170)
+        self.bars = self._source("bars", "x", "mean", "low", "high")
+        self.figure.vbar("x", 0.76, "mean", source=self.bars, color=theme.BLUE, fill_alpha=0.75, line_color=None)
+        self.figure.segment("x", "low", "x", "high", source=self.bars, color=theme.GREY, line_width=1.2)
+        self.figure.xaxis.ticker.min_interval = 1
+        self._caption.object = markup.caption("By year", {"mean": theme.BLUE, "± one standard deviation": theme.GREY})
+
+
+class ReportMaps:
+    """`shown` has each layer's heading and figure. `clicked` is None if the fit lacks a raster, and so has no map."""
+
+    def __init__(self, contents: Contents, progress: Progress) -> None:
+        self._contents, fit, events = contents, contents.fit, contents.fit.events
+        self._frame = frame = MapFrame(events.stations)
+        whole = all(name in contents.rasters for name in events.site_covariates)
+        mapper = Mapper(fit, frame.grid, contents.seed, contents.rasters) if whole else None
+        quantities = layer_quantities(fit.model, events, Period())
+        names = [name for name in quantities if not name.endswith(UNCERTAINTY_OF)] if mapper else [COUNT]
+        self.shown: list[tuple[str, Any]] = []
+        marks = []
+        for done, name in enumerate(names):
+            progress(done / len(names), "Drawing the maps")
+            drawn, quantity = RainMap(frame, contents.outline, None), quantities[name]
+            drawn.show_regions(contents.regions, contents.clip)
+            cells = mapper.layer(name, Period(), contents.interpolation) if mapper else None
+            drawn.show_layer(name, quantity, cells, events.observed(Period()) if name == COUNT else None, events)
+            drawn.show_pins(contents.places)
+            drawn.figure.add_tools(SaveTool(filename=name))
+            drawn.figure.toolbar.active_scroll = None  # the wheel scrolls the report
+            drawn.figure.name, meaning = f"map_{name}", wording.layer_meaning(name, quantity, mapper)
+            if mapper is None:
+                meaning = "What the gauges observed. The map between them needs a raster of each site covariate."
+            heading = markup.text(wording.layer_title(name, quantity, events), tag="h3") + markup.text(meaning, "quiet")
+            self.shown.append((heading, drawn.figure))
+            marks.append(drawn.mark)
+        self.clicked = self._answer_clicks(mapper, marks) if mapper else None
+
+    def _answer_clicks(self, mapper: Mapper, marks: list[Any]) -> ClickedChart:
+        contents, grid, chart = self._contents, self._frame.grid, ClickedChart()
+        months, known = contents.fit.events.months, mapper.covered
+        if contents.clip and (within := inside(contents.regions, grid.latitude, grid.longitude)).any():
+            known = known & within
+        years = [int(year) for year in months.complete_years()]
+
+        def packed(layer: str) -> Array:
+            values = np.array([mapper.layer(layer, Period(year), contents.interpolation) for year in (None, *years)])
+            hundredths = np.minimum(100 * values, _UNKNOWN - 1).round()
+            return np.where(known & np.isfinite(values), hundredths, _UNKNOWN).astype(np.uint16).ravel()
+
+        given = {"means": packed(COUNT), "deviations": packed(UNCERTAINTY), "unknown": _UNKNOWN, "years": years}
+        given |= {"latitude": grid.latitude, "longitude": geometry.unwrap(grid.longitude), "bounds": self._frame.bounds}
+        given |= {"threshold": contents.fit.events.threshold, "marks": marks, "bars": chart.bars, "chart": chart.figure}
+        answer = CustomJS(args=given, code=markup.asset("report.js").read_text(encoding="utf-8"))
+        for _, figure in self.shown:
+            figure.js_on_event(Tap, answer)
+        return chart

@@ -1,0 +1,100 @@
+"""A report's sections, put together with the scripts that draw them."""
+
+from dataclasses import replace
+from html import escape
+from string import Template, ascii_uppercase
+from typing import Any
+
+from bokeh.embed import components
+from bokeh.resources import Resources
+
+import engine
+from dashboard import exports, markup, place_text, wording
+from dashboard.plots import theme
+from dashboard.plots.chart import Chart
+from dashboard.plots.compared import ComparedYears
+from dashboard.plots.curves import PlaceCharts
+from dashboard.report import words
+from dashboard.report.contents import Contents
+from dashboard.report.maps import ReportMaps
+from engine.progress import Progress, silent, within
+
+_Part = Any  # HTML, a chart, or a Bokeh figure
+
+
+def _box(style: str, *parts: _Part) -> list[_Part]:
+    return [f'<div class="{style}">', *parts, "</div>"]
+
+
+def _maps(maps: ReportMaps) -> list[_Part]:
+    first, *others = (_box("", heading, *_box("map", figure)) for heading, figure in maps.shown)
+    if maps.clicked:
+        first += _box(
+            "answer",
+            '<p id="clicked" class="headline" aria-live="polite">Click anywhere on the map.</p>',
+            '<p id="clicked-detail" class="quiet">The answers are stored in this file.</p>',
+            '<div id="clicked-chart" hidden>',
+            maps.clicked,
+            "</div>",
+        )
+    return [*_box("pair wide", *first), *_box("pair", *(part for each in others for part in each))]
+
+
+def _place(fit: engine.Fit, letter: str, found: engine.Prediction) -> list[_Part]:
+    charts = PlaceCharts()
+    charts.show(fit, found)
+    heading = markup.text(f"{letter}: {wording.whereabouts(found.place, fit.events)}", "place", "h3")
+    pairs = (part for chart in charts.all for part in _box("", chart))
+    return [heading, place_text.summary(fit, found), *_box("pair", *pairs)]
+
+
+def _sections(contents: Contents, progress: Progress) -> dict[str, list[_Part]]:
+    fit, events = contents.fit, contents.fit.events
+    settings = {"interpolation": contents.interpolation, "season": contents.season, "seed": contents.seed}
+    found = [place_text.predict_pin(fit, place, **settings) for place in contents.places]
+    lettered, compared = list(zip(ascii_uppercase, found, strict=False)), list[_Part]()
+    if len(found) > 1:
+        chart = ComparedYears()
+        chart.compare(found[: len(theme.SERIES)])
+        compared = _box("pair", *_box("", place_text.side_by_side(events, found)), *_box("", chart))
+    lines = [
+        markup.text(f"{letter}, at {each.place}: {wording.headline(each.annual.typical, events.threshold)}", "lead")
+        for letter, each in lettered
+    ]
+    maps = ReportMaps(contents, within(progress, 0.1, 0.8, "Drawing the maps"))
+    regions = (
+        [words.regions(contents, within(progress, 0.8, 0.9, "Averaging"))] if contents.regions and maps.clicked else []
+    )
+    return {
+        "In short": [words.overview(fit), *lines, markup.notices("warning", fit.warnings)],
+        "Maps": _maps(maps),
+        "Regions": regions,
+        "Places": [*compared, *(part for letter, each in lettered for part in _place(fit, letter, each))],
+        "Quality of the readings": [words.quality(fit)],
+        "Diagnostics": [words.diagnostics(fit)],
+        "Methods": [words.methods(fit)],
+        "Settings": [words.settings(contents)],
+        "Data": [words.credit(fit)],
+    }
+
+
+def write_report(contents: Contents, network: engine.Network | None = None, progress: Progress = silent) -> bytes:
+    """The HTML file. With the fit's `network`, its readings are checked now."""
+    fit = exports.flagged(contents.fit, network, within(progress, 0, 0.1, "Checking the gauges"))
+    source, parts = fit.events.source, list[_Part]()
+    for title, section in _sections(replace(contents, fit=fit), progress).items():
+        parts += [markup.text(title, tag="h2")] * bool(section)
+        for part in section:
+            parts += [part.caption, part.figure] if isinstance(part, Chart) else [part]
+    progress(0.9, "Writing the report")
+    script, divs = components([part for part in parts if not isinstance(part, str)])
+    slots, title = iter(divs), f"Heavy rain: {source.title}"
+    page = Template(markup.asset("report.html").read_text(encoding="utf-8")).substitute(
+        title=escape(title),
+        heading=markup.text(title, tag="h1", simulated=source.simulated)
+        + markup.text(f"{fit.events.index_name} from {wording.record(fit.events)}", "quiet"),
+        style=markup.style_sheet(),
+        body="\n".join(part if isinstance(part, str) else next(slots) for part in parts),
+        scripts=Resources("inline", components=["bokeh"], log_level="warn").render_js() + script,
+    )
+    return page.encode()

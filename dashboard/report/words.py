@@ -1,0 +1,116 @@
+"""A report's sections that have no figure, as HTML."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+import engine
+from dashboard import flag_words, markup, wording
+from dashboard.report.contents import Contents
+from engine.heavy_rain.diagnostics import MAX_RHAT, MIN_ESS
+from engine.heavy_rain.events import MISSING
+from engine.heavy_rain.models import MODELS
+from engine.progress import Progress
+
+_MOST_FLAGS = 300
+
+
+def overview(fit: engine.Fit) -> str:
+    """What the gauges saw, in plain words."""
+    events, means = fit.events, fit.events.observed_mean()
+    words = f"A heavy day has {events.threshold:g} mm of rain or more; {events.index_name} is their number in a year."
+    if np.isfinite(means).sum() > 1:
+        least, most = (
+            f"{wording.days(means[k])} a year at {events.stations.names[k]}"
+            for k in (np.nanargmin(means), np.nanargmax(means))
+        )
+        words += f" The gauges observed from {least} to {most}."
+    words += f" Of the days, {wording.percentage(float((events.status == MISSING).mean()))} have no reading."
+    return markup.text(f"{words} The numbers describe the years of the record. They are no forecast.")
+
+
+def regions(contents: Contents, progress: Progress) -> str:
+    """Each region's mean."""
+    settings: dict[str, Any] = {"interpolation": contents.interpolation, "covariates": contents.rasters}
+    means = engine.region_means(contents.fit, contents.regions, seed=contents.seed, progress=progress, **settings)
+    rows = [[each.name, *(wording.estimate_cells(each.days) if each.days else "–––")] for each in means]
+    warnings = wording.region_warnings(means, contents.fit, engine.Period())
+    return markup.table(["Region", "Heavy days a year", "5%", "95%"], rows) + markup.notices("warning", warnings)
+
+
+def quality(fit: engine.Fit) -> str:
+    """The flags, and what was masked or left out."""
+    notes = markup.notices("note", fit.notes)
+    if fit.flags is None:
+        return markup.text("This fit holds no quality flags. 'pluviscope check DATA' gives them.") + notes
+    if not fit.flags:
+        return markup.text("The checks flag nothing.") + notes
+    names = dict(zip(fit.events.stations.ids, fit.events.stations.names, strict=True))
+    rows = [[names.get(station, station) or "All", flag_words.when(flag), flag.message] for station, flag in fit.flags]
+    words = (
+        f"The checks raise {wording.count(len(rows), 'flag')}. A flag is a doubt: the readings were fitted as they are."
+    )
+    words += f" These are the first {_MOST_FLAGS}; 'pluviscope check DATA' lists all." * (len(rows) > _MOST_FLAGS)
+    return markup.text(words) + markup.table(["Gauge", "When", "Doubt"], rows[:_MOST_FLAGS], style="words") + notes
+
+
+def diagnostics(fit: engine.Fit) -> str:
+    """Each parameter's worst R-hat and effective sample size."""
+    found, meanings = fit.diagnostics, MODELS[fit.model].meanings
+    rows = [
+        [f"{name}: {meanings[name]}", f"{np.max(found.rhat[name]):.3f}", f"{np.min(found.ess[name]):,.0f}"]
+        for name in fit.posterior
+    ]
+    words = (
+        f"{wording.convergence(fit)}. Convergence asks for R-hat of {MAX_RHAT} or less and {MIN_ESS} effective draws."
+    )
+    return markup.text(words) + markup.table(["Parameter", "Largest R-hat", "Fewest effective draws"], rows)
+
+
+def methods(fit: engine.Fit) -> str:
+    """The model and the meaning of its intervals."""
+    model = MODELS[fit.model]
+    paragraphs = (
+        f"The model is '{model.title}' ({fit.model}). {model.summary} It was fitted to the heavy days of all gauges "
+        "together by Markov chain Monte Carlo. Days with no reading were left out, not taken as dry.",
+        "An interval holds 90%. That of a year is for the count that a gauge at the place would have recorded, with "
+        "both the chance of the weather and the doubt about the model's parameters. At a gauge the model has seen the "
+        "observations, so agreement there is no test of it. Colours fade with the distance from the nearest gauge.",
+        "The models build on Morales et al. (2026). Pluviscope's manual gives their equations, their limits, and how "
+        "well they predict gauges that they have not seen.",
+    )
+    return "".join(markup.text(words, "lead") for words in paragraphs)
+
+
+def _flat(values: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    for name, value in values.items():
+        yield from _flat(value, f"{name}.") if isinstance(value, Mapping) else [f"{prefix}{name} {value:.6g}"]
+
+
+def settings(contents: Contents) -> str:
+    """All that it takes to get the same numbers."""
+    fit, events, chosen = contents.fit, contents.fit.events, contents.interpolation
+    radius = f"radius {chosen.radius_km(events.stations):,.0f} km, power {chosen.power:g}"
+    rows = [
+        ["Record", f"{events.dates[0]} to {events.dates[-1]}"],
+        ["Threshold", f"{events.threshold:g} mm a day"],
+        ["Model", fit.model],
+        ["Covariates", ", ".join(events.covariate_names) or "none"],
+        ["Masked", "; ".join(map(str, events.masks)) or "nothing"],
+        *[["Neighbours", radius]] * MODELS[fit.model].borrows,
+        ["Season", str(contents.season)],
+        ["Priors", ", ".join(_flat(fit.priors.to_dict()))],
+        ["Chains", f"{fit.sampling.chains}, each of {fit.sweeps:,} draws after {fit.sampling.warmup:,} of warm-up"],
+        ["Seed", f"{fit.seed} for the fit, {contents.seed} for the maps and places"],
+        ["Software", f"Pluviscope {engine.__version__}"],
+    ]
+    return markup.table(["Setting", "Value"], rows, style="words")
+
+
+def credit(fit: engine.Fit) -> str:
+    """Whose data these are."""
+    source = fit.events.source
+    lines = [f"{source.title}. {source.credit}", "Coasts, borders and rivers: GSHHG, by Wessel and Smith."]
+    lines += ["Oceanic Niño Index: NOAA Climate Prediction Center."] * ("oni" in fit.events.series)
+    return "".join(map(markup.text, lines))
