@@ -111,6 +111,11 @@ class Sliders(pn.viewable.Viewer):
         for name, slider in self._sliders.items():
             slider.value = float(f"{values[name]:.3g}")
 
+    def move(self, name: str, value: float) -> None:
+        """The same for one, if there is such a slider and it reaches the value."""
+        if (slider := self._sliders.get(name)) is not None and slider.start <= value <= slider.end:
+            slider.value = value
+
     def offer(self, names: Iterable[str], visible: bool) -> None:
         """Show or hide some."""
         for name in names:

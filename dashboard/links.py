@@ -16,4 +16,4 @@ def write_link(location: Any, **values: object) -> None:
     if location is not None:
         now = dict(parse_qsl(location.search.lstrip("?")))
         query = {key: value for key, value in (now | values).items() if value is not None}
-        location.search = f"?{urlencode(query, safe=',')}" if query else ""
+        location.search = f"?{urlencode(query, safe=',:')}" if query else ""

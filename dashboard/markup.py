@@ -44,6 +44,11 @@ def notices(kind: str, messages: Iterable[str]) -> str:
     return "".join(f'<p class="notice {kind}" role="{role}">{escape(message)}</p>' for message in messages if message)
 
 
+def question(words: str, answer: str) -> str:
+    """A question whose answer is one click away."""
+    return f"<p>{escape(words)}</p><details><summary>Answer</summary>{escape(answer)}</details>"
+
+
 def caption(title: str, keys: Mapping[str, str]) -> str:
     """A figure's title, and the colour of each thing in it."""
     tints = {key: f"light-dark({tint}, {theme.ON_DARK.get(tint, tint)})" for key, tint in keys.items()}

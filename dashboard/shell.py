@@ -17,6 +17,7 @@ from dashboard.page_tools import PageTools
 from dashboard.pages.cells.page import cells_page
 from dashboard.pages.data.page import data_page
 from dashboard.pages.explore.page import explore_page
+from dashboard.pages.learn.page import learn_page
 from dashboard.pages.models.page import models_page
 from dashboard.plots import theme
 from dashboard.sidebar.column import sidebar
@@ -53,6 +54,7 @@ def _pages(session: Session, readings: engine.Readings, ready: bool) -> Switcher
         "Data": partial(data_page, session, readings, session.network, explore),
         "Models": partial(models_page, session),
         "Rain cells": partial(cells_page, session),
+        "Learn": partial(learn_page, session.seed),
     }
     pages = Switcher(views, int(not ready), partial(sidebar, session), "page", sx=_ON_NAVY, margin=(0, 12))
     return pages

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import colorcet
 from bokeh import palettes
 
 from engine.heavy_rain.maps import COUNT, UNCERTAINTY
@@ -10,9 +11,8 @@ from engine.heavy_rain.maps import COUNT, UNCERTAINTY
 NAVY, BLUE, ORANGE, INK, GREY, RULE = "#12405c", "#1b7fa8", "#e8912d", "#1d2b36", "#566875", "#e3e9ee"
 PALE_BLUE, MARK = "#b9dbe9", "#e0245e"
 LAND, SEA, SHORE, RIVER = "#f4f2ec", "#dcebf3", "#7d9bad", "#9cc3da"
-SERIES = (BLUE, ORANGE, "#5b9a4b", "#8e62b5")
+SERIES = (BLUE, ORANGE, "#6cc5a3", "#b03a48")
 MARKERS = ("circle", "triangle", "square", "diamond")
-_MONTHS = ("#3b5cc4", "#1ba3c6", "#35b779", "#c9cf3a", "#f0902d", "#d9486b", "#9048b0")
 NIGHT, SKY, EMPTY, GAP = "#10171e", "#8ccbe8", "#eef1f4", "#d5dbe0"
 ON_DARK = {INK: "#e6edf3", GREY: "#a3b3c0", PALE_BLUE: "#27506a", "white": NIGHT, EMPTY: "#1d2a35", GAP: "#3a4854"}
 """What a chart's colours become in the dark theme. Maps stay as they are."""
@@ -26,8 +26,8 @@ def colour_scale(layer: str, scale: str, low: float, high: float) -> dict[str, A
         return {"palette": palettes.interp_palette(palettes.BrBG11[-2:0:-1], 255), "low": -most, "high": most}
     if scale == "cyclic":
         low, high = math.floor(low - 0.5) + 0.5, math.floor(high - 0.5) + 1.5
-        colours = [*_MONTHS, _MONTHS[0]] if high - low > 9 else _MONTHS[:-1]
-        return {"palette": palettes.interp_palette(colours, 255), "low": low, "high": high}
+        colours = colorcet.b_cyclic_protanopic_deuteranopic_bwyk_16_96_c31 if high - low > 9 else palettes.Plasma256
+        return {"palette": list(colours), "low": low, "high": high}
     sequential = palettes.Magma256[40:] if layer.endswith(UNCERTAINTY) else palettes.Plasma256
     room = max(0.02 * high - (high - low), 0) / 2  # a layer that hardly varies must not look as if it did
     palette = (palettes.Viridis256[25:] if layer == COUNT else sequential)[::-1]

@@ -1,16 +1,19 @@
 """Simulated rain to play with: a preset, and sliders in physical units."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+import panel as pn
 import panel_material_ui as pmui
 
 import engine
 from dashboard import cell_words, markup, wording
 from dashboard.fields import COMPACT, Sliders
 from dashboard.layout import fold, stack
+from dashboard.links import asked_for, write_link
 from dashboard.pages.cells.screen import Screen, beside
 from dashboard.switcher import WithControls
 from engine.cells.discs import fitting, intervals
@@ -73,7 +76,8 @@ class PlayView:
         )
         self._discs = Sliders(_DISCS, cell_words.DISCS, self._simulate)
         self._ellipses = stack(self._everyday, fold("Storms and shapes", self._variant, self._expert))
-        self._choose()
+        self._location, self._first_seed = pn.state.location, seed
+        self._restore()
         self._preset.param.watch(self._choose, "value")
         self._variant.param.watch(self._simulate, "value")
 
@@ -88,7 +92,33 @@ class PlayView:
         self._seed = (self._seed + 1) % 2**63
         self._simulate()
 
-    def _choose(self, *_events: Any) -> None:
+    def _restore(self) -> None:
+        """Begin as the address says, as far as it makes sense."""
+        self._preset.value = asked_for("weather") if asked_for("weather") in _TITLES else self._preset.value
+        self._show_preset()
+        for name, _, text in (pair.partition(":") for pair in asked_for("set").split(",")):
+            with suppress(ValueError):
+                if name == "model" and text in VARIANTS:
+                    self._variant.value = text
+                elif name == "draw":
+                    self._seed = (self._first_seed + int(text)) % 2**63
+                for sliders in self._sliders:
+                    sliders.move(name, float(text))
+        self._simulate()
+
+    @property
+    def _sliders(self) -> tuple[Sliders, ...]:
+        return (self._discs,) if self._preset.value == _THAMES else (self._everyday, self._expert)
+
+    def _settings(self) -> dict[str, object]:
+        values = {name: f"{value:g}" for sliders in self._sliders for name, value in sliders.values.items()}
+        return {**values, "model": self._variant.value}
+
+    def _choose(self, _event: Any) -> None:
+        self._show_preset()
+        self._simulate()
+
+    def _show_preset(self) -> None:
         preset = PRESETS.get(self._preset.value)
         self._ellipses.visible, self._discs.column.visible = preset is not None, preset is None
         if preset is None:
@@ -97,7 +127,7 @@ class PlayView:
             self._everyday.show(vars(preset))
             self._expert.show(vars(preset))
             self._variant.value = preset.variant
-        self._simulate()
+        self._usual = self._settings() | {"draw": 0}
 
     def _simulate(self, *_events: Any) -> None:
         name, variant = self._preset.value, self._variant.value
@@ -111,6 +141,10 @@ class PlayView:
 
     def _describe(self) -> None:
         field, discs = self._screen.last, self._preset.value == _THAMES
+        settings = self._settings() | {"draw": self._seed - self._first_seed}
+        changes = ",".join(f"{name}:{value}" for name, value in settings.items() if value != self._usual[name])
+        weather = None if self._preset.value == next(iter(_TITLES)) else self._preset.value
+        write_link(self._location, weather=weather, set=changes or None)
         tiles = [
             ("Under rain", f"{field.wet_share.mean():.0%}", "of the map", "", "With 0.1 mm/h or more, on average."),
             ("Mean", wording.figure(float(field.total.mean())), "mm", "", "Over the whole map and all frames."),

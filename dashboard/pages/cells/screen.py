@@ -112,10 +112,10 @@ class Screen:
         return exports.as_csv(["minutes", "time", *(f"{name} (mm/h)" for name in series)], rows)
 
 
-def beside(screen: Screen, *parts: Any) -> pn.FlexBox:
-    """The player on the left, as large as the window's height allows, and the parts on its right."""
+def beside(screen: Screen, *parts: Any, above: str = "262px") -> pn.FlexBox:
+    """The player on the left, as large as the window allows with what is `above` it, and the parts on its right."""
     left = pn.Column(
-        screen.player, styles={"flex": "3 1 340px", "min-width": "0", "max-width": "max(100vh - 262px, 380px)"}
+        screen.player, styles={"flex": "3 1 340px", "min-width": "0", "max-width": f"max(100vh - {above}, 380px)"}
     )
     right = pn.Column(*parts, styles={"flex": "2 1 290px", "min-width": "0"})
     left.sizing_mode = right.sizing_mode = "stretch_width"

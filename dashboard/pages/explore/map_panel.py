@@ -23,15 +23,15 @@ _BY_PERIOD = (COUNT, UNCERTAINTY, "background")
 
 
 class MapPanel(pn.viewable.Viewer):
-    """Shows the gauges at once, and a layer of the fit when there is one."""
+    """Shows the gauges at once, and a layer of the fit when there is one. A `plain` one offers no choices."""
 
     layer = param.Selector(default=COUNT, objects=[COUNT], label="Layer", doc="What the colours show.")
     year = param.Selector(default=_AVERAGE, objects=[_AVERAGE], label="Year", doc="A year, or 0 for the average one.")
     part = param.Selector(default="year", objects=["year"], label="Months", doc="The year, the season, or the rest.")
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, plain: bool = False) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._plain = session, plain
         self._title, self._footer = markup.pane(name="map-title", min_height=46), markup.pane(name="map-notes")
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, css_classes=["pluviscope-map"])
         self._offer_choices()
@@ -57,6 +57,8 @@ class MapPanel(pn.viewable.Viewer):
         session.param.watch(on_next_tick(self._draw_place), ["place", "interpolation", "fit"], precedence=1)
 
     def __panel__(self) -> pn.Column:
+        if self._plain:
+            return pn.Column(self._title, self._pane, sizing_mode="stretch_both")
         # The height is fixed because the pickers render late, and the map can miss a change of size while it loads.
         pickers = pn.Row(*self._pickers, height=52, sizing_mode="stretch_width", margin=(4, -4, 2, -4))
         return pn.Column(self._title, pickers, self._pane, self._footer, sizing_mode="stretch_both")

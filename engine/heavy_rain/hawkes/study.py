@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
+from engine.arrays import Array
 from engine.gauges.network import Stations
 from engine.geometry import KM_PER_DEGREE
 from engine.heavy_rain.hawkes.likelihood import Record
@@ -34,15 +35,20 @@ class Recovered:
     rhat: float
 
 
-def draw_record(rng: Generator, gamma: float, eta: float, alpha: float, beta: float, end: float) -> Record:
-    """A record in continuous time: immigrants from the background, then each generation's children."""
-    generation = end * rng.random(rng.poisson(gamma * end**eta)) ** (1 / eta)
+def with_descendants(rng: Generator, generation: Array, alpha: float, beta: float, end: float) -> Array:
+    """Some times, their children, and theirs, in order."""
     times = [generation]
     while len(generation):
         parents = np.repeat(generation, rng.poisson(alpha / beta, len(generation)))
         children = parents + rng.exponential(1 / beta, len(parents))
         times.append(generation := children[children <= end])
-    return Record(np.sort(np.concatenate(times)), np.empty((0, 3)), float(end))
+    return np.sort(np.concatenate(times))
+
+
+def draw_record(rng: Generator, gamma: float, eta: float, alpha: float, beta: float, end: float) -> Record:
+    """A record in continuous time: immigrants from the background, then each generation's children."""
+    immigrants = end * rng.random(rng.poisson(gamma * end**eta)) ** (1 / eta)
+    return Record(with_descendants(rng, immigrants, alpha, beta, end), np.empty((0, 3)), float(end))
 
 
 def _grid(chosen: list[int]) -> Stations:

@@ -1,0 +1,1 @@
+"""Short lessons, each one idea with sliders."""

@@ -1,0 +1,53 @@
+"""How the radius and the weights change a map."""
+
+from typing import ClassVar
+
+import numpy as np
+import panel as pn
+
+import engine
+from dashboard import networks, wording
+from dashboard.pages.explore.map_panel import MapPanel
+from dashboard.pages.learn.lesson import Lesson
+from dashboard.state import Session
+from dashboard.ticks import on_next_tick
+from engine.sources import DEMO
+
+
+class Neighbours(Lesson):
+    """The Explore page's own map, on a Hawkes fit of the demo."""
+
+    knobs: ClassVar = {"radius": ("Radius (km)", 150, 40, 500, 10), "power": ("Power", 1, 0, 8, 0.5)}
+
+    def __init__(self, seed: int) -> None:
+        super().__init__(seed)
+        network = networks.shared_network(networks.public_readings(DEMO))
+        session = self._session = Session(network, seed, model_name="hawkes", place=network.stations.centre)
+        session.refit()
+        height = {"height": "max(100vh - 19rem, 440px)", "max-width": "900px"}
+        self.figures = pn.Column(
+            MapPanel(session, plain=True), session.fitting, styles=height, sizing_mode="stretch_both"
+        )
+        session.param.watch(on_next_tick(self._describe), ["fit", "place"])
+        self.tell_problems(session.fitting)
+
+    def change(self) -> None:
+        self._session.interpolation = engine.Interpolation(**self.sliders.values)
+        self._describe()
+
+    def _describe(self) -> None:
+        session = self._session
+        if session.fit is None:
+            return
+        try:
+            found = engine.predict(
+                session.fit, *session.shown_place, interpolation=session.interpolation, seed=self.seed
+            )
+        except engine.PluviscopeError as error:
+            self.say(str(error))
+            return
+        weights = found.place.weights
+        self.say(
+            f"At the ring: {wording.days(found.annual.typical.mean)} days a year, from "
+            f"{wording.count(np.count_nonzero(weights), 'gauge')}. The nearest has {weights.max():.0%} of the weight."
+        )

@@ -1,0 +1,34 @@
+"""The Learn page: the lessons' text, from assets/lessons.toml, around their sliders and figures."""
+
+import tomllib
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from dashboard import markup
+from dashboard.layout import stack
+from dashboard.pages.learn.cells import Cells
+from dashboard.pages.learn.counting import Counting
+from dashboard.pages.learn.excitation import Excitation
+from dashboard.pages.learn.lesson import Lesson
+from dashboard.pages.learn.neighbours import Neighbours
+from dashboard.pages.learn.prior import Prior
+from dashboard.switcher import Switcher, WithControls
+
+_LESSONS = {"counting": Counting, "excitation": Excitation, "prior": Prior, "neighbours": Neighbours, "cells": Cells}
+
+
+def _parts(make: Callable[[int], Lesson], text: Mapping[str, str], seed: int) -> WithControls:
+    lesson = make(seed)
+    lesson.change()
+    idea = markup.text(text["title"], tag="h2", simulated=True) + markup.text(text["idea"], "idea")
+    task = markup.text("Try it", "section") + markup.question(text["question"], text["answer"])
+    body = stack(markup.pane(idea), lesson.finding, lesson.figures)
+    return WithControls(body, stack(lesson.sliders, markup.pane(task, "question", margin=(14, 8))))
+
+
+def learn_page(seed: int) -> WithControls:
+    """Each lesson has its sliders and its question in the sidebar."""
+    texts = tomllib.loads(markup.asset("lessons.toml").read_text(encoding="utf-8"))
+    builders = {texts[name]["tab"]: partial(_parts, make, texts[name], seed) for name, make in _LESSONS.items()}
+    views = Switcher(builders, link="lesson", margin=(0, 0, 10, 0))
+    return WithControls(stack(views.tabs, views.body, margin=(0, 10)), stack(views.controls, margin=(10, 8)))
