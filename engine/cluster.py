@@ -53,7 +53,7 @@ def _finished(client: Any, left: dict[Any, int]) -> Iterator[tuple[int, Any] | N
     staffed = time.monotonic()
     while left:
         yield None
-        with suppress(TimeoutError):
+        with suppress(TimeoutError), client.as_current():
             wait(list(left), _POLL_SECONDS, "FIRST_COMPLETED")
         done = [future for future in left if future.done()]
         for future in done:

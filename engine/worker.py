@@ -64,6 +64,9 @@ def main() -> None:
     os.dup2(2, 1)  # whatever the work prints must not get into the replies
     tasks: queue.Queue[Any] = queue.Queue()
     threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
-    while True:
-        stop, task = tasks.get()
-        send(replies, _run(task, stop, lambda message: send(replies, message)))
+    try:
+        while True:
+            stop, task = tasks.get()
+            send(replies, _run(task, stop, lambda message: send(replies, message)))
+    except BrokenPipeError:
+        os._exit(0)  # the usual way out would wait for the listener's lock on standard input

@@ -23,7 +23,7 @@ from dashboard.uploads import upload
 _MAPS = {"Map as GeoTIFF": ".tif", "Map as NetCDF": ".nc", "Map as CSV": ".csv"}
 
 
-class _Saver(JSComponent):
+class Saver(JSComponent):
     """Hands the browser a file that took a while to make."""
 
     _esm = """export function render({model}) {
@@ -41,7 +41,7 @@ class TakeAway(pn.viewable.Viewer):
     def __init__(self, session: Session, map_panel: MapPanel) -> None:
         super().__init__()
         self._session, self._map, self._task = session, map_panel, Task("saving")
-        self._saver, self._problem = _Saver(margin=0, height=0), markup.pane(name="saving")
+        self._saver, self._problem = Saver(margin=0, height=0), markup.pane(name="saving")
         self._report = pmui.Button(label="Report", disable_elevation=True, **SMALL_BUTTON | {"variant": "contained"})
         self._report.on_click(self._save_report)
         self._menu = pmui.MenuButton(label="Save", items=["Fit", *_MAPS], **SMALL_BUTTON)

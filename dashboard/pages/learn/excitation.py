@@ -51,7 +51,7 @@ class Excitation(Lesson):
 
     def change(self) -> None:
         values = self.sliders.values
-        self._task.start(partial(clustering, **values, seed=self.seed), partial(self._draw, values["share"]))
+        self._task.start(partial(clustering, *values.values(), self.seed), partial(self._draw, values["share"]))
 
     def _draw(self, truth: float, found: Clustering) -> None:
         lags, share = np.arange(len(found.after)) + 1, found.share

@@ -49,5 +49,5 @@ class Neighbours(Lesson):
         weights = found.place.weights
         self.say(
             f"At the ring: {wording.days(found.annual.typical.mean)} days a year, from "
-            f"{wording.count(np.count_nonzero(weights), 'gauge')}. The nearest has {weights.max():.0%} of the weight."
+            f"{wording.count(int(np.count_nonzero(weights)), 'gauge')}. The nearest has {weights.max():.0%} of the weight."
         )

@@ -64,5 +64,5 @@ class Prior(Lesson):
         )
         mean, low, high = wording.estimate_cells(Estimate(draws.mean(), *np.quantile(draws, TAILS)))
         self.say(
-            f"The true trend is {TRUE_TREND}. After {len(counts)} years the model finds {mean} (90% sure of {low} to {high})."
+            f"The true trend is {TRUE_TREND}. The model finds {mean} (90% sure of {low} to {high})."
         )
