@@ -62,11 +62,11 @@ async function drawnAt(plot, width, height) {
   twin.setv({width, height, sizing_mode: "fixed", toolbar_location: null, margin: 0})
   holder.style.cssText = "position: fixed; left: -9999px; top: 0; font-size: 14px; --bokeh-font-size: 14px"
   document.body.append(holder)
-  const density = Object.getOwnPropertyDescriptor(window, "devicePixelRatio"), own = new Bokeh.Document({roots: [twin]})
+  const density = Object.getOwnPropertyDescriptor(window, "devicePixelRatio"), own = new plot.document.constructor({roots: [twin]})
   Object.defineProperty(window, "devicePixelRatio", {value: SLIDE.density, configurable: true})
   let view
   try {
-    view = (await Bokeh.embed.add_document_standalone(own, holder)).get_one(twin)
+    view = (await Bokeh.require("embed/standalone").add_document_standalone(own, holder)).get_one(twin)
     await view.ready
     await new Promise(done => setTimeout(done, 100))
     return view.export("png").canvas

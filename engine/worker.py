@@ -59,7 +59,7 @@ def _run(task: bytes, stop: threading.Event, report: Callable[[object], None]) -
 def main() -> None:
     """Serve until the parent ends."""
     if hasattr(os, "nice"):
-        os.nice(10)  # the server answers clicks first
+        os.nice(5)  # the server answers clicks first
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever the work prints must not get into the replies
     tasks: queue.Queue[Any] = queue.Queue()

@@ -33,7 +33,7 @@ class Chart(pn.viewable.Viewer):
         theme.style_axes(self.figure)
 
     def __panel__(self) -> pn.Column:
-        plot = pn.pane.Bokeh(self.figure, sizing_mode="stretch_width", margin=0, styles=self.figure.styles)
+        plot = pn.pane.Bokeh(self.figure, sizing_mode="stretch_width", margin=0)
         return pn.Column(self._caption, plot, sizing_mode="stretch_width", css_classes=[f"pluviscope-{self.name}"])
 
     @property

@@ -5,6 +5,7 @@ from html import escape
 from string import Template, ascii_uppercase
 from typing import Any
 
+from bokeh.document import Document
 from bokeh.embed import components
 from bokeh.resources import Resources
 
@@ -87,7 +88,12 @@ def write_report(contents: Contents, network: engine.Network | None = None, prog
         for part in section:
             parts += [part.caption, part.figure] if isinstance(part, Chart) else [part]
     progress(0.9, "Writing the report")
-    script, divs = components([part for part in parts if not isinstance(part, str)])
+    figures, document = [part for part in parts if not isinstance(part, str)], Document()
+    with document.models.freeze():  # or each root would have all earlier ones walked again
+        for figure in figures:
+            document.add_root(figure)
+    script, divs = components(figures)
+    bokeh = Resources("inline", components=["bokeh"], log_level="warn").js_raw  # its other scripts are Panel's links
     slots, title = iter(divs), f"Heavy rain: {source.title}"
     page = Template(markup.asset("report.html").read_text(encoding="utf-8")).substitute(
         title=escape(title),
@@ -95,6 +101,6 @@ def write_report(contents: Contents, network: engine.Network | None = None, prog
         + markup.text(f"{fit.events.index_name} from {wording.record(fit.events)}", "quiet"),
         style=markup.style_sheet(),
         body="\n".join(part if isinstance(part, str) else next(slots) for part in parts),
-        scripts=Resources("inline", components=["bokeh"], log_level="warn").render_js() + script,
+        scripts="".join(f"<script>{code}</script>" for code in bokeh) + script,
     )
     return page.encode()

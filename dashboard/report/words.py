@@ -72,7 +72,7 @@ def methods(fit: engine.Fit) -> str:
     """The model and the meaning of its intervals."""
     model = MODELS[fit.model]
     paragraphs = (
-        f"The model is '{model.title}' ({fit.model}). {model.summary} It was fitted to the heavy days of all gauges "
+        f"The model is '{model.title}' ({fit.model}). {model.summary.replace('Ours:', 'It has')} It was fitted to the heavy days of all gauges "
         "together by Markov chain Monte Carlo. Days with no reading were left out, not taken as dry.",
         "An interval holds 90%. That of a year is for the count that a gauge at the place would have recorded, with "
         "both the chance of the weather and the doubt about the model's parameters. At a gauge the model has seen the "

@@ -62,9 +62,9 @@ def clustering(share: float, memory_days: float, season: float, seed: int, progr
 
 
 def trend_under_prior(years: int, deviation: float, seed: int, progress: Progress = silent) -> tuple[Array, Array]:
-    """The mean count of each year at three gauges with `TRUE_TREND`, and draws of the trend that `regional` finds."""
+    """The mean count of each year at six gauges with `TRUE_TREND`, and draws of the trend that `regional` finds."""
     odds = np.exp(TRUE_TREND * np.arange(years * _YEAR) / (10 * _YEAR)) * 12 / _YEAR
-    heavy = odds / (1 + odds) > generator(seed).random((len(odds), 3)).T  # more years keep the earlier ones
+    heavy = odds / (1 + odds) > generator(seed).random((len(odds), 6)).T  # more years keep the earlier ones
     priors = {"trend_sd": deviation, "change_spread": 0.001}
     fit = fit_model(_events(heavy), "regional", priors=priors, sampling=_RUN, seed=seed, progress=progress)
-    return heavy.reshape(3, years, _YEAR).sum(axis=2).mean(axis=0), fit.posterior["trend"].mean(axis=2).ravel()
+    return heavy.reshape(6, years, _YEAR).sum(axis=2).mean(axis=0), fit.posterior["trend"].mean(axis=2).ravel()

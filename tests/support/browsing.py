@@ -47,6 +47,13 @@ def _is_listening(process, port, log):
 @contextmanager
 def server(command, folder, log, **environment):
     """Start a server in `folder`, yield its URL, and check that it logged no error."""
+    with server_process(command, folder, log, **environment) as (_, url):
+        yield url
+
+
+@contextmanager
+def server_process(command, folder, log, **environment):
+    """The same, yielding the process too."""
     with socket.create_server(("127.0.0.1", 0)) as trial:
         port = trial.getsockname()[1]
     environment = os.environ | {name: str(value) for name, value in environment.items()}
@@ -56,7 +63,7 @@ def server(command, folder, log, **environment):
         )
     try:
         eventually(lambda: _is_listening(process, port, log), seconds=120)
-        yield f"http://127.0.0.1:{port}/"
+        yield process, f"http://127.0.0.1:{port}/"
     finally:
         logged = log.read_text()  # Bokeh may log an error of its own if it is stopped while a socket closes
         process.terminate()

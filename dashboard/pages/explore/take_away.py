@@ -53,6 +53,7 @@ class TakeAway(pn.viewable.Viewer):
             size="small",
             margin=(0, 8, 8, 0),
             sx={"textTransform": "none"},
+            css_classes=["pluviscope-reopen"],
         )
         self.buttons = self._report, *(expert(each, sizing_mode=None) for each in (self._menu, reopen))
         self._draw()

@@ -6,7 +6,7 @@ import numpy as np
 
 import engine
 from dashboard import markup, networks, wording
-from dashboard.layout import stack
+from dashboard.layout import columns, stack
 from dashboard.pages.learn.lesson import Lesson
 from dashboard.plots import theme
 from dashboard.plots.chart import Chart, milliseconds
@@ -42,7 +42,7 @@ class Counting(Lesson):
         self._days = _Columns("lesson-days", "mm", 86_400_000, 260, x_axis_type="datetime")
         self._years = _Columns("lesson-years", "days", 1, 190)
         self._years.figure.xaxis.ticker.min_interval = 1
-        self.figures = stack(self._days, self._years)
+        self.figures = columns(stack(self._days, self._years))
 
     def change(self) -> None:
         network, threshold = networks.shared_network(networks.public_readings(DEMO)), self.sliders.values["threshold"]

@@ -24,10 +24,9 @@ class Neighbours(Lesson):
         network = networks.shared_network(networks.public_readings(DEMO))
         session = self._session = Session(network, seed, model_name="hawkes", place=network.stations.centre)
         session.refit()
-        height = {"height": "max(100vh - 19rem, 440px)", "max-width": "900px"}
-        self.figures = pn.Column(
-            MapPanel(session, plain=True), session.fitting, styles=height, sizing_mode="stretch_both"
-        )
+        height = {"height": "max(100vh - 19rem, 440px)", "flex": "0 1 900px", "min-width": "0"}
+        shown = pn.Column(MapPanel(session, plain=True), session.fitting, styles=height, sizing_mode="stretch_both")
+        self.figures = pn.FlexBox(shown, sizing_mode="stretch_width")
         session.param.watch(on_next_tick(self._describe), ["fit", "place"])
         self.tell_problems(session.fitting)
 

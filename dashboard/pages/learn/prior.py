@@ -63,6 +63,4 @@ class Prior(Lesson):
             "The data", [Curve("mean of the gauges", np.arange(len(counts)) + 1, counts, observed=counts)], ""
         )
         mean, low, high = wording.estimate_cells(Estimate(draws.mean(), *np.quantile(draws, TAILS)))
-        self.say(
-            f"The true trend is {TRUE_TREND}. The model finds {mean} (90% sure of {low} to {high})."
-        )
+        self.say(f"The true trend is {TRUE_TREND}. The model finds {mean} (90% sure of {low} to {high}).")

@@ -1,0 +1,115 @@
+import asyncio
+import os
+import signal
+import sys
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support import browsing
+from tests.support.browsing import FIT_MILLISECONDS, Visitor
+from tests.support.commands import run
+from tests.support.light_visitor import LightVisitor
+from tests.support.waiting import eventually, has_ended
+
+# Each shown part of the page that reaches past the window's right edge, and each control that has no name.
+FAULTS = """() => {
+    const all = root => [...root.querySelectorAll("*")].flatMap(e => [e, ...(e.shadowRoot ? all(e.shadowRoot) : [])])
+    const shown = all(document).filter(e => e.checkVisibility({visibilityProperty: true}))
+    const scrolls = e => e.scrollWidth > e.clientWidth + 1 && /auto|scroll/.test(getComputedStyle(e).overflowX)
+    const past = e => e.matches("button, canvas, input") && e.getBoundingClientRect().right > innerWidth
+    return shown.filter(e => scrolls(e) || past(e)).map(e => e.outerHTML.slice(0, 200))
+}"""
+
+
+def _slide(visitor, label, *keys):
+    for key in keys:
+        visitor.page.get_by_role("slider", name=label).press(key)
+
+
+def test_every_lesson_answers_its_sliders_from_the_keyboard(browser, serve):
+    with serve() as url, Visitor(browser, f"{url}?page=learn", 1024, 768, opens_on="lesson-days") as visitor:
+        finding = visitor.part("finding").locator("p:visible")
+        lessons = (
+            ("R20mm", "reached 20 mm", "Threshold", "lesson-years"),
+            ("Excitation", "Truly triggered: 50%", "Triggered share", "lesson-chances"),
+            ("Priors", "The true trend is", "Width of the prior", "lesson-beliefs"),
+            ("Neighbours", "At the ring", "Power", "map"),
+            ("Cells", "In the long run", "Cell diameter", "lesson-point"),
+        )
+        for tab, words, slider, plot in lessons:
+            visitor.open_tab(tab)
+            expect(finding).to_contain_text(words, timeout=FIT_MILLISECONDS)
+            before = finding.inner_text()
+            _slide(visitor, slider, "Home")
+            expect(finding).not_to_have_text(before, timeout=FIT_MILLISECONDS)
+            eventually(lambda plot=plot: visitor.model(plot, "Bokeh.index.find_one(m).frame.bbox.height") > 80)
+            assert visitor.page.evaluate(FAULTS) == []
+        assert "lesson=cells" in visitor.page.evaluate("location.href")
+
+
+def test_presenting_and_the_dark_theme_fit_both_screens(browser, serve):
+    def type_size():
+        return visitor.part("place").locator(".headline").evaluate("e => parseFloat(getComputedStyle(e).fontSize)")
+
+    with serve() as url, Visitor(browser, f"{url}?pins=8,0.5|7.3,0.1&theme=dark", 1024, 768) as visitor:
+        visitor.awaits_fit()
+        assert visitor.page.evaluate(FAULTS) == []
+        assert (
+            visitor.part("place").locator(".headline").evaluate("e => getComputedStyle(e).color")
+            == "rgb(230, 237, 243)"
+        )
+        observed = "m.renderers.at(-1).glyph.line_color.value"
+        eventually(lambda: visitor.model("cumulative", observed) == "#e6edf3")
+        usual = type_size()
+        visitor.page.get_by_role("button", name="Present").press("Enter")
+        for gone in (visitor.page.get_by_role("tab", name="Models"), visitor.page.get_by_role("button", name="Priors")):
+            expect(gone).to_be_hidden()
+        for size, growth in (((1024, 768), 1.15), ((1920, 1080), 1.5)):
+            visitor.page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
+            eventually(lambda growth=growth: type_size() > growth * usual and visitor.page.evaluate(FAULTS) == [])
+        visitor.press("Light")
+        eventually(lambda: visitor.model("cumulative", observed) == "#1d2b36")
+        assert visitor.page.evaluate("location.search").endswith("present=1")
+
+
+def test_a_login_guards_the_page(browser, serve):
+    with serve("--basic-auth", "drizzle") as url:
+        page, requests = browser.new_page(), []
+        page.route(lambda address: not address.startswith(url), lambda route: (requests.append(route), route.abort()))
+        page.goto(url)
+        for password in ("hail", "drizzle"):
+            page.get_by_label("Name").fill("pupil")
+            page.get_by_label("Password").fill(password)
+            page.get_by_role("button", name="Log in").click()
+            if password == "hail":
+                expect(page.get_by_role("alert")).to_contain_text("wrong")
+        expect(page.locator(".pluviscope-map canvas").first).to_be_visible(timeout=90_000)
+        page.close()
+        assert requests == []
+    assert "must be a readable file" in run("--basic-auth", "no-such-class.json").output
+
+
+def _workers(process):
+    return [
+        int(pid)
+        for task in Path(f"/proc/{process.pid}/task").iterdir()
+        for pid in (task / "children").read_text().split()
+    ]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_the_server_and_its_busy_workers(pytestconfig, tmp_path, ending):
+    async def visit():
+        visitors = [await LightVisitor().open(f"{url}?model=seasonal-poisson&threshold={mm}") for mm in (11, 11, 12)]
+        await visitors[0].hears("Warming up")
+        workers = _workers(process)
+        assert len(workers) == 2  # the first two visitors share theirs
+        os.kill(process.pid, ending)
+        eventually(lambda: all(map(has_ended, [process.pid, *workers])), seconds=5)
+
+    command = [*browsing.PLUVISCOPE, "--no-browser"]
+    with browsing.server_process(command, pytestconfig.rootpath, tmp_path / "log") as (process, url):
+        asyncio.run(visit())

@@ -1,0 +1,78 @@
+"""A visitor without a browser, who speaks Bokeh's protocol. Thirty Chromiums would starve the server."""
+
+import json
+import re
+from itertools import count
+from urllib.parse import urlsplit
+
+from tornado.httpclient import AsyncHTTPClient
+from tornado.websocket import websocket_connect
+
+
+def _models(tree):
+    if isinstance(tree, dict):
+        if "attributes" in tree and "id" in tree:
+            yield tree
+        tree = list(tree.values())
+    if isinstance(tree, list):
+        for each in tree:
+            yield from _models(each)
+
+
+class LightVisitor:
+    """`await LightVisitor().open(url)`."""
+
+    async def open(self, url):
+        page = (await AsyncHTTPClient().fetch(url, request_timeout=120)).body.decode()
+        token = re.search(r'"token":\s*"([^"]+)"', page)[1]
+        address, self._numbers = f"ws://{urlsplit(url).netloc}/ws", count()
+        self._link = await websocket_connect(address, subprotocols=["bokeh", token], max_message_size=2**28)
+        await self._receive()
+        await self._send("PULL-DOC-REQ", {})
+        while (message := await self._receive())[0] != "PULL-DOC-REPLY":
+            pass
+        self._models = [(each["id"], each["attributes"]) for each in _models(json.loads(message[1]))]
+        await self._event("document_ready")
+        return self
+
+    def find(self, **wanted):
+        """The id of the last model with these attributes."""
+        return [key for key, attributes in self._models if wanted.items() <= attributes.items()][-1]
+
+    async def _send(self, kind, content):
+        for part in ({"msgid": str(next(self._numbers)), "msgtype": kind}, {}, content):
+            await self._link.write_message(json.dumps(part))
+
+    async def _receive(self):
+        header, _, content = [await self._link.read_message() for _ in range(3)]
+        assert content is not None, "the server closed the connection"
+        header = json.loads(header)
+        for _ in range(2 * header.get("num_buffers", 0)):
+            await self._link.read_message()
+        assert header["msgtype"] != "ERROR", content
+        return header["msgtype"], content
+
+    async def _event(self, name, **values):
+        event = {"type": "event", "name": name, "values": {"type": "map", "entries": list(values.items())}}
+        await self._send(
+            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]}
+        )
+
+    async def hears(self, words):
+        """Wait for a message that holds these words."""
+        while words not in (content := (await self._receive())[1]):
+            pass
+        return content
+
+    async def click(self, x, y):
+        """Click the map, and wait for the place's bars."""
+        bars = self.find(name="years_bars")
+        await self._event("tap", model={"id": self.find(name="map")}, sx=0, sy=0, x=x, y=y)
+        await self.hears(f'"{bars}"')
+
+    async def type(self, label, text):
+        change = {"kind": "ModelChanged", "model": {"id": self.find(label=label)}, "attr": "value", "new": text}
+        await self._send("PATCH-DOC", {"events": [change]})
+
+    def leave(self):
+        self._link.close()
