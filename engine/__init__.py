@@ -1,6 +1,10 @@
 """Pluviscope's engine: gauges → events → fit → prediction. The names in `__all__` are its public interface."""
 
 from engine.catalogue import fetch
+from engine.cyclones.comparison import Cyclones, compare_cyclones
+from engine.cyclones.selection import StormRule
+from engine.cyclones.sources import read_tracks
+from engine.cyclones.tracks import Tracks
 from engine.errors import PluviscopeError
 from engine.fit_cache import cached_fit
 from engine.gauges.indices import IndexSeries, compute_index
@@ -22,13 +26,17 @@ from engine.heavy_rain.prediction import Prediction, predict
 from engine.heavy_rain.regional.priors import RegionalPriors
 from engine.heavy_rain.simulation import Simulation, simulate
 from engine.heavy_rain.validation import Scores, Validation, validate
+from engine.occurrence.comparison import Occurrence, compare_occurrence
+from engine.occurrence.records import EventTimes, find_wet_days
 from engine.regions import Region, load_regions
 from engine.sources import load_network, read_gauges
 from engine.store import load_fit, save_fit
 from engine.version import __version__
 
 __all__ = [
+    "Cyclones",
     "Estimate",
+    "EventTimes",
     "Events",
     "Fit",
     "Flag",
@@ -38,6 +46,7 @@ __all__ = [
     "Interpolation",
     "Mask",
     "Network",
+    "Occurrence",
     "Period",
     "PluviscopeError",
     "Prediction",
@@ -52,13 +61,18 @@ __all__ = [
     "Season",
     "Simulation",
     "Stations",
+    "StormRule",
+    "Tracks",
     "Validation",
     "__version__",
     "cached_fit",
     "check_gauges",
+    "compare_cyclones",
+    "compare_occurrence",
     "compute_index",
     "fetch",
     "find_events",
+    "find_wet_days",
     "fit_model",
     "load_fit",
     "load_network",
@@ -66,6 +80,7 @@ __all__ = [
     "predict",
     "predict_map",
     "read_gauges",
+    "read_tracks",
     "region_means",
     "save_fit",
     "save_map",

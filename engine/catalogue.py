@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
 from engine import franconia
+from engine.cyclones.hurdat2 import read_hurdat2
 from engine.errors import PluviscopeError, listing, unknown_name
 from engine.files import data_folders
 from engine.gauges.formats.maranhao import read_maranhao
@@ -88,8 +89,20 @@ SERIES = {
 }
 
 
+_ATLANTIC = "hurdat2-1851-2024-040425.txt"
+TRACKS = {
+    "atlantic": Entry(
+        Source("Atlantic best tracks", "NOAA National Hurricane Center (HURDAT2)"),
+        "https://raw.githubusercontent.com/CongGao-CG/HURDAT2kml/67b979d272221fa820337cb8723ae813d9beced4/",
+        {_ATLANTIC: "d595ada8aaa64e402c26eeb80efb344b52ef420b1627d8c0ee6ee65f0729923b"},
+        lambda folder, source: read_hurdat2(folder / _ATLANTIC, source),
+        folder="hurdat2",
+    ),
+}
+
+
 def _entry(name: str) -> Entry[Any]:
-    entries: dict[str, Entry[Any]] = {**CATALOGUE, **HOURLY, **SERIES}
+    entries: dict[str, Entry[Any]] = {**CATALOGUE, **HOURLY, **SERIES, **TRACKS}
     if name not in entries:
         raise unknown_name("data set", name, entries)
     return entries[name]

@@ -93,7 +93,7 @@ class Gauge:
         return Flag.over(kind, message, self.start + first * DAY, self.start + last * DAY)
 
 
-def _day(given: Day, last: bool) -> np.datetime64:
+def parse_day(given: Day, last: bool) -> np.datetime64:
     """A day; or the first or last day of a year or month."""
     try:
         when = np.datetime64(given)
@@ -107,7 +107,7 @@ def _day(given: Day, last: bool) -> np.datetime64:
 
 def make_mask(station: str, first: Day, last: Day) -> Mask:
     """A mask from one day, month or year to another."""
-    start, end = _day(first, False), _day(last, True)
+    start, end = parse_day(first, False), parse_day(last, True)
     if end < start:
         raise PluviscopeError(f"The mask of {station} ends on {end}, before it starts on {start}. Swap the dates.")
     return Mask(station, str(start), str(end))
@@ -180,7 +180,9 @@ class Readings:
             own, rain = [mask for mask in masks if mask.station == gauge.id], gauge.rain
             for mask in own:
                 days = gauge.start + np.arange(len(rain))
-                rain = np.where((days >= _day(mask.start, False)) & (days <= _day(mask.end, True)), np.nan, rain)
+                rain = np.where(
+                    (days >= parse_day(mask.start, False)) & (days <= parse_day(mask.end, True)), np.nan, rain
+                )
             if not np.isnan(rain).all():
                 gauges.append(replace(gauge, rain=rain) if own else gauge)
         if not gauges:
@@ -192,8 +194,8 @@ class Readings:
     ) -> "Readings":
         """Some gauges, from one day, month or year to another, with readings on `complete` percent of those days."""
         self._check_ids(ids or ())
-        start = self.span[0] if first is None else max(_day(first, False), self.span[0])
-        end = self.span[1] if last is None else min(_day(last, True), self.span[1])
+        start = self.span[0] if first is None else max(parse_day(first, False), self.span[0])
+        end = self.span[1] if last is None else min(parse_day(last, True), self.span[1])
         if end < start:
             raise PluviscopeError(
                 f"No day lies in that period. The readings run from {self.span[0]} to {self.span[1]}."

@@ -1,0 +1,117 @@
+"""The National Hurricane Center's best tracks, for the Atlantic and for the north-east and central Pacific."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from engine.cyclones.tracks import Storm, Tracks
+from engine.errors import PluviscopeError
+from engine.gauges.formats.inputs import InputFile, Unpacker
+from engine.gauges.formats.text import Document
+from engine.gauges.network import Source
+from engine.geometry import unwrap
+
+_ID = re.compile(r"[A-Z]{2}[0-9]{6}")
+_ANGLE = re.compile(r"(-?[0-9]{1,3}(?:\.[0-9]*)?) ?([NSEW])")
+_SEPARATOR = re.compile(r"[,;\t]")
+_STATUS = re.compile(r"[A-Z]{2}")
+_WHOLE = re.compile(r"-?[0-9]{1,4}")
+_FIELDS = 20  # releases from 2022 on add the radius of the strongest wind
+_NO_WIND = ("", "-99", "-999")
+_STRONGEST_KNOTS = 250
+_Record = tuple[datetime, str, float, float, float]
+
+
+class _Malformed(Exception):
+    """What is wrong with a line."""
+
+
+def _moment(day: str, time: str) -> datetime:
+    if len(day) == 8 and day.isdecimal() and len(time) <= 4 and time.isdecimal():
+        with suppress(ValueError):
+            return datetime(int(day[:4]), int(day[4:6]), int(day[6:]), *divmod(int(time), 100))
+    raise _Malformed(f"'{day[:20]}, {time[:20]}' is not a date and time such as '20050829, 1110'")
+
+
+def _angle(cell: str, sides: str, most: int) -> float:
+    match = _ANGLE.fullmatch(cell)
+    if not match or match[2] not in sides or abs(float(match[1])) > most:
+        raise _Malformed(
+            f"'{cell[:20]}' is not a {'latitude' if sides == 'NS' else 'longitude'} such as 28.5{sides[0]}"
+        )
+    return float(match[1]) * (1 if match[2] == sides[0] else -1)
+
+
+def _wind(cell: str) -> float:
+    if cell in _NO_WIND:
+        return math.nan
+    if not _WHOLE.fullmatch(cell) or not 0 <= int(cell) <= _STRONGEST_KNOTS:
+        raise _Malformed(f"'{cell[:20]}' is not a wind from 0 to {_STRONGEST_KNOTS} knots, or -99 for none")
+    return float(cell)
+
+
+def _record(cells: list[str]) -> _Record:
+    if len(cells) < _FIELDS:
+        raise _Malformed(f"a record has {_FIELDS} fields or more, and this has {len(cells)}, so it may be cut off")
+    if not _STATUS.fullmatch(cells[3]):
+        raise _Malformed(f"'{cells[3][:20]}' is not a status such as TS or HU")
+    place = _angle(cells[4].upper(), "NS", 90), _angle(cells[5].upper(), "EW", 360)
+    return _moment(cells[0], cells[1]), cells[3], *place, _wind(cells[6])
+
+
+def _heading(cells: list[str]) -> int:
+    """How many records it announces."""
+    if len(cells) < 3 or not _ID.fullmatch(cells[0]) or not _WHOLE.fullmatch(cells[2]) or int(cells[2]) < 1:
+        raise _Malformed("a storm's heading, such as 'AL122005, KATRINA, 34,', should be here")
+    return int(cells[2])
+
+
+def _storms(name: str, lines: Iterable[str], seen: set[str]) -> Iterator[Storm]:
+    heading, records = list[str](), list[_Record]()
+    count = opened = number = 0
+
+    def short() -> str:
+        return f"storm {heading[0]} announces {count} records on line {opened:,} and has {len(records)}"
+
+    try:
+        for number, line in enumerate(lines, 1):
+            cells = [cell.strip().strip('"').strip() for cell in _SEPARATOR.split(line)]
+            if not any(cells):
+                continue
+            if len(records) == count:
+                heading, records, count, opened = cells, [], _heading(cells), number
+                if cells[0] in seen:
+                    raise _Malformed(f"storm {cells[0]} is there twice")
+                seen.add(cells[0])
+                continue
+            if _ID.fullmatch(cells[0]):
+                raise _Malformed(short())
+            records.append(_record(cells))
+            if len(records) > 1 and records[-1][0] < records[-2][0]:
+                raise _Malformed("this record is earlier than the one before")
+            if len(records) == count:
+                times, status, latitude, longitude, wind = map(np.array, zip(*records, strict=True))
+                yield Storm(heading[0], heading[1], times, status, latitude, unwrap(longitude), wind)
+        if len(records) < count:
+            raise _Malformed(f"the file is cut off, for {short()}")
+    except _Malformed as problem:
+        raise PluviscopeError(
+            f"{name}, line {number:,}: {problem}. Mend the line, or download the HURDAT2 file again."
+        ) from None
+
+
+def read_hurdat2(file: Path | InputFile, source: Source) -> Tracks:
+    """A file, or all those of a folder or archive."""
+    storms, seen = list[Storm](), set[str]()
+    for each in Unpacker().unpack([file]):
+        if each.problem:
+            raise PluviscopeError(each.problem)
+        storms += _storms(each.name, Document(each.name, each.content).lines, seen)
+    if not storms:
+        raise PluviscopeError(f"{file.name} holds no storm. Give a HURDAT2 file.")
+    return Tracks(tuple(storms), source)

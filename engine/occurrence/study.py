@@ -1,0 +1,65 @@
+"""What is drawn of the occurrence models: their curves at one gauge, and the best one at every gauge."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.errors import PluviscopeError
+from engine.heavy_rain.events import Events
+from engine.heavy_rain.periods import Season
+from engine.occurrence.comparison import Occurrence, compare_occurrence
+from engine.occurrence.fitting import PROCESSES, RCM, search
+from engine.occurrence.records import WetDays, split_seasons
+from engine.progress import Progress, silent
+from engine.task_lists import run_each
+
+
+class GaugeStudy(NamedTuple):
+    """The fits to some `days`. Each curve has rows for its daily values and the ends of their 90% intervals."""
+
+    days: WetDays
+    found: Occurrence
+    intensities: Mapping[str, Array]
+    wet_spell: Array
+
+
+def wettest_quarter(events: Events) -> Season:
+    """The three months in a row with the most heavy days."""
+    heavy, valid = (
+        events.months.by_calendar_month(each.sum(axis=0)) for each in (events.monthly_heavy, events.monthly_valid)
+    )
+    rate = heavy / np.maximum(valid, 1)
+    first = int(np.argmax(rate + np.roll(rate, -1) + np.roll(rate, -2)))
+    return Season(first + 1, (first + 2) % 12 + 1)
+
+
+def study_gauge(events: Events, gauge: int, season: Season, progress: Progress = silent) -> GaugeStudy:
+    """Fit every model at one gauge of a network."""
+    days = split_seasons(events.status[gauge], events.start, season)
+    found = compare_occurrence(days, progress=progress)
+    wet_spell = found.models["rcm"].maximum.band(lambda point: RCM.wet_spell(RCM.values(point), days), "logit")
+    return GaugeStudy(days, found, {name: fit.daily_intensity(days) for name, fit in found.models.items()}, wet_spell)
+
+
+def gauge_aics(status: Array, start: np.datetime64, season: Season) -> dict[str, float]:
+    """Each model's AIC at a gauge, from the lowest up. Empty if the record says too little."""
+    try:
+        days = split_seasons(status, start, season)
+        days.check()
+    except PluviscopeError:
+        return {}
+    aics = {name: 2 * (len(each.parameters) - search(name, days).log_likelihood) for name, each in PROCESSES.items()}
+    return dict(sorted(aics.items(), key=lambda pair: pair[1]))
+
+
+def map_tasks(events: Events, season: Season) -> list[Callable[[], dict[str, float]]]:
+    """`gauge_aics` for each gauge."""
+    return [partial(gauge_aics, status, events.start, season) for status in events.status]
+
+
+def rank_gauges(tasks: Sequence[Callable[[], dict[str, float]]], progress: Progress = silent) -> list[dict[str, float]]:
+    """Run some of the `map_tasks`."""
+    return run_each(tasks, progress, "Fitting")
