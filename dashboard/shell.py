@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 import engine
 from dashboard import markup, wording
 from dashboard.links import asked_for, write_link
+from dashboard.pages.cyclones.page import cyclones_page
 from dashboard.pages.data.page import data_page
 from dashboard.pages.explore.page import explore_page, place_in_url
 from dashboard.pages.models.page import models_page
@@ -46,6 +47,7 @@ def _pages(session: Session, readings: engine.Readings, opening: str) -> Switche
         "Explore": partial(explore_page, session),
         "Data": partial(data_page, session, readings, session.network, explore),
         "Models": partial(models_page, session),
+        "Cyclones": partial(cyclones_page),
     }
     names, location = [name.lower().replace(" ", "-") for name in views], pn.state.location
     first = names.index(asked_for("page") if asked_for("page") in names else opening)

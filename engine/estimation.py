@@ -85,7 +85,7 @@ class Maximum:
         """One number that depends on the coordinates."""
         centre, error = map(float, self._spread(function, link))
         value = float(np.asarray(function(self.point)))
-        if not 0 < error < (np.inf if link == "plain" else _WIDEST):
+        if not 0 < error < (0.1 / math.sqrt(_FLAT) if link == "plain" else _WIDEST):
             return Fitted(value)
         low, high = from_link([centre - _Z * error, centre + _Z * error], link).tolist()
         return Fitted(value, low, high, error * {"plain": 1, "log": value, "logit": value * (1 - value)}[link])

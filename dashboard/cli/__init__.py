@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from dashboard.cli import cell_commands, commands, gauge_commands, map_commands, studies
+from dashboard.cli import cell_commands, commands, gauge_commands, map_commands, process_commands, studies
 from engine import PluviscopeError, __version__
 
 
@@ -36,7 +36,14 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[*commands.ALL, *gauge_commands.ALL, *map_commands.ALL, *studies.ALL, cell_commands.cells],
+    commands=[
+        *commands.ALL,
+        *gauge_commands.ALL,
+        *map_commands.ALL,
+        *studies.ALL,
+        *process_commands.ALL,
+        cell_commands.cells,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="pluviscope")

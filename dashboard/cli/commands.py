@@ -40,7 +40,7 @@ def serve(
 @click.command()
 @click.argument("name")
 def fetch(name: str) -> None:
-    """Download the catalogue data set NAME (maranhao, ceara, franconia or oni), and print its folder."""
+    """Download the catalogue data set NAME (maranhao, ceara, franconia, atlantic or oni), and print its folder."""
     with terminal.progress_bar() as progress:
         folder = engine.fetch(name, progress=progress)
     click.echo(folder)

@@ -31,9 +31,9 @@ def unproject(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
 class MapFrame:
     """The part of the map that a network covers. Its grid is even in the projection, so no image is ever warped."""
 
-    def __init__(self, stations: Stations) -> None:
+    def __init__(self, stations: Stations, box: tuple[float, float, float, float] | None = None) -> None:
         self.stations = stations
-        self.box = west, south, east, north = covered_box(stations)
+        self.box = west, south, east, north = box or covered_box(stations)
         (left, right), (bottom, top) = project([south, north], [west, east])
         self.bounds = float(left), float(bottom), float(right), float(max(top, bottom + 1e3))
         self.grid, self.fine_grid = self._grid(DEFAULT_SIZE), self._grid(_PIXELS_IN_CELL * DEFAULT_SIZE)

@@ -12,6 +12,9 @@ PALE_BLUE, MARK = "#b9dbe9", "#e0245e"
 LAND, SEA, SHORE, RIVER = "#f4f2ec", "#dcebf3", "#7d9bad", "#9cc3da"
 SERIES = (BLUE, ORANGE, "#5b9a4b", "#8e62b5")
 _MONTHS = ("#3b5cc4", "#1ba3c6", "#35b779", "#c9cf3a", "#f0902d", "#d9486b", "#9048b0")
+WIND = palettes.interp_palette(("#8fb8cc", BLUE, "#f2c53d", ORANGE, MARK, "#5a1a6b"), 255)
+GLOW = tuple(f"{tint}{min(5 * k, 215):02x}" for k, tint in enumerate(palettes.Inferno256[245:40:-1]))
+"""For a layer over the map, which shows through where it is low."""
 FONT = "Roboto, Helvetica, Arial, sans-serif"
 
 

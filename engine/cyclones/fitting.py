@@ -14,7 +14,7 @@ from engine.arrays import Array
 from engine.cyclones.background import YEAR_DAYS, Background, day_steps
 from engine.cyclones.births import Births
 from engine.cyclones.likelihood import Likelihood
-from engine.cyclones.marks import MILE_A_MINUTE, Kind, Marks
+from engine.cyclones.marks import BASES, MILE_A_MINUTE, Kind, Marks
 from engine.cyclones.process import DELAY, MARKS, PRODUCTIVITY, RANGE, SEASON, PowerLaw, Process
 from engine.cyclones.simulation import simulate_births
 from engine.errors import PluviscopeError, listing
@@ -39,14 +39,26 @@ MODELS = {
 }
 """Those with a proper likelihood, which can be compared."""
 CANDIDATES = {**MODELS, TWO_STEP: Candidate("The paper's two steps", "two-step")}
+TITLES = {
+    "log_rate": "log of storms a day β₀",
+    "trend": "trend a decade β₁",
+    "sine": "season's sine β₂",
+    "cosine": "season's cosine β₃",
+    "productivity": "productivity κ",
+    "time_offset": "time offset c (days)",
+    "time_power": "time power p",
+    "space_offset": "space offset d (km²)",
+    "space_power": "space power q",
+    "peak_wind": "weight of the peak wind",
+    **{f"spline_{k}": f"weight of B-spline {k}" for k in range(1, BASES + 1)},
+}
+"""Of the parameters, in the order of a point's coordinates."""
 FEWEST_STORMS, FEWEST_YEARS, MOST_STORMS = 30, 3, 3000
 
 _TAILS = (0.05, 20.0)
 # Six-hourly times and tenths of a degree resolve no narrower kernel, and ties would make the likelihood unbounded.
 _BOUNDS = [(-40, 10), (-5, 5), (-30, 30), (-30, 30), *np.log([(1e-4, 50), (0.25, 3650), _TAILS, (20**2, 1e8), _TAILS])]
 _MARK_BOUNDS = (-25, 25)
-_COORDINATES = ["log_rate", "trend", "sine", "cosine"]
-_COORDINATES += ["productivity", "time_offset", "time_power", "space_offset", "space_power"]
 _STARTS = ((5.0, 500.0), (60.0, 2000.0))  # days and km: near triggering and busy seasons can each have a peak
 _CLOSE = 0.02
 
@@ -218,13 +230,18 @@ def _derived(maximum: Maximum, likelihood: Likelihood) -> dict[str, Fitted]:
 def _warnings(peak: Peak, held: Array, parameters: Mapping[str, Fitted]) -> list[str]:
     if peak.is_poisson:
         return ["it finds no triggering, so it lies on the boundary where it is Poisson's. Ignore its kernels."]
-    edge = [name for name, is_held in zip(parameters, held, strict=True) if is_held]
-    loose = [name for name, each in parameters.items() if not each.determined and name not in edge]
-    found = [
-        f"on the boundary of the range searched: {listing(f'{name} = {parameters[name].value:.3g}' for name in edge)}. "
-        "Such an estimate has no interval, and the others take it as fixed."
-    ] * bool(edge)
-    found += [f"the storms do not determine {listing(loose)}."] * bool(loose)
+    found, loose = [], []
+    for (name, each), is_held in zip(parameters.items(), held, strict=True):
+        if is_held:
+            fading = "faster than any power law" if each.value > 2 else "so slowly that it acts as a second background"
+            effect = f": triggering fades {fading}" * name.endswith("power")
+            found.append(
+                f"the {TITLES[name]} is on the boundary of its range, at {each.value:.3g}{effect}. "
+                "It has no interval, and the others take it as fixed."
+            )
+        elif not each.determined:
+            loose.append(TITLES[name])
+    found += [f"the storms do not determine the {listing(loose)}."] * bool(loose)
     return found + ["the search did not converge, so it may fit better than shown."] * (not peak.converged)
 
 
@@ -234,9 +251,8 @@ def describe(name: str, peak: Peak, births: Births) -> CycloneFit:
     likelihood = Likelihood(peak.process, births, births.start, births.end)
     held = estimation.on_bounds(point, _bounds(len(point)))
     held[PRODUCTIVITY:] |= peak.is_poisson
-    held[MARKS] |= marks is not None and ~marks.terms(births.winds).any(axis=(0, 1))
     maximum = estimation.maximum(point, held, estimation.curvature_of_gradient(likelihood, point, held))
-    parameters = _parameters([*_COORDINATES[: len(point)], *(marks.names if marks else ())], maximum)
+    parameters = _parameters([*list(TITLES)[: min(len(point), MARKS.start)], *(marks.names if marks else ())], maximum)
     warnings = tuple(f"{CANDIDATES[name].title}: {words}" for words in _warnings(peak, held, parameters))
     triggered = np.zeros((3, len(births)))
     if marks is not None and not peak.is_poisson:

@@ -9,6 +9,7 @@ from dashboard.layout import stack
 from dashboard.pages.models.checks_view import ChecksView
 from dashboard.pages.models.focus import Focus
 from dashboard.pages.models.held_out_view import HeldOutView
+from dashboard.pages.models.occurrence_view import OccurrenceView
 from dashboard.pages.models.parameters_view import ParametersView
 from dashboard.pages.models.ranking_view import RankingView
 from dashboard.state import Session
@@ -16,7 +17,7 @@ from dashboard.switcher import Switcher
 
 
 def models_page(session: Session) -> pn.Column:
-    """Two views compare the models on held-out gauges; two look into the present fit."""
+    """Two views compare the models on held-out gauges; two look into the present fit; one fits a gauge by itself."""
     focus = Focus(session)
 
     def open_gauge(gauge: int) -> None:
@@ -27,6 +28,7 @@ def models_page(session: Session) -> pn.Column:
         "One gauge held out": partial(HeldOutView, session, focus),
         "Checks of this fit": partial(ChecksView, session, focus),
         "Parameters": partial(ParametersView, session),
+        "Occurrence": partial(OccurrenceView, session, focus),
     }
     views = Switcher(builders, margin=(0, 0, 10, 0))
     return stack(views.tabs, views.body, margin=(0, 10))

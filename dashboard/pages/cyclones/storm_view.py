@@ -1,0 +1,77 @@
+"""The chosen storm: its wind, and whether another triggered it."""
+
+from typing import Any
+
+import panel as pn
+
+from dashboard import cyclone_words, markup
+from dashboard.fields import Picker
+from dashboard.fitted_words import about, share
+from dashboard.layout import narrow, stack
+from dashboard.pages.cyclones.state import CycloneState
+from dashboard.plots.storms import WindChart
+from dashboard.ticks import on_next_tick
+from engine.cyclones.fitting import CycloneFit
+from engine.cyclones.selection import Selection
+from engine.estimation import Fitted
+from engine.gauges.readings import as_date
+
+
+def _origin(fit: CycloneFit | None, selection: Selection, index: int) -> str:
+    if fit is None:
+        return "The chance that another storm triggered it needs a fit."
+    model, link = f"{cyclone_words.title(fit.model)}:", fit.likeliest_parent(index)
+    if link is None or not fit.triggered[0, index]:
+        return f"{model} no earlier storm triggers it."
+    chance = Fitted(*fit.triggered[:, index])
+    shown = "under 1%" if chance.value < 0.005 and not chance.high >= 0.005 else about(chance, show=share)
+    words = f"{model} the chance that another storm triggered it is {shown}."
+    if link[1] >= 0.005:
+        days = fit.births.days[index] - fit.births.days[link[0]]
+        words += f" The likeliest is {selection.storms[link[0]].label}, {days:,.1f} days earlier, at {share(link[1])}."
+    return words
+
+
+class StormView(pn.viewable.Viewer):
+    """A storm is chosen on the map, or here from those of its year."""
+
+    def __init__(self, state: CycloneState) -> None:
+        super().__init__()
+        self._state, self._words, self._wind = state, markup.pane(name="storm"), WindChart()
+        self._year, self._storm = Picker("Storm's year", **narrow(120)), Picker("Storm", **narrow(220))
+        self._body = stack(pn.Row(self._year, self._storm, height=62), self._words, self._wind)
+        self._following = False
+        self._draw()
+        self._year.param.watch(self._year_picked, "value")
+        self._storm.param.watch(self._storm_picked, "value")
+        state.param.watch(on_next_tick(self._draw), ["selection", "found", "model", "storm"])
+
+    def __panel__(self) -> pn.Column:
+        return self._body
+
+    def _storm_picked(self, event: Any) -> None:
+        if not self._following:
+            self._state.choose(event.new)
+
+    def _year_picked(self, event: Any) -> None:
+        if not self._following:
+            self._state.choose(self._state.selection.births.years.tolist().index(event.new))
+
+    def _draw(self) -> None:
+        state, index, selection = self._state, self._state.chosen, self._state.selection
+        self._body.visible = index is not None
+        if index is None:
+            return
+        storm, years = selection.storms[index], selection.births.years.tolist()
+        self._following = True
+        self._year.offer({str(year): year for year in years}, years[index])
+        self._storm.offer({each.label: k for k, each in enumerate(selection.storms) if years[k] == years[index]}, index)
+        self._following = False
+        formed = as_date(storm.times[0].astype("datetime64[D]"))
+        peak = f"peaked at {storm.peak:.0f} knots" if storm.peak >= 0 else "has no wind on record"
+        self._words.object = (
+            markup.text(storm.label, tag="h2", simulated=selection.source.simulated)
+            + markup.text(f"It formed on {formed.day} {formed:%B %Y} and {peak}.", "quiet")
+            + markup.text(_origin(state.fit, selection, index))
+        )
+        self._wind.show(storm)

@@ -1,0 +1,87 @@
+"""One visitor's choices and results on the Occurrence view."""
+
+from functools import partial
+
+import param
+
+from dashboard.pages.models.focus import Focus
+from dashboard.state import Session
+from dashboard.task import Task
+from dashboard.ticks import on_next_tick
+from engine import Occurrence, Season
+from engine.occurrence.comparison import with_bootstrap
+from engine.occurrence.study import GaugeStudy, map_tasks, rank_gauges, study_gauge, wettest_quarter
+
+REPLICATES = 99
+_MOST_MAPPED_UNASKED = 40
+_GAUGES_IN_JOB = 2  # short jobs fill the map as they end, and let a click's job in between
+
+
+class OccurrenceState(param.Parameterized):
+    """Refits the chosen gauge whenever the gauge, the months or the sidebar's threshold change."""
+
+    first_month = param.Integer(1, bounds=(1, 12), doc="Of the season.")
+    last_month = param.Integer(12, bounds=(1, 12), doc="Of the season.")
+    year = param.String("", doc="The season whose curves are drawn.")
+    study = param.Parameter(doc="The fits at the chosen gauge, or None.")
+    ranked = param.List([], doc="The AICs of the gauges that have been mapped.")
+
+    def __init__(self, session: Session, focus: Focus) -> None:
+        super().__init__()
+        self._session, self._focus = session, focus
+        self.fitting, self.testing, self.mapping = Task("occurrence"), Task("bootstrap"), Task("best-models")
+        self._stations = None
+        self._restart()
+        restart = on_next_tick(self._restart)
+        session.param.watch(restart, "events")
+        self.param.watch(restart, ["first_month", "last_month"])
+        focus.param.watch(on_next_tick(self.fit), "gauge")
+
+    @property
+    def season(self) -> Season:
+        """The chosen months."""
+        return Season(self.first_month, self.last_month)
+
+    def _restart(self) -> None:
+        self.events = events = self._session.events
+        if events.stations is not self._stations:
+            wettest, self._stations = wettest_quarter(events), events.stations
+            self.param.update(first_month=wettest.first, last_month=wettest.last)
+        self.mapping.cancel()
+        self.ranked = []
+        self.fit()
+        if len(events.stations) <= _MOST_MAPPED_UNASKED:
+            self.map_rest()
+
+    def fit(self) -> None:
+        """Fit the chosen gauge."""
+        self.testing.cancel()
+        self.study, self.gauge = None, self._focus.gauge
+        if self.events is self._session.events:  # else a restart is about to come
+            self.fitting.start(partial(study_gauge, self.events, self.gauge, self.season), self._arrived)
+
+    def _arrived(self, study: GaugeStudy) -> None:
+        names, lengths = study.days.names, study.days.lengths
+        latest_whole = names[(lengths >= 0.9 * lengths.max()).nonzero()[0][-1]]
+        self.param.update(study=study, year=self.year if self.year in names else latest_whole)
+
+    def test(self) -> None:
+        """Test Poisson by a bootstrap."""
+
+        def arrived(found: Occurrence) -> None:
+            self.study = self.study._replace(found=found)
+
+        if self.study is not None:
+            self.testing.start(partial(with_bootstrap, self.study.found, REPLICATES, seed=self._session.seed), arrived)
+
+    def map_rest(self) -> None:
+        """Fit the gauges that are not yet on the map."""
+
+        def arrived(more: list[dict[str, float]]) -> None:
+            self.ranked = [*self.ranked, *more]
+            self.map_rest()
+
+        tasks, done = map_tasks(self.events, self.season), len(self.ranked)
+        if done < len(tasks):
+            step = done // _GAUGES_IN_JOB, -(-len(tasks) // _GAUGES_IN_JOB), f"Gauge {done + 1} of {len(tasks)}."
+            self.mapping.start(partial(rank_gauges, tasks[done : done + _GAUGES_IN_JOB]), arrived, step=step)

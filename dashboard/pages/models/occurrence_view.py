@@ -1,0 +1,122 @@
+"""Which process makes the heavy days at a gauge."""
+
+import panel as pn
+import panel_material_ui as pmui
+
+from dashboard import markup, occurrence_words
+from dashboard.fields import Picker
+from dashboard.layout import action, bar, columns, narrow, stack
+from dashboard.pages.models.focus import Focus
+from dashboard.pages.models.occurrence_state import REPLICATES, OccurrenceState
+from dashboard.plots.frame import MapFrame
+from dashboard.plots.occurrence import COLOURS, BestModelMap, DailyChart
+from dashboard.state import Session
+from dashboard.ticks import on_next_tick
+from engine.heavy_rain.periods import MONTH_NAMES
+from engine.occurrence.fitting import PROCESSES
+
+_RANKING = (
+    "The lowest AIC wins, and a model under 2 behind is about as good. The log ratio alone always favours the larger "
+    "model."
+)
+_MAP = "A large dot leads by 2 or more in AIC; a small pale one has no fit. Click a gauge to see it."
+_CURVES = (
+    "A model's intensity is the rate of events that it expects on a day, given the days before. "
+    "A wet day reaches the threshold, and holds one event or more."
+)
+_SPELL = "The chance of being in one of RCM's wet spells, given the whole season."
+
+
+class OccurrenceView(pn.viewable.Viewer):
+    """Opens on the map, and fills it in as the gauges are fitted."""
+
+    def __init__(self, session: Session, focus: Focus) -> None:
+        super().__init__()
+        self._session, self._focus = session, focus
+        self._state = state = OccurrenceState(session, focus)
+        self._words, self._table = markup.pane(name="occurrence"), markup.pane(name="occurrence-ranking")
+        self._key = markup.pane(name="best-models-key")
+        self._pane = pn.pane.Bokeh(
+            sizing_mode="stretch_width", height=380, margin=0, css_classes=["pluviscope-best-models"]
+        )
+        self._again, self._rest = action("Fit now"), action("Map every gauge")
+        self._test = action(f"Test Poisson on {REPLICATES} simulated records")
+        for button, work in ((self._again, state.fit), (self._test, state.test), (self._rest, state.map_rest)):
+            button.on_click(lambda _, work=work: work())
+        self._year = Picker("Year", **narrow(130))
+        self._year.param.watch(lambda event: setattr(state, "year", event.new), "value")
+        self._charts = {name: DailyChart(f"intensity_{name}", "events a day", COLOURS[name]) for name in PROCESSES}
+        self._notes = {name: markup.pane(name=f"meaning-{name}", margin=(0, 0, 8, 0)) for name in PROCESSES}
+        self._spell = DailyChart("wet_spell", "chance (%)", COLOURS["rcm"])
+        cards = [stack(self._charts[name], self._notes[name]) for name in PROCESSES]
+        spell = stack(self._spell, markup.pane(markup.text(_SPELL, "quiet"), margin=(0, 0, 8, 0)))
+        pairs = (cards[3], spell), cards[4:], cards[1:3], (cards[0], stack())
+        about = markup.pane(markup.text(_CURVES, "quiet"), align="center")
+        self._curves = stack(
+            pn.Row(self._year, about, sizing_mode="stretch_width"), *(columns(*each) for each in pairs)
+        )
+        self._frame: MapFrame | None = None
+        self._draw_map()
+        self._draw()
+        draw, draw_map = on_next_tick(self._draw), on_next_tick(self._draw_map)
+        state.param.watch(draw, ["study", "year"])
+        for task in (state.fitting, state.testing):
+            task.param.watch(draw, ["running", "problem"])
+        state.param.watch(draw_map, "ranked", onlychanged=False)
+        state.mapping.param.watch(draw_map, ["running", "problem"])
+        focus.param.watch(draw_map, "gauge")
+
+    def __panel__(self) -> pn.Column:
+        state, months = self._state, {name: number for number, name in enumerate(MONTH_NAMES, 1)}
+        ends = [
+            pmui.Select.from_param(state.param[name], label=label, options=months, description="", **narrow(140))
+            for name, label in (("first_month", "First month"), ("last_month", "Last month"))
+        ]
+        left = stack(self._words, state.fitting, self._again, self._table, self._test, state.testing)
+        hint = markup.pane(markup.text(_MAP, "quiet"))
+        right = stack(self._key, self._pane, hint, stack(state.mapping, self._rest, min_height=36))
+        return stack(bar(self._focus.picker(), *ends), columns(left, right), self._curves)
+
+    def _draw_map(self) -> None:
+        session, state = self._session, self._state
+        if self._frame is not session.frame:
+            self._frame = session.frame
+            self._map = BestModelMap(session.frame, session.network.outline, lambda k: setattr(self._focus, "gauge", k))
+            self._pane.object = self._map.figure
+        self._map.show(state.ranked, self._focus.gauge)
+        self._rest.visible = len(state.ranked) < len(session.events.stations) and not state.mapping.running
+        keys = {occurrence_words.title(name): COLOURS[name] for name in PROCESSES}
+        self._key.object = markup.caption("The best model at each gauge", keys)
+        self._key.object += markup.notices("error", [state.mapping.problem])
+
+    def _draw(self) -> None:
+        state, study, events = self._state, self._state.study, self._state.events
+        problems = markup.notices("error", [state.fitting.problem, state.testing.problem])
+        self._again.visible = study is None and not (state.fitting.running or state.fitting.problem)
+        self._test.visible = study is not None and study.found.bootstrap is None and not state.testing.running
+        self._curves.visible = self._table.visible = study is not None
+        if study is None:
+            question = f"Which process makes the days with {events.threshold:g} mm or more?"
+            self._words.object = markup.text(question, "headline", simulated=events.source.simulated) + problems
+            return
+        found, days = study.found, study.days
+        record = occurrence_words.record(days, events.threshold, state.season)
+        self._words.object = (
+            markup.text(record, "quiet", simulated=events.source.simulated)
+            + markup.text(occurrence_words.headline(found, events.stations.names[state.gauge]), "headline")
+            + markup.text(occurrence_words.detail(found))
+            + markup.notices("warning", [*days.warnings, *found.models[found.best].warnings])
+            + problems
+        )
+        self._table.object = markup.table(*occurrence_words.table(found), [(0, 0)]) + markup.text(_RANKING, "quiet")
+        self._table.object += markup.notices("note", [occurrence_words.verdict(found)])
+        self._year.offer({name: name for name in days.names}, state.year)
+        own = slice(*days.edges[days.names.index(state.year) :][:2])
+        dates, status = days.dates[own], days.status[own]
+        top = 1.15 * max(float(curve[0, own].max()) for curve in study.intensities.values())
+        for name, fit in found.models.items():
+            title = f"{occurrence_words.title(name)}: intensity"
+            self._charts[name].show(title, dates, status, study.intensities[name][:, own], top)
+            self._notes[name].object = markup.text(occurrence_words.meaning(fit), "quiet")
+            self._notes[name].object += markup.notices("warning", () if fit.is_poisson else fit.warnings)
+        self._spell.show("RCM: in a wet spell", dates, status, 100 * study.wet_spell[:, own], 100)
