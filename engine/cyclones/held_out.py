@@ -16,8 +16,8 @@ from engine.cyclones.fitting import FEWEST_STORMS, FEWEST_YEARS, MODELS, UNMARKE
 from engine.cyclones.likelihood import Likelihood
 from engine.cyclones.tracks import day_number, year_of
 from engine.estimation import Fitted
+from engine.parallel import spread
 from engine.progress import Progress, silent
-from engine.task_lists import run_each
 
 _BLOCKS, _FEWEST_SCORED = 3, 4
 
@@ -58,6 +58,7 @@ def score_held_out(births: Births, background: str, progress: Progress = silent)
     if len(years) < _FEWEST_SCORED or len(past) < FEWEST_STORMS or len(set(past.years.tolist())) < FEWEST_YEARS:
         return None
     blocks = np.array_split(np.arange(len(years)), _BLOCKS)
-    tasks = [partial(score_block, births, background, edges[block[0] : block[-1] + 2].tolist()) for block in blocks]
-    scores, converged = zip(*run_each(tasks, progress, "Scoring held-out years"), strict=True)
+    cases = [edges[block[0] : block[-1] + 2].tolist() for block in blocks]
+    work = partial(score_block, births, background)
+    scores, converged = zip(*spread(work, cases, progress, "Scoring held-out years"), strict=True)
     return HeldOut(tuple(years.tolist()), dict(zip(MODELS, np.hstack(scores), strict=True)), all(converged))

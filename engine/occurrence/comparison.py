@@ -11,9 +11,9 @@ from engine.arrays import Array
 from engine.errors import PluviscopeError
 from engine.occurrence.fitting import POISSON, PROCESSES, ProcessFit, find_process, fit_process, search
 from engine.occurrence.records import Record
+from engine.parallel import spread
 from engine.progress import Progress, silent, within
 from engine.seeds import check_seed
-from engine.task_lists import run_each
 
 CLOSE_AIC = 2.0
 """Models within this of the lowest AIC cannot be told from the best."""
@@ -104,9 +104,9 @@ def with_bootstrap(
     _check_bootstrap(list(found.models), replicates, null, seed)
     names = [null, *(name for name in found.models if name != null)]
     seeds = np.random.SeedSequence(seed).spawn(replicates)
-    tasks = [partial(replicate, found.record, null, found.models[null].values, names, each) for each in seeds]
+    work = partial(replicate, found.record, null, found.models[null].values, names)
     real = [found.models[name].log_likelihood for name in names]
-    rows = np.array([real, *run_each(tasks, progress, "Fitting simulated records")])
+    rows = np.array([real, *spread(work, seeds, progress, "Fitting simulated records")])
     ratios = rows[:, 1:] - rows[:, :1]
     chosen = (ratios - [len(PROCESSES[name].parameters) for name in names[1:]]).max(axis=1)
     each = dict(zip(names[1:], (ratios >= ratios[0]).mean(axis=0).tolist(), strict=True))

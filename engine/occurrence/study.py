@@ -1,6 +1,6 @@
 """What is drawn of the occurrence models: their curves at one gauge, and the best one at every gauge."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -13,8 +13,8 @@ from engine.heavy_rain.periods import Season
 from engine.occurrence.comparison import Occurrence, compare_occurrence
 from engine.occurrence.fitting import PROCESSES, RCM, search
 from engine.occurrence.records import WetDays, split_seasons
+from engine.parallel import spread
 from engine.progress import Progress, silent
-from engine.task_lists import run_each
 
 
 class GaugeStudy(NamedTuple):
@@ -55,11 +55,8 @@ def gauge_aics(status: Array, start: np.datetime64, season: Season) -> dict[str,
     return dict(sorted(aics.items(), key=lambda pair: pair[1]))
 
 
-def map_tasks(events: Events, season: Season) -> list[Callable[[], dict[str, float]]]:
-    """`gauge_aics` for each gauge."""
-    return [partial(gauge_aics, status, events.start, season) for status in events.status]
-
-
-def rank_gauges(tasks: Sequence[Callable[[], dict[str, float]]], progress: Progress = silent) -> list[dict[str, float]]:
-    """Run some of the `map_tasks`."""
-    return run_each(tasks, progress, "Fitting")
+def rank_gauges(
+    status: Array, start: np.datetime64, season: Season, progress: Progress = silent
+) -> list[dict[str, float]]:
+    """`gauge_aics` for each row of `status`."""
+    return spread(partial(gauge_aics, start=start, season=season), status, progress, "Fitting")

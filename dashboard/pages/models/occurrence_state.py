@@ -10,7 +10,7 @@ from dashboard.task import Task
 from dashboard.ticks import on_next_tick
 from engine import Occurrence, Season
 from engine.occurrence.comparison import with_bootstrap
-from engine.occurrence.study import GaugeStudy, map_tasks, rank_gauges, study_gauge, wettest_quarter
+from engine.occurrence.study import GaugeStudy, rank_gauges, study_gauge, wettest_quarter
 
 REPLICATES = 99
 _MOST_MAPPED_UNASKED = 40
@@ -81,7 +81,8 @@ class OccurrenceState(param.Parameterized):
             self.ranked = [*self.ranked, *more]
             self.map_rest()
 
-        tasks, done = map_tasks(self.events, self.season), len(self.ranked)
-        if done < len(tasks):
-            step = done // _GAUGES_IN_JOB, -(-len(tasks) // _GAUGES_IN_JOB), f"Gauge {done + 1} of {len(tasks)}."
-            self.mapping.start(partial(rank_gauges, tasks[done : done + _GAUGES_IN_JOB]), arrived, step=step)
+        status, done = self.events.status, len(self.ranked)
+        if done < len(status):
+            step = done // _GAUGES_IN_JOB, -(-len(status) // _GAUGES_IN_JOB), f"Gauge {done + 1} of {len(status)}."
+            work = partial(rank_gauges, status[done : done + _GAUGES_IN_JOB], self.events.start, self.season)
+            self.mapping.start(work, arrived, step=step)
