@@ -4,7 +4,7 @@ import datetime
 
 from dashboard.fitted_words import about, digits, interval, share, signed
 from engine import Cyclones
-from engine.cyclones.fitting import CANDIDATES, FUNCTIONAL, POISSON, TITLES, UNMARKED, CycloneFit
+from engine.cyclones.fitting import CANDIDATES, FUNCTIONAL, POISSON, TITLES, TWO_STEP, UNMARKED, CycloneFit
 from engine.estimation import Fitted
 
 _CLOSE_AIC = 2.0
@@ -13,6 +13,12 @@ _CLOSE_AIC = 2.0
 def title(name: str) -> str:
     """A model's name as it is shown."""
     return CANDIDATES[name].title
+
+
+def according_to(name: str) -> str:
+    """The opening of a sentence on what a model says."""
+    models = {POISSON: "Poisson's model", TWO_STEP: "the paper's two-step fit"}
+    return f"In {models.get(name, f'the {title(name).lower()} model')},"
 
 
 def day_of_year(day: float) -> str:
@@ -43,10 +49,10 @@ def meaning(fit: CycloneFit) -> str:
     derived = fit.derived
     peak = derived["peak_day"]
     season = about(peak, show=day_of_year) if peak.high - peak.low < 365 else "no clear day"
-    words = f"{title(fit.model)}: the season peaks on {season}."
+    words = f"{according_to(fit.model)} the season peaks on {season}."
     if "triggered_share" in derived:
         words += (
-            f" Earlier storms trigger {about(derived['triggered_share'], 'of all', share)}, typically "
+            f" Earlier ones trigger {about(derived['triggered_share'], 'of storms', share)}, typically "
             f"{about(derived['typical_delay_days'], 'days', _rounded)} later and "
             f"{about(derived['typical_range_km'], 'km', _rounded)} away."
         )

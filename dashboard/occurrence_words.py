@@ -41,7 +41,7 @@ def meaning(fit: ProcessFit) -> str:
             f"about {about(rest[1], 'days')} later."
         )
     if fit.model == "hawkes":
-        return f"Earlier events trigger {about(rest[0], 'of all', share)}, about {about(rest[1], 'days')} later."
+        return f"Earlier rain triggers {about(rest[0], 'of events', share)}, about {about(rest[1], 'days')} later."
     shape = rest[0]
     effect = "bunches them" if shape.high < 1 else "spaces them out" if shape.low > 1 else "could be Poisson's 1"
     effect = f", which {effect}" * shape.determined

@@ -7,18 +7,16 @@ from typing import Any
 import click
 
 import engine
-from dashboard import cyclone_words, exports, occurrence_words
+from dashboard import cyclone_words, occurrence_words
 from dashboard.cli import data_options, options, terminal
 from dashboard.fitted_words import estimates_json, uncertainty_json
+from dashboard.process_exports import births_csv
 from engine.cyclones.background import BACKGROUNDS
-from engine.cyclones.births import Births
 from engine.cyclones.fitting import FUNCTIONAL, POISSON, UNMARKED, CycloneFit
 from engine.cyclones.marks import MILE_A_MINUTE
-from engine.cyclones.tracks import moment_of
 from engine.errors import listing, unknown_name
 from engine.estimation import Fitted
 from engine.files import replacing
-from engine.geometry import unwrap
 from engine.occurrence.fitting import PROCESSES
 from engine.seeds import check_seed
 
@@ -105,13 +103,6 @@ def _cyclones_json(found: engine.Cyclones) -> dict[str, Any]:
     }
 
 
-def _save(births: Births, output: Path) -> None:
-    places = (each.round(2).tolist() for each in (births.latitude, unwrap(births.longitude)))
-    rows = zip(moment_of(births.days).astype(str).tolist(), *places, strict=True)
-    with replacing(output) as scratch:
-        scratch.write_text(exports.as_csv(["time", "latitude", "longitude"], rows), encoding="utf-8")
-
-
 @click.command()
 @click.argument("data")
 @click.option("--from", "first", metavar="DATE", help="The first year, month or day.  [Atlantic: 1970-05-17]")
@@ -149,7 +140,8 @@ def cyclones(
     terminal.tell("Warning", found.warnings)
     best, source = found.models[found.best], found.selection.source
     if output:
-        _save(best.simulate(seed), output)
+        with replacing(output) as scratch:
+            scratch.write_text(births_csv(best.simulate(seed)), encoding="utf-8")
     if as_json:
         terminal.print_json(_cyclones_json(found))
         return

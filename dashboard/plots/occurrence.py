@@ -34,7 +34,6 @@ class DailyChart(Chart):
         self._curve = self._source("curve", "date", "estimate", "low", "high")
         self._wet, self._gaps = self._source("wet_days", "date", "top"), self._source("missing_days", "date", "end")
         plot.vstrip("date", "end", source=self._gaps, color=theme.RULE, line_color=None)
-        # Not `varea_step`, which hangs the browser while it has no data.
         plot.varea("date", "low", "high", source=self._curve, color=colour, alpha=0.2)
         plot.line("date", "estimate", source=self._curve, color=colour, line_width=1.6)
         plot.segment("date", 0, "date", "top", source=self._wet, color=theme.INK, line_width=1.6)

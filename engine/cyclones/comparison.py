@@ -19,7 +19,7 @@ from engine.cyclones.held_out import HeldOut, score_held_out
 from engine.cyclones.marks import MILE_A_MINUTE
 from engine.cyclones.selection import Selection, StormRule
 from engine.cyclones.tracks import Tracks
-from engine.errors import PluviscopeError
+from engine.errors import PluviscopeError, listing
 from engine.progress import Progress, silent, within
 
 
@@ -54,10 +54,16 @@ class Cyclones:
         return min(self.models, key=lambda name: self.models[name].aic)
 
     @property
+    def unconverged(self) -> list[str]:
+        """A warning, if any search stopped short."""
+        fits = *self.models.values(), self.two_step
+        names = [CANDIDATES[fit.model].title for fit in fits if not fit.converged]
+        names += ["held-out years"] * (self.held_out is not None and not self.held_out.converged)
+        return [f"Some searches did not converge, so the comparison is rough: {listing(names, 6)}."] * bool(names)
+
+    @property
     def warnings(self) -> list[str]:
-        found = [words for fit in (*self.models.values(), self.two_step) for words in fit.warnings]
-        unsure = self.held_out is not None and not self.held_out.converged
-        return found + ["A search for the held-out years did not converge, so their scores are rough."] * unsure
+        return [words for fit in (*self.models.values(), self.two_step) for words in fit.warnings] + self.unconverged
 
 
 def compare_selection(

@@ -146,8 +146,8 @@ class CycloneFit:
         What follows from them: `peak_day`, `triggered_share`, `typical_delay_days` and `typical_range_km`.
     triggered
         Rows for each storm's chance of having been triggered, and for the ends of its 90% interval.
-    warnings
-        What must be shown beside them: a boundary, or a search that did not end well.
+    warnings, converged
+        What must be shown beside them: a boundary, or a search that did not end well; and whether it did.
     """
 
     model: str
@@ -156,6 +156,7 @@ class CycloneFit:
     log_likelihood: float
     triggered: Array
     warnings: tuple[str, ...]
+    converged: bool
     process: Process
     maximum: Maximum
     births: Births
@@ -241,7 +242,7 @@ def _warnings(peak: Peak, held: Array, parameters: Mapping[str, Fitted]) -> list
             )
         elif not each.determined:
             loose.append(TITLES[name])
-    found += [f"the storms do not determine the {listing(loose)}."] * bool(loose)
+    found += [f"these storms leave undetermined: {listing(loose)}."] * bool(loose)
     return found + ["the search did not converge, so it may fit better than shown."] * (not peak.converged)
 
 
@@ -259,5 +260,14 @@ def describe(name: str, peak: Peak, births: Births) -> CycloneFit:
         triggered = maximum.band(likelihood.triggered, "logit")
     derived = _derived(maximum, likelihood)
     return CycloneFit(
-        name, parameters, derived, peak.log_likelihood, triggered, warnings, peak.process, maximum, births
+        name,
+        parameters,
+        derived,
+        peak.log_likelihood,
+        triggered,
+        warnings,
+        peak.converged,
+        peak.process,
+        maximum,
+        births,
     )

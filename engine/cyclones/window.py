@@ -19,9 +19,14 @@ WIDEST_SQUARED = (2 * EARTH_RADIUS_KM) ** 2
 _MARGIN, _ROUNDING, _STEP = 2.0, 5.0, 1.0  # degrees
 
 
+def _directions(latitude: Array, longitude: Array) -> Array:
+    lat, lon = np.radians(latitude), np.radians(longitude)
+    return np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
 def squared_chords(lat_a: Array, lon_a: Array, lat_b: Array, lon_b: Array) -> Array:
     """In km², with a row for each place a and a column for each place b."""
-    return WIDEST_SQUARED * np.sin(geometry.distances(lat_a, lon_a, lat_b, lon_b) / (2 * EARTH_RADIUS_KM)) ** 2
+    return WIDEST_SQUARED / 2 * np.maximum(1 - _directions(lat_a, lon_a).T @ _directions(lat_b, lon_b), 0)
 
 
 def displaced(latitude: Array, longitude: Array, squared: Array, rng: Generator) -> tuple[Array, Array]:

@@ -62,7 +62,7 @@ class MapView(pn.viewable.Viewer):
         self._following = True
         years = range(as_date(selection.first).year, as_date(selection.last).year + 1)
         self._year.offer({str(year): year for year in years}, date.year)
-        self._day.param.update(value=date.timetuple().tm_yday, label=f"Date: {date.day} {date:%B %Y}")
+        self._day.param.update(value=date.timetuple().tm_yday, label=f"{date.day} {date:%B}")
         self._following = False
 
     def _top(self, fit: CycloneFit, cells: tuple[Array, Array]) -> float:

@@ -1,22 +1,18 @@
 """The Cyclones page's layout, its headline and its tables."""
 
-from functools import cache
-
 import panel as pn
 
-import engine
 from dashboard import cyclone_words, markup
-from dashboard.layout import action, columns, stack
-from dashboard.pages.cyclones.controls import ATLANTIC, controls
+from dashboard.layout import action, bar, columns, download, stack
+from dashboard.pages.cyclones.controls import controls
 from dashboard.pages.cyclones.map_view import MapView
 from dashboard.pages.cyclones.state import CycloneState
 from dashboard.pages.cyclones.storm_view import StormView
 from dashboard.plots.storms import YEAR, SeasonChart
+from dashboard.process_exports import estimates_csv, storms_csv
 from dashboard.switcher import WithControls
 from dashboard.ticks import on_next_tick
-from engine import catalogue
 from engine.cyclones.fitting import TWO_STEP
-from engine.sources import DEMO
 
 _MODELS = (
     "In Poisson's model storms form by season and place alone. In the others they also trigger storms: all alike, by "
@@ -24,65 +20,72 @@ _MODELS = (
     "fit to earlier years. A cluster may also come from shared weather, so it proves no cause."
 )
 _TWO_STEP = (
-    "The paper's fit has a uniform background, weighs a storm by exp(wind in miles a minute), and uses winds that were "
-    "still to come. Its likelihood cannot be compared with the others."
+    "The paper's fit has a uniform background, weighs a storm by exp(wind), whose value depends on the unit, and uses "
+    "winds that were still to come. Its likelihood cannot be compared with the others."
 )
-_shared_tracks = cache(engine.read_tracks)
 
 
 class CyclonesView(pn.viewable.Viewer):
-    """Opens on the tracks, and adds the models' results when their fit ends."""
+    """Opens on the tracks, and adds the models' results as their jobs end."""
 
     def __init__(self, state: CycloneState) -> None:
         super().__init__()
         self._state, self._season, self._again = state, SeasonChart(), action("Fit now")
         self._words, self._ranking = markup.pane(name="cyclones"), markup.pane(name="cyclone-models")
         self._estimates = markup.pane(name="cyclone-parameters")
+        self._downloads = bar(
+            download("Storms as CSV", "storms.csv", lambda: storms_csv(state.selection, self._fit)),
+            download("Parameters as CSV", "cyclone-models.csv", self._estimates_csv),
+        )
         self._again.on_click(lambda _: state.refit())
         self._draw()
         draw = on_next_tick(self._draw)
-        state.param.watch(draw, ["selection", "found", "model"])
+        state.param.watch(draw, ["selection", "found", "scored", "model"])
         state.fitting.param.watch(draw, ["running", "problem"])
 
     def __panel__(self) -> pn.Column:
         state = self._state
         top = stack(self._words, state.fitting, self._again, min_height=96)
         middle = columns(MapView(state), stack(StormView(state), self._season))
-        middle[0].styles = middle[0].styles | {"flex": "1.7 1 520px"}
-        middle[1].styles = middle[1].styles | {"flex": "1 1 340px"}
-        return stack(top, middle, pn.Spacer(height=14), columns(self._ranking, self._estimates), margin=(6, 10))
+        for part, flex in zip(middle, ("2.6 1 390px", "1 1 270px"), strict=True):  # side by side on a small screen too
+            part.styles = part.styles | {"flex": flex}
+        tables = columns(stack(self._ranking, self._downloads), self._estimates)
+        return stack(top, middle, pn.Spacer(height=14), tables, margin=(6, 10))
+
+    def _estimates_csv(self) -> str:
+        return estimates_csv({**self._state.found.models, TWO_STEP: self._state.found.two_step})
 
     def _draw(self) -> None:
         state, found, fit, selection = self._state, self._state.found, self._state.fit, self._state.selection
-        self._again.visible = found is None and not (state.fitting.running or state.fitting.problem)
+        self._again.visible = not (state.scored or state.fitting.running or state.fitting.problem)
+        self._downloads.visible, settled = fit is not None, found and not state.fitting.running
         self._words.object = (
             markup.text(str(selection), "quiet", simulated=selection.source.simulated)
-            + markup.text(cyclone_words.headline(found) if found else "Do cyclones breed cyclones?", "headline")
+            + markup.text(cyclone_words.headline(found) if settled else "Do cyclones breed cyclones?", "headline")
             + markup.text(cyclone_words.meaning(fit) if fit else "")
             + markup.notices("error", [state.fitting.problem])
-            + markup.notices("warning", fit.warnings if fit else ())
+            + markup.notices("warning", found.unconverged if found else ())
         )
         self._season.show(selection.by_month, fit.season(YEAR) if fit else None)
         if fit is None:
             self._ranking.object = self._estimates.object = ""
             return
-        others = [words for words in found.warnings if words not in (*fit.warnings, *found.two_step.warnings)]
+        self._fit = fit
         self._ranking.object = (
             markup.text("Which model is best?", tag="h2")
-            + markup.text(cyclone_words.marks_verdict(found))
+            + markup.text(cyclone_words.marks_verdict(found) if state.scored else "")
             + markup.table(*cyclone_words.table(found), [(list(found.models).index(found.best), 0)])
             + markup.text(_MODELS, "quiet")
-            + markup.notices("warning", others)
         )
         self._estimates.object = (
             markup.text("Parameters", tag="h2")
             + markup.notices("note", [_TWO_STEP] * (fit.model == TWO_STEP))
+            + markup.notices("warning", fit.warnings)
             + markup.table(*cyclone_words.parameter_table(fit))
         )
 
 
 def cyclones_page() -> WithControls:
-    """On the Atlantic if it is on disk, else on the simulated basin."""
-    key = ATLANTIC if catalogue.locate(ATLANTIC) else DEMO
-    state = CycloneState(_shared_tracks(key))
-    return WithControls(CyclonesView(state), controls(state, key))
+    """The view and its sidebar, on one state."""
+    state = CycloneState()
+    return WithControls(CyclonesView(state), controls(state))

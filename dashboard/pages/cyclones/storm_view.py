@@ -20,7 +20,7 @@ from engine.gauges.readings import as_date
 def _origin(fit: CycloneFit | None, selection: Selection, index: int) -> str:
     if fit is None:
         return "The chance that another storm triggered it needs a fit."
-    model, link = f"{cyclone_words.title(fit.model)}:", fit.likeliest_parent(index)
+    model, link = cyclone_words.according_to(fit.model), fit.likeliest_parent(index)
     if link is None or not fit.triggered[0, index]:
         return f"{model} no earlier storm triggers it."
     chance = Fitted(*fit.triggered[:, index])
@@ -38,8 +38,8 @@ class StormView(pn.viewable.Viewer):
     def __init__(self, state: CycloneState) -> None:
         super().__init__()
         self._state, self._words, self._wind = state, markup.pane(name="storm"), WindChart()
-        self._year, self._storm = Picker("Storm's year", **narrow(120)), Picker("Storm", **narrow(220))
-        self._body = stack(pn.Row(self._year, self._storm, height=62), self._words, self._wind)
+        self._year, self._storm = Picker("Storm's year", **narrow(100)), Picker("Storm", **narrow(170))
+        self._body = stack(pn.Row(self._year, self._storm, height=62, width=270), self._words, self._wind)
         self._following = False
         self._draw()
         self._year.param.watch(self._year_picked, "value")

@@ -1,6 +1,7 @@
 """One visitor's choices and results on the Occurrence view."""
 
 from functools import partial
+from typing import Any
 
 import param
 
@@ -26,11 +27,12 @@ class OccurrenceState(param.Parameterized):
     study = param.Parameter(doc="The fits at the chosen gauge, or None.")
     ranked = param.List([], doc="The AICs of the gauges that have been mapped.")
 
-    def __init__(self, session: Session, focus: Focus) -> None:
-        super().__init__()
+    def __init__(self, session: Session, focus: Focus, **choices: Any) -> None:
+        """Unless they are among the `choices`, the months start as the network's wettest three."""
+        super().__init__(**choices)
         self._session, self._focus = session, focus
         self.fitting, self.testing, self.mapping = Task("occurrence"), Task("bootstrap"), Task("best-models")
-        self._stations = None
+        self._stations = session.events.stations if {"first_month", "last_month"} & set(choices) else None
         self._restart()
         restart = on_next_tick(self._restart)
         session.param.watch(restart, "events")

@@ -5,11 +5,12 @@ import panel_material_ui as pmui
 
 from dashboard import markup, occurrence_words
 from dashboard.fields import Picker
-from dashboard.layout import action, bar, columns, narrow, stack
+from dashboard.layout import action, bar, columns, download, narrow, stack
 from dashboard.pages.models.focus import Focus
 from dashboard.pages.models.occurrence_state import REPLICATES, OccurrenceState
 from dashboard.plots.frame import MapFrame
 from dashboard.plots.occurrence import COLOURS, BestModelMap, DailyChart
+from dashboard.process_exports import aics_csv, daily_csv, estimates_csv
 from dashboard.state import Session
 from dashboard.ticks import on_next_tick
 from engine.heavy_rain.periods import MONTH_NAMES
@@ -19,10 +20,15 @@ _RANKING = (
     "The lowest AIC wins, and a model under 2 behind is about as good. The log ratio alone always favours the larger "
     "model."
 )
-_MAP = "A large dot leads by 2 or more in AIC; a small pale one has no fit. Click a gauge to see it."
+_MAP = "A large dot marks a clear winner, 2 or more ahead in AIC. A pale one has no fit. Click a gauge to see it."
 _CURVES = (
     "A model's intensity is the rate of events that it expects on a day, given the days before. "
     "A wet day reaches the threshold, and holds one event or more."
+)
+_MODELS = (
+    "Poisson's events come at random. In a renewal process only the latest event matters. RCM, a renewal Cox process, "
+    "has events only in wet spells. Neyman–Scott's follow unseen weather systems, and Hawkes's trigger each other. "
+    "None has a seasonal cycle, so choose months that are alike."
 )
 _SPELL = "The chance of being in one of RCM's wet spells, given the whole season."
 
@@ -37,7 +43,7 @@ class OccurrenceView(pn.viewable.Viewer):
         self._words, self._table = markup.pane(name="occurrence"), markup.pane(name="occurrence-ranking")
         self._key = markup.pane(name="best-models-key")
         self._pane = pn.pane.Bokeh(
-            sizing_mode="stretch_width", height=380, margin=0, css_classes=["pluviscope-best-models"]
+            sizing_mode="stretch_width", height=340, margin=0, css_classes=["pluviscope-best-models"]
         )
         self._again, self._rest = action("Fit now"), action("Map every gauge")
         self._test = action(f"Test Poisson on {REPLICATES} simulated records")
@@ -50,7 +56,13 @@ class OccurrenceView(pn.viewable.Viewer):
         self._spell = DailyChart("wet_spell", "chance (%)", COLOURS["rcm"])
         cards = [stack(self._charts[name], self._notes[name]) for name in PROCESSES]
         spell = stack(self._spell, markup.pane(markup.text(_SPELL, "quiet"), margin=(0, 0, 8, 0)))
-        pairs = (cards[3], spell), cards[4:], cards[1:3], (cards[0], stack())
+        downloads = bar(
+            download("Parameters as CSV", "occurrence-models.csv", lambda: estimates_csv(state.study.found.models)),
+            download("Curves as CSV", "occurrence-curves.csv", lambda: daily_csv(state.study)),
+            download("Map as CSV", "occurrence-map.csv", lambda: aics_csv(state.events.stations, state.ranked)),
+        )
+        glossary = stack(markup.pane(markup.text(_MODELS, "quiet"), margin=(12, 0, 0, 0)), downloads)
+        pairs = (cards[3], spell), cards[4:], cards[1:3], (cards[0], glossary)
         about = markup.pane(markup.text(_CURVES, "quiet"), align="center")
         self._curves = stack(
             pn.Row(self._year, about, sizing_mode="stretch_width"), *(columns(*each) for each in pairs)
@@ -72,10 +84,10 @@ class OccurrenceView(pn.viewable.Viewer):
             pmui.Select.from_param(state.param[name], label=label, options=months, description="", **narrow(140))
             for name, label in (("first_month", "First month"), ("last_month", "Last month"))
         ]
-        left = stack(self._words, state.fitting, self._again, self._table, self._test, state.testing)
-        hint = markup.pane(markup.text(_MAP, "quiet"))
-        right = stack(self._key, self._pane, hint, stack(state.mapping, self._rest, min_height=36))
-        return stack(bar(self._focus.picker(), *ends), columns(left, right), self._curves)
+        top = stack(self._words, state.fitting, self._again, min_height=84)
+        left = stack(self._key, self._pane, markup.pane(markup.text(_MAP, "quiet")), state.mapping, self._rest)
+        right = stack(self._table, self._test, state.testing)
+        return stack(bar(self._focus.picker(), *ends), top, columns(left, right), self._curves)
 
     def _draw_map(self) -> None:
         session, state = self._session, self._state
@@ -108,8 +120,12 @@ class OccurrenceView(pn.viewable.Viewer):
             + markup.notices("warning", [*days.warnings, *found.models[found.best].warnings])
             + problems
         )
-        self._table.object = markup.table(*occurrence_words.table(found), [(0, 0)]) + markup.text(_RANKING, "quiet")
-        self._table.object += markup.notices("note", [occurrence_words.verdict(found)])
+        self._table.object = (
+            markup.caption("The ranking at this gauge", {})
+            + markup.table(*occurrence_words.table(found), [(0, 0)])
+            + markup.text(_RANKING, "quiet")
+            + markup.notices("note", [occurrence_words.verdict(found)])
+        )
         self._year.offer({name: name for name in days.names}, state.year)
         own = slice(*days.edges[days.names.index(state.year) :][:2])
         dates, status = days.dates[own], days.status[own]
