@@ -6,6 +6,7 @@ import numpy as np
 
 import engine
 from engine.cyclones.fitting import FUNCTIONAL, describe, search
+from engine.estimation import on_one_thread
 from engine.occurrence.fitting import POISSON
 from tests.support import processes
 
@@ -46,6 +47,7 @@ def bootstrap(records: int = 100, replicates: int = 19) -> None:
     print(f"A ratio above 0 does so in {sum(max(map(each.log_ratio, each.models)) > 0 for each in found)}")
 
 
+@on_one_thread
 def cyclones(catalogues: int = 40) -> None:
     """The functional-marked model's coordinates, recovered from catalogues that it made."""
     process, truth = processes.storm_process("functional")

@@ -4,11 +4,13 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from functools import cache, wraps
+from typing import Literal, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
+from threadpoolctl import ThreadpoolController
 
 from engine.arrays import Array
 
@@ -22,6 +24,20 @@ _WIDEST = 3.0  # a standard error of a logarithm: beyond it, an interval spans a
 _FLAT = 1e-6
 _AT_BOUND = 1e-3
 _IMPOSSIBLE = -1e9  # the search needs a finite value to back away from
+
+_P, _T = ParamSpec("_P"), TypeVar("_T")
+_libraries = cache(ThreadpoolController)
+
+
+def on_one_thread(function: Callable[_P, _T]) -> Callable[_P, _T]:
+    """Keep BLAS to one thread. The matrices are small, and its idle threads spin: a busy machine takes far longer."""
+
+    @wraps(function)
+    def limited(*args: _P.args, **kwargs: _P.kwargs) -> _T:
+        with _libraries().limit(limits=1):
+            return function(*args, **kwargs)
+
+    return limited
 
 
 def to_link(values: ArrayLike, link: Link) -> Array:

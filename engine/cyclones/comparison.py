@@ -20,6 +20,7 @@ from engine.cyclones.marks import MILE_A_MINUTE
 from engine.cyclones.selection import Selection, StormRule
 from engine.cyclones.tracks import Tracks
 from engine.errors import PluviscopeError, listing
+from engine.estimation import on_one_thread
 from engine.progress import Progress, silent, within
 
 
@@ -66,6 +67,7 @@ class Cyclones:
         return [words for fit in (*self.models.values(), self.two_step) for words in fit.warnings] + self.unconverged
 
 
+@on_one_thread
 def compare_selection(
     selection: Selection, background: str, wind_unit: float, held_out: bool, progress: Progress = silent
 ) -> Cyclones:

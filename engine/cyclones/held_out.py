@@ -15,7 +15,7 @@ from engine.cyclones.births import Births
 from engine.cyclones.fitting import FEWEST_STORMS, FEWEST_YEARS, MODELS, UNMARKED, search
 from engine.cyclones.likelihood import Likelihood
 from engine.cyclones.tracks import day_number, year_of
-from engine.estimation import Fitted
+from engine.estimation import Fitted, on_one_thread
 from engine.parallel import spread
 from engine.progress import Progress, silent
 
@@ -49,6 +49,7 @@ def score_block(births: Births, background: str, edges: Sequence[float]) -> tupl
     return np.array(scores), converged
 
 
+@on_one_thread
 def score_held_out(births: Births, background: str, progress: Progress = silent) -> HeldOut | None:
     """On the later half of the years, in three blocks. None if either half holds too little."""
     years = np.arange(int(year_of(births.start)), int(year_of(births.end - 1)) + 1)

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.errors import PluviscopeError
+from engine.estimation import on_one_thread
 from engine.occurrence.fitting import POISSON, PROCESSES, ProcessFit, find_process, fit_process, search
 from engine.occurrence.records import Record
 from engine.parallel import spread
@@ -97,6 +98,7 @@ def _check_bootstrap(names: Sequence[str], replicates: int, null: str, seed: int
         raise PluviscopeError(f"The bootstrap tests '{null}' against other models. Fit it and at least one more.")
 
 
+@on_one_thread
 def with_bootstrap(
     found: Occurrence, replicates: int, null: str = POISSON, seed: int = 0, progress: Progress = silent
 ) -> Occurrence:
@@ -113,6 +115,7 @@ def with_bootstrap(
     return replace(found, bootstrap=Bootstrap(null, replicates, each, float((chosen >= chosen[0]).mean())))
 
 
+@on_one_thread
 def compare_occurrence(
     record: Record,
     models: Sequence[str] = tuple(PROCESSES),

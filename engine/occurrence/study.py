@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.errors import PluviscopeError
+from engine.estimation import on_one_thread
 from engine.heavy_rain.events import Events
 from engine.heavy_rain.periods import Season
 from engine.occurrence.comparison import Occurrence, compare_occurrence
@@ -55,6 +56,7 @@ def gauge_aics(status: Array, start: np.datetime64, season: Season) -> dict[str,
     return dict(sorted(aics.items(), key=lambda pair: pair[1]))
 
 
+@on_one_thread
 def rank_gauges(
     status: Array, start: np.datetime64, season: Season, progress: Progress = silent
 ) -> list[dict[str, float]]:
