@@ -52,3 +52,17 @@ def storms(process, point, years, seed):
     """From so many years about 1970."""
     half = years * YEAR_DAYS / 2
     return simulate_births(process, point, WINDS, -half, half, np.random.default_rng(seed))[0]
+
+
+_RADII = ", -999" * 13
+HURDAT2 = f"""\
+CP012001,                ANA,      4,
+20010830, 0000,  , TD, 12.0N, 179.0W,  30, 1005{_RADII}
+20010830, 0600,  , TS, 12.4N, 179.8W, -99, -999{_RADII}
+20010830, 0930, L, HU, 12.7N, 179.6E,  70,  985{_RADII}
+20010830, 1200,  , HU, 13.1N, 178.9E,  65,  990{_RADII}
+EP022002,            UNNAMED,      2,
+20020704, 1800,  , LO,  8.5S, 120.0W,  20, 1009{_RADII}
+20020705, 0000,  , TD,  8.9S, 121.0W,  25, 1008{_RADII}
+"""
+"""Two invented storms."""
