@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -18,10 +19,10 @@ from engine.geometry import unwrap
 
 _ID = re.compile(r"[A-Z]{2}[0-9]{6}")
 _ANGLE = re.compile(r"(-?[0-9]{1,3}(?:\.[0-9]*)?) ?([NSEW])")
-_SEPARATOR = re.compile(r"[,;\t]")
 _STATUS = re.compile(r"[A-Z]{2}")
 _WHOLE = re.compile(r"-?[0-9]{1,4}")
 _FIELDS = 20  # releases from 2022 on add the radius of the strongest wind
+_USED = 7
 _NO_WIND = ("", "-99", "-999")
 _STRONGEST_KNOTS = 250
 _Record = tuple[datetime, str, float, float, float]
@@ -38,6 +39,7 @@ def _moment(day: str, time: str) -> datetime:
     raise _Malformed(f"'{day[:20]}, {time[:20]}' is not a date and time such as '20050829, 1110'")
 
 
+@lru_cache(8192)
 def _angle(cell: str, sides: str, most: int) -> float:
     match = _ANGLE.fullmatch(cell)
     if not match or match[2] not in sides or abs(float(match[1])) > most:
@@ -47,6 +49,7 @@ def _angle(cell: str, sides: str, most: int) -> float:
     return float(match[1]) * (1 if match[2] == sides[0] else -1)
 
 
+@lru_cache(256)
 def _wind(cell: str) -> float:
     if cell in _NO_WIND:
         return math.nan
@@ -55,9 +58,9 @@ def _wind(cell: str) -> float:
     return float(cell)
 
 
-def _record(cells: list[str]) -> _Record:
-    if len(cells) < _FIELDS:
-        raise _Malformed(f"a record has {_FIELDS} fields or more, and this has {len(cells)}, so it may be cut off")
+def _record(cells: list[str], fields: int) -> _Record:
+    if fields < _FIELDS:
+        raise _Malformed(f"a record has {_FIELDS} fields or more, and this has {fields}, so it may be cut off")
     if not _STATUS.fullmatch(cells[3]):
         raise _Malformed(f"'{cells[3][:20]}' is not a status such as TS or HU")
     place = _angle(cells[4].upper(), "NS", 90), _angle(cells[5].upper(), "EW", 360)
@@ -80,7 +83,8 @@ def _storms(name: str, lines: Iterable[str], seen: set[str]) -> Iterator[Storm]:
 
     try:
         for number, line in enumerate(lines, 1):
-            cells = [cell.strip().strip('"').strip() for cell in _SEPARATOR.split(line)]
+            fields = line.replace(";", ",").replace("\t", ",").split(",")
+            cells = [cell.strip().strip('"').strip() for cell in fields[:_USED]]
             if not any(cells):
                 continue
             if len(records) == count:
@@ -91,7 +95,7 @@ def _storms(name: str, lines: Iterable[str], seen: set[str]) -> Iterator[Storm]:
                 continue
             if _ID.fullmatch(cells[0]):
                 raise _Malformed(short())
-            records.append(_record(cells))
+            records.append(_record(cells, len(fields)))
             if len(records) > 1 and records[-1][0] < records[-2][0]:
                 raise _Malformed("this record is earlier than the one before")
             if len(records) == count:

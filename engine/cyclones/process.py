@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -29,29 +30,41 @@ class PowerLaw(NamedTuple):
         """From log(offset / tail) and log(tail), which trade off far less than the two themselves."""
         return cls(math.exp(coordinates.sum()), math.exp(coordinates[1]))
 
-    def log_density(self, x: Array) -> Array:
-        """At each x."""
-        return math.log(self.tail / self.offset) - (1 + self.tail) * np.log1p(x / self.offset)
-
-    def within(self, x: Array) -> Array:
-        """The mass from 0 to each x."""
-        return -np.expm1(-self.tail * np.log1p(x / self.offset))
-
     def quantile(self, mass: Array | float) -> Array:
-        """The inverse of `within`."""
+        """The x within which so much of the mass lies."""
         return self.offset * np.expm1(np.minimum(-np.log1p(-np.asarray(mass)) / self.tail, 600))
 
-    def log_density_slopes(self, x: Array, weights: Array) -> Array:
-        """The gradient of a weighted sum of `log_density`, in the coordinates of `at`."""
-        near, total = (1 + self.tail) * (weights @ (x / (x + self.offset))), weights.sum()
-        return np.array([near - total, near - self.tail * (weights @ np.log1p(x / self.offset))])
 
-    def within_slopes(self, x: Array, weights: Array) -> Array:
+class Kernel:
+    """The power law of some `coordinates` at each `x`. Its values and gradients share one logarithm, the main cost."""
+
+    def __init__(self, coordinates: Array, x: Array) -> None:
+        self._offset, self._tail = PowerLaw.at(coordinates)
+        self._grown = 1 + x * (1 / self._offset)
+        self._stretch = np.log(self._grown)
+
+    @property
+    def log_density(self) -> Array:
+        """At each x."""
+        return math.log(self._tail / self._offset) - (1 + self._tail) * self._stretch
+
+    @cached_property
+    def within(self) -> Array:
+        """The mass from 0 to each x."""
+        return 1 - np.exp(-self._tail * self._stretch)
+
+    def _sums(self, weights: Array) -> tuple[float, float]:
+        return weights.sum() - (weights / self._grown).sum(), float(np.vdot(weights, self._stretch))
+
+    def log_density_slopes(self, weights: Array) -> Array:
+        """The gradient of a weighted sum of `log_density`."""
+        near, stretch = self._sums(weights)
+        return (1 + self._tail) * near - np.array([weights.sum(), self._tail * stretch])
+
+    def within_slopes(self, weights: Array) -> Array:
         """The same for `within`."""
-        stretch = np.log1p(x / self.offset)
-        weights = weights * self.tail * np.exp(-self.tail * stretch)
-        near = np.vdot(weights, x / (x + self.offset))
-        return np.array([-near, np.vdot(weights, stretch) - near])
+        near, stretch = self._sums(weights * (1 - self.within))
+        return self._tail * np.array([-near, stretch - near])
 
 
 def age_steps(lags: Array) -> Array:
@@ -89,8 +102,8 @@ class Process:
             return np.zeros(squared.shape)
         lags = days[:, None] - births.days
         power = self.productivity(point, births.winds)[np.arange(len(births)), age_steps(lags)] * (lags > 0)
-        log_g = PowerLaw.at(point[DELAY]).log_density(np.maximum(lags, 0))
-        return power * np.exp(log_g + PowerLaw.at(point[RANGE]).log_density(squared)) / math.pi
+        log_g = Kernel(point[DELAY], np.maximum(lags, 0)).log_density
+        return power * np.exp(log_g + Kernel(point[RANGE], squared).log_density) / math.pi
 
     def intensity(self, point: Array, births: Births, day: float, latitude: Array, longitude: Array) -> Array:
         """λ at some places in the window at one moment, given the storms before it."""

@@ -6,7 +6,7 @@ from numpy.random import Generator
 from engine.arrays import Array
 from engine.cyclones.background import day_steps
 from engine.cyclones.births import Births
-from engine.cyclones.process import DELAY, RANGE, PowerLaw, Process, lag_edges
+from engine.cyclones.process import DELAY, RANGE, Kernel, PowerLaw, Process, lag_edges
 from engine.cyclones.window import displaced
 from engine.errors import PluviscopeError
 
@@ -24,7 +24,7 @@ def simulate_births(
     latitude, longitude = process.background.scatter(len(days), rng)
     generations = [(days, latitude, longitude, rows := rng.integers(len(winds), size=len(days)))]
     while len(days) and process.marks is not None:
-        masses = PowerLaw.at(point[DELAY]).within(lag_edges(days, start, end))
+        masses = Kernel(point[DELAY], lag_edges(days, start, end)).within
         expected = power[rows] * np.diff(masses)
         if sum(len(each[0]) for each in generations) + expected.sum() > _MOST_STORMS:
             raise PluviscopeError(f"The simulation passed {_MOST_STORMS:,} storms: this fit explodes. Use another.")

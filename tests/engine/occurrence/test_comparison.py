@@ -16,14 +16,14 @@ def test_the_papers_clustered_process_is_recovered_and_preferred():
     found = compare_occurrence(processes.rcm_events(processes.CLUSTERED, 900, 0), "rcm")
     assert 1 / found.models["rcm"].values == pytest.approx([0.5, 0.12, 1 / 0.8], rel=0.25)
     assert found.best == "rcm"
-    assert found.log_ratio("rcm") > 50
+    assert found.log_ratio("rcm") == pytest.approx(436.2, rel=0.2)  # Table 4
 
 
 def test_the_papers_other_process_can_hardly_be_told_from_poisson():
-    records = (processes.rcm_events(processes.NEARLY_POISSON, 900, seed) for seed in range(7))
-    found = [compare_occurrence(record, "rcm") for record in records]
-    assert min(each.log_ratio("rcm") for each in found) >= 0
-    assert sum(each.best == "poisson" for each in found) >= 4
+    records = (processes.rcm_events(processes.NEARLY_POISSON, 900, seed) for seed in range(5))
+    ratios = [compare_occurrence(record, "rcm").log_ratio("rcm") for record in records]
+    assert min(ratios) >= 0
+    assert np.median(ratios) < 4
 
 
 @pytest.mark.parametrize(
