@@ -72,7 +72,7 @@ def test_the_likelihood_and_its_gradient_against_slow_versions(kind):
 
     likelihood = Likelihood(process, births, births.start, births.end)
     value, gradient = likelihood(point)
-    assert value == pytest.approx(slow_likelihood(point, births, power), abs=0.01)
+    assert value == pytest.approx(slow_likelihood(point, births, power), abs=0.02)  # the edge has steps of 1°
     assert gradient == pytest.approx(optimize.approx_fprime(point, lambda x: likelihood(x)[0], 1e-6), abs=1e-3)
     halves = (Likelihood(process, births, *span)(point)[0] for span in ((births.start, -120), (-120, births.end)))
     assert sum(halves) == pytest.approx(value, abs=1e-3)
