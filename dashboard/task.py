@@ -1,7 +1,7 @@
 """A background job as a page shows it: a progress bar and a Cancel button."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
@@ -14,20 +14,22 @@ from engine import PluviscopeError
 from engine.jobs import Job, shared_pool
 
 _POLL_MILLISECONDS = 80
+_DRAWING = 1.0, "Drawing"
 _THREADS = ThreadPoolExecutor(1)
 _log = logging.getLogger(__name__)
 
 
 class Task(pn.viewable.Viewer):
-    """Runs one job at a time for a session. A new job cancels the one before."""
+    """Runs one job at a time for a session. A new job cancels the one before. `long` jobs may take minutes."""
 
     running = param.Boolean(False, doc="Whether a job is under way.")
     problem = param.String("", doc="Why the last job failed, if it did.")
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, long: bool = False) -> None:
         super().__init__(name=name)
-        self._document = pn.state.curdoc
+        self._document, self.long = pn.state.curdoc, long
         self._job: Job | None = None
+        self._stage: Future[Any] | None = None
         self._step = 0, 1, ""
         self._message = markup.pane()
         self._bar = pmui.LinearProgress(
@@ -54,18 +56,29 @@ class Task(pn.viewable.Viewer):
         prepare: Callable[[Any], Any] | None = None,
         *,
         step: tuple[int, int, str] = (0, 1, ""),
+        key: Hashable = None,
     ) -> None:
         """Run `work` in a worker, `prepare` its result in a thread, and `deliver` that in the session.
 
         For one job of a series, `step` is how many are done, how many there are, and a few words on this one.
+        Visitors share work of the same `key`.
         """
-        self._abandon()
+        job = shared_pool().submit(work, key=key, long=self.long)  # first, so that the same work is not begun anew
         self._step = step
-        job = self._job = shared_pool().submit(work)
+        self._begin(job, job.future, deliver, prepare)
+
+    def prepare(self, work: Callable[[], Any], deliver: Callable[[Any], None]) -> None:
+        """The same for work that needs no worker, only the thread."""
+        self._step = 0, 1, ""
+        self._begin(None, _THREADS.submit(work), deliver, None)
+
+    def _begin(self, job: Job | None, stage: Future[Any], *then: Any) -> None:
+        self._abandon()
+        self._job, self._stage = job, stage
         self.param.update(running=True, problem="")
-        self._show(*job.progress)
+        self._show(*(job.progress if job else _DRAWING))
         # Changes that are sent while the browser is still building the page can be lost.
-        pn.state.onload(lambda: self._later(job, job.future, deliver, prepare))
+        pn.state.onload(lambda: self._later(stage, *then))
 
     def cancel(self) -> None:
         """Stop the job, if there is one. Its result is never delivered."""
@@ -73,7 +86,7 @@ class Task(pn.viewable.Viewer):
         self.running = False
 
     def _abandon(self) -> None:
-        job, self._job = self._job, None
+        job, self._job, self._stage = self._job, None, None
         if job is not None:
             job.cancel()
 
@@ -85,18 +98,17 @@ class Task(pn.viewable.Viewer):
     def _later(self, *arguments: Any) -> None:
         self._document.add_timeout_callback(lambda: self._follow(*arguments), _POLL_MILLISECONDS)
 
-    def _follow(
-        self, job: Job, stage: Future[Any], deliver: Callable[[Any], None], prepare: Callable[[Any], Any] | None
-    ) -> None:
-        if job is not self._job:
+    def _follow(self, stage: Future[Any], deliver: Callable[[Any], None], prepare: Callable[[Any], Any] | None) -> None:
+        if stage is not self._stage:
             return
         if stage.done() and stage.exception() is None and prepare is not None:
             stage, prepare = _THREADS.submit(prepare, stage.result()), None
+            self._job, self._stage = None, stage
         if not stage.done():
-            self._show(*(job.progress if stage is job.future else (1.0, "Drawing")))
-            self._later(job, stage, deliver, prepare)
+            self._show(*(self._job.progress if self._job else _DRAWING))
+            self._later(stage, deliver, prepare)
             return
-        self._job, error = None, stage.exception()
+        self._job, self._stage, error = None, None, stage.exception()
         self.running = False
         if error is None:
             with pn.io.hold(self._document):

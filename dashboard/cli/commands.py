@@ -1,6 +1,6 @@
 """The commands that serve, fetch, fit and predict. Each parses its arguments, calls the engine and prints."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +19,15 @@ from engine.seeds import check_seed
 @click.option("--port", type=click.IntRange(0, 65535), help="Default: 5006, or a free port if that is taken.")
 @click.option("--address", default="127.0.0.1", show_default=True, help="0.0.0.0 lets other computers in.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+@click.option("--basic-auth", metavar="PASSWORD|FILE.json", envvar="PLUVISCOPE_BASIC_AUTH", help="Ask for a login.")
+@options.scheduler
 @options.seed
 def serve(
     data: Data,
     port: int | None,
     address: str,
     no_browser: bool,
+    basic_auth: str | None,
     seed: int,
 ) -> None:
     """Open the dashboard on DATA: demo, a catalogue name, a folder or files."""
@@ -34,7 +37,7 @@ def serve(
     readings = data.read() if data.names else None
     from dashboard.server import run_server
 
-    run_server(readings, address, port, not no_browser, seed)
+    run_server(readings, address, port, not no_browser, seed, basic_auth)
 
 
 @click.command()
@@ -56,6 +59,7 @@ def fetch(name: str) -> None:
 @click.option("--max-draws", type=int, help=f"A chain, at most.  [default: {engine.Sampling.max_draws}]")
 @click.option("--no-cache", is_flag=True, help="Fit anew, even if this fit is in the cache.")
 @click.option("-o", "--output", type=options.FILE, required=True, help="The NetCDF file to write.")
+@options.scheduler
 @options.seed
 @options.as_json
 def fit(
@@ -77,12 +81,14 @@ def fit(
     options.check_output(output, [*given, data.stations or given[0].parent / "stations.csv"])
     limit = max(draws, engine.Sampling.max_draws) if max_draws is None else max_draws
     sampling = engine.Sampling(draws=draws, max_draws=limit)
-    events = engine.find_events(data.read().network(), threshold)
+    readings = data.read()
+    events = engine.find_events(readings.network(), threshold)
     events = engine.with_covariates(events, covariates)
     terminal.tell("Note", filter(None, [wording.too_many_gauges(len(events.stations), "--complete, --from and --to")]))
     with terminal.progress_bar() as progress:
         fitter = engine.fit_model if no_cache else engine.cached_fit
         result = fitter(events, model, priors=priors, sampling=sampling, seed=seed, progress=progress)
+        result = replace(result, flags=engine.check_gauges(readings, threshold, progress=progress).every_flag)
     engine.save_fit(result, output)
     terminal.tell("Note", result.notes)
     terminal.tell("Warning", result.warnings)

@@ -16,6 +16,9 @@ _MONTHS = ("#3b5cc4", "#1ba3c6", "#35b779", "#c9cf3a", "#f0902d", "#d9486b", "#9
 WIND = palettes.interp_palette(("#8fb8cc", BLUE, "#f2c53d", ORANGE, MARK, "#5a1a6b"), 255)
 GLOW = tuple(f"{tint}{min(5 * k, 215):02x}" for k, tint in enumerate(palettes.Inferno256[245:40:-1]))
 """For a layer over the map, which shows through where it is low."""
+NIGHT, SKY, EMPTY, GAP = "#10171e", "#8ccbe8", "#eef1f4", "#d5dbe0"
+ON_DARK = {INK: "#e6edf3", GREY: "#a3b3c0", PALE_BLUE: "#27506a", "white": NIGHT, EMPTY: "#1d2a35", GAP: "#3a4854"}
+"""What a chart's colours become in the dark theme. Maps stay as they are."""
 FONT = "Roboto, Helvetica, Arial, sans-serif"
 
 

@@ -30,5 +30,5 @@ def models_page(session: Session) -> pn.Column:
         "Parameters": partial(ParametersView, session),
         "Occurrence": partial(OccurrenceView, session, focus),
     }
-    views = Switcher(builders, margin=(0, 0, 10, 0))
+    views = Switcher(builders, link="models", margin=(0, 0, 10, 0))
     return stack(views.tabs, views.body, margin=(0, 10))
