@@ -33,7 +33,7 @@ class DailyChart(Chart):
         self._colour, plot = colour, self.figure
         self._curve = self._source("curve", "date", "estimate", "low", "high")
         self._wet, self._gaps = self._source("wet_days", "date", "top"), self._source("missing_days", "date", "end")
-        plot.vstrip("date", "end", source=self._gaps, color=theme.RULE, line_color=None)
+        plot.vstrip("date", "end", source=self._gaps, color=theme.GAP, line_color=None)
         plot.varea("date", "low", "high", source=self._curve, color=colour, alpha=0.2)
         plot.line("date", "estimate", source=self._curve, color=colour, line_width=1.6)
         plot.segment("date", 0, "date", "top", source=self._wet, color=theme.INK, line_width=1.6)
@@ -49,7 +49,7 @@ class DailyChart(Chart):
         self._wet.data = {"date": wet, "top": np.full(len(wet), 0.09 * top)}
         self._gaps.data = {"date": missing - half, "end": missing + half}
         band = {"estimate" + ", 90% band" * bool((high > low).any()): self._colour}
-        keys = {**band, "wet day": theme.INK, **({"missing": theme.RULE} if len(missing) else {})}
+        keys = {**band, "wet day": theme.INK, **({"missing": theme.GAP} if len(missing) else {})}
         self._caption.object = markup.caption(title, keys)
 
 

@@ -46,9 +46,9 @@ class SeasonChart(Chart):
         plot, self._middles = self.figure, MEAN_MONTH_DAYS.cumsum() - MEAN_MONTH_DAYS / 2
         plot.vbar("day_of_year", "days", "storms", source=self._months, color=theme.PALE_BLUE, line_color=None)
         plot.varea("day_of_year", "low", "high", source=self._curve, color=theme.BLUE, alpha=0.3)
-        plot.line("day_of_year", "storms", source=self._curve, color=theme.NAVY, line_width=2)
-        plot.xaxis.ticker = FixedTicker(ticks=(ticks := [round(day) for day in self._middles]))
-        plot.xaxis.major_label_overrides = dict(zip(ticks, SHORT_MONTHS, strict=True))
+        plot.line("day_of_year", "storms", source=self._curve, color=theme.INK, line_width=2)
+        plot.xaxis.ticker = FixedTicker(ticks=(ticks := [round(day) for day in self._middles[::2]]))
+        plot.xaxis.major_label_overrides = dict(zip(ticks, SHORT_MONTHS[::2], strict=True))
 
     def show(self, observed: Array, fitted: Array | None) -> None:
         """In storms a day: `observed` by month, and `fitted` on the days of `YEAR` with rows for its band's ends."""
@@ -56,5 +56,5 @@ class SeasonChart(Chart):
         self._months.data = {"day_of_year": self._middles, "days": MEAN_MONTH_DAYS - 2, "storms": 30 * observed}
         self._curve.data = dict(zip(self._curve.data, (YEAR[: curve.shape[1]], *curve), strict=True))
         self._frame(0, 365, 30 * observed, curve)
-        keys = {"all births": theme.PALE_BLUE, **({} if fitted is None else {"untriggered, 90% band": theme.NAVY})}
+        keys = {"all births": theme.PALE_BLUE, **({} if fitted is None else {"untriggered, 90% band": theme.INK})}
         self._caption.object = markup.caption("Season", keys)

@@ -16,7 +16,7 @@ from engine.cyclones.fitting import FEWEST_STORMS, FEWEST_YEARS, MODELS, UNMARKE
 from engine.cyclones.likelihood import Likelihood
 from engine.cyclones.tracks import day_number, year_of
 from engine.estimation import Fitted, on_one_thread
-from engine.parallel import spread
+from engine.parallel import heed_stop, spread
 from engine.progress import Progress, silent
 
 _BLOCKS, _FEWEST_SCORED = 3, 4
@@ -43,7 +43,7 @@ def score_block(births: Births, background: str, edges: Sequence[float]) -> tupl
     past, nested, scores, converged = births.before(edges[0]), None, [], True
     places, known = Background.of(background, past), births.before(edges[-1])
     for name in MODELS:
-        peak = search(name, past, places, nested=nested)
+        peak = search(name, past, places, nested=nested, progress=heed_stop)
         nested, converged = peak.point if name == UNMARKED else nested, converged and peak.converged
         scores.append([Likelihood(peak.process, known, *span)(peak.point)[0] for span in itertools.pairwise(edges)])
     return np.array(scores), converged

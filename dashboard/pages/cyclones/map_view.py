@@ -87,7 +87,7 @@ class MapView(pn.viewable.Viewer):
             self._map.show_intensity(window, _UNIT * fit.intensity(day, *cells), self._top(fit, cells))
             shown = np.flatnonzero((fit.births.days < day) & (fit.births.days >= day - _RECENT_DAYS))
             hint = (
-                "The fitted rate of births at the end of this day, given all earlier storms. "
+                "The fitted rate of births in the dashed window at the end of this day, given all earlier storms. "
                 f"The tracks are of those that formed in the last {_RECENT_DAYS} days."
             )
         else:

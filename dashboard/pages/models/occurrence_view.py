@@ -20,7 +20,7 @@ _RANKING = (
     "The lowest AIC wins, and a model under 2 behind is about as good. The log ratio alone always favours the larger "
     "model."
 )
-_MAP = "A large dot marks a clear winner, 2 or more ahead in AIC. A pale one has no fit. Click a gauge to see it."
+_MAP = "Large dots lead by 2 or more in AIC, and pale ones have no fit. Click a gauge to see it."
 _CURVES = (
     "A model's intensity is the rate of events that it expects on a day, given the days before. "
     "A wet day reaches the threshold, and holds one event or more."
@@ -30,6 +30,7 @@ _MODELS = (
     "has events only in wet spells. Neyman–Scott's follow unseen weather systems, and Hawkes's trigger each other. "
     "None has a seasonal cycle, so choose months that are alike."
 )
+_MONTHS = "These months count here, and not the sidebar's season."
 _SPELL = "The chance of being in one of RCM's wet spells, given the whole season."
 
 
@@ -87,7 +88,8 @@ class OccurrenceView(pn.viewable.Viewer):
         top = stack(self._words, state.fitting, self._again, min_height=84)
         left = stack(self._key, self._pane, markup.pane(markup.text(_MAP, "quiet")), state.mapping, self._rest)
         right = stack(self._table, self._test, state.testing)
-        return stack(bar(self._focus.picker(), *ends), top, columns(left, right), self._curves)
+        note = markup.pane(markup.text(_MONTHS, "quiet"), sizing_mode=None, width=220)
+        return stack(bar(self._focus.picker(), *ends, note), top, columns(left, right), self._curves)
 
     def _draw_map(self) -> None:
         session, state = self._session, self._state
