@@ -28,7 +28,8 @@ def on_next_tick(draw: Callable[[], None]) -> Callable[..., None]:
             draw()
         elif not waiting:
             waiting = True
-            document.add_next_tick_callback(run)
+            # Until the browser has built the whole page, Panel drops the changes that are made under a hold.
+            document.add_next_tick_callback(partial(pn.state.onload, run))
 
     return request
 
