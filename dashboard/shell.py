@@ -18,6 +18,7 @@ from dashboard.pages.cells.page import cells_page
 from dashboard.pages.cyclones.page import cyclones_page
 from dashboard.pages.data.page import data_page
 from dashboard.pages.explore.page import explore_page
+from dashboard.pages.learn.page import learn_page
 from dashboard.pages.models.page import models_page
 from dashboard.plots import theme
 from dashboard.sidebar.column import sidebar
@@ -55,6 +56,7 @@ def _pages(session: Session, readings: engine.Readings, ready: bool) -> Switcher
         "Models": partial(models_page, session),
         "Rain cells": partial(cells_page, session),
         "Cyclones": cyclones_page,
+        "Learn": partial(learn_page, session.seed),
     }
     pages = Switcher(views, int(not ready), partial(sidebar, session), "page", sx=_ON_NAVY, margin=(0, 12))
     return pages

@@ -18,8 +18,8 @@ from engine.occurrence.comparison import CLOSE_AIC
 
 COLOURS = dict(
     zip(
-        ("poisson", "rcm", "neyman-scott", "gamma", "weibull", "hawkes"),
-        (theme.GREY, *theme.SERIES, theme.MARK),
+        ("poisson", "rcm", "neyman-scott", "gamma", "hawkes", "weibull"),
+        (theme.GREY, *theme.SERIES, theme.VIOLET),
         strict=True,
     )
 )

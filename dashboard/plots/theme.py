@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import colorcet
 from bokeh import palettes
 
 from engine.heavy_rain.maps import COUNT, UNCERTAINTY
@@ -10,9 +11,9 @@ from engine.heavy_rain.maps import COUNT, UNCERTAINTY
 NAVY, BLUE, ORANGE, INK, GREY, RULE = "#12405c", "#1b7fa8", "#e8912d", "#1d2b36", "#566875", "#e3e9ee"
 PALE_BLUE, MARK = "#b9dbe9", "#e0245e"
 LAND, SEA, SHORE, RIVER = "#f4f2ec", "#dcebf3", "#7d9bad", "#9cc3da"
-SERIES = (BLUE, ORANGE, "#5b9a4b", "#8e62b5")
+SERIES = (BLUE, ORANGE, "#6cc5a3", "#b03a48")
 MARKERS = ("circle", "triangle", "square", "diamond")
-_MONTHS = ("#3b5cc4", "#1ba3c6", "#35b779", "#c9cf3a", "#f0902d", "#d9486b", "#9048b0")
+VIOLET = "#8e62b5"
 WIND = palettes.interp_palette(("#8fb8cc", BLUE, "#f2c53d", ORANGE, MARK, "#5a1a6b"), 255)
 GLOW = tuple(f"{tint}{min(5 * k, 215):02x}" for k, tint in enumerate(palettes.Inferno256[245:40:-1]))
 """For a layer over the map, which shows through where it is low."""
@@ -29,8 +30,8 @@ def colour_scale(layer: str, scale: str, low: float, high: float) -> dict[str, A
         return {"palette": palettes.interp_palette(palettes.BrBG11[-2:0:-1], 255), "low": -most, "high": most}
     if scale == "cyclic":
         low, high = math.floor(low - 0.5) + 0.5, math.floor(high - 0.5) + 1.5
-        colours = [*_MONTHS, _MONTHS[0]] if high - low > 9 else _MONTHS[:-1]
-        return {"palette": palettes.interp_palette(colours, 255), "low": low, "high": high}
+        colours = colorcet.b_cyclic_protanopic_deuteranopic_bwyk_16_96_c31 if high - low > 9 else palettes.Plasma256
+        return {"palette": list(colours), "low": low, "high": high}
     sequential = palettes.Magma256[40:] if layer.endswith(UNCERTAINTY) else palettes.Plasma256
     room = max(0.02 * high - (high - low), 0) / 2  # a layer that hardly varies must not look as if it did
     palette = (palettes.Viridis256[25:] if layer == COUNT else sequential)[::-1]
