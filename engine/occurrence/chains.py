@@ -134,7 +134,7 @@ class RenewalCox(Chain):
         while ends[-1] < length:
             more = rng.exponential(np.tile(spells, int(length / (wet + dry)) + 5))
             ends = np.append(ends, ends[-1] + more.cumsum())
-        times = rng.uniform(0, length, rng.poisson(rate * length))
+        times = np.sort(rng.uniform(0, length, rng.poisson(rate * length)))
         return within(times[np.searchsorted(ends, times) % 2 == starts_wet], length)
 
     def wet_spell(self, values: Array, days: WetDays) -> Array:

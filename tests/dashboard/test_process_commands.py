@@ -28,16 +28,14 @@ def test_occurrence_prints_the_engines_fits():
         model = printed["models"][name]
         assert list(model["parameters"].values()) == pytest.approx(fit.values)
         assert [model["log_likelihood"], model["aic"]] == pytest.approx([fit.log_likelihood, fit.aic])
-    words = run(*arguments, "--bootstrap", 19).stdout
-    assert "Wet spells last about" in words
-    assert "Poisson is rejected at the 5% level: p = 0.05" in words
+    assert "Wet spells last about" in run(*arguments).stdout
 
 
 def test_cyclones_prints_the_engines_fits_and_simulates():
-    arguments = "cyclones", "demo", "--from", 2009, "--background", "uniform"
+    arguments = "cyclones", "demo", "--from", 2013, "--background", "uniform"
     printed = json.loads(run(*arguments, "--no-held-out", "--simulate", "births.csv", "--seed", 3, "--json").stdout)
     found = engine.compare_cyclones(
-        engine.read_tracks("demo"), engine.StormRule(2009), background="uniform", held_out=False
+        engine.read_tracks("demo"), engine.StormRule(2013), background="uniform", held_out=False
     )
     assert (printed["storms"], printed["simulated"]) == (len(found.selection.storms), True)
     for name, fit in found.models.items():
@@ -47,7 +45,7 @@ def test_cyclones_prints_the_engines_fits_and_simulates():
     births = pd.read_csv("births.csv")
     assert births["latitude"].tolist() == pytest.approx(found.models[found.best].simulate(3).latitude, abs=0.006)
     assert births["longitude"].abs().max() <= 180
-    assert "on the held-out years 2015–2020" in run(*arguments).stdout
+    assert "on the held-out years 2017–2020" in run(*arguments).stdout
 
 
 @pytest.mark.parametrize(
@@ -55,6 +53,7 @@ def test_cyclones_prints_the_engines_fits_and_simulates():
     [
         ("occurrence rain.csv", "Too few wet days: 0"),
         ("occurrence rain.csv --station hil", "hill"),
+        ("occurrence rain.csv --bootstrap 5", "19 records or more"),
         ("occurrence demo", "Name a gauge with --station"),
         ("cyclones cut.txt", "cut.txt, line 8"),
         ("cyclones two.txt --min-records 1", "Too few storms: 2 in 2 years"),

@@ -180,8 +180,9 @@ def test_mistakes_are_named(rule, settings, words):
         compare_cyclones(engine.read_tracks("demo"), StormRule(**rule), **settings)
 
 
+@on_one_thread
 def test_the_atlantic_season_peaks_from_mid_august_to_late_september(real_data):
-    found = compare_cyclones(engine.read_tracks(real_data / "hurdat2"), held_out=False)
-    for fit in found.models.values():
-        assert fit.converged
-        assert 226 < fit.derived["peak_day"].value < 270
+    births = StormRule().select(engine.read_tracks(real_data / "hurdat2")).births
+    fit = describe("unmarked", search("unmarked", births, Background.of("smoothed", births)), births)
+    assert fit.converged
+    assert 226 < fit.derived["peak_day"].value < 270

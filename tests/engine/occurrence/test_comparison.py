@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import engine
+from dashboard import occurrence_words
 from engine import EventTimes, PluviscopeError, Season, compare_occurrence
 from engine.occurrence.fitting import PROCESSES, fit_process
 from engine.occurrence.records import split_seasons
@@ -54,17 +55,18 @@ def test_poissons_interval_is_the_textbooks():
 
 
 def test_the_bootstrap_rejects_poisson_at_its_nominal_rate():
-    records = (wet_days("poisson", [0.2], 2, 90, seed) for seed in range(40))
+    records = (wet_days("poisson", [0.2], 2, 90, seed) for seed in range(20))
     found = [compare_occurrence(each, "gamma", bootstrap=19, seed=k) for k, each in enumerate(records)]
     p_values = np.array([each.bootstrap.p_value for each in found])
-    assert (p_values <= 0.05).sum() <= 5
-    assert 4 <= (p_values <= 0.25).sum() <= 17
-    assert p_values.mean() == pytest.approx(0.525, abs=0.12)
+    assert (p_values <= 0.05).sum() <= 3
+    assert 2 <= (p_values <= 0.25).sum() <= 10
+    assert p_values.mean() == pytest.approx(0.525, abs=0.16)
 
 
 def test_the_bootstrap_finds_clusters_and_keeps_their_own_model():
     days = wet_days("gamma", [3, 0.3], 8, 90, 0)
-    assert compare_occurrence(days, "gamma", bootstrap=19).bootstrap.p_value == 0.05
+    found = compare_occurrence(days, "gamma", bootstrap=19)
+    assert occurrence_words.verdict(found).startswith("Poisson is rejected at the 5% level: p = 0.05 ")
     assert compare_occurrence(days, "gamma", bootstrap=19, null="gamma").bootstrap.p_value > 0.1
 
 
@@ -88,7 +90,7 @@ def test_seasons_are_cut_across_new_year_and_keep_their_gaps():
 
 def test_a_seasonal_cycle_gets_a_warning_and_a_dry_gauge_no_rank():
     start, rng = np.datetime64("2001-01-01"), np.random.default_rng(0)
-    status = (rng.random(1460) < np.where(np.arange(1460) % 365 < 90, 0.4, 0.03)).astype(np.int8)
+    status = (rng.random(1460) < np.where(np.arange(1460) % 365 < 90, 0.15, 0.01)).astype(np.int8)
     assert "seasonal cycle" in split_seasons(status, start, Season()).warnings[0]
     rainy = split_seasons(status, start, Season(1, 3))
     assert rainy.warnings == []

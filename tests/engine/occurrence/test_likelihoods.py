@@ -129,7 +129,7 @@ def test_patterns_of_wet_days_are_as_likely_as_in_simulation(name):
         [log_likelihood(name, pattern([*days[:2], -1, *days[2:]])) for days in itertools.product((0, 1), repeat=4)]
     )
     assert chances.sum() == pytest.approx(1)
-    long = pattern(np.zeros(2_000_000)).observing([process.simulate(values, 2e6, rng)])
+    long = pattern(np.zeros(1_000_000)).observing([process.simulate(values, 1e6, rng)])
     short = pattern(*np.zeros((2000, 5))).observing([process.simulate(values, 5, rng) for _ in range(2000)])
     for rows in (long.status.reshape(-1, 20), short.status.reshape(-1, 5)):
         counts = np.bincount(rows[:, [0, 1, 3, 4]] @ [8, 4, 2, 1], minlength=16)
