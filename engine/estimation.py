@@ -159,9 +159,10 @@ def curvature(log_likelihood: Callable[[Array], float], point: Array, held: Arra
 
 
 def curvature_of_gradient(objective: Objective, point: Array, held: Array) -> Array:
-    """The same, where the gradient is exact."""
-    step, here = 1e-5, objective(point)[1]
-    rows = [(objective(point + move)[1] - here) / step for move in step * np.eye(len(point))[~held]]
+    """The same, where the gradient is exact. One-sided differences are too rough for collinear marks."""
+    step = 1e-5
+    moves = step * np.eye(len(point))[~held]
+    rows = [(objective(point + move)[1] - objective(point - move)[1]) / (2 * step) for move in moves]
     return np.reshape(rows, (-1, len(point)))[:, ~held]
 
 
@@ -171,3 +172,14 @@ def maximum(point: Array, held: Array, hessian: Array) -> Maximum:
     covariance = np.zeros((len(point), len(point)))
     covariance[np.ix_(~held, ~held)] = vectors / np.maximum(values, _FLAT) @ vectors.T
     return Maximum(point, held, covariance)
+
+
+def past_shelf(objective: Objective, point: Array, bounds: Array) -> Array | None:
+    """A higher point along the flattest direction, if there is one: a search can stall on level ground."""
+    held = on_bounds(point, bounds)
+    flattest = np.zeros(len(point))
+    flattest[~held] = np.linalg.eigh(np.nan_to_num(curvature_of_gradient(objective, point, held)))[1][:, -1]
+    tries = [np.clip(point + length * flattest, *bounds.T) for length in (0, -1, 1, -3, 3)]
+    with np.errstate(all="ignore"):
+        best = int(np.nanargmax([objective(each)[0] for each in tries]))
+    return tries[best] if best else None

@@ -129,6 +129,9 @@ def search(
         starts = [np.append(nested, zeros)]
     likelihood = Likelihood(process, births, *span)
     peak = Peak(process, *max((climb(likelihood, start) for start in starts), key=lambda top: top[1]))
+    if name == FUNCTIONAL:  # its marks are nearly collinear
+        further = estimation.past_shelf(likelihood, peak.point, _bounds(len(peak.point)))
+        peak = peak if further is None else Peak(process, *climb(likelihood, further))
     if peak.log_likelihood > poisson.log_likelihood + _CLOSE:
         return peak
     return Peak(process, none, poisson.log_likelihood, poisson.converged, True)
