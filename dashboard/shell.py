@@ -15,6 +15,7 @@ from dashboard.layout import EXPERT
 from dashboard.links import asked_for, write_link
 from dashboard.page_tools import PageTools
 from dashboard.pages.cells.page import cells_page
+from dashboard.pages.cyclones.page import cyclones_page
 from dashboard.pages.data.page import data_page
 from dashboard.pages.explore.page import explore_page
 from dashboard.pages.learn.page import learn_page
@@ -54,6 +55,7 @@ def _pages(session: Session, readings: engine.Readings, ready: bool) -> Switcher
         "Data": partial(data_page, session, readings, session.network, explore),
         "Models": partial(models_page, session),
         "Rain cells": partial(cells_page, session),
+        "Cyclones": cyclones_page,
         "Learn": partial(learn_page, session.seed),
     }
     pages = Switcher(views, int(not ready), partial(sidebar, session), "page", sx=_ON_NAVY, margin=(0, 12))

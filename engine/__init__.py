@@ -9,6 +9,10 @@ from engine.cells.field import Field, Lattice
 from engine.cells.field_files import save_field
 from engine.cells.radar.window import Window, cut_window
 from engine.cells.store import load_cells, save_cells
+from engine.cyclones.comparison import Cyclones, compare_cyclones
+from engine.cyclones.selection import StormRule
+from engine.cyclones.sources import read_tracks
+from engine.cyclones.tracks import Tracks
 from engine.errors import PluviscopeError
 from engine.fit_cache import cached_fit
 from engine.gauges.indices import IndexSeries, compute_index
@@ -31,6 +35,8 @@ from engine.heavy_rain.regional.priors import RegionalPriors
 from engine.heavy_rain.scores import Scores, Validation
 from engine.heavy_rain.simulation import Simulation, simulate
 from engine.heavy_rain.validation import validate
+from engine.occurrence.comparison import Occurrence, compare_occurrence
+from engine.occurrence.records import EventTimes, find_wet_days
 from engine.parallel import use_scheduler
 from engine.regions import Region, load_regions
 from engine.sources import load_network, read_gauges, read_radar, read_records
@@ -38,8 +44,10 @@ from engine.store import load_fit, save_fit
 from engine.version import __version__
 
 __all__ = [
+    "Cyclones",
     "Ellipses",
     "Estimate",
+    "EventTimes",
     "Events",
     "Field",
     "Fit",
@@ -51,6 +59,7 @@ __all__ = [
     "Lattice",
     "Mask",
     "Network",
+    "Occurrence",
     "Period",
     "PluviscopeError",
     "Prediction",
@@ -65,15 +74,20 @@ __all__ = [
     "Season",
     "Simulation",
     "Stations",
+    "StormRule",
+    "Tracks",
     "Validation",
     "Window",
     "__version__",
     "cached_fit",
     "check_gauges",
+    "compare_cyclones",
+    "compare_occurrence",
     "compute_index",
     "cut_window",
     "fetch",
     "find_events",
+    "find_wet_days",
     "fit_discs",
     "fit_model",
     "fit_radar",
@@ -86,6 +100,7 @@ __all__ = [
     "read_gauges",
     "read_radar",
     "read_records",
+    "read_tracks",
     "region_means",
     "save_cells",
     "save_field",

@@ -1,0 +1,130 @@
+"""The Cyclones page's sidebar: the tracks, the filters and the model."""
+
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+import engine
+from dashboard import cyclone_words, markup
+from dashboard.fields import COMPACT, NumberField, Picker
+from dashboard.layout import fold, stack
+from dashboard.pages.cyclones.state import ATLANTIC, BEST, OWN, CycloneState
+from dashboard.sidebar.controls import section
+from dashboard.task import Task
+from dashboard.ticks import on_next_tick
+from dashboard.uploads import upload
+from engine import catalogue
+from engine.cyclones.demo import DEMO_TRACKS
+from engine.cyclones.fitting import CANDIDATES
+from engine.cyclones.sources import load_tracks
+from engine.gauges.formats.inputs import InputFile
+from engine.sources import DEMO
+
+_BACKGROUNDS = {"Smoothed from other years": "smoothed", "Uniform, as in the paper": "uniform"}
+_NUMBERS = {
+    "min_wind": "Least peak wind (knots)",
+    "min_records": "Fewest records of a storm",
+    "wind_unit": "The paper's unit of wind (knots)",
+}
+
+
+class TrackPicker(pn.viewable.Viewer):
+    """Offers the simulated basin, the Atlantic if it is on disk, and the user's own file."""
+
+    def __init__(self, state: CycloneState) -> None:
+        super().__init__()
+        self._state, self._task = state, Task("tracks")
+        self._select, self._about = Picker("Tracks", **COMPACT), markup.pane(name="tracks", margin=(0, 4, 6, 4))
+        self._fetch = pmui.Button(
+            label="Fetch real tracks (Atlantic)", icon="download", disable_elevation=True, **COMPACT
+        )
+        self._fetch.on_click(
+            lambda _: self._task.start(partial(engine.fetch, ATLANTIC), lambda _: state.open(ATLANTIC))
+        )
+        self._upload = upload("Open a HURDAT2 file", self._read, partial(setattr, self._task, "problem"), **COMPACT)
+        self._draw()
+        self._select.param.watch(self._chosen, "value")
+        redraw = on_next_tick(self._draw)
+        self._task.param.watch(redraw, ["running", "problem"])
+        state.param.watch(redraw, "selection")
+
+    def __panel__(self) -> pn.Column:
+        return stack(self._select, self._about, self._fetch, self._upload, self._task)
+
+    def _read(self, files: list[InputFile]) -> None:
+        self._task.start(partial(load_tracks, files[0]), self._state.open_own)
+
+    def _chosen(self, event: Any) -> None:
+        if event.new != self._state.data:
+            self._task.cancel()
+            self._task.problem = ""
+            self._state.open(event.new)
+
+    def _draw(self) -> None:
+        state, options, tracks = self._state, {DEMO_TRACKS.title: DEMO}, self._state.tracks
+        if catalogue.locate(ATLANTIC):
+            options[catalogue.TRACKS[ATLANTIC].source.title] = ATLANTIC
+        if state.own is not None:
+            options[state.own.source.title] = OWN
+        self._select.offer(options, state.data)
+        self._fetch.visible = ATLANTIC not in options.values() and not self._task.running
+        years = "–".join(str(day.astype("datetime64[Y]")) for day in tracks.span)
+        self._about.object = markup.text(f"{len(tracks.storms):,} storms, {years}. {tracks.source.credit}", "quiet")
+        self._about.object += markup.notices("error", [self._task.problem])
+
+
+class Choices(pn.viewable.Viewer):
+    """The rule that keeps storms, and the model."""
+
+    def __init__(self, state: CycloneState) -> None:
+        super().__init__()
+        self._state, self._problem = state, markup.pane(name="filters", margin=(0, 4))
+        self._numbers = {
+            name: NumberField(label, None, partial(setattr, state, name), margin=(9, 4))
+            for name, label in _NUMBERS.items()
+        }
+        self._dates = {
+            name: pmui.TextInput(label=label, **COMPACT)
+            for name, label in (("first", "Formed from"), ("last", "Formed to"))
+        }
+        self._following = False
+        self._follow()
+        for name, widget in self._dates.items():
+            widget.param.watch(partial(self._dated, name), "value")
+        state.param.watch(on_next_tick(self._follow), ["selection", "refused", "wind_unit"])
+
+    def __panel__(self) -> pn.Column:
+        choices, numbers, look = self._state.param, self._numbers, {"description": "", **COMPACT}
+        models = {"The best by AIC": BEST, **{cyclone_words.title(name): name for name in CANDIDATES}}
+        dates = pn.Row(*self._dates.values(), sizing_mode="stretch_width")
+        expert = (
+            numbers["min_records"],
+            pmui.Checkbox.from_param(choices.tropical_only, label="Count only tropical records", **look),
+            pmui.Select.from_param(choices.background, label="Background", options=_BACKGROUNDS, **look),
+            numbers["wind_unit"],
+        )
+        return stack(
+            section("Storms", dates, numbers["min_wind"], self._problem),
+            section("Model", pmui.Select.from_param(choices.model, label="Model shown", options=models, **look)),
+            fold("Records and background", *expert),
+        )
+
+    def _dated(self, name: str, event: Any) -> None:
+        if not self._following:
+            setattr(self._state, name, event.new)
+
+    def _follow(self) -> None:
+        state, self._following = self._state, True
+        for name, widget in self._dates.items():
+            if not state.refused:
+                widget.value = str(getattr(state.selection, name))
+        for name, field in self._numbers.items():
+            field.show(round(getattr(state, name), 2))
+        self._problem.object, self._following = markup.notices("error", [state.refused]), False
+
+
+def controls(state: CycloneState) -> pn.Column:
+    """From the tracks down to the model."""
+    return stack(TrackPicker(state), Choices(state), margin=(10, 8))
