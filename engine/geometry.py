@@ -24,6 +24,14 @@ def distances(lat_a: ArrayLike, lon_a: ArrayLike, lat_b: ArrayLike, lon_b: Array
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
 
 
+def nearest(lat_a: ArrayLike, lon_a: ArrayLike, lat_b: ArrayLike, lon_b: ArrayLike, count: int) -> Array:
+    """For each place a (row), the indices of its `count` nearest places b, or of all if there are fewer."""
+    from scipy.spatial import KDTree
+
+    tree = KDTree(_unit_vectors(lat_b, lon_b))
+    return tree.query(_unit_vectors(lat_a, lon_a), range(1, min(count, tree.n) + 1))[1]
+
+
 def centre(latitude: ArrayLike, longitude: ArrayLike) -> tuple[float, float]:
     """The places' centre of mass as (latitude, longitude); right across the 180th meridian too."""
     x, y, z = _unit_vectors(latitude, longitude).mean(axis=0)

@@ -74,6 +74,7 @@ def _as_tree(fit: Fit) -> "xarray.DataTree":
         "seed": fit.seed,
         "sweeps": fit.sweeps,
         "seconds": fit.seconds,
+        "spatial_prior": "sparse" if fit.sparse else "dense",
     }
     groups = {"posterior": posterior, "convergence": convergence, "observed_data": observed, "constant_data": constant}
     return xarray.DataTree.from_dict({"/": xarray.Dataset(attrs=attributes), **groups})
@@ -117,6 +118,7 @@ def _from_tree(tree: "xarray.DataTree") -> Fit:
         Diagnostics(rhat, ess),
         int(about["sweeps"]),
         float(about["seconds"]),
+        sparse=about.get("spatial_prior") == "sparse",
     )
 
 

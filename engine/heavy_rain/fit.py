@@ -15,6 +15,9 @@ from engine.heavy_rain.models import DEFAULT_MODEL, find_model
 from engine.progress import Progress, silent
 from engine.seeds import check_seed
 
+MOST_DENSE_GAUGES = 100
+"""A larger network gets the sparse prior."""
+
 
 @dataclass(frozen=True, eq=False)
 class Fit:
@@ -32,6 +35,8 @@ class Fit:
         How many sweeps each chain made after its warm-up.
     seconds
         How long the sampling and its checks took, without the compilation of a first run.
+    sparse
+        Whether the spatial prior is the nearest-neighbour one.
     """
 
     model: str
@@ -43,6 +48,7 @@ class Fit:
     diagnostics: Diagnostics
     sweeps: int
     seconds: float
+    sparse: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "posterior", {name: frozen(draws) for name, draws in self.posterior.items()})
@@ -50,7 +56,7 @@ class Fit:
     @cached_property
     def predictor(self) -> Predictor:
         """The model's own machinery, built once."""
-        return find_model(self.model).predictor(self.events, self.posterior)
+        return find_model(self.model).predictor(self.events, self.posterior, self.sparse)
 
     @property
     def station_means(self) -> dict[str, Array]:
@@ -85,12 +91,18 @@ class Fit:
         return (*events.notes, *notes)
 
 
+def takes_sparse_prior(events: Events, sparse: bool | None = None) -> bool:
+    """The choice that was given, or else the one that suits the size of the network."""
+    return len(events.stations) > MOST_DENSE_GAUGES if sparse is None else bool(sparse)
+
+
 def fit_model(
     events: Events,
     model: str = DEFAULT_MODEL,
     *,
     priors: Any = None,
     sampling: Sampling | None = None,
+    sparse: bool | None = None,
     seed: int = 0,
     progress: Progress = silent,
 ) -> Fit:
@@ -107,6 +119,8 @@ def fit_model(
         models default to its priors, or to the cautious ones for a network too small or narrow to pin them down.
     sampling
         The length of the run, and the limit of its extension.
+    sparse
+        Whether to tie each gauge only to its nearest neighbours. By default, that is done above 100 gauges.
     progress
         Called several times a second with the fraction done and a few words. It may raise to stop the fit.
     """
@@ -115,7 +129,8 @@ def fit_model(
     check_seed(seed)
     if events.covariate_names and not chosen.takes_covariates:
         raise PluviscopeError(f"The model '{model}' takes no covariates. Leave them out, or choose 'regional'.")
-    priors = chosen.priors(events, priors)
-    progress(0, "Starting the chains" if chosen.is_compiled() else "Compiling the sampler (once only, under a minute)")
-    run = sample(partial(chosen.sampler, events, priors), sampling, seed, progress)
-    return Fit(model, events, priors, sampling, int(seed), *run)
+    priors, sparse = chosen.priors(events, priors), takes_sparse_prior(events, sparse)
+    ready = chosen.is_compiled(sparse)
+    progress(0, "Starting the chains" if ready else "Compiling the sampler (once only, under a minute)")
+    run = sample(partial(chosen.sampler, events, priors, sparse), sampling, seed, progress)
+    return Fit(model, events, priors, sampling, int(seed), *run, sparse)

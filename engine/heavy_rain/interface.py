@@ -171,13 +171,13 @@ class Model(Protocol):
     def priors(self, events: Events, given: Any) -> Any:
         """The priors that `given` stands for: themselves, a preset's name, plain values, or None for the default."""
 
-    def sampler(self, events: Events, priors: Any, generators: Sequence[Generator]) -> Sampler:
-        """Chains on the posterior, one for each generator."""
+    def sampler(self, events: Events, priors: Any, sparse: bool, generators: Sequence[Generator]) -> Sampler:
+        """Chains on the posterior under the sparse or the dense prior, one for each generator."""
 
-    def is_compiled(self) -> bool:
+    def is_compiled(self, sparse: bool) -> bool:
         """Whether the sampler starts without a wait."""
 
-    def predictor(self, events: Events, posterior: Mapping[str, Array]) -> Predictor:
+    def predictor(self, events: Events, posterior: Mapping[str, Array], sparse: bool) -> Predictor:
         """The fitted model."""
 
     def notes(self, events: Events, priors: Any) -> tuple[str, ...]:

@@ -12,6 +12,7 @@ from engine import geometry
 from engine.arrays import Array
 from engine.errors import PluviscopeError, unknown_name
 from engine.gauges.network import Stations
+from engine.heavy_rain.blocks import in_turn, tile_order
 from engine.heavy_rain.covariates import Raster, many_sites
 from engine.heavy_rain.events import Events
 from engine.heavy_rain.fit import Fit
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 
 COUNT, UNCERTAINTY = "heavy_days", "uncertainty"
 DEFAULT_SIZE, _LARGEST_SIZE = 100, 1000
-_CELLS_AT_ONCE = 20_000
+_CELLS_AT_ONCE, _PAIRS_AT_ONCE = 20_000, 10_000_000  # a pair is a cell and a gauge
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,18 +75,36 @@ class Mapper:
 
     def __init__(self, fit: Fit, grid: Grid, seed: int = 0, rasters: Mapping[str, Raster] | None = None) -> None:
         self.fit, self.grid = fit, grid
-        latitude, longitude = (axis.ravel() for axis in np.meshgrid(grid.latitude, grid.longitude, indexing="ij"))
-        self._distances = fit.events.stations.distances_from(latitude, longitude)
+        order, cells = (
+            tile_order(len(grid.latitude), len(grid.longitude)),
+            np.meshgrid(grid.latitude, grid.longitude, indexing="ij"),
+        )
+        latitude, longitude = (axis.ravel()[order] for axis in cells)
+        self._on_grid = np.argsort(order).reshape(cells[0].shape)
+        self._distances = [
+            fit.events.stations.distances_from(latitude[some], longitude[some]) for some in in_turn(len(order))
+        ]
+        self._weighted: tuple[Interpolation, Array] | None = None
         self._surface = fit.predictor.surface(many_sites(fit.events, latitude, longitude, rasters), generator(seed))
-        self.distance = self._distances.min(axis=1).reshape(len(grid.latitude), -1)
+        self.distance = np.concatenate([block.min(axis=1) for block in self._distances])[self._on_grid]
         self.covered = self.distance <= reach_km(fit.events.stations)
+
+    def _weights(self, interpolation: Interpolation) -> Array:
+        """By cell and gauge. Any will do for a model that does not borrow."""
+        stations = self.fit.events.stations
+        if not find_model(self.fit.model).borrows:
+            return np.broadcast_to(1 / len(stations), (self.distance.size, len(stations)))
+        if (latest := self._weighted) is None or latest[0] != interpolation:
+            weights = np.concatenate([interpolation.weights(stations, block) for block in self._distances])
+            self._weighted = latest = interpolation, weights
+        return latest[1]
 
     def layer(self, name: str, period: Period, interpolation: Interpolation) -> Array:
         """One layer, by row and column; NaN where the gauges leave it undetermined."""
         events = self.fit.events
         if name not in (known := layer_quantities(self.fit.model, events, period)):
             raise unknown_name("layer", name, known)
-        weights = interpolation.weights(events.stations, self._distances)
+        weights = self._weights(interpolation)
         if name in (COUNT, UNCERTAINTY):
             mean, variance = self._surface.count_moments(period, weights)
             days = events.months.weights(period) @ events.months.days
@@ -96,7 +115,7 @@ class Mapper:
                 values = np.sqrt(variance + self._surface.dispersion * binomial / years)
         else:
             values = self._surface.quantity(name, period, weights)
-        return np.where(self._surface.vague, np.nan, values).reshape(self.distance.shape)
+        return np.where(self._surface.vague, np.nan, values)[self._on_grid]
 
     def share_near_zero(self, name: str) -> float:
         """The share of the covered cells at which a layer's 90% interval holds 0."""
@@ -130,7 +149,8 @@ def predict_map(
     latitude, longitude = cell_centres(south, north, size), cell_centres(west, east, size)
     quantities = layer_quantities(fit.model, events, period)
     strips, distances = [], []
-    for rows in np.array_split(latitude, math.ceil(size**2 / _CELLS_AT_ONCE)):
+    at_once = max(min(_CELLS_AT_ONCE, _PAIRS_AT_ONCE // len(events.stations)), size)
+    for rows in np.array_split(latitude, math.ceil(size**2 / at_once)):
         mapper = Mapper(fit, Grid(rows, longitude), seed, covariates)
         strips.append([np.where(mapper.covered, mapper.layer(n, period, interpolation), np.nan) for n in quantities])
         distances.append(mapper.distance)

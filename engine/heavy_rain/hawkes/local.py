@@ -32,7 +32,7 @@ class Local(NamedTuple):
 class LocalParameters:
     """An evenly spread subset of `most` posterior draws, carried to other places."""
 
-    def __init__(self, events: Events, posterior: Mapping[str, Array], most: int) -> None:
+    def __init__(self, events: Events, posterior: Mapping[str, Array], most: int, sparse: bool) -> None:
         self.draws = spread_subset(posterior, most)
         self._mean_beta = posterior["beta"].mean(axis=(0, 1))
         self._log_length = np.log(events.months.length)
@@ -40,7 +40,8 @@ class LocalParameters:
             Kriging(
                 events.stations,
                 np.log(np.maximum(self.draws[name], 1e-300)),
-                *(self.draws[f"{name}_{part}"] for part in ("trend", "variance", "decay")),
+                **{part: self.draws[f"{name}_{part}"] for part in ("trend", "variance", "decay")},
+                sparse=sparse,
             )
             for name in PROCESSES
         ]

@@ -47,7 +47,7 @@ _MEANINGS = {
 }
 
 
-def _is_sparse(stations: Stations) -> bool:
+def _is_thin(stations: Stations) -> bool:
     """Whether the gauges are too few, or too nearly in line, to pin down a trend and a variance by themselves."""
     sites = np.unique(trend_design(stations, stations.latitude, stations.longitude)[:, 1:].round(3), axis=0)
     if len(sites) < _FEWEST_SITES:
@@ -93,32 +93,36 @@ class Hawkes:
         return _QUANTITIES
 
     def priors(self, events: Events, given: Any) -> HawkesPriors:
-        usual = "cautious" if _is_sparse(events.stations) else "paper"
+        usual = "cautious" if _is_thin(events.stations) else "paper"
         priors: HawkesPriors = resolve_priors(usual if given is None else given, HawkesPriors, PRESETS)
         return priors
 
     def marginal(self, name: str, priors: HawkesPriors, posterior: Mapping[str, Array] | None) -> Marginal:
         return marginal(name, priors, posterior)
 
-    def sampler(self, events: Events, priors: HawkesPriors, generators: Sequence[Generator]) -> Sampler:
+    def sampler(self, events: Events, priors: HawkesPriors, sparse: bool, generators: Sequence[Generator]) -> Sampler:
         from engine.heavy_rain.hawkes.likelihood import records
         from engine.heavy_rain.hawkes.sampler import HawkesSampler
+        from engine.heavy_rain.hawkes.sparse_sampler import SparseHawkesSampler
         from engine.heavy_rain.hawkes.target import make_target
 
-        target = make_target(records(events), events.stations, priors, excites="alpha" in self.dimensions)
-        return HawkesSampler(target, generators, seasonal="amplitude" in self.dimensions)
+        target = make_target(records(events), events.stations, priors, "alpha" in self.dimensions, sparse)
+        seasonal = "amplitude" in self.dimensions
+        if sparse:
+            return SparseHawkesSampler(target, events.stations.separation, generators, seasonal)
+        return HawkesSampler(target, generators, seasonal)
 
-    def is_compiled(self) -> bool:
-        from engine.heavy_rain.hawkes.sampler import is_compiled
+    def is_compiled(self, sparse: bool) -> bool:
+        from engine.heavy_rain.hawkes import sampler, sparse_density
 
-        return is_compiled()
+        return (sparse_density if sparse else sampler).is_compiled()
 
-    def predictor(self, events: Events, posterior: Mapping[str, Array]) -> HawkesPredictor:
-        return HawkesPredictor(events, posterior)
+    def predictor(self, events: Events, posterior: Mapping[str, Array], sparse: bool) -> HawkesPredictor:
+        return HawkesPredictor(events, posterior, sparse)
 
     def notes(self, events: Events, priors: HawkesPriors) -> tuple[str, ...]:
         notes = []
-        if _is_sparse(events.stations):
+        if _is_thin(events.stations):
             notes.append(
                 "These gauges are too few, or too nearly in line, to show how rain changes across the map. "
                 + (

@@ -42,7 +42,10 @@ def _step(target: Target, gauge: int, axis: int, size: float, keeps_count: bool,
 def offer(
     target: Target, state: State, first: int | np.int64, position: Array, log_ratio: float, rng: Generator
 ) -> bool:
-    """Offer new positions to the gauges from `first` on, one for each row of `position`. True if taken."""
+    """Offer new positions to the gauges from `first` on, one for each row of `position`. True if taken.
+
+    Under the sparse prior, any change of the fields' density must be in `log_ratio`.
+    """
     count, tau = len(position), state.logit_tau[0]
     score, gradient = np.empty((count, 5)), np.empty(4)
     for row in range(count):
@@ -52,7 +55,7 @@ def offer(
         log_ratio -= gauge_density(target.beta_prior, tau, state.position[gauge], state.score[gauge], gradient)
         for process in range(3):
             change, pull = position[row, process] - state.position[gauge, process], 0.0
-            for other in range(len(state.position)):
+            for other in range(state.precision.shape[1]):
                 old = state.position[other, process]
                 new = position[other - first, process] if first <= other < first + count else old
                 pull += state.precision[process, gauge, other] * ((old + new) / 2 - target.field_mean[process, other])
@@ -71,6 +74,15 @@ def move_gauges(target: Target, state: State, axis: int, rng: Generator) -> None
         position = state.position[gauge : gauge + 1].copy()
         size = any_size(rng) / (1.0 if axis == 3 else math.sqrt(state.precision[axis, gauge, gauge] + 0.3))
         _step(target, gauge, axis, size, rng.random() < 0.5, position[0])
+        offer(target, state, gauge, position, 0.0, rng)
+
+
+@kernel
+def move_decays(target: Target, state: State, curvature: Array, rng: Generator) -> None:
+    """Move each gauge's y alone, by steps that suit the surrogate's `curvature`."""
+    for gauge in range(len(state.position)):
+        position = state.position[gauge : gauge + 1].copy()
+        position[0, 3] += 2 * any_size(rng) / math.sqrt(curvature[gauge, 3, 3])
         offer(target, state, gauge, position, 0.0, rng)
 
 

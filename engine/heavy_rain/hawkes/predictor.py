@@ -33,12 +33,12 @@ def _background(local: Local, edges: Array) -> Array:
 class HawkesPredictor:
     """Section 4.3 of the paper, with the mean over the neighbours taken exactly."""
 
-    def __init__(self, events: Events, posterior: Mapping[str, Array]) -> None:
-        self._excites = "alpha" in posterior
+    def __init__(self, events: Events, posterior: Mapping[str, Array], sparse: bool) -> None:
+        self._excites, self._sparse = "alpha" in posterior, sparse
         posterior = posterior if self._excites else with_no_excitation(posterior)
         self._events, self._posterior = events, posterior
         self._history = filled_history(events)
-        self._parameters = LocalParameters(events, posterior, _PLACE_DRAWS)
+        self._parameters = LocalParameters(events, posterior, _PLACE_DRAWS, sparse)
 
     @cached_property
     def _mean_wave(self) -> Array:
@@ -50,7 +50,7 @@ class HawkesPredictor:
 
     @cached_property
     def _for_surfaces(self) -> tuple[LocalParameters, Memory]:
-        parameters = LocalParameters(self._events, self._posterior, _SURFACE_DRAWS)
+        parameters = LocalParameters(self._events, self._posterior, _SURFACE_DRAWS, self._sparse)
         return parameters, Memory(self._history, self._events.months, parameters.beta)
 
     def _local(self, site: Sites, rng: Generator) -> tuple[Local, int | None]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +10,11 @@ from numpy.random import Generator
 
 from engine.arrays import Array
 from engine.compiled import has_code, kernel
+from engine.heavy_rain.chains import Chains, Sweeper
 from engine.heavy_rain.hawkes import field_moves, plain_moves, start, wave
 from engine.heavy_rain.hawkes.priors import PROCESSES, WAVE
 from engine.heavy_rain.hawkes.surrogate import Surrogate, raised, refit_surrogate
-from engine.heavy_rain.hawkes.target import State, Target, fill_covariance, gauge_density
+from engine.heavy_rain.hawkes.target import State, Target, fill_covariance, fill_gradients
 from engine.lapack import assign, cholesky, solve_lower, solve_upper
 
 _WANTED_ACCEPTANCE = 0.75
@@ -28,6 +30,12 @@ class Trace(NamedTuple):
     trend: Array
     logit_tau: Array
     wave: Array
+
+    @classmethod
+    def empty(cls, target: Target, sweeps: int) -> "Trace":
+        """Room for some sweeps."""
+        n = len(target.design)
+        return cls(*(np.empty((sweeps, *shape)) for shape in [(n, 4), (n, 4), (3, 2), (3, 3), (), target.wave.shape]))
 
 
 @kernel
@@ -77,7 +85,7 @@ def _advance(target: Target, learnt: Surrogate, state: State, tuning: float, rng
             plain_moves.move_gauges(target, state, y_axis, rng)
         acceptance = field_moves.move_hamiltonian(target, surrogate, state, rng)
         if len(target.wave):
-            wave.move_wave(target, state, rng)
+            wave.move_wave(target, state, np.zeros(2), rng)
             for step in range(8):
                 field_moves.move_covariance_alone(target, state, step % 2, rng)
         for carries_y in (True, False):
@@ -89,11 +97,10 @@ def _advance(target: Target, learnt: Surrogate, state: State, tuning: float, rng
         assign(trace.wave[sweep], target.wave)
         assign(trace.position[sweep], state.position)
         assign(trace.covariance[sweep], state.covariance)
-        tau = trace.logit_tau[sweep] = state.logit_tau[0]
+        trace.logit_tau[sweep] = state.logit_tau[0]
         for process in range(3):
             _draw_trend(target, state, process, rng, trace.trend[sweep, process])
-        for gauge, gradient in enumerate(trace.gradient[sweep]):
-            gauge_density(target.beta_prior, tau, state.position[gauge], state.score[gauge], gradient)
+        fill_gradients(target, state, trace.gradient[sweep])
 
 
 def is_compiled() -> bool:
@@ -101,45 +108,60 @@ def is_compiled() -> bool:
     return has_code(_advance)
 
 
-class HawkesSampler:
+def learn_surrogate(trace: dict[str, Array], previous: Surrogate) -> Surrogate:
+    """The surrogate of a window of the warm-up."""
+    positions, gradients = (np.concatenate(list(trace[name])) for name in ("position", "gradient"))
+    if trace["wave"].size:
+        positions[..., 0] -= np.log(trace["wave"][..., 0]).reshape(-1, 1)
+    return refit_surrogate(positions, gradients, previous)
+
+
+def named_draws(target: Target, trace: dict[str, Array]) -> dict[str, Array]:
+    """The model's parameters, by chain and draw."""
+    gamma, eta, alpha, u = np.exp(np.moveaxis(trace["position"], -1, 0))
+    draws = {"gamma": gamma, "eta": eta, "alpha": alpha}
+    draws["beta"] = alpha - (target.beta_prior[0] - alpha) * np.expm1(-u)
+    draws["tau"] = 1 / (1 + np.exp(-trace["logit_tau"]))
+    for process, name in enumerate(PROCESSES):
+        draws[f"{name}_trend"] = trace["trend"][:, :, process]
+        draws[f"{name}_variance"] = np.exp(trace["covariance"][:, :, process, 0])
+        draws[f"{name}_decay"] = np.exp(trace["covariance"][:, :, process, 1])
+    if not target.excites:
+        draws = {name: values for name, values in draws.items() if name.startswith(("gamma", "eta"))}
+    return draws | dict(zip(WAVE, np.moveaxis(trace["wave"], -1, 0), strict=False))
+
+
+def _sweeps(
+    target: Target, surrogate: Surrogate, chain: tuple[State, Array, Generator], sweeps: int, tuning: float
+) -> dict[str, Array]:
+    state, own_wave, rng = chain
+    target = wave.with_wave(target, own_wave)
+    trace = Trace.empty(target, sweeps)
+    _advance(target, surrogate, state, tuning, rng, trace)
+    return trace._asdict()
+
+
+class HawkesSampler(Chains):
     """Chains on one target, in the form that `engine.heavy_rain.mcmc` runs."""
 
     def __init__(self, target: Target, generators: Sequence[Generator], seasonal: bool = False) -> None:
-        self._target, self._generators = target, generators
+        self._target, self.chains = target, []
         mode = start.common_mode(target)
         self._surrogate = start.first_surrogate(target, mode)
-        self._states = [start.scattered_start(target, mode, rng) for rng in generators]
-        self._targets = [target] * len(generators)
+        for rng in generators:
+            state = start.scattered_start(target, target.separation, mode, rng)
+            self.chains.append((state, wave.first_wave(target, state, rng) if seasonal else np.empty(0), rng))
         if seasonal:
-            self._targets = [wave.with_own_wave(target, *pair) for pair in zip(self._states, generators, strict=True)]
-            self._surrogate = raised(self._surrogate, -math.log(self._targets[0].wave[0]))
+            self._surrogate = raised(self._surrogate, -math.log(self.chains[0][1][0]))
 
-    def advance(self, chain: int, sweeps: int, tuning: float) -> dict[str, Array]:
-        """Move one chain on. Different chains may be moved at the same time."""
-        n, target = len(self._target.design), self._targets[chain]
-        trace = Trace(
-            *(np.empty((sweeps, *shape)) for shape in [(n, 4), (n, 4), (3, 2), (3, 3), (), target.wave.shape])
-        )
-        _advance(target, self._surrogate, self._states[chain], tuning, self._generators[chain], trace)
-        return trace._asdict()
+    @property
+    def sweeper(self) -> Sweeper:
+        return partial(_sweeps, self._target, self._surrogate)
 
     def adapt(self, trace: dict[str, Array]) -> None:
         """Learn from a window of the warm-up."""
-        positions, gradients = (np.concatenate(list(trace[name])) for name in ("position", "gradient"))
-        if trace["wave"].size:
-            positions[..., 0] -= np.log(trace["wave"][..., 0]).reshape(-1, 1)
-        self._surrogate = refit_surrogate(positions, gradients, self._surrogate)
+        self._surrogate = learn_surrogate(trace, self._surrogate)
 
     def parameters(self, trace: dict[str, Array]) -> dict[str, Array]:
         """The model's parameters, by chain and draw."""
-        gamma, eta, alpha, u = np.exp(np.moveaxis(trace["position"], -1, 0))
-        draws = {"gamma": gamma, "eta": eta, "alpha": alpha}
-        draws["beta"] = alpha - (self._target.beta_prior[0] - alpha) * np.expm1(-u)
-        draws["tau"] = 1 / (1 + np.exp(-trace["logit_tau"]))
-        for process, name in enumerate(PROCESSES):
-            draws[f"{name}_trend"] = trace["trend"][:, :, process]
-            draws[f"{name}_variance"] = np.exp(trace["covariance"][:, :, process, 0])
-            draws[f"{name}_decay"] = np.exp(trace["covariance"][:, :, process, 1])
-        if not self._target.excites:
-            draws = {name: values for name, values in draws.items() if name.startswith(("gamma", "eta"))}
-        return draws | dict(zip(WAVE, np.moveaxis(trace["wave"], -1, 0), strict=False))
+        return named_draws(self._target, trace)

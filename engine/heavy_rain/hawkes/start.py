@@ -63,14 +63,14 @@ def first_surrogate(target: Target, mode: Array) -> Surrogate:
     return make_surrogate(mode, slope, curvature, np.tile(np.diag(_ROUGH_SPREAD), (len(mode), 1, 1)))
 
 
-def scattered_start(target: Target, mode: Array, rng: Generator) -> State:
+def scattered_start(target: Target, separation: Array, mode: Array, rng: Generator) -> State:
     """One chain's first state. The chains start apart, so that R-hat can tell whether they have met."""
     prior = target.covariance_prior
     log_variance = np.minimum(np.log([0.1, 0.003, 0.1]) + rng.standard_normal(3), prior[:, 2])
-    log_decay = np.clip(rng.normal(-math.log(target.separation.mean() + 10), 1.5, 3), prior[:, 5], prior[:, 6])
+    log_decay = np.clip(rng.normal(-math.log(separation.mean() + 10), 1.5, 3), prior[:, 5], prior[:, 6])
     covariance = np.column_stack([log_variance, log_decay])
-    precision = np.empty((3, len(mode), len(mode)))
-    if not all(fill_precision(target, process, covariance[process], precision[process]) for process in range(3)):
+    precision = np.empty((3, *target.separation.shape))
+    if precision.size and not all(fill_precision(target, k, covariance[k], precision[k]) for k in range(3)):
         raise PluviscopeError(
             "These priors give a covariance between the gauges that cannot be factorised. "
             "Lower intercept_variance and slope_variance, or raise variance_max."
@@ -78,7 +78,7 @@ def scattered_start(target: Target, mode: Array, rng: Generator) -> State:
     position = mode + rng.standard_normal(4) * [0.1, 0.01, 0.2, 0.2]
     position[:, 2] = np.minimum(position[:, 2], math.log(target.beta_prior[0]) - 0.05)
     # Gauges at one spot share their values under the prior, and a chain that starts otherwise could not leave.
-    position = position[np.argmax(target.separation < 1e-3, axis=1)]
+    position = position[np.argmax(separation < 1e-3, axis=1)]
     logit_tau = _prior_logit_tau(target) + rng.normal(0, 0.3)
     score = _survey(target, logit_tau, position)[1]
     return State(position, score, covariance, precision, np.array([logit_tau]), np.array([math.log(0.3)]))

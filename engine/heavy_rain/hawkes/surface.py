@@ -3,11 +3,11 @@
 import numpy as np
 
 from engine.arrays import Array
+from engine.heavy_rain.blocks import in_turn
 from engine.heavy_rain.hawkes.local import LOG_ETA_RANGE, Local, LocalParameters
 from engine.heavy_rain.hawkes.memory import Memory
 from engine.heavy_rain.periods import DAYS_IN_YEAR, Months, Period
 
-_PLACES_AT_ONCE = 500  # keeps the working arrays in the processor's cache
 _ETA_NODES = 4001
 
 
@@ -25,8 +25,7 @@ class HawkesSurface:
     ) -> None:
         self._parameters, self._memory, self._months = parameters, memory, months
         self._blocks, vague = [], []
-        for first in range(0, len(latitude), _PLACES_AT_ONCE):
-            some = slice(first, first + _PLACES_AT_ONCE)
+        for some in in_turn(len(latitude)):
             local = parameters.between_gauges(latitude[some], longitude[some], deviates)
             self._blocks.append(Local(*(values.astype(np.float32) for values in local)))
             vague.append(parameters.is_vague(local))
@@ -54,14 +53,14 @@ class HawkesSurface:
             alpha = np.maximum(block.alpha, np.float32(1e-15))
             square = 2 * (alpha * background).T @ memory + (alpha**2).T @ memory**2
             parts.append((background.sum(axis=0), (background**2).sum(axis=0), alpha.T @ memory, square))
-        moments = [np.concatenate(part).astype(float) / draws for part in zip(*parts, strict=True)]
+        moments = [np.concatenate(part, dtype=float) / draws for part in zip(*parts, strict=True)]
         self._latest = period, moments
         return moments
 
     def count_moments(self, period: Period, weights: Array) -> tuple[Array, Array]:
         background, square, by_gauge, square_by_gauge = self._moments(period)
-        mean = background + (weights * by_gauge).sum(axis=1)
-        return mean, np.maximum(square + (weights * square_by_gauge).sum(axis=1) - mean**2, 0)
+        mean = background + np.vecdot(weights, by_gauge)
+        return mean, np.maximum(square + np.vecdot(weights, square_by_gauge) - mean**2, 0)
 
     def quantity(self, name: str, period: Period, weights: Array) -> Array:
         if name == "background":

@@ -45,13 +45,15 @@ class State(NamedTuple):
     position: Array  # by gauge
     score: Array  # by gauge: what `log_likelihood` returns at the position
     covariance: Array  # by process: log σ² and log φ
-    precision: Array  # by process: the inverse of its covariance between gauges
+    precision: Array  # by process: the inverse of its covariance between gauges; empty under the sparse prior
     logit_tau: Array  # one value
     log_step: Array  # one value: the Hamiltonian move's step
 
 
-def make_target(gauges: Sequence[Record], stations: Stations, priors: HawkesPriors, excites: bool = True) -> Target:
-    """Lay out the records and the priors for the kernels."""
+def make_target(
+    gauges: Sequence[Record], stations: Stations, priors: HawkesPriors, excites: bool = True, sparse: bool = False
+) -> Target:
+    """Lay out the records and the priors for the kernels. For the sparse prior, matrices between gauges are empty."""
     if not excites:
         priors = HawkesPriors(priors.gamma, priors.eta, _IDLE, 2, 100, 1000, 1000)
     design = trend_design(stations, stations.latitude, stations.longitude)
@@ -59,15 +61,16 @@ def make_target(gauges: Sequence[Record], stations: Stations, priors: HawkesPrio
     variance = np.array([[p.intercept_variance, p.slope_variance, p.slope_variance] for p in priors.processes])
     variances = [[p.variance_shape, p.variance_scale, math.log(p.variance_max)] for p in priors.processes]
     decays = [[p.decay_shape, p.decay_rate, math.log(p.decay_min), math.log(p.decay_max)] for p in priors.processes]
+    dense = slice(0 if sparse else None)
     return Target(
         pack(gauges),
         np.log([max(gauge.end, 1.0) for gauge in gauges]),
-        np.array(stations.separation),
+        np.array(stations.separation[dense, dense]),
         design,
         mean,
         variance,
         mean @ design.T,
-        np.array([(design * row) @ design.T for row in variance]),
+        np.array([(design[dense] * row) @ design[dense].T for row in variance]),
         np.hstack([variances, decays]),
         np.array([priors.beta_max, priors.beta_concentration, priors.tau_a, priors.tau_b]),
         excites,
@@ -123,6 +126,13 @@ def gauge_density(beta_prior: Array, logit_tau: float, position: Array, score: A
     gradient[2] = alpha * (score[3] + by_beta * rest - second / (ceiling - alpha))
     gradient[3] = by_beta * (ceiling - alpha) * u * rest - second * u + 1
     return score[0] + (first - 1) * math.log(beta / ceiling) + second * (math.log1p(-alpha / ceiling) - u) + position[3]
+
+
+@kernel
+def fill_gradients(target: Target, state: State, gradient: Array) -> None:
+    """Fill each gauge's gradient of `gauge_density`."""
+    for gauge in range(len(gradient)):
+        gauge_density(target.beta_prior, state.logit_tau[0], state.position[gauge], state.score[gauge], gradient[gauge])
 
 
 @kernel

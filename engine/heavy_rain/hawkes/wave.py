@@ -47,8 +47,11 @@ def _log_prior(wave: Array) -> float:
 
 
 @kernel
-def move_wave(target: Target, state: State, rng: Generator) -> None:
-    """Move δ, alone or with every γ in step; the phase; and f with the phase at mid-record held."""
+def move_wave(target: Target, state: State, level: Array, rng: Generator) -> None:
+    """Move δ, alone or with every γ in step; the phase; and f with the phase at mid-record held.
+
+    `level` is Ψ₀ of log γ less its prior mean, which moves with γ, and its prior precision: 0 if it is integrated out.
+    """
     wave, length, events = target.wave, math.exp(target.log_length.max()), len(target.line.kind)
     integral = lay_wave(target)
     for kind in range(4):
@@ -64,32 +67,42 @@ def move_wave(target: Target, state: State, rng: Generator) -> None:
             wave[2] += (kind - 2) * size / length
             wave[1] = (wave[1] + (size if kind == 2 else -math.pi * size)) % (2 * math.pi)
         proposed = lay_wave(target)
-        if offer(target, state, FIRST, position, _log_prior(wave) - _log_prior(before) - proposed + integral, rng):
+        lift = size if kind == 1 else 0.0
+        log_ratio = _log_prior(wave) - _log_prior(before) - proposed + integral
+        if offer(target, state, FIRST, position, log_ratio - lift * (level[0] + lift / 2) * level[1], rng):
             integral = proposed
+            level[0] += lift
         else:
             assign(wave, before)
             assign(target.line.added, added)
             assign(target.floor, floor)
 
 
-def with_own_wave(target: Target, state: State, rng: Generator) -> Target:
-    """A copy for one chain to change, with a wave near the events' own. Lifts `state` clear of it, and scores it."""
+def with_wave(target: Target, wave: Array) -> Target:
+    """A copy for one chain, through which its `wave` is changed in place. With no wave, the target itself."""
+    if not len(wave):
+        return target
+    # The background is monotone, so it can fall short only in the first cycle or the last.
+    line, end = target.line, target.line.time.max()
+    days = np.concatenate([[1e-3, 0.03, 0.3], np.arange(1, min(376, end)), np.arange(max(end - 375, 1), end + 1)])
+    floor = np.tile(np.append(_FIRST_INSTANT, np.log(days)), (2, 1))
+    own = target._replace(line=line._replace(added=line.added.copy()), wave=wave, floor=floor)
+    lay_wave(own)
+    return own
+
+
+def first_wave(target: Target, state: State, rng: Generator) -> Array:
+    """A wave near the events' own. Lifts `state` clear of it, and scores it."""
     frequency, line = 1 / 365.25, target.line
     times = line.time[line.kind == EVENT]
     harmonic = np.exp(2j * np.pi * frequency * times).mean()
     rate = rng.uniform(0.7, 1) * min(2 * abs(harmonic), 1) * len(times) / np.exp(target.log_length).sum()
     phase = rng.normal(-np.angle(harmonic) - np.pi / 2, 0.05) % (2 * np.pi)
-    wave = np.array([rate / (2 * np.pi * frequency), phase, frequency])
-    # The background is monotone, so it can fall short only in the first cycle or the last.
-    end = line.time.max()
-    days = np.concatenate([[1e-3, 0.03, 0.3], np.arange(1, min(376, end)), np.arange(max(end - 375, 1), end + 1)])
-    floor = np.tile(np.append(_FIRST_INSTANT, np.log(days)), (2, 1))
-    own = target._replace(line=line._replace(added=line.added.copy()), wave=wave, floor=floor)
-    lay_wave(own)
+    own = with_wave(target, np.array([rate / (2 * np.pi * frequency), phase, frequency]))
     for gauge, position in enumerate(state.position):
-        if floor[1, 0] > -np.inf:
+        if own.floor[1, 0] > -np.inf:
             position[1] = min(position[1], -0.002)
         needed = (own.floor[1] - np.expm1(position[1]) * own.floor[0]).max() - position[1]
         position[0] = max(position[0], needed + 0.05)
         evaluate(own, gauge, position, state.score[gauge])
-    return own
+    return own.wave

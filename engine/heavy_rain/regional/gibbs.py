@@ -9,7 +9,7 @@ from numpy.random import Generator
 from engine.arrays import Array
 from engine.compiled import kernel
 from engine.heavy_rain.kriging import NUGGET
-from engine.heavy_rain.regional.working import Working
+from engine.heavy_rain.regional.working import Forms, Working
 from engine.lapack import assign, cholesky, solve_lower, solve_upper
 
 _STEPS = 6
@@ -19,7 +19,7 @@ _MONTH_VARIANCE = 0.25  # of what the harmonics leave of each calendar month
 class Layout(NamedTuple):
     """The gauges and the priors. A covariance is log σ of the smooth part, log σ of the nugget, and the log range."""
 
-    separation: Array
+    separation: Array  # empty under the sparse prior, as is `plane_covariance`
     design: Array
     plane_mean: Array  # by field and column of the design
     plane_variance: Array
@@ -90,13 +90,13 @@ def _evidence(
 def draw_field(layout: Layout, working: Working, state: State, k: int, rng: Generator) -> None:
     """Draw field k's covariance, and then its three parts by Matheron's rule."""
     n, fields, noise = len(layout.design), len(state.field), working.noise[k]
-    pull, reading = working.linear[k].copy(), np.zeros(n)
+    pull, reading = working.forms.linear[k].copy(), np.zeros(n)
     for other in range(fields):
         if other != k:
             _times(working.information[k, other], state.field[other], -1.0, pull)
     for i in range(n):
         for j in range(len(state.shared)):
-            pull[i] -= working.cross[k, i, fields + j] * state.shared[j]
+            pull[i] -= working.forms.cross[k, i, fields + j] * state.shared[j]
     _times(noise, pull, 1.0, reading)
     _times(layout.design, layout.plane_mean[k], -1.0, reading)
 
@@ -148,10 +148,10 @@ def draw_field(layout: Layout, working: Working, state: State, k: int, rng: Gene
 
 
 @kernel
-def _condition_shared(layout: Layout, working: Working, log_spread: float, factor: Array, white: Array) -> float:
+def _condition_shared(layout: Layout, forms: Forms, log_spread: float, factor: Array, white: Array) -> float:
     """Factorise the shared effects' precision and whiten their linear term. Returns the log density of the spread."""
     fields, size = len(layout.plane_mean), len(white)
-    assign(factor, working.shared_information)
+    assign(factor, forms.shared_information)
     for i in range(size):
         variance = layout.plane_variance[i, 0] if i < fields else math.exp(2 * log_spread)
         factor[i, i] += 1 / (variance if i < size - 12 else _MONTH_VARIANCE)
@@ -165,20 +165,20 @@ def _condition_shared(layout: Layout, working: Working, log_spread: float, facto
 
 
 @kernel
-def draw_shared(layout: Layout, working: Working, state: State, rng: Generator) -> None:
+def draw_shared(layout: Layout, forms: Forms, state: State, rng: Generator) -> None:
     """Draw the years' spread, then the year and month effects together with a shift of each field, which they mimic."""
-    fields, linear = len(state.field), working.shared_linear.copy()
+    fields, linear = len(state.field), forms.shared_linear.copy()
     for k in range(fields):
         linear[k] += (layout.plane_mean[k, 0] - state.plane[k, 0]) / layout.plane_variance[k, 0]
         for i in range(len(layout.design)):
             for j in range(len(linear)):
-                linear[j] -= working.cross[k, i, j] * state.field[k, i]
+                linear[j] -= forms.cross[k, i, j] * state.field[k, i]
     factor, white = np.empty((len(linear), len(linear))), linear.copy()
-    density = _condition_shared(layout, working, state.log_year_spread[0], factor, white)
+    density = _condition_shared(layout, forms, state.log_year_spread[0], factor, white)
     for _ in range(3):
         there = state.log_year_spread[0] + 0.6 * rng.standard_normal() * math.exp(0.5 * rng.standard_normal())
         other_factor, other_white = np.empty_like(factor), linear.copy()
-        proposed = _condition_shared(layout, working, there, other_factor, other_white)
+        proposed = _condition_shared(layout, forms, there, other_factor, other_white)
         if math.log(rng.random()) < proposed - density:
             state.log_year_spread[0], density, factor, white = there, proposed, other_factor, other_white
     for i in range(len(white)):
@@ -197,7 +197,7 @@ def sweep(layout: Layout, working: Working, state: State, rng: Generator, trace:
     for row in range(len(trace.field)):
         for k in range(len(state.field)):
             draw_field(layout, working, state, k, rng)
-        draw_shared(layout, working, state, rng)
+        draw_shared(layout, working.forms, state, rng)
         assign(trace.field[row], state.field)
         assign(trace.smooth[row], state.smooth)
         assign(trace.plane[row], state.plane)

@@ -17,13 +17,14 @@ from engine.heavy_rain.regional.terms import Terms, log_odds
 from engine.heavy_rain.regional.weather import Weather
 
 _LINEAR = ("year_effect", "month_effect", "plane", "smooth")
+_LOG_ODDS_RANGE = (-14, 6)
 _LAGS = 2 * np.pi * (np.arange(24) / 24 - np.arange(12)[:, None] / 12)
 _TO_HALF_MONTHS = (np.cos(_LAGS) + np.cos(2 * _LAGS)).astype(np.float32)  # keeps two harmonics of twelve months
 
 
 def chance_of(odds: Array) -> Array:
     """The logistic function, kept off 0 and 1. It keeps single precision, in which it is several times faster."""
-    return 1 / (1 + np.exp(-np.clip(odds, -14, 6)))
+    return 1 / (1 + np.exp(-np.clip(odds, *_LOG_ODDS_RANGE)))
 
 
 def _peak(curves: Array) -> Array:
@@ -47,6 +48,8 @@ def fill_gaps(departure: Array, absent: Array, precision: Array) -> None:
 class LocalDraws:
     """A subset of the draws, shifted to the whole posterior's mean so that a small one still gives the right mean."""
 
+    sparse = False
+
     def __init__(
         self, events: Events, terms: Terms, posterior: Mapping[str, Array], weather: Weather, extra: Array, most: int
     ) -> None:
@@ -55,9 +58,11 @@ class LocalDraws:
         for name in (*_LINEAR, *terms.fields):
             draws[name] = draws[name] + posterior[name].mean(axis=(0, 1)) - draws[name].mean(axis=0)
         self.at_gauges = np.stack([draws[name] for name in terms.fields], axis=-1).astype(np.float32)
-        self._precision, flat = weather.precision(events.stations.separation), np.zeros((len(self.at_gauges), 3))
+        flat = np.zeros((len(self.at_gauges), 3))
         self._krigings = [
-            Kriging(events.stations, draws["smooth"][:, k], flat, draws["smooth_spread"][:, k] ** 2, 1 / km)
+            Kriging(
+                events.stations, draws["smooth"][:, k], flat, draws["smooth_spread"][:, k] ** 2, 1 / km, self.sparse
+            )
             for k, km in enumerate(draws["range_km"].T)
         ]
 
@@ -86,13 +91,26 @@ class LocalDraws:
         shared = self.draws["year_effect"], self.draws["month_effect"]
         return chance_of(log_odds(self._terms, self._events.months, fields, *shared))
 
+    def _standardised(self, gauges: Array, months: Array) -> Array:
+        """Some gauges' counts less their expected ones, in binomial deviations, by draw, gauge and month."""
+        events, cells = self._events, np.ix_(gauges, months)
+        heavy, valid = (values[cells].astype(np.float32) for values in (events.monthly_heavy, events.monthly_valid))
+        odds = self.at_gauges[:, gauges] @ self._terms.basis[:, months].astype(np.float32)
+        odds += self._shared[:, None, months]
+        root, scale = np.exp(np.clip(odds, *_LOG_ODDS_RANGE) / 2), np.maximum(valid, 1) ** -0.5  # the root of the odds
+        return heavy * scale / root - (valid - heavy) * scale * root
+
+    @cached_property
+    def _shared(self) -> Array:
+        """The year and month effects, by draw and month of the record."""
+        years, months = self.draws["year_effect"], self.draws["month_effect"]
+        return (years[:, self._terms.year] + months[:, self._events.months.month - 1]).astype(np.float32)
+
     @cached_property
     def departures(self) -> Array:
         """The gauges' standardised departures, by draw, gauge and month, less what is put down to faults."""
-        chance, valid = self.chance(self.at_gauges), self._events.monthly_valid.astype(np.float32)
-        z = (self._events.monthly_heavy.astype(np.float32) - valid * chance) / np.sqrt(
-            np.maximum(valid, 1) * chance * (1 - chance)
-        )
+        valid = self._events.monthly_valid
+        z = self._standardised(*map(np.arange, valid.shape))
         for year, extra in enumerate(self._extra):
             precision = self.weather.precision(self._events.stations.separation, extra)
             for month in np.flatnonzero(self._terms.year == year):
@@ -101,20 +119,25 @@ class LocalDraws:
                 z[:, :, month] = departure - departure @ (precision * extra).astype(np.float32)
         return z
 
-    def weights(self, sites: Sites) -> tuple[Array, Array]:
+    def weights(self, sites: Sites, weather: Weather | None = None) -> tuple[Array, Array]:
         """Each place's kriging weights on the departures, and its count's remaining variance over a binomial's."""
-        covariance = self.weather.between(self._events.stations.distances_from(sites.latitude, sites.longitude))
-        weights = covariance @ self._precision
-        return weights, self.weather.own + self.weather.shared - (weights * covariance).sum(axis=1)
+        stations, weather = self._events.stations, weather or self.weather
+        return weather.krige(stations.separation, stations.distances_from(sites.latitude, sites.longitude))
+
+    def departure_at(self, site: Sites) -> Array:
+        """The standardised departure that the gauges imply at one place, by draw and month."""
+        return self.weights(site)[0][0].astype(np.float32) @ self.departures
 
     def counts(self, fields: Array, lent: Array, period: Period) -> Array:
         """A period's expected heavy days by draw and place, given the places' weights on the departures."""
-        months, draws, chosen = self._events.months, self.draws, self._events.months.select(period)
-        shared = draws["year_effect"][:, self._terms.year] + draws["month_effect"][:, months.month - 1]
-        basis, shared, departures, days, share = (
+        months, chosen, lenders = self._events.months, self._events.months.select(period), lent.any(axis=0)
+        span = slice(chosen.argmax(), len(chosen) - chosen[::-1].argmax())
+        lent, near = lent[:, lenders], self.departures[:, lenders, span]
+        basis, shared, days, share = (
             np.ascontiguousarray(values[..., chosen], np.float32)
-            for values in (self._terms.basis, shared, self.departures, months.days, months.weights(period))
+            for values in (self._terms.basis, self._shared, months.days, months.weights(period))
         )
+        departures = near.compress(chosen[span], axis=-1)
         return np.array(
             [
                 reconstruct(chance_of(field @ basis + shared[s]), lent @ departures[s], days) @ share

@@ -114,19 +114,21 @@ class Regional:
         prior = normal_prior(math.log(value), 1, log=True) if log else normal_prior(0, value)
         return compare(prior, draws if draws is not None and draws.size else None)
 
-    def sampler(self, events: Events, priors: RegionalPriors, generators: Sequence[Generator]) -> Sampler:
+    def sampler(self, events: Events, priors: RegionalPriors, sparse: bool, generators: Sequence[Generator]) -> Sampler:
         from engine.heavy_rain.regional.sampler import RegionalSampler
+        from engine.heavy_rain.regional.sparse_sampler import SparseRegionalSampler
 
-        return RegionalSampler(events, priors, generators)
+        return (SparseRegionalSampler if sparse else RegionalSampler)(events, priors, generators)
 
-    def is_compiled(self) -> bool:
+    def is_compiled(self, sparse: bool) -> bool:
         from engine.compiled import has_code
         from engine.heavy_rain.regional.gibbs import sweep
+        from engine.heavy_rain.regional.sparse_working import subtract_product
 
-        return has_code(sweep)
+        return has_code(subtract_product if sparse else sweep)
 
-    def predictor(self, events: Events, posterior: Mapping[str, Array]) -> RegionalPredictor:
-        return RegionalPredictor(events, posterior)
+    def predictor(self, events: Events, posterior: Mapping[str, Array], sparse: bool) -> RegionalPredictor:
+        return RegionalPredictor(events, posterior, sparse)
 
     def notes(self, events: Events, priors: RegionalPriors) -> tuple[str, ...]:
         return ()

@@ -1,7 +1,7 @@
 """The fitted regional model at a place: its reconstructed record, and records simulated freely."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.random import Generator
@@ -15,38 +15,54 @@ from engine.heavy_rain.regional.excitation import LAGS, departures, fading
 from engine.heavy_rain.regional.local import LocalDraws, central, chance_of, reconstruct
 from engine.heavy_rain.regional.surface import RegionalSurface
 from engine.heavy_rain.regional.terms import by_day, log_odds, make_terms
-from engine.heavy_rain.regional.weather import Weather, distrust, fit_weather, long_run_weather
+from engine.heavy_rain.regional.weather import Algebra, DenseAlgebra, Weather, distrust, fit_weather, long_run_weather
 from engine.progress import Progress
 
-_PLACE_DRAWS, _SURFACE_DRAWS = 400, 64
+_PLACE_DRAWS, _SURFACE_DRAWS, _SPARSE_AREA_DRAWS = 400, 64, 160
 _RUNS_AT_ONCE = 250
+
+
+def _machinery(separation: Array, sparse: bool) -> tuple[Algebra, type[LocalDraws]]:
+    """Only the sparse kind loads numba."""
+    if not sparse:
+        return DenseAlgebra(separation), LocalDraws
+    from engine.heavy_rain.regional.sparse_local import SparseLocalDraws
+    from engine.heavy_rain.regional.sparse_weather import SparseAlgebra
+
+    return SparseAlgebra(separation), SparseLocalDraws
 
 
 class RegionalPredictor:
     """The climate at a place is kriged from the gauges' climates, and its weather from their departures."""
 
-    def __init__(self, events: Events, posterior: Mapping[str, Array]) -> None:
+    def __init__(self, events: Events, posterior: Mapping[str, Array], sparse: bool) -> None:
         self._events, self._posterior, self._terms = events, posterior, make_terms(events)
         mean = {name: draws.mean(axis=(0, 1)) for name, draws in posterior.items() if name != "smooth"}
         fields = np.column_stack([mean[name] for name in self._terms.fields])
         chance = chance_of(log_odds(self._terms, events.months, fields, mean["year_effect"], mean["month_effect"]))
         self._daily_chance = by_day(chance, events.months)
-        self.weather = long_run_weather(events, self._terms.year, chance)
-        self._extra = distrust(events, self._terms.year, chance, self.weather)
-        self._local = LocalDraws(events, self._terms, posterior, self.weather, self._extra, _PLACE_DRAWS)
+        self._algebra, kind = _machinery(events.stations.separation, sparse)
+        self.weather = long_run_weather(events, self._terms.year, chance, self._algebra)
+        extra = distrust(events, self._terms.year, chance, self.weather, self._algebra)
+        self._subset = partial(kind, events, self._terms, posterior, self.weather, extra)
+        self._local = self._subset(_PLACE_DRAWS)
 
     @cached_property
     def _same_day(self) -> tuple[Weather, Array]:
-        """How single days are shared, and the gauges' standardised departures ready for kriging."""
+        """How single days are shared, and the gauges' standardised departures by day."""
         events, chance = self._events, self._daily_chance
         surprise, variance = departures(events, chance), chance * (1 - chance)
-        observed, separation = np.where(events.status == MISSING, 0, variance), events.stations.separation
-        weather = fit_weather(surprise, observed, separation, Weather(), 1.0)
-        return weather, (weather.precision(separation) @ (surprise / np.sqrt(variance))).astype(np.float32)
+        weather = fit_weather(surprise, np.where(events.status == MISSING, 0, variance), self._algebra, Weather(), 1.0)
+        return weather, (surprise / np.sqrt(variance)).astype(np.float32)
 
     @cached_property
     def _for_surfaces(self) -> LocalDraws:
-        return LocalDraws(self._events, self._terms, self._posterior, self.weather, self._extra, _SURFACE_DRAWS)
+        return self._subset(_SURFACE_DRAWS)
+
+    @cached_property
+    def _for_areas(self) -> LocalDraws:
+        """An area needs every gauge's departures in every draw, which a large network can afford for fewer draws."""
+        return self._subset(_SPARSE_AREA_DRAWS) if self._local.sparse else self._local
 
     def _fields(self, site: Sites, rng: Generator) -> Array:
         gauge = gauge_at(self._events.stations, site.latitude, site.longitude)
@@ -59,13 +75,12 @@ class RegionalPredictor:
 
     def place(self, site: Sites, weights: Array, rng: Generator) -> PlaceDraws:
         local, months, fields = self._local, self._events.months, self._fields(site, rng)
-        lent, dispersion = local.weights(site)
-        chance = local.chance(fields)[:, 0]
-        expected = reconstruct(chance, lent[0].astype(np.float32) @ local.departures, months.days)
+        chance, dispersion = local.chance(fields)[:, 0], local.weights(site)[1]
+        expected = reconstruct(chance, local.departure_at(site), months.days)
         # Each month's count is spread over its days by what the neighbours saw on each of them.
-        usual, (weather, whitened) = by_day(chance.mean(axis=0, dtype=float)[None], months)[0], self._same_day
-        near = weather.between(self._events.stations.distances_from(site.latitude, site.longitude))[0]
-        daily = np.maximum(reconstruct(usual, near.astype(np.float32) @ whitened, np.ones(1)), 0.02 * usual)
+        usual, (weather, z) = by_day(chance.mean(axis=0, dtype=float)[None], months)[0], self._same_day
+        lent = local.weights(site, weather)[0][0].astype(np.float32)
+        daily = np.maximum(reconstruct(usual, lent[lent != 0] @ z[lent != 0], np.ones(1)), 0.02 * usual)
         daily *= np.repeat(expected.mean(axis=0) / months.totals(daily), months.days)
         names = ["peak_month", "trend", *["series_effect"] * len(self._events.series)]
         climate = {name: local.climate(name, fields)[:, 0] for name in names}
@@ -78,7 +93,7 @@ class RegionalPredictor:
         return RegionalSurface(local, sites, local.deviates(rng))
 
     def area(self, sites: Sites, weights: Array, period: Period, rng: Generator) -> Array:
-        local = self._local
+        local = self._for_areas
         fields = local.fields(sites, local.joint_deviates(sites, rng))
         return local.counts(fields, local.weights(sites)[0].astype(np.float32), period).astype(float)
 

@@ -2,22 +2,25 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from engine.arrays import Array
+from engine.heavy_rain.chains import Chains, Sweeper
 from engine.heavy_rain.events import Events
 from engine.heavy_rain.regional.excitation import Excitation
 from engine.heavy_rain.regional.gibbs import Layout, State, sweep
 from engine.heavy_rain.regional.priors import RegionalPriors
 from engine.heavy_rain.regional.terms import SEASONAL, Terms, by_day, log_odds, make_terms
-from engine.heavy_rain.regional.working import bounded_chance, linearise, rough_chance
+from engine.heavy_rain.regional.working import Working, bounded_chance, linearise, rough_chance
 
 _LEVEL_MEAN, _LEVEL_SD, _SEASON_SD = -3.0, 3.0, 1.5
 
 
-def make_layout(events: Events, terms: Terms, priors: RegionalPriors) -> Layout:
+def make_layout(events: Events, terms: Terms, priors: RegionalPriors, sparse: bool = False) -> Layout:
     """A field's slope per degree has its spread for a prior deviation. Site covariates act on level and seasons."""
     kinds = {
         "level": (_LEVEL_SD, priors.level_spread, priors.site_sd),
@@ -29,29 +32,49 @@ def make_layout(events: Events, terms: Terms, priors: RegionalPriors) -> Layout:
     variance = np.array([[overall, spread, spread, *[site] * sites] for overall, spread, site in rows]) ** 2
     mean = np.zeros_like(variance)
     mean[0, 0] = _LEVEL_MEAN
+    dense = slice(0 if sparse else None)
     return Layout(
-        np.array(events.stations.separation),
+        np.array(events.stations.separation[dense, dense]),
         np.ascontiguousarray(terms.design),
         mean,
         variance,
-        np.array([(terms.design * row) @ terms.design.T for row in variance]),
+        np.array([(terms.design[dense] * row) @ terms.design[dense].T for row in variance]),
         np.log([[spread, spread / 2, priors.range_km] for _, spread, _ in rows]),
         math.log(priors.year_spread),
     )
 
 
-class RegionalSampler:
-    """Chains in the form that `engine.heavy_rain.mcmc` runs."""
+class Chain(NamedTuple):
+    """One chain, with its random numbers. Only the sparse moves have a step, one for each field."""
 
-    def __init__(self, events: Events, priors: RegionalPriors, generators: Sequence[Generator]) -> None:
+    state: State
+    log_step: Array
+    for_fields: Generator
+    for_excitation: Generator
+
+
+def empty_trace(state: State, sweeps: int) -> State:
+    """Room for some sweeps."""
+    return State(*(np.empty((sweeps, *values.shape)) for values in state))
+
+
+def settled(trace: dict[str, Array]) -> State:
+    """The mean of the later part of a window of the warm-up."""
+    return State(*(trace[name][:, trace[name].shape[1] // 3 :].mean(axis=(0, 1)) for name in State._fields))
+
+
+class RegionalChains(Chains):
+    """What the dense and the sparse sampler share, in the form that `engine.heavy_rain.mcmc` runs."""
+
+    def __init__(self, events: Events, priors: RegionalPriors, generators: Sequence[Generator], sparse: bool) -> None:
         self._events, self._priors, self._terms = events, priors, make_terms(events)
-        self._generators = [rng.spawn(2) for rng in generators]
-        self._layout = make_layout(events, self._terms, priors)
+        self._layout = make_layout(events, self._terms, priors, sparse)
         self._expand_at(rough_chance(events, self._terms))
-        self._states = [self._scattered_start(rng) for rng in generators]
+        log_step = np.full(len(self._terms.fields), math.log(0.3))
+        self.chains = [Chain(self._scattered_start(rng), log_step, *rng.spawn(2)) for rng in generators]
 
     def _expand_at(self, chance: Array) -> None:
-        self._working = linearise(self._events, self._terms, chance)
+        self._chance = chance
         self._excitation = Excitation(self._events, by_day(chance, self._events.months), self._priors)
 
     def _scattered_start(self, rng: Generator) -> State:
@@ -61,17 +84,11 @@ class RegionalSampler:
         field, shared = plane @ layout.design.T, np.zeros(self._terms.years + 12)
         return State(field, np.zeros_like(field), plane, covariance, shared, rng.normal(layout.year_centre, 1, 1))
 
-    def advance(self, chain: int, sweeps: int, tuning: float) -> dict[str, Array]:
-        """Move one chain on. Different chains may be moved at the same time."""
-        state, (for_fields, for_excitation) = self._states[chain], self._generators[chain]
-        trace = State(*(np.empty((sweeps, *values.shape)) for values in state))
-        sweep(self._layout, self._working, state, for_fields, trace)
-        return {**trace._asdict(), "excitation": self._excitation.draw(sweeps, for_excitation)}
-
     def adapt(self, trace: dict[str, Array]) -> None:
-        """Linearise again, at the mean of the later part of a window of the warm-up."""
-        field, shared = (trace[name][:, trace[name].shape[1] // 3 :].mean(axis=(0, 1)) for name in ("field", "shared"))
-        self._expand_at(bounded_chance(log_odds(self._terms, self._events.months, field.T, shared[:-12], shared[-12:])))
+        """Linearise again, where a window of the warm-up has settled."""
+        mean = settled(trace)
+        odds = log_odds(self._terms, self._events.months, mean.field.T, mean.shared[:-12], mean.shared[-12:])
+        self._expand_at(bounded_chance(odds))
 
     def parameters(self, trace: dict[str, Array]) -> dict[str, Array]:
         """The model's parameters, by chain and draw."""
@@ -89,3 +106,26 @@ class RegionalSampler:
             "nugget_spread": nugget,
             "range_km": range_km,
         }
+
+
+def _sweeps(
+    layout: Layout, working: Working, excitation: Excitation, chain: Chain, sweeps: int, tuning: float
+) -> dict[str, Array]:
+    trace = empty_trace(chain.state, sweeps)
+    sweep(layout, working, chain.state, chain.for_fields, trace)
+    return {**trace._asdict(), "excitation": excitation.draw(sweeps, chain.for_excitation)}
+
+
+class RegionalSampler(RegionalChains):
+    """Gibbs steps under the dense prior."""
+
+    def __init__(self, events: Events, priors: RegionalPriors, generators: Sequence[Generator]) -> None:
+        super().__init__(events, priors, generators, sparse=False)
+
+    def _expand_at(self, chance: Array) -> None:
+        super()._expand_at(chance)
+        self._working = linearise(self._events, self._terms, chance)
+
+    @property
+    def sweeper(self) -> Sweeper:
+        return partial(_sweeps, self._layout, self._working, self._excitation)

@@ -3,11 +3,10 @@
 import numpy as np
 
 from engine.arrays import Array
+from engine.heavy_rain.blocks import in_turn
 from engine.heavy_rain.interface import UNCERTAINTY_OF, Sites
 from engine.heavy_rain.periods import Period
 from engine.heavy_rain.regional.local import LocalDraws, central
-
-_PLACES_AT_ONCE = 500
 
 
 class RegionalSurface:
@@ -15,13 +14,12 @@ class RegionalSurface:
 
     def __init__(self, local: LocalDraws, sites: Sites, deviates: Array) -> None:
         self._local = local
-        weights, self.dispersion = local.weights(sites)
         self.vague: Array = np.isnan(sites.covariates).sum(axis=1) > 0
-        parts = [slice(first, first + _PLACES_AT_ONCE) for first in range(0, len(weights), _PLACES_AT_ONCE)]
-        self._blocks = [
-            (local.fields(Sites(*(values[part] for values in sites)), deviates), weights[part].astype(np.float32))
-            for part in parts
-        ]
+        self._blocks, self.dispersion = [], np.empty(len(self.vague))
+        for some in in_turn(len(self.vague)):
+            block = Sites(*(values[some] for values in sites))
+            weights, self.dispersion[some] = local.weights(block)
+            self._blocks.append((local.fields(block, deviates), weights.astype(np.float32)))
         self._moments: dict[Period, tuple[Array, Array]] = {}
         self._quantities: dict[str, Array] = {}
 

@@ -1,6 +1,7 @@
 """The weather that nearby gauges share: how their departures from the expected count vary together."""
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy.optimize import minimize
@@ -31,8 +32,50 @@ class Weather:
         """The inverse of the covariance among the gauges, each with some `extra` variance of its own."""
         return np.linalg.inv(self.between(separation) + (self.own + extra) * np.eye(len(separation)))
 
+    def krige(self, separation: Array, distances: Array) -> tuple[Array, Array]:
+        """The weights of places (rows) on gauges at these `distances`, and the variance that they leave."""
+        covariance = self.between(distances)
+        weights = covariance @ self.precision(separation)
+        return weights, self.own + self.shared - np.vecdot(weights, covariance)
 
-def fit_weather(departure: Array, variance: Array, separation: Array, prior: Weather, doubt: float) -> Weather:
+
+class Pairs(NamedTuple):
+    """Pairs of gauges: how much record they share and half their squared differences, both weighted; their distance."""
+
+    overlap: Array
+    gap: Array
+    apart: Array
+
+
+class Algebra(Protocol):
+    """The steps whose cost grows fastest with the gauges."""
+
+    def pairs(self, trust: Array, z: Array) -> Pairs:
+        """Sum over time, for each gauge with its k-th nearest, which weighs 1/k."""
+
+    def precision(self, weather: Weather, extra: Array, present: Array) -> Any:
+        """The matrix of the precision among the `present` gauges, each with some `extra` variance."""
+
+
+@dataclass(frozen=True, eq=False)
+class DenseAlgebra:
+    """Every gauge with every other."""
+
+    separation: Array
+
+    def pairs(self, trust: Array, z: Array) -> Pairs:
+        squares, separation = (trust * z**2) @ trust.T, self.separation
+        overlap, gap = trust @ trust.T, (squares + squares.T) / 2 - (trust * z) @ (trust * z).T
+        rank = np.argsort(np.argsort(separation - np.eye(len(separation)), axis=1, kind="stable"), axis=1)
+        pairs = rank > 0
+        weight = 1 / rank[pairs] / max((1 / np.arange(1, len(rank))).sum(), 1) / 2
+        return Pairs(weight * overlap[pairs], weight * gap[pairs], separation[pairs])
+
+    def precision(self, weather: Weather, extra: Array, present: Array) -> Array:
+        return weather.precision(self.separation[present][:, present], extra[present])
+
+
+def fit_weather(departure: Array, variance: Array, algebra: Algebra, prior: Weather, doubt: float) -> Weather:
     """Fit a variogram to departures by gauge and stretch of time, which have `variance` 0 where nothing was observed.
 
     Near neighbours count most, since prediction leans on them. `doubt` is the deviation of the log-normal `prior`.
@@ -40,13 +83,7 @@ def fit_weather(departure: Array, variance: Array, separation: Array, prior: Wea
     seen = variance > 0
     # A stretch in which hardly any heavy day is expected has wild standardised departures, so it counts for less.
     trust = np.minimum(variance / max(np.median(variance[seen]), 1e-12), 1) if seen.any() else variance
-    z = departure / np.sqrt(np.where(seen, variance, 1))
-    squares = (trust * z**2) @ trust.T
-    overlap, gap = trust @ trust.T, (squares + squares.T) / 2 - (trust * z) @ (trust * z).T
-    rank = np.argsort(np.argsort(separation - np.eye(len(separation)), axis=1, kind="stable"), axis=1)
-    pairs = rank > 0
-    weight = 1 / rank[pairs] / max((1 / np.arange(1, len(rank))).sum(), 1) / 2
-    overlap, gap, apart = weight * overlap[pairs], weight * gap[pairs], separation[pairs]
+    overlap, gap, apart = algebra.pairs(trust, departure / np.sqrt(np.where(seen, variance, 1)))
     centre = np.log([prior.own, prior.shared, prior.range_km])
 
     def cost(logs: Array) -> float:
@@ -58,20 +95,20 @@ def fit_weather(departure: Array, variance: Array, separation: Array, prior: Wea
     return Weather(*np.exp(minimize(cost, centre, method="L-BFGS-B", bounds=bounds).x).tolist())
 
 
-def long_run_weather(events: Events, year: Array, chance: Array) -> Weather:
+def long_run_weather(events: Events, year: Array, chance: Array, algebra: Algebra) -> Weather:
     """The covariance of counts over a year, given the `chance` by gauge and month. The months' own is its prior."""
-    valid, separation = events.monthly_valid, events.stations.separation
+    valid = events.monthly_valid
     departure, variance = events.monthly_heavy - valid * chance, valid * chance * (1 - chance)
-    monthly = fit_weather(departure, variance, separation, Weather(), 1.0)
+    monthly = fit_weather(departure, variance, algebra, Weather(), 1.0)
     years = events.months.length / 365
     if years < _FEWEST_YEARS:
         return monthly
     in_year = year[:, None] == np.arange(year[-1] + 1)
     unspent = np.sqrt(years / (years - _SPENT_YEARS))
-    return fit_weather(unspent * departure @ in_year, variance @ in_year, separation, monthly, 0.5)
+    return fit_weather(unspent * departure @ in_year, variance @ in_year, algebra, monthly, 0.5)
 
 
-def distrust(events: Events, year: Array, chance: Array, weather: Weather) -> Array:
+def distrust(events: Events, year: Array, chance: Array, weather: Weather, algebra: Algebra) -> Array:
     """Extra variance by rain year and gauge, where a count is far from what the other gauges imply.
 
     Any gauge's year may be faulty, as when a blocked funnel reads zero. Its weight is the mean over both cases. The
@@ -83,7 +120,7 @@ def distrust(events: Events, year: Array, chance: Array, weather: Weather) -> Ar
     extra = np.zeros_like(z)
     for row, departure, seen in zip(extra, z, variance > 0, strict=True):
         for _ in range(_FAULT_ROUNDS):
-            precision = weather.precision(events.stations.separation[seen][:, seen], row[seen])
+            precision = algebra.precision(weather, row, seen)
             miss, sound = precision @ departure[seen] / precision.diagonal(), 1 / precision.diagonal() - row[seen]
             faulty = sound + _FAULT_VARIANCE
             odds = logit(_FAULT_CHANCE) + (np.log(sound / faulty) + miss**2 * (1 / sound - 1 / faulty)) / 2

@@ -11,21 +11,27 @@ from scipy.special import expit, logit
 from engine.arrays import Array
 from engine.heavy_rain.events import Events
 from engine.heavy_rain.regional.terms import Terms
-from engine.heavy_rain.regional.weather import distrust, long_run_weather
+from engine.heavy_rain.regional.weather import DenseAlgebra, distrust, long_run_weather
 
-_LEAST_INFORMATION = 1e-4  # keeps a gauge with next to no record from making a matrix singular
+LEAST_INFORMATION = 1e-4  # keeps a gauge with next to no record from making a matrix singular
 
 
-class Working(NamedTuple):
-    """Quadratic forms in the fields f and the shared effects u: a shift of each field, then the years and months."""
+class Forms(NamedTuple):
+    """Terms in the fields f and the shared effects u: a shift of each field, then the years and months."""
 
-    information: Array  # by field, field, gauge and gauge
     linear: Array  # by field and gauge
-    noise: Array  # by field: the inverse of its own information
-    noise_root: Array
     cross: Array  # by field, gauge and shared effect
     shared_information: Array
     shared_linear: Array
+
+
+class Working(NamedTuple):
+    """The whole quadratic form."""
+
+    forms: Forms
+    information: Array  # by field, field, gauge and gauge
+    noise: Array  # by field: the inverse of its own information
+    noise_root: Array
 
 
 def rough_chance(events: Events, terms: Terms) -> Array:
@@ -45,15 +51,29 @@ def bounded_chance(log_odds: Array) -> Array:
     return expit(np.clip(log_odds, -14, 6))
 
 
+def working_response(events: Events, chance: Array) -> tuple[Array, Array]:
+    """By gauge and month: the count's binomial deviation, and the log-odds that the count implies to first order."""
+    valid = events.monthly_valid
+    root = np.sqrt(valid * chance * (1 - chance))
+    return root, logit(chance) + (events.monthly_heavy - valid * chance) / np.where(valid > 0, root**2, 1)
+
+
+def assemble(events: Events, terms: Terms, pulled: Array, summed: Array) -> Forms:
+    """The forms, from each month's information times the response and times ones, by gauge and month."""
+    basis = terms.basis
+    shared = np.vstack([basis, np.eye(terms.years)[:, terms.year], np.eye(12)[:, events.months.month - 1]])
+    cross = (basis[:, None] * summed) @ shared.T
+    return Forms(basis @ pulled.T, cross, (shared * summed.sum(axis=0)) @ shared.T, shared @ pulled.sum(axis=0))
+
+
 def linearise(events: Events, terms: Terms, chance: Array) -> Working:
     """One step of iteratively reweighted least squares. A month that a gauge missed is integrated out."""
     valid, basis, n = events.monthly_valid, terms.basis, len(chance)
-    root = np.sqrt(valid * chance * (1 - chance))
-    response = logit(chance) + (events.monthly_heavy - valid * chance) / np.where(valid > 0, root**2, 1)
-    weather = long_run_weather(events, terms.year, chance)
+    (root, response), algebra = working_response(events, chance), DenseAlgebra(events.stations.separation)
+    weather = long_run_weather(events, terms.year, chance, algebra)
     information = np.zeros((len(basis) ** 2, n * n))
     pulled, summed = np.empty_like(chance), np.empty_like(chance)
-    for year, extra in enumerate(distrust(events, terms.year, chance, weather)):
+    for year, extra in enumerate(distrust(events, terms.year, chance, weather, algebra)):
         precision = weather.precision(events.stations.separation, extra)
         chosen, stack = np.flatnonzero(terms.year == year), []
         for month in chosen:
@@ -64,14 +84,6 @@ def linearise(events: Events, terms: Terms, chance: Array) -> Working:
         products = (basis[:, None, chosen] * basis[:, chosen]).reshape(-1, len(chosen))
         information += products @ np.reshape(stack, (len(chosen), -1))
     blocks = information.reshape(len(basis), len(basis), n, n)
-    noise = np.linalg.inv(np.einsum("kkij->kij", blocks) + _LEAST_INFORMATION * np.eye(n))
-    shared = np.vstack([basis, np.eye(terms.years)[:, terms.year], np.eye(12)[:, events.months.month - 1]])
-    return Working(
-        blocks,
-        basis @ pulled.T,
-        np.ascontiguousarray(noise),
-        np.linalg.cholesky((noise + noise.mT) / 2),
-        (basis[:, None] * summed) @ shared.T,
-        (shared * summed.sum(axis=0)) @ shared.T,
-        shared @ pulled.sum(axis=0),
-    )
+    noise = np.linalg.inv(np.einsum("kkij->kij", blocks) + LEAST_INFORMATION * np.eye(n))
+    forms = assemble(events, terms, pulled, summed)
+    return Working(forms, blocks, np.ascontiguousarray(noise), np.linalg.cholesky((noise + noise.mT) / 2))
