@@ -1,12 +1,12 @@
 """Running any model's chains: warm up, draw, check, and go on until they converge or reach the limit."""
 
-import os
 import time
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.random import Generator
@@ -15,12 +15,15 @@ from threadpoolctl import threadpool_limits
 from engine.arrays import Array
 from engine.errors import PluviscopeError
 from engine.heavy_rain.diagnostics import Diagnostics, diagnose
-from engine.progress import Progress
+from engine.parallel import scheduler, spread
+from engine.progress import Progress, within
 
 Draws = dict[str, Array]
 
 _WARMUP_WINDOWS = ((0.1, 0.5), (0.15, 0.4), (0.25, 0.3), (0.35, 0.2), (0.15, 0.1))  # share, and how fast steps adapt
-_CHUNK_SECONDS = 0.15  # how often progress is reported, and so how soon a run can be stopped
+_CHUNK_SECONDS = 0.3  # how soon a run can be stopped
+_CLUSTER_CHUNK_SECONDS = 10.0  # each chunk sends the data anew
+_LEAST_CHUNK = 5  # sweeps: with fewer, a core often waits for the slowest chain
 _MOST_KEPT = 2000  # draws a chain; a longer run is thinned
 
 
@@ -44,11 +47,19 @@ class Sampling:
             object.__setattr__(self, name, int(value))
 
 
+Sweeper = Callable[[Any, int, float], Draws]
+"""Moves a chain in place for some sweeps at some rate of tuning, which is 0 after the warm-up. Returns its trace."""
+
+
 class Sampler(Protocol):
     """A model's chains. A trace is whatever the sampler records, with a row for each sweep."""
 
-    def advance(self, chain: int, sweeps: int, tuning: float) -> Draws:
-        """Move one chain on and return its trace. `tuning` is 0 once the warm-up is over."""
+    chains: list[Any]
+    """Each one's state and random numbers. They pickle, so a stretch of a chain can run anywhere."""
+
+    @property
+    def sweeper(self) -> Sweeper:
+        """All that the chains share. It pickles too."""
 
     def adapt(self, trace: Draws) -> None:
         """Learn from all chains' traces of a window of the warm-up."""
@@ -57,24 +68,30 @@ class Sampler(Protocol):
         """The model's parameters from all chains' traces."""
 
 
-class _Runner:
-    """Moves all chains on together, in chunks. The draws do not depend on the chunks or on the number of threads."""
+def _stretch(sweeper: Sweeper, sweeps: int, tuning: float, kept: slice, chain: Any) -> tuple[Any, Draws]:
+    """A chain after some sweeps, and the `kept` rows of their trace. The chain that was given stays as it is."""
+    chain = deepcopy(chain)
+    return chain, {name: rows[kept] for name, rows in sweeper(chain, sweeps, tuning).items()}
 
-    def __init__(self, sampler: Sampler, chains: int, pool: ThreadPoolExecutor, progress: Progress) -> None:
-        self._sampler, self._chains, self._pool, self._progress = sampler, chains, pool, progress
-        self._chunk = 2
+
+class _Runner:
+    """Moves all chains on together, in chunks. The draws depend neither on the chunks nor on where they run."""
+
+    def __init__(self, sampler: Sampler, progress: Progress) -> None:
+        self._sampler, self._progress, self._chunk = sampler, progress, _LEAST_CHUNK
+        self._seconds = _CLUSTER_CHUNK_SECONDS if scheduler() else _CHUNK_SECONDS
 
     def run(self, sweeps: int, tuning: float, span: tuple[float, float], message: str, thin: int = 1) -> Draws:
-        parts, done = [], 0
+        sampler, parts, done = self._sampler, [], 0
         while done < sweeps:
-            self._progress(span[0] + (span[1] - span[0]) * done / sweeps, message)
             size, began = min(self._chunk, sweeps - done), time.perf_counter()
-            futures = [self._pool.submit(self._sampler.advance, chain, size, tuning) for chain in range(self._chains)]
-            traces = [future.result() for future in futures]
-            kept = slice(-done % thin, None, thin)
-            parts.append({name: np.stack([trace[name][kept] for trace in traces]) for name in traces[0]})
+            work = partial(_stretch, sampler.sweeper, size, tuning, slice(-done % thin, None, thin))
+            low, high = (span[0] + (span[1] - span[0]) * each / sweeps for each in (done, done + size))
+            moved = spread(work, sampler.chains, within(self._progress, low, high, message))
+            sampler.chains = [chain for chain, _ in moved]
+            parts.append({name: np.stack([trace[name] for _, trace in moved]) for name in moved[0][1]})
             done += size
-            self._chunk = max(1, int(size * _CHUNK_SECONDS / (time.perf_counter() - began)))
+            self._chunk = max(_LEAST_CHUNK, int(size * self._seconds / (time.perf_counter() - began)))
         return _joined(parts)
 
     def warm_up(self, sweeps: int, span: tuple[float, float], message: str) -> None:
@@ -93,18 +110,20 @@ def spread_subset(posterior: Mapping[str, Array], most: int) -> Draws:
 
 
 def _joined(parts: Sequence[Draws]) -> Draws:
-    return {name: np.concatenate([part[name] for part in parts], axis=1) for name in parts[0]}
+    """Empties the parts as it goes, so that a large trace is not held twice."""
+    return {name: np.concatenate([part.pop(name) for part in parts], axis=1) for name in list(parts[0])}
 
 
 def sample(
     make_sampler: Callable[[Sequence[Generator]], Sampler], sampling: Sampling, seed: int, progress: Progress
 ) -> tuple[Draws, Diagnostics, int, float]:
     """Run the chains. Returns the draws, their diagnostics, each chain's sweeps, and the seconds after compiling."""
-    threads = min(sampling.chains, os.cpu_count() or 1)
     sampler = make_sampler(np.random.default_rng(seed).spawn(sampling.chains))
-    with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:  # limits only the libraries loaded by now
-        sampler.advance(0, 0, 0.0)  # compiles, if need be, before any progress is claimed
-        runner, began = _Runner(sampler, sampling.chains, pool, progress), time.perf_counter()
+    with threadpool_limits(1):  # limits only the libraries loaded by now
+        _stretch(
+            sampler.sweeper, 1, 0.0, slice(0), sampler.chains[0]
+        )  # compiles, if need be, before any progress is claimed
+        runner, began = _Runner(sampler, progress), time.perf_counter()
         warm = sampling.warmup / (sampling.warmup + sampling.draws)
         runner.warm_up(sampling.warmup, (0, warm), "Warming up")
         sweeps, thin = sampling.draws, 1
@@ -115,6 +134,7 @@ def sample(
             diagnostics = diagnose(draws)
             if diagnostics.converged or sweeps >= sampling.max_draws:
                 return draws, diagnostics, sweeps, time.perf_counter() - began
+            del draws
             total = min(2 * sweeps, sampling.max_draws)
             message = f"Not converged yet (R-hat {diagnostics.max_rhat:.3f}): going on to {total:,} draws"
             if total > thin * max(_MOST_KEPT, sampling.draws):

@@ -10,11 +10,11 @@ from numpy.random import Generator
 
 from engine.arrays import Array
 from engine.compiled import has_code, kernel
-from engine.heavy_rain.chains import Chains, Sweeper
 from engine.heavy_rain.hawkes import field_moves, plain_moves, start, wave
 from engine.heavy_rain.hawkes.priors import PROCESSES, WAVE
 from engine.heavy_rain.hawkes.surrogate import Surrogate, raised, refit_surrogate
 from engine.heavy_rain.hawkes.target import State, Target, fill_covariance, fill_gradients
+from engine.heavy_rain.mcmc import Sweeper
 from engine.lapack import assign, cholesky, solve_lower, solve_upper
 
 _WANTED_ACCEPTANCE = 0.75
@@ -141,7 +141,7 @@ def _sweeps(
     return trace._asdict()
 
 
-class HawkesSampler(Chains):
+class HawkesSampler:
     """Chains on one target, in the form that `engine.heavy_rain.mcmc` runs."""
 
     def __init__(self, target: Target, generators: Sequence[Generator], seasonal: bool = False) -> None:

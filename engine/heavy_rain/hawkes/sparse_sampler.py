@@ -10,13 +10,13 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.arrays import Array
-from engine.heavy_rain.chains import Chains, Sweeper
 from engine.heavy_rain.hawkes import plain_moves, start, wave
 from engine.heavy_rain.hawkes.sampler import Trace, learn_surrogate, named_draws
 from engine.heavy_rain.hawkes.sparse_density import SparseDensity
 from engine.heavy_rain.hawkes.sparse_walls import between_walls
 from engine.heavy_rain.hawkes.surrogate import Surrogate, raised
 from engine.heavy_rain.hawkes.target import State, Target, fill_gradients
+from engine.heavy_rain.mcmc import Sweeper
 from engine.heavy_rain.sparse import moves
 from engine.heavy_rain.sparse.graph import NEIGHBOURS, Graph, Table, make_graph, make_table
 from engine.heavy_rain.sparse.nearby import Nearby
@@ -88,7 +88,7 @@ def _sweeps(target: Target, shared: _Shared, chain: _Chain, sweeps: int, tuning:
     return trace._asdict()
 
 
-class SparseHawkesSampler(Chains):
+class SparseHawkesSampler:
     """Chains in the form that `engine.heavy_rain.mcmc` runs. Ψ is drawn with the fields."""
 
     def __init__(

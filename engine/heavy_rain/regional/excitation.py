@@ -47,11 +47,9 @@ class Excitation:
         share = np.exp(log_share - log_share.max())
         self._cumulative = share.cumsum() / share.sum()
 
-    def draw(self, draws: int, rng: Generator) -> Array:
-        """Independent draws of κ and the memory, as two columns."""
-        rows = np.empty((draws, 2))
-        for row in rows:  # one at a time, so that the draws do not depend on how a run is cut into chunks
-            node = min(np.searchsorted(self._cumulative, rng.random()), len(_MEMORY_NODES) - 1)
-            row[0] = self._mean[node] + rng.standard_normal() / np.sqrt(self._precision[node])
-            row[1] = np.exp(self._log_memory[node] + (rng.random() - 0.5) * (_MEMORY_NODES[1] - _MEMORY_NODES[0]))
-        return rows
+    def draw(self, shape: tuple[int, ...], rng: Generator) -> tuple[Array, Array]:
+        """Independent draws of κ and the memory."""
+        node = np.minimum(np.searchsorted(self._cumulative, rng.random(shape)), len(_MEMORY_NODES) - 1)
+        within_node = (rng.random(shape) - 0.5) * (_MEMORY_NODES[1] - _MEMORY_NODES[0])
+        kappa = self._mean[node] + rng.standard_normal(shape) / np.sqrt(self._precision[node])
+        return kappa, np.exp(self._log_memory[node] + within_node)

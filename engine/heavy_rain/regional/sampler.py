@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from engine.arrays import Array
-from engine.heavy_rain.chains import Chains, Sweeper
 from engine.heavy_rain.events import Events
+from engine.heavy_rain.mcmc import Sweeper
 from engine.heavy_rain.regional.excitation import Excitation
 from engine.heavy_rain.regional.gibbs import Layout, State, sweep
 from engine.heavy_rain.regional.priors import RegionalPriors
@@ -49,8 +49,7 @@ class Chain(NamedTuple):
 
     state: State
     log_step: Array
-    for_fields: Generator
-    for_excitation: Generator
+    rng: Generator
 
 
 def empty_trace(state: State, sweeps: int) -> State:
@@ -63,7 +62,7 @@ def settled(trace: dict[str, Array]) -> State:
     return State(*(trace[name][:, trace[name].shape[1] // 3 :].mean(axis=(0, 1)) for name in State._fields))
 
 
-class RegionalChains(Chains):
+class RegionalChains:
     """What the dense and the sparse sampler share, in the form that `engine.heavy_rain.mcmc` runs."""
 
     def __init__(self, events: Events, priors: RegionalPriors, generators: Sequence[Generator], sparse: bool) -> None:
@@ -71,11 +70,16 @@ class RegionalChains(Chains):
         self._layout = make_layout(events, self._terms, priors, sparse)
         self._expand_at(rough_chance(events, self._terms))
         log_step = np.full(len(self._terms.fields), math.log(0.3))
-        self.chains = [Chain(self._scattered_start(rng), log_step, *rng.spawn(2)) for rng in generators]
+        self.chains = [Chain(self._scattered_start(rng), log_step, *rng.spawn(1)) for rng in generators]
+        self._for_excitation = generators[0].spawn(1)[0]
 
     def _expand_at(self, chance: Array) -> None:
         self._chance = chance
-        self._excitation = Excitation(self._events, by_day(chance, self._events.months), self._priors)
+
+    @cached_property
+    def _excitation(self) -> Excitation:
+        """It stands apart from the chains, and is first needed once the warm-up has settled the chances."""
+        return Excitation(self._events, by_day(self._chance, self._events.months), self._priors)
 
     def _scattered_start(self, rng: Generator) -> State:
         layout = self._layout
@@ -93,10 +97,11 @@ class RegionalChains(Chains):
     def parameters(self, trace: dict[str, Array]) -> dict[str, Array]:
         """The model's parameters, by chain and draw."""
         spread, nugget, range_km = np.exp(np.moveaxis(trace["covariance"], -1, 0))
+        excitation, memory = self._excitation.draw(spread.shape[:2], self._for_excitation)
         return {
             **{name: trace["field"][:, :, k] for k, name in enumerate(self._terms.fields)},
-            "excitation": trace["excitation"][..., 0],
-            "memory": trace["excitation"][..., 1],
+            "excitation": excitation,
+            "memory": memory,
             "year_spread": np.exp(trace["log_year_spread"][..., 0]),
             "year_effect": trace["shared"][..., :-12],
             "month_effect": trace["shared"][..., -12:],
@@ -108,12 +113,10 @@ class RegionalChains(Chains):
         }
 
 
-def _sweeps(
-    layout: Layout, working: Working, excitation: Excitation, chain: Chain, sweeps: int, tuning: float
-) -> dict[str, Array]:
+def _sweeps(layout: Layout, working: Working, chain: Chain, sweeps: int, tuning: float) -> dict[str, Array]:
     trace = empty_trace(chain.state, sweeps)
-    sweep(layout, working, chain.state, chain.for_fields, trace)
-    return {**trace._asdict(), "excitation": excitation.draw(sweeps, chain.for_excitation)}
+    sweep(layout, working, chain.state, chain.rng, trace)
+    return trace._asdict()
 
 
 class RegionalSampler(RegionalChains):
@@ -128,4 +131,4 @@ class RegionalSampler(RegionalChains):
 
     @property
     def sweeper(self) -> Sweeper:
-        return partial(_sweeps, self._layout, self._working, self._excitation)
+        return partial(_sweeps, self._layout, self._working)

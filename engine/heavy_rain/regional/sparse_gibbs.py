@@ -45,7 +45,7 @@ class FieldDensity:
 
     def __init__(self, shared: Shared, state: State, k: int) -> None:
         layout, working, n = shared.layout, shared.working, len(shared.layout.design)
-        self.graph, self.centre = shared.graph, shared.centres[k]
+        self.graph, self.centre = shared.graph, shared.centres[k].copy()
         self._table, self._median, self._unmatched = shared.table, layout.covariance_centre[k], working.unmatched[k]
         self._rows = np.zeros((len(self.centre), 2, self.graph.slots.shape[1]))
         self._rows[:, 1] = working.stand_in[k]
@@ -57,6 +57,12 @@ class FieldDensity:
         fields[k] = self.centre[:n, 1]
         slope = working.forms.linear[k] - working.forms.cross[k, :, len(fields) :] @ state.shared
         subtract_product(working.start, working.columns, working.information[k], fields, slope)
+        # The shared effects mimic a shift of the whole field, so the centre follows them. It owes nothing to field k.
+        of_shift = working.forms.cross[k, :, k]
+        shift = slope.sum() / (of_shift.sum() + 1 / layout.plane_variance[k, 0])
+        self.centre[:n] += shift
+        self.centre[n, 0] += shift
+        slope -= shift * of_shift
         self.linear = np.empty_like(self.centre)
         times_precision(self.graph, self._rows, 0 * self._ties, self.centre, self.linear)
         self.linear[:n, 1] += slope

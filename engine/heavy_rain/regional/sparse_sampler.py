@@ -8,9 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.arrays import Array
-from engine.heavy_rain.chains import Sweeper
 from engine.heavy_rain.events import Events
-from engine.heavy_rain.regional.excitation import Excitation
+from engine.heavy_rain.mcmc import Sweeper
 from engine.heavy_rain.regional.priors import RegionalPriors
 from engine.heavy_rain.regional.sampler import Chain, RegionalChains, empty_trace, settled
 from engine.heavy_rain.regional.sparse_gibbs import FIRST_PROPOSAL, PRIOR_DEVIATIONS, Shared, on_graph, sweep
@@ -19,13 +18,13 @@ from engine.heavy_rain.regional.sparse_working import linearise
 from engine.heavy_rain.sparse.graph import NEIGHBOURS, make_graph, make_table
 
 
-def _sweeps(shared: Shared, excitation: Excitation, chain: Chain, sweeps: int, tuning: float) -> dict[str, Array]:
+def _sweeps(shared: Shared, chain: Chain, sweeps: int, tuning: float) -> dict[str, Array]:
     trace = empty_trace(chain.state, sweeps)
     for row in range(sweeps):
-        sweep(shared, chain.state, chain.log_step, tuning, chain.for_fields)
+        sweep(shared, chain.state, chain.log_step, tuning, chain.rng)
         for column, values in zip(trace, chain.state, strict=True):
             column[row] = values
-    return {**trace._asdict(), "excitation": excitation.draw(sweeps, chain.for_excitation)}
+    return trace._asdict()
 
 
 class SparseRegionalSampler(RegionalChains):
@@ -49,7 +48,7 @@ class SparseRegionalSampler(RegionalChains):
 
     @property
     def sweeper(self) -> Sweeper:
-        return partial(_sweeps, self._shared, self._excitation)
+        return partial(_sweeps, self._shared)
 
     def adapt(self, trace: dict[str, Array]) -> None:
         super().adapt(trace)

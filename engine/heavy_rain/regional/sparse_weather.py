@@ -77,6 +77,6 @@ class SparseAlgebra:
         columns = np.column_stack([np.where(present, np.arange(len(present)), -1), found.chosen])
         return as_matrix(found.whitening(), columns)
 
-    def precision(self, weather: Weather, extra: Array, present: Array) -> csr_array:
-        root = self.whitening(weather, extra, present)[:, present]
-        return root.T @ root
+    def pull(self, weather: Weather, extra: Array, present: Array, z: Array) -> tuple[Array, Array]:
+        root = self.whitening(weather, extra, present)
+        return (root @ z @ root)[present], np.bincount(root.indices, root.data**2, len(z))[present]

@@ -1,7 +1,7 @@
 """The weather that nearby gauges share: how their departures from the expected count vary together."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.optimize import minimize
@@ -53,8 +53,8 @@ class Algebra(Protocol):
     def pairs(self, trust: Array, z: Array) -> Pairs:
         """Sum over time, for each gauge with its k-th nearest, which weighs 1/k."""
 
-    def precision(self, weather: Weather, extra: Array, present: Array) -> Any:
-        """The matrix of the precision among the `present` gauges, each with some `extra` variance."""
+    def pull(self, weather: Weather, extra: Array, present: Array, z: Array) -> tuple[Array, Array]:
+        """The precision times z, and its diagonal, among the `present` gauges, each with some `extra` variance."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +71,9 @@ class DenseAlgebra:
         weight = 1 / rank[pairs] / max((1 / np.arange(1, len(rank))).sum(), 1) / 2
         return Pairs(weight * overlap[pairs], weight * gap[pairs], separation[pairs])
 
-    def precision(self, weather: Weather, extra: Array, present: Array) -> Array:
-        return weather.precision(self.separation[present][:, present], extra[present])
+    def pull(self, weather: Weather, extra: Array, present: Array, z: Array) -> tuple[Array, Array]:
+        precision = weather.precision(self.separation[present][:, present], extra[present])
+        return precision @ z[present], precision.diagonal()
 
 
 def fit_weather(departure: Array, variance: Array, algebra: Algebra, prior: Weather, doubt: float) -> Weather:
@@ -120,8 +121,8 @@ def distrust(events: Events, year: Array, chance: Array, weather: Weather, algeb
     extra = np.zeros_like(z)
     for row, departure, seen in zip(extra, z, variance > 0, strict=True):
         for _ in range(_FAULT_ROUNDS):
-            precision = algebra.precision(weather, row, seen)
-            miss, sound = precision @ departure[seen] / precision.diagonal(), 1 / precision.diagonal() - row[seen]
+            pull, precision = algebra.pull(weather, row, seen, departure)
+            miss, sound = pull / precision, 1 / precision - row[seen]
             faulty = sound + _FAULT_VARIANCE
             odds = logit(_FAULT_CHANCE) + (np.log(sound / faulty) + miss**2 * (1 / sound - 1 / faulty)) / 2
             row[seen] = 1 / (expit(-odds) / sound + expit(odds) / faulty) - sound

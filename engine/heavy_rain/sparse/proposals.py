@@ -19,12 +19,14 @@ class Proposal(NamedTuple):
     directions: Array  # rows along which a step of any size is worth a try
     centre: Array | None = None
     root: Array | None = None  # of the posterior's covariance
+    inverse_root: Array = np.empty(0)
 
     def learnt(self, draws: Array) -> "Proposal":
         """The same, shaped like some draws of all the parameters, by chain and sweep."""
         values = draws[:, draws.shape[1] // 4 :, self.moved].reshape(-1, len(self.moved))
         spread = np.cov(values.T) + 1e-4 * np.eye(len(self.moved))
-        return self._replace(centre=values.mean(axis=0), root=np.linalg.cholesky(spread))
+        root = np.linalg.cholesky(spread)
+        return self._replace(centre=values.mean(axis=0), root=root, inverse_root=np.linalg.inv(root))
 
     def propose(self, here: Array, rng: Generator) -> tuple[Array, float]:
         """New values of all the parameters, and the log of the chance of the way back over that of the way there."""
@@ -37,6 +39,6 @@ class Proposal(NamedTuple):
             there[self.moved] += self.root @ rng.standard_normal(size) * (2.2 / math.sqrt(size))
             return there, 0.0
         new = rng.standard_normal(size) * math.sqrt(_DEGREES / rng.chisquare(_DEGREES))
-        old = np.linalg.solve(self.root, here[self.moved] - self.centre) / _WIDENING
+        old = self.inverse_root @ (here[self.moved] - self.centre) / _WIDENING
         there[self.moved] = self.centre + _WIDENING * self.root @ new
         return there, (_DEGREES + size) / 2 * math.log((_DEGREES + new @ new) / (_DEGREES + old @ old))
