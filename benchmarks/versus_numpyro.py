@@ -32,7 +32,9 @@ def _compare(ours: Mapping[str, Array], theirs: Mapping[str, Array]) -> None:
     for name in ours:
         one, other = (each[name] if name.endswith("trend") else np.log(each[name]) for each in (ours, theirs))
         spreads = [each.std(axis=(0, 1)) for each in (one, other)]
-        errors = [sd / np.sqrt(diagnose({name: each}).ess[name]) for sd, each in zip(spreads, (one, other), strict=True)]
+        errors = [
+            sd / np.sqrt(diagnose({name: each}).ess[name]) for sd, each in zip(spreads, (one, other), strict=True)
+        ]
         gap = np.abs(one.mean(axis=(0, 1)) - other.mean(axis=(0, 1)))
         rows.append(np.reshape([gap / spreads[0], gap / np.hypot(*errors), spreads[1] / spreads[0]], (3, -1)))
     in_spreads, in_errors, ratio = np.hstack(rows)

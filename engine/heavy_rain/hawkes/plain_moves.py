@@ -1,4 +1,4 @@
-"""Metropolis moves that use no surrogate. They keep the chains mixing where few events leave it far from Gaussian."""
+"""Plain Metropolis moves. They keep the chains mixing where few events leave the posterior far from Gaussian."""
 
 import math
 
@@ -12,6 +12,7 @@ from engine.heavy_rain.hawkes.target import State, Target, beta_shapes, decay_ra
 from engine.lapack import assign
 
 _TAU_STEPS = 6
+_VAGUE_DECAY, _VAGUE_DECAY_STEPS = 0.45, 8  # a y this uncertain is far from Gaussian, and its few events cost little
 FIRST = np.int64(0)  # a literal 0 would make numba compile `offer` a second time
 
 
@@ -78,12 +79,21 @@ def move_gauges(target: Target, state: State, axis: int, rng: Generator) -> None
 
 
 @kernel
-def move_decays(target: Target, state: State, curvature: Array, rng: Generator) -> None:
-    """Move each gauge's y alone, by steps that suit the surrogate's `curvature`."""
+def move_decays(target: Target, state: State, curvature: Array, linear: Array, rng: Generator) -> None:
+    """Move each gauge's y alone: in turn afresh, from a Student's t about the surrogate's mean, and by a step."""
     for gauge in range(len(state.position)):
-        position = state.position[gauge : gauge + 1].copy()
-        position[0, 3] += 2 * any_size(rng) / math.sqrt(curvature[gauge, 3, 3])
-        offer(target, state, gauge, position, 0.0, rng)
+        of_y, mean = curvature[gauge, 3], linear[gauge, 3]
+        for process in range(3):
+            mean -= of_y[process] * state.position[gauge, process]
+        mean, spread = mean / of_y[3], 1 / math.sqrt(of_y[3])
+        for step in range(_VAGUE_DECAY_STEPS if spread > _VAGUE_DECAY else 2):
+            position, log_ratio = state.position[gauge : gauge + 1].copy(), 0.0
+            if step % 2:
+                position[0, 3] += 2 * spread * any_size(rng)
+            else:
+                old, new = (position[0, 3] - mean) / spread, rng.standard_t(4)
+                position[0, 3], log_ratio = mean + spread * new, 2.5 * math.log((4 + new**2) / (4 + old**2))
+            offer(target, state, gauge, position, log_ratio, rng)
 
 
 @kernel

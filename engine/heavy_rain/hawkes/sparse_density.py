@@ -1,7 +1,5 @@
 """The posterior of the paper's models on a graph, whose three lanes are log γ, log η and log α."""
 
-import math
-
 import numpy as np
 
 from engine.arrays import Array
@@ -13,15 +11,8 @@ from engine.heavy_rain.sparse.moves import Form, Point
 
 
 @kernel
-def _place(target: Target, surrogate: Surrogate, fields: Array, free: Array, position: Array, score: Array) -> None:
-    """Fill the positions and their scores. `free` is how many deviations y lies from what the surrogate expects."""
+def _place(target: Target, position: Array, score: Array) -> None:
     for gauge in range(len(position)):
-        of_y = surrogate.curvature[gauge, 3]
-        pull = surrogate.linear[gauge, 3] + free[gauge] * math.sqrt(of_y[3])
-        for process in range(3):
-            position[gauge, process] = fields[gauge, process]
-            pull -= of_y[process] * fields[gauge, process]
-        position[gauge, 3] = pull / of_y[3]
         evaluate(target, gauge, position[gauge], score[gauge])
 
 
@@ -31,17 +22,22 @@ def is_compiled() -> bool:
 
 
 class SparseDensity:
-    """The density given τ and the wave. A covariance is log σ² and log φ of each process in turn."""
+    """The density given τ, the wave, and how far each y lies from what the surrogate expects of it.
+
+    A few gauges' y are far from Gaussian, and would shorten the Hamiltonian steps of all, so the y move apart.
+    A covariance is log σ² and log φ of each process in turn.
+    """
 
     def __init__(
-        self, target: Target, surrogate: Surrogate, graph: Graph, table: Table, centre: Array, logit_tau: float
+        self, target: Target, surrogate: Surrogate, graph: Graph, table: Table, centre: Array, state: State
     ) -> None:
-        self._target, self._surrogate, self._table, self._logit_tau = target, surrogate, table, logit_tau
+        self._target, self._surrogate, self._table, self._logit_tau = target, surrogate, table, state.logit_tau[0]
         self.graph, self.centre = graph, centre
         self.linear = np.vstack([surrogate.field_linear, (target.trend_mean / target.trend_variance).T])
         self._curvature = np.vstack([surrogate.field_curvature, np.zeros((3, 3, 3))])
         of_y = surrogate.curvature[:, 3]
-        self._y_follows, self._y_spread = -of_y[:, :3] / of_y[:, 3:], of_y[:, 3] ** -0.5
+        self._y_follows = -of_y[:, :3] / of_y[:, 3:]
+        self._y_offset = state.position[:, 3] - np.vecdot(self._y_follows, state.position[:, :3])
 
     def form(self, covariance: Array) -> Form | None:
         pairs = covariance.reshape(3, 2).tolist()
@@ -53,21 +49,16 @@ class SparseDensity:
         log_prior += sum(lay_process(self._table, *pairs[k], k, rows) for k in range(3))
         return Form(covariance, rows, self._curvature, log_prior)
 
-    def point(self, fields: Array, free: Array) -> Point:
-        position, score = np.empty((len(free), 4)), np.empty((len(free), 5))
-        _place(self._target, self._surrogate, fields, free, position, score)
-        return self._scored(fields, free, position, score)
+    def point(self, fields: Array) -> Point:
+        position = np.column_stack([fields[:-3], self._y_offset + np.vecdot(self._y_follows, fields[:-3])])
+        score = np.empty((len(position), 5))
+        _place(self._target, position, score)
+        return self.scored(fields, position, score)
 
-    def known_point(self, state: State, trend: Array) -> Point:
-        """The point of a state, whose scores need no evaluation."""
-        pull = (self._surrogate.curvature[:, 3] * state.position).sum(axis=1) - self._surrogate.linear[:, 3]
-        fields = np.vstack([state.position[:, :3], trend])
-        return self._scored(fields, pull * self._y_spread, state.position, state.score)
-
-    def _scored(self, fields: Array, free: Array, position: Array, score: Array) -> Point:
+    def scored(self, fields: Array, position: Array, score: Array) -> Point:
+        """The point of positions whose scores are known."""
         gradient, by_fields = np.zeros(position.shape), np.zeros(fields.shape)
         total = residual(self._target, self._surrogate, self._logit_tau, position, score, gradient)
-        if total == -np.inf:
-            gradient[:] = 0
-        by_fields[:-3] = gradient[:, :3] + gradient[:, 3:] * self._y_follows
-        return Point(fields, free, total, by_fields, gradient[:, 3] * self._y_spread, (position, score))
+        if total > -np.inf:
+            by_fields[:-3] = gradient[:, :3] + gradient[:, 3:] * self._y_follows
+        return Point(fields, total, by_fields, (position, score))

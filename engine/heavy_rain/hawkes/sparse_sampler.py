@@ -13,6 +13,7 @@ from engine.arrays import Array
 from engine.heavy_rain.hawkes import plain_moves, start, wave
 from engine.heavy_rain.hawkes.sampler import Trace, learn_surrogate, named_draws
 from engine.heavy_rain.hawkes.sparse_density import SparseDensity
+from engine.heavy_rain.hawkes.sparse_proposals import SharedRoughness
 from engine.heavy_rain.hawkes.sparse_walls import between_walls
 from engine.heavy_rain.hawkes.surrogate import Surrogate, raised
 from engine.heavy_rain.hawkes.target import State, Target, fill_gradients
@@ -20,10 +21,10 @@ from engine.heavy_rain.mcmc import Sweeper
 from engine.heavy_rain.sparse import moves
 from engine.heavy_rain.sparse.graph import NEIGHBOURS, Graph, Table, make_graph, make_table
 from engine.heavy_rain.sparse.nearby import Nearby
-from engine.heavy_rain.sparse.proposals import Proposal
+from engine.heavy_rain.sparse.proposals import Proposal, Proposer
 
 _DIRECTIONS = np.array([[1.0, 0.0], [0.0, 2.0], [-2.0, 2.0]])  # σ², φ, and the ridge where σ²φ stays fixed
-_ROUNDS, _COVARIANCE_STEPS, _HELD_STEPS, _DECAY_STEPS = 1, 4, 4, 2
+_SHARED_STEPS, _ALPHA_STEPS, _HELD_STEPS = 10, 3, 4
 
 
 class _Shared(NamedTuple):
@@ -32,7 +33,8 @@ class _Shared(NamedTuple):
     surrogate: Surrogate
     centre: Array  # of the positions
     trend_centre: Array
-    proposals: tuple[Proposal, ...]
+    proposals: tuple[Proposal, ...]  # by process
+    roughness: SharedRoughness
 
 
 @dataclass
@@ -48,14 +50,19 @@ def _sweep(target: Target, shared: _Shared, chain: _Chain, tuning: float) -> Non
     centre = np.vstack([shared.centre[:, :3], shared.trend_centre])
     centre[:-2, 0] += lift
     surrogate = raised(shared.surrogate, lift)
-    density = SparseDensity(target, surrogate, shared.graph, shared.table, centre, state.logit_tau[0])
-    form, point = density.form(state.covariance.ravel()), density.known_point(state, chain.trend)
+    density = SparseDensity(target, surrogate, shared.graph, shared.table, centre, state)
+    form = density.form(state.covariance.ravel())
+    point = density.scored(np.vstack([state.position[:, :3], chain.trend]), state.position, state.score)
     assert form is not None
     for proposal in shared.proposals * (_HELD_STEPS if len(target.wave) else 0):
         form = moves.move_covariance_alone(density, form, point, proposal, rng)
     gaussian = moves.approximate(density, form)
-    for proposal in shared.proposals:
-        gaussian, point = moves.move_covariance(density, gaussian, point, proposal, _COVARIANCE_STEPS, rng)
+    walks: list[Sequence[Proposer]] = [
+        [*shared.proposals[:2], *[shared.roughness] * _SHARED_STEPS],
+        shared.proposals[2:] * _ALPHA_STEPS,
+    ]
+    for walk in walks:
+        gaussian, point = moves.move_covariance(density, gaussian, point, walk, rng)
     travel = (
         between_walls(target, surrogate, shared.graph, gaussian, point.fields) if len(target.wave) else moves.rotate
     )
@@ -64,9 +71,9 @@ def _sweep(target: Target, shared: _Shared, chain: _Chain, tuning: float) -> Non
         state.log_step[0] = moves.tuned(state.log_step[0], acceptance, tuning)
     state.position[:], state.score[:] = point.details
     state.covariance[:], chain.trend = gaussian.form.covariance.reshape(3, 2), point.fields[-3:].copy()
+    if target.excites or tuning:  # the surrogate is learnt only from positions that vary, even in an idle y
+        plain_moves.move_decays(target, state, surrogate.curvature, surrogate.linear, rng)
     if target.excites:
-        for _ in range(_DECAY_STEPS):
-            plain_moves.move_decays(target, state, surrogate.curvature, rng)
         plain_moves.move_tau(target, state, False, rng)
     if len(target.wave):
         level = np.array([chain.trend[0, 0] - target.trend_mean[0, 0], 1 / target.trend_variance[0, 0]])
@@ -78,8 +85,7 @@ def _sweeps(target: Target, shared: _Shared, chain: _Chain, sweeps: int, tuning:
     target, state = wave.with_wave(target, chain.wave), chain.state
     trace = Trace.empty(target, sweeps)
     for row in range(sweeps):
-        for _ in range(_ROUNDS):
-            _sweep(target, shared, chain, tuning)
+        _sweep(target, shared, chain, tuning)
         gradient = np.empty((len(state.position), 4))
         fill_gradients(target, state, gradient)
         now = state.position, gradient, state.covariance, chain.trend.T, state.logit_tau[0], target.wave
@@ -114,6 +120,7 @@ class SparseHawkesSampler:
             centre,
             self._trend_of(centre),
             tuple(Proposal(2 * process + np.arange(2), _DIRECTIONS) for process in range(2 + target.excites)),
+            SharedRoughness(2 * math.log(max(target.log_length.mean(), 1))),
         )
 
     def _trend_of(self, position: Array) -> Array:
@@ -135,6 +142,7 @@ class SparseHawkesSampler:
             centre=centre,
             trend_centre=trend,
             proposals=tuple(proposal.learnt(covariance) for proposal in self._shared.proposals),
+            roughness=self._shared.roughness.learnt(covariance),
         )
 
     def parameters(self, trace: dict[str, Array]) -> dict[str, Array]:

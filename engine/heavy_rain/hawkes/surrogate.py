@@ -31,6 +31,9 @@ def make_surrogate(centre: Array, slope: Array, curvature: Array, spread: Array)
 
     `spread` is a square root of the positions' covariance. It gives the units in which curvatures are compared.
     """
+    # A gauge's slope by log η bends its density either way. That cancels among gauges, unless clipped one by one.
+    curvature = curvature.copy()
+    curvature[:, 1, 1] += slope[:, 1] - slope[:, 1].mean()
     whitened = spread.mT @ curvature @ spread
     values, axes = np.linalg.eigh((whitened + whitened.mT) / 2)
     axes = np.linalg.solve(spread.mT, axes)

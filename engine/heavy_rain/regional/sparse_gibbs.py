@@ -19,7 +19,7 @@ PRIOR_DEVIATIONS = 7.0
 """The log-normal priors of a covariance are cut off this far out, where under 10⁻¹¹ of them lies."""
 FIRST_PROPOSAL = Proposal(np.arange(3), np.array([[0.7, 0, 0], [0, 1.0, 0], [0, 0, 1.0], [0.75, 0, 1.5]]))
 
-_COVARIANCE_STEPS = 8
+_COVARIANCE_STEPS = 5
 _TIE = np.array([[1.0, -1.0], [-1.0, 1.0]])
 
 
@@ -77,11 +77,11 @@ class FieldDensity:
         log_prior -= self._unmatched.shape[0] * log_nugget + math.hypot(*distance) ** 2 / 2
         return Form(covariance, rows, self._ties * math.exp(-2 * log_nugget), log_prior)
 
-    def point(self, fields: Array, free: Array) -> Point:
+    def point(self, fields: Array) -> Point:
         n, slope = self._unmatched.shape[0], np.zeros(fields.shape)
         short = self.centre[:n, 1] - fields[:n, 1]
         slope[:n, 1] = pull = self._unmatched @ short
-        return Point(fields, free, -short @ pull / 2, slope, free)
+        return Point(fields, -short @ pull / 2, slope)
 
 
 def sweep(shared: Shared, state: State, log_step: Array, tuning: float, rng: Generator) -> None:
@@ -90,10 +90,12 @@ def sweep(shared: Shared, state: State, log_step: Array, tuning: float, rng: Gen
     for k, fields in enumerate(on_graph(layout, state)):
         density = FieldDensity(shared, state, k)
         fields[n:, 1] = rng.standard_normal(len(fields) - n)
-        form, point = density.form(state.covariance[k].copy()), density.point(fields, np.empty(0))
+        form, point = density.form(state.covariance[k].copy()), density.point(fields)
         assert form is not None
         gaussian = moves.approximate(density, form)
-        gaussian, point = moves.move_covariance(density, gaussian, point, shared.proposals[k], _COVARIANCE_STEPS, rng)
+        gaussian, point = moves.move_covariance(
+            density, gaussian, point, [shared.proposals[k]] * _COVARIANCE_STEPS, rng
+        )
         point, acceptance = moves.move_fields(density, gaussian, point, log_step[k], rng)
         log_step[k] = moves.tuned(log_step[k], acceptance, tuning)
         state.covariance[k], state.plane[k] = gaussian.form.covariance, point.fields[n:, 0]

@@ -5,7 +5,7 @@ stand-in nor the incomplete factor costs accuracy, only time.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -14,9 +14,9 @@ from numpy.random import Generator
 from engine.arrays import Array
 from engine.heavy_rain.sparse.factor import climb, colour, dot, factorise, pull_back, times_precision, whiten
 from engine.heavy_rain.sparse.graph import Graph
-from engine.heavy_rain.sparse.proposals import Proposal
+from engine.heavy_rain.sparse.proposals import Proposer
 
-_WANTED_ACCEPTANCE = 0.8
+_WANTED_ACCEPTANCE = 0.85
 _MOST_LEAPS = 16
 
 
@@ -30,13 +30,11 @@ class Form(NamedTuple):
 
 
 class Point(NamedTuple):
-    """The fields, any `free` values that the stand-in takes for standard normal, and the residual there."""
+    """The fields, and the residual there with its gradient."""
 
     fields: Array
-    free: Array
     residual: float
     by_fields: Array
-    by_free: Array
     details: Any = None
 
 
@@ -50,8 +48,8 @@ class Density(Protocol):
     def form(self, covariance: Array) -> Form | None:
         """None where the prior rules a covariance out."""
 
-    def point(self, fields: Array, free: Array) -> Point:
-        """Evaluate the residual and its gradients."""
+    def point(self, fields: Array) -> Point:
+        """Evaluate the residual and its gradient."""
 
 
 class Gaussian(NamedTuple):
@@ -93,7 +91,7 @@ def coloured(density: Density, gaussian: Gaussian, white: Array) -> Array:
     return fields + gaussian.mean
 
 
-def move_covariance_alone(density: Density, form: Form, point: Point, proposal: Proposal, rng: Generator) -> Form:
+def move_covariance_alone(density: Density, form: Form, point: Point, proposal: Proposer, rng: Generator) -> Form:
     """One step with the fields held."""
     there, log_ratio = proposal.propose(form.covariance, rng)
     if (other := density.form(there)) is None:
@@ -105,11 +103,11 @@ def move_covariance_alone(density: Density, form: Form, point: Point, proposal: 
 
 
 def move_covariance(
-    density: Density, gaussian: Gaussian, point: Point, proposal: Proposal, steps: int, rng: Generator
+    density: Density, gaussian: Gaussian, point: Point, proposals: Iterable[Proposer], rng: Generator
 ) -> tuple[Gaussian, Point]:
     """Walk on the covariance's evidence, then carry the fields along with their whitened values held."""
     moved = gaussian
-    for _ in range(steps):
+    for proposal in proposals:
         there, log_ratio = proposal.propose(moved.form.covariance, rng)
         if (form := density.form(there)) is not None:
             other = approximate(density, form)
@@ -117,7 +115,7 @@ def move_covariance(
     if moved is gaussian:
         return gaussian, point
     white = whiten(density.graph, gaussian.factor, point.fields - gaussian.mean)
-    carried, scratch = density.point(coloured(density, moved, white), point.free), np.empty_like(white)
+    carried, scratch = density.point(coloured(density, moved, white)), np.empty_like(white)
     before, after = (
         at.residual + _height(density, each.form, at.fields, scratch) - each.height
         for each, at in ((gaussian, point), (moved, carried))
@@ -135,18 +133,17 @@ def rotate(white: Array, momentum: Array, duration: float) -> bool:
 def _force(density: Density, gaussian: Gaussian, point: Point, white: Array) -> tuple[float, Array]:
     """The exact log density, and its gradient by the whitened values less that of a standard normal."""
     slope = np.empty_like(point.fields)
-    height = _height(density, gaussian.form, point.fields, slope) + point.residual - point.free @ point.free / 2
+    height = _height(density, gaussian.form, point.fields, slope) + point.residual
     slope = density.linear + point.by_fields - slope
     pull_back(density.graph, gaussian.factor, slope)
-    return height, np.concatenate([slope.ravel() + white[: slope.size], point.by_free])
+    return height, slope.ravel() + white
 
 
 def move_fields(
     density: Density, gaussian: Gaussian, point: Point, log_step: float, rng: Generator, travel: Travel = rotate
 ) -> tuple[Point, float]:
     """Split Hamiltonian Monte Carlo for a quarter turn. Returns the point, and the chance that the move had."""
-    size, moved = point.fields.size, point
-    white = np.concatenate([whiten(density.graph, gaussian.factor, point.fields - gaussian.mean).ravel(), point.free])
+    white, moved = whiten(density.graph, gaussian.factor, point.fields - gaussian.mean).ravel(), point
     momentum, longest = rng.standard_normal(len(white)), math.exp(log_step + 0.2 * rng.standard_normal())
     leaps = min(math.ceil(math.pi / 2 / longest), _MOST_LEAPS)
     step = min(longest, math.pi / 2 / leaps)
@@ -156,7 +153,7 @@ def move_fields(
         momentum += (step if leap else step / 2) * force
         if not travel(white, momentum, step):
             return point, 0.0
-        moved = density.point(coloured(density, gaussian, white[:size]), white[size:].copy())
+        moved = density.point(coloured(density, gaussian, white))
         if not moved.residual > -np.inf:
             return point, 0.0
         height, force = _force(density, gaussian, moved, white)

@@ -1,7 +1,7 @@
 """Proposals for a covariance's parameters, learnt in the warm-up. Many gauges leave them on a thin ridge."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.random import Generator
@@ -10,6 +10,13 @@ from engine.arrays import Array
 
 _DEGREES, _WIDENING = 4, 1.15  # of the Student's t from which fresh values are drawn
 _FRESH, _SHAPED = 0.55, 0.8  # cumulative shares of the kinds of step
+
+
+class Proposer(Protocol):
+    """Any source of Metropolis–Hastings steps for a covariance."""
+
+    def propose(self, here: Array, rng: Generator) -> tuple[Array, float]:
+        """New values of all the parameters, and the log of the chance of the way back over that of the way there."""
 
 
 class Proposal(NamedTuple):
@@ -29,7 +36,7 @@ class Proposal(NamedTuple):
         return self._replace(centre=values.mean(axis=0), root=root, inverse_root=np.linalg.inv(root))
 
     def propose(self, here: Array, rng: Generator) -> tuple[Array, float]:
-        """New values of all the parameters, and the log of the chance of the way back over that of the way there."""
+        """A fresh value, a step shaped like the posterior, or one along a direction."""
         there, kind, size = here.copy(), rng.random(), len(self.moved)
         if self.centre is None or self.root is None or kind > _SHAPED:
             direction = self.directions[int(rng.random() * len(self.directions))]
