@@ -16,8 +16,9 @@ _MOST_QUICK_GAUGES = 250
 
 
 def too_many_gauges(gauges: int, how: str) -> str:
-    """Advice for a network whose fit would be very slow; empty for any other."""
-    return f"A fit of {gauges:,} gauges can take hours. Choose fewer with {how}." * (gauges > _MOST_QUICK_GAUGES)
+    """Advice for a network whose fit takes a while; empty for any other."""
+    advice = f"A fit of {gauges:,} gauges takes several minutes. For a quicker one, choose fewer with {how}."
+    return advice * (gauges > _MOST_QUICK_GAUGES)
 
 
 def region_warnings(means: Sequence[RegionMean], fit: Fit, period: Period) -> list[str]:

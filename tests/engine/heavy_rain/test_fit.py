@@ -1,3 +1,4 @@
+import os
 from dataclasses import replace
 
 import numpy as np
@@ -32,7 +33,7 @@ def test_a_seed_fixes_the_draws_whatever_the_threads_and_chunks(monkeypatch, mod
         return np.concatenate([values.ravel() for values in fit.posterior.values()])
 
     first = draws(3)
-    monkeypatch.setattr(mcmc.os, "cpu_count", lambda: 1)
+    monkeypatch.setattr(os, "cpu_count", lambda: 1)
     monkeypatch.setattr(mcmc, "_CHUNK_SECONDS", 0)
     np.testing.assert_array_equal(draws(3), first)
     assert (draws(4) != first).all()

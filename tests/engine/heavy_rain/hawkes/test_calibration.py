@@ -20,10 +20,11 @@ def ranks(replicates, end, fitted_priors):
         truth = joint.draw_parameters(rng)
         target = make_target(joint.draw_records(rng, truth, end), joint.STATIONS, fitted_priors)
         sampler = HawkesSampler(target, rng.spawn(1))
+        chain = sampler.chains[0]
         for sweeps in (25, 50):
-            sampler.adapt({name: values[None] for name, values in sampler.advance(0, sweeps, 0.3).items()})
-        sampler.advance(0, 20, 0.1)
-        draws = sampler.parameters({k: v[None, ::THIN] for k, v in sampler.advance(0, KEPT * THIN, 0.0).items()})
+            sampler.adapt({name: values[None] for name, values in sampler.sweeper(chain, sweeps, 0.3).items()})
+        sampler.sweeper(chain, 20, 0.1)
+        draws = sampler.parameters({k: v[None, ::THIN] for k, v in sampler.sweeper(chain, KEPT * THIN, 0.0).items()})
         for values in (truth, draws):
             values["share"] = values["alpha"] / values["beta"]
             values["count"] = values["gamma"] * end ** values["eta"] / (1 - values["share"])

@@ -57,13 +57,14 @@ def test_the_bouncing_and_the_wave_moves_agree_with_plain_metropolis_on_the_equa
     heavy = rng.random(end) < 0.15 * (np.cos(2 * np.pi * (DAYS[:end] - 40) / 365.25) > 0)
     times, grid = np.flatnonzero(heavy) + 1.0, np.arange(1, end + 1)
     priors = HawkesPriors(*(ProcessPrior(mean, v, variance_max=1e-4) for mean, v in ((-2.5, 1), (0, 0.003), (0, 1))))
-    sampler: HawkesSampler = MODELS["seasonal-poisson"].sampler(networks.events(30 * heavy), priors, [rng])
+    sampler: HawkesSampler = MODELS["seasonal-poisson"].sampler(networks.events(30 * heavy), priors, False, [rng])
+    state, own_wave, _ = chain = sampler.chains[0]
     for _ in range(3):
-        sampler.adapt({name: values[None] for name, values in sampler.advance(0, 150, 0.2).items()})
-    target, state, fast = sampler._targets[0], sampler._states[0], []
+        sampler.adapt({name: values[None] for name, values in sampler.sweeper(chain, 150, 0.2).items()})
+    target, fast = wave.with_wave(sampler._target, own_wave), []
     for _ in range(20_000):
         field_moves.move_hamiltonian(target, raised(sampler._surrogate, np.log(target.wave[0])), state, rng)
-        wave.move_wave(target, state, rng)
+        wave.move_wave(target, state, np.zeros(2), rng)
         fast.append([*state.position[0, :2], *target.wave])
     fast = np.array(fast)
 

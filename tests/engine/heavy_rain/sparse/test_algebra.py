@@ -1,0 +1,114 @@
+"""The sparse kernels against whole matrices."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from engine.heavy_rain.blocks import near_blocks
+from engine.heavy_rain.hawkes.sparse_proposals import SharedRoughness
+from engine.heavy_rain.kriging import NUGGET, trend_design
+from engine.heavy_rain.regional import sparse_working, working
+from engine.heavy_rain.regional.sparse_weather import SparseAlgebra
+from engine.heavy_rain.regional.terms import make_terms
+from engine.heavy_rain.regional.weather import Weather
+from engine.heavy_rain.sparse import factor
+from engine.heavy_rain.sparse.graph import lay_process, make_graph, make_table
+from engine.heavy_rain.sparse.nearby import Nearby
+from engine.heavy_rain.sparse.proposals import Proposal
+from tests.support import networks
+
+VARIANCE, LOG_DECAY = 0.7, -4.3
+
+
+def scattered(gauges):
+    return networks.stations(*np.random.default_rng(gauges).uniform((-11, -51), (-9, -49), (gauges, 2)).T)
+
+
+def prior(stations, neighbours):
+    """The graph, its rows for three like lanes, the log constant, and one lane's rows as a whole matrix."""
+    nearby, design = Nearby(stations.separation), trend_design(stations, stations.latitude, stations.longitude)
+    graph, table = make_graph(nearby, 3, 3, neighbours), make_table(nearby, design, -6, -2, neighbours)
+    rows = np.zeros((len(graph.slots), 3, graph.slots.shape[1]))
+    rows[-3:, :, 0] = 1
+    constant = [lay_process(table, np.log(VARIANCE), LOG_DECAY, lane, rows) for lane in range(3)]
+    matrix = np.zeros((len(rows), len(rows)))
+    np.add.at(matrix, (np.arange(len(rows))[:, None], graph.slots), rows[:, 0])
+    return graph, rows, constant[0], matrix
+
+
+@pytest.mark.parametrize(("gauges", "neighbours", "most"), [(15, 14, 1e-4), (300, 12, 1e-3)])
+def test_the_prior_is_near_the_dense_one_in_divergence_per_gauge(gauges, neighbours, most):
+    stations = scattered(gauges)
+    _, _, constant, matrix = prior(stations, neighbours)
+    design = trend_design(stations, stations.latitude, stations.longitude)
+    dense = VARIANCE * (np.exp(-np.exp(LOG_DECAY) * stations.separation) + NUGGET * np.eye(gauges)) + design @ design.T
+    ratio = np.linalg.solve(np.linalg.inv(matrix.T @ matrix)[:gauges, :gauges], dense)
+    assert (np.trace(ratio) - gauges - np.linalg.slogdet(ratio)[1]) / 2 / gauges < most
+    assert constant == pytest.approx(np.linalg.slogdet(matrix)[1])
+
+
+@pytest.mark.parametrize(("gauges", "neighbours", "error"), [(9, 8, 1e-8), (80, 12, 0.1)])
+def test_the_factor_whitens_the_precision_and_finds_the_mean(gauges, neighbours, error):
+    graph, rows, _, matrix = prior(scattered(gauges), neighbours)
+    rng, nodes = np.random.default_rng(0), len(rows)
+    curvature = (root := rng.standard_normal((nodes, 3, 3))) @ root.mT
+    precision = np.kron(matrix.T @ matrix, np.eye(3))
+    precision += np.einsum("ij,iab->iajb", np.eye(nodes), curvature).reshape(precision.shape)
+    found = np.zeros((*graph.slots.shape, 3, 3))
+    log_determinant = factor.factorise(graph, rows, curvature, found)
+    whole = np.column_stack([factor.whiten(graph, found, x.reshape(-1, 3)).ravel() for x in np.eye(3 * nodes)])
+    assert log_determinant == pytest.approx(np.linalg.slogdet(whole)[1])
+    np.testing.assert_allclose(np.linalg.eigvals(np.linalg.solve(whole.T @ whole, precision)).real, 1, atol=error)
+
+    linear, mean = rng.standard_normal((2, nodes, 3))
+    for solve, of in ((factor.colour, whole), (factor.pull_back, whole.T)):
+        solve(graph, found, x := linear.copy())
+        np.testing.assert_allclose(of @ x.ravel(), linear.ravel(), atol=1e-9)
+    height, exact = (
+        factor.climb(graph, rows, curvature, linear, found, mean),
+        np.linalg.solve(precision, linear.ravel()),
+    )
+    np.testing.assert_allclose(mean.ravel(), exact, atol=1e-3)
+    assert height == pytest.approx(exact @ linear.ravel() / 2, abs=1e-4)
+
+
+@pytest.mark.parametrize("first", [Proposal(np.arange(4), np.eye(4)), SharedRoughness(1.0)], ids=["plain", "shared"])
+def test_proposals_that_were_learnt_badly_still_keep_their_target(first):
+    rng = np.random.default_rng(0)
+    proposal, values = first.learnt(rng.normal(0.4, 0.8, (2, 50, 4))), rng.standard_normal((1500, 4))
+    start = values.copy()
+    for here in values:
+        for _ in range(12):
+            there, log_ratio = proposal.propose(here, rng)
+            if np.log(rng.random()) < log_ratio + (here @ here - there @ there) / 2:
+                here[:] = there
+    assert (values * start).mean() < 0.4
+    assert stats.kstest(values, "norm").pvalue.min() > 0.002
+
+
+def test_the_likelihood_is_the_dense_one_where_every_gauge_is_a_neighbour(monkeypatch):
+    rain = networks.seasonal_rain(10, years=4)
+    rain[2, 100:600] = rain[5, 500:530] = rain[:, 900:980] = np.nan
+    rain[7, 365:730] = 0
+    events = networks.events(rain)
+    terms, algebra = make_terms(events), SparseAlgebra(events.stations.separation)
+    chance = working.rough_chance(events, terms)
+    for module in (working, sparse_working):
+        monkeypatch.setattr(module, "long_run_weather", lambda *_: Weather())
+    dense = working.linearise(events, terms, chance)
+    sparse = sparse_working.linearise(events, terms, chance, algebra, make_graph(algebra.nearby, 3, 2))
+    for mine, theirs in zip(sparse.forms, dense.forms, strict=True):
+        np.testing.assert_allclose(mine, theirs, atol=1e-7)
+    fields = np.random.default_rng(0).standard_normal((len(terms.fields), 10))
+    sparse_working.subtract_product(sparse.start, sparse.columns, sparse.information[1], fields, total := np.zeros(10))
+    np.testing.assert_allclose(-total, np.einsum("kij,kj->i", dense.information[1], fields))
+
+
+def test_blocks_hold_every_place_once_with_its_nearest_gauges():
+    stations, places, seen = scattered(300), scattered(700), []
+    for some, gauges in near_blocks(stations, places.latitude, places.longitude, 10):
+        nearest = stations.distances_from(places.latitude[some], places.longitude[some]).argsort()[:, :10]
+        assert set(nearest.ravel()) == set(gauges)
+        assert len(gauges) <= 30
+        seen += some.tolist()
+    assert sorted(seen) == list(range(700))

@@ -1,0 +1,19 @@
+import arviz
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+from engine.heavy_rain.diagnostics import diagnose
+
+
+@pytest.mark.parametrize("draws", [20, 51, 700])
+def test_equal_arviz_with_ties_drift_and_any_memory(draws):
+    rng = np.random.default_rng(draws)
+    noise = rng.standard_normal((3, draws, 8))
+    series = np.stack([lfilter([1], [1, -memory], noise, axis=1) for memory in (-0.7, 0, 0.6, 0.95, 1)], axis=-1)
+    posterior = {"plain": series, "tied": series.round(), "scaled": series * np.arange(1, 4)[:, None, None, None]}
+    found, data = diagnose(posterior), arviz.convert_to_dataset(posterior)
+    rhat, ess = arviz.rhat(data), arviz.ess(data, method="bulk")
+    for name in posterior:
+        np.testing.assert_allclose(found.rhat[name], rhat[name], rtol=1e-9)
+        np.testing.assert_allclose(found.ess[name], ess[name], rtol=1e-9)
