@@ -79,6 +79,7 @@ def _as_tree(fit: Fit) -> "xarray.DataTree":
         "seed": fit.seed,
         "sweeps": fit.sweeps,
         "seconds": fit.seconds,
+        "spatial_prior": "sparse" if fit.sparse else "dense",
     }
     if fit.flags is not None:
         attributes["flags"] = json.dumps([[station, *astuple(flag)] for station, flag in fit.flags], default=str)
@@ -129,6 +130,7 @@ def _from_tree(tree: "xarray.DataTree") -> Fit:
         int(about["sweeps"]),
         float(about["seconds"]),
         tuple(starmap(_flag, json.loads(about["flags"]))) if "flags" in about else None,
+        sparse=about.get("spatial_prior") == "sparse",
     )
 
 

@@ -72,8 +72,9 @@ def methods(fit: engine.Fit) -> str:
     """The model and the meaning of its intervals."""
     model = MODELS[fit.model]
     paragraphs = (
-        f"The model is '{model.title}' ({fit.model}). {model.summary.replace('Ours:', 'It has')} It was fitted to the heavy days of all gauges "
-        "together by Markov chain Monte Carlo. Days with no reading were left out, not taken as dry.",
+        f"The model is '{model.title}' ({fit.model}). {model.summary.replace('Ours:', 'It has')} "
+        "It was fitted to the heavy days of all gauges together by Markov chain Monte Carlo. "
+        "Days with no reading were left out, not taken as dry.",
         "An interval holds 90%. That of a year is for the count that a gauge at the place would have recorded, with "
         "both the chance of the weather and the doubt about the model's parameters. At a gauge the model has seen the "
         "observations, so agreement there is no test of it. Colours fade with the distance from the nearest gauge.",
