@@ -3,16 +3,17 @@
 import asyncio
 import itertools
 import re
-import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import engine
-from benchmarks.timing import report
+from benchmarks.timing import report, run_parts
 from dashboard.plots.frame import project
 from tests.support import browsing
 from tests.support.light_visitor import LightVisitor
@@ -65,10 +66,22 @@ async def _visits(url: str, pid: int) -> None:
         print(f"the server after {look * _VISITS // _LOOKS} visits: {kilobytes / 1024:.0f} MB", flush=True)
 
 
-def _first_pictures(url: str) -> None:
+@contextmanager
+def _server() -> Iterator[tuple[Any, str]]:
+    """Any error in its log fails the run."""
+    command = [*browsing.PLUVISCOPE, "maranhao", "--no-browser"]
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        browsing.server_process(command, Path.cwd(), Path(folder, "log"), PLUVISCOPE_CACHE=folder) as started,
+    ):
+        yield started
+
+
+def picture() -> None:
+    """Visitors in Chromium, each in a context of its own with nothing cached."""
     seconds = []
-    with browsing.chromium() as browser:
-        for _ in range(4):  # each in a context of its own, with nothing cached
+    with _server() as (_, url), browsing.chromium() as browser:
+        for _visit in range(4):
             began = time.perf_counter()
             with browsing.Visitor(browser, url) as visitor:
                 seconds.append(time.perf_counter() - began)
@@ -76,18 +89,17 @@ def _first_pictures(url: str) -> None:
     report("a later visitor's first picture", seconds[1:], 3)
 
 
-def main(parts: Sequence[str] = ("picture", "class", "memory")) -> None:
-    """Print each measurement. Any error in the server's log fails the run."""
-    command = [*browsing.PLUVISCOPE, "maranhao", "--no-browser"]
-    for part in parts:
-        with tempfile.TemporaryDirectory() as folder:
-            log = Path(folder, "log")
-            with browsing.server_process(command, Path.cwd(), log, PLUVISCOPE_CACHE=folder) as (process, url):
-                if part == "picture":
-                    _first_pictures(url)
-                    continue
-                asyncio.run(_class(url) if part == "class" else _visits(url, process.pid))
+def clicks() -> None:
+    """A class clicks while its teacher starts one fit after another."""
+    with _server() as (_, url):
+        asyncio.run(_class(url))
+
+
+def memory() -> None:
+    """Visitors come, click and go."""
+    with _server() as (process, url):
+        asyncio.run(_visits(url, process.pid))
 
 
 if __name__ == "__main__":
-    main(*[sys.argv[1:]] * bool(sys.argv[1:]))
+    run_parts(picture, clicks, memory)

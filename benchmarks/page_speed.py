@@ -45,11 +45,17 @@ def _seconds(visitor: Any, source: str, act: Any) -> float:
     return float(visitor.page.evaluate("window.elapsed")) / 1000
 
 
+def clicks(visitor: Any, name: str, places: np.ndarray, target: float) -> None:
+    """Time a click on the map at each latitude and longitude."""
+    visitor.page.wait_for_timeout(2000)
+    acts = [partial(visitor.page.mouse.click, *visitor.pixel(*project(*place))) for place in places]
+    report(name, [_seconds(visitor, "cumulative_curve", act) for act in acts], target)
+
+
 def _answers(visitor: Any, model: str) -> None:
     visitor.awaits_fit()
     places = np.random.default_rng(0).uniform((-6, -45), (-3.5, -43.5), (20, 2))
-    clicks = [partial(visitor.page.mouse.click, *visitor.pixel(*project(*place))) for place in places]
-    report(f"{model}: click to curves", [_seconds(visitor, "cumulative_curve", click) for click in clicks], 0.15)
+    clicks(visitor, f"{model}: click to curves", places, 0.15)
     if model == "hawkes":
         presses = [partial(visitor.press, name) for name in ["R1", "3", "R2", "6", "R3", "1"] * 3]
         report("radius or power to map", [_seconds(visitor, "raster", press) for press in presses], 0.3)

@@ -1,10 +1,10 @@
 """Simulation studies of the occurrence and cyclone models: `python -m benchmarks.process_studies [STUDY …]`."""
 
-import sys
 
 import numpy as np
 
 import engine
+from benchmarks.timing import run_parts
 from engine.cyclones.fitting import FUNCTIONAL, describe, search
 from engine.estimation import on_one_thread
 from engine.occurrence.fitting import POISSON
@@ -66,6 +66,4 @@ def cyclones(catalogues: int = 40) -> None:
 
 
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (paper, bootstrap, cyclones)}
-    for chosen in sys.argv[1:] or studies:
-        studies[chosen]()
+    run_parts(paper, bootstrap, cyclones)

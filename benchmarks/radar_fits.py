@@ -3,7 +3,7 @@
 import numpy as np
 
 import engine
-from benchmarks.timing import report
+from benchmarks.timing import report, run_parts
 from engine.cells.ellipses.fit import RadarFit, compare
 from engine.cells.ellipses.model import VARIANTS
 
@@ -14,8 +14,8 @@ def _fit(field: engine.Field, variant: str) -> RadarFit:
     return fit
 
 
-def main() -> None:
-    """Print each measurement."""
+def melbourne() -> None:
+    """All three variants, and how they compare."""
     field, fits = engine.cut_window(engine.read_radar("melbourne"), engine.Window()), {}
     for variant in VARIANTS:
         report(f"{variant}: first preview", [engine.fit_radar(field, variant, preview=True).seconds], 30)
@@ -27,6 +27,10 @@ def main() -> None:
             print(
                 f"    {name}{at}: {np.median(fit.predicted[name], axis=0)[at]:.2f}, seen {fit.observed[name][at]:.2f}"
             )
+
+
+def recovery() -> None:
+    """Each variant on a field that it made."""
     for variant in VARIANTS:
         truth = engine.Ellipses(variant, cells_per_hour=25, cell_km=7)
         known = _fit(engine.simulate_ellipses(truth, engine.Lattice(96, 96, 30), 1), variant).parameters
@@ -35,4 +39,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(melbourne, recovery)

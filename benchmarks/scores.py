@@ -1,6 +1,5 @@
 """The figures of docs/scores.md: `python -m benchmarks.scores [maranhao] [simulations] [climates] [franconia]`."""
 
-import sys
 import time
 from collections.abc import Mapping
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import engine
-from benchmarks.timing import report
+from benchmarks.timing import report, run_parts
 from dashboard import score_words
 from engine.heavy_rain.models import MODELS
 from engine.heavy_rain.validation import BASELINES
@@ -79,6 +78,4 @@ def franconia() -> None:
 
 
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (maranhao, simulations, climates, franconia)}
-    for chosen in sys.argv[1:] or studies:
-        studies[chosen]()
+    run_parts(maranhao, simulations, climates, franconia)

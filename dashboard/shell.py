@@ -1,6 +1,7 @@
 """The frame around the pages, built anew for each visitor."""
 
 import os
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -50,7 +51,7 @@ def _pages(session: Session, readings: engine.Readings, ready: bool) -> Switcher
     def explore() -> None:
         pages.tabs.active = 0
 
-    views = {
+    views: dict[str, Callable[[], Any]] = {
         "Explore": partial(explore_page, session),
         "Data": partial(data_page, session, readings, session.network, explore),
         "Models": partial(models_page, session),

@@ -25,7 +25,8 @@ _FLAT = 1e-6
 _AT_BOUND = 1e-3
 _IMPOSSIBLE = -1e9  # the search needs a finite value to back away from
 
-_P, _T = ParamSpec("_P"), TypeVar("_T")
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
 _libraries = cache(ThreadpoolController)
 
 

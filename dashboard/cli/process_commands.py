@@ -37,6 +37,7 @@ def _gauge(readings: engine.Readings, station: str | None) -> engine.Gauge:
 @options.months("Use only these months, such as 7-9.")
 @click.option("--bootstrap", type=int, default=0, metavar="N", help="Test --null on N simulated records, such as 99.")
 @click.option("--null", type=click.Choice(list(PROCESSES)), default=POISSON, show_default=True)
+@options.scheduler
 @options.seed
 @options.as_json
 def occurrence(
@@ -116,6 +117,7 @@ def _cyclones_json(found: engine.Cyclones) -> dict[str, Any]:
 )
 @click.option("--held-out/--no-held-out", default=True, help="Score later years from fits to earlier ones.")
 @click.option("--simulate", "output", type=options.FILE, help="A CSV file for births simulated from the best model.")
+@options.scheduler
 @options.seed
 @options.as_json
 def cyclones(

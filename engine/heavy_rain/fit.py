@@ -137,4 +137,4 @@ def fit_model(
     ready = chosen.is_compiled(sparse)
     progress(0, "Starting the chains" if ready else "Compiling the sampler (once only, under a minute)")
     run = sample(partial(chosen.sampler, events, priors, sparse), sampling, seed, progress)
-    return Fit(model, events, priors, sampling, int(seed), *run, sparse)
+    return Fit(model, events, priors, sampling, int(seed), *run, sparse=sparse)

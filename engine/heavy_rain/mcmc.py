@@ -120,9 +120,8 @@ def sample(
     """Run the chains. Returns the draws, their diagnostics, each chain's sweeps, and the seconds after compiling."""
     sampler = make_sampler(np.random.default_rng(seed).spawn(sampling.chains))
     with threadpool_limits(1):  # limits only the libraries loaded by now
-        _stretch(
-            sampler.sweeper, 1, 0.0, slice(0), sampler.chains[0]
-        )  # compiles, if need be, before any progress is claimed
+        # This compiles, if need be, before any progress is claimed.
+        _stretch(sampler.sweeper, 1, 0.0, slice(0), sampler.chains[0])
         runner, began = _Runner(sampler, progress), time.perf_counter()
         warm = sampling.warmup / (sampling.warmup + sampling.draws)
         runner.warm_up(sampling.warmup, (0, warm), "Warming up")

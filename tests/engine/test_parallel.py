@@ -1,6 +1,4 @@
 import socket
-import subprocess
-import sys
 import threading
 import time
 from functools import partial
@@ -12,6 +10,7 @@ import engine
 from engine import parallel
 from engine.heavy_rain import validation
 from tests.support import networks, work
+from tests.support.cluster import dask_cluster
 from tests.support.commands import run
 from tests.support.waiting import eventually
 
@@ -25,30 +24,8 @@ def events():
 
 @pytest.fixture(scope="module")
 def dask(pytestconfig, tmp_path_factory):
-    """A scheduler's address, and its two workers by process id."""
-    folder = tmp_path_factory.mktemp("dask")
-    with socket.create_server(("127.0.0.1", 0)) as trial:
-        port = trial.getsockname()[1]
-    address = f"tcp://127.0.0.1:{port}"
-    common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    staff = ["worker", address, "--no-nanny", "--nthreads", "1", "--local-directory", str(folder)]
-    quiet = {"cwd": pytestconfig.rootpath, "stderr": subprocess.DEVNULL}
-    processes = [
-        subprocess.Popen([sys.executable, "-m", "dask", *command, *common], **quiet)
-        for command in (["scheduler", "--port", str(port)], staff, staff)
-    ]
-    try:
-        from distributed import Client
-
-        with Client(address, timeout=90, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=90)
-        yield address, {process.pid: process for process in processes[1:]}
-    finally:
-        for client in engine.cluster._CLIENTS.values():
-            client.close()
-        for process in processes:
-            process.kill()
-            process.wait()
+    with dask_cluster(pytestconfig.rootpath, tmp_path_factory.mktemp("dask")) as started:
+        yield started
 
 
 def _numbers(events):

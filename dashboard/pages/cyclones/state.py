@@ -57,7 +57,8 @@ class CycloneState(param.Parameterized):
     def __init__(self, **choices: Any) -> None:
         """On the Atlantic if it is on disk, else on the simulated basin."""
         super().__init__(**choices)
-        self.fitting, self.own = Task("cyclones"), None
+        self.fitting = Task("cyclones")
+        self.own: engine.Tracks | None = None
         self.data = ATLANTIC if choices.get("data") != DEMO and catalogue.locate(ATLANTIC) else DEMO
         self._select()
         if self.selection is None:

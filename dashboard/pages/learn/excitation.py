@@ -50,8 +50,8 @@ class Excitation(Lesson):
         self.tell_problems(self._task)
 
     def change(self) -> None:
-        values = self.sliders.values
-        self._task.start(partial(clustering, *values.values(), self.seed), partial(self._draw, values["share"]))
+        share, memory_days, season = self.sliders.values.values()
+        self._task.start(partial(clustering, share, memory_days, season, self.seed), partial(self._draw, share))
 
     def _draw(self, truth: float, found: Clustering) -> None:
         lags, share = np.arange(len(found.after)) + 1, found.share

@@ -31,7 +31,8 @@ class OccurrenceState(param.Parameterized):
         """Unless they are among the `choices`, the months start as the network's wettest three."""
         super().__init__(**choices)
         self._session, self._focus = session, focus
-        self.fitting, self.testing, self.mapping = Task("occurrence"), Task("bootstrap"), Task("best-models")
+        self.fitting = Task("occurrence")
+        self.testing, self.mapping = Task("bootstrap", long=True), Task("best-models", long=True)
         self._stations = session.events.stations if {"first_month", "last_month"} & set(choices) else None
         self._restart()
         restart = on_next_tick(self._restart)

@@ -46,7 +46,7 @@ class SparseDensity:
             return None
         rows = np.empty((len(self.graph.slots), 3, self.graph.slots.shape[1]))
         rows[-3:, :, 0], rows[-3:, :, 1:] = self._target.trend_variance.T**-0.5, 0
-        log_prior += sum(lay_process(self._table, *pairs[k], k, rows) for k in range(3))
+        log_prior += sum(lay_process(self._table, size, decay, k, rows) for k, (size, decay) in enumerate(pairs))
         return Form(covariance, rows, self._curvature, log_prior)
 
     def point(self, fields: Array) -> Point:

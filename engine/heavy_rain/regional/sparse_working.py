@@ -77,7 +77,7 @@ def _stand_in(algebra: SparseAlgebra, graph: Graph, weather: Weather, diagonal: 
     mean_weather, own = Weather(0, weather.shared / whole, weather.range_km), 1 / diagonal
     for _ in range(_MATCHING_ROUNDS + 1):
         rows = np.zeros(graph.slots.shape)
-        rows[:n, np.r_[0, 1 + terms : rows.shape[1]]] = regress(
+        rows[:n, np.r_[0, 1 + terms : graph.slots.shape[1]]] = regress(
             algebra.nearby, mean_weather, own, neighbours
         ).whitening()
         own = own * np.bincount(graph.slots.ravel(), rows.ravel() ** 2)[:n] / diagonal

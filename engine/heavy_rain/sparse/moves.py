@@ -158,7 +158,7 @@ def move_fields(
             return point, 0.0
         height, force = _force(density, gaussian, moved, white)
     momentum += step / 2 * force
-    log_ratio = height - momentum @ momentum / 2 - before
+    log_ratio = float(height - momentum @ momentum / 2 - before)
     return moved if accepts(log_ratio, rng) else point, 0.0 if math.isnan(log_ratio) else math.exp(min(log_ratio, 0))
 
 

@@ -1,0 +1,132 @@
+"""Large networks: `python -m benchmarks.scale [tables] [state] [growth]`. It reads peak memory as Linux gives it."""
+
+import os
+import resource
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import engine
+from benchmarks.page_speed import clicks
+from benchmarks.timing import run_parts
+from engine.files import cache_folder
+from engine.heavy_rain.interface import Sites
+from tests.support import browsing
+from tests.support.climates import climate
+
+_MODELS = ("regional", "hawkes")
+_SIZES, _SAME_LENGTH = (200, 500, 1000, 2000), engine.Sampling(warmup=100, draws=100, max_draws=100)
+
+
+def _alone(work: Callable[[], Any]) -> Any:
+    """In a new process, whose peak memory is this work's alone."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(work).result()
+
+
+def _peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def _compile(model: str, sparse: bool = True) -> None:
+    events = engine.find_events(engine.load_network("demo"))
+    engine.fit_model(events, model, sampling=engine.Sampling(2, 50, 20, 20), sparse=sparse)
+
+
+def _timed_fit(data: str, model: str, most_seconds: float) -> str:
+    events = engine.find_events(engine.load_network(data))
+    began = time.perf_counter()
+    fit = engine.cached_fit(events, model)
+    seconds, found = time.perf_counter() - began, fit.diagnostics
+    verdict = "meets" if found.converged and seconds <= most_seconds else "MISSES"
+    return (
+        f"{model}, {len(events.stations)} gauges: {seconds:.0f} s, {_peak_megabytes():,.0f} MB, {fit.sweeps} draws, "
+        f"R-hat {found.max_rhat:.4f}, ESS {found.min_ess:.0f}: {verdict} {most_seconds} s"
+    )
+
+
+def _fits_and_clicks(data: str, most_seconds: float) -> None:
+    for model in _MODELS:
+        _alone(partial(_compile, model))
+        print(_alone(partial(_timed_fit, data, model, most_seconds)))
+    stations, log = engine.load_network(data).stations, Path(os.environ["PLUVISCOPE_CACHE"], "log")
+    chosen = np.random.default_rng(0).integers(len(stations), size=20)
+    places = np.column_stack([stations.latitude, stations.longitude])[chosen] + 0.04
+    command = [*browsing.PLUVISCOPE, data, "--no-browser"]
+    with browsing.server(command, Path.cwd(), log) as url, browsing.chromium() as browser:
+        for model in _MODELS:
+            with browsing.Visitor(browser, f"{url}?page=data&model={model}", opens_on="completeness") as visitor:
+                visitor.press("Fit and explore")
+                visitor.sees("place", "9 years in 10", timeout=browsing.FIT_MILLISECONDS)
+                clicks(visitor, f"{model}: click to curves", places, 0.3)
+
+
+def _expected(fit: engine.Fit, places: np.ndarray) -> np.ndarray:
+    """The posterior deviation of the average year's expected count, which leaves out a count's own chance."""
+    weights, found = fit.events.months.weights(engine.Period()), []
+    for latitude, longitude in places:
+        site = Sites(np.array([latitude]), np.array([longitude]), np.empty((1, 0)))
+        lent = engine.predict(fit, latitude, longitude).place.weights
+        found.append((fit.predictor.place(site, lent, np.random.default_rng(0)).expected @ weights).std())
+    return np.array(found)
+
+
+def _agreement(events: engine.Events, model: str) -> None:
+    sparse, dense = engine.cached_fit(events, model), engine.fit_model(events, model, sparse=False)
+    one, other = (engine.predict_map(fit, size=25)["heavy_days"].to_series().dropna() for fit in (sparse, dense))
+    gap = np.abs(one - other).to_numpy() / _expected(dense, np.array(other.index.tolist()))
+    print(
+        f"{model}: the dense fit takes {dense.seconds:.0f} s (R-hat {dense.diagnostics.max_rhat:.3f}). The maps differ "
+        f"by a median of {np.median(gap):.3f} posterior deviations, and at most {gap.max():.3f} (target 0.2)"
+    )
+
+
+def _tables_folder() -> str:
+    folder = Path(os.environ.get("PLUVISCOPE_DATA", ""), "ceara-tables")
+    if not folder.is_dir():
+        raise SystemExit("This needs the folder ceara-tables in PLUVISCOPE_DATA.")
+    return str(folder)
+
+
+def tables() -> None:
+    """Ceará's 181 most complete gauges over 30 years: the fits, clicks, and the sparse map against the dense."""
+    _fits_and_clicks(_tables_folder(), 90)
+    for model in _MODELS:
+        _agreement(engine.find_events(engine.load_network(_tables_folder())), model)
+
+
+def state() -> None:
+    """Every usable gauge of `ceara`."""
+    _fits_and_clicks("ceara", 600)
+
+
+def _grown(events: engine.Events, model: str) -> str:
+    _compile(model)
+    before, began = _peak_megabytes(), time.perf_counter()
+    fit = engine.fit_model(events, model, sampling=_SAME_LENGTH)
+    fitted, megabytes = time.perf_counter(), _peak_megabytes() - before
+    engine.predict_map(fit)
+    mapped = time.perf_counter() - fitted
+    return f"{model}, {len(events.stations)} gauges: {fitted - began:.1f} s, {megabytes:.0f} MB; map {mapped:.1f} s"
+
+
+def growth() -> None:
+    """Ten simulated years at a steady density of gauges, with runs of one length."""
+    for gauges in _SIZES:
+        events = engine.find_events(climate(gauges=gauges, years=10, span=(gauges / 20) ** 0.5)[0])
+        for model in _MODELS:
+            print(_alone(partial(_grown, events, model)))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ.setdefault("PLUVISCOPE_DATA", str(cache_folder() / "data"))
+        os.environ["PLUVISCOPE_CACHE"] = cache
+        run_parts(tables, state, growth)
