@@ -10,9 +10,9 @@ _LABEL, _DOT = np.array([15, 8]), np.array([7, 7])  # half the width and height
 
 def label_offsets(dots: Array, labelled: Array) -> Array:
     """How far right of and below its dot each label goes. Earlier ones choose first."""
-    centres, sizes = list(dots), [_DOT] * len(dots)
-    for dot in dots[labelled]:
-        depth = _LABEL + np.array(sizes) - np.abs((dot + _SIDES)[:, None] - np.array(centres))
-        centres.append(dot + _SIDES[np.maximum(depth, 0).prod(axis=2).sum(axis=1).argmin()])
-        sizes.append(_LABEL)
-    return np.array(centres[len(dots) :]).reshape(-1, 2) - dots[labelled]
+    centres = np.vstack([dots, dots[labelled]], dtype=float)
+    reach = _LABEL + np.repeat([_DOT, _LABEL], [len(dots), len(labelled)], axis=0)
+    for k in range(len(dots), len(centres)):
+        depth = reach[:k] - np.abs((centres[k] + _SIDES)[:, None] - centres[:k])
+        centres[k] += _SIDES[np.maximum(depth, 0).prod(axis=2).sum(axis=1).argmin()]
+    return centres[len(dots) :] - dots[labelled]

@@ -30,7 +30,7 @@ def colour_scale(layer: str, scale: str, low: float, high: float) -> dict[str, A
         return {"palette": palettes.interp_palette(palettes.BrBG11[-2:0:-1], 255), "low": -most, "high": most}
     if scale == "cyclic":
         low, high = math.floor(low - 0.5) + 0.5, math.floor(high - 0.5) + 1.5
-        colours = colorcet.b_cyclic_protanopic_deuteranopic_bwyk_16_96_c31 if high - low > 9 else palettes.Plasma256
+        colours = colorcet.b_cyclic_protanopic_deuteranopic_bwyk_16_96_c31 if high - low > 9 else palettes.Cividis256
         return {"palette": list(colours), "low": low, "high": high}
     sequential = palettes.Magma256[40:] if layer.endswith(UNCERTAINTY) else palettes.Plasma256
     room = max(0.02 * high - (high - low), 0) / 2  # a layer that hardly varies must not look as if it did

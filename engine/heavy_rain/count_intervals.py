@@ -10,6 +10,7 @@ from engine.heavy_rain.interface import TAILS
 
 # Daily chances p = sin²θ at even steps of θ, in which a binomial's spread is the same everywhere: eight steps or more.
 _ANGLES = np.linspace(0, np.pi / 2, 501)
+_SURE = 6.0  # a normal score beyond which the chance is taken as 1
 
 
 @lru_cache(maxsize=32)
@@ -32,8 +33,12 @@ def count_distribution(expected: Array, days: int, dispersion: float = 1.0) -> A
     """
     nearest = np.rint(np.arcsin(np.sqrt(np.clip(expected / days, 0, 1))) / _ANGLES[1]).astype(int)
     rows, draws = np.unique(nearest, return_counts=True)
-    given = _binomials(days)[rows] if dispersion == 1 else ndtr(_normal_scores(days)[rows] / np.sqrt(dispersion))
-    return draws @ given / len(expected)
+    if dispersion == 1:
+        return draws @ _binomials(days)[rows] / len(expected)
+    scores, found = _normal_scores(days), np.ones(days + 1)
+    reached = np.count_nonzero(scores[rows[-1]] < _SURE * np.sqrt(dispersion))
+    found[:reached] = draws @ ndtr(scores[rows, :reached] / np.sqrt(dispersion)) / len(expected)
+    return found
 
 
 def interval(distributions: list[Array]) -> tuple[int, int]:

@@ -2,6 +2,7 @@ import asyncio
 import os
 import signal
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -112,4 +113,4 @@ def test_a_signal_ends_the_server_and_its_busy_workers(pytestconfig, tmp_path, e
 
     command = [*browsing.PLUVISCOPE, "--no-browser"]
     with browsing.server_process(command, pytestconfig.rootpath, tmp_path / "log") as (process, url):
-        asyncio.run(visit())
+        ThreadPoolExecutor(1).submit(asyncio.run, visit()).result()  # Playwright has a loop in this thread

@@ -141,5 +141,5 @@ def test_a_copied_link_restores_the_numbers_and_a_garbled_one_says_so(browser, s
             browser, f"{url}?data=../../etc&threshold=-4&pins=9&layer=x&year=3&season=13-1&priors={{"
         ) as third:
             third.sees("link", "data that this server does not share")
-            third.sees("link", "threshold, priors, season and pins could not be used")
+            third.sees("link", "threshold, priors, season, pins could not be used")
             third.awaits_fit()

@@ -56,7 +56,7 @@ def test_a_page_opens_on_any_network(latitude, longitude, days):
     page = build_page(
         engine.Readings.of(networks.network(np.zeros((len(latitude), days)), latitude=latitude, longitude=longitude))
     )
-    assert [pane for pane in page.main[0].select(pn.pane.Bokeh) if "pluviscope-map" in pane.css_classes]
+    assert [pane for pane in page.main[-1].select(pn.pane.Bokeh) if "pluviscope-map" in pane.css_classes]
 
 
 def test_results_are_out_of_date_only_while_the_settings_differ(session, demo_fit):

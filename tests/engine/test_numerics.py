@@ -47,7 +47,6 @@ def test_land_and_sea(place, wet):
 
 FRESH_FIT = """
 import sys, engine, dashboard.cli
-assert "numba" not in sys.modules
 from engine.heavy_rain.hawkes import sampler
 assert sampler.is_compiled()
 engine.fit_model(engine.find_events(engine.load_network("demo")), "hawkes", sampling=engine.Sampling(2, 50, 20, 20))

@@ -44,7 +44,7 @@ class TakeAway(pn.viewable.Viewer):
         self._saver, self._problem = Saver(margin=0, height=0), markup.pane(name="saving")
         self._report = pmui.Button(label="Report", disable_elevation=True, **SMALL_BUTTON | {"variant": "contained"})
         self._report.on_click(self._save_report)
-        self._menu = pmui.MenuButton(label="Save", items=["Fit", *_MAPS], **SMALL_BUTTON)
+        self._menu = pmui.MenuButton(label="Save", items=[{"label": name} for name in ("Fit", *_MAPS)], **SMALL_BUTTON)
         self._menu.on_click(self._save_chosen)
         reopen = upload(
             "Open a fit",
@@ -87,7 +87,7 @@ class TakeAway(pn.viewable.Viewer):
         self._save("heavy-rain-report.html", partial(write_report, self._contents(), self._checked_network()))
 
     def _save_chosen(self, item: Any) -> None:
-        label, contents = item["label"] if isinstance(item, dict) else item, self._contents()
+        label, contents = item["label"], self._contents()
         if label in _MAPS:
             settings = {"period": self._map.period, "interpolation": contents.interpolation, "seed": contents.seed}
             settings |= {"covariates": contents.rasters, "regions": contents.regions if contents.clip else ()}

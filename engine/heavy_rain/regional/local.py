@@ -17,14 +17,14 @@ from engine.heavy_rain.regional.terms import Terms, log_odds
 from engine.heavy_rain.regional.weather import Weather
 
 _LINEAR = ("year_effect", "month_effect", "plane", "smooth")
-_LOG_ODDS_RANGE = (-14, 6)
+LOG_ODDS_RANGE = (-14, 6)
 _LAGS = 2 * np.pi * (np.arange(24) / 24 - np.arange(12)[:, None] / 12)
 _TO_HALF_MONTHS = (np.cos(_LAGS) + np.cos(2 * _LAGS)).astype(np.float32)  # keeps two harmonics of twelve months
 
 
 def chance_of(odds: Array) -> Array:
     """The logistic function, kept off 0 and 1. It keeps single precision, in which it is several times faster."""
-    return 1 / (1 + np.exp(-np.clip(odds, *_LOG_ODDS_RANGE)))
+    return 1 / (1 + np.exp(-np.clip(odds, *LOG_ODDS_RANGE)))
 
 
 def _peak(curves: Array) -> Array:
@@ -97,7 +97,7 @@ class LocalDraws:
         heavy, valid = (values[cells].astype(np.float32) for values in (events.monthly_heavy, events.monthly_valid))
         odds = self.at_gauges[:, gauges] @ self._terms.basis[:, months].astype(np.float32)
         odds += self._shared[:, None, months]
-        root, scale = np.exp(np.clip(odds, *_LOG_ODDS_RANGE) / 2), np.maximum(valid, 1) ** -0.5  # the root of the odds
+        root, scale = np.exp(np.clip(odds, *LOG_ODDS_RANGE) / 2), np.maximum(valid, 1) ** -0.5  # the root of the odds
         return heavy * scale / root - (valid - heavy) * scale * root
 
     @cached_property

@@ -8,7 +8,7 @@ from engine import geometry
 from engine.arrays import Array
 from engine.heavy_rain.blocks import near_blocks
 from engine.heavy_rain.interface import Sites
-from engine.heavy_rain.regional.local import LocalDraws
+from engine.heavy_rain.regional.local import LOG_ODDS_RANGE, LocalDraws
 from engine.heavy_rain.regional.sparse_weather import SparseAlgebra, as_matrix, like_months, regress
 from engine.heavy_rain.regional.weather import Weather
 from engine.heavy_rain.sparse.nearby import krige
@@ -65,5 +65,22 @@ class SparseLocalDraws(LocalDraws):
             gauges, column = np.unique(chosen, return_inverse=True)
             lent = np.zeros((len(gauges), len(months)), np.float32)
             lent[column.reshape(chosen.shape), np.arange(len(months))[:, None]] = weights  # padding has weight 0
-            result[:, months] = np.einsum("gm,sgm->sm", lent, self._standardised(gauges, months))
+            result[:, months] = self._weighted(lent, gauges, months)
         return result
+
+    @cached_property
+    def _by_field(self) -> Array:
+        return np.ascontiguousarray(self.at_gauges.T)
+
+    def _weighted(self, lent: Array, gauges: Array, months: Array) -> Array:
+        """The sum over gauges of `lent` times `_standardised`. With the draws innermost, it is three times as fast."""
+        events, cells, fields = self._events, np.ix_(gauges, months), self._by_field[:, gauges]
+        heavy, valid = events.monthly_heavy[cells], events.monthly_valid[cells]
+        scale = lent / np.sqrt(np.maximum(valid, 1))
+        wet, dry = ((scale * days).T[:, None].astype(np.float32, order="C") for days in (heavy, valid - heavy))
+        root = (self._terms.basis[:, months].T / 2).astype(np.float32) @ fields.reshape(len(fields), -1)
+        root = root.reshape(len(months), len(gauges), -1)
+        root += np.ascontiguousarray(self._shared[:, months].T)[:, None] / 2
+        np.exp(np.clip(root, *(limit / 2 for limit in LOG_ODDS_RANGE), out=root), out=root)
+        below = dry @ root
+        return (wet @ np.reciprocal(root, out=root) - below)[:, 0].T
