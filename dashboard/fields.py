@@ -95,7 +95,8 @@ class Sliders(pn.viewable.Viewer):
             for name, (start, end, step) in spans.items()
         }
         for slider in self._sliders.values():
-            slider.param.watch(lambda _: changed(), "value_throttled", onlychanged=False)
+            slider.param.watch(lambda _: self._showing or changed(), "value_throttled", onlychanged=False)
+        self._showing = False
         self.column = pn.Column(*self._sliders.values(), sizing_mode="stretch_width", margin=(6, 0))
 
     def __panel__(self) -> pn.Column:
@@ -109,12 +110,21 @@ class Sliders(pn.viewable.Viewer):
     def show(self, values: Mapping[str, Any]) -> None:
         """Move them, without calling `changed`."""
         for name, slider in self._sliders.items():
-            slider.value = float(f"{values[name]:.3g}")
+            self._set(slider, float(f"{values[name]:.3g}"))
 
     def move(self, name: str, value: float) -> None:
         """The same for one, if there is such a slider and it reaches the value."""
         if (slider := self._sliders.get(name)) is not None and slider.start <= value <= slider.end:
-            slider.value = value
+            self._set(slider, value)
+
+    def _set(self, slider: pmui.FloatSlider, value: float) -> None:
+        """The browser would say nothing if a slider were let go at its last `value_throttled`."""
+        self._showing = True
+        try:
+            with param.edit_constant(slider):
+                slider.param.update(value=value, value_throttled=value)
+        finally:
+            self._showing = False
 
     def offer(self, names: Iterable[str], visible: bool) -> None:
         """Show or hide some."""

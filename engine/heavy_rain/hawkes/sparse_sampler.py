@@ -71,8 +71,8 @@ def _sweep(target: Target, shared: _Shared, chain: _Chain, tuning: float) -> Non
         state.log_step[0] = moves.tuned(state.log_step[0], acceptance, tuning)
     state.position[:], state.score[:] = point.details
     state.covariance[:], chain.trend = gaussian.form.covariance.reshape(3, 2), point.fields[-3:].copy()
-    if target.excites or tuning:  # the surrogate is learnt only from positions that vary, even in an idle y
-        plain_moves.move_decays(target, state, surrogate.curvature, surrogate.linear, rng)
+    # Even an idle y must move: it follows the fields, so its prior would pull at them if it were left at one offset.
+    plain_moves.move_decays(target, state, surrogate.curvature, surrogate.linear, rng)
     if target.excites:
         plain_moves.move_tau(target, state, False, rng)
     if len(target.wave):
