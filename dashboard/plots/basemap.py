@@ -4,6 +4,8 @@ They are projected here, as plain HoloViews elements: GeoViews would slowly proj
 cut it at 180°.
 """
 
+from functools import lru_cache
+
 import geopandas
 import holoviews as hv
 import numpy as np
@@ -48,14 +50,15 @@ def borders(frame: MapFrame, shapes: list[shapely.Geometry]) -> Array:
     return _points(frame, shapely.clip_by_rect(lines, *surroundings(frame)))
 
 
+@lru_cache(maxsize=4)
 def land(frame: MapFrame) -> hv.Polygons:
     """What lies under the raster. The page's theme would paint over a plain background colour."""
     ground = geopandas.GeoDataFrame(geometry=_projected(frame, shapely.box(*surroundings(frame))).to_list())
     return hv.Polygons(ground).opts(fill_color=theme.LAND, line_color=None)
 
 
-def basemap(frame: MapFrame, outline: Array | None) -> list[hv.Path | hv.Polygons]:
-    """The elements that lie over the raster, from the bottom up."""
+@lru_cache(maxsize=4)
+def _waters_and_countries(frame: MapFrame) -> tuple[hv.Path | hv.Polygons, ...]:
     box = surroundings(frame)
     elements = [_path(frame, coast.lines("rivers", box), color=theme.RIVER, line_width=0.7, alpha=0.55)]
     water = _projected(frame, shapely.union(coast.sea(box), coast.lakes(box)))
@@ -64,7 +67,12 @@ def basemap(frame: MapFrame, outline: Array | None) -> list[hv.Path | hv.Polygon
         shapes = geopandas.GeoDataFrame(geometry=[shapely.MultiPolygon(list(water))])
         style = {"fill_color": theme.SEA, "line_color": theme.SHORE, "line_width": 0.6}
         elements.append(hv.Polygons(shapes).opts(**style))
-    elements.append(_path(frame, coast.lines("countries", box), color=theme.GREY, line_width=1.1))
+    return *elements, _path(frame, coast.lines("countries", box), color=theme.GREY, line_width=1.1)
+
+
+def basemap(frame: MapFrame, outline: Array | None) -> list[hv.Path | hv.Polygons]:
+    """The elements that lie over the raster, from the bottom up."""
+    elements = list(_waters_and_countries(frame))
     if outline is not None:
         elements.append(_path(frame, shapely.LineString(outline), color=theme.INK, line_width=0.9, alpha=0.55))
     return elements

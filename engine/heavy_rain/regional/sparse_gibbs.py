@@ -19,7 +19,7 @@ PRIOR_DEVIATIONS = 7.0
 """The log-normal priors of a covariance are cut off this far out, where under 10⁻¹¹ of them lies."""
 FIRST_PROPOSAL = Proposal(np.arange(3), np.array([[0.7, 0, 0], [0, 1.0, 0], [0, 0, 1.0], [0.75, 0, 1.5]]))
 
-_COVARIANCE_STEPS = 5
+_WALK_STEPS, _DIRECT_STEPS, _WARMING_STEPS = 3, 1, 5
 _TIE = np.array([[1.0, -1.0], [-1.0, 1.0]])
 
 
@@ -93,9 +93,9 @@ def sweep(shared: Shared, state: State, log_step: Array, tuning: float, rng: Gen
         form, point = density.form(state.covariance[k].copy()), density.point(fields)
         assert form is not None
         gaussian = moves.approximate(density, form)
-        gaussian, point = moves.move_covariance(
-            density, gaussian, point, [shared.proposals[k]] * _COVARIANCE_STEPS, rng
-        )
+        for _ in range(_WARMING_STEPS if tuning else _DIRECT_STEPS):
+            gaussian, point = moves.move_covariance_directly(density, gaussian, point, shared.proposals[k], rng)
+        gaussian, point = moves.move_covariance(density, gaussian, point, [shared.proposals[k]] * _WALK_STEPS, rng)
         point, acceptance = moves.move_fields(density, gaussian, point, log_step[k], rng)
         log_step[k] = moves.tuned(log_step[k], acceptance, tuning)
         state.covariance[k], state.plane[k] = gaussian.form.covariance, point.fields[n:, 0]

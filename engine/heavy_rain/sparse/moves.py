@@ -102,6 +102,30 @@ def move_covariance_alone(density: Density, form: Form, point: Point, proposal: 
     return other if accepts(log_ratio + after - before, rng) else form
 
 
+def _carry(
+    density: Density, gaussian: Gaussian, point: Point, moved: Gaussian, log_ratio: float, rng: Generator
+) -> tuple[Gaussian, Point]:
+    """Try the fields with the same whitened values under `moved`. `log_ratio` is what no earlier test has covered."""
+    white = whiten(density.graph, gaussian.factor, point.fields - gaussian.mean)
+    carried, scratch = density.point(coloured(density, moved, white)), np.empty_like(white)
+    before, after = (
+        at.residual + _height(density, each.form, at.fields, scratch) - each.height
+        for each, at in ((gaussian, point), (moved, carried))
+    )
+    return (moved, carried) if accepts(log_ratio + after - before, rng) else (gaussian, point)
+
+
+def move_covariance_directly(
+    density: Density, gaussian: Gaussian, point: Point, proposal: Proposer, rng: Generator
+) -> tuple[Gaussian, Point]:
+    """One step with one test. Far out in a tail, the second test of `move_covariance` can refuse every way back."""
+    there, log_ratio = proposal.propose(gaussian.form.covariance, rng)
+    if (form := density.form(there)) is None:
+        return gaussian, point
+    moved = approximate(density, form)
+    return _carry(density, gaussian, point, moved, log_ratio + moved.evidence - gaussian.evidence, rng)
+
+
 def move_covariance(
     density: Density, gaussian: Gaussian, point: Point, proposals: Iterable[Proposer], rng: Generator
 ) -> tuple[Gaussian, Point]:
@@ -112,15 +136,7 @@ def move_covariance(
         if (form := density.form(there)) is not None:
             other = approximate(density, form)
             moved = other if accepts(log_ratio + other.evidence - moved.evidence, rng) else moved
-    if moved is gaussian:
-        return gaussian, point
-    white = whiten(density.graph, gaussian.factor, point.fields - gaussian.mean)
-    carried, scratch = density.point(coloured(density, moved, white)), np.empty_like(white)
-    before, after = (
-        at.residual + _height(density, each.form, at.fields, scratch) - each.height
-        for each, at in ((gaussian, point), (moved, carried))
-    )
-    return (moved, carried) if accepts(after - before, rng) else (gaussian, point)
+    return (gaussian, point) if moved is gaussian else _carry(density, gaussian, point, moved, 0.0, rng)
 
 
 def rotate(white: Array, momentum: Array, duration: float) -> bool:
