@@ -68,6 +68,7 @@ async function drawnAt(plot, width, height) {
   try {
     view = (await Bokeh.require("embed/standalone").add_document_standalone(own, holder)).get_one(twin)
     await view.ready
+    clipOverlay(view)
     await new Promise(done => setTimeout(done, 100))
     return view.export("png").canvas
   } finally {
@@ -143,6 +144,16 @@ function addButtons(view, colours) {
   view.shadow_el.append(box)
 }
 
+// Bokeh lets glyphs on the overlay spill over the axes.
+function clipOverlay(view) {
+  for (const each of view.computed_renderer_views) {
+    if (each.model.glyph && each.model.level == "overlay" && !each.needs_clip) {
+      Object.defineProperty(each, "needs_clip", {value: true})
+      each.request_paint()
+    }
+  }
+}
+
 function recolour(plot, swaps) {
   const swapped = colour => swaps.get(colour) ?? colour
   for (const glyph of plot.data_renderers.flatMap(each => [each.glyph, each.hover_glyph]).filter(each => each?.properties)) {
@@ -164,6 +175,7 @@ export function render({model}) {
     for (const view of Bokeh.index.all_views()) {
       if (!view.model.data_renderers || !view.canvas_view || view.model.document != Bokeh.documents[0]) continue
       if (!view.shadow_el.querySelector(".save")) addButtons(view, colours)
+      clipOverlay(view)
       if (!isMap(view.model) && (inked.get(view.model) ?? false) != model.dark) {
         recolour(view.model, new Map(model.dark ? pairs : pairs.map(([light, dark]) => [dark, light])))
         inked.set(view.model, model.dark)

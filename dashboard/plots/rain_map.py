@@ -9,7 +9,7 @@ import geoviews as gv
 import numpy as np
 from bokeh.core.properties import value
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource, CustomJSTickFormatter, HoverTool, LinearColorMapper
+from bokeh.models import ColumnDataSource, CustomJSHover, CustomJSTickFormatter, HoverTool, LinearColorMapper
 from cartopy.crs import GOOGLE_MERCATOR
 
 from dashboard import wording
@@ -26,7 +26,7 @@ from engine.heavy_rain.periods import SHORT_MONTHS
 from engine.heavy_rain.places import Place
 from engine.regions import Region, inside
 
-_MOST_LABELS = 25
+_MOST_LABELS, _MOST_LINKS = 25, 60
 _LEAST_WEIGHT = 0.015  # that is drawn where no radius bounds the neighbours
 # Only a scale of months has a least interval. Overrides of the labels would stay in the browser when they are cleared.
 _MONTH_OR_NUMBER = "return ticker.min_interval ? months[(tick + 11) % 12] : `${+tick.toPrecision(6)}`.replace('-', '−')"
@@ -49,13 +49,14 @@ class RainMap:
         veil = [f"{theme.LAND}{alpha:02x}" for alpha in range(256)]
         parts["veil"].glyph.color_mapper = LinearColorMapper(palette=veil, low=0, high=1)
         blank = [""] * len(stations)
+        self._weights = ColumnDataSource({"label": blank})  # a change to the gauges' own source would repaint the map
         self._gauges.data_source.data = {
             **dict(zip((self._gauges.glyph.x, self._gauges.glyph.y), (self._x, self._y), strict=True)),
-            **{"name": list(stations.names), "value": np.full(len(stations), np.nan), "mean": blank, "weight": blank},
+            **{"name": list(stations.names), "value": np.full(len(stations), np.nan), "mean": blank},
         }
         self._gauges.glyph.fill_color = {"field": "value", "transform": self._gauge_colours}
         self._gauges.hover_glyph = None
-        self._add_place_marks()
+        self._add_place_marks("overlay" if on_click else "glyph")
         self._bar = add_colour_bar(self.figure, self._colours, "colour_bar")
         labels = {"ticker": self._bar.ticker, "months": list(SHORT_MONTHS)}
         self._bar.formatter = CustomJSTickFormatter(args=labels, code=_MONTH_OR_NUMBER)
@@ -87,18 +88,20 @@ class RainMap:
         ]
         return map_figure(self._frame, layers, "map"), parts
 
-    def _add_place_marks(self) -> None:
+    def _add_place_marks(self, level: str) -> None:
+        """On the overlay, a click repaints only these. assets/page_tools.js keeps them inside the frame."""
         figure = self.figure
         self._borders = ColumnDataSource({"x": [], "y": []}, name="regions")
         figure.line("x", "y", source=self._borders, color=theme.INK, width=1.1, alpha=0.8)
+        figure.scatter(self._x, self._y, size=self._gauges.glyph.size + 3, color=theme.INK, line_color=None)
+        figure.renderers = [*(each for each in figure.renderers if each is not self._gauges), self._gauges]
+        still = len(figure.renderers)
         self._ring = ColumnDataSource({"x": [], "y": []}, name="ring")
         self.mark = ColumnDataSource({"x": [], "y": []}, name="pin")
         self._links = ColumnDataSource({key: [] for key in ("x", "y", "x0", "y0", "width", "label")}, name="links")
         for colour, width, dash in (("white", 3, "solid"), (theme.INK, 1.2, "dashed")):
             figure.line("x", "y", source=self._ring, color=colour, width=width, line_dash=dash, alpha=0.75)
-        figure.segment("x0", "y0", "x", "y", source=self._links, line_width="width", color="white", alpha=0.8)
-        figure.scatter(self._x, self._y, size=self._gauges.glyph.size + 3, color=theme.INK, line_color=None)
-        figure.renderers = [*(each for each in figure.renderers if each is not self._gauges), self._gauges]
+        figure.segment("x0", "y0", "x", "y", source=self._links, line_width="width", color="white", alpha=0.6)
         font = {"text_font": value(theme.FONT), "text_font_size": "11px", "text_color": theme.INK, "anchor": "center"}
         box = {"background_fill_color": "white", "background_fill_alpha": 0.85, "padding": (3, 1), "border_radius": 3}
         self._labels = ColumnDataSource({key: [] for key in ("x", "y", "label", "right", "down")})
@@ -109,10 +112,14 @@ class RainMap:
         figure.text("x", "y", text="letter", source=self._pinned, y_offset=1, **bold)
         figure.scatter("x", "y", source=self.mark, size=21, fill_color=None, line_color="white", line_width=5)
         figure.scatter("x", "y", source=self.mark, size=21, fill_color=None, line_color=theme.MARK, line_width=2.5)
+        for renderer in figure.renderers[still:]:
+            renderer.level = level
 
     def _add_hovers(self) -> None:
-        rows = [("Gauge", "@name"), ("Observed mean", "@mean"), ("Weight", "@weight")]
-        self.figure.add_tools(HoverTool(renderers=[self._gauges], tooltips=rows, visible=False))
+        rows = [("Gauge", "@name"), ("Observed mean", "@mean"), ("Weight", "$index{weight}")]
+        weight = CustomJSHover(args={"weights": self._weights}, code="return weights.data.label[value]")
+        hover = HoverTool(renderers=[self._gauges], tooltips=rows, formatters={"$index": weight}, visible=False)
+        self.figure.add_tools(hover)
 
     def _tapped(self, event: Tap) -> tuple[float, float]:
         """A click on a gauge's dot is the gauge itself."""
@@ -164,9 +171,10 @@ class RainMap:
         self.mark.data = {"x": x, "y": y}
         weights = np.zeros(len(self._x)) if place is None else place.weights
         labels = np.array([wording.percentage(weight) for weight in weights])
-        self._gauges.data_source.data["weight"] = labels.tolist()
+        self._weights.data = {"label": labels.tolist()}
         least = _LEAST_WEIGHT if place and place.radius_km is None else 1e-300
         used = np.argsort(-weights)[: np.count_nonzero(weights >= least) if place and place.gauge is None else 0]
+        used = used[:_MOST_LINKS]
         start = {"x0": np.repeat(x, len(used)), "y0": np.repeat(y, len(used))}
         ends = {"x": self._x[used], "y": self._y[used], "label": labels[used].tolist()}
         self._links.data = {**start, **ends, "width": 0.5 + 9 * weights[used]}

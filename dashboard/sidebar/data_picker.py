@@ -74,8 +74,9 @@ class DataPicker(pn.viewable.Viewer):
     def _draw(self) -> None:
         session, events = self._session, self._session.events
         self._fetch.visible = PAPER not in self._select.options.values() and not self._task.running
+        notes = markup.notices("note", session.fit.notes if session.fit else events.notes)
         self._about.object = (
             markup.text(f"{wording.record(events)}. {events.source.credit}", "quiet")
             + markup.notices("error", [self._task.problem])
-            + markup.notices("note", session.fit.notes if session.fit else events.notes)
+            + f'<div class="few-lines" tabindex="0">{notes}</div>' * bool(notes)
         )

@@ -99,7 +99,7 @@ class Events:
         if period.year is None:
             days = self.months.weights(period) * self.months.days
             return self.frequency[:, self.months.month[chosen] - 1] @ days[chosen]
-        usable = few_enough_missing((self.months.days - self.monthly_valid)[:, chosen])
+        usable = few_enough_missing(self.months.days[chosen] - self.monthly_valid[:, chosen])
         return np.where(usable, self.monthly_heavy[:, chosen].sum(axis=1), np.nan)
 
     def wettest_half(self) -> Season:

@@ -129,7 +129,7 @@ class Months:
 
     def select(self, period: Period) -> Array:
         """Which months lie in a period."""
-        chosen = (self.month - period.season.first) % 12 < len(period.season.months)
+        chosen = (self.month - period.season.first) % 12 <= (period.season.last - period.season.first) % 12
         if period.year is not None:
             chosen &= self._season_year(period.season) == period.year
         return chosen

@@ -105,8 +105,9 @@ def _counts(draws: PlaceDraws, months: Months, season: Season) -> Counts:
     periods = [Period(year, season) for year in (*months.years(season), None)]
     weights = np.array([months.weights(period) for period in periods])
     days = weights @ months.days
-    means = np.minimum(weights @ draws.expected.T, days[:, None]).mean(axis=1).tolist()
     expected = np.minimum(weights @ draws.borrowed.T, days[:, None])
+    plain = expected if draws.expected is draws.borrowed else np.minimum(weights @ draws.expected.T, days[:, None])
+    means = plain.mean(axis=1).tolist()
     chances = [
         count_distribution(*pair, draws.dispersion)
         for pair in zip(expected, np.rint(days).astype(int).tolist(), strict=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine import geometry
 from engine.arrays import Array
+from engine.compiled import kernel
 from engine.heavy_rain.blocks import near_blocks
 from engine.heavy_rain.interface import Sites
 from engine.heavy_rain.regional.local import LOG_ODDS_RANGE, LocalDraws
@@ -15,6 +16,35 @@ from engine.heavy_rain.sparse.nearby import krige
 
 _LENDERS = 64  # far more than the fields need: a gauge's own noise keeps near gauges from screening far ones
 _FILLERS = 30
+_LOWEST, _HIGHEST = (np.float32(limit / 2) for limit in LOG_ODDS_RANGE)
+
+
+@kernel
+def _add_departures(
+    fields: Array, shared: Array, lenders: Array, basis: Array, wet: Array, dry: Array, result: Array
+) -> None:
+    """Add up `LocalDraws._standardised` over each month's lenders. `shared` and `basis` give half the log-odds.
+
+    Draws are the last axis. The exponential is a series and five squarings, good to 10⁻⁴, which vectorises.
+    """
+    odds, one = np.empty(shared.shape[1], np.float32), np.float32(1)
+    for month in range(len(result)):
+        total, common = result[month], shared[month]
+        for slot in range(lenders.shape[1]):
+            for s in range(len(odds)):
+                odds[s] = common[s]
+            for k in range(basis.shape[1]):
+                values, term = fields[lenders[month, slot], k], basis[month, k]
+                for s in range(len(odds)):
+                    odds[s] += term * values[s]
+            above, below = wet[month, slot], dry[month, slot]
+            for s in range(len(odds)):
+                x = min(max(odds[s], _LOWEST), _HIGHEST) * np.float32(1 / 32)
+                root = np.float32(1 / 6) + x * (np.float32(1 / 24) + x * np.float32(1 / 120))
+                root = one + x * (one + x * (np.float32(0.5) + x * root))
+                for _ in range(5):
+                    root *= root
+                total[s] += above / root - below * root
 
 
 class SparseLocalDraws(LocalDraws):
@@ -51,36 +81,26 @@ class SparseLocalDraws(LocalDraws):
         """Each month is kriged straight from the nearest gauges that report in it, so no other gauge is touched."""
         stations, weather, valid = self._events.stations, self.weather, self._events.monthly_valid
         distances = stations.distances_from(site.latitude, site.longitude)[0]
-        ranking, result = (
-            np.argsort(distances, kind="stable"),
-            np.empty((len(self.at_gauges), valid.shape[1]), np.float32),
-        )
-        reports = valid[ranking].T > 0
+        ranking = np.argsort(distances, kind="stable")
+        reports = (valid > 0).T[:, ranking]
         ranks = np.argsort(~reports, axis=1, kind="stable")[:, :_LENDERS]
         lenders = np.where(np.take_along_axis(reports, ranks, axis=1), ranking[ranks], -1)
+        weights = np.empty(lenders.shape)  # padding gets 0
         for year, extra in enumerate(self._extra):
-            months = np.flatnonzero(self._terms.year == year)
+            months = self._terms.year == year
             chosen, own = lenders[months], (weather.own + extra) / weather.shared
-            weights, _ = krige(stations.separation, chosen, distances[chosen], 1 / weather.range_km, own)
-            gauges, column = np.unique(chosen, return_inverse=True)
-            lent = np.zeros((len(gauges), len(months)), np.float32)
-            lent[column.reshape(chosen.shape), np.arange(len(months))[:, None]] = weights  # padding has weight 0
-            result[:, months] = self._weighted(lent, gauges, months)
-        return result
+            weights[months] = krige(stations.separation, chosen, distances[chosen], 1 / weather.range_km, own)[0]
+        heavy, days = (np.take_along_axis(each.T, lenders, axis=1) for each in (self._events.monthly_heavy, valid))
+        scale, halved = weights / np.sqrt(np.maximum(days, 1)), self._terms.basis.T / 2
+        basis, wet, dry = (np.array(x, np.float32, order="C") for x in (halved, scale * heavy, scale * (days - heavy)))
+        result = np.zeros(self._half_shared.shape, np.float32)
+        _add_departures(self._by_gauge, self._half_shared, np.maximum(lenders, 0), basis, wet, dry, result)
+        return result.T
 
     @cached_property
-    def _by_field(self) -> Array:
-        return np.ascontiguousarray(self.at_gauges.T)
+    def _by_gauge(self) -> Array:
+        return np.ascontiguousarray(self.at_gauges.transpose(1, 2, 0))
 
-    def _weighted(self, lent: Array, gauges: Array, months: Array) -> Array:
-        """The sum over gauges of `lent` times `_standardised`. With the draws innermost, it is three times as fast."""
-        events, cells, fields = self._events, np.ix_(gauges, months), self._by_field[:, gauges]
-        heavy, valid = events.monthly_heavy[cells], events.monthly_valid[cells]
-        scale = lent / np.sqrt(np.maximum(valid, 1))
-        wet, dry = ((scale * days).T[:, None].astype(np.float32, order="C") for days in (heavy, valid - heavy))
-        root = (self._terms.basis[:, months].T / 2).astype(np.float32) @ fields.reshape(len(fields), -1)
-        root = root.reshape(len(months), len(gauges), -1)
-        root += np.ascontiguousarray(self._shared[:, months].T)[:, None] / 2
-        np.exp(np.clip(root, *(limit / 2 for limit in LOG_ODDS_RANGE), out=root), out=root)
-        below = dry @ root
-        return (wet @ np.reciprocal(root, out=root) - below)[:, 0].T
+    @cached_property
+    def _half_shared(self) -> Array:
+        return np.ascontiguousarray(self._shared.T / 2)
