@@ -20,6 +20,7 @@ from tests.support.light_visitor import LightVisitor
 
 _VISITORS, _SECONDS, _PAUSE = 30, 60, (2, 5)
 _VISITS, _LOOKS, _FREED_SECONDS = 100, 5, 25
+_MAP_PAINTED = "[...(window.Bokeh?.index.all_views() ?? [])].some(v => v.model.name == 'map' && v._render_count)"
 
 
 async def _keep_fitting(visitor: LightVisitor, fits: list[float]) -> None:
@@ -79,14 +80,18 @@ def _server() -> Iterator[tuple[Any, str]]:
 
 def picture() -> None:
     """Visitors in Chromium, each in a context of its own with nothing cached."""
-    seconds = []
+    seconds, answered = [], []
     with _server() as (_, url), browsing.chromium() as browser:
         for _visit in range(4):
-            began = time.perf_counter()
-            with browsing.Visitor(browser, url) as visitor:
-                seconds.append(time.perf_counter() - began)
-                visitor.awaits_fit()
+            page, began = browser.new_page(viewport={"width": 1500, "height": 950}), time.perf_counter()
+            page.goto(url)
+            page.wait_for_function(_MAP_PAINTED)
+            seconds.append(time.perf_counter() - began)
+            page.get_by_text("9 years in 10").wait_for(timeout=browsing.FIT_MILLISECONDS)
+            answered.append(time.perf_counter() - began)
+            page.close()
     report("a later visitor's first picture", seconds[1:], 3)
+    report("the same, until a place's answer shows", answered[1:])
 
 
 def clicks() -> None:

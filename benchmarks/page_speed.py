@@ -4,7 +4,6 @@ Run `python -m benchmarks.page_speed` from a checkout with the test dependencies
 """
 
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -81,15 +80,6 @@ def main() -> None:
         browsing.server(command, Path.cwd(), Path(folder, "log")) as url,
         browsing.chromium() as browser,
     ):
-        painted, answered = [], []
-        for _ in range(4):
-            began = time.perf_counter()
-            with browsing.Visitor(browser, url) as visitor:
-                painted.append(time.perf_counter() - began)
-                visitor.awaits_fit()
-                answered.append(time.perf_counter() - began)
-        report("opening the page: the gauges", painted[1:])
-        report("opening the page: the cached fit", answered[1:])
         for model in ("regional", "hawkes"):
             with browsing.Visitor(browser, f"{url}?model={model}") as visitor:
                 _answers(visitor, model)

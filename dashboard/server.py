@@ -2,6 +2,7 @@
 
 import atexit
 import errno
+import gc
 import json
 import os
 import secrets
@@ -49,6 +50,13 @@ def _check_login(login: str) -> None:
             raise PluviscopeError(f'{login} must be a readable file such as {{"name": "password"}}. Check it.')
 
 
+def _calm_collector() -> None:
+    """A page is many thousands of objects, and each full collection of garbage holds up every visitor."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(100_000, 20, 50)
+
+
 def _end(_signal: int, _frame: Any) -> None:
     """Delete the uploads and go, without waiting for threads. The workers end when their pipes close."""
     atexit._run_exitfuncs()
@@ -68,6 +76,7 @@ def run_server(
     from dashboard.markup import asset
     from dashboard.shell import build_page
 
+    _calm_collector()
     everywhere = address in _EVERY_ADDRESS
     host = "127.0.0.1" if everywhere else f"[{address}]" if ":" in address else address
     origins = ["*"] if everywhere else [f"{name}:{port}" for name in (host, "localhost")]

@@ -25,11 +25,12 @@ from dashboard.plots import theme
 from dashboard.sidebar.column import sidebar
 from dashboard.state import Session
 from dashboard.switcher import Switcher
-from dashboard.ticks import on_next_tick
+from dashboard.ticks import after_load, on_next_tick
 from dashboard.view_link import keep_link, restore
 from engine.sources import default_data
 
 os.environ.setdefault("BOKEH_RESOURCES", "server")  # scripts and fonts come from this server, never from a CDN
+os.environ.setdefault("BOKEH_VALIDATE_DOC", "false")  # that would walk every model of every visitor's page once more
 threadpool_limits(1)  # the matrices are small, and idle BLAS threads spin on the cores that the workers need
 
 _TYPE = {"typography": {"button": {"textTransform": "none"}}}
@@ -59,7 +60,7 @@ def _pages(session: Session, readings: engine.Readings, ready: bool) -> Switcher
         "Cyclones": cyclones_page,
         "Learn": partial(learn_page, session.seed),
     }
-    pages = Switcher(views, int(not ready), partial(sidebar, session), "page", sx=_ON_NAVY, margin=(0, 12))
+    pages = Switcher(views, int(not ready), partial(after_load, partial(sidebar, session)), "page", sx=_ON_NAVY, margin=(0, 12))
     return pages
 
 

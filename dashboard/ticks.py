@@ -34,6 +34,13 @@ def on_next_tick(draw: Callable[[], None]) -> Callable[..., None]:
     return request
 
 
+def after_load(build: Callable[[], Any], **look: Any) -> pn.Column:
+    """A part that is built once the browser shows the rest, which then comes sooner."""
+    slot = pn.Column(sizing_mode="stretch_width", **look)
+    on_next_tick(lambda: slot.append(build()))()
+    return slot
+
+
 class Latest:
     """Does work of under a second in a thread. Of the requests that come meanwhile, only the last is met."""
 

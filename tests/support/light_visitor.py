@@ -31,8 +31,11 @@ class LightVisitor:
         await self._send("PULL-DOC-REQ", {})
         while (message := await self._receive())[0] != "PULL-DOC-REPLY":
             pass
-        self._models = [(each["id"], each["attributes"]) for each in _models(json.loads(message[1]))]
+        self._unheard = [message[1]]
         await self._event("document_ready")
+        while not all(any(name in text for text in self._unheard) for name in ('"years_bars"', '"Latitude"')):
+            self._unheard.append((await self._receive())[1])  # the parts that come after the map
+        self._models = [(m["id"], m["attributes"]) for text in self._unheard for m in _models(json.loads(text))]
         return self
 
     def find(self, **wanted):
@@ -60,13 +63,12 @@ class LightVisitor:
 
     async def hears(self, words):
         """Wait for a message that holds these words."""
-        while words not in (content := (await self._receive())[1]):
+        while words not in (self._unheard.pop(0) if self._unheard else (await self._receive())[1]):
             pass
-        return content
 
     async def click(self, x, y):
         """Click the map, and wait for the place's bars."""
-        bars = self.find(name="years_bars")
+        bars, self._unheard = self.find(name="years_bars"), []
         await self._event("tap", model={"id": self.find(name="map")}, sx=0, sy=0, x=x, y=y)
         await self.hears(f'"{bars}"')
 
