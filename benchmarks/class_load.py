@@ -48,6 +48,8 @@ async def _class(url: str) -> None:
     pupils, fits = [await LightVisitor().open(url) for _ in range(_VISITORS)], list[float]()
     stations, fitting = engine.load_network("maranhao").stations, asyncio.create_task(_keep_fitting(teacher, fits))
     waits = np.hstack(await asyncio.gather(*(_keep_clicking(each, stations, k) for k, each in enumerate(pupils))))
+    if fitting.done() or not fits:
+        raise RuntimeError("The teacher's fits stopped.") from (fitting.exception() if fitting.done() else None)
     fitting.cancel()
     report(f"{len(waits)} clicks of {_VISITORS} visitors, during {len(fits)} fits", waits.tolist())
     report("their 95th percentile", [float(np.quantile(waits, 0.95))], 1)

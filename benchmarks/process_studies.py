@@ -1,6 +1,5 @@
 """Simulation studies of the occurrence and cyclone models: `python -m benchmarks.process_studies [STUDY …]`."""
 
-
 import numpy as np
 
 import engine

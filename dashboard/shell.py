@@ -60,7 +60,9 @@ def _pages(session: Session, readings: engine.Readings, ready: bool) -> Switcher
         "Cyclones": cyclones_page,
         "Learn": partial(learn_page, session.seed),
     }
-    pages = Switcher(views, int(not ready), partial(after_load, partial(sidebar, session)), "page", sx=_ON_NAVY, margin=(0, 12))
+    pages = Switcher(
+        views, int(not ready), partial(after_load, partial(sidebar, session)), "page", sx=_ON_NAVY, margin=(0, 12)
+    )
     return pages
 
 

@@ -221,7 +221,9 @@ class Readings:
                 "longitude, in degrees (--stations FILE)." + "".join(f" {reason}" for reason in self.skipped[:2])
             )
         notes = [*self.notes, *(f"Left out: {reason}" for reason in self.skipped[:3])]
-        notes += [f"Left out: {len(self.skipped) - 3} more file{'s' * (len(self.skipped) > 4)}."] * (len(self.skipped) > 3)
+        notes += [f"Left out: {len(self.skipped) - 3} more file{'s' * (len(self.skipped) > 4)}."] * (
+            len(self.skipped) > 3
+        )
         notes += [f"Left out, with no usable coordinates: {lost}."] * bool(lost)
         names = dict.fromkeys(name for gauge in placed for name in gauge.covariates)
         covariates = {name: np.array([gauge.covariates.get(name, np.nan) for gauge in placed]) for name in names}

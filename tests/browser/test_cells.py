@@ -57,9 +57,9 @@ def test_play_slide_click_and_fit(browser, serve, demo_regional, tmp_path):
         saved = visitor.download("Save the fit")
         assert engine.load_cells(saved).model.velocity == pytest.approx((30, 12), abs=1)
         (tmp_path / "notes.txt").write_text("no radar")
-        visitor.part("radar-files").locator("input").set_input_files(tmp_path / "notes.txt")
+        visitor.upload(visitor.part("radar-files").locator("input"), tmp_path / "notes.txt")
         visitor.sees("radar-title", "no NetCDF file among notes.txt")
-        visitor.part("radar-saved").locator("input").set_input_files(saved)
+        visitor.upload(visitor.part("radar-saved").locator("input"), saved)
         expect(page.get_by_role("combobox", name="Radar")).to_have_text("A saved fit")
 
         visitor.open_tab("Fit to gauges")

@@ -8,8 +8,9 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.support import browsing
+from tests.support import browsing, networks
 from tests.support.browsing import FIT_MILLISECONDS, Visitor
+from tests.support.climates import climate
 from tests.support.commands import run
 from tests.support.light_visitor import LightVisitor
 from tests.support.waiting import eventually, has_ended
@@ -105,12 +106,13 @@ def _workers(process):
 def test_a_signal_ends_the_server_and_its_busy_workers(pytestconfig, tmp_path, ending):
     async def visit():
         visitors = [await LightVisitor().open(f"{url}?model=seasonal-poisson&threshold={mm}") for mm in (11, 11, 12)]
-        await visitors[0].hears("Warming up")
+        await visitors[2].hears("Warming up")
         workers = _workers(process)
         assert len(workers) == 2  # the first two visitors share theirs
         os.kill(process.pid, ending)
         eventually(lambda: all(map(has_ended, [process.pid, *workers])), seconds=5)
 
-    command = [*browsing.PLUVISCOPE, "--no-browser"]
+    slow = networks.write_tables(tmp_path / "gauges", climate(gauges=100, years=4)[0])
+    command = [*browsing.PLUVISCOPE, slow, "--no-browser"]
     with browsing.server_process(command, pytestconfig.rootpath, tmp_path / "log") as (process, url):
         ThreadPoolExecutor(1).submit(asyncio.run, visit()).result()  # Playwright has a loop in this thread

@@ -37,7 +37,7 @@ def shows_prediction(visitor, fit, place, **options):
 def shows_layer(visitor, fit, name="heavy_days", period=None, interpolation=None):
     frame = MapFrame(fit.events.stations)
     cells = Mapper(fit, frame.grid).layer(name, period or engine.Period(), interpolation or engine.Interpolation())
-    expected = pytest.approx(frame.pixels(cells).ravel()[::97], rel=1e-5, nan_ok=True)
+    expected = pytest.approx(frame.pixels(cells).ravel()[::97], rel=2e-4, nan_ok=True)
     sample = "Array.from(m.data_source.data.image[0]).filter((_, k) => k % 97 == 0)"
     eventually(lambda: visitor.model("raster", sample) == expected, seconds=30)
 

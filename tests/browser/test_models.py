@@ -66,9 +66,9 @@ def test_covariates_layers_and_simulated_years(browser, serve, hills, real_data,
         visitor.sees("chances", wording.chance(simulation.chance_of_more_than(20)))
 
         upload = page.locator("input[type=file]").first
-        upload.set_input_files(hills / "rain.csv")
+        visitor.upload(upload, hills / "rain.csv")
         visitor.sees("raster", "not a GeoTIFF")
-        upload.set_input_files(terrain := write_terrain(tmp_path / "terrain.tif"))
+        visitor.upload(upload, terrain := write_terrain(tmp_path / "terrain.tif"))
         visitor.sees("map-title", "with the ONI at +1")
         place = visitor.click_map(*project(-10.2, -49.9))
         shows(visitor, "years_bars", "mean", predicted(sample_raster(terrain, *np.transpose([place]))[0], place))

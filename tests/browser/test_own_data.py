@@ -35,12 +35,12 @@ def test_upload_real_files_mend_mask_fit_and_click(browser, serve, real_data, de
         visitor.open_tab("Data")
         visitor.sees("verdict", "The checks flag nothing")
         for bad, message in ((files[-1], "holds monthly values"), (tmp_path / "huge.csv", "250 MB at most")):
-            drop.set_input_files(bad)
+            visitor.upload(drop, bad)
             visitor.sees("load", message)
             visitor.sees("understood", "16 gauges")
         assert visitor.errors.pop().startswith("Upload error")
 
-        drop.set_input_files([*files, tmp_path / "odd.csv"])
+        visitor.upload(drop, [*files, tmp_path / "odd.csv"])
         visitor.sees("question", "could be day first or month first")
         visitor.choose("Answer", "Day first")
         visitor.press("Read the files")
@@ -51,7 +51,7 @@ def test_upload_real_files_mend_mask_fit_and_click(browser, serve, real_data, de
         visitor.type("Mask from", "2012")
         visitor.type("Mask to", "2013-06")
         visitor.press("Mask these days")
-        drop.set_input_files(tmp_path / "names.csv")
+        visitor.upload(drop, tmp_path / "names.csv")
         visitor.sees("chosen", "3 of 4 gauges will be used, with 1 masked period")
         visitor.sees("verdict", "of the 4 gauges")
         visitor.choose("Gauge", "A409")
@@ -84,7 +84,7 @@ def test_upload_real_files_mend_mask_fit_and_click(browser, serve, real_data, de
 
         painted = "Array.from(m.data_source.data.image[0]).filter(isFinite).length"
         whole = visitor.model("raster", painted)
-        visitor.part("region-file").locator("input").set_input_files(tmp_path / "r.gpkg")
+        visitor.upload(visitor.part("region-file").locator("input"), tmp_path / "r.gpkg")
         (mean,) = engine.region_means(fit, engine.load_regions(tmp_path / "r.gpkg"))
         visitor.sees("regions", f"{mean.days.low:.1f} to {mean.days.high:.1f}")
         assert 0 < visitor.model("raster", painted) < whole / 5

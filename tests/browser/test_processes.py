@@ -88,5 +88,5 @@ def test_cyclones_are_filtered_clicked_and_mapped(browser, url, tmp_path):
         upload = visitor.page.locator("input[type=file]").last
         for text, part, words in ((HURDAT2[:-40], "tracks", "line 8"), (HURDAT2, "cyclones", "Too few storms")):
             (tmp_path / "own.txt").write_text(text)
-            upload.set_input_files(tmp_path / "own.txt")
+            visitor.upload(upload, tmp_path / "own.txt")
             visitor.sees(part, words)

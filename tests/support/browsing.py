@@ -8,7 +8,7 @@ import sys
 from contextlib import contextmanager, suppress
 from urllib.parse import parse_qs, urlsplit
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.support.waiting import eventually
 
@@ -94,6 +94,8 @@ class Visitor:
 
     def __exit__(self, kind, *_):
         self.page.close()
+        if kind:
+            print("The browser's errors:", self.errors)
         assert kind or (self.outside, self.errors) == ([], [])
 
     def part(self, name):
@@ -114,6 +116,19 @@ class Visitor:
         with self.page.expect_download(timeout=60_000) as started:
             self.press(name)
         return started.value.path()
+
+    def upload(self, field, files):
+        """For a few seconds after an upload, the widget may replace its input. Files set on the old one are lost."""
+
+        def taken():
+            element = field.element_handle()
+            element.evaluate("e => { e.taken = false; e.addEventListener('change', () => e.taken = e.isConnected) }")
+            with suppress(Error):
+                element.set_input_files(files)
+            self.page.wait_for_timeout(200)
+            return element.evaluate("e => e.taken")
+
+        eventually(taken, seconds=30)
 
     def open_tab(self, name):
         self.page.get_by_role("tab", name=name, exact=True).click()

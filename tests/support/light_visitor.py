@@ -2,11 +2,14 @@
 
 import json
 import re
+from asyncio import wait_for
 from itertools import count
 from urllib.parse import urlsplit
 
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
+
+_PATIENCE_SECONDS = 90
 
 
 def _models(tree):
@@ -33,7 +36,7 @@ class LightVisitor:
             pass
         self._unheard = [message[1]]
         await self._event("document_ready")
-        while not all(any(name in text for text in self._unheard) for name in ('"years_bars"', '"Latitude"')):
+        while not all(any(name in text for text in self._unheard) for name in ('"years_bars"', "Threshold (mm")):
             self._unheard.append((await self._receive())[1])  # the parts that come after the map
         self._models = [(m["id"], m["attributes"]) for text in self._unheard for m in _models(json.loads(text))]
         return self
@@ -47,7 +50,7 @@ class LightVisitor:
             await self._link.write_message(json.dumps(part))
 
     async def _receive(self):
-        header, _, content = [await self._link.read_message() for _ in range(3)]
+        header, _, content = [await wait_for(self._link.read_message(), _PATIENCE_SECONDS) for _ in range(3)]
         assert content is not None, "the server closed the connection"
         header = json.loads(header)
         for _ in range(2 * header.get("num_buffers", 0)):
