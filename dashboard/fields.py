@@ -95,8 +95,8 @@ class Sliders(pn.viewable.Viewer):
             for name, (start, end, step) in spans.items()
         }
         for slider in self._sliders.values():
-            slider.param.watch(lambda _: self._showing or changed(), "value_throttled", onlychanged=False)
-        self._showing = False
+            slider.param.watch(self._released, "value_throttled", onlychanged=False)
+        self._changed, self._showing = changed, False
         self.column = pn.Column(*self._sliders.values(), sizing_mode="stretch_width", margin=(6, 0))
 
     def __panel__(self) -> pn.Column:
@@ -116,6 +116,10 @@ class Sliders(pn.viewable.Viewer):
         """The same for one, if there is such a slider and it reaches the value."""
         if (slider := self._sliders.get(name)) is not None and slider.start <= value <= slider.end:
             self._set(slider, value)
+
+    def _released(self, _event: object) -> None:
+        if not self._showing:
+            self._changed()
 
     def _set(self, slider: pmui.FloatSlider, value: float) -> None:
         """The browser would say nothing if a slider were let go at its last `value_throttled`."""

@@ -61,8 +61,9 @@ def _sweep(target: Target, shared: _Shared, chain: _Chain, tuning: float) -> Non
         [*shared.proposals[:2], *[shared.roughness] * _SHARED_STEPS],
         shared.proposals[2:] * _ALPHA_STEPS,
     ]
-    for proposal in (*shared.proposals, shared.roughness) if tuning else ():
-        gaussian, point = moves.move_covariance_directly(density, gaussian, point, proposal, rng)
+    direct: Sequence[Proposer] = [*shared.proposals, shared.roughness] if tuning else []
+    for proposer in direct:
+        gaussian, point = moves.move_covariance_directly(density, gaussian, point, proposer, rng)
     for walk in walks:
         gaussian, point = moves.move_covariance(density, gaussian, point, walk, rng)
     travel = (
