@@ -1,13 +1,16 @@
 """Running cases on Dask distributed. The scheduler sees only bytes, so it needs no Pluviscope of its own."""
 
+import itertools
 import operator
 import pickle
+import random
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from functools import partial
 from typing import Any
+from uuid import uuid4
 
 from engine.errors import PluviscopeError
 from engine.version import __version__
@@ -66,6 +69,14 @@ def _finished(client: Any, left: dict[Any, int]) -> Iterator[tuple[int, Any] | N
             raise PluviscopeError("The Dask scheduler has no workers. Start some with 'dask worker ADDRESS'.")
 
 
+def _places(client: Any) -> Iterator[list[str] | None]:
+    """Each worker's threads in turn. Left alone, Dask may queue every case on the worker that holds the work."""
+    threads = client.nthreads()
+    workers = random.SystemRandom().sample(sorted(threads), len(threads))  # so that small jobs spread too
+    turns = [[each] for turn in range(max(threads.values(), default=0)) for each in workers if turn < threads[each]]
+    return itertools.cycle(turns or [None])
+
+
 def run(address: str, work: Callable[[Any], Any], cases: Sequence[Any]) -> Iterator[tuple[int, Any] | None]:
     """Each case's number and result as it ends, and None now and then meanwhile.
 
@@ -79,9 +90,9 @@ def run(address: str, work: Callable[[Any], Any], cases: Sequence[Any]) -> Itera
     try:
         maker = client.submit(pickle.loads, pickle.dumps(partial(_unpack, __version__, pickle.dumps(work))), pure=False)
         ready = client.submit(operator.call, maker, pure=False)
-        futures = client.map(operator.call, [ready] * len(cases), list(map(pickle.dumps, cases)), pure=False)
-        left = {future: index for index, future in enumerate(futures)}
-        del futures
+        for index, (case, place) in enumerate(zip(cases, _places(client), strict=False)):
+            wish = {"workers": place, "allow_other_workers": True} if place else {}
+            left[client.submit(operator.call, ready, pickle.dumps(case), key=f"case-{uuid4().hex}", **wish)] = index
         yield from _finished(client, left)
     except ModuleNotFoundError as error:
         raise PluviscopeError(f"A Dask worker lacks '{error.name}'. Install Pluviscope {__version__} there.") from error

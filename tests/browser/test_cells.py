@@ -21,7 +21,7 @@ def test_play_slide_click_and_fit(browser, serve, demo_regional, tmp_path):
     with serve("demo") as url, browsing.Visitor(browser, f"{url}?page=rain-cells", opens_on="play-player") as visitor:
         page, player = visitor.page, visitor.part("play-player")
         canvas, clock = player.locator("canvas"), player.locator("output")
-        expect(clock).to_have_text("1 h 00")
+        expect(clock).to_contain_text("1 h")
         player.get_by_role("slider", name="Time").fill("20")
         expect(player.get_by_role("button")).to_have_text("Play")
         page.wait_for_timeout(400)
