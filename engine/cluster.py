@@ -74,7 +74,7 @@ def _places(client: Any) -> Iterator[list[str] | None]:
     threads = client.nthreads()
     workers = random.SystemRandom().sample(sorted(threads), len(threads))  # so that small jobs spread too
     turns = [[each] for turn in range(max(threads.values(), default=0)) for each in workers if turn < threads[each]]
-    return itertools.cycle(turns or [None])
+    return itertools.cycle(turns) if turns else itertools.repeat(None)
 
 
 def run(address: str, work: Callable[[Any], Any], cases: Sequence[Any]) -> Iterator[tuple[int, Any] | None]:
