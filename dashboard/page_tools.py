@@ -8,10 +8,10 @@ from dashboard.plots import theme
 
 
 class PageTools(JSComponent):
-    """Sets the size of type and the charts' colours, and gives every plot its buttons to save it."""
+    """Sets the size of type and the charts' colours, gives every plot its buttons, and shortens Bokeh's layout."""
 
     dark = param.Boolean(False)
     present = param.Boolean(False)
     on_dark = param.Dict(theme.ON_DARK)
 
-    _esm = markup.asset("page_tools.js").read_text(encoding="utf-8")
+    _esm = "".join(markup.asset(name).read_text(encoding="utf-8") for name in ("quick_layout.js", "page_tools.js"))
