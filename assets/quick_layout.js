@@ -9,6 +9,9 @@ try {
   Object.defineProperty(views, "layoutable_views", {
     get() { return children.call(this).filter(child => child.model.visible || child.is_displayed) },
   })
+  // The page's spinner waits for every view, and a hidden plot is never drawn.
+  const finished = views.has_finished
+  views.has_finished = function () { return !this.model.visible || finished.call(this) }
 
   // The changes of one message share one layout.
   const invalidate = views.invalidate_layout, waiting = new Set()

@@ -1,6 +1,7 @@
 """The frame around the pages, built anew for each visitor."""
 
 import os
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -31,6 +32,8 @@ from engine.sources import default_data
 
 os.environ.setdefault("BOKEH_RESOURCES", "server")  # scripts and fonts come from this server, never from a CDN
 os.environ.setdefault("BOKEH_VALIDATE_DOC", "false")  # that would walk every model of every visitor's page once more
+# A browser may spell out a model that it has just been sent. Bokeh then rightly uses its own, but warns.
+warnings.filterwarnings("ignore", "reference already known")
 threadpool_limits(1)  # the matrices are small, and idle BLAS threads spin on the cores that the workers need
 
 _TYPE = {"typography": {"button": {"textTransform": "none"}}}

@@ -88,6 +88,7 @@ class Visitor:
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.goto(url, timeout=90_000)
         expect(self.part(opens_on).locator("canvas").first).to_be_visible(timeout=90_000)
+        page.wait_for_function("Bokeh.index.roots[0].is_idle", polling=100, timeout=90_000)  # or the spinner stays
 
     def __enter__(self):
         return self
