@@ -17,6 +17,11 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="Fail a test that would be skipped.")
 
 
+def pytest_collection_modifyitems(items):
+    """The long files come first, so that parallel processes end together."""
+    items.sort(key=lambda item: item.path.parent.name != "browser" and item.path.name != "test_manual.py")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield
