@@ -6,6 +6,7 @@ import engine
 from benchmarks.timing import report, run_parts
 from engine.cells.ellipses.fit import RadarFit, compare
 from engine.cells.ellipses.model import VARIANTS
+from engine.cells.ellipses.motion import held_values
 
 
 def _fit(field: engine.Field, variant: str) -> RadarFit:
@@ -38,5 +39,16 @@ def recovery() -> None:
         print(f"  of {len(known)} known parameters, outside their 90% interval: {outside}")
 
 
+def held(fields: int = 60) -> None:
+    """What the autocovariances give, over many fields."""
+    truth = engine.Ellipses("cin1", cells_per_hour=25, cell_km=7)
+    lattice = engine.Lattice(96, 96, 30)
+    found = [held_values(engine.simulate_ellipses(truth, lattice, seed), "cin1") for seed in range(100, 100 + fields)]
+    for name in found[0]:
+        means, true = np.array([each[name].mean for each in found]), getattr(truth, name)
+        holding = np.mean([each[name].low <= true <= each[name].high for each in found])
+        print(f"{name} {true}: {means.mean():.2f} ± {means.std():.2f}; {holding:.0%} of the intervals hold it")
+
+
 if __name__ == "__main__":
-    run_parts(melbourne, recovery)
+    run_parts(melbourne, recovery, held)

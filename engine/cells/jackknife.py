@@ -1,4 +1,4 @@
-"""Intervals from leaving out one stretch of time after another."""
+"""Intervals from leaving out one stretch of time or ground after another."""
 
 import math
 

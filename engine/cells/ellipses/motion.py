@@ -15,7 +15,7 @@ from engine.cells.jackknife import interval
 from engine.errors import PluviscopeError
 from engine.heavy_rain.interface import Estimate
 
-_BLOCKS = 8  # stretches of time, each of which is left out in turn for the intervals
+_BLOCKS = 8  # stretches of time, each of which is left out in turn for the velocity's intervals
 _FASTEST_KM_H = 250
 _PEAK = 3  # pixels round a peak that place it
 _LAGS = np.array([(x, y) for y in range(5) for x in range(-4, 5) if (y, x) > (0, 0) and 2 <= x * x + y * y <= 18])
@@ -88,6 +88,11 @@ def _variograms(rain: Array) -> Array:
     return sums
 
 
+def _quarters(field: Field) -> list[Array]:
+    """The variograms of each quarter of the window."""
+    return [_variograms(part) for half in np.array_split(field.rain, 2, 1) for part in np.array_split(half, 2, 2)]
+
+
 def _contours(sums: Array) -> Array:
     """The eccentricity and orientation under which the variogram is a smooth curve of distance alone."""
     seen = np.log(np.maximum(sums[0], 1e-12) / np.maximum(sums[1], 1))
@@ -105,9 +110,12 @@ def _contours(sums: Array) -> Array:
 
 
 def outline(field: Field) -> dict[str, Estimate]:
-    """The eccentricity, and the major axis in degrees anticlockwise from east, of the correlation's contours."""
-    blocks = np.array([part.sum(axis=0) for part in np.array_split(_variograms(field.rain), _BLOCKS)])
-    (eccentricity, angle), without = _jackknife(blocks, _contours)
+    """The eccentricity, and the major axis in degrees anticlockwise from east, of the correlation's contours.
+
+    The intervals leave out quarters of the window in turn. Stretches of time share their cells, and agree too well.
+    """
+    eccentricity, angle = _contours(_variograms(field.rain).sum(axis=0))
+    _, without = _jackknife(np.array([sums.sum(axis=0) for sums in _quarters(field)]), _contours)
     return {
         "eccentricity": interval(eccentricity, without[:, 0], 0, 1),
         "orientation_deg": interval(angle, (without[:, 1] - angle + 90) % 180, angle - 90, angle + 90),
@@ -119,13 +127,12 @@ def eccentricity_spread(field: Field) -> Estimate:
 
     Cells of one shape give about as much by chance, so the interval reaches down to 0.
     """
-    quarters = [_variograms(part) for half in np.array_split(field.rain, 2, 1) for part in np.array_split(half, 2, 2)]
     x, y = _LAGS.T
     length = np.log(x * x + y * y)
     # To first order, the contours' stretch is the variogram's wave round the compass over its slope with distance.
     terms = np.column_stack([(x * x - y * y) / np.exp(length), 2 * x * y / np.exp(length), length - length.mean()])
     solve, variances = np.linalg.pinv(np.column_stack([terms, np.ones(len(x))])), []
-    for sums in quarters:
+    for sums in _quarters(field):
         sums = sums[(sums > 0).all(axis=(1, 2))]
         cosine, sine, slope, _ = solve @ np.log(sums[:, 0] / sums[:, 1]).T
         series = np.sqrt(-np.expm1(-2 * np.hypot(cosine, sine) / np.maximum(slope, 1e-3)))

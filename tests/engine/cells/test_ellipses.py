@@ -110,3 +110,10 @@ def test_too_many_cells_and_impossible_parameters_are_refused(make, message):
 def test_a_total_is_in_millimetres_over_the_known_frames():
     rain = np.array([[[6.0, np.nan]], [[np.nan, np.nan]], [[3.0, np.nan]]])
     np.testing.assert_array_equal(Field(rain, Lattice(2, 1, 3, 1, 20), None).total, [[3, np.nan]])
+
+
+def test_the_intervals_of_the_shape_hold_the_truth_nine_times_in_ten():
+    model = Ellipses("cin", cell_minutes=60, cells_per_hour=30, orientation_deg=70)
+    found = [motion.outline(simulate_ellipses(model, Lattice(72, 72, 16), seed)) for seed in range(80)]
+    held = [each.low <= getattr(model, name) <= each.high for shape in found for name, each in shape.items()]
+    assert 0.82 < np.mean(held) < 0.97
