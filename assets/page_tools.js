@@ -9,7 +9,7 @@ const BUTTONS = `
   @media (hover: none) { .save { opacity: 0.8; } }
   .save button { background: Canvas; border: 1px solid #8696a3; border-radius: 4px; color: CanvasText; cursor: pointer; font: 500 11px Roboto, sans-serif; padding: 2px 6px; }`
 
-const isMap = plot => plot.below[0]?.ticker?.type == "MercatorTicker"
+const isMap = plot => plot.left[0]?.ticker?.type == "MercatorTicker"
 const parentOf = node => node.parentNode ?? node.host
 
 function download(name, blob) {

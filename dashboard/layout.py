@@ -12,11 +12,12 @@ from dashboard.fields import COMPACT
 EXPERT = "--pluviscope-expert"
 """A CSS variable that is `none` while presenting, and otherwise unset."""
 SMALL_BUTTON = {"variant": "outlined", "size": "small", "margin": (0, 8, 8, 0)}
+_FITTING_TYPE = ":host .MuiInputBase-root, :host .MuiFormLabel-root { font-size: min(1rem, 19px); }"
 
 
 def narrow(width: int) -> dict[str, Any]:
     """The look of a control in a row of them."""
-    return {**COMPACT, "sizing_mode": None, "width": width, "margin": (10, 12, 6, 0)}
+    return {**COMPACT, "sizing_mode": None, "width": width, "margin": (10, 12, 6, 0), "stylesheets": [_FITTING_TYPE]}
 
 
 def stack(*parts: Any, **options: Any) -> pn.Column:

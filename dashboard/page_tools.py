@@ -6,6 +6,8 @@ from panel.custom import JSComponent
 from dashboard import markup
 from dashboard.plots import theme
 
+_SCRIPTS = "quick_layout.js", "late_widgets.js", "page_tools.js"
+
 
 class PageTools(JSComponent):
     """Sets the size of type and the charts' colours, gives every plot its buttons, and shortens Bokeh's layout."""
@@ -14,4 +16,4 @@ class PageTools(JSComponent):
     present = param.Boolean(False)
     on_dark = param.Dict(theme.ON_DARK)
 
-    _esm = "".join(markup.asset(name).read_text(encoding="utf-8") for name in ("quick_layout.js", "page_tools.js"))
+    _esm = "".join(markup.asset(name).read_text(encoding="utf-8") for name in _SCRIPTS)

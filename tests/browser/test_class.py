@@ -24,6 +24,15 @@ FAULTS = """() => {
     return shown.filter(e => scrolls(e) || past(e)).map(e => e.outerHTML.slice(0, 200))
 }"""
 
+# A change that reaches a widget after it is drawn and before it is mounted.
+DISABLE_BEFORE_IT_LISTENS = """label => {
+    const models = Bokeh.Panel.ReactiveESM.prototype, watch = models.watch
+    models.watch = function (view, name, follow, isState) {
+        if (isState && name == "disabled" && this.data.label == label) this.data.setv({disabled: true}, {sync: false})
+        watch.call(this, view, name, follow, isState)
+    }
+}"""
+
 
 def _slide(visitor, label, *keys):
     for key in keys:
@@ -49,6 +58,9 @@ def test_every_lesson_answers_its_sliders_from_the_keyboard(browser, serve):
             eventually(lambda plot=plot: visitor.model(plot, "Bokeh.index.find_one(m).frame.bbox.height") > 80)
             assert visitor.page.evaluate(FAULTS) == []
         assert "lesson=cells" in visitor.page.evaluate("location.href")
+        visitor.page.evaluate(DISABLE_BEFORE_IT_LISTENS, "Another draw")
+        visitor.open_tab("Rain cells")
+        expect(visitor.page.get_by_role("button", name="Another draw")).to_be_disabled()
 
 
 def test_presenting_and_the_dark_theme_fit_both_screens(browser, serve):

@@ -76,6 +76,11 @@ def test_cyclones_are_filtered_clicked_and_mapped(browser, url, tmp_path):
             fit.triggered[0], abs=1e-3
         )
 
+        with visitor.page.expect_download() as saved:
+            visitor.part("storms").get_by_role("button", name="Save this plot's numbers").press("Enter")
+        births = pd.read_csv(saved.value.path()).query("series == 'births'")
+        assert births["latitude"].tolist() == pytest.approx([each.latitude[0] for each in storms], abs=1e-3)
+
         def highest():
             return visitor.model("intensity", "m.data.intensity[0]?.reduce((a, b) => Math.max(a, b)) ?? 0")
 

@@ -9,7 +9,7 @@ import panel_material_ui as pmui
 import engine
 from dashboard import cyclone_words, markup
 from dashboard.fields import COMPACT, NumberField, Picker
-from dashboard.layout import fold, stack
+from dashboard.layout import bar, fold, stack
 from dashboard.pages.cyclones.state import ATLANTIC, BEST, OWN, CycloneState
 from dashboard.sidebar.controls import section
 from dashboard.task import Task
@@ -86,7 +86,7 @@ class Choices(pn.viewable.Viewer):
             for name, label in _NUMBERS.items()
         }
         self._dates = {
-            name: pmui.TextInput(label=label, **COMPACT)
+            name: pmui.TextInput(label=label, styles={"flex": "1 1 7.5rem"}, **COMPACT)
             for name, label in (("first", "Formed from"), ("last", "Formed to"))
         }
         self._following = False
@@ -98,7 +98,7 @@ class Choices(pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         choices, numbers, look = self._state.param, self._numbers, {"description": "", **COMPACT}
         models = {"The best by AIC": BEST, **{cyclone_words.title(name): name for name in CANDIDATES}}
-        dates = pn.Row(*self._dates.values(), sizing_mode="stretch_width")
+        dates = bar(*self._dates.values())
         expert = (
             numbers["min_records"],
             pmui.Checkbox.from_param(choices.tropical_only, label="Count only tropical records", **look),

@@ -38,7 +38,7 @@ class StormView(pn.viewable.Viewer):
     def __init__(self, state: CycloneState) -> None:
         super().__init__()
         self._state, self._words, self._wind = state, markup.pane(name="storm"), WindChart()
-        self._year, self._storm = Picker("Storm's year", **narrow(100)), Picker("Storm", **narrow(158))
+        self._year, self._storm = Picker("Formed in", **narrow(100)), Picker("Storm", **narrow(158))
         self._body = stack(pn.Row(self._year, self._storm, height=62, width=270), self._words, self._wind)
         self._following = False
         self._draw()

@@ -84,7 +84,7 @@ class MapPanel(pn.viewable.Viewer):
         quantities = layer_quantities(self._session.shown_model_name, events, Period())
         self._offer("layer", {quantity.title: name for name, quantity in quantities.items()})
         parts = {season.short: "season", season.rest.short: "rest"} if season.rest else {}
-        self._offer("part", {"Whole year": "year", **parts})
+        self._offer("part", {"Jan–Dec": "year", **parts})
         months = self.period.season
         years = {Period(year, months).year_name: year for year in events.months.years(months)}
         self._offer("year", {"All years": _AVERAGE, **years})

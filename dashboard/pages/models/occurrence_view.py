@@ -88,7 +88,7 @@ class OccurrenceView(pn.viewable.Viewer):
         top = stack(self._words, state.fitting, self._again, min_height=84)
         left = stack(self._key, self._pane, markup.pane(markup.text(_MAP, "quiet")), state.mapping, self._rest)
         right = stack(self._table, self._test, state.testing)
-        note = markup.pane(markup.text(_MONTHS, "quiet"), sizing_mode=None, width=220)
+        note = markup.pane(markup.text(_MONTHS, "quiet"), sizing_mode=None)
         return stack(bar(self._focus.picker(), *ends, note), top, columns(left, right), self._curves)
 
     def _draw_map(self) -> None:
