@@ -1,7 +1,7 @@
 """Large networks: `python -m benchmarks.scale [tables] [state] [growth]`. It reads peak memory as Linux gives it."""
 
 import os
-import resource
+import re
 import tempfile
 import time
 from collections.abc import Callable
@@ -32,7 +32,8 @@ def _alone(work: Callable[[], Any]) -> Any:
 
 
 def _peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    """Unlike `getrusage`, this does not start from the peak of the parent process."""
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
 
 
 def _compile(model: str, sparse: bool = True) -> None:
@@ -109,9 +110,9 @@ def state() -> None:
 
 def _grown(events: engine.Events, model: str) -> str:
     _compile(model)
-    before, began = _peak_megabytes(), time.perf_counter()
+    began = time.perf_counter()
     fit = engine.fit_model(events, model, sampling=_SAME_LENGTH)
-    fitted, megabytes = time.perf_counter(), _peak_megabytes() - before
+    fitted, megabytes = time.perf_counter(), _peak_megabytes()
     engine.predict_map(fit)
     mapped = time.perf_counter() - fitted
     return f"{model}, {len(events.stations)} gauges: {fitted - began:.1f} s, {megabytes:.0f} MB; map {mapped:.1f} s"
