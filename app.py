@@ -1,5 +1,5 @@
 """The dashboard, for `panel serve app.py`."""
 
-from dashboard.shell import build_page
+from dashboard.server.shell import build_page
 
 build_page().servable()

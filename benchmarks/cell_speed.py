@@ -8,7 +8,7 @@ from engine.cells.discs.simulation import simulate_sites
 from engine.cells.ellipses import simulation
 from engine.cells.ellipses.model import VARIANTS, Ellipses
 from engine.cells.ellipses.summaries import Summariser
-from engine.sources import read_records
+from engine.datasets.sources import read_records
 
 _RWGEN = {"variance_1h": 0.134, "variance_24h": 0.076, "dry_24h": 0.048, "cross_correlation_24h": 0.049}
 

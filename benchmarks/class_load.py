@@ -14,7 +14,7 @@ import numpy as np
 
 import engine
 from benchmarks.timing import report, run_parts
-from dashboard.plots.frame import project
+from dashboard.plots.maps.frame import project
 from tests.support import browsing
 from tests.support.light_visitor import LightVisitor
 

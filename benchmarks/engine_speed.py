@@ -11,9 +11,9 @@ from threadpoolctl import threadpool_limits
 
 import engine
 from benchmarks.timing import report, timed
-from dashboard.plots.frame import MapFrame
-from engine.heavy_rain.maps import COUNT, Mapper
-from engine.heavy_rain.models import MODELS
+from dashboard.plots.maps.frame import MapFrame
+from engine.heavy_rain.fitting.models import MODELS
+from engine.heavy_rain.results.maps import COUNT, Mapper
 
 _FIT_TARGETS = {"regional": 15, "hawkes": 5}
 

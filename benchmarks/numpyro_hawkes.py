@@ -12,10 +12,10 @@ from numpyro.distributions import constraints
 from numpyro.infer import MCMC, NUTS, init_to_value
 
 from engine import Events, HawkesPriors, ProcessPrior
-from engine.arrays import Array
-from engine.heavy_rain.events import HEAVY, MISSING
+from engine.base.arrays import Array
 from engine.heavy_rain.hawkes.priors import PROCESSES
-from engine.heavy_rain.kriging import NUGGET, trend_design
+from engine.heavy_rain.observed.events import HEAVY, MISSING
+from engine.spatial.kriging import NUGGET, trend_design
 
 numpyro.enable_x64()
 

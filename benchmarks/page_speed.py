@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.timing import report
-from dashboard.plots.frame import project
+from dashboard.plots.maps.frame import project
 from tests.support import browsing
 
 # Bokeh paints in the first animation frame after its data change; a timeout set there runs once that frame is drawn.

@@ -9,7 +9,7 @@ import engine
 from benchmarks.timing import report, timed
 from engine.cyclones.background import Background
 from engine.cyclones.fitting import CANDIDATES, TWO_STEP, describe, search
-from engine.estimation import on_one_thread
+from engine.numerics.estimation import on_one_thread
 from engine.occurrence.comparison import with_bootstrap
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import engine
 from benchmarks.timing import run_parts
 from engine.cyclones.fitting import FUNCTIONAL, describe, search
-from engine.estimation import on_one_thread
+from engine.numerics.estimation import on_one_thread
 from engine.occurrence.fitting import POISSON
 from tests.support import processes
 

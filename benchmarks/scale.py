@@ -16,8 +16,8 @@ import numpy as np
 import engine
 from benchmarks.page_speed import clicks
 from benchmarks.timing import run_parts
-from engine.files import cache_folder
-from engine.heavy_rain.interface import Sites
+from engine.base.files import cache_folder
+from engine.heavy_rain.observed.interface import Sites
 from tests.support import browsing
 from tests.support.climates import climate
 

@@ -8,10 +8,10 @@ import numpy as np
 
 import engine
 from benchmarks.timing import report, run_parts
-from dashboard import score_words
-from engine.heavy_rain.models import MODELS
-from engine.heavy_rain.validation import BASELINES
-from engine.sources import read_records
+from dashboard.words import score_words
+from engine.datasets.sources import read_records
+from engine.heavy_rain.evaluation.validation import BASELINES
+from engine.heavy_rain.fitting.models import MODELS
 from tests.support.climates import CLIMATES, climate
 
 

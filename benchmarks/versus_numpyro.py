@@ -10,8 +10,8 @@ from importlib.util import find_spec
 import numpy as np
 
 import engine
-from engine.arrays import Array
-from engine.heavy_rain.diagnostics import Diagnostics, diagnose
+from engine.base.arrays import Array
+from engine.numerics.diagnostics import Diagnostics, diagnose
 
 _CHAINS, _WARMUP, _DRAWS = 2, 300, 700
 _LEAST_RATIO, _GOAL = 50, 300

@@ -1,6 +1,7 @@
 """Pluviscope's engine: gauges → events → fit → prediction. The names in `__all__` are its public interface."""
 
-from engine.catalogue import fetch
+from engine.base.errors import PluviscopeError
+from engine.base.version import __version__
 from engine.cells.discs.seasons import fit_discs
 from engine.cells.ellipses.fit import fit_radar
 from engine.cells.ellipses.model import Ellipses
@@ -9,39 +10,38 @@ from engine.cells.field import Field, Lattice
 from engine.cells.field_files import save_field
 from engine.cells.radar.window import Window, cut_window
 from engine.cells.store import load_cells, save_cells
+from engine.compute.parallel import use_scheduler
 from engine.cyclones.comparison import Cyclones, compare_cyclones
 from engine.cyclones.selection import StormRule
-from engine.cyclones.sources import read_tracks
 from engine.cyclones.tracks import Tracks
-from engine.errors import PluviscopeError
-from engine.fit_cache import cached_fit
+from engine.datasets.catalogue import fetch
+from engine.datasets.sources import load_network, read_gauges, read_radar, read_records
+from engine.datasets.tracks import read_tracks
 from engine.gauges.indices import IndexSeries, compute_index
 from engine.gauges.network import Mask, Network, Stations
+from engine.gauges.periods import Period, Season
 from engine.gauges.quality.report import QualityReport, check_gauges
 from engine.gauges.readings import Flag, Gauge, Readings
-from engine.heavy_rain.areas import RegionMean, region_means
-from engine.heavy_rain.covariates import with_covariates
-from engine.heavy_rain.events import Events, find_events
-from engine.heavy_rain.fit import Fit, fit_model
+from engine.geography.regions import Region, load_regions
+from engine.heavy_rain.evaluation.scores import Scores, Validation
+from engine.heavy_rain.evaluation.validation import validate
+from engine.heavy_rain.fitting.cache import cached_fit
+from engine.heavy_rain.fitting.fit import Fit, fit_model
+from engine.heavy_rain.fitting.store import load_fit, save_fit
 from engine.heavy_rain.hawkes.priors import HawkesPriors, ProcessPrior
-from engine.heavy_rain.interface import Estimate
-from engine.heavy_rain.map_files import save_map
-from engine.heavy_rain.maps import predict_map
-from engine.heavy_rain.mcmc import Sampling
-from engine.heavy_rain.neighbours import Interpolation
-from engine.heavy_rain.periods import Period, Season
-from engine.heavy_rain.prediction import Prediction, predict
+from engine.heavy_rain.observed.covariates import with_covariates
+from engine.heavy_rain.observed.events import Events, find_events
+from engine.heavy_rain.observed.interface import Estimate
 from engine.heavy_rain.regional.priors import RegionalPriors
-from engine.heavy_rain.scores import Scores, Validation
-from engine.heavy_rain.simulation import Simulation, simulate
-from engine.heavy_rain.validation import validate
+from engine.heavy_rain.results.areas import RegionMean, region_means
+from engine.heavy_rain.results.maps import predict_map
+from engine.heavy_rain.results.prediction import Prediction, predict
+from engine.heavy_rain.results.simulation import Simulation, simulate
+from engine.numerics.mcmc import Sampling
 from engine.occurrence.comparison import Occurrence, compare_occurrence
 from engine.occurrence.records import EventTimes, find_wet_days
-from engine.parallel import use_scheduler
-from engine.regions import Region, load_regions
-from engine.sources import load_network, read_gauges, read_radar, read_records
-from engine.store import load_fit, save_fit
-from engine.version import __version__
+from engine.spatial.map_files import save_map
+from engine.spatial.neighbours import Interpolation
 
 __all__ = [
     "Cyclones",

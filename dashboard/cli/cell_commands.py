@@ -8,16 +8,16 @@ from typing import Any
 import click
 
 import engine
-from dashboard import cell_words, wording
 from dashboard.cli import data_options, field_commands, options, terminal
-from engine.arrays import Array
+from dashboard.words import cell_words, rain_words
+from engine.base.arrays import Array
+from engine.base.files import check_destination, replacing
+from engine.base.seeds import generator
 from engine.cells.discs.intervals import standing
 from engine.cells.discs.model import PRESETS
 from engine.cells.discs.simulation import simulate_sites
 from engine.cells.statistics import measure
-from engine.files import check_destination, replacing
-from engine.heavy_rain.periods import MONTH_NAMES
-from engine.seeds import generator
+from engine.gauges.periods import MONTH_NAMES
 
 _TABLE_1 = ("mean_1h", "variance_1h", "variance_6h", "variance_24h", "lag1_1h", "dry_24h")
 _HOURS_IN_YEAR = 8766
@@ -99,6 +99,9 @@ def fit_gauges(names: tuple[str, ...], output: Path | None, seed: int, as_json: 
     units = ("mm/h", "min", "km")
     terminal.print_table(
         ["month", "storms", "delay h", "heavy cells", *units, "light cells", *units],
-        [[MONTH_NAMES[k - 1], *(wording.figure(e.mean) for e in each.values())] for k, each in fit.estimates.items()],
+        [
+            [MONTH_NAMES[k - 1], *(rain_words.figure(e.mean) for e in each.values())]
+            for k, each in fit.estimates.items()
+        ],
     )
     click.echo(cell_words.disc_errors(fit))

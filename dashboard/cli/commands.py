@@ -7,11 +7,11 @@ from typing import Any
 import click
 
 import engine
-from dashboard import wording
 from dashboard.cli import data_options, options, terminal
 from dashboard.cli.data_options import Data
-from engine.heavy_rain.models import DEFAULT_MODEL, MODELS, find_model
-from engine.seeds import check_seed
+from dashboard.words import rain_words
+from engine.base.seeds import check_seed
+from engine.heavy_rain.fitting.models import DEFAULT_MODEL, MODELS, find_model
 
 
 @click.command()
@@ -35,7 +35,7 @@ def serve(
     if not data.names and data.has_options:
         raise engine.PluviscopeError("Those options describe the data. Name the data too.")
     readings = data.read() if data.names else None
-    from dashboard.server import run_server
+    from dashboard.server.process import run_server
 
     run_server(readings, address, port, not no_browser, seed, basic_auth)
 
@@ -84,7 +84,9 @@ def fit(
     readings = data.read()
     events = engine.find_events(readings.network(), threshold)
     events = engine.with_covariates(events, covariates)
-    terminal.tell("Note", filter(None, [wording.too_many_gauges(len(events.stations), "--complete, --from and --to")]))
+    terminal.tell(
+        "Note", filter(None, [rain_words.too_many_gauges(len(events.stations), "--complete, --from and --to")])
+    )
     with terminal.progress_bar() as progress:
         fitter = engine.fit_model if no_cache else engine.cached_fit
         result = fitter(events, model, priors=priors, sampling=sampling, seed=seed, progress=progress)
@@ -104,7 +106,9 @@ def fit(
         messages = {"notes": result.notes, "warnings": result.warnings}
         terminal.print_json({**about, "seconds": result.seconds, **health, "stations": rows, **messages})
         return
-    click.echo(f"{events.source.title}: {events.index_name}, {wording.record(events)}\n{wording.convergence(result)}")
+    click.echo(
+        f"{events.source.title}: {events.index_name}, {rain_words.record(events)}\n{rain_words.convergence(result)}"
+    )
     spread = {name: result.posterior[name].std(axis=(0, 1)) for name in means}
     terminal.print_table(
         ["station", "events", *(f"{name} ± sd" for name in means)],
@@ -162,8 +166,10 @@ def predict(
             }
         )
         return
-    click.echo(f"{events.source.title}: {wording.whereabouts(place, events)}" + (f", {season} only" if season else ""))
-    click.echo(wording.headline(counts.typical, events.threshold))
+    click.echo(
+        f"{events.source.title}: {rain_words.whereabouts(place, events)}" + (f", {season} only" if season else "")
+    )
+    click.echo(rain_words.headline(counts.typical, events.threshold))
     terminal.print_table(
         ["year", "mean", "low", "high", ""],
         [[y.year, f"{y.mean:.1f}", y.low, y.high, "" if y.complete else f"({y.days} days only)"] for y in counts.years],

@@ -7,15 +7,15 @@ from typing import Any
 import click
 
 import engine
-from dashboard import cell_words, wording
 from dashboard.cli import options, terminal
+from dashboard.words import cell_words, rain_words
+from engine.base.files import replacing
 from engine.cells.discs.grid import simulate_storm
 from engine.cells.discs.model import THAMES, THAMES_SITES
 from engine.cells.discs.seasons import SeasonalFit
 from engine.cells.ellipses import chains
 from engine.cells.ellipses.fit import RadarFit, compare
 from engine.cells.ellipses.model import PRESETS, VARIANTS
-from engine.files import replacing
 
 _USUAL = engine.Lattice()
 _model = click.option(
@@ -76,7 +76,7 @@ def simulate_field(output: Path, **given: Any) -> None:
     options.check_output(output, [given["fit_file"]] if given["fit_file"] else [])
     field = _simulate(**given)
     if output.suffix.lower() == ".gif":
-        from dashboard.animation import as_gif
+        from dashboard.plots.fields.animation import as_gif
 
         with replacing(output) as scratch:
             scratch.write_bytes(as_gif(field))
@@ -150,7 +150,7 @@ def compare_fits(files: tuple[Path, ...]) -> None:
     terminal.print_table(
         ["model", "distance", "90% of runs", "summaries missed"],
         [
-            [name, wording.figure(e.mean), cell_words.span(e), misses[name]]
+            [name, rain_words.figure(e.mean), cell_words.span(e), misses[name]]
             for name, e in compare([*fits.values()]).items()
         ],
     )

@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 import engine
-from dashboard import exports, flag_words
 from dashboard.cli import data_options, options, terminal
 from dashboard.cli.data_options import Data
+from dashboard.words import exports, flag_words
 from engine.gauges.indices import FREQUENCIES, INDICES, find_index
 
 _MOST_LISTED = 3  # flags of one kind at one gauge

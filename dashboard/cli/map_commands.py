@@ -7,13 +7,13 @@ from typing import Any
 import click
 
 import engine
-from dashboard import exports, wording
 from dashboard.cli import options, terminal
 from dashboard.report.contents import Contents
-from engine.files import replacing
-from engine.geometry import parse_place
-from engine.heavy_rain.map_files import map_writer
-from engine.heavy_rain.maps import DEFAULT_SIZE
+from dashboard.words import exports, rain_words
+from engine.base.files import replacing
+from engine.geography.geometry import parse_place
+from engine.heavy_rain.results.maps import DEFAULT_SIZE
+from engine.spatial.map_files import map_writer
 
 
 def _settings(year: int | None, season: engine.Season | None, radius: str, power: float, **rest: Any) -> dict[str, Any]:
@@ -51,7 +51,7 @@ def regions(fit_file: Path, regions_file: Path, **given: Any) -> None:
     fit, polygons, settings = engine.load_fit(fit_file), engine.load_regions(regions_file), _settings(**given)
     with terminal.progress_bar() as progress:
         means = engine.region_means(fit, polygons, progress=progress, **settings)
-    terminal.tell("Warning", wording.region_warnings(means, fit, settings["period"]))
+    terminal.tell("Warning", rain_words.region_warnings(means, fit, settings["period"]))
     click.echo(exports.regions_csv(means), nl=False)
 
 

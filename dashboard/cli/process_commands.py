@@ -7,18 +7,18 @@ from typing import Any
 import click
 
 import engine
-from dashboard import cyclone_words, occurrence_words
 from dashboard.cli import data_options, options, terminal
-from dashboard.fitted_words import estimates_json, uncertainty_json
-from dashboard.process_exports import births_csv
+from dashboard.pages.models.occurrence_exports import births_csv
+from dashboard.words import cyclone_words, occurrence_words
+from dashboard.words.fitted_words import estimates_json, uncertainty_json
+from engine.base.errors import listing, unknown_name
+from engine.base.files import replacing
+from engine.base.seeds import check_seed
 from engine.cyclones.background import BACKGROUNDS
 from engine.cyclones.fitting import FUNCTIONAL, POISSON, UNMARKED, CycloneFit
 from engine.cyclones.marks import MILE_A_MINUTE
-from engine.errors import listing, unknown_name
-from engine.estimation import Fitted
-from engine.files import replacing
+from engine.numerics.estimation import Fitted
 from engine.occurrence.fitting import PROCESSES
-from engine.seeds import check_seed
 
 
 def _gauge(readings: engine.Readings, station: str | None) -> engine.Gauge:

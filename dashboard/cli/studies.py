@@ -6,12 +6,12 @@ from dataclasses import asdict
 import click
 
 import engine
-from dashboard import score_words, wording
 from dashboard.cli import data_options, options, terminal
 from dashboard.cli.data_options import Data
-from engine.heavy_rain.models import MODELS
-from engine.heavy_rain.ranking import rank
-from engine.heavy_rain.validation import BASELINES
+from dashboard.words import rain_words, score_words
+from engine.heavy_rain.evaluation.ranking import rank
+from engine.heavy_rain.evaluation.validation import BASELINES
+from engine.heavy_rain.fitting.models import MODELS
 
 
 def _so_far(results: Mapping[str, engine.Validation]) -> None:
@@ -83,7 +83,7 @@ def validate(
         scores = {name: _as_json(each, events.stations.ids) for name, each in results.items()}
         terminal.print_json({**about, "models": scores, "warnings": warnings})
         return
-    click.echo(f"{events.source.title}: {events.index_name}, {wording.record(events)}")
+    click.echo(f"{events.source.title}: {events.index_name}, {rain_words.record(events)}")
     click.echo(" ".join(score_words.ranking(results)))
     headings = [title for title, _ in score_words.SCORES.values()]
     terminal.print_table(
@@ -108,7 +108,7 @@ def validate(
 @options.as_json
 def simulation_study(sites: tuple[int, ...], seed: int, as_json: bool) -> None:
     """The paper's Appendix A: does hawkes recover known spatial parameters?"""
-    from engine.heavy_rain.hawkes import study
+    from engine.heavy_rain.evaluation import simulation_study as study
 
     with terminal.progress_bar() as progress:
         rows = study.simulation_study(sites or study.SITES, seed, progress)
@@ -121,7 +121,7 @@ def simulation_study(sites: tuple[int, ...], seed: int, as_json: bool) -> None:
             [
                 row.parameter,
                 row.sites,
-                *map(wording.figure, (row.truth, row.median, row.low, row.high)),
+                *map(rain_words.figure, (row.truth, row.median, row.low, row.high)),
                 f"{row.rhat:.3f}",
             ]
             for row in rows

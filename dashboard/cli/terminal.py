@@ -9,7 +9,7 @@ import click
 import rich.console
 import rich.progress
 
-from engine.progress import Progress
+from engine.base.progress import Progress
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from typing import Any
 import colorcet
 from bokeh import palettes
 
-from engine.heavy_rain.maps import COUNT, UNCERTAINTY
+from engine.heavy_rain.results.maps import COUNT, UNCERTAINTY
 
 NAVY, BLUE, ORANGE, INK, GREY, RULE = "#12405c", "#1b7fa8", "#e8912d", "#1d2b36", "#566875", "#e3e9ee"
 PALE_BLUE, MARK = "#b9dbe9", "#e0245e"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import engine
-from engine.arrays import Array
+from engine.base.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,18 +6,19 @@ import numpy as np
 from bokeh.events import Tap
 from bokeh.models import CustomJS, SaveTool
 
-from dashboard import markup, wording
 from dashboard.plots import theme
-from dashboard.plots.chart import Chart
-from dashboard.plots.frame import MapFrame
-from dashboard.plots.rain_map import RainMap
+from dashboard.plots.charts.chart import Chart
+from dashboard.plots.maps.frame import MapFrame
+from dashboard.plots.maps.rain_map import RainMap
 from dashboard.report.contents import Contents
-from engine import Period, geometry
-from engine.arrays import Array
-from engine.heavy_rain.interface import UNCERTAINTY_OF
-from engine.heavy_rain.maps import COUNT, UNCERTAINTY, Mapper, layer_quantities
-from engine.progress import Progress
-from engine.regions import inside
+from dashboard.words import markup, rain_words
+from engine import Period
+from engine.base.arrays import Array
+from engine.base.progress import Progress
+from engine.geography import geometry
+from engine.geography.regions import inside
+from engine.heavy_rain.observed.interface import UNCERTAINTY_OF
+from engine.heavy_rain.results.maps import COUNT, UNCERTAINTY, Mapper, layer_quantities
 
 _UNKNOWN = 65535  # among hundredths of a day
 
@@ -55,10 +56,12 @@ class ReportMaps:
             drawn.show_pins(contents.places)
             drawn.figure.add_tools(SaveTool(filename=name))
             drawn.figure.toolbar.active_scroll = None  # the wheel scrolls the report
-            drawn.figure.name, meaning = f"map_{name}", wording.layer_meaning(name, quantity, mapper)
+            drawn.figure.name, meaning = f"map_{name}", rain_words.layer_meaning(name, quantity, mapper)
             if mapper is None:
                 meaning = "What the gauges observed. The map between them needs a raster of each site covariate."
-            heading = markup.text(wording.layer_title(name, quantity, events), tag="h3") + markup.text(meaning, "quiet")
+            heading = markup.text(rain_words.layer_title(name, quantity, events), tag="h3") + markup.text(
+                meaning, "quiet"
+            )
             self.shown.append((heading, drawn.figure))
             marks.append(drawn.mark)
         self.clicked = self._answer_clicks(mapper, marks) if mapper else None

@@ -10,15 +10,15 @@ from bokeh.embed import components
 from bokeh.resources import Resources
 
 import engine
-from dashboard import exports, markup, place_text, wording
 from dashboard.plots import theme
-from dashboard.plots.chart import Chart
-from dashboard.plots.compared import ComparedYears
-from dashboard.plots.curves import PlaceCharts
+from dashboard.plots.charts.chart import Chart
+from dashboard.plots.charts.compared import ComparedYears
+from dashboard.plots.charts.curves import PlaceCharts
 from dashboard.report import words
 from dashboard.report.contents import Contents
 from dashboard.report.maps import ReportMaps
-from engine.progress import Progress, silent, within
+from dashboard.words import exports, markup, place_html, rain_words
+from engine.base.progress import Progress, silent, within
 
 _Part = Any  # HTML, a chart, or a Bokeh figure
 
@@ -44,22 +44,22 @@ def _maps(maps: ReportMaps) -> list[_Part]:
 def _place(fit: engine.Fit, letter: str, found: engine.Prediction) -> list[_Part]:
     charts = PlaceCharts()
     charts.show(fit, found)
-    heading = markup.text(f"{letter}: {wording.whereabouts(found.place, fit.events)}", "place", "h3")
+    heading = markup.text(f"{letter}: {rain_words.whereabouts(found.place, fit.events)}", "place", "h3")
     pairs = (part for chart in charts.all for part in _box("", chart))
-    return [heading, place_text.summary(fit, found), *_box("pair", *pairs)]
+    return [heading, place_html.summary(fit, found), *_box("pair", *pairs)]
 
 
 def _sections(contents: Contents, progress: Progress) -> dict[str, list[_Part]]:
     fit, events = contents.fit, contents.fit.events
     settings = {"interpolation": contents.interpolation, "season": contents.season, "seed": contents.seed}
-    found = [place_text.predict_pin(fit, place, **settings) for place in contents.places]
+    found = [place_html.predict_pin(fit, place, **settings) for place in contents.places]
     lettered, compared = list(zip(ascii_uppercase, found, strict=False)), list[_Part]()
     if len(found) > 1:
         chart = ComparedYears()
         chart.compare(found[: len(theme.SERIES)])
-        compared = _box("pair", *_box("", place_text.side_by_side(events, found)), *_box("", chart))
+        compared = _box("pair", *_box("", place_html.side_by_side(events, found)), *_box("", chart))
     lines = [
-        markup.text(f"{letter}, at {each.place}: {wording.headline(each.annual.typical, events.threshold)}", "lead")
+        markup.text(f"{letter}, at {each.place}: {rain_words.headline(each.annual.typical, events.threshold)}", "lead")
         for letter, each in lettered
     ]
     maps = ReportMaps(contents, within(progress, 0.1, 0.8, "Drawing the maps"))
@@ -98,7 +98,7 @@ def write_report(contents: Contents, network: engine.Network | None = None, prog
     page = Template(markup.asset("report.html").read_text(encoding="utf-8")).substitute(
         title=escape(title),
         heading=markup.text(title, tag="h1", simulated=source.simulated)
-        + markup.text(f"{fit.events.index_name} from {wording.record(fit.events)}", "quiet"),
+        + markup.text(f"{fit.events.index_name} from {rain_words.record(fit.events)}", "quiet"),
         style=markup.style_sheet(),
         body="\n".join(part if isinstance(part, str) else next(slots) for part in parts),
         scripts="".join(f"<script>{code}</script>" for code in bokeh) + script,

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 import engine
-from dashboard import flag_words, markup, wording
 from dashboard.report.contents import Contents
-from engine.heavy_rain.diagnostics import MAX_RHAT, MIN_ESS
-from engine.heavy_rain.events import MISSING
-from engine.heavy_rain.models import MODELS
-from engine.progress import Progress
+from dashboard.words import flag_words, markup, rain_words
+from engine.base.progress import Progress
+from engine.heavy_rain.fitting.models import MODELS
+from engine.heavy_rain.observed.events import MISSING
+from engine.numerics.diagnostics import MAX_RHAT, MIN_ESS
 
 _MOST_FLAGS = 300
 
@@ -22,11 +22,11 @@ def overview(fit: engine.Fit) -> str:
     words = f"A heavy day has {events.threshold:g} mm of rain or more; {events.index_name} is their number in a year."
     if np.isfinite(means).sum() > 1:
         least, most = (
-            f"{wording.days(means[k])} a year at {events.stations.names[k]}"
+            f"{rain_words.days(means[k])} a year at {events.stations.names[k]}"
             for k in (np.nanargmin(means), np.nanargmax(means))
         )
         words += f" The gauges observed from {least} to {most}."
-    words += f" Of the days, {wording.percentage(float((events.status == MISSING).mean()))} have no reading."
+    words += f" Of the days, {rain_words.percentage(float((events.status == MISSING).mean()))} have no reading."
     return markup.text(f"{words} The numbers describe the years of the record. They are no forecast.")
 
 
@@ -34,8 +34,8 @@ def regions(contents: Contents, progress: Progress) -> str:
     """Each region's mean."""
     settings: dict[str, Any] = {"interpolation": contents.interpolation, "covariates": contents.rasters}
     means = engine.region_means(contents.fit, contents.regions, seed=contents.seed, progress=progress, **settings)
-    rows = [[each.name, *(wording.estimate_cells(each.days) if each.days else "–––")] for each in means]
-    warnings = wording.region_warnings(means, contents.fit, engine.Period())
+    rows = [[each.name, *(rain_words.estimate_cells(each.days) if each.days else "–––")] for each in means]
+    warnings = rain_words.region_warnings(means, contents.fit, engine.Period())
     return markup.table(["Region", "Heavy days a year", "5%", "95%"], rows) + markup.notices("warning", warnings)
 
 
@@ -48,9 +48,8 @@ def quality(fit: engine.Fit) -> str:
         return markup.text("The checks flag nothing.") + notes
     names = dict(zip(fit.events.stations.ids, fit.events.stations.names, strict=True))
     rows = [[names.get(station, station) or "All", flag_words.when(flag), flag.message] for station, flag in fit.flags]
-    words = (
-        f"The checks raise {wording.count(len(rows), 'flag')}. A flag is a doubt: the readings were fitted as they are."
-    )
+    raised = rain_words.count(len(rows), "flag")
+    words = f"The checks raise {raised}. A flag is a doubt: the readings were fitted as they are."
     words += f" These are the first {_MOST_FLAGS}; 'pluviscope check DATA' lists all." * (len(rows) > _MOST_FLAGS)
     return markup.text(words) + markup.table(["Gauge", "When", "Doubt"], rows[:_MOST_FLAGS], style="words") + notes
 
@@ -62,9 +61,8 @@ def diagnostics(fit: engine.Fit) -> str:
         [f"{name}: {meanings[name]}", f"{np.max(found.rhat[name]):.3f}", f"{np.min(found.ess[name]):,.0f}"]
         for name in fit.posterior
     ]
-    words = (
-        f"{wording.convergence(fit)}. Convergence asks for R-hat of {MAX_RHAT} or less and {MIN_ESS} effective draws."
-    )
+    reached = rain_words.convergence(fit)
+    words = f"{reached}. Convergence asks for R-hat of {MAX_RHAT} or less and {MIN_ESS} effective draws."
     return markup.text(words) + markup.table(["Parameter", "Largest R-hat", "Fewest effective draws"], rows)
 
 

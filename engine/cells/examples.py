@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine import geometry
+from engine.base.seeds import generator
 from engine.cells.discs.model import THAMES, THAMES_SITES
 from engine.cells.discs.simulation import simulate_sites
 from engine.cells.ellipses.model import PRESETS
@@ -12,7 +12,7 @@ from engine.cells.ellipses.simulation import simulate_ellipses
 from engine.cells.field import Field, Lattice
 from engine.gauges.network import Source
 from engine.gauges.records import Records
-from engine.seeds import generator
+from engine.geography import geometry
 
 HOURLY_SOURCE = Source("Simulated hourly gauges", "Twenty years of Octobers from the Thames preset.", simulated=True)
 RADAR_SOURCE = Source("Simulated radar", "The preset of showers, as CIN-1.", simulated=True)

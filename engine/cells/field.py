@@ -6,8 +6,8 @@ from numbers import Integral
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.errors import PluviscopeError
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
 from engine.gauges.network import Source
 
 MAX_VALUES = 100_000_000

@@ -4,9 +4,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from engine.base.files import replacing
+from engine.base.version import __version__
 from engine.cells.field import Field
-from engine.files import replacing
-from engine.version import __version__
 
 if TYPE_CHECKING:
     import xarray

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from engine.arrays import Array
+from engine.base.arrays import Array
 from engine.cells.field import Lattice
 
 RARITIES = (10, 100, 1000)

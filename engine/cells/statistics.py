@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.arrays import Array
+from engine.base.arrays import Array
 from engine.gauges.network import TOLERANCE_MM
 
 Statistics = dict[str, Array]

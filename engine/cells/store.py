@@ -8,8 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from engine import cf
-from engine.arrays import Array
+from engine.base import cf
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
+from engine.base.files import replacing
+from engine.base.inputs import InputFile
+from engine.base.version import __version__
 from engine.cells.discs.fitting import PARAMETERS, MomentFit, Problem
 from engine.cells.discs.model import Sites
 from engine.cells.discs.seasons import SeasonalFit
@@ -19,12 +23,8 @@ from engine.cells.ellipses.summaries import NAMES
 from engine.cells.ellipses.target import PRIORS
 from engine.cells.field import Field, Lattice
 from engine.cells.field_files import as_dataset
-from engine.errors import PluviscopeError
-from engine.files import replacing
-from engine.gauges.formats.inputs import InputFile
 from engine.gauges.network import Source
-from engine.heavy_rain.interface import Estimate
-from engine.version import __version__
+from engine.heavy_rain.observed.interface import Estimate
 
 if TYPE_CHECKING:
     import xarray

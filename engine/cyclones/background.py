@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
+from engine.base.arrays import Array
+from engine.base.errors import unknown_name
 from engine.cyclones.births import Births
 from engine.cyclones.window import Window, displaced, squared_chords
-from engine.errors import unknown_name
 
 BACKGROUNDS = ("smoothed", "uniform")
 YEAR_DAYS = 365.2425

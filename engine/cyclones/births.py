@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from engine.arrays import Array
+from engine.base.arrays import Array
 from engine.cyclones.tracks import year_of
 from engine.cyclones.window import Rim, Window, squared_chords
 

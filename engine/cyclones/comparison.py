@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from engine.base.errors import PluviscopeError, listing
+from engine.base.progress import Progress, silent, within
 from engine.cyclones.background import Background
 from engine.cyclones.fitting import (
     CANDIDATES,
@@ -19,9 +21,7 @@ from engine.cyclones.held_out import HeldOut, score_held_out
 from engine.cyclones.marks import MILE_A_MINUTE
 from engine.cyclones.selection import Selection, StormRule
 from engine.cyclones.tracks import Tracks
-from engine.errors import PluviscopeError, listing
-from engine.estimation import on_one_thread
-from engine.progress import Progress, silent, within
+from engine.numerics.estimation import on_one_thread
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
+from engine.base.arrays import Array
 from engine.cyclones.background import Background
 from engine.cyclones.births import Births
 from engine.cyclones.marks import AGES, Marks
@@ -15,7 +15,7 @@ from engine.cyclones.simulation import simulate_births
 from engine.cyclones.tracks import Storm, Tracks, day_number, moment_of
 from engine.cyclones.window import Window
 from engine.gauges.network import Source
-from engine.geometry import unwrap
+from engine.geography.geometry import unwrap
 
 DEMO_TRACKS = Source("Simulated Pacific storms", "Simulated from a seed", simulated=True)
 _WINDOW = Window(140, 5, 215, 30)

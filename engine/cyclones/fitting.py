@@ -9,18 +9,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine import estimation
-from engine.arrays import Array
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError, listing
+from engine.base.progress import Progress, silent
+from engine.base.seeds import generator
 from engine.cyclones.background import YEAR_DAYS, Background, day_steps
 from engine.cyclones.births import Births
 from engine.cyclones.likelihood import Likelihood
 from engine.cyclones.marks import BASES, MILE_A_MINUTE, Kind, Marks
 from engine.cyclones.process import DELAY, MARKS, PRODUCTIVITY, RANGE, SEASON, PowerLaw, Process
 from engine.cyclones.simulation import simulate_births
-from engine.errors import PluviscopeError, listing
-from engine.estimation import Fitted, Link, Maximum
-from engine.progress import Progress, silent
-from engine.seeds import generator
+from engine.numerics import estimation
+from engine.numerics.estimation import Fitted, Link, Maximum
 
 
 class Candidate(NamedTuple):

@@ -9,15 +9,15 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from engine.arrays import Array
+from engine.base.arrays import Array
+from engine.base.progress import Progress, silent
+from engine.compute.parallel import heed_stop, spread
 from engine.cyclones.background import Background
 from engine.cyclones.births import Births
 from engine.cyclones.fitting import FEWEST_STORMS, FEWEST_YEARS, MODELS, UNMARKED, search
 from engine.cyclones.likelihood import Likelihood
 from engine.cyclones.tracks import day_number, year_of
-from engine.estimation import Fitted, on_one_thread
-from engine.parallel import heed_stop, spread
-from engine.progress import Progress, silent
+from engine.numerics.estimation import Fitted, on_one_thread
 
 _BLOCKS, _FEWEST_SCORED = 3, 4
 

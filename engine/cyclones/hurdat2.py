@@ -10,12 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.base.errors import PluviscopeError
+from engine.base.inputs import InputFile, Unpacker
 from engine.cyclones.tracks import Storm, Tracks
-from engine.errors import PluviscopeError
-from engine.gauges.formats.inputs import InputFile, Unpacker
 from engine.gauges.formats.text import Document
 from engine.gauges.network import Source
-from engine.geometry import unwrap
+from engine.geography.geometry import unwrap
 
 _ID = re.compile(r"[A-Z]{2}[0-9]{6}")
 _ANGLE = re.compile(r"(-?[0-9]{1,3}(?:\.[0-9]*)?) ?([NSEW])")

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import sparse
 
-from engine.arrays import Array
+from engine.base.arrays import Array
 from engine.cyclones.background import day_steps, seasonal_terms
 from engine.cyclones.births import Births
 from engine.cyclones.marks import AGES

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from engine.arrays import Array, frozen
+from engine.base.arrays import Array, frozen
 from engine.cyclones.tracks import Storm
 
 AGES = frozen(np.arange(20) / 4)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Array
+from engine.base.arrays import Array
 from engine.cyclones.background import Background, seasonal_terms
 from engine.cyclones.births import Births
 from engine.cyclones.marks import AGES, Marks

@@ -6,12 +6,12 @@ from numbers import Integral
 
 import numpy as np
 
-from engine.arrays import DAY, Array
+from engine.base.arrays import DAY, Array
+from engine.base.errors import PluviscopeError
 from engine.cyclones.births import Births
 from engine.cyclones.marks import wind_curve
 from engine.cyclones.tracks import Storm, Tracks, day_number
 from engine.cyclones.window import Window
-from engine.errors import PluviscopeError
 from engine.gauges.network import Source
 from engine.gauges.readings import Day, parse_day
 

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
 from engine.cyclones.background import day_steps
 from engine.cyclones.births import Births
 from engine.cyclones.process import DELAY, RANGE, Kernel, PowerLaw, Process, lag_edges
 from engine.cyclones.window import displaced
-from engine.errors import PluviscopeError
 
 _MOST_STORMS = 200_000
 

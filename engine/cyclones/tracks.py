@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import DAY, Array, frozen
+from engine.base.arrays import DAY, Array, frozen
 from engine.gauges.network import Source
 
 EPOCH = np.datetime64("1970-01-01T00:00")

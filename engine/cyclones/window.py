@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from engine import geometry
-from engine.arrays import Array
-from engine.geometry import EARTH_RADIUS_KM
+from engine.base.arrays import Array
+from engine.geography import geometry
+from engine.geography.geometry import EARTH_RADIUS_KM
 
 WIDEST_SQUARED = (2 * EARTH_RADIUS_KM) ** 2
 _MARGIN, _ROUNDING, _STEP = 2.0, 5.0, 1.0  # degrees

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from engine import geometry
-from engine.arrays import Array, frozen
-from engine.errors import PluviscopeError, listing
+from engine.base.arrays import Array, frozen
+from engine.base.errors import PluviscopeError, listing
+from engine.geography import geometry
 
 WORLD_RECORD_MM = 1825.0
 TOLERANCE_MM = 1e-4

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import DAY, Array, frozen
-from engine.errors import PluviscopeError, listing, unknown_name
+from engine.base.arrays import DAY, Array, frozen
+from engine.base.errors import PluviscopeError, listing, unknown_name
 from engine.gauges.network import Mask, Network, Source, Stations, possible
 
 Day = np.datetime64 | date | str

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.gauges import limits
+from engine.base import limits
+from engine.base.arrays import Array
 from engine.gauges.formats.joining import Gazetteer, merge_readings
 from engine.gauges.formats.pieces import Piece
 from engine.gauges.network import Source, possible

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import linalg, special
 
-from engine.arrays import Array
+from engine.base.arrays import Array
 from engine.occurrence.interface import RATES, SPELLS, Parameter, Process, within
 from engine.occurrence.records import EventTimes, WetDays
 

@@ -7,14 +7,14 @@ from numbers import Integral
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.errors import PluviscopeError
-from engine.estimation import on_one_thread
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
+from engine.base.progress import Progress, silent, within
+from engine.base.seeds import check_seed
+from engine.compute.parallel import spread
+from engine.numerics.estimation import on_one_thread
 from engine.occurrence.fitting import POISSON, PROCESSES, ProcessFit, find_process, fit_process, search
 from engine.occurrence.records import Record
-from engine.parallel import spread
-from engine.progress import Progress, silent, within
-from engine.seeds import check_seed
 
 CLOSE_AIC = 2.0
 """Models within this of the lowest AIC cannot be told from the best."""

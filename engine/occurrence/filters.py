@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.compiled import kernel
+from engine.base.arrays import Array
+from engine.numerics.compiled import kernel
 
 _NEGLIGIBLE = 1e-40  # skipping these also keeps slow subnormal numbers out
 

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine import estimation
-from engine.arrays import Array
-from engine.errors import PluviscopeError, listing, unknown_name
-from engine.estimation import Fitted, Maximum
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError, listing, unknown_name
+from engine.base.seeds import generator
+from engine.numerics import estimation
+from engine.numerics.estimation import Fitted, Maximum
 from engine.occurrence.chains import Hawkes, NeymanScott, Poisson, RenewalCox
 from engine.occurrence.interface import Process
 from engine.occurrence.records import EventTimes, Record, WetDays
 from engine.occurrence.renewal import GammaRenewal, Renewal, WeibullRenewal
-from engine.seeds import generator
 
 POISSON, RCM = "poisson", RenewalCox()
 PROCESSES: dict[str, Process] = {

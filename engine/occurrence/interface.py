@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
-from engine.estimation import Link, from_link, to_link
+from engine.base.arrays import Array
+from engine.numerics.estimation import Link, from_link, to_link
 from engine.occurrence.records import EventTimes, Record, WetDays
 
 RATES, SPELLS = (1e-6, 100.0), (0.05, 1000.0)

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from engine.arrays import DAY, Array, frozen
-from engine.errors import PluviscopeError
+from engine.base.arrays import DAY, Array, frozen
+from engine.base.errors import PluviscopeError
 from engine.gauges.network import possible, reaches
+from engine.gauges.periods import MONTH_NAMES, WHOLE_YEAR, Months, Period, Season
 from engine.gauges.readings import Gauge
-from engine.heavy_rain.events import DEFAULT_THRESHOLD, MISSING
-from engine.heavy_rain.periods import MONTH_NAMES, WHOLE_YEAR, Months, Period, Season
+from engine.heavy_rain.observed.events import DEFAULT_THRESHOLD, MISSING
 
 FEWEST_EVENTS = 10
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import special
 
-from engine.arrays import Array
+from engine.base.arrays import Array
 from engine.occurrence.interface import Parameter, Process, within
 from engine.occurrence.records import EventTimes, WetDays
 

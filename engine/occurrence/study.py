@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.errors import PluviscopeError
-from engine.estimation import on_one_thread
-from engine.heavy_rain.events import Events
-from engine.heavy_rain.periods import Season
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
+from engine.base.progress import Progress, silent
+from engine.compute.parallel import spread
+from engine.gauges.periods import Season
+from engine.heavy_rain.observed.events import Events
+from engine.numerics.estimation import on_one_thread
 from engine.occurrence.comparison import Occurrence, compare_occurrence
 from engine.occurrence.fitting import PROCESSES, RCM, search
 from engine.occurrence.records import WetDays, split_seasons
-from engine.parallel import spread
-from engine.progress import Progress, silent
 
 
 class GaugeStudy(NamedTuple):

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import engine
-from dashboard import rain_scale
+from dashboard.plots.fields import rain_scale
 from tests.support import browsing
 from tests.support.waiting import eventually
 

@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 import engine
-from dashboard.plots.frame import MapFrame
-from engine.catalogue import CATALOGUE
+from dashboard.plots.maps.frame import MapFrame
+from engine.datasets.catalogue import CATALOGUE
 from tests.support import networks
 from tests.support.browsing import Visitor
 from tests.support.files_server import serving

@@ -5,9 +5,9 @@ import pytest
 from playwright.sync_api import expect
 
 import engine
-from dashboard import wording
-from dashboard.plots.frame import MapFrame, project
-from engine.heavy_rain.maps import Mapper
+from dashboard.plots.maps.frame import MapFrame, project
+from dashboard.words import rain_words
+from engine.heavy_rain.results.maps import Mapper
 from tests.support import browsing
 from tests.support.waiting import eventually
 
@@ -25,8 +25,8 @@ def shows_prediction(visitor, fit, place, **options):
     expected = engine.predict(fit, *place, **options)
     means = [year.mean for year in expected.annual.years]
     eventually(lambda: visitor.column("years_bars", "mean") == pytest.approx(means, rel=1e-6), seconds=30)
-    visitor.sees("place", wording.headline(expected.annual.typical, fit.events.threshold))
-    weights = [wording.percentage(weight) for weight in sorted(expected.place.weights, reverse=True) if weight]
+    visitor.sees("place", rain_words.headline(expected.annual.typical, fit.events.threshold))
+    weights = [rain_words.percentage(weight) for weight in sorted(expected.place.weights, reverse=True) if weight]
     if expected.place.gauge is None:
         eventually(lambda: visitor.column("links", "label") == weights, seconds=30)
     assert visitor.column("cumulative_curve", "high") == pytest.approx(expected.cumulative[2], rel=1e-6)
@@ -129,7 +129,7 @@ def test_links_typed_places_the_sea_and_simulation(browser, url, maranhao_fit):
         visitor.awaits_fit()
         shows_prediction(visitor, maranhao_fit, INLAND)
         visitor.press("Simulate 1,000 records here")
-        visitor.sees("simulation", wording.headline(engine.simulate(maranhao_fit, *INLAND).typical, 20))
+        visitor.sees("simulation", rain_words.headline(engine.simulate(maranhao_fit, *INLAND).typical, 20))
 
         visitor.press("km")
         expect(visitor.page.get_by_label("Radius (km)")).to_have_value("173")

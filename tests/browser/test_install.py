@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from dashboard.plots.frame import project
+from dashboard.plots.maps.frame import project
 from tests.support import browsing
 
 PIP = [sys.executable, "-m", "pip", "--quiet"]

@@ -5,11 +5,11 @@ import pytest
 from playwright.sync_api import expect
 
 import engine
-from dashboard import score_words, wording
-from dashboard.plots.frame import MapFrame, project
-from engine.heavy_rain.checks import check_gauge
-from engine.heavy_rain.covariates import sample_raster
-from engine.heavy_rain.validation import predict_held_out
+from dashboard.plots.maps.frame import MapFrame, project
+from dashboard.words import rain_words, score_words
+from engine.heavy_rain.evaluation.checks import check_gauge
+from engine.heavy_rain.evaluation.validation import predict_held_out
+from engine.heavy_rain.observed.covariates import sample_raster
 from tests.support import networks
 from tests.support.browsing import FIT_MILLISECONDS, Visitor
 from tests.support.climates import climate, write_terrain
@@ -61,9 +61,9 @@ def test_covariates_layers_and_simulated_years(browser, serve, hills, real_data,
         shows(visitor, "years_bars", "mean", predicted(1200))
         visitor.press("Simulate 1,000 records here")
         simulation = engine.simulate(fit, *PLACE, covariates={"elevation": 1200})
-        visitor.sees("chances", wording.chance(simulation.chance_of_another(7)))
+        visitor.sees("chances", rain_words.chance(simulation.chance_of_another(7)))
         visitor.type("More than … days in a year", 20)
-        visitor.sees("chances", wording.chance(simulation.chance_of_more_than(20)))
+        visitor.sees("chances", rain_words.chance(simulation.chance_of_more_than(20)))
 
         upload = page.locator("input[type=file]").first
         visitor.upload(upload, hills / "rain.csv")

@@ -6,7 +6,7 @@ import shapely
 from playwright.sync_api import expect
 
 import engine
-from dashboard.plots.frame import project
+from dashboard.plots.maps.frame import project
 from tests.support.browsing import FIT_MILLISECONDS, Visitor
 from tests.support.waiting import eventually
 

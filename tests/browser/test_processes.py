@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import engine
-from dashboard import occurrence_words
+from dashboard.words import occurrence_words
 from tests.support import browsing, networks
 from tests.support.processes import HURDAT2, wet_days
 from tests.support.waiting import eventually

@@ -12,7 +12,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import engine
-from dashboard.plots.frame import project
+from dashboard.plots.maps.frame import project
 from tests.support.browsing import Visitor
 from tests.support.commands import run
 from tests.support.waiting import eventually

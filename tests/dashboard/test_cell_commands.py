@@ -7,7 +7,7 @@ import xarray
 from PIL import Image
 
 import engine
-from dashboard import rain_scale
+from dashboard.plots.fields import rain_scale
 from tests.support.commands import run
 
 

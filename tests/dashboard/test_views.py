@@ -9,16 +9,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import engine
-from dashboard import markup, wording
-from dashboard.pages.explore.map_panel import MapPanel
-from dashboard.plots.frame import MapFrame, project, unproject
-from dashboard.plots.labels import label_offsets
-from dashboard.shell import build_page
-from dashboard.sidebar import prior_editor
-from dashboard.state import Session
+from dashboard.plots.maps.frame import MapFrame, project, unproject
+from dashboard.plots.maps.labels import label_offsets
+from dashboard.server.shell import build_page
+from dashboard.session.state import Session
+from dashboard.widgets.map_panel import MapPanel
+from dashboard.widgets.sidebar import prior_editor
+from dashboard.words import markup, rain_words
 from engine.heavy_rain.hawkes.marginals import FORMS
 from engine.heavy_rain.hawkes.priors import PROCESSES
-from engine.heavy_rain.interface import Estimate
+from engine.heavy_rain.observed.interface import Estimate
 from tests.support import networks
 from tests.support.climates import climate
 
@@ -132,18 +132,18 @@ def test_labels_of_close_dots_go_to_opposite_sides():
 
 
 def test_words():
-    assert wording.headline(Estimate(23.6, 15, 34), 20) == (
+    assert rain_words.headline(Estimate(23.6, 15, 34), 20) == (
         "About 24 days a year with 20 mm or more; 9 years in 10 between 15 and 34."
     )
-    assert [wording.figure(value) for value in (0.04321, 17.6, 5.44, 0)] == ["0.043", "18", "5.4", "0"]
-    assert [wording.percentage(share) for share in (0, 0.001, 0.254)] == ["0%", "<1%", "25%"]
-    assert [wording.time_of_year(month) for month in (0.4, 0.6, 3, 12.7)] == [
+    assert [rain_words.figure(value) for value in (0.04321, 17.6, 5.44, 0)] == ["0.043", "18", "5.4", "0"]
+    assert [rain_words.percentage(share) for share in (0, 0.001, 0.254)] == ["0%", "<1%", "25%"]
+    assert [rain_words.time_of_year(month) for month in (0.4, 0.6, 3, 12.7)] == [
         "late Dec",
         "early Jan",
         "mid-Mar",
         "early Jan",
     ]
-    assert [wording.chance(Estimate(p, p - 0.012, p + 0.012)) for p in (0, 0.25)] == ["under 1%", "25% (± 1.2)"]
+    assert [rain_words.chance(Estimate(p, p - 0.012, p + 0.012)) for p in (0, 0.25)] == ["under 1%", "25% (± 1.2)"]
 
 
 def test_markup_keeps_text_as_text():

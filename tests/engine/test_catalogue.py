@@ -4,8 +4,9 @@ from hashlib import sha256
 import numpy as np
 import pytest
 
-from engine import PluviscopeError, catalogue, fetch, load_network
-from engine.sources import default_data
+from engine import PluviscopeError, fetch, load_network
+from engine.datasets import catalogue
+from engine.datasets.sources import default_data
 from tests.support.files_server import serving
 
 GOOD = b"the published bytes"

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine import estimation
+from engine.numerics import estimation
 
 BOUNDS = np.array([[-9.0, 9.0]] * 2)
 

@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 
 from engine import PluviscopeError
-from engine.jobs import Pool
+from engine.compute.jobs import Pool
 from tests.support import work
 from tests.support.waiting import eventually, has_ended
 

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine import coast, geometry, lapack
+from engine.geography import coast, geometry
+from engine.numerics import lapack
 
 
 @given(st.integers(1, 12), st.integers(0, 1000))

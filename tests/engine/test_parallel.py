@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import engine
-from engine import parallel
-from engine.heavy_rain import validation
+from engine.compute import parallel
+from engine.heavy_rain.evaluation import validation
 from tests.support import networks, work
 from tests.support.cluster import dask_cluster
 from tests.support.commands import run

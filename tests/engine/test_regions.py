@@ -8,8 +8,8 @@ import shapely
 
 import engine
 from engine import PluviscopeError, Region, load_regions, region_means
-from engine.heavy_rain.kriging import Kriging
-from engine.regions import inside
+from engine.geography.regions import inside
+from engine.spatial.kriging import Kriging
 from tests.support import networks
 
 SHAPES = [shapely.box(-1, 7, 0, 8).difference(shapely.box(-0.6, 7.4, -0.4, 7.6)), shapely.box(0, 7, 2, 9)]

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 import xarray
 
-from engine import PluviscopeError, Sampling, cached_fit, fit_cache, load_fit, predict, save_fit
+from engine import PluviscopeError, Sampling, cached_fit, load_fit, predict, save_fit
+from engine.heavy_rain.fitting import cache
 from tests.support import networks
 
 SHORT = Sampling(warmup=50, draws=20, max_draws=20)
@@ -115,7 +116,7 @@ def test_the_cache_is_keyed_by_data_settings_and_version(is_computed, monkeypatc
     assert is_computed(sampling=replace(SHORT, warmup=60))
     assert is_computed(replace(events, status=events.status[::-1]))
     assert is_computed(replace(events, stations=networks.stations([1, 2], [30, 30])))
-    monkeypatch.setattr(fit_cache, "__version__", "99")
+    monkeypatch.setattr(cache, "__version__", "99")
     assert is_computed()
 
 
@@ -132,7 +133,7 @@ def test_a_damaged_or_unwritable_cache_only_costs_time(is_computed, tmp_path, mo
 def test_a_full_cache_drops_the_oldest_fit(is_computed, tmp_path, monkeypatch):
     is_computed(seed=1)
     (stored,) = (tmp_path / "cache" / "fits").iterdir()
-    monkeypatch.setattr(fit_cache, "MOST_BYTES", 1.5 * stored.stat().st_size)
+    monkeypatch.setattr(cache, "MOST_BYTES", 1.5 * stored.stat().st_size)
     is_computed(seed=2)
     assert not stored.exists()
     assert not is_computed(seed=2)

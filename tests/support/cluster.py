@@ -5,7 +5,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
-from engine import cluster
+from engine.compute import cluster
 
 
 @contextmanager

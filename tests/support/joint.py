@@ -4,8 +4,8 @@ import numpy as np
 from scipy import stats
 
 from engine import HawkesPriors, ProcessPrior
-from engine.heavy_rain.hawkes.study import draw_record
-from engine.heavy_rain.kriging import trend_design
+from engine.heavy_rain.evaluation.simulation_study import draw_record
+from engine.spatial.kriging import trend_design
 from tests.support.networks import stations
 
 STATIONS = stations([-10, -10.4, -9.5, -10.1], [-50, -49.6, -49.8, -50.9])

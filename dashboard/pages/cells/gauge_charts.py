@@ -3,11 +3,11 @@
 import numpy as np
 import panel as pn
 
-from dashboard.layout import columns, stack
-from dashboard.plots.lines import Curve, LineChart
+from dashboard.plots.charts.lines import Curve, LineChart
+from dashboard.widgets.layout import columns, stack
 from engine.cells.discs.extremes import HOURS, RETURN_YEARS, Depths
 from engine.cells.discs.seasons import SeasonalFit
-from engine.heavy_rain.periods import MONTH_NAMES, SHORT_MONTHS
+from engine.gauges.periods import MONTH_NAMES, SHORT_MONTHS
 
 _BY_MONTH = {
     1: {"variance_1h": ("Variance of an hour's rain", "mm²"), "lag1_1h": ("One hour with the next", "correlation")},

@@ -8,29 +8,29 @@ import numpy as np
 import panel_material_ui as pmui
 
 import engine
-from dashboard import cell_words, markup, wording
-from dashboard.fields import COMPACT, Picker
-from dashboard.layout import stack
 from dashboard.pages.cells.gauge_charts import GaugeCharts
-from dashboard.pages.cells.screen import Screen, beside
 from dashboard.pages.cells.source_picker import OWN, SAVED, SourcePicker, fetch_and_read, saved_fits
-from dashboard.questions import QuestionForm
-from dashboard.state import Session
-from dashboard.switcher import WithControls
-from dashboard.task import Task
-from dashboard.ticks import Latest, on_next_tick
-from engine import catalogue
+from dashboard.session.state import Session
+from dashboard.session.task import Task
+from dashboard.session.ticks import Latest, on_next_tick
+from dashboard.widgets.fields import COMPACT, Picker
+from dashboard.widgets.layout import stack
+from dashboard.widgets.questions import QuestionForm
+from dashboard.widgets.screen import Screen, beside
+from dashboard.widgets.switcher import WithControls
+from dashboard.words import cell_words, markup, rain_words
+from engine.base.inputs import InputFile
 from engine.cells.discs.grid import simulate_storm
 from engine.cells.discs.model import THAMES, THAMES_SITES
 from engine.cells.discs.seasons import SeasonalFit
 from engine.cells.examples import HOURLY_SOURCE
-from engine.gauges.formats.inputs import InputFile
+from engine.datasets import catalogue
+from engine.datasets.sources import DEMO_HOURLY
 from engine.gauges.formats.pieces import Answers, Question
 from engine.gauges.formats.reader import read_record_files
 from engine.gauges.network import Source
+from engine.gauges.periods import MONTH_NAMES
 from engine.gauges.records import Records, daily_records
-from engine.heavy_rain.periods import MONTH_NAMES
-from engine.sources import DEMO_HOURLY
 
 _EXPLORED = "explored"
 _HINT = "Hourly or daily tables, with a list of stations if they have no coordinates."
@@ -153,7 +153,7 @@ class GaugeView:
         title = f"A storm in {MONTH_NAMES[month - 1]}, simulated"
         self._screen.show(lambda: {title: fit.storm(month, seed)}, gauges_km=places, outline=self._outline)
         self._charts.show_month(fit, month)
-        about = f"{wording.count(len(sites.names), 'gauge')}, {'hourly' if fit.step_hours == 1 else 'daily'}."
+        about = f"{rain_words.count(len(sites.names), 'gauge')}, {'hourly' if fit.step_hours == 1 else 'daily'}."
         if month in fit.by_altitude:
             level, rise = fit.by_altitude[month]
             about += f" Their scale is {level:.2g} mm/h at sea level, and changes by {rise:+.2g} in a km of height."

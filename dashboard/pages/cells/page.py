@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from dashboard.layout import stack
 from dashboard.pages.cells.gauge_view import GaugeView
 from dashboard.pages.cells.play_view import PlayView
 from dashboard.pages.cells.radar_view import RadarView
-from dashboard.state import Session
-from dashboard.switcher import Switcher, WithControls
+from dashboard.session.state import Session
+from dashboard.widgets.layout import stack
+from dashboard.widgets.switcher import Switcher, WithControls
 
 
 def cells_page(session: Session) -> WithControls:

@@ -10,12 +10,12 @@ import panel as pn
 import panel_material_ui as pmui
 
 import engine
-from dashboard import cell_words, markup, wording
-from dashboard.fields import COMPACT, Sliders
-from dashboard.layout import fold, stack
-from dashboard.links import asked_for, write_link
-from dashboard.pages.cells.screen import Screen, beside
-from dashboard.switcher import WithControls
+from dashboard.session.address import asked_for, write_link
+from dashboard.widgets.fields import COMPACT, Sliders
+from dashboard.widgets.layout import fold, stack
+from dashboard.widgets.screen import Screen, beside
+from dashboard.widgets.switcher import WithControls
+from dashboard.words import cell_words, markup, rain_words
 from engine.cells.discs import fitting, intervals
 from engine.cells.discs.grid import simulate_storm
 from engine.cells.discs.model import THAMES_SITES
@@ -147,8 +147,8 @@ class PlayView:
         write_link(self._location, weather=weather, set=changes or None)
         tiles = [
             ("Under rain", f"{field.wet_share.mean():.0%}", "of the map", "", "With 0.1 mm/h or more, on average."),
-            ("Mean", wording.figure(float(field.total.mean())), "mm", "", "Over the whole map and all frames."),
-            ("Wettest point", wording.figure(float(field.total.max())), "mm", "", "Over all frames."),
+            ("Mean", rain_words.figure(float(field.total.mean())), "mm", "", "Over the whole map and all frames."),
+            ("Wettest point", rain_words.figure(float(field.total.max())), "mm", "", "Over all frames."),
             ("Cells", f"{0 if field.cells is None else len(field.cells):,}", "", "", "Those on or near the map."),
         ]
         how = _DISCS_WORDS if discs else f"{_ELLIPSES_WORDS} {cell_words.MEANINGS[self._variant.value]}"

@@ -4,17 +4,17 @@ import numpy as np
 import panel as pn
 from bokeh.models import FixedTicker, PrintfTickFormatter
 
-from dashboard import cell_words, markup, wording
-from dashboard.layout import columns, stack, tiles
 from dashboard.plots import theme
-from dashboard.plots.chart import Chart
-from dashboard.plots.lines import Curve, LineChart
-from engine.arrays import Array
+from dashboard.plots.charts.chart import Chart
+from dashboard.plots.charts.lines import Curve, LineChart
+from dashboard.widgets.layout import columns, stack, tiles
+from dashboard.words import cell_words, markup, rain_words
+from engine.base.arrays import Array
 from engine.cells import patterns
 from engine.cells.ellipses.fit import RadarFit, reported
 from engine.cells.ellipses.summaries import NAMES
-from engine.heavy_rain.interface import TAILS
-from engine.heavy_rain.marginals import densities
+from engine.heavy_rain.observed.interface import TAILS
+from engine.numerics.marginals import densities
 
 _SUMMARIES = {
     "mean": "Mean (mm/h)",
@@ -96,7 +96,7 @@ class RadarCharts(pn.viewable.Viewer):
         rows, (_, low, high) = [], _range(fit.predicted["summaries"])
         for k in sorted(range(len(NAMES)), key=lambda k: NAMES[k] not in _SUMMARIES):
             words = _SUMMARIES.get(NAMES[k], NAMES[k].replace("correlation", "Correlation at "))
-            show = wording.figure if NAMES[k] in _SUMMARIES else "{:.3f}".format
+            show = rain_words.figure if NAMES[k] in _SUMMARIES else "{:.3f}".format
             rows.append((NAMES[k], [words, show(fit.observed["summaries"][k]), f"{show(low[k])} to {show(high[k])}"]))
         marked = [(k, 1) for k, (name, _) in enumerate(rows) if name in fit.misses and not fit.preview]
         self._summaries.object = (

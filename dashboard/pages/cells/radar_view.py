@@ -9,25 +9,25 @@ import panel as pn
 import panel_material_ui as pmui
 
 import engine
-from dashboard import cell_words, markup, wording
-from dashboard.fields import COMPACT
-from dashboard.layout import columns, stack
 from dashboard.pages.cells.radar_charts import RadarCharts
-from dashboard.pages.cells.screen import Screen
 from dashboard.pages.cells.source_picker import OWN, SAVED, SourcePicker, fetch_and_read, saved_fits
 from dashboard.pages.cells.window_fields import WindowFields
-from dashboard.switcher import WithControls
-from dashboard.task import Task
-from dashboard.ticks import on_next_tick
-from engine import catalogue
+from dashboard.session.task import Task
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fields import COMPACT
+from dashboard.widgets.layout import columns, stack
+from dashboard.widgets.screen import Screen
+from dashboard.widgets.switcher import WithControls
+from dashboard.words import cell_words, markup, rain_words
+from engine.base.inputs import InputFile
+from engine.base.progress import Progress
 from engine.cells.ellipses.fit import RadarFit, compare
 from engine.cells.ellipses.model import VARIANTS
 from engine.cells.examples import RADAR_SOURCE, example_radar
 from engine.cells.radar.reader import read_radar_files
-from engine.gauges.formats.inputs import InputFile
+from engine.datasets import catalogue
+from engine.datasets.sources import DEMO
 from engine.gauges.network import Source
-from engine.progress import Progress
-from engine.sources import DEMO
 
 _HINT = "CF NetCDF frames of rain on a regular grid: many files, or a zip."
 
@@ -172,7 +172,12 @@ class RadarView:
         html += markup.notices("note", field.notes) + markup.notices("warning", fit.warnings if fit else ())
         if len(full := [each for each in self._fits.values() if not each.preview]) > 1:
             rows = [
-                [VARIANTS[name], wording.figure(found.mean), cell_words.span(found), str(len(self._fits[name].misses))]
+                [
+                    VARIANTS[name],
+                    rain_words.figure(found.mean),
+                    cell_words.span(found),
+                    str(len(self._fits[name].misses)),
+                ]
                 for name, found in compare(full).items()
             ]
             html += markup.table(["Closest first", "Distance", "90% of runs", "Summaries missed"], rows, [(0, 0)])

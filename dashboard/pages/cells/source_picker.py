@@ -7,15 +7,15 @@ from typing import Any
 import panel as pn
 
 import engine
-from dashboard import exports, markup
-from dashboard.fields import COMPACT, Picker
-from dashboard.layout import download_bytes, stack
-from dashboard.task import Task
-from dashboard.uploads import upload
-from engine import catalogue
+from dashboard.session.task import Task
+from dashboard.widgets.fields import COMPACT, Picker
+from dashboard.widgets.layout import download_bytes, stack
+from dashboard.widgets.uploads import upload
+from dashboard.words import exports, markup
+from engine.base.inputs import InputFile
+from engine.base.progress import Progress
 from engine.cells.store import CellFit
-from engine.gauges.formats.inputs import InputFile
-from engine.progress import Progress
+from engine.datasets import catalogue
 
 OWN, SAVED = "own", "saved"
 

@@ -7,9 +7,9 @@ import panel as pn
 import panel_material_ui as pmui
 
 import engine
-from dashboard import markup
-from dashboard.fields import COMPACT, NumberField
-from dashboard.layout import fold
+from dashboard.widgets.fields import COMPACT, NumberField
+from dashboard.widgets.layout import fold
+from dashboard.words import markup
 
 _TEXTS = {"first": "From (HH:MM)", "last": "To (HH:MM)", "variable": "Rain variable", "units": "Its unit"}
 _NUMBERS = {"size_km": "Side (km)", "pixel_km": "Pixel (km)", "x": "Centre x (km)", "y": "Centre y (km)"}

@@ -7,20 +7,20 @@ import panel as pn
 import panel_material_ui as pmui
 
 import engine
-from dashboard import cyclone_words, markup
-from dashboard.fields import COMPACT, NumberField, Picker
-from dashboard.layout import bar, fold, stack
 from dashboard.pages.cyclones.state import ATLANTIC, BEST, OWN, CycloneState
-from dashboard.sidebar.controls import section
-from dashboard.task import Task
-from dashboard.ticks import on_next_tick
-from dashboard.uploads import upload
-from engine import catalogue
+from dashboard.session.task import Task
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fields import COMPACT, NumberField, Picker
+from dashboard.widgets.layout import bar, fold, stack
+from dashboard.widgets.sidebar.controls import section
+from dashboard.widgets.uploads import upload
+from dashboard.words import cyclone_words, markup
+from engine.base.inputs import InputFile
 from engine.cyclones.demo import DEMO_TRACKS
 from engine.cyclones.fitting import CANDIDATES
-from engine.cyclones.sources import load_tracks
-from engine.gauges.formats.inputs import InputFile
-from engine.sources import DEMO
+from engine.datasets import catalogue
+from engine.datasets.sources import DEMO
+from engine.datasets.tracks import load_tracks
 
 _BACKGROUNDS = {"Smoothed from other years": "smoothed", "Uniform, as in the paper": "uniform"}
 _NUMBERS = {

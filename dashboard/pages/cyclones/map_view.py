@@ -7,13 +7,13 @@ import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard import markup
-from dashboard.fields import Picker
-from dashboard.layout import narrow, stack
 from dashboard.pages.cyclones.state import INTENSITY, CycloneState
-from dashboard.plots.storm_map import StormMap, basin_frame
-from dashboard.ticks import on_next_tick
-from engine.arrays import DAY, Array
+from dashboard.plots.maps.storm_map import StormMap, basin_frame
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fields import Picker
+from dashboard.widgets.layout import narrow, stack
+from dashboard.words import markup
+from engine.base.arrays import DAY, Array
 from engine.cyclones.background import YEAR_DAYS
 from engine.cyclones.fitting import CycloneFit
 from engine.cyclones.selection import Selection

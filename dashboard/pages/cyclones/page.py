@@ -2,16 +2,16 @@
 
 import panel as pn
 
-from dashboard import cyclone_words, markup
-from dashboard.layout import action, bar, columns, download, stack
 from dashboard.pages.cyclones.controls import controls
 from dashboard.pages.cyclones.map_view import MapView
 from dashboard.pages.cyclones.state import CycloneState
 from dashboard.pages.cyclones.storm_view import StormView
-from dashboard.plots.storms import YEAR, SeasonChart
-from dashboard.process_exports import estimates_csv, storms_csv
-from dashboard.switcher import WithControls
-from dashboard.ticks import on_next_tick
+from dashboard.pages.models.occurrence_exports import estimates_csv, storms_csv
+from dashboard.plots.charts.storms import YEAR, SeasonChart
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.layout import action, bar, columns, download, stack
+from dashboard.widgets.switcher import WithControls
+from dashboard.words import cyclone_words, markup
 from engine.cyclones.fitting import TWO_STEP
 
 _MODELS = (

@@ -9,16 +9,16 @@ import numpy as np
 import param
 
 import engine
-from dashboard.task import Task
-from dashboard.ticks import on_next_tick
-from engine import catalogue
+from dashboard.session.task import Task
+from dashboard.session.ticks import on_next_tick
 from engine.cyclones.background import BACKGROUNDS
 from engine.cyclones.comparison import compare_selection
 from engine.cyclones.fitting import CANDIDATES, TWO_STEP, CycloneFit
 from engine.cyclones.held_out import HeldOut, score_held_out
 from engine.cyclones.marks import MILE_A_MINUTE
+from engine.datasets import catalogue
+from engine.datasets.sources import DEMO
 from engine.gauges.readings import as_date
-from engine.sources import DEMO
 
 ATLANTIC, OWN, BEST = "atlantic", "own", "best"
 TRACKS, INTENSITY = "Tracks", "Intensity"

@@ -4,17 +4,17 @@ from typing import Any
 
 import panel as pn
 
-from dashboard import cyclone_words, markup
-from dashboard.fields import Picker
-from dashboard.fitted_words import about, share
-from dashboard.layout import narrow, stack
 from dashboard.pages.cyclones.state import CycloneState
-from dashboard.plots.storms import WindChart
-from dashboard.ticks import on_next_tick
+from dashboard.plots.charts.storms import WindChart
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fields import Picker
+from dashboard.widgets.layout import narrow, stack
+from dashboard.words import cyclone_words, markup
+from dashboard.words.fitted_words import about, share
 from engine.cyclones.fitting import CycloneFit
 from engine.cyclones.selection import Selection
-from engine.estimation import Fitted
 from engine.gauges.readings import as_date
+from engine.numerics.estimation import Fitted
 
 
 def _origin(fit: CycloneFit | None, selection: Selection, index: int) -> str:

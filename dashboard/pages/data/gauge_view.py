@@ -7,16 +7,16 @@ import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard import flag_words, markup
-from dashboard.fields import NumberField
-from dashboard.layout import bar, narrow, stack
 from dashboard.pages.data.workbench import Workbench
-from dashboard.plots.records import RecordChart
-from dashboard.ticks import on_next_tick
+from dashboard.plots.charts.records import RecordChart
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fields import NumberField
+from dashboard.widgets.layout import bar, narrow, stack
+from dashboard.words import flag_words, markup
 from engine import Flag, Mask, PluviscopeError
-from engine.errors import listing
+from engine.base.errors import listing
 from engine.gauges.readings import make_mask
-from engine.geometry import check_place
+from engine.geography.geometry import check_place
 
 _MOST_APART = 4  # flags of one kind that get a row each
 

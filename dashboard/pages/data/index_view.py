@@ -6,15 +6,15 @@ from functools import partial
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard import exports, markup
-from dashboard.fields import NumberField, Picker
-from dashboard.layout import bar, download, narrow, stack
 from dashboard.pages.data.workbench import Workbench
-from dashboard.plots.records import IndexChart
-from dashboard.ticks import on_next_tick
+from dashboard.plots.charts.records import IndexChart
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fields import NumberField, Picker
+from dashboard.widgets.layout import bar, download, narrow, stack
+from dashboard.words import exports, markup
 from engine import PluviscopeError, Readings, compute_index
 from engine.gauges.indices import INDICES, SEASONS, find_index
-from engine.heavy_rain.periods import MONTH_NAMES
+from engine.gauges.periods import MONTH_NAMES
 
 _ANY = "rnnmm"
 _PARTS = {

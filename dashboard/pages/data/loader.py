@@ -5,11 +5,12 @@ from collections import Counter
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard import markup, uploads, wording
-from dashboard.layout import bar, stack
 from dashboard.pages.data.workbench import Workbench
-from dashboard.questions import QuestionForm
-from dashboard.ticks import on_next_tick
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets import uploads
+from dashboard.widgets.layout import bar, stack
+from dashboard.widgets.questions import QuestionForm
+from dashboard.words import markup, rain_words
 from engine import Readings
 
 _FORMATS = (
@@ -21,13 +22,13 @@ _DROP_ZONE = {"height": 74, "fontSize": 16, "borderStyle": "dashed", "borderWidt
 
 def _understood(readings: Readings) -> str:
     kinds, (first, last) = Counter((gauge.format, gauge.unit) for gauge in readings.gauges), readings.span
-    title = f"{readings.source.title}: {wording.count(len(readings.gauges), 'gauge')}, {first} to {last}"
+    title = f"{readings.source.title}: {rain_words.count(len(readings.gauges), 'gauge')}, {first} to {last}"
     html = markup.text(title, tag="h2", simulated=readings.source.simulated)
     html += markup.text(readings.source.credit, "quiet")
     if rows := [[kind, unit, f"{count:,}"] for (kind, unit), count in kinds.items() if kind]:
         html += markup.table(["Read as", "Unit", "Gauges"], rows, style="short")
     html += markup.notices("note", [" ".join(readings.notes)])
-    heading = f"{wording.count(len(readings.skipped), 'file')} left out"
+    heading = f"{rain_words.count(len(readings.skipped), 'file')} left out"
     if len(readings.skipped) == 1:
         html += markup.notices("warning", [f"{heading}: {readings.skipped[0]}"])
     elif readings.skipped:
@@ -72,7 +73,7 @@ class Loader(pn.viewable.Viewer):
     def _draw(self) -> None:
         bench = self._bench
         self._adding.param.update(
-            label=f"Add to the {wording.count(len(bench.files), 'file')} so far", visible=bool(bench.files)
+            label=f"Add to the {rain_words.count(len(bench.files), 'file')} so far", visible=bool(bench.files)
         )
         self._problem.object = markup.notices("error", [bench.loading.problem])
         self.understood.object = _understood(bench.readings)

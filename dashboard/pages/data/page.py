@@ -5,17 +5,17 @@ from functools import partial
 
 import panel as pn
 
-from dashboard import exports, flag_words, markup, wording
-from dashboard.fields import Picker
-from dashboard.layout import bar, columns, download, narrow, stack
 from dashboard.pages.data.gauge_view import GaugeView
 from dashboard.pages.data.index_view import IndexView
 from dashboard.pages.data.loader import Loader
 from dashboard.pages.data.selection import Selection
 from dashboard.pages.data.workbench import Workbench
-from dashboard.state import Session
-from dashboard.switcher import Switcher
-from dashboard.ticks import on_next_tick
+from dashboard.session.state import Session
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fields import Picker
+from dashboard.widgets.layout import bar, columns, download, narrow, stack
+from dashboard.widgets.switcher import Switcher
+from dashboard.words import exports, flag_words, markup, rain_words
 from engine import Network, Readings
 
 
@@ -24,7 +24,7 @@ def _gauge_picker(bench: Workbench) -> Picker:
 
     def follow() -> None:
         flags = [len(each.flags) for each in bench.report.stations] if bench.report else []
-        labels = [wording.gauge_label(g.id, g.name) for g in bench.readings.gauges]
+        labels = [rain_words.gauge_label(g.id, g.name) for g in bench.readings.gauges]
         options = {label + " ⚑" * bool(flags and flags[k]): k for k, label in enumerate(labels)}
         picker.offer(options, bench.gauge)
 

@@ -5,14 +5,14 @@ from functools import partial
 
 import panel as pn
 
-from dashboard import markup, wording
-from dashboard.fields import NumberField
-from dashboard.layout import action, bar, narrow, stack
 from dashboard.pages.data.workbench import Workbench
-from dashboard.plots.completeness import CompletenessChart
-from dashboard.ticks import on_next_tick
+from dashboard.plots.charts.completeness import CompletenessChart
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fields import NumberField
+from dashboard.widgets.layout import action, bar, narrow, stack
+from dashboard.words import markup, rain_words
 from engine import Network, PluviscopeError
-from engine.errors import listing
+from engine.base.errors import listing
 
 
 class Selection(pn.viewable.Viewer):
@@ -67,7 +67,7 @@ class Selection(pn.viewable.Viewer):
             warnings.append(
                 f"No coordinates for {listing(lost)}. Type them under 'One gauge', or drop a list of stations."
             )
-        warnings.append(wording.too_many_gauges(len(used), "the years and the completeness"))
+        warnings.append(rain_words.too_many_gauges(len(used), "the years and the completeness"))
         masks = f", with {len(bench.masks)} masked period{'s' * (len(bench.masks) > 1)}" * bool(bench.masks)
         self._words.object = markup.text(
             f"{len(used)} of {len(bench.readings.gauges)} gauges will be used{masks}.", "quiet"

@@ -7,9 +7,9 @@ from typing import Any
 import param
 
 import engine
-from dashboard.task import Task
-from engine.gauges import limits
-from engine.gauges.formats.inputs import InputFile
+from dashboard.session.task import Task
+from engine.base import limits
+from engine.base.inputs import InputFile
 from engine.gauges.formats.pieces import Answers, Question
 from engine.gauges.formats.reader import read_files
 from engine.gauges.network import Source

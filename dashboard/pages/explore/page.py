@@ -2,16 +2,16 @@
 
 import panel as pn
 
-from dashboard.fit_status import FitStatus
-from dashboard.layout import bar, stack
-from dashboard.pages.explore.map_panel import MapPanel
 from dashboard.pages.explore.pin_panel import PinPanel
 from dashboard.pages.explore.place_panel import PlacePanel
 from dashboard.pages.explore.region_panel import RegionPanel
 from dashboard.pages.explore.simulation_panel import SimulationPanel
 from dashboard.pages.explore.take_away import TakeAway
-from dashboard.state import Session
-from dashboard.ticks import after_load
+from dashboard.session.state import Session
+from dashboard.session.ticks import after_load
+from dashboard.widgets.fit_status import FitStatus
+from dashboard.widgets.layout import bar, stack
+from dashboard.widgets.map_panel import MapPanel
 
 # The map fills the window's height and stays in view; on a narrow screen the place's column wraps below it.
 _MAP_COLUMN = {"flex": "4 1 370px", "min-width": "0", "height": "max(calc(100vh - 92px), 520px)"}

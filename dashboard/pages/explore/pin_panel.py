@@ -5,11 +5,11 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard import markup, place_text
-from dashboard.layout import SMALL_BUTTON, stack
-from dashboard.plots.compared import ComparedYears
-from dashboard.state import MOST_PINS, SETTINGS, Session
-from dashboard.ticks import on_next_tick
+from dashboard.plots.charts.compared import ComparedYears
+from dashboard.session.state import MOST_PINS, SETTINGS, Session
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.layout import SMALL_BUTTON, stack
+from dashboard.words import markup, place_html
 from engine import PluviscopeError
 
 
@@ -55,14 +55,14 @@ class PinPanel(pn.viewable.Viewer):
             return
         settings = {"interpolation": session.interpolation, "season": session.season, "seed": session.seed}
         try:
-            found = [place_text.predict_pin(fit, pin, **settings) for pin in session.pins]
+            found = [place_html.predict_pin(fit, pin, **settings) for pin in session.pins]
         except PluviscopeError as error:
             self._words.object = markup.notices("warning", [f"A pin has no answer, so clear the pins. {error}"])
             return
         title = "Side by side" if len(found) > 1 else "Now click another place, and pin it too"
         self._words.object = (
             markup.text(title, tag="h2", simulated=fit.events.source.simulated, stale=session.stale)
-            + place_text.side_by_side(fit.events, found)
+            + place_html.side_by_side(fit.events, found)
             + markup.notices("warning", dict.fromkeys(words for each in found for words in each.warnings))
         )
         if self._chart is None:

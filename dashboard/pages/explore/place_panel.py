@@ -2,13 +2,13 @@
 
 import panel as pn
 
-from dashboard import markup, place_text, wording
-from dashboard.layout import expert
-from dashboard.plots.curves import PlaceCharts
-from dashboard.state import SETTINGS, Session
-from dashboard.ticks import on_next_tick
+from dashboard.plots.charts.curves import PlaceCharts
+from dashboard.session.state import SETTINGS, Session
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.layout import expert
+from dashboard.words import markup, place_html, rain_words
 from engine import PluviscopeError, Prediction, predict
-from engine.heavy_rain.neighbours import gauge_at
+from engine.spatial.neighbours import gauge_at
 
 
 class PlacePanel(pn.viewable.Viewer):
@@ -53,6 +53,6 @@ class PlacePanel(pn.viewable.Viewer):
 
     def _describe(self, prediction: Prediction) -> str:
         session, events, place = self._session, self._session.shown_events, prediction.place
-        where = wording.whereabouts(place, events) + ("" if session.place else ". Click anywhere on the map.")
+        where = rain_words.whereabouts(place, events) + ("" if session.place else ". Click anywhere on the map.")
         heading = markup.text(where, "quiet", simulated=events.source.simulated, stale=session.stale)
-        return heading + place_text.summary(session.fit, prediction)
+        return heading + place_html.summary(session.fit, prediction)

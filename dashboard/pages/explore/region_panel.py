@@ -4,12 +4,12 @@ from functools import partial
 
 import panel as pn
 
-from dashboard import exports, markup, wording
-from dashboard.layout import download, stack
-from dashboard.pages.explore.map_panel import MapPanel
-from dashboard.state import SETTINGS, Session
-from dashboard.task import Task
-from dashboard.ticks import on_next_tick
+from dashboard.session.state import SETTINGS, Session
+from dashboard.session.task import Task
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.layout import download, stack
+from dashboard.widgets.map_panel import MapPanel
+from dashboard.words import exports, markup, rain_words
 from engine import Fit, Period, RegionMean, region_means
 
 
@@ -65,5 +65,5 @@ class RegionPanel(pn.viewable.Viewer):
             title = f"Mean {fit.events.index_name} by region, {period}"
             html += markup.text(title, tag="h2", simulated=fit.events.source.simulated, stale=self._session.stale)
             html += markup.table(["Region", "Days", "90% interval", "Covered"], map(_row, means), style="short")
-            html += markup.notices("warning", wording.region_warnings(means, fit, period))
+            html += markup.notices("warning", rain_words.region_warnings(means, fit, period))
         self._table.object = html

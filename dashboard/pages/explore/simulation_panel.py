@@ -6,15 +6,15 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard import markup, wording
-from dashboard.fields import NumberField
-from dashboard.plots.chart import NamedBars
-from dashboard.plots.simulated import CalendarChart, CountChart
-from dashboard.state import SETTINGS, Session
-from dashboard.task import Task
-from dashboard.ticks import on_next_tick
+from dashboard.plots.charts.chart import NamedBars
+from dashboard.plots.charts.simulated import CalendarChart, CountChart
+from dashboard.session.state import SETTINGS, Session
+from dashboard.session.task import Task
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fields import NumberField
+from dashboard.words import markup, rain_words
 from engine import Events, Fit, PluviscopeError, Simulation, simulate
-from engine.heavy_rain.periods import SHORT_MONTHS
+from engine.gauges.periods import SHORT_MONTHS
 
 _RUNS = 1000
 
@@ -79,7 +79,7 @@ class SimulationPanel(pn.viewable.Viewer):
             html += markup.text(
                 f"The model left to itself at {simulation.place}", tag="h3", simulated=True, stale=stale
             )
-            html += markup.text(wording.headline(simulation.typical, fit.events.threshold))
+            html += markup.text(rain_words.headline(simulation.typical, fit.events.threshold))
             html += markup.notices("warning", simulation.warnings)
             self._draw_results(simulation, fit.events)
         self._text.object = html
@@ -90,7 +90,9 @@ class SimulationPanel(pn.viewable.Viewer):
             f"A year with more than {self._limit:g} heavy days": simulation.chance_of_more_than(self._limit),
             "Another within a week of one": simulation.chance_of_another(7),
         }
-        self._chances.object = markup.figures((title, wording.chance(p), "", "", error) for title, p in chances.items())
+        self._chances.object = markup.figures(
+            (title, rain_words.chance(p), "", "", error) for title, p in chances.items()
+        )
         self._counts.show(simulation, self._limit)
         self._calendar.show(simulation, events)
         seen_as = f"observed at {events.stations.names[gauge]}"

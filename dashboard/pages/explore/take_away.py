@@ -9,16 +9,16 @@ import panel_material_ui as pmui
 from panel.custom import JSComponent
 
 import engine
-from dashboard import exports, markup
-from dashboard.layout import SMALL_BUTTON, expert, stack
-from dashboard.networks import Reopened
-from dashboard.pages.explore.map_panel import MapPanel
 from dashboard.report.contents import Contents
 from dashboard.report.page import write_report
-from dashboard.state import Session
-from dashboard.task import Task
-from dashboard.ticks import on_next_tick
-from dashboard.uploads import upload
+from dashboard.session.networks import Reopened
+from dashboard.session.state import Session
+from dashboard.session.task import Task
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.layout import SMALL_BUTTON, expert, stack
+from dashboard.widgets.map_panel import MapPanel
+from dashboard.widgets.uploads import upload
+from dashboard.words import exports, markup
 
 _MAPS = {"Map as GeoTIFF": ".tif", "Map as NetCDF": ".nc", "Map as CSV": ".csv"}
 

@@ -5,14 +5,15 @@ from typing import ClassVar
 import numpy as np
 
 import engine
-from dashboard import markup, networks, wording
-from dashboard.layout import columns, stack
 from dashboard.pages.learn.lesson import Lesson
 from dashboard.plots import theme
-from dashboard.plots.chart import Chart, milliseconds
-from engine.arrays import Array
-from engine.heavy_rain.events import HEAVY
-from engine.sources import DEMO
+from dashboard.plots.charts.chart import Chart, milliseconds
+from dashboard.session import networks
+from dashboard.widgets.layout import columns, stack
+from dashboard.words import markup, rain_words
+from engine.base.arrays import Array
+from engine.datasets.sources import DEMO
+from engine.heavy_rain.observed.events import HEAVY
 
 
 class _Columns(Chart):
@@ -59,6 +60,6 @@ class Counting(Lesson):
             f"{events.index_name} by year", years, np.array(counts), years == year, mean, (f"{year}", "mean")
         )
         self.say(
-            f"In {year}, {wording.count(int(heavy.sum()), 'day')} reached {threshold:g} mm. The years run from "
-            f"{np.nanmin(counts):.0f} to {np.nanmax(counts):.0f}, about a mean of {wording.days(mean)}."
+            f"In {year}, {rain_words.count(int(heavy.sum()), 'day')} reached {threshold:g} mm. The years run from "
+            f"{np.nanmin(counts):.0f} to {np.nanmax(counts):.0f}, about a mean of {rain_words.days(mean)}."
         )

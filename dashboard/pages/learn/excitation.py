@@ -6,16 +6,16 @@ from typing import ClassVar
 import numpy as np
 from bokeh.models import FixedTicker
 
-from dashboard import markup
-from dashboard.layout import columns, stack
 from dashboard.pages.learn.lesson import Lesson
 from dashboard.plots import theme
-from dashboard.plots.chart import Chart
-from dashboard.plots.lines import Curve, LineChart
-from dashboard.task import Task
-from engine.arrays import Array
-from engine.heavy_rain.experiments import Clustering, clustering
-from engine.heavy_rain.periods import SHORT_MONTHS
+from dashboard.plots.charts.chart import Chart
+from dashboard.plots.charts.lines import Curve, LineChart
+from dashboard.session.task import Task
+from dashboard.widgets.layout import columns, stack
+from dashboard.words import markup
+from engine.base.arrays import Array
+from engine.gauges.periods import SHORT_MONTHS
+from engine.heavy_rain.evaluation.experiments import Clustering, clustering
 
 
 class _Calendar(Chart):

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from dashboard import markup
-from dashboard.fields import Sliders
-from dashboard.task import Task
-from dashboard.ticks import on_next_tick
+from dashboard.session.task import Task
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fields import Sliders
+from dashboard.words import markup
 
 
 class Lesson:

@@ -6,12 +6,13 @@ import numpy as np
 import panel as pn
 
 import engine
-from dashboard import networks, wording
-from dashboard.pages.explore.map_panel import MapPanel
 from dashboard.pages.learn.lesson import Lesson
-from dashboard.state import Session
-from dashboard.ticks import on_next_tick
-from engine.sources import DEMO
+from dashboard.session import networks
+from dashboard.session.state import Session
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.map_panel import MapPanel
+from dashboard.words import rain_words
+from engine.datasets.sources import DEMO
 
 
 class Neighbours(Lesson):
@@ -47,7 +48,7 @@ class Neighbours(Lesson):
             return
         weights = found.place.weights
         self.say(
-            f"At the ring: {wording.days(found.annual.typical.mean)} days a year, from "
-            f"{wording.count(int(np.count_nonzero(weights)), 'gauge')}. "
+            f"At the ring: {rain_words.days(found.annual.typical.mean)} days a year, from "
+            f"{rain_words.count(int(np.count_nonzero(weights)), 'gauge')}. "
             f"The nearest has {weights.max():.0%} of the weight."
         )

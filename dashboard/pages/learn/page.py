@@ -4,15 +4,15 @@ import tomllib
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from dashboard import markup
-from dashboard.layout import stack
 from dashboard.pages.learn.cells import Cells
 from dashboard.pages.learn.counting import Counting
 from dashboard.pages.learn.excitation import Excitation
 from dashboard.pages.learn.lesson import Lesson
 from dashboard.pages.learn.neighbours import Neighbours
 from dashboard.pages.learn.prior import Prior
-from dashboard.switcher import Switcher, WithControls
+from dashboard.widgets.layout import stack
+from dashboard.widgets.switcher import Switcher, WithControls
+from dashboard.words import markup
 
 _LESSONS = {"counting": Counting, "excitation": Excitation, "prior": Prior, "neighbours": Neighbours, "cells": Cells}
 

@@ -6,19 +6,19 @@ from typing import ClassVar
 
 import numpy as np
 
-from dashboard import markup, wording
-from dashboard.layout import columns, stack
 from dashboard.pages.learn.lesson import Lesson
 from dashboard.plots import theme
-from dashboard.plots.chart import Chart
-from dashboard.plots.lines import Curve, LineChart
-from dashboard.plots.marginal import KEYS
-from dashboard.task import Task
+from dashboard.plots.charts.chart import Chart
+from dashboard.plots.charts.lines import Curve, LineChart
+from dashboard.plots.charts.marginal import KEYS
+from dashboard.session.task import Task
+from dashboard.widgets.layout import columns, stack
+from dashboard.words import markup, rain_words
 from engine import Estimate
-from engine.arrays import Array
-from engine.heavy_rain.experiments import TRUE_TREND, trend_under_prior
-from engine.heavy_rain.interface import TAILS
-from engine.heavy_rain.marginals import Marginal, compare, normal_prior
+from engine.base.arrays import Array
+from engine.heavy_rain.evaluation.experiments import TRUE_TREND, trend_under_prior
+from engine.heavy_rain.observed.interface import TAILS
+from engine.numerics.marginals import Marginal, compare, normal_prior
 
 _SPAN = 1.0
 
@@ -62,5 +62,5 @@ class Prior(Lesson):
         self._counts.show(
             "The data", [Curve("mean of the gauges", np.arange(len(counts)) + 1, counts, observed=counts)], ""
         )
-        mean, low, high = wording.estimate_cells(Estimate(draws.mean(), *np.quantile(draws, TAILS)))
+        mean, low, high = rain_words.estimate_cells(Estimate(draws.mean(), *np.quantile(draws, TAILS)))
         self.say(f"The true trend is {TRUE_TREND}. The model finds {mean} (90% sure of {low} to {high}).")

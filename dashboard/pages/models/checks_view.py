@@ -4,19 +4,19 @@ from functools import partial
 
 import panel as pn
 
-from dashboard import markup
-from dashboard.fit_status import FitStatus
-from dashboard.layout import bar, columns, stack
 from dashboard.pages.models.focus import Focus
-from dashboard.plots.chart import NamedBars
-from dashboard.plots.diagnostics import ResidualChart, SpreadChart
-from dashboard.state import Session
-from dashboard.task import Task
-from dashboard.ticks import on_next_tick
+from dashboard.plots.charts.chart import NamedBars
+from dashboard.plots.charts.diagnostics import ResidualChart, SpreadChart
+from dashboard.session.state import Session
+from dashboard.session.task import Task
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fit_status import FitStatus
+from dashboard.widgets.layout import bar, columns, stack
+from dashboard.words import markup
 from engine import Fit
-from engine.heavy_rain.checks import GAP_EDGES, Check, GaugeChecks, check_gauge
-from engine.heavy_rain.models import MODELS
-from engine.heavy_rain.periods import SHORT_MONTHS
+from engine.gauges.periods import SHORT_MONTHS
+from engine.heavy_rain.evaluation.checks import GAP_EDGES, Check, GaugeChecks, check_gauge
+from engine.heavy_rain.fitting.models import MODELS
 
 _GAPS = ["1", *(f"{edge}–{2 * edge - 1}" for edge in GAP_EDGES[1:-1]), f"{GAP_EDGES[-1]}+"]
 _HEIGHT = 210

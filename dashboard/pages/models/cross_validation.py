@@ -8,12 +8,12 @@ from typing import Any
 import param
 
 import engine
-from dashboard import score_words
-from dashboard.state import Session
-from dashboard.task import Task
-from engine.heavy_rain.events import check_fittable
-from engine.heavy_rain.fold_cache import FoldCache
-from engine.heavy_rain.validation import make_folds, validate_fold
+from dashboard.session.state import Session
+from dashboard.session.task import Task
+from dashboard.words import score_words
+from engine.heavy_rain.evaluation.fold_cache import FoldCache
+from engine.heavy_rain.evaluation.validation import make_folds, validate_fold
+from engine.heavy_rain.observed.events import check_fittable
 
 BASELINE = "idw"
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import param
 
-from dashboard.fields import Picker
-from dashboard.layout import narrow
-from dashboard.state import Session
-from dashboard.wording import gauge_label
+from dashboard.session.state import Session
+from dashboard.widgets.fields import Picker
+from dashboard.widgets.layout import narrow
+from dashboard.words.rain_words import gauge_label
 
 
 class Focus(param.Parameterized):

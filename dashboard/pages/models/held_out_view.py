@@ -5,16 +5,16 @@ from typing import Any
 
 import panel as pn
 
-from dashboard import markup, wording
-from dashboard.layout import action, bar, columns, stack
 from dashboard.pages.models.focus import Focus
-from dashboard.plots.curves import CumulativeChart, YearChart
-from dashboard.state import SETTINGS, Session
-from dashboard.task import Task
-from dashboard.ticks import on_next_tick
+from dashboard.plots.charts.curves import CumulativeChart, YearChart
+from dashboard.session.state import SETTINGS, Session
+from dashboard.session.task import Task
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.layout import action, bar, columns, stack
+from dashboard.words import markup, rain_words
 from engine import Events, Prediction
-from engine.heavy_rain.models import MODELS
-from engine.heavy_rain.validation import predict_held_out
+from engine.heavy_rain.evaluation.validation import predict_held_out
+from engine.heavy_rain.fitting.models import MODELS
 
 
 class _Figures:
@@ -32,7 +32,7 @@ class _Figures:
     def show(self, prediction: Prediction, events: Events, gauge: int) -> None:
         years, seasons, cumulative = self.charts
         average = prediction.annual.average
-        mean, low, high = map(wording.days, (average.mean, average.low, average.high))
+        mean, low, high = map(rain_words.days, (average.mean, average.low, average.high))
         self._words.object = markup.text(f"{self._title}: {mean} days a year (90%: {low} to {high})", tag="h2")
         self._words.object += markup.notices("warning", prediction.warnings)
         years.show(f"{events.index_name} by year", [prediction.annual], events, gauge)

@@ -6,9 +6,9 @@ from typing import Any
 import param
 
 from dashboard.pages.models.focus import Focus
-from dashboard.state import Session
-from dashboard.task import Task
-from dashboard.ticks import on_next_tick
+from dashboard.session.state import Session
+from dashboard.session.task import Task
+from dashboard.session.ticks import on_next_tick
 from engine import Occurrence, Season
 from engine.occurrence.comparison import with_bootstrap
 from engine.occurrence.study import GaugeStudy, rank_gauges, study_gauge, wettest_quarter

@@ -3,17 +3,17 @@
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard import markup, occurrence_words
-from dashboard.fields import Picker
-from dashboard.layout import action, bar, columns, download, narrow, stack
 from dashboard.pages.models.focus import Focus
+from dashboard.pages.models.occurrence_exports import aics_csv, daily_csv, estimates_csv
 from dashboard.pages.models.occurrence_state import REPLICATES, OccurrenceState
-from dashboard.plots.frame import MapFrame
-from dashboard.plots.occurrence import COLOURS, BestModelMap, DailyChart
-from dashboard.process_exports import aics_csv, daily_csv, estimates_csv
-from dashboard.state import Session
-from dashboard.ticks import on_next_tick
-from engine.heavy_rain.periods import MONTH_NAMES
+from dashboard.plots.charts.occurrence import COLOURS, BestModelMap, DailyChart
+from dashboard.plots.maps.frame import MapFrame
+from dashboard.session.state import Session
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fields import Picker
+from dashboard.widgets.layout import action, bar, columns, download, narrow, stack
+from dashboard.words import markup, occurrence_words
+from engine.gauges.periods import MONTH_NAMES
 from engine.occurrence.fitting import PROCESSES
 
 _RANKING = (

@@ -5,15 +5,15 @@ from functools import partial
 
 import panel as pn
 
-from dashboard.layout import stack
 from dashboard.pages.models.checks_view import ChecksView
 from dashboard.pages.models.focus import Focus
 from dashboard.pages.models.held_out_view import HeldOutView
 from dashboard.pages.models.occurrence_view import OccurrenceView
 from dashboard.pages.models.parameters_view import ParametersView
 from dashboard.pages.models.ranking_view import RankingView
-from dashboard.state import Session
-from dashboard.switcher import Switcher
+from dashboard.session.state import Session
+from dashboard.widgets.layout import stack
+from dashboard.widgets.switcher import Switcher
 
 
 def models_page(session: Session) -> pn.Column:

@@ -2,16 +2,16 @@
 
 import panel as pn
 
-from dashboard import markup, wording
-from dashboard.fields import Picker
-from dashboard.fit_status import FitStatus
-from dashboard.layout import bar, columns, narrow, stack
-from dashboard.plots.diagnostics import TraceChart
-from dashboard.state import Session
-from dashboard.ticks import on_next_tick
+from dashboard.plots.charts.diagnostics import TraceChart
+from dashboard.session.state import Session
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fields import Picker
+from dashboard.widgets.fit_status import FitStatus
+from dashboard.widgets.layout import bar, columns, narrow, stack
+from dashboard.words import markup, rain_words
 from engine import Fit
-from engine.heavy_rain.diagnostics import MAX_RHAT, MIN_ESS
-from engine.heavy_rain.summary import parameter_rows
+from engine.heavy_rain.fitting.summary import parameter_rows
+from engine.numerics.diagnostics import MAX_RHAT, MIN_ESS
 
 _LIMITS = (
     f"R-hat compares the chains, and should be {MAX_RHAT} or less. ESS counts the independent draws, and should be "
@@ -65,5 +65,5 @@ class ParametersView(pn.viewable.Viewer):
         self._index.offer({row.label or name: k for k, row in enumerate(rows)})
         chosen = rows[self._index.value]
         self._trace.show(", ".join(filter(None, (name, chosen.label))), chosen.draws)
-        values = [([row.label or name, *wording.estimate_cells(row.estimate)], row.rhat, row.ess) for row in rows]
+        values = [([row.label or name, *rain_words.estimate_cells(row.estimate)], row.rhat, row.ess) for row in rows]
         self._values.object = _health_table([name, "Mean", "5%", "95%"], values)

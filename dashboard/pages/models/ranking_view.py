@@ -7,16 +7,16 @@ import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard import markup, score_words
-from dashboard.layout import action, bar, columns, narrow, stack
 from dashboard.pages.models.cross_validation import BASELINE, CrossValidation
 from dashboard.pages.models.study_grid import StudyGrid
-from dashboard.plots.error_map import ErrorMap
-from dashboard.state import SETTINGS, Session
-from dashboard.ticks import on_next_tick
+from dashboard.plots.maps.error_map import ErrorMap
+from dashboard.session.state import SETTINGS, Session
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.layout import action, bar, columns, narrow, stack
+from dashboard.words import markup, score_words
 from engine import Scores, Validation
-from engine.heavy_rain.models import MODELS
-from engine.heavy_rain.ranking import rank
+from engine.heavy_rain.evaluation.ranking import rank
+from engine.heavy_rain.fitting.models import MODELS
 
 _MOST_SINGLE_FOLDS = 30  # with more gauges than this, ten folds are offered first
 _ERRORS = {"Annual MAE": "annual_mae", "Annual CRPS": "annual_crps", "MAD": "mean_mad", "MSE": "median_mse"}

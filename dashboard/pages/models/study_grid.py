@@ -9,11 +9,11 @@ import panel as pn
 import panel_material_ui as pmui
 from bokeh.palettes import interp_palette
 
-from dashboard import markup, score_words
 from dashboard.plots import theme
-from dashboard.state import Session
+from dashboard.session.state import Session
+from dashboard.words import markup, score_words
 from engine import Interpolation, Scores, Validation
-from engine.heavy_rain.scores import STUDY
+from engine.heavy_rain.evaluation.scores import STUDY
 
 _SHADES = interp_palette(["#8cc5dc", "#f7fafc"], 11)
 _CELL = {"width": 92, "height": 38, "margin": 2}

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.optimize import least_squares
 
-from engine.arrays import Array
+from engine.base.arrays import Array
 from engine.cells.discs import moments
 from engine.cells.discs.model import CellType, Sites, Storms, StormType
 from engine.cells.discs.simulation import simulate_sites

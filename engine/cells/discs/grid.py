@@ -6,14 +6,14 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from engine.arrays import Array
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
+from engine.base.seeds import generator
 from engine.cells.discs.model import CellType, Sites, Storms
 from engine.cells.discs.simulation import lead_hours, mixture_of
 from engine.cells.field import Field, Lattice
-from engine.compiled import kernel
-from engine.errors import PluviscopeError
 from engine.gauges.network import Source
-from engine.seeds import generator
+from engine.numerics.compiled import kernel
 
 MAX_CELLS, MAX_PAINTED = 5_000_000, 5_000_000_000
 _STEPS_MINUTES = (5, 10, 15, 20, 30, 60, 120, 180)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from engine.arrays import Array, frozen
-from engine.errors import PluviscopeError
+from engine.base.arrays import Array, frozen
+from engine.base.errors import PluviscopeError
 
 
 def _check_positive(values: object, *names: str) -> None:

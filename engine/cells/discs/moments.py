@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import exprel, iti0k0, k0
 
-from engine.arrays import Array
+from engine.base.arrays import Array
 from engine.cells.discs.model import Sites, Storms, StormType
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)

@@ -5,21 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine import geometry
-from engine.arrays import Array
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError, listing
+from engine.base.progress import Progress, silent
+from engine.base.seeds import generator
 from engine.cells.discs import extremes, intervals
 from engine.cells.discs.fitting import MomentFit, fit_moments
 from engine.cells.discs.grid import simulate_storm
 from engine.cells.discs.model import Sites
 from engine.cells.field import Field
 from engine.cells.statistics import measure
-from engine.errors import PluviscopeError, listing
 from engine.gauges.network import Source
+from engine.gauges.periods import MONTH_NAMES, Months
 from engine.gauges.records import Records
-from engine.heavy_rain.interface import Estimate
-from engine.heavy_rain.periods import MONTH_NAMES, Months
-from engine.progress import Progress, silent
-from engine.seeds import generator
+from engine.geography import geometry
+from engine.heavy_rain.observed.interface import Estimate
 
 MAX_GAUGES = 200
 _FEWEST_WET_DAYS = 10

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
 from engine.cells.discs.model import CellType, Sites, Storms, StormType
-from engine.compiled import kernel
-from engine.errors import PluviscopeError
+from engine.numerics.compiled import kernel
 
 MAX_CELLS, MAX_VALUES = 500_000_000, 250_000_000
 _WARM_UP = 25  # mean delays and lifetimes

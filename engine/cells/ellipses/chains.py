@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
+from engine.base.progress import Progress, within
 from engine.cells.ellipses.guide import Guide
 from engine.cells.ellipses.start import OUT_OF_REACH, Start, simulate_all
 from engine.cells.ellipses.target import Target
-from engine.errors import PluviscopeError
-from engine.heavy_rain.diagnostics import diagnose
-from engine.parallel import spread
-from engine.progress import Progress, within
+from engine.compute.parallel import spread
+from engine.numerics.diagnostics import diagnose
 
 MIN_ESS, MAX_RHAT = 100, 1.05
 

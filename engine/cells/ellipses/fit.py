@@ -8,7 +8,10 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError, listing, unknown_name
+from engine.base.progress import Progress, silent, within
+from engine.base.seeds import generator
 from engine.cells import patterns
 from engine.cells.ellipses import chains, simulation
 from engine.cells.ellipses.model import VARIANTS, Ellipses
@@ -18,11 +21,8 @@ from engine.cells.ellipses.summaries import NAMES, steadied
 from engine.cells.ellipses.target import Target, build
 from engine.cells.field import Field
 from engine.cells.radar.window import check_fittable, drift
-from engine.errors import PluviscopeError, listing, unknown_name
-from engine.heavy_rain.interface import Estimate
-from engine.parallel import spread
-from engine.progress import Progress, silent, within
-from engine.seeds import generator
+from engine.compute.parallel import spread
+from engine.heavy_rain.observed.interface import Estimate
 
 _STORMS = ("storm_rate", "storm_minutes", "storm_km", "storm_variation", "cells_per_hour")
 _CELLS = ("cell_minutes", "cell_km", "cell_variation", "intensity_mm_h")

@@ -7,7 +7,7 @@ from numpy.random import Generator
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit
 
-from engine.arrays import Array
+from engine.base.arrays import Array
 
 _TAILS, _WIDER = 5, 1.25  # of the Student's t distribution that candidates come from
 _TEMPER = 0.6  # near 1, chains stick in the tails; near 0, few simulations pass

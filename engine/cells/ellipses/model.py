@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.special import gammainc, gammaincc, ndtr, ndtri
 
-from engine.errors import PluviscopeError, unknown_name
+from engine.base.errors import PluviscopeError, unknown_name
 
 VARIANTS = {"cin": "CIN", "cin1": "CIN-1", "cin2": "CIN-2"}
 LARGEST_CELL_KM, LARGEST_STORM_KM = 100.0, 300.0

@@ -8,12 +8,12 @@ import numpy as np
 from scipy import fft
 from scipy.optimize import brentq, least_squares
 
-from engine.arrays import Array
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
 from engine.cells.ellipses.model import mean_axis_ratio
 from engine.cells.field import Field
 from engine.cells.jackknife import interval
-from engine.errors import PluviscopeError
-from engine.heavy_rain.interface import Estimate
+from engine.heavy_rain.observed.interface import Estimate
 
 _BLOCKS = 8  # stretches of time, each of which is left out in turn for the velocity's intervals
 _FASTEST_KM_H = 250

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
+from engine.base.progress import Progress, within
 from engine.cells.ellipses.target import Target
-from engine.errors import PluviscopeError
-from engine.parallel import spread
-from engine.progress import Progress, within
+from engine.compute.parallel import spread
 
 OUT_OF_REACH = "No rain cells that these pixels can show come near this rain. Try another pixel size."
 

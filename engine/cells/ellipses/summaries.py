@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.arrays import Array
+from engine.base.arrays import Array
 from engine.cells.field import Field
-from engine.compiled import kernel
+from engine.numerics.compiled import kernel
 
 _AROUND = [(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)]
 NAMES = (

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
 from engine.cells.ellipses import simulation
 from engine.cells.ellipses.model import Ellipses
 from engine.cells.ellipses.summaries import Summariser, steadied
 from engine.cells.field import Field
-from engine.errors import PluviscopeError
 
 # Each coordinate's median, and the standard deviation of its logarithm. The mean and the cover stand in for the
 # intensity and the storm rate, since the summaries fix them nearly alone.

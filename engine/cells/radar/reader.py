@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from engine import cf, geometry
-from engine.arrays import Array
+from engine.base import cf
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError, listing
+from engine.base.inputs import InputFile, Unpacker
+from engine.base.progress import Progress, silent
 from engine.cells.field import MAX_VALUES, Field, Lattice
-from engine.errors import PluviscopeError, listing
 from engine.gauges.formats import labels
-from engine.gauges.formats.inputs import InputFile, Unpacker
 from engine.gauges.network import Source
-from engine.progress import Progress, silent
+from engine.geography import geometry
 
 if TYPE_CHECKING:
     import xarray

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.base.errors import PluviscopeError
 from engine.cells.field import Field, Lattice
-from engine.errors import PluviscopeError
 
 USUAL_FRAMES, USUAL_KM, USUAL_PIXEL_KM = 40, 180.0, 1.0
 _FEWEST_FRAMES, _FEWEST_PIXELS, _MOST_VALUES = 8, 24, 6_000_000

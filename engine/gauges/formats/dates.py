@@ -9,8 +9,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Array
-from engine.errors import PluviscopeError
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
 from engine.gauges.formats.text import Table
 
 _NAMES = "jan|ene feb|fev mar apr|abr may|mai jun jul aug|ago sep|set oct|out nov dec|dez|dic"

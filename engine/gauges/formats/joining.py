@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.errors import PluviscopeError, listing
-from engine.gauges import limits
+from engine.base import limits
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError, listing
 from engine.gauges.formats.dates import is_monthly, monthly
-from engine.gauges.formats.inmet import rain_days
 from engine.gauges.formats.pieces import Piece, Place, date_runs
+from engine.gauges.formats.services.inmet import rain_days
 from engine.gauges.readings import Flag, Gauge
 
 _SAME_MM = 0.051  # two files may round one reading differently

@@ -4,12 +4,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from engine import cf
-from engine.arrays import Array
-from engine.errors import PluviscopeError
-from engine.gauges import limits
+from engine.base import cf, limits
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
+from engine.base.inputs import InputFile
 from engine.gauges.formats import labels
-from engine.gauges.formats.inputs import InputFile
 from engine.gauges.formats.pieces import MM_PER_UNIT, UNIT_CHOICES, Answers, Piece, Place, elevation, stem
 
 if TYPE_CHECKING:

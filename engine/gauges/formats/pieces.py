@@ -8,9 +8,9 @@ from pathlib import PurePosixPath
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Array
-from engine.errors import PluviscopeError, unknown_name
-from engine.gauges import limits
+from engine.base import limits
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError, unknown_name
 from engine.gauges.formats.dates import days_of
 from engine.gauges.formats.text import Table
 from engine.gauges.readings import Flag

@@ -10,25 +10,24 @@ from pathlib import Path
 
 import numpy as np
 
-from engine import cf
-from engine.errors import PluviscopeError, listing
-from engine.gauges import limits
+from engine.base import cf, limits
+from engine.base.errors import PluviscopeError, listing
+from engine.base.inputs import InputFile, Unpacker
+from engine.base.progress import Progress, silent
 from engine.gauges.formats import netcdf
-from engine.gauges.formats.ana import read_ana
-from engine.gauges.formats.ecad import read_ecad
-from engine.gauges.formats.funceme import read_funceme
-from engine.gauges.formats.inmet import read_inmet
-from engine.gauges.formats.inputs import InputFile, Unpacker
 from engine.gauges.formats.joining import Gazetteer, check_piece, join
-from engine.gauges.formats.noaa import read_dly, read_noaa_csv
 from engine.gauges.formats.pieces import Ambiguous, Answers, Piece, Question
+from engine.gauges.formats.services.ana import read_ana
+from engine.gauges.formats.services.ecad import read_ecad
+from engine.gauges.formats.services.funceme import read_funceme
+from engine.gauges.formats.services.inmet import read_inmet
+from engine.gauges.formats.services.noaa import read_dly, read_noaa_csv
 from engine.gauges.formats.stations import read_station_list
 from engine.gauges.formats.tables import read_table
 from engine.gauges.formats.text import Document
 from engine.gauges.network import Source
 from engine.gauges.readings import Readings
 from engine.gauges.records import Records, daily_records, hourly_records
-from engine.progress import Progress, silent
 
 _SERVICES = (read_funceme, read_ana, read_inmet, read_dly, read_ecad, read_noaa_csv)
 """The weather services' formats. Each reader returns None for a file that is not its own."""

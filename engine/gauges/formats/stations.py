@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from engine.errors import PluviscopeError
+from engine.base.errors import PluviscopeError
 from engine.gauges.formats import labels
 from engine.gauges.formats.pieces import Place, elevation
 from engine.gauges.formats.text import Document, Table, number, trimmed

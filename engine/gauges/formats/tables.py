@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.errors import PluviscopeError, listing, unknown_name
-from engine.gauges import limits
+from engine.base import limits
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError, listing, unknown_name
 from engine.gauges.formats import labels
 from engine.gauges.formats.dates import (
     days_of,

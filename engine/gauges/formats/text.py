@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Array
-from engine.errors import PluviscopeError
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
 from engine.gauges.formats.labels import plain, stated_unit
 
 _MARKS = (

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from engine import coast, geometry
 from engine.gauges.readings import Flag, Gauge
+from engine.geography import coast, geometry
 
 _LEAST_STRAY_KM, _STRAY_SPREADS = 200.0, 5.0
 _SAMPLED = 9

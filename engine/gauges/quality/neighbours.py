@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine import geometry
-from engine.arrays import DAY, Array
+from engine.base.arrays import DAY, Array
 from engine.gauges.formats.pieces import runs
+from engine.gauges.periods import Months
 from engine.gauges.readings import Flag, Gauge, Readings
-from engine.heavy_rain.periods import Months
+from engine.geography import geometry
 
 _FARTHEST_KM, _CANDIDATES, _USED = 300.0, 15, 5
 _FEWEST_DAYS, _FEWEST_MONTHS = 25, 12  # for a month to count, and for two gauges to be compared

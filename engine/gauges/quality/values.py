@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import bdtr, bdtrc
 
-from engine.arrays import Array
+from engine.base.arrays import Array
 from engine.gauges.formats.pieces import runs
 from engine.gauges.network import WORLD_RECORD_MM
+from engine.gauges.periods import Months
 from engine.gauges.readings import Flag, Gauge
-from engine.heavy_rain.periods import Months
 
 _RARE = 1e-4  # how seldom chance may give a pattern, in a whole record, for it to be flagged
 _DIGITS_FROM_MM = 5.0

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.compiled import kernel
-from engine.heavy_rain.events import HEAVY, MISSING, Events
-from engine.heavy_rain.history import missing_day_chance
+from engine.base.arrays import Array
+from engine.heavy_rain.observed.events import HEAVY, MISSING, Events
+from engine.heavy_rain.observed.history import missing_day_chance
+from engine.numerics.compiled import kernel
 
 EVENT, GAP, END = 0, 1, 2
 _SERIES = tuple(1 / math.factorial(k) for k in range(11, -1, -1))

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
-from engine.heavy_rain.events import Events
+from engine.base.arrays import Array
 from engine.heavy_rain.hawkes.priors import PROCESSES, WAVE
-from engine.heavy_rain.kriging import Kriging, stratified_deviates
-from engine.heavy_rain.mcmc import spread_subset
+from engine.heavy_rain.observed.events import Events
+from engine.numerics.mcmc import spread_subset
+from engine.spatial.kriging import Kriging, stratified_deviates
 
 LOG_ETA_RANGE = (-6.0, 2.0)
 """Kriged values are held in this range, and log γ within ±60: only a place that is undetermined gets near either."""

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import betaincinv, betaln, xlog1py, xlogy
 
-from engine.arrays import Array
+from engine.base.arrays import Array
 from engine.heavy_rain.hawkes.priors import PROCESSES, HawkesPriors, ProcessPrior
-from engine.heavy_rain.marginals import Marginal, Prior, PriorForm, compare, normal_prior
+from engine.numerics.marginals import Marginal, Prior, PriorForm, compare, normal_prior
 
 _TERMS = {
     "intercept": ("level at the centre, Ψ₀", "Normal.", {"intercept_mean": "Mean", "intercept_variance": "Variance"}),

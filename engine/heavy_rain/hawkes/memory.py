@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.linalg.lapack import dtbtrs
 
-from engine.arrays import Array
-from engine.heavy_rain.nodes import spread_over_nodes
-from engine.heavy_rain.periods import Months
+from engine.base.arrays import Array
+from engine.gauges.periods import Months
+from engine.numerics.nodes import spread_over_nodes
 
 _LOG_BETA_SPACING = 0.05  # interpolating over this step errs by under 0.1%
 

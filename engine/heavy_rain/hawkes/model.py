@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
+from engine.base.arrays import Array
 from engine.gauges.network import Stations
-from engine.geometry import KM_PER_DEGREE
-from engine.heavy_rain.events import Events
+from engine.geography.geometry import KM_PER_DEGREE
 from engine.heavy_rain.hawkes.marginals import FORMS, marginal
 from engine.heavy_rain.hawkes.predictor import HawkesPredictor
 from engine.heavy_rain.hawkes.priors import PRESETS, PROCESSES, WAVE, HawkesPriors
-from engine.heavy_rain.interface import Quantity
-from engine.heavy_rain.kriging import trend_design
-from engine.heavy_rain.marginals import Marginal, PriorForm
-from engine.heavy_rain.mcmc import Sampler
-from engine.heavy_rain.neighbours import reach_km
-from engine.heavy_rain.prior_values import resolve_priors
+from engine.heavy_rain.observed.events import Events
+from engine.heavy_rain.observed.interface import Quantity
+from engine.numerics.marginals import Marginal, PriorForm
+from engine.numerics.mcmc import Sampler
+from engine.numerics.prior_values import resolve_priors
+from engine.spatial.kriging import trend_design
+from engine.spatial.neighbours import reach_km
 
 _FEWEST_SITES = 8  # three go to the trend; with under five to spare, the posterior of σ² has no useful upper tail
 _LEAST_WIDTH = 0.15  # the gauges' spread across their narrowest direction, as a share of the map's reach
@@ -103,7 +103,7 @@ class Hawkes:
     def sampler(self, events: Events, priors: HawkesPriors, sparse: bool, generators: Sequence[Generator]) -> Sampler:
         from engine.heavy_rain.hawkes.likelihood import records
         from engine.heavy_rain.hawkes.sampler import HawkesSampler
-        from engine.heavy_rain.hawkes.sparse_sampler import SparseHawkesSampler
+        from engine.heavy_rain.hawkes.sparse.sampler import SparseHawkesSampler
         from engine.heavy_rain.hawkes.target import make_target
 
         target = make_target(records(events), events.stations, priors, "alpha" in self.dimensions, sparse)
@@ -113,9 +113,10 @@ class Hawkes:
         return HawkesSampler(target, generators, seasonal)
 
     def is_compiled(self, sparse: bool) -> bool:
-        from engine.heavy_rain.hawkes import sampler, sparse_density
+        from engine.heavy_rain.hawkes import sampler
+        from engine.heavy_rain.hawkes.sparse import density
 
-        return (sparse_density if sparse else sampler).is_compiled()
+        return (density if sparse else sampler).is_compiled()
 
     def predictor(self, events: Events, posterior: Mapping[str, Array], sparse: bool) -> HawkesPredictor:
         return HawkesPredictor(events, posterior, sparse)

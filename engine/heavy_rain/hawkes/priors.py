@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-from engine.errors import PluviscopeError, unknown_name
-from engine.geometry import KM_PER_DEGREE
-from engine.heavy_rain.prior_values import check_numbers, known_values
+from engine.base.errors import PluviscopeError, unknown_name
+from engine.geography.geometry import KM_PER_DEGREE
+from engine.numerics.prior_values import check_numbers, known_values
 
 PROCESSES = ("gamma", "eta", "alpha")
 """The parameters whose logarithms are Gaussian processes: the paper's W, M and U."""

@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
-from engine.compiled import has_code, kernel
-from engine.heavy_rain.hawkes import field_moves, plain_moves, start, wave
+from engine.base.arrays import Array
+from engine.heavy_rain.hawkes import start
+from engine.heavy_rain.hawkes.moves import field_moves, plain_moves, wave
+from engine.heavy_rain.hawkes.moves.surrogate import Surrogate, raised, refit_surrogate
 from engine.heavy_rain.hawkes.priors import PROCESSES, WAVE
-from engine.heavy_rain.hawkes.surrogate import Surrogate, raised, refit_surrogate
 from engine.heavy_rain.hawkes.target import State, Target, fill_covariance, fill_gradients
-from engine.heavy_rain.mcmc import Sweeper
-from engine.lapack import assign, cholesky, solve_lower, solve_upper
+from engine.numerics.compiled import has_code, kernel
+from engine.numerics.lapack import assign, cholesky, solve_lower, solve_upper
+from engine.numerics.mcmc import Sweeper
 
 _WANTED_ACCEPTANCE = 0.75
 _SMOOTH_LOG_STEP = math.log(0.4)  # a Hamiltonian step this long shows that the surrogate is close to the posterior
@@ -142,7 +143,7 @@ def _sweeps(
 
 
 class HawkesSampler:
-    """Chains on one target, in the form that `engine.heavy_rain.mcmc` runs."""
+    """Chains on one target, in the form that `engine.numerics.mcmc` runs."""
 
     def __init__(self, target: Target, generators: Sequence[Generator], seasonal: bool = False) -> None:
         self._target, self.chains = target, []

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.random import Generator
 from scipy.optimize import minimize
 
-from engine.arrays import Array
-from engine.compiled import kernel
-from engine.errors import PluviscopeError
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
 from engine.heavy_rain.hawkes.likelihood import EVENT
-from engine.heavy_rain.hawkes.surrogate import Surrogate, make_surrogate
+from engine.heavy_rain.hawkes.moves.surrogate import Surrogate, make_surrogate
 from engine.heavy_rain.hawkes.target import State, Target, evaluate, fill_precision, gauge_density
+from engine.numerics.compiled import kernel
 
 _MEMORY_GUESSES = (0.015, 0.1, 0.5)  # β/a: the density can have a mode for a season's memory and one for a storm's
 _ROUGH_SPREAD = np.array([1.0, 0.2, 1.0, 1.0])

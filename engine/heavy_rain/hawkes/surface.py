@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.heavy_rain.blocks import in_turn
+from engine.base.arrays import Array
+from engine.gauges.periods import DAYS_IN_YEAR, Months, Period
 from engine.heavy_rain.hawkes.local import LOG_ETA_RANGE, Local, LocalParameters
 from engine.heavy_rain.hawkes.memory import Memory
-from engine.heavy_rain.periods import DAYS_IN_YEAR, Months, Period
+from engine.spatial.blocks import in_turn
 
 _ETA_NODES = 4001
 

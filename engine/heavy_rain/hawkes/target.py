@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.compiled import kernel
+from engine.base.arrays import Array
 from engine.gauges.network import Stations
 from engine.heavy_rain.hawkes.likelihood import Record, Timeline, log_likelihood, pack
 from engine.heavy_rain.hawkes.priors import HawkesPriors, ProcessPrior
-from engine.heavy_rain.kriging import NUGGET, trend_design
-from engine.lapack import cholesky, invert_factored
+from engine.numerics.compiled import kernel
+from engine.numerics.lapack import cholesky, invert_factored
+from engine.spatial.kriging import NUGGET, trend_design
 
 _IDLE = ProcessPrior(-8, 0.01, slope_variance=1e-4)
 

@@ -6,8 +6,8 @@ The past enters as its departure from the expected, so the mean chance stays p a
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
-from engine.heavy_rain.events import MISSING, Events
+from engine.base.arrays import Array
+from engine.heavy_rain.observed.events import MISSING, Events
 from engine.heavy_rain.regional.priors import RegionalPriors
 
 LAGS = 14

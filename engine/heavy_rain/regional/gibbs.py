@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
-from engine.compiled import kernel
-from engine.heavy_rain.kriging import NUGGET
+from engine.base.arrays import Array
 from engine.heavy_rain.regional.working import Forms, Working
-from engine.lapack import assign, cholesky, solve_lower, solve_upper
+from engine.numerics.compiled import kernel
+from engine.numerics.lapack import assign, cholesky, solve_lower, solve_upper
+from engine.spatial.kriging import NUGGET
 
 _STEPS = 6
 _MONTH_VARIANCE = 0.25  # of what the harmonics leave of each calendar month

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
-from engine.heavy_rain.events import Events
-from engine.heavy_rain.interface import Sites
-from engine.heavy_rain.kriging import Kriging, stratified_deviates, trend_design
-from engine.heavy_rain.mcmc import spread_subset
-from engine.heavy_rain.periods import MEAN_MONTH_DAYS, Period
+from engine.base.arrays import Array
+from engine.gauges.periods import MEAN_MONTH_DAYS, Period
+from engine.heavy_rain.observed.events import Events
+from engine.heavy_rain.observed.interface import Sites
 from engine.heavy_rain.regional.terms import Terms, log_odds
 from engine.heavy_rain.regional.weather import Weather
+from engine.numerics.mcmc import spread_subset
+from engine.spatial.kriging import Kriging, stratified_deviates, trend_design
 
 _LINEAR = ("year_effect", "month_effect", "plane", "smooth")
 LOG_ODDS_RANGE = (-14, 6)

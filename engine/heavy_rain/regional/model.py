@@ -6,16 +6,16 @@ from typing import Any
 
 from numpy.random import Generator
 
-from engine.arrays import Array
-from engine.heavy_rain.events import Events
-from engine.heavy_rain.interface import Quantity, with_uncertainty
-from engine.heavy_rain.marginals import Marginal, PriorForm, compare, normal_prior
-from engine.heavy_rain.mcmc import Sampler
-from engine.heavy_rain.periods import MONTH_NAMES
-from engine.heavy_rain.prior_values import resolve_priors
+from engine.base.arrays import Array
+from engine.gauges.periods import MONTH_NAMES
+from engine.heavy_rain.observed.events import Events
+from engine.heavy_rain.observed.interface import Quantity, with_uncertainty
 from engine.heavy_rain.regional.predictor import RegionalPredictor
 from engine.heavy_rain.regional.priors import PRESETS, RegionalPriors
 from engine.heavy_rain.regional.terms import FIELDS, SEASONAL, make_terms
+from engine.numerics.marginals import Marginal, PriorForm, compare, normal_prior
+from engine.numerics.mcmc import Sampler
+from engine.numerics.prior_values import resolve_priors
 
 # For each prior: its label, whether it is log-normal, and the parameter and index that it governs.
 _PRIORS: dict[str, tuple[str, bool, str, tuple[Any, ...]]] = {
@@ -116,14 +116,14 @@ class Regional:
 
     def sampler(self, events: Events, priors: RegionalPriors, sparse: bool, generators: Sequence[Generator]) -> Sampler:
         from engine.heavy_rain.regional.sampler import RegionalSampler
-        from engine.heavy_rain.regional.sparse_sampler import SparseRegionalSampler
+        from engine.heavy_rain.regional.sparse.sampler import SparseRegionalSampler
 
         return (SparseRegionalSampler if sparse else RegionalSampler)(events, priors, generators)
 
     def is_compiled(self, sparse: bool) -> bool:
-        from engine.compiled import has_code
         from engine.heavy_rain.regional.gibbs import sweep
-        from engine.heavy_rain.regional.sparse_working import subtract_product
+        from engine.heavy_rain.regional.sparse.working import subtract_product
+        from engine.numerics.compiled import has_code
 
         return has_code(subtract_product if sparse else sweep)
 

@@ -6,17 +6,17 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
-from engine.heavy_rain.events import MISSING, Events
-from engine.heavy_rain.interface import Estimate, PlaceDraws, Sites
-from engine.heavy_rain.neighbours import gauge_at
-from engine.heavy_rain.periods import Period
+from engine.base.arrays import Array
+from engine.base.progress import Progress
+from engine.gauges.periods import Period
+from engine.heavy_rain.observed.events import MISSING, Events
+from engine.heavy_rain.observed.interface import Estimate, PlaceDraws, Sites
 from engine.heavy_rain.regional.excitation import LAGS, departures, fading
 from engine.heavy_rain.regional.local import LocalDraws, central, chance_of, reconstruct
 from engine.heavy_rain.regional.surface import RegionalSurface
 from engine.heavy_rain.regional.terms import by_day, log_odds, make_terms
 from engine.heavy_rain.regional.weather import Algebra, DenseAlgebra, Weather, distrust, fit_weather, long_run_weather
-from engine.progress import Progress
+from engine.spatial.neighbours import gauge_at
 
 _PLACE_DRAWS, _SURFACE_DRAWS, _SPARSE_AREA_DRAWS = 400, 64, 160
 _RUNS_AT_ONCE = 250
@@ -26,8 +26,8 @@ def _machinery(separation: Array, sparse: bool) -> tuple[Algebra, type[LocalDraw
     """Only the sparse kind loads numba."""
     if not sparse:
         return DenseAlgebra(separation), LocalDraws
-    from engine.heavy_rain.regional.sparse_local import SparseLocalDraws
-    from engine.heavy_rain.regional.sparse_weather import SparseAlgebra
+    from engine.heavy_rain.regional.sparse.local import SparseLocalDraws
+    from engine.heavy_rain.regional.sparse.weather import SparseAlgebra
 
     return SparseAlgebra(separation), SparseLocalDraws
 

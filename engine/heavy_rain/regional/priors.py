@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from engine.errors import PluviscopeError
-from engine.heavy_rain.prior_values import check_numbers, known_values
+from engine.base.errors import PluviscopeError
+from engine.numerics.prior_values import check_numbers, known_values
 
 _RANGE = (1e-4, 1e4)
 

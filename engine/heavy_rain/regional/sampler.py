@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from engine.arrays import Array
-from engine.heavy_rain.events import Events
-from engine.heavy_rain.mcmc import Sweeper
+from engine.base.arrays import Array
+from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.regional.excitation import Excitation
 from engine.heavy_rain.regional.gibbs import Layout, State, sweep
 from engine.heavy_rain.regional.priors import RegionalPriors
 from engine.heavy_rain.regional.terms import SEASONAL, Terms, by_day, log_odds, make_terms
 from engine.heavy_rain.regional.working import Working, bounded_chance, linearise, rough_chance
+from engine.numerics.mcmc import Sweeper
 
 _LEVEL_MEAN, _LEVEL_SD, _SEASON_SD = -3.0, 3.0, 1.5
 
@@ -63,7 +63,7 @@ def settled(trace: dict[str, Array]) -> State:
 
 
 class RegionalChains:
-    """What the dense and the sparse sampler share, in the form that `engine.heavy_rain.mcmc` runs."""
+    """What the dense and the sparse sampler share, in the form that `engine.numerics.mcmc` runs."""
 
     def __init__(self, events: Events, priors: RegionalPriors, generators: Sequence[Generator], sparse: bool) -> None:
         self._events, self._priors, self._terms = events, priors, make_terms(events)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.heavy_rain.blocks import in_turn
-from engine.heavy_rain.interface import UNCERTAINTY_OF, Sites
-from engine.heavy_rain.periods import Period
+from engine.base.arrays import Array
+from engine.gauges.periods import Period
+from engine.heavy_rain.observed.interface import UNCERTAINTY_OF, Sites
 from engine.heavy_rain.regional.local import LocalDraws, central
+from engine.spatial.blocks import in_turn
 
 
 class RegionalSurface:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import solve_banded
 
-from engine.arrays import Array
-from engine.heavy_rain.events import Events
-from engine.heavy_rain.kriging import trend_design
-from engine.heavy_rain.periods import DAYS_IN_YEAR, Months
+from engine.base.arrays import Array
+from engine.gauges.periods import DAYS_IN_YEAR, Months
+from engine.heavy_rain.observed.events import Events
+from engine.spatial.kriging import trend_design
 
 SEASONAL = ("season_1", "season_2", "season_3", "season_4")
 FIELDS = ("level", *SEASONAL, "trend", "series")

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, logit
 
-from engine.arrays import Array
-from engine.heavy_rain.events import Events
+from engine.base.arrays import Array
+from engine.heavy_rain.observed.events import Events
 
 _FEWEST_YEARS = 4
 _SPENT_YEARS = 1.5  # about what a gauge's own level and trend take from the variance between its years

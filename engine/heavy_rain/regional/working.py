@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, logit
 
-from engine.arrays import Array
-from engine.heavy_rain.events import Events
+from engine.base.arrays import Array
+from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.regional.terms import Terms
 from engine.heavy_rain.regional.weather import DenseAlgebra, distrust, long_run_weather
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import engine
+from engine.base.progress import silent
 from engine.cells.ellipses import chains
 from engine.cells.ellipses.fit import compare, reported
 from engine.cells.ellipses.model import VARIANTS
 from engine.cells.ellipses.start import Start
-from engine.progress import silent
 
 LIGHT = chains.Effort(acceptance=0.2, ess=60, simulations=4000)
 

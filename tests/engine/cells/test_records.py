@@ -6,10 +6,11 @@ import pandas as pd
 import pytest
 
 import engine
-from engine import PluviscopeError, franconia
+from engine import PluviscopeError
 from engine.cells.discs.seasons import fit_discs
 from engine.cells.statistics import measure
-from engine.sources import read_records
+from engine.datasets import catalogue, franconia
+from engine.datasets.sources import read_records
 from tests.support import networks
 from tests.support.files_server import serving
 
@@ -82,8 +83,8 @@ def test_franconia_is_fetched_as_published(real_data, tmp_path, monkeypatch):
     files["/gauge_metadata.csv"] = (real_data / "franconia" / "gauge_metadata.csv").read_bytes()
     monkeypatch.setenv("PLUVISCOPE_CACHE", str(tmp_path))
     with serving(files) as (url, _):
-        entry = replace(engine.catalogue.HOURLY["franconia"], url=f"{url.rstrip('/')}/")
-        monkeypatch.setitem(engine.catalogue.HOURLY, "franconia", entry)
+        entry = replace(catalogue.HOURLY["franconia"], url=f"{url.rstrip('/')}/")
+        monkeypatch.setitem(catalogue.HOURLY, "franconia", entry)
         folder = engine.fetch("franconia")
-    assert engine.catalogue.locate("franconia") == folder
+    assert catalogue.locate("franconia") == folder
     assert all((folder / name).is_file() for name in franconia.FILES)

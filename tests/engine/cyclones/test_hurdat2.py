@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import PluviscopeError, StormRule, read_tracks
+from engine.base.inputs import InputFile
 from engine.cyclones.marks import wind_curve
 from engine.cyclones.window import Window
-from engine.gauges.formats.inputs import InputFile
 from tests.support.processes import HURDAT2
 
 

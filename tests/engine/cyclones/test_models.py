@@ -15,8 +15,8 @@ from engine.cyclones.held_out import score_block
 from engine.cyclones.likelihood import Likelihood
 from engine.cyclones.marks import AGES, MILE_A_MINUTE, Marks, spline
 from engine.cyclones.window import Window, squared_chords
-from engine.estimation import on_one_thread
-from engine.geometry import EARTH_RADIUS_KM
+from engine.geography.geometry import EARTH_RADIUS_KM
+from engine.numerics.estimation import on_one_thread
 from tests.support.processes import WINDOW, WINDS, storm_process, storms
 
 

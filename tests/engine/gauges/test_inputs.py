@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import PluviscopeError, check_gauges, read_gauges
-from engine.gauges import limits
-from engine.gauges.formats.inputs import InputFile
+from engine.base import limits
+from engine.base.inputs import InputFile
 from engine.gauges.formats.pieces import Answers
 from engine.gauges.formats.reader import read_files
 from engine.gauges.network import Source

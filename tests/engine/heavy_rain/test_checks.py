@@ -1,9 +1,9 @@
 import numpy as np
 from scipy import stats
 
-from engine.heavy_rain.checks import check_gauge, rescaled_gaps
-from engine.heavy_rain.models import MODELS
-from engine.heavy_rain.summary import parameter_rows
+from engine.heavy_rain.evaluation.checks import check_gauge, rescaled_gaps
+from engine.heavy_rain.fitting.models import MODELS
+from engine.heavy_rain.fitting.summary import parameter_rows
 
 
 def test_residuals_are_uniform_under_the_true_chances_however_high_and_not_under_false_ones():

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from engine.heavy_rain.count_intervals import count_distribution, interval
+from engine.heavy_rain.results.count_intervals import count_distribution, interval
 
 
 @given(st.integers(1, 366), st.floats(0.001, 1), st.integers(0, 99))

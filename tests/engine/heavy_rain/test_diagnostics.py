@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from engine.heavy_rain.diagnostics import diagnose
+from engine.numerics.diagnostics import diagnose
 
 
 @pytest.mark.parametrize("draws", [20, 51, 700])

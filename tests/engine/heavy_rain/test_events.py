@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import Period, PluviscopeError, Season, find_events
-from engine.heavy_rain.periods import Months
+from engine.gauges.periods import Months
 from tests.support import networks
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from engine.heavy_rain.experiments import TRUE_TREND, clustering, trend_under_prior
+from engine.heavy_rain.evaluation.experiments import TRUE_TREND, clustering, trend_under_prior
 
 
 def test_excitation_is_found_and_shows_only_in_its_own_year():

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from engine import PluviscopeError, Sampling, find_events, fit_model, predict, predict_map
-from engine.heavy_rain import mcmc
-from engine.heavy_rain.diagnostics import diagnose
-from engine.heavy_rain.models import MODELS
+from engine.heavy_rain.fitting.models import MODELS
+from engine.numerics import mcmc
+from engine.numerics.diagnostics import diagnose
 from tests.support import networks
 from tests.support.climates import climate
 

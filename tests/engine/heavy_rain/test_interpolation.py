@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import Interpolation, PluviscopeError
-from engine.geometry import KM_PER_DEGREE
-from engine.heavy_rain.kriging import Kriging, trend_design
-from engine.heavy_rain.places import locate
+from engine.geography.geometry import KM_PER_DEGREE
+from engine.spatial.kriging import Kriging, trend_design
+from engine.spatial.places import locate
 from tests.support import networks
 
 ON_EQUATOR = networks.stations([0, 0, 0], [20, 21, 23])  # 1, 2 and 3 degrees apart

@@ -6,9 +6,9 @@ import rasterio
 import xarray
 
 from engine import Interpolation, Period, PluviscopeError, Season, predict, predict_map, save_map, simulate
-from engine.heavy_rain.history import filled_history
-from engine.heavy_rain.kriging import trend_design
-from engine.heavy_rain.maps import Grid, Mapper
+from engine.heavy_rain.observed.history import filled_history
+from engine.heavy_rain.results.maps import Grid, Mapper
+from engine.spatial.kriging import trend_design
 
 PLACE = -9.75, -49.85
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from engine import Interpolation, PluviscopeError, Sampling, Validation, find_events, validate, with_covariates
-from engine.heavy_rain.models import MODELS
-from engine.heavy_rain.ranking import lead, rank
-from engine.heavy_rain.validation import BASELINES, HeldOut, make_folds, predict_held_out, validate_fold
+from engine.heavy_rain.evaluation.ranking import lead, rank
+from engine.heavy_rain.evaluation.validation import BASELINES, HeldOut, make_folds, predict_held_out, validate_fold
+from engine.heavy_rain.fitting.models import MODELS
 from tests.support import networks
 from tests.support.climates import CLIMATES, climate
 

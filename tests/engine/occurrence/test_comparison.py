@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import engine
-from dashboard import occurrence_words
+from dashboard.words import occurrence_words
 from engine import EventTimes, PluviscopeError, Season, compare_occurrence
 from engine.occurrence.fitting import PROCESSES, fit_process
 from engine.occurrence.records import split_seasons

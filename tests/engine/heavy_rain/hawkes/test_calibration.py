@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.heavy_rain.hawkes import field_moves, plain_moves, start
+from engine.heavy_rain.hawkes import start
+from engine.heavy_rain.hawkes.moves import field_moves, plain_moves
 from engine.heavy_rain.hawkes.sampler import HawkesSampler
 from engine.heavy_rain.hawkes.target import State, evaluate, fill_precision, make_target
 from tests.support import joint

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from engine import find_events
 from engine.heavy_rain.hawkes.likelihood import log_likelihood, pack, records
-from engine.heavy_rain.history import filled_history
+from engine.heavy_rain.observed.history import filled_history
 from tests.support import networks
 
 

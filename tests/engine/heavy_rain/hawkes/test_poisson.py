@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 from engine import HawkesPriors, ProcessPrior, Sampling, fit_model, predict, predict_map, simulate
-from engine.heavy_rain.hawkes import field_moves, wave
+from engine.heavy_rain.fitting.models import MODELS
+from engine.heavy_rain.hawkes.moves import field_moves, wave
+from engine.heavy_rain.hawkes.moves.surrogate import raised
 from engine.heavy_rain.hawkes.sampler import HawkesSampler
-from engine.heavy_rain.hawkes.surrogate import raised
-from engine.heavy_rain.models import MODELS
 from tests.support import networks
 
 DAYS = np.arange(1, 3653)

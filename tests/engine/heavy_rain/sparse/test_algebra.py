@@ -4,17 +4,18 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from engine.heavy_rain.blocks import near_blocks
-from engine.heavy_rain.hawkes.sparse_proposals import SharedRoughness
-from engine.heavy_rain.kriging import NUGGET, trend_design
-from engine.heavy_rain.regional import sparse_working, working
-from engine.heavy_rain.regional.sparse_weather import SparseAlgebra
+from engine.heavy_rain.hawkes.sparse.proposals import SharedRoughness
+from engine.heavy_rain.regional import working
+from engine.heavy_rain.regional.sparse import working as sparse_working
+from engine.heavy_rain.regional.sparse.weather import SparseAlgebra
 from engine.heavy_rain.regional.terms import make_terms
 from engine.heavy_rain.regional.weather import Weather
-from engine.heavy_rain.sparse import factor
-from engine.heavy_rain.sparse.graph import lay_process, make_graph, make_table
-from engine.heavy_rain.sparse.nearby import Nearby
-from engine.heavy_rain.sparse.proposals import Proposal
+from engine.spatial.blocks import near_blocks
+from engine.spatial.kriging import NUGGET, trend_design
+from engine.spatial.sparse import factor
+from engine.spatial.sparse.graph import lay_process, make_graph, make_table
+from engine.spatial.sparse.nearby import Nearby
+from engine.spatial.sparse.proposals import Proposal
 from tests.support import networks
 
 VARIANCE, LOG_DECAY = 0.7, -4.3

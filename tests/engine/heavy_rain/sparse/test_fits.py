@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from engine import Period, Sampling, find_events, fit_model, load_fit, predict, predict_map, save_fit
-from engine.heavy_rain import mcmc
-from engine.heavy_rain.hawkes.sparse_sampler import SparseHawkesSampler
+from engine.heavy_rain.fitting.models import MODELS
+from engine.heavy_rain.hawkes.sparse.sampler import SparseHawkesSampler
 from engine.heavy_rain.hawkes.target import evaluate, make_target
-from engine.heavy_rain.models import MODELS
+from engine.numerics import mcmc
 from tests.support import joint, networks
 from tests.support.climates import climate
 

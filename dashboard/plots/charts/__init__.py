@@ -1,0 +1,1 @@
+"""Charts of values over time, and of distributions."""

@@ -1,0 +1,126 @@
+"""The figures of one place: counts by year and by season, the intensity λ(t) and its integral Λ(t)."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bokeh.models import BasicTicker, HoverTool
+
+from dashboard.plots import theme
+from dashboard.plots.charts.chart import Bars, Chart, milliseconds
+from dashboard.words import markup
+from engine import Events, Fit, Period, Prediction
+from engine.base.arrays import Array
+from engine.heavy_rain.fitting.models import MODELS
+from engine.heavy_rain.observed.events import HEAVY, MISSING
+from engine.heavy_rain.observed.history import running_count
+from engine.heavy_rain.results.prediction import Counts
+
+_SEASON_COLOURS = (theme.BLUE, theme.ORANGE)
+_MOST_POINTS = 1000
+
+
+def _milliseconds(events: Events, days: Array) -> Array:
+    return milliseconds(events.start + days)
+
+
+def _thinned(daily: Array) -> Array:
+    """Means over a few days, about two to a pixel: more would only slow the browser."""
+    starts = np.arange(0, len(daily), math.ceil(len(daily) / _MOST_POINTS))
+    return np.add.reduceat(daily, starts) / np.diff(starts, append=len(daily))
+
+
+class YearChart(Bars):
+    """Heavy days in each year, whole or in seasons side by side."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, "days")
+        self.figure.xaxis.ticker = BasicTicker(min_interval=1, desired_num_ticks=6)
+
+    def show(self, title: str, seasons: Sequence[Counts], events: Events, gauge: int | None) -> None:
+        """Years that the record holds only in part are paler."""
+        width = 0.76 / len(seasons)
+        rows = [(k, Period(y.year, counts.season), y) for k, counts in enumerate(seasons) for y in counts.years]
+        bars = {
+            "x": [y.year + (k - (len(seasons) - 1) / 2) * width for k, _, y in rows],
+            "width": [width] * len(rows),
+            **{key: [getattr(y, key) for _, _, y in rows] for key in ("mean", "low", "high")},
+            "colour": [_SEASON_COLOURS[k] for k, _, _ in rows],
+            "alpha": [0.75 if y.complete else 0.25 for _, _, y in rows],
+            "label": [f"{period}" + ("" if y.complete else f" ({y.days} days only)") for _, period, y in rows],
+        }
+        observed = np.array([np.nan if gauge is None else events.observed(period)[gauge] for _, period, _ in rows])
+        names = ["mean, 90% interval"] if len(seasons) == 1 else [counts.season.short for counts in seasons]
+        keys = dict(zip(names, _SEASON_COLOURS, strict=False))
+        if not all(y.complete for _, _, y in rows):
+            keys["partly recorded"] = theme.PALE_BLUE
+        self._draw(title, keys, bars, observed, "observed")
+
+
+class IntensityChart(Chart):
+    """λ(t), with what recent days or the weather add to its background, or take from it."""
+
+    def __init__(self) -> None:
+        super().__init__("intensity", "per day", x_axis_type="datetime")
+        self._curve, self._ticks = self._source("curve", "x", "background", "total"), self._source("observed", "x")
+        self.figure.varea("x", 0, "total", source=self._curve, color=theme.ORANGE, alpha=0.8)
+        self.figure.varea("x", 0, "background", source=self._curve, color=theme.BLUE, alpha=0.85)
+        self._marks = self.figure.scatter(
+            "x", 0, source=self._ticks, marker="dash", angle=np.pi / 2, size=7, color=theme.INK, alpha=0.6
+        )
+
+    def show(self, prediction: Prediction, events: Events, names: tuple[str, str]) -> None:
+        """At a gauge, its heavy days are ticks along the top."""
+        x, gauge = _milliseconds(events, np.arange(events.months.length)), prediction.place.gauge
+        parts = x, prediction.background, prediction.background + prediction.excitation
+        middle, background, total = map(_thinned, parts)
+        self._curve.data = {"x": middle, "background": background, "total": total}
+        self._ticks.data = {"x": [] if gauge is None else x[events.status[gauge] == HEAVY]}
+        self._marks.glyph.y = 1.08 * float(max(total.max(), background.max()))
+        self._frame(x[0], x[-1], self._marks.glyph.y)
+        keys = {name: colour for name, colour in zip(names, _SEASON_COLOURS, strict=True) if name}
+        keys |= {} if gauge is None else {"heavy days": theme.INK}
+        self._caption.object = markup.caption("Rate of heavy days, λ(t)", keys)
+
+
+class CumulativeChart(Chart):
+    """Λ(t) with its band."""
+
+    def __init__(self, name: str = "cumulative", **options: Any) -> None:
+        super().__init__(name, "days", x_axis_type="datetime", **options)
+        self._curve, self._seen = self._source("curve", "x", "mean", "low", "high"), self._source("observed", "x", "y")
+        self.figure.varea("x", "low", "high", source=self._curve, color=theme.PALE_BLUE)
+        line = self.figure.line("x", "mean", source=self._curve, color=theme.BLUE, line_width=2)
+        self.figure.line("x", "y", source=self._seen, color=theme.INK, line_width=1.2)
+        rows = [("Up to", "@x{%F}"), ("Expected", "@mean{0} (@low{0} to @high{0})")]
+        self.figure.add_tools(HoverTool(renderers=[line], tooltips=rows, formatters={"@x": "datetime"}, mode="vline"))
+
+    def show(self, prediction: Prediction, events: Events, gauge: int | None) -> None:
+        """At a gauge, its own running count is drawn over the band."""
+        curves = dict(zip(("mean", "low", "high"), prediction.cumulative, strict=True))
+        self._curve.data = {"x": _milliseconds(events, events.months.edges), **curves}
+        keys = {"expected": theme.BLUE, "90% band": theme.PALE_BLUE}
+        if gauge is None:
+            self._seen.data = {"x": [], "y": []}
+        else:
+            days = np.arange(events.months.length) + 1
+            self._seen.data = {"x": _thinned(_milliseconds(events, days)), "y": _thinned(running_count(events, gauge))}
+            keys["observed, gaps filled" if (events.status[gauge] == MISSING).any() else "observed"] = theme.INK
+        self._frame(*self._curve.data["x"][[0, -1]], prediction.cumulative, self._seen.data["y"])
+        self._caption.object = markup.caption("Heavy days so far, Λ(t)", keys)
+
+
+class PlaceCharts:
+    """The four together."""
+
+    def __init__(self) -> None:
+        self.all = YearChart("years"), YearChart("seasons"), IntensityChart(), CumulativeChart()
+
+    def show(self, fit: Fit, prediction: Prediction) -> None:
+        """Draw one place."""
+        (years, seasons, intensity, cumulative), events, gauge = self.all, fit.events, prediction.place.gauge
+        years.show(f"{events.index_name} by year", [prediction.annual], events, gauge)
+        seasons.show("By season", prediction.seasons, events, gauge)
+        intensity.show(prediction, events, MODELS[fit.model].parts)
+        cumulative.show(prediction, events, gauge)

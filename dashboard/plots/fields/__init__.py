@@ -1,0 +1,1 @@
+"""Rain fields in motion: the player, the animated GIF and their colour scale."""

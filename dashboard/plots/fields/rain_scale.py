@@ -1,0 +1,31 @@
+"""The one colour scale of rain fields: logarithmic, and rising in lightness, so that it needs no colour vision."""
+
+import numpy as np
+
+from engine.base.arrays import Array
+
+LEAST, MOST = 0.1, 100.0
+"""In mm an hour for a rate, and in mm for a total."""
+
+TICKS = (0.1, 0.3, 1, 3, 10, 30, 100)
+DRY, MISSING = 0, 255
+_STOPS = ("#142a47", "#1a4a85", "#1877b0", "#1ba8b8", "#52d39b", "#d3e962", "#ffe9a8", "#ffffff")
+_NIGHT, _UNSEEN = (11, 20, 33), (58, 62, 70)
+
+
+def position(values: Array) -> Array:
+    """From 0 at the scale's low end to 1 at its top."""
+    return np.log(np.clip(values, LEAST, MOST) / np.float32(LEAST)) / np.float32(np.log(MOST / LEAST))
+
+
+def codes(rain: Array) -> Array:
+    """One byte a value: its row of `palette`."""
+    wet = np.where(rain >= LEAST, 1.5 + 253 * position(rain), np.float32(DRY))
+    return np.where(np.isnan(rain), MISSING, wet).astype(np.uint8)
+
+
+def palette() -> Array:
+    """Red, green and blue by code."""
+    stops = np.array([list(bytes.fromhex(each[1:])) for each in _STOPS])
+    ramp = [np.interp(np.linspace(0, 1, 254), np.linspace(0, 1, len(stops)), channel) for channel in stops.T]
+    return np.vstack([_NIGHT, np.column_stack(ramp).round(), _UNSEEN]).astype(np.uint8)

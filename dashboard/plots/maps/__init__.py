@@ -1,0 +1,1 @@
+"""Maps of gauges and of storms, and the ground under them."""

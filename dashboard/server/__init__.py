@@ -1,0 +1,1 @@
+"""The web server's process, the frame around the pages, and links."""

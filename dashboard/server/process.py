@@ -1,0 +1,104 @@
+"""The web server of `pluviscope serve`."""
+
+import atexit
+import errno
+import gc
+import json
+import os
+import secrets
+import signal
+import socket
+import webbrowser
+from pathlib import Path
+from typing import Any
+
+import click
+
+from engine import PluviscopeError, Readings
+
+_USUAL_PORT = 5006
+_EVERY_ADDRESS = ("0.0.0.0", "::", "")
+
+
+def _free_port(address: str, port: int | None) -> int:
+    """Try the port before the slow imports, so that a mistake is told at once."""
+    try:
+        family = socket.AF_INET6 if ":" in address else socket.AF_INET
+        with socket.create_server((address, _USUAL_PORT if port is None else port), family=family) as trial:
+            return int(trial.getsockname()[1])
+    except OSError as error:
+        if error.errno != errno.EADDRINUSE:
+            raise PluviscopeError(
+                f"Cannot listen on {address}: {error.strerror}. Give an --address of this computer, "
+                "and a --port above 1023."
+            ) from error
+        if port is not None:
+            raise PluviscopeError(f"Port {port} is in use. Choose another with --port, or leave it out.") from error
+        return _free_port(address, 0)
+
+
+def _check_login(login: str) -> None:
+    """Panel would take the name of a missing file for the password."""
+    if not login.strip():
+        raise PluviscopeError("The password of --basic-auth is empty. Give one, or a JSON file of them.")
+    if login.lower().endswith(".json") or os.path.isfile(login):  # noqa: PTH113 (a long password is no error)
+        try:
+            users = json.loads(Path(login).read_bytes())
+        except (OSError, ValueError):
+            users = None
+        if not isinstance(users, dict) or not users or not all(isinstance(word, str) for word in users.values()):
+            raise PluviscopeError(f'{login} must be a readable file such as {{"name": "password"}}. Check it.')
+
+
+def _calm_collector() -> None:
+    """A page is many thousands of objects, and each full collection of garbage holds up every visitor."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(100_000, 20, 50)
+
+
+def _end(_signal: int, _frame: Any) -> None:
+    """Delete the uploads and go, without waiting for threads. The workers end when their pipes close."""
+    atexit._run_exitfuncs()
+    os._exit(0)
+
+
+def run_server(
+    readings: Readings | None, address: str, port: int | None, show: bool, seed: int, login: str | None = None
+) -> None:
+    """Serve until interrupted. `login` is a password, or a file of names and passwords."""
+    if login is not None:
+        _check_login(login)
+    port = _free_port(address, port)
+    click.echo("Starting Pluviscope…", err=True)
+    import panel as pn
+
+    from dashboard.server.shell import build_page
+    from dashboard.words.markup import asset
+
+    _calm_collector()
+    everywhere = address in _EVERY_ADDRESS
+    host = "127.0.0.1" if everywhere else f"[{address}]" if ":" in address else address
+    origins = ["*"] if everywhere else [f"{name}:{port}" for name in (host, "localhost")]
+    gate = {"basic_auth": login, "cookie_secret": secrets.token_hex(32), "login_template": str(asset("login.html"))}
+    server = pn.serve(
+        {"/": lambda: build_page(readings, seed)},
+        address=address,
+        port=port,
+        websocket_origin=origins,
+        title="Pluviscope",
+        show=False,
+        start=False,
+        verbose=False,
+        check_unused_sessions_milliseconds=3_000,  # how soon a visitor who has left frees their jobs and memory
+        unused_session_lifetime_milliseconds=15_000,
+        **(gate if login else {}),
+    )
+    server.start()
+    url = f"http://{host}:{port}/"
+    click.echo(f"Pluviscope is at {url} (Ctrl+C stops it)")
+    if show:
+        server.io_loop.run_in_executor(None, webbrowser.open, url)
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, _end)
+    server.io_loop.start()

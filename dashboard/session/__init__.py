@@ -1,0 +1,1 @@
+"""One visitor's choices, last fit and background jobs."""

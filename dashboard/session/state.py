@@ -1,0 +1,186 @@
+"""What one visitor has chosen and what has been fitted for them. The views watch this and hold nothing themselves."""
+
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+import param
+
+import engine
+from dashboard.plots.maps.frame import frame_of
+from dashboard.session import prepared
+from dashboard.session.networks import Reopened
+from dashboard.session.task import Task
+from engine.heavy_rain.fitting.models import DEFAULT_MODEL, MODELS, events_for
+from engine.heavy_rain.observed.covariates import sample_raster
+from engine.heavy_rain.observed.events import DEFAULT_THRESHOLD, check_fittable
+from engine.heavy_rain.observed.interface import Model
+from engine.heavy_rain.results.maps import COUNT, Mapper
+
+SETTINGS = ["events", "model_name", "priors"]
+"""The parameters that a fit depends on."""
+
+
+MOST_PINS = 4
+_MOST_QUICK_GAUGES = 60
+
+
+class Session(param.Parameterized):
+    """The data, the settings and the last fit."""
+
+    network = param.ClassSelector(class_=engine.Network, doc="The gauges.")
+    events = param.ClassSelector(class_=engine.Events, doc="Their heavy days, with the chosen covariates.")
+    model_name = param.Selector(default=DEFAULT_MODEL, objects=list(MODELS), doc="The model of the next fit.")
+    priors = param.Parameter(doc="The priors of the next fit.")
+    interpolation = param.ClassSelector(class_=engine.Interpolation, default=engine.Interpolation())
+    season = param.ClassSelector(class_=engine.Season, doc="The months that are counted apart from the rest.")
+    place = param.Parameter(doc="The chosen latitude and longitude, or None.")
+    typed_values = param.Dict({}, doc="Site covariates that were typed for this place.")
+    pins = param.Parameter((), doc="Places to compare: each a latitude, a longitude and any site covariates.")
+    layer = param.String(COUNT, doc="What the map's colours show.")
+    year = param.Integer(0, doc="The map's year, or 0 for the average one.")
+    part = param.String("year", doc="The map's months: the year, the season, or the rest.")
+    rasters = param.Dict({}, doc="The file of each site covariate that has one.")
+    regions = param.Parameter((), doc="Polygons to draw and to average over.")
+    clip = param.Boolean(True, label="Clip the map to them", doc="Whether the map ends at the regions.")
+    fit = param.ClassSelector(class_=engine.Fit, doc="The last fit of this network. It may be out of date.")
+
+    def __init__(self, network: engine.Network, seed: int = 0, **params: Any) -> None:
+        super().__init__(**params)
+        self.seed, self.fitting = seed, Task("fit")
+        self._take(network, DEFAULT_THRESHOLD, self.place)
+        self.param.watch(lambda _: setattr(self, "typed_values", {}), "place")
+
+    def _take(self, network: engine.Network, threshold: float, place: tuple[float, float] | None) -> None:
+        events = engine.find_events(network, threshold)
+        self.frame = frame_of(network.stations)
+        self.mapper: Mapper | None = None
+        self._prepared: prepared.Prepared | None = None  # while it is held, other visitors can share it
+        self._other_priors = {name: model.priors(events, None) for name, model in MODELS.items()}
+        self.usual_season = events.wettest_half()
+        fresh = {"priors": self._other_priors[self.model_name], "season": self.usual_season, "rasters": {}}
+        self.param.update(network=network, events=events, place=place, fit=None, typed_values={}, pins=(), **fresh)
+
+    @property
+    def model(self) -> Model:
+        """The model of the next fit."""
+        return MODELS[self.model_name]
+
+    @property
+    def shown_model_name(self) -> str:
+        """The model whose results are on the page."""
+        return str(self.model_name if self.fit is None else self.fit.model)
+
+    @property
+    def shown_model(self) -> Model:
+        """The same model itself."""
+        return MODELS[self.shown_model_name]
+
+    def priors_of(self, model_name: str) -> Any:
+        """The priors last chosen for any model; None for a baseline."""
+        return self.priors if model_name == self.model_name else self._other_priors.get(model_name)
+
+    def events_of(self, model_name: str) -> engine.Events:
+        """The events, with the covariates only if the model takes them."""
+        return events_for(model_name, self.events)
+
+    @property
+    def stale(self) -> bool:
+        """Whether the fit was made with other settings than those now chosen."""
+        return self.fit is not None and not self._is_as_chosen(self.fit)
+
+    def _is_as_chosen(self, fit: engine.Fit) -> bool:
+        events = self.events_of(self.model_name)
+        chosen = self.model_name, self.priors, events.threshold, events.covariate_names
+        return bool((fit.model, fit.priors, fit.events.threshold, fit.events.covariate_names) == chosen)
+
+    @property
+    def saved_fit(self) -> engine.Fit | None:
+        """The fit that the gauges were reopened from, if they were."""
+        return self.network.fit if isinstance(self.network, Reopened) else None
+
+    @property
+    def shown_events(self) -> engine.Events:
+        """The events that go with the results on the page: the fit's own, once there is one."""
+        events: engine.Events = self.events if self.fit is None else self.fit.events
+        return events
+
+    @property
+    def shown_place(self) -> tuple[float, float]:
+        """The chosen place or, until there is one, the gauge nearest the network's centre."""
+        return self.place or self.network.stations.central_gauge
+
+    @property
+    def site_values(self) -> dict[str, float]:
+        """The place's value of each site covariate that is known there: as typed, or else from its raster."""
+        values, (latitude, longitude) = {}, self.shown_place
+        for name in self.shown_events.site_covariates:
+            if name in self.typed_values:
+                values[name] = self.typed_values[name]
+            elif name in self.rasters:
+                values[name] = sample_raster(self.rasters[name], np.array([latitude]), np.array([longitude]))[0]
+        return {name: float(value) for name, value in values.items() if np.isfinite(value)}
+
+    def open(self, network: engine.Network) -> None:
+        """Change to other gauges, and fit them. The same gauges with other readings keep their place and settings."""
+        old, new = self.network.stations, network.stations
+        if isinstance(network, Reopened) and (fit := network.fit):
+            self._take(network, fit.events.threshold, None)
+            self.param.update(events=fit.events, model_name=fit.model, priors=fit.priors)
+        elif old.ids == new.ids and np.array_equal([old.latitude, old.longitude], [new.latitude, new.longitude]):
+            events = engine.find_events(network, self.events.threshold)
+            with suppress(engine.PluviscopeError):
+                events = engine.with_covariates(events, self.events.covariate_names)
+            self.mapper = None
+            self.param.update(network=network, events=events, fit=None)
+        else:
+            self._take(network, self.events.threshold, None)
+        self.refit()
+
+    def set_threshold(self, threshold: float) -> None:
+        """Change the threshold, and fit again."""
+        if self.saved_fit and threshold != self.events.threshold:
+            raise engine.PluviscopeError("A saved fit holds no amounts of rain. Open its gauges' files to change this.")
+        self.events = engine.with_covariates(engine.find_events(self.network, threshold), self.events.covariate_names)
+        self.refit()
+
+    def set_covariates(self, names: list[str]) -> None:
+        """Change the covariates, and fit again."""
+        self.events = engine.with_covariates(engine.find_events(self.network, self.events.threshold), names)
+        self.refit()
+
+    def set_model(self, name: str) -> None:
+        """Change the model, and fit it. Each model keeps its own priors."""
+        if name != self.model_name:
+            self._other_priors[self.model_name] = self.priors
+            self.param.update(model_name=name, priors=self._other_priors[name])
+            self.refit()
+
+    def refit(self) -> None:
+        """Fit in the background with the present settings."""
+        self.fitting.cancel()
+        try:
+            check_fittable(self.events)
+        except engine.PluviscopeError as error:
+            self.fitting.problem = str(error)
+            return
+        events, saved = self.events_of(self.model_name), self.saved_fit
+        if saved and self._is_as_chosen(saved):
+            self.fitting.prepare(
+                partial(prepared.prepare, None, self.frame, self.seed, self.rasters, saved), self._arrived
+            )
+            return
+        key = prepared.key_of(events, self.model_name, self.priors, self.seed)
+        if found := prepared.find(key, self.rasters):
+            self.fitting.problem = ""
+            self._arrived(found)
+            return
+        self.fitting.long = len(events.stations) > _MOST_QUICK_GAUGES
+        work = partial(engine.cached_fit, events, self.model_name, priors=self.priors, seed=self.seed)
+        ready = partial(prepared.prepare, key, self.frame, self.seed, self.rasters)
+        self.fitting.start(work, self._arrived, ready, key=key)
+
+    def _arrived(self, found: prepared.Prepared) -> None:
+        self._prepared, self.mapper = found, found.mapper
+        self.fit = found.fit

@@ -1,0 +1,43 @@
+"""The strip that says how the fit stands: under way, converged, out of date or refused."""
+
+import panel as pn
+import panel_material_ui as pmui
+
+from dashboard.session.state import SETTINGS, Session
+from dashboard.session.ticks import on_next_tick
+from dashboard.words import markup, rain_words
+
+
+class FitStatus(pn.viewable.Viewer):
+    """Keeps its height while a fit runs, so that the map does not jump."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._line, self._notices = markup.pane(name="status", align="center"), markup.pane(name="fit-notices")
+        self._refit = pmui.Button(label="Fit now", size="small", margin=(0, 0, 0, 12), disable_elevation=True)
+        self._refit.on_click(lambda _: session.refit())
+        self._idle = pn.Row(self._line, self._refit, sizing_mode="stretch_width")
+        self._draw()
+        redraw = on_next_tick(self._draw)
+        session.param.watch(redraw, ["fit", *SETTINGS])
+        session.fitting.param.watch(redraw, ["running", "problem"])
+
+    def __panel__(self) -> pn.Column:
+        strip = pn.Column(self._session.fitting, self._idle, sizing_mode="stretch_width", min_height=34)
+        return pn.Column(strip, self._notices, sizing_mode="stretch_width")
+
+    def _draw(self) -> None:
+        session, fit = self._session, self._session.fit
+        self._idle.visible = not session.fitting.running
+        self._refit.visible = fit is None or session.stale
+        if fit is None:
+            line = "Not fitted."
+        elif session.stale:
+            line = f"The settings have changed. This is still the last fit, for {fit.events.threshold:g} mm"
+            line += "." if fit.model == session.model_name else f" and the {session.shown_model.title} model."
+        else:
+            line = f"{session.model.title} model. {rain_words.convergence(fit)}."
+        self._line.object = markup.text(line, "quiet", stale=session.stale)
+        self._notices.object = markup.notices("error", [session.fitting.problem])
+        self._notices.object += markup.notices("warning", fit.warnings if fit else ())

@@ -1,0 +1,148 @@
+"""The map, with its choice of layer and period."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from dashboard.plots.maps.rain_map import RainMap
+from dashboard.session.state import SETTINGS, Session
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fields import COMPACT
+from dashboard.words import markup, rain_words
+from engine import Period, PluviscopeError
+from engine.base.errors import listing
+from engine.gauges.periods import WHOLE_YEAR
+from engine.heavy_rain.results.maps import COUNT, UNCERTAINTY, layer_quantities
+from engine.heavy_rain.results.prediction import find_place
+
+_AVERAGE = 0
+_BY_PERIOD = (COUNT, UNCERTAINTY, "background")
+
+
+class MapPanel(pn.viewable.Viewer):
+    """Shows the gauges at once, and a layer of the fit when there is one. A `plain` one offers no choices."""
+
+    layer = param.Selector(default=COUNT, objects=[COUNT], label="Layer", doc="What the colours show.")
+    year = param.Selector(default=_AVERAGE, objects=[_AVERAGE], label="Year", doc="A year, or 0 for the average one.")
+    part = param.Selector(default="year", objects=["year"], label="Months", doc="The year, the season, or the rest.")
+
+    def __init__(self, session: Session, plain: bool = False) -> None:
+        super().__init__()
+        self._session, self._plain = session, plain
+        self._title, self._footer = markup.pane(name="map-title", min_height=46), markup.pane(name="map-notes")
+        self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, css_classes=["pluviscope-map"])
+        self._offer_choices()
+        for name in ("layer", "part", "year"):  # a link may name what this fit does not have
+            if getattr(session, name) in self.param[name].objects:
+                setattr(self, name, getattr(session, name))
+                self._offer_choices()
+        self._tell_session()
+        self.param.watch(self._tell_session, ["layer", "year", "part"])
+        self._pickers = [
+            pmui.Select.from_param(self.param[name], description="", **COMPACT) for name in ("layer", "year", "part")
+        ]
+        self._build()
+        session.param.watch(on_next_tick(self._build), "network")
+        session.param.watch(self._offer_choices, ["events", "season", "fit"])
+        self.param.watch(self._offer_choices, "part")
+        draw_layer = on_next_tick(self._draw_layer)
+        session.param.watch(draw_layer, [*SETTINGS, "fit", "season", "interpolation"])
+        session.param.watch(on_next_tick(self._draw_regions), ["regions", "clip"])
+        session.param.watch(on_next_tick(self._draw_pins), "pins")
+        self.param.watch(draw_layer, ["layer", "year", "part"])
+        # The marks come after the place's curves, which are what a click is waiting for.
+        session.param.watch(on_next_tick(self._draw_place), ["place", "interpolation", "fit"], precedence=1)
+
+    def __panel__(self) -> pn.Column:
+        if self._plain:
+            return pn.Column(self._title, self._pane, sizing_mode="stretch_both")
+        # The height is fixed because the pickers render late, and the map can miss a change of size while it loads.
+        pickers = pn.Row(*self._pickers, height=52, sizing_mode="stretch_width", margin=(4, -4, 2, -4))
+        return pn.Column(self._title, pickers, self._pane, self._footer, sizing_mode="stretch_both")
+
+    @property
+    def period(self) -> Period:
+        """The chosen year and months."""
+        season = self._session.season
+        chosen = {"season": season, "rest": season.rest}.get(self.part) or WHOLE_YEAR
+        return Period(self.year or None, chosen)
+
+    def _tell_session(self, *_events: Any) -> None:
+        self._session.param.update(layer=self.layer, year=self.year, part=self.part)
+
+    def _offer(self, name: str, choices: dict[str, Any]) -> None:
+        if dict(self.param[name].names or {}) != choices:
+            if getattr(self, name) not in choices.values():
+                setattr(self, name, self.param[name].default)
+            self.param[name].objects = choices
+
+    def _offer_choices(self, *_events: Any) -> None:
+        events, season = self._session.shown_events, self._session.season
+        quantities = layer_quantities(self._session.shown_model_name, events, Period())
+        self._offer("layer", {quantity.title: name for name, quantity in quantities.items()})
+        parts = {season.short: "season", season.rest.short: "rest"} if season.rest else {}
+        self._offer("part", {"Jan–Dec": "year", **parts})
+        months = self.period.season
+        years = {Period(year, months).year_name: year for year in events.months.years(months)}
+        self._offer("year", {"All years": _AVERAGE, **years})
+
+    def _clicked(self, latitude: float, longitude: float) -> None:
+        self._session.place = latitude, longitude
+
+    def _build(self) -> None:
+        self.map = RainMap(self._session.frame, self._session.network.outline, self._clicked)
+        self._draw_regions()
+        self._draw_place()
+        self._draw_pins()
+        self._pane.object = self.map.figure
+
+    def _draw_pins(self) -> None:
+        self.map.show_pins(self._session.pins)
+
+    def _draw_regions(self) -> None:
+        self.map.show_regions(self._session.regions, self._session.clip)
+        self._draw_layer()
+
+    def _draw_layer(self) -> None:
+        session, events, mapper = self._session, self._session.shown_events, self._session.mapper
+        layer = self.layer if mapper else COUNT
+        period = self.period if layer in _BY_PERIOD else Period()
+        for picker in self._pickers[1:]:
+            picker.disabled = layer not in _BY_PERIOD
+        quantity = layer_quantities(session.shown_model_name, events, period)[layer]
+        try:
+            warnings = events.months.warnings(period)
+        except PluviscopeError as error:
+            self._footer.object = markup.notices("error", [str(error)])
+            return
+        cells = mapper.layer(layer, period, session.interpolation) if mapper else None
+        observed = events.observed(period) if layer == COUNT else None
+        self.map.show_layer(layer, quantity, cells, observed, events)
+
+        title = rain_words.layer_title(layer, quantity, events)
+        title += f", {period}" if layer in _BY_PERIOD else ""
+        meaning = rain_words.layer_meaning(layer, quantity, mapper)
+        if mapper is None:
+            lacking = [name for name in events.site_covariates if name not in session.rasters]
+            needs = f"a raster of {listing(lacking)}: give it in the sidebar" if session.fit and lacking else "a fit"
+            meaning = f"What the gauges observed. The map between them needs {needs}."
+        self._title.object = markup.text(title, tag="h2", simulated=events.source.simulated, stale=session.stale)
+        self._title.object += markup.text(meaning, "quiet")
+        if mapper and cells is not None and np.isnan(cells[mapper.covered]).any():
+            warnings.append(
+                "In the blank places a raster has no value, or one far from the gauges' own."
+                if events.site_covariates
+                else "Under these priors the gauges leave the blank places undetermined. Try the cautious ones."
+            )
+        self._footer.object = markup.notices("warning", warnings)
+
+    def _draw_place(self) -> None:
+        fit, (latitude, longitude) = self._session.fit, self._session.shown_place
+        try:
+            place = fit and find_place(fit, latitude, longitude, self._session.interpolation)
+        except PluviscopeError:
+            place = None  # the place's panel gives the reason
+        self.map.show_place(latitude, longitude, place)

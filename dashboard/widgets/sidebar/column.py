@@ -1,0 +1,31 @@
+"""The sidebar's layout."""
+
+import panel as pn
+
+from dashboard.session.state import Session
+from dashboard.widgets.fields import NumberField
+from dashboard.widgets.layout import expert
+from dashboard.widgets.sidebar.controls import NeighbourControls, PlaceFields, SeasonControls
+from dashboard.widgets.sidebar.covariates import CovariatePicker, SiteValues
+from dashboard.widgets.sidebar.data_picker import DataPicker
+from dashboard.widgets.sidebar.model_picker import ModelPicker
+from dashboard.widgets.sidebar.prior_editor import PriorEditor
+from dashboard.widgets.sidebar.region_picker import RegionPicker
+
+
+def sidebar(session: Session) -> pn.Column:
+    """From the data down to the expert's settings."""
+    threshold = NumberField("Threshold (mm a day)", session.events.threshold, session.set_threshold)
+    session.param.watch(lambda _: threshold.show(session.events.threshold), "network")
+    return pn.Column(
+        DataPicker(session),
+        expert(threshold, ModelPicker(session), CovariatePicker(session)),
+        PlaceFields(session),
+        SiteValues(session),
+        expert(NeighbourControls(session)),
+        SeasonControls(session),
+        expert(RegionPicker(session)),
+        PriorEditor(session),
+        sizing_mode="stretch_width",
+        margin=(10, 8),
+    )

@@ -1,0 +1,155 @@
+"""The everyday controls: place, neighbours and season."""
+
+from dataclasses import replace
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from dashboard.session.state import Session
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fields import COMPACT, NumberField
+from dashboard.words import markup
+from engine import Interpolation, Season
+from engine.gauges.periods import MONTH_NAMES
+from engine.geography.geometry import check_place
+from engine.spatial.neighbours import RADII
+
+_KM, _FREE = "km", "free"
+
+
+def section(title: str, *parts: Any) -> pn.Column:
+    """Controls under a heading."""
+    heading = markup.pane(markup.text(title, "section"), margin=(10, 4, 2, 4))
+    return pn.Column(heading, *parts, sizing_mode="stretch_width")
+
+
+def _pair(*parts: Any) -> pn.Row:
+    return pn.Row(*parts, sizing_mode="stretch_width")
+
+
+def _choice(label: str, options: list[str], value: str) -> pmui.RadioButtonGroup:
+    look = {"css_classes": [f"pluviscope-{label.lower()}"], "sx": {"& button": {"textTransform": "none", "py": 0.4}}}
+    return pmui.RadioButtonGroup(options=options, value=value, **look, **{**COMPACT, "margin": (3, 4)})
+
+
+class PlaceFields(pn.viewable.Viewer):
+    """Typed coordinates, which follow the clicks."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._fields = (
+            NumberField("Latitude", None, lambda value: self._go(value, session.shown_place[1])),
+            NumberField("Longitude", None, lambda value: self._go(session.shown_place[0], value)),
+        )
+        self._shown: tuple[float | None, ...] = (None, None)
+        self._follow()
+        session.param.watch(on_next_tick(self._follow), ["place", "network"])
+
+    def __panel__(self) -> pn.Column:
+        return section("Place", _pair(*self._fields))
+
+    def _go(self, latitude: float, longitude: float) -> None:
+        check_place(latitude, longitude)
+        self._shown = self._session.place = latitude, longitude
+
+    def _follow(self) -> None:
+        if self._shown != self._session.shown_place:
+            self._shown = self._session.shown_place
+            for field, value in zip(self._fields, self._shown, strict=True):
+                field.show(value)
+
+
+class NeighbourControls(pn.viewable.Viewer):
+    """The radius and the weight power. Both act at once, with no refit, in a model that has them."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._radius, self._power = (
+            _choice("Radius", [*RADII, _KM], "R3"),
+            _choice("Power", ["1", "3", "6", _FREE], "1"),
+        )
+        self._km = NumberField("Radius (km)", None, lambda km: self._set(radius=km), visible=False)
+        self._free = pmui.FloatSlider(
+            label="Power", start=0, end=10, step=0.1, value=1, visible=False, **{**COMPACT, "margin": (0, 12)}
+        )
+        self._radius_words, self._power_words = (markup.pane(margin=(4, 4, 0, 4)) for _ in range(2))
+        self._radius.param.watch(self._radius_chosen, "value")
+        self._power.param.watch(self._power_chosen, "value")
+        self._free.param.watch(lambda event: self._set(power=event.new), "value")
+        parts = self._radius_words, self._radius, self._km, self._power_words, self._power, self._free
+        self._section, self._following = section("Neighbours", *parts), False
+        self._describe()
+        session.param.watch(self._describe, ["interpolation", "network", "model_name"])
+
+    def __panel__(self) -> pn.Column:
+        return self._section
+
+    def _set(self, **change: Any) -> None:
+        if not self._following:
+            self._session.interpolation = replace(self._session.interpolation, **change)
+
+    def _follow(self, chosen: Interpolation) -> None:
+        """Show a setting that was made elsewhere."""
+        self._following = True
+        if chosen.radius in RADII:
+            self._radius.value = chosen.radius
+        elif self._radius.value != _KM:
+            self._radius.value = _KM
+            self._km.show(float(chosen.radius))
+        if chosen.power != self._free.value:
+            self._power.value = f"{chosen.power:g}" if f"{chosen.power:g}" in self._power.options else _FREE
+            self._free.value = chosen.power
+        self._following = False
+
+    def _radius_chosen(self, event: Any) -> None:
+        km = max(round(self._session.interpolation.radius_km(self._session.network.stations)), 1)
+        self._km.show(km)
+        self._km.widget.visible = event.new == _KM
+        self._set(radius=km if event.new == _KM else event.new)
+
+    def _power_chosen(self, event: Any) -> None:
+        self._free.visible = event.new == _FREE
+        if event.new != _FREE:
+            self._free.value = float(event.new)
+
+    def _describe(self, *_events: Any) -> None:
+        chosen: Interpolation = self._session.interpolation
+        self._follow(chosen)
+        self._section.visible = self._session.model.borrows
+        meanings = {
+            "R1": ", the gauges' widest span",
+            "R2": ", halfway from R3 to R1",
+            "R3": ", the gauges' mean distance",
+        }
+        km = chosen.radius_km(self._session.network.stations)
+        self._radius_words.object = markup.text(f"Radius {km:,.0f} km{meanings.get(str(chosen.radius), '')}", "quiet")
+        self._power_words.object = markup.text(f"Power {chosen.power:g}: higher favours the nearest gauge", "quiet")
+
+
+class SeasonControls(pn.viewable.Viewer):
+    """The first and last month of the season."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._following = session, False
+        months = {name: number for number, name in enumerate(MONTH_NAMES, 1)}
+        self._ends = [pmui.Select(label=label, options=months, **COMPACT) for label in ("From", "To")]
+        self._follow()
+        for end in self._ends:
+            end.param.watch(self._chosen, "value")
+        session.param.watch(self._follow, "season")
+
+    def __panel__(self) -> pn.Column:
+        return section("Season", _pair(*self._ends))
+
+    def _chosen(self, _event: Any) -> None:
+        if not self._following:
+            self._session.season = Season(*(end.value for end in self._ends))
+
+    def _follow(self, *_events: Any) -> None:
+        self._following = True
+        self._ends[0].value, self._ends[1].value = self._session.season.first, self._session.season.last
+        self._following = False

@@ -1,0 +1,48 @@
+"""Loading the regions to draw and to average over."""
+
+from functools import partial
+
+import panel as pn
+import panel_material_ui as pmui
+
+from dashboard.session.state import Session
+from dashboard.session.task import Task
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fields import COMPACT
+from dashboard.widgets.sidebar.controls import section
+from dashboard.widgets.uploads import upload
+from dashboard.words import markup
+from engine.base.inputs import InputFile
+from engine.geography.regions import parse_regions
+
+
+class RegionPicker(pn.viewable.Viewer):
+    """A file that cannot be read leaves the last regions in place."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._task = session, Task("regions")
+        refuse = partial(setattr, self._task, "problem")
+        self._button = upload("Load polygons", self._take, refuse, css_classes=["pluviscope-region-file"], **COMPACT)
+        self._words = markup.pane(name="region-words", margin=(0, 4))
+        clip = pmui.Checkbox.from_param(session.param.clip, description="", size="small", margin=(0, 4))
+        remove = pmui.Button(label="Remove", variant="text", size="small", margin=0, align="center")
+        remove.on_click(lambda _: setattr(session, "regions", ()))
+        self._loaded = pn.Row(clip, remove)
+        self._draw()
+        redraw = on_next_tick(self._draw)
+        session.param.watch(redraw, "regions")
+        self._task.param.watch(redraw, "problem")
+
+    def __panel__(self) -> pn.Column:
+        return section("Regions", self._button, self._task, self._words, self._loaded)
+
+    def _take(self, files: list[InputFile]) -> None:
+        self._task.start(
+            partial(parse_regions, files[0].name, files[0].content), partial(setattr, self._session, "regions")
+        )
+
+    def _draw(self) -> None:
+        self._loaded.visible = bool(self._session.regions)
+        hint = "" if self._session.regions else markup.text("GeoJSON, GeoPackage or a zipped shapefile.", "quiet")
+        self._words.object = hint + markup.notices("error", [self._task.problem])

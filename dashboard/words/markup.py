@@ -1,0 +1,79 @@
+"""The pages' text as HTML. Every function here escapes what it is given, so a user's text stays text."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+
+from dashboard.plots import theme
+
+
+def asset(name: str) -> Path:
+    """A file of assets/, which a wheel holds inside this package and a checkout beside it."""
+    here = Path(__file__).parents[1]
+    packed = here / "assets" / name
+    return packed if packed.exists() else here.parent / "assets" / name
+
+
+@cache
+def style_sheet() -> str:
+    """The look of what the functions below return."""
+    return asset("style.css").read_text(encoding="utf-8")
+
+
+def pane(html: str = "", name: str = "", **options: Any) -> pn.pane.HTML:
+    """A pane for what the functions below return. `name` becomes the CSS class `pluviscope-<name>`."""
+    options = {"sizing_mode": "stretch_width", "margin": 0, **options}
+    classes = [f"pluviscope-{name}"] if name else []
+    return pn.pane.HTML(html, stylesheets=[style_sheet()], css_classes=classes, disable_math=True, **options)
+
+
+def text(words: str, style: str = "", tag: str = "p", *, simulated: bool = False, stale: bool = False) -> str:
+    """A paragraph or heading, with the badges of simulated data and of a result that is out of date."""
+    badges = '<span class="badge simulated">simulated</span>' * simulated
+    badges += '<span class="badge stale">out of date</span>' * stale
+    return f'<{tag} class="{style}">{escape(words)}{badges}</{tag}>'
+
+
+def notices(kind: str, messages: Iterable[str]) -> str:
+    """Boxes of the kind `note`, `warning` or `error`. Empty messages are left out."""
+    role = "note" if kind == "note" else "alert"
+    return "".join(f'<p class="notice {kind}" role="{role}">{escape(message)}</p>' for message in messages if message)
+
+
+def question(words: str, answer: str) -> str:
+    """A question whose answer is one click away."""
+    return f"<p>{escape(words)}</p><details><summary>Answer</summary>{escape(answer)}</details>"
+
+
+def caption(title: str, keys: Mapping[str, str]) -> str:
+    """A figure's title, and the colour of each thing in it."""
+    tints = {key: f"light-dark({tint}, {theme.ON_DARK.get(tint, tint)})" for key, tint in keys.items()}
+    spans = (f'<span class="key"><i style="background:{tint}"></i>{escape(key)}</span>' for key, tint in tints.items())
+    return f'<div class="caption"><h3>{escape(title)}</h3>{"".join(spans)}</div>'
+
+
+def figures(items: Iterable[tuple[str, str, str, str, str]], style: str = "") -> str:
+    """Tiles of (title, value, unit, interval, meaning)."""
+    tile = '<div title="{4}"><dt>{0}</dt><dd>{1} <small>{2}</small><small class="range">{3}</small></dd></div>'
+    return f'<dl class="figures {style}">{"".join(tile.format(*map(escape, item)) for item in items)}</dl>'
+
+
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], marked: Iterable[tuple[int, int]] = (), style: str = ""
+) -> str:
+    """Words in the first column and numbers in the others; or all words, with the `style` "words".
+
+    The cells `marked` by row and column stand out."""
+    strong = set(marked)
+    head = "".join(f'<th scope="col">{escape(title)}</th>' for title in header)
+    body = "".join(
+        "<tr>"
+        + "".join(f'<td class="{"marked" * ((i, j) in strong)}">{escape(cell)}</td>' for j, cell in enumerate(row))
+        + "</tr>"
+        for i, row in enumerate(rows)
+    )
+    return f'<div class="table {style}"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'

@@ -1,0 +1,49 @@
+"""Places as HTML, for the Explore page and the report."""
+
+from collections.abc import Sequence
+from string import ascii_uppercase
+from typing import Any
+
+import engine
+from dashboard.words import markup, rain_words
+from engine.heavy_rain.fitting.models import MODELS
+
+
+def predict_pin(fit: engine.Fit, pin: Sequence[float], **settings: Any) -> engine.Prediction:
+    """The record at a latitude and a longitude, which any site covariates follow."""
+    values = dict(zip(fit.events.site_covariates, pin[2:], strict=False))
+    return engine.predict(fit, pin[0], pin[1], covariates=values, **settings)
+
+
+def summary(fit: engine.Fit, prediction: engine.Prediction) -> str:
+    """How often, how sure, and the model's own figures."""
+    events = fit.events
+    quantities = MODELS[fit.model].quantities(events)
+    tiles = [rain_words.tile(quantities[name], found) for name, found in prediction.quantities.items()]
+    return (
+        markup.text(rain_words.headline(prediction.annual.typical, events.threshold), "headline")
+        + markup.text(rain_words.detail(prediction, events), "quiet")
+        + markup.notices("warning", prediction.warnings)
+        + markup.figures(tiles, "expert")
+    )
+
+
+def side_by_side(events: engine.Events, predictions: Sequence[engine.Prediction]) -> str:
+    """A column for each place."""
+    header = ["", *ascii_uppercase[: len(predictions)]]
+    annual, season = [each.annual for each in predictions], predictions[0].seasons[0].season
+    rows = [
+        ["Heavy days a year", *(rain_words.days(each.typical.mean) for each in annual)],
+        [
+            "90% sure of",
+            *(f"{rain_words.days(each.average.low)}–{rain_words.days(each.average.high)}" for each in annual),
+        ],
+        ["9 years in 10", *(f"{each.typical.low:.0f}–{each.typical.high:.0f}" for each in annual)],
+        [f"In {season.short}", *(rain_words.days(each.seasons[0].average.mean) for each in predictions)],
+    ]
+    where = (
+        f"{letter}: {rain_words.whereabouts(each.place, events)}"
+        for letter, each in zip(header[1:], predictions, strict=True)
+    )
+    table = markup.table(header, rows, [(0, k) for k in range(1, len(header))], "compared")
+    return table + "".join(markup.text(line, "quiet") for line in where)

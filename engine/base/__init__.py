@@ -1,0 +1,1 @@
+"""What every other layer stands on: errors, progress, seeds, limits, and files coming in and going out."""

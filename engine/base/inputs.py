@@ -1,0 +1,139 @@
+"""From paths and uploads to single files: folders are walked, archives opened, and worksheets turned into text."""
+
+import csv
+import gzip
+import io
+import os
+import zipfile
+import zlib
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+
+from engine.base import limits
+from engine.base.errors import PluviscopeError
+
+_DEEPEST = 3  # archives within archives
+_BROKEN = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError)
+
+
+class InputFile(NamedTuple):
+    """A file's name as it is shown, and its bytes. A file that could not be opened has a `problem` instead."""
+
+    name: str
+    content: bytes
+    problem: str = ""
+
+
+def _is_hidden(name: str) -> bool:
+    return any(part.startswith((".", "__MACOSX", "~$")) and part != ".." for part in PurePosixPath(name).parts)
+
+
+def _from_disk(path: Path, name: str) -> InputFile:
+    try:
+        limits.check_size(name, path.stat().st_size)
+        if not path.is_file():
+            return InputFile(name, b"", f"{name} is not an ordinary file.")
+        return InputFile(name, path.read_bytes())
+    except OSError as error:
+        return InputFile(name, b"", f"Cannot read {name}: {error.strerror}. Check the path and its permissions.")
+
+
+def _folder(root: Path) -> list[Path]:
+    found: list[Path] = []
+    for folder, folders, names in os.walk(root):
+        folders[:] = sorted(name for name in folders if not _is_hidden(name))
+        found += [Path(folder, name) for name in sorted(names) if not _is_hidden(name)]
+        _check_count(len(found))
+    return found
+
+
+def _check_count(files: int) -> None:
+    if files > limits.MAX_FILES:
+        raise limits.TooLarge(f"There are more than {limits.MAX_FILES:,} files, which is the limit. Give fewer.")
+
+
+def _sheets(file: InputFile) -> Iterator[InputFile]:
+    import openpyxl
+
+    try:
+        book = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)
+        for sheet in book.worksheets:
+            text = io.StringIO()
+            sheet.reset_dimensions()
+            writer, width = csv.writer(text, delimiter="\t", lineterminator="\n"), 0
+            for row in sheet.iter_rows(values_only=True):
+                width = max(width, len(row))
+                writer.writerow([*row, *[""] * (width - len(row))])
+                limits.check_size(file.name, text.tell())
+            if text.getvalue().strip():
+                name = file.name if len(book.worksheets) == 1 else f"{file.name}/{sheet.title}"
+                yield InputFile(name, text.getvalue().encode())
+    except PluviscopeError:
+        raise
+    except Exception:  # openpyxl passes on whatever its XML parsers raise
+        yield InputFile(file.name, b"", f"{file.name} is a damaged workbook. Save it again, as .xlsx or CSV.")
+
+
+class Unpacker:
+    """Yields files one at a time, and counts them and their bytes against the limits. `done` is a fraction."""
+
+    def __init__(self) -> None:
+        self._files, self._bytes, self.done = 0, 0, 0.0
+
+    def _spend(self, files: int, size: int) -> None:
+        self._files, self._bytes = self._files + files, self._bytes + size
+        _check_count(self._files)
+        limits.check_size("Unpacked, the data set", self._bytes, limits.MAX_UNPACKED_BYTES)
+
+    def unpack(self, given: Iterable[Path | InputFile]) -> Iterator[InputFile]:
+        """Every plain file in these folders, files and archives."""
+        entries: list[InputFile | tuple[Path, str]] = []
+        for item in given:
+            if isinstance(item, InputFile):
+                entries.append(item)
+            elif item.is_dir():
+                entries += [(path, path.relative_to(item).as_posix()) for path in _folder(item)]
+            else:
+                entries.append((item, item.name))
+        names = Counter(entry[0 if isinstance(entry, InputFile) else 1] for entry in entries)
+        for index, entry in enumerate(entries):
+            if not isinstance(entry, InputFile):
+                path, name = entry
+                entry = _from_disk(path, name if names[name] == 1 else f"{path.parent.name}/{path.name}")
+            self._spend(1, len(entry.content))
+            yield from self._open(entry, 0, index / len(entries), 1 / len(entries))
+
+    def _open(self, file: InputFile, depth: int, done: float, share: float) -> Iterator[InputFile]:
+        self.done = done
+        if not file.content.startswith((b"PK\3\4", b"PK\5\6", b"\x1f\x8b")):
+            yield file
+        elif depth >= _DEEPEST:
+            yield InputFile(file.name, b"", f"{file.name} lies within {depth} other archives. Unpack it first.")
+        else:
+            try:
+                opener = self._unzip if file.content.startswith(b"PK") else self._gunzip
+                for inner, part, parts in opener(file):
+                    yield from self._open(inner, depth + 1, done + share * part / parts, share / parts)
+            except _BROKEN:
+                yield InputFile(file.name, b"", f"{file.name} is a damaged or locked archive. Download it again.")
+
+    def _gunzip(self, file: InputFile) -> Iterator[tuple[InputFile, int, int]]:
+        content = gzip.GzipFile(fileobj=io.BytesIO(file.content)).read(limits.MAX_FILE_BYTES + 1)
+        limits.check_size(f"Unpacked, {file.name}", len(content))
+        self._spend(0, len(content))
+        yield InputFile(file.name.removesuffix(".gz"), content), 0, 1
+
+    def _unzip(self, file: InputFile) -> Iterator[tuple[InputFile, int, int]]:
+        archive = zipfile.ZipFile(io.BytesIO(file.content))
+        members = [each for each in archive.infolist() if not each.is_dir() and not _is_hidden(each.filename)]
+        self._spend(len(members), sum(member.file_size for member in members))
+        for member in members:
+            limits.check_size(f"Unpacked, {file.name}/{member.filename}", member.file_size)
+        if "xl/workbook.xml" in archive.namelist():
+            yield from ((sheet, 0, 1) for sheet in _sheets(file))
+            return
+        for index, member in enumerate(members):
+            with archive.open(member) as stream:
+                yield InputFile(f"{file.name}/{member.filename}", stream.read(member.file_size)), index, len(members)

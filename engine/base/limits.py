@@ -1,0 +1,34 @@
+"""How much is read. Each limit sits well above real use, and is checked before the memory is spent."""
+
+from engine.base.errors import PluviscopeError
+
+MEGABYTE = 10**6
+MAX_UPLOAD_BYTES = MAX_FILE_BYTES = 250 * MEGABYTE
+MAX_UNPACKED_BYTES = 2000 * MEGABYTE
+MAX_FILES = 20_000
+MAX_GAUGES = 5000
+MAX_YEARS = 300
+MAX_GAUGE_DAYS = 100_000_000
+
+
+class TooLarge(PluviscopeError):
+    """A limit is passed. It stops the whole load, where a file that cannot be read is only left out."""
+
+
+def check_size(name: str, size: int, limit: int = MAX_FILE_BYTES) -> None:
+    """Refuse too many bytes."""
+    if size > limit:
+        raise TooLarge(f"{name} holds more than {limit // MEGABYTE:,} MB, which is the limit. Split it into parts.")
+
+
+def check_extent(gauges: int, days: int = 0) -> None:
+    """Refuse too many gauges, or too many over too long a time."""
+    if gauges > MAX_GAUGES:
+        raise TooLarge(f"There are more than {MAX_GAUGES:,} gauges, which is the limit. Load one region at a time.")
+    if days > MAX_YEARS * 366:
+        raise TooLarge(f"The gauges together span more than {MAX_YEARS} years. Look for a mistyped year.")
+    if gauges * days > MAX_GAUGE_DAYS:
+        raise TooLarge(
+            f"{gauges:,} gauges over {days:,} days are more than the limit of {MAX_GAUGE_DAYS:,} gauge-days. "
+            "Load fewer gauges or fewer years."
+        )

@@ -1,0 +1,105 @@
+"""Running cases on Dask distributed. The scheduler sees only bytes, so it needs no Pluviscope of its own."""
+
+import itertools
+import operator
+import pickle
+import random
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from functools import partial
+from typing import Any
+from uuid import uuid4
+
+from engine.base.errors import PluviscopeError
+from engine.base.version import __version__
+
+_CONNECT_SECONDS, _POLL_SECONDS, _IDLE_SECONDS = 4, 0.2, 30
+_CLIENTS: dict[str, Any] = {}
+
+
+def connect(address: str) -> Any:
+    """The one client of a scheduler."""
+    if address in _CLIENTS and _CLIENTS[address].status == "running":
+        return _CLIENTS[address]
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise PluviscopeError('A scheduler needs Dask. Install it with: pip install "pluviscope[dask]"') from error
+    try:
+        if not address.strip():
+            raise ValueError("no address")  # Dask would start a cluster of its own
+        _CLIENTS[address] = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise PluviscopeError(
+            f"No Dask scheduler answers at '{address}'. Give the address that 'dask scheduler' prints, "
+            "such as tcp://127.0.0.1:8786, or leave --scheduler out."
+        ) from error
+    return _CLIENTS[address]
+
+
+def _unpack(version: str, packed: bytes) -> Callable[[bytes], Any]:
+    if version != __version__:
+        raise PluviscopeError(f"A Dask worker has Pluviscope {__version__}. Install {version} there, as here.")
+    work = pickle.loads(packed)
+    return partial(_run_case, work)
+
+
+def _run_case(work: Callable[[Any], Any], case: bytes) -> Any:
+    return work(pickle.loads(case))
+
+
+def _finished(client: Any, left: dict[Any, int]) -> Iterator[tuple[int, Any] | None]:
+    from distributed import wait
+
+    staffed = time.monotonic()
+    while left:
+        yield None
+        with suppress(TimeoutError), client.as_current():
+            wait(list(left), _POLL_SECONDS, "FIRST_COMPLETED")
+        done = [future for future in left if future.done()]
+        for future in done:
+            yield left.pop(future), future.result()
+        if client.status != "running":
+            raise CancelledError
+        if done or client.nthreads():
+            staffed = time.monotonic()
+        elif time.monotonic() - staffed > _IDLE_SECONDS:
+            raise PluviscopeError("The Dask scheduler has no workers. Start some with 'dask worker ADDRESS'.")
+
+
+def _places(client: Any) -> Iterator[list[str] | None]:
+    """Each worker's threads in turn. Left alone, Dask may queue every case on the worker that holds the work."""
+    threads = client.nthreads()
+    workers = random.SystemRandom().sample(sorted(threads), len(threads))  # so that small jobs spread too
+    turns = [[each] for turn in range(max(threads.values(), default=0)) for each in workers if turn < threads[each]]
+    return itertools.cycle(turns) if turns else itertools.repeat(None)
+
+
+def run(address: str, work: Callable[[Any], Any], cases: Sequence[Any]) -> Iterator[tuple[int, Any] | None]:
+    """Each case's number and result as it ends, and None now and then meanwhile.
+
+    `work` is the result of a task, not scattered data, so that Dask can make it again if a worker dies.
+    """
+    client = connect(address)
+    from distributed import KilledWorker
+    from distributed.client import FuturesCancelledError
+
+    left: dict[Any, int] = {}
+    try:
+        maker = client.submit(pickle.loads, pickle.dumps(partial(_unpack, __version__, pickle.dumps(work))), pure=False)
+        ready = client.submit(operator.call, maker, pure=False)
+        for index, (case, place) in enumerate(zip(cases, _places(client), strict=False)):
+            wish = {"workers": place, "allow_other_workers": True} if place else {}
+            left[client.submit(operator.call, ready, pickle.dumps(case), key=f"case-{uuid4().hex}", **wish)] = index
+        yield from _finished(client, left)
+    except ModuleNotFoundError as error:
+        raise PluviscopeError(f"A Dask worker lacks '{error.name}'. Install Pluviscope {__version__} there.") from error
+    except KilledWorker as error:
+        raise PluviscopeError("The work ended one Dask worker after another. Give them more memory.") from error
+    except (CancelledError, FuturesCancelledError, OSError) as error:
+        raise PluviscopeError(f"The Dask scheduler at {address} has gone. Start it, and try again.") from error
+    finally:
+        for future in left:
+            future.release()

@@ -1,0 +1,1 @@
+"""The readers of particular weather services' own formats."""

@@ -1,0 +1,1 @@
+"""The Earth: distances, coasts, regions and rasters."""

@@ -1,0 +1,1 @@
+"""The models by name, and how one is fitted, stored and cached."""

@@ -1,0 +1,140 @@
+"""Fitting a model to heavy-rain days."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+from engine.base.arrays import Array, frozen
+from engine.base.errors import PluviscopeError, listing
+from engine.base.progress import Progress, silent
+from engine.base.seeds import check_seed
+from engine.gauges.readings import Flag
+from engine.heavy_rain.fitting.models import DEFAULT_MODEL, find_model
+from engine.heavy_rain.observed.events import Events, check_fittable
+from engine.heavy_rain.observed.interface import Predictor, Priors
+from engine.numerics.diagnostics import MAX_RHAT, MIN_ESS, Diagnostics
+from engine.numerics.mcmc import Sampling, sample
+
+MOST_DENSE_GAUGES = 100
+"""A larger network gets the sparse prior."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A fitted model, with all that prediction needs.
+
+    Attributes
+    ----------
+    model, events, priors, sampling, seed
+        What was fitted, and how.
+    posterior
+        Each parameter's draws. The first two axes are chain and draw.
+    diagnostics
+        R-hat and effective sample sizes.
+    sweeps
+        How many sweeps each chain made after its warm-up.
+    seconds
+        How long the sampling and its checks took, without the compilation of a first run.
+    flags
+        The quality flags of the readings, each with its station's id, or "" for the network. None if not checked.
+    sparse
+        Whether the spatial prior is the nearest-neighbour one.
+    """
+
+    model: str
+    events: Events
+    priors: Priors
+    sampling: Sampling
+    seed: int
+    posterior: Mapping[str, Array]
+    diagnostics: Diagnostics
+    sweeps: int
+    seconds: float
+    flags: tuple[tuple[str, Flag], ...] | None = None
+    sparse: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "posterior", {name: frozen(draws) for name, draws in self.posterior.items()})
+
+    @cached_property
+    def predictor(self) -> Predictor:
+        """The model's own machinery, built once."""
+        return find_model(self.model).predictor(self.events, self.posterior, self.sparse)
+
+    @property
+    def station_means(self) -> dict[str, Array]:
+        """The posterior mean of each parameter that has a value at every gauge."""
+        dimensions = find_model(self.model).dimensions
+        return {
+            name: self.posterior[name].mean(axis=(0, 1)) for name in self.posterior if dimensions[name] == ("station",)
+        }
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What must be shown beside any result of this fit."""
+        found = self.diagnostics
+        if found.converged:
+            return ()
+        return (
+            f"The fit has not converged: it stopped at its limit of {self.sweeps:,} draws a chain with R-hat "
+            f"{found.max_rhat:.3f} (wanted: {MAX_RHAT} or less) and {found.min_ess:.0f} effective draws (wanted: "
+            f"{MIN_ESS} or more), held back by {listing(found.stragglers)}. Do not quote its numbers. "
+            "Try tighter priors, a lower threshold or more draws.",
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the reader left out, and what the model makes of this network."""
+        events, notes = self.events, find_model(self.model).notes(self.events, self.priors)
+        if dry := [name for name, count in zip(events.stations.names, events.counts, strict=True) if not count]:
+            notes += (
+                f"No day reached {events.threshold:g} mm at {listing(dry)}. That is fitted as observed; "
+                "if the gauge was out of order, leave its days empty.",
+            )
+        return (*events.notes, *notes)
+
+
+def takes_sparse_prior(events: Events, sparse: bool | None = None) -> bool:
+    """The choice that was given, or else the one that suits the size of the network."""
+    return len(events.stations) > MOST_DENSE_GAUGES if sparse is None else bool(sparse)
+
+
+def fit_model(
+    events: Events,
+    model: str = DEFAULT_MODEL,
+    *,
+    priors: Any = None,
+    sampling: Sampling | None = None,
+    sparse: bool | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> Fit:
+    """Sample a model's posterior. The same arguments give the same draws.
+
+    Parameters
+    ----------
+    events
+        From `find_events`.
+    model
+        `"regional"`, `"hawkes"`, `"seasonal-poisson"` or `"poisson"`.
+    priors
+        The model's priors, a preset's name, or a mapping of the values that differ from the default. The paper's
+        models default to its priors, or to the cautious ones for a network too small or narrow to pin them down.
+    sampling
+        The length of the run, and the limit of its extension.
+    sparse
+        Whether to tie each gauge only to its nearest neighbours. By default, that is done above 100 gauges.
+    progress
+        Called several times a second with the fraction done and a few words. It may raise to stop the fit.
+    """
+    chosen, sampling = find_model(model), sampling or Sampling()
+    check_fittable(events)
+    check_seed(seed)
+    if events.covariate_names and not chosen.takes_covariates:
+        raise PluviscopeError(f"The model '{model}' takes no covariates. Leave them out, or choose 'regional'.")
+    priors, sparse = chosen.priors(events, priors), takes_sparse_prior(events, sparse)
+    ready = chosen.is_compiled(sparse)
+    progress(0, "Starting the chains" if ready else "Compiling the sampler (once only, under a minute)")
+    run = sample(partial(chosen.sampler, events, priors, sparse), sampling, seed, progress)
+    return Fit(model, events, priors, sampling, int(seed), *run, sparse=sparse)

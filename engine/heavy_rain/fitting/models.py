@@ -1,0 +1,30 @@
+"""The spatial models, by name."""
+
+from dataclasses import replace
+
+from engine.base.errors import unknown_name
+from engine.heavy_rain.hawkes.model import Hawkes, Poisson, SeasonalPoisson
+from engine.heavy_rain.observed.events import Events
+from engine.heavy_rain.observed.interface import Model
+from engine.heavy_rain.regional.model import Regional
+
+MODELS: dict[str, Model] = {
+    "regional": Regional(),
+    "hawkes": Hawkes(),
+    "seasonal-poisson": SeasonalPoisson(),
+    "poisson": Poisson(),
+}
+DEFAULT_MODEL = "regional"
+
+
+def find_model(name: str) -> Model:
+    """The model of this name."""
+    if name not in MODELS:
+        raise unknown_name("model", name, MODELS)
+    return MODELS[name]
+
+
+def events_for(name: str, events: Events) -> Events:
+    """The events, with their covariates only if the model of this name takes them. No baseline does."""
+    takes = name in MODELS and MODELS[name].takes_covariates
+    return events if takes or not events.covariate_names else replace(events, series={}, site_covariates=())

@@ -1,0 +1,155 @@
+"""A fit as one NetCDF file that ArviZ opens. docs/files.md describes the format."""
+
+import json
+from dataclasses import asdict, astuple
+from datetime import date
+from itertools import starmap
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.base.cf import opened_fit
+from engine.base.errors import PluviscopeError
+from engine.base.files import replacing
+from engine.base.inputs import InputFile
+from engine.base.version import __version__
+from engine.gauges.network import Mask, Source, Stations
+from engine.gauges.readings import Flag
+from engine.heavy_rain.fitting.fit import Fit
+from engine.heavy_rain.fitting.models import find_model
+from engine.heavy_rain.observed.events import Events
+from engine.numerics.diagnostics import Diagnostics
+from engine.numerics.mcmc import Sampling
+
+if TYPE_CHECKING:
+    import xarray
+
+FORMAT_VERSION = 1
+_FORMAT_KEY = "pluviscope_fit_format"
+_EVENT_FLAGS = {"flag_values": np.array([-1, 0, 1], np.int8), "flag_meanings": "missing below_threshold heavy"}
+
+
+def _as_tree(fit: Fit) -> "xarray.DataTree":
+    import xarray
+
+    model, events, stations = find_model(fit.model), fit.events, fit.events.stations
+    station = {"station": list(stations.ids)}
+    labels = {**station, **{name: list(values) for name, values in model.coordinates(events).items()}}
+    chains, draws = next(iter(fit.posterior.values())).shape[:2]
+    posterior = xarray.Dataset(
+        {name: (("chain", "draw", *model.dimensions[name]), values) for name, values in fit.posterior.items()},
+        {"chain": np.arange(chains), "draw": np.arange(draws), **labels},
+        {"inference_library": "pluviscope", "inference_library_version": __version__},
+    )
+    convergence = xarray.Dataset(
+        {
+            name: (("statistic", *model.dimensions[name]), [fit.diagnostics.rhat[name], fit.diagnostics.ess[name]])
+            for name in fit.posterior
+        },
+        {"statistic": ["rhat", "ess_bulk"], **labels},
+    )
+    days = ("day", np.arange(events.months.length), {"long_name": "days after the record's first day"})
+    observed = xarray.Dataset({"status": (("station", "day"), events.status, _EVENT_FLAGS)}, {**station, "day": days})
+    observed["status"].encoding["zlib"] = True
+    constant = xarray.Dataset(
+        {
+            "name": ("station", list(stations.names)),
+            "latitude": ("station", stations.latitude, {"units": "degrees_north"}),
+            "longitude": ("station", stations.longitude, {"units": "degrees_east"}),
+            **{f"site_{k}": ("station", values) for k, values in enumerate(events.site_values.T)},
+            **{f"series_{k}": ("record_month", values) for k, values in enumerate(events.series.values())},
+        },
+        station,
+    )
+    attributes = {
+        _FORMAT_KEY: FORMAT_VERSION,
+        "pluviscope_version": __version__,
+        "model": fit.model,
+        "first_day": str(events.start),
+        "threshold_mm": events.threshold,
+        "source": json.dumps(asdict(events.source)),
+        "notes": json.dumps(events.notes),
+        "masks": json.dumps([asdict(mask) for mask in events.masks]),
+        "site_covariates": json.dumps(events.site_covariates),
+        "series": json.dumps(list(events.series)),
+        "priors": json.dumps(fit.priors.to_dict()),
+        "sampling": json.dumps(asdict(fit.sampling)),
+        "seed": fit.seed,
+        "sweeps": fit.sweeps,
+        "seconds": fit.seconds,
+        "spatial_prior": "sparse" if fit.sparse else "dense",
+    }
+    if fit.flags is not None:
+        attributes["flags"] = json.dumps([[station, *astuple(flag)] for station, flag in fit.flags], default=str)
+    groups = {"posterior": posterior, "convergence": convergence, "observed_data": observed, "constant_data": constant}
+    return xarray.DataTree.from_dict({"/": xarray.Dataset(attrs=attributes), **groups})
+
+
+def _flag(station: str, kind: str, message: str, *days: str | None) -> tuple[str, Flag]:
+    return str(station), Flag(str(kind), str(message), *(date.fromisoformat(day) if day else None for day in days))
+
+
+def _from_tree(tree: "xarray.DataTree") -> Fit:
+    about, constant = tree.attrs, tree["constant_data"]
+    ids, names, latitude, longitude = (constant[key].to_numpy() for key in ("station", "name", "latitude", "longitude"))
+    site, series = (
+        {name: constant[f"{kind}_{k}"].to_numpy() for k, name in enumerate(json.loads(about.get(key, "[]")))}
+        for kind, key in (("site", "site_covariates"), ("series", "series"))
+    )
+    events = Events(
+        Stations(tuple(ids), tuple(names), latitude, longitude, site),
+        np.datetime64(about["first_day"], "D"),
+        tree["observed_data/status"].transpose("station", "day").to_numpy(),
+        float(about["threshold_mm"]),
+        Source(**json.loads(about["source"])),
+        tuple(json.loads(about["notes"])),
+        series,
+        tuple(site),
+        tuple(Mask(**mask) for mask in json.loads(about.get("masks", "[]"))),
+    )
+    model = find_model(about["model"])
+    posterior = {
+        name: tree[f"posterior/{name}"].transpose("chain", "draw", *model.dimensions[name]).to_numpy()
+        for name in model.parameters(events)
+    }
+    if not all(np.isfinite(draws).all() for draws in posterior.values()):
+        raise ValueError("some draws are not numbers")
+    if not len(events.status) == tree["posterior"].sizes["station"] == len(ids):
+        raise ValueError("its groups have different gauges")
+    rhat, ess = ({name: tree[f"convergence/{name}"].to_numpy()[row] for name in posterior} for row in (0, 1))
+    return Fit(
+        about["model"],
+        events,
+        model.priors(events, json.loads(about["priors"])),
+        Sampling(**json.loads(about["sampling"])),
+        int(about["seed"]),
+        posterior,
+        Diagnostics(rhat, ess),
+        int(about["sweeps"]),
+        float(about["seconds"]),
+        tuple(starmap(_flag, json.loads(about["flags"]))) if "flags" in about else None,
+        sparse=about.get("spatial_prior") == "sparse",
+    )
+
+
+def save_fit(fit: Fit, path: str | PathLike[str]) -> None:
+    """Write a fit. A file that is already there is replaced only once the new one is whole."""
+    with replacing(Path(path)) as scratch:
+        _as_tree(fit).to_netcdf(scratch, engine="h5netcdf")
+
+
+def load_fit(path: str | PathLike[str] | InputFile) -> Fit:
+    """Read a fit that `save_fit` or `pluviscope fit` wrote."""
+    with opened_fit(path, _FORMAT_KEY, FORMAT_VERSION, "fit", "Make a fit with 'pluviscope fit DATA -o FILE'.") as tree:
+        return _from_tree(tree)
+
+
+def is_fit(path: Path) -> bool:
+    """Whether a file is a fit that this release opens."""
+    try:
+        load_fit(path)
+    except PluviscopeError:
+        return False
+    return True

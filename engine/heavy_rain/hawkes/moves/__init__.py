@@ -1,0 +1,1 @@
+"""The moves that make up one sweep of the sampler."""

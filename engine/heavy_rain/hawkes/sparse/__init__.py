@@ -1,0 +1,1 @@
+"""The paper's models under the nearest-neighbour prior, for large networks."""

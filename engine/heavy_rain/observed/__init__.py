@@ -1,0 +1,1 @@
+"""What the models are fitted to, and the interface that each of them implements."""

@@ -1,0 +1,147 @@
+"""Heavy-rain days: the events that the models are fitted to."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from engine.base.arrays import Array, frozen
+from engine.base.errors import PluviscopeError, listing
+from engine.gauges.network import WORLD_RECORD_MM, Mask, Network, Source, Stations, possible, reaches
+from engine.gauges.periods import WHOLE_YEAR, Months, Period, Season, few_enough_missing
+
+HEAVY, LIGHT, MISSING = 1, 0, -1
+DEFAULT_THRESHOLD = 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """Which days reached `threshold` mm at each gauge.
+
+    `status` has a row for each gauge and a column for each day from `start`: 1 for a heavy day, 0 for any other day
+    with a reading, and −1 for a missing day. Column k is the paper's time t = k + 1. `series` holds a regional
+    covariate for each month, and `site_covariates` names those of the stations' covariates that are fitted.
+    `masks` are the periods that the user blanked.
+    """
+
+    stations: Stations
+    start: np.datetime64
+    status: Array
+    threshold: float
+    source: Source
+    notes: tuple[str, ...] = ()
+    series: Mapping[str, Array] = field(default_factory=dict)
+    site_covariates: tuple[str, ...] = ()
+    masks: tuple[Mask, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "status", frozen(self.status, np.int8))
+
+    def only(self, kept: Sequence[int]) -> "Events":
+        """The gauges at these indices, with no trace of the others."""
+        return replace(self, stations=self.stations.only(kept), status=self.status[list(kept)])
+
+    @property
+    def covariate_names(self) -> tuple[str, ...]:
+        """Every covariate that is to be fitted."""
+        return (*self.series, *self.site_covariates)
+
+    @property
+    def site_values(self) -> Array:
+        """The site covariates, with a row for each gauge."""
+        columns = [self.stations.covariates[name] for name in self.site_covariates]
+        return np.reshape(columns, (len(columns), len(self.stations))).T
+
+    @property
+    def dates(self) -> Array:
+        """The date of each column of `status`."""
+        return self.start + np.arange(self.status.shape[1])
+
+    @property
+    def index_name(self) -> str:
+        """The ETCCDI name of the count, such as R20mm."""
+        return f"R{self.threshold:g}mm"
+
+    @cached_property
+    def months(self) -> Months:
+        """The record's calendar."""
+        return Months(self.start, self.status.shape[1])
+
+    @cached_property
+    def monthly_heavy(self) -> Array:
+        """Heavy days by gauge and month."""
+        return self.months.totals(self.status == HEAVY)
+
+    @cached_property
+    def monthly_valid(self) -> Array:
+        """Days with a reading, by gauge and month."""
+        return self.months.totals(self.status != MISSING)
+
+    @cached_property
+    def counts(self) -> Array:
+        """Heavy days at each gauge."""
+        return self.monthly_heavy.sum(axis=1).astype(int)
+
+    @cached_property
+    def frequency(self) -> Array:
+        """The share of readings that are heavy, by gauge and calendar month; NaN where there is no reading."""
+        heavy, valid = map(self.months.by_calendar_month, (self.monthly_heavy, self.monthly_valid))
+        return heavy / np.where(valid > 0, valid, np.nan)
+
+    def observed(self, period: Period) -> Array:
+        """Each gauge's count of heavy days in a period; NaN where too much is missing.
+
+        One year's count is masked by Climpact's rule: more than 15 days missing, or more than 3 in any month.
+        The average year scales each calendar month's frequency up to the month's length.
+        """
+        chosen = self.months.select(period)
+        if period.year is None:
+            days = self.months.weights(period) * self.months.days
+            return self.frequency[:, self.months.month[chosen] - 1] @ days[chosen]
+        usable = few_enough_missing(self.months.days[chosen] - self.monthly_valid[:, chosen])
+        return np.where(usable, self.monthly_heavy[:, chosen].sum(axis=1), np.nan)
+
+    def wettest_half(self) -> Season:
+        """The six months in a row with the most heavy days."""
+        heavy, valid = (self.months.by_calendar_month(v.sum(axis=0)) for v in (self.monthly_heavy, self.monthly_valid))
+        rate = heavy / np.maximum(valid, 1)
+        first = int(np.argmax([np.roll(rate, -month)[:6].sum() for month in range(12)]))
+        return Season(first + 1, (first + 5) % 12 + 1)
+
+    def observed_by_month(self, gauge: int) -> Array:
+        """One gauge's heavy days in the average January … December."""
+        return np.array([self.observed(Period(None, Season(month, month)))[gauge] for month in range(1, 13)])
+
+    def observed_mean(self) -> Array:
+        """Each gauge's heavy days in the average year."""
+        return self.observed(Period(None, WHOLE_YEAR))
+
+
+def find_events(network: Network, threshold: float = DEFAULT_THRESHOLD) -> Events:
+    """Mark the days with `threshold` mm of rain or more. A reading that cannot be rain counts as missing."""
+    rain = network.rain
+    impossible = ~possible(rain) & ~np.isnan(rain)
+    status = np.where(possible(rain), reaches(rain, threshold), MISSING)
+    notes = network.notes
+    if impossible.any():
+        notes += (
+            f"Taken as missing: {impossible.sum():,} of the readings, which are negative or above the world record "
+            f"of {WORLD_RECORD_MM:,.0f} mm in a day.",
+        )
+    if network.masks:
+        notes += (f"Masked, and so taken as missing: {listing(map(str, network.masks))}.",)
+    return Events(network.stations, network.start, status, float(threshold), network.source, notes, masks=network.masks)
+
+
+def check_fittable(events: Events) -> None:
+    """Refuse events that no model can be fitted to."""
+    if not events.counts.any():
+        raise PluviscopeError(
+            f"No gauge has a day with {events.threshold:g} mm or more, so there is nothing to fit. "
+            "Lower the threshold, or check the unit of the rain."
+        )
+    if events.months.length < 365:
+        raise PluviscopeError(
+            f"The record spans only {events.months.length} days. Heavy days a year need at least a year of record."
+        )

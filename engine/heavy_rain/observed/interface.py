@@ -1,0 +1,184 @@
+"""What a spatial model provides. Predictions, maps, stored fits and pages use a model through this alone."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from engine.base.arrays import Array
+from engine.base.progress import Progress
+from engine.gauges.periods import Period
+from engine.heavy_rain.observed.events import Events
+from engine.numerics.marginals import Marginal, PriorForm
+from engine.numerics.mcmc import Sampler
+
+UNCERTAINTY_OF = "_uncertainty"
+TAILS = (0.05, 0.95)
+"""Every interval holds 90%."""
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Something that is mapped or reported: its short title, its unit as shown and as CF spells it, and its meaning.
+
+    With the `scale` "none" it is the same everywhere, and is not mapped.
+    """
+
+    title: str
+    unit: str
+    cf_unit: str
+    meaning: str
+    scale: Literal["sequential", "diverging", "cyclic", "none"] = "sequential"
+
+
+def with_uncertainty(quantities: Mapping[str, Quantity]) -> dict[str, Quantity]:
+    """Each quantity, followed by a layer of its posterior standard deviation."""
+    both: dict[str, Quantity] = {}
+    for name, each in quantities.items():
+        unit = "months" if each.scale == "cyclic" else each.unit
+        meaning = "Its posterior standard deviation."
+        both |= {
+            name: each,
+            name + UNCERTAINTY_OF: Quantity(f"{each.title}: uncertainty", f"± {unit}", each.cf_unit, meaning),
+        }
+    return both
+
+
+class Sites(NamedTuple):
+    """Places in degrees, with a row of the fit's site covariates for each."""
+
+    latitude: Array
+    longitude: Array
+    covariates: Array
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean, and a 90% interval from `low` to `high`."""
+
+    mean: float
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, draws: Array, mean: float | None = None) -> "Estimate":
+        """The interval of some draws, with their own mean unless another is given."""
+        return cls(float(draws.mean() if mean is None else mean), *map(float, np.quantile(draws, TAILS)))
+
+
+@dataclass(frozen=True, eq=False)
+class PlaceDraws:
+    """A model's account of one place.
+
+    Attributes
+    ----------
+    expected
+        Expected heavy days by draw and month, with the mean over the neighbours taken exactly.
+    borrowed
+        The same, where each draw borrows from one neighbour picked by weight.
+    background, excitation
+        The posterior mean of each day's intensity, in its two parts.
+    quantities
+        Each of the model's `quantities`.
+    vague
+        Whether the gauges leave the place all but undetermined.
+    notes
+        What to bear in mind here.
+    dispersion
+        The variance of a count about its expected value, over that of a binomial.
+    """
+
+    expected: Array
+    borrowed: Array
+    background: Array
+    excitation: Array
+    quantities: Mapping[str, Estimate]
+    vague: bool
+    notes: tuple[str, ...]
+    dispersion: float = 1.0
+
+
+class Surface(Protocol):
+    """A model at many places, ready to be weighted. `weights` has a row for each place and a column for each gauge."""
+
+    vague: Array
+    dispersion: Array
+
+    def count_moments(self, period: Period, weights: Array) -> tuple[Array, Array]:
+        """The posterior mean and variance of the expected number of heavy days."""
+
+    def quantity(self, name: str, period: Period, weights: Array) -> Array:
+        """The posterior mean of one of the model's `quantities`."""
+
+
+class Predictor(Protocol):
+    """A fitted model, away from its gauges."""
+
+    def place(self, site: Sites, weights: Array, rng: Generator) -> PlaceDraws:
+        """Reconstruct the record at a place from what its neighbours saw."""
+
+    def lenders(self, site: Sites) -> Array:
+        """Each gauge's weight at a place, in a model that does not borrow by radius and power."""
+
+    def next_day_chance(self, gauge: int) -> Array:
+        """The chance of each day at a gauge, given that gauge's days before it."""
+
+    def surface(self, sites: Sites, rng: Generator) -> Surface:
+        """The same at many places."""
+
+    def area(self, sites: Sites, weights: Array, period: Period, rng: Generator) -> Array:
+        """Expected heavy days by draw and place, drawn jointly; NaN at a place that is undetermined."""
+
+    def simulate(self, site: Sites, runs: int, rng: Generator, progress: Progress) -> Array:
+        """Whether each day is heavy in records that the model makes by itself, by run and day."""
+
+
+class Priors(Protocol):
+    """A model's priors."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, fit for JSON."""
+
+
+class Model(Protocol):
+    """A spatial model of heavy-rain days."""
+
+    title: str
+    summary: str
+    simulation_caveat: str
+    parts: tuple[str, str]  # what `background` and `excitation` are called
+    borrows: bool  # whether the radius and the power act
+    takes_covariates: bool
+    presets: Mapping[str, tuple[Any, str]]  # with a few words on each
+    prior_forms: Mapping[str, PriorForm]
+    dimensions: Mapping[str, tuple[str, ...]]  # of each parameter, after chain and draw
+    meanings: Mapping[str, str]  # of each parameter, in a few words
+
+    def parameters(self, events: Events) -> list[str]:
+        """The names in a posterior of these events."""
+
+    def coordinates(self, events: Events) -> Mapping[str, Sequence[Any]]:
+        """The labels of each dimension but `station`."""
+
+    def quantities(self, events: Events) -> Mapping[str, Quantity]:
+        """The model's own map layers and figures."""
+
+    def marginal(self, name: str, priors: Any, posterior: Mapping[str, Array] | None) -> Marginal:
+        """One of `prior_forms`, beside its posterior."""
+
+    def priors(self, events: Events, given: Any) -> Any:
+        """The priors that `given` stands for: themselves, a preset's name, plain values, or None for the default."""
+
+    def sampler(self, events: Events, priors: Any, sparse: bool, generators: Sequence[Generator]) -> Sampler:
+        """Chains on the posterior under the sparse or the dense prior, one for each generator."""
+
+    def is_compiled(self, sparse: bool) -> bool:
+        """Whether the sampler starts without a wait."""
+
+    def predictor(self, events: Events, posterior: Mapping[str, Array], sparse: bool) -> Predictor:
+        """The fitted model."""
+
+    def notes(self, events: Events, priors: Any) -> tuple[str, ...]:
+        """What to bear in mind about such a fit."""

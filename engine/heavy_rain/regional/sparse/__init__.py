@@ -1,0 +1,1 @@
+"""The regional model under the nearest-neighbour prior, for large networks."""

@@ -1,0 +1,103 @@
+"""The regional model's steps under the nearest-neighbour prior. Each field moves in turn, given all else."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from engine.base.arrays import Array
+from engine.heavy_rain.regional.gibbs import Layout, State, draw_shared
+from engine.heavy_rain.regional.sparse.working import SparseWorking, subtract_product
+from engine.spatial.sparse import moves
+from engine.spatial.sparse.factor import times_precision
+from engine.spatial.sparse.graph import Graph, Table, lay_process
+from engine.spatial.sparse.moves import Form, Point
+from engine.spatial.sparse.proposals import Proposal
+
+PRIOR_DEVIATIONS = 7.0
+"""The log-normal priors of a covariance are cut off this far out, where under 10⁻¹¹ of them lies."""
+FIRST_PROPOSAL = Proposal(np.arange(3), np.array([[0.7, 0, 0], [0, 1.0, 0], [0, 0, 1.0], [0.75, 0, 1.5]]))
+
+_WALK_STEPS, _DIRECT_STEPS, _WARMING_STEPS = 3, 1, 5
+_TIE = np.array([[1.0, -1.0], [-1.0, 1.0]])
+
+
+class Shared(NamedTuple):
+    """What the chains have in common."""
+
+    layout: Layout
+    graph: Graph
+    table: Table
+    working: SparseWorking
+    centres: Array  # by field: `on_graph` of a state near the posterior mean
+    proposals: tuple[Proposal, ...]
+
+
+def on_graph(layout: Layout, state: State) -> Array:
+    """By field, node and lane: the field without its nugget and with it. A term has its coefficient, and an idle 0."""
+    without = np.hstack([state.smooth + state.plane @ layout.design.T, state.plane])
+    return np.stack([without, np.hstack([state.field, np.zeros_like(state.plane)])], axis=-1)
+
+
+class FieldDensity:
+    """Field k given the others and the shared effects."""
+
+    def __init__(self, shared: Shared, state: State, k: int) -> None:
+        layout, working, n = shared.layout, shared.working, len(shared.layout.design)
+        self.graph, self.centre = shared.graph, shared.centres[k].copy()
+        self._table, self._median, self._unmatched = shared.table, layout.covariance_centre[k], working.unmatched[k]
+        self._rows = np.zeros((len(self.centre), 2, self.graph.slots.shape[1]))
+        self._rows[:, 1] = working.stand_in[k]
+        self._rows[n:, 0, 0], self._rows[n:, 1, 0] = layout.plane_variance[k] ** -0.5, 1
+        self._ties = np.zeros((len(self.centre), 2, 2))
+        self._ties[:n] = _TIE
+        # The stand-in has the likelihood's own slope at the centre, so the residual is flat there.
+        fields = state.field.copy()
+        fields[k] = self.centre[:n, 1]
+        slope = working.forms.linear[k] - working.forms.cross[k, :, len(fields) :] @ state.shared
+        subtract_product(working.start, working.columns, working.information[k], fields, slope)
+        # The shared effects mimic a shift of the whole field, so the centre follows them. It owes nothing to field k.
+        of_shift = working.forms.cross[k, :, k]
+        shift = slope.sum() / (of_shift.sum() + 1 / layout.plane_variance[k, 0])
+        self.centre[:n] += shift
+        self.centre[n, 0] += shift
+        slope -= shift * of_shift
+        self.linear = np.empty_like(self.centre)
+        times_precision(self.graph, self._rows, 0 * self._ties, self.centre, self.linear)
+        self.linear[:n, 1] += slope
+        self.linear[n:, 0] = layout.plane_mean[k] / layout.plane_variance[k]
+
+    def form(self, covariance: Array) -> Form | None:
+        distance = (covariance - self._median).tolist()
+        if max(map(abs, distance)) > PRIOR_DEVIATIONS:
+            return None
+        rows, (log_spread, log_nugget, log_range) = self._rows.copy(), covariance.tolist()
+        log_prior = lay_process(self._table, 2 * log_spread, -log_range, 0, rows)
+        log_prior -= self._unmatched.shape[0] * log_nugget + math.hypot(*distance) ** 2 / 2
+        return Form(covariance, rows, self._ties * math.exp(-2 * log_nugget), log_prior)
+
+    def point(self, fields: Array) -> Point:
+        n, slope = self._unmatched.shape[0], np.zeros(fields.shape)
+        short = self.centre[:n, 1] - fields[:n, 1]
+        slope[:n, 1] = pull = self._unmatched @ short
+        return Point(fields, -short @ pull / 2, slope)
+
+
+def sweep(shared: Shared, state: State, log_step: Array, tuning: float, rng: Generator) -> None:
+    """Move every field with its covariance, and then the shared effects."""
+    layout, n = shared.layout, len(shared.layout.design)
+    for k, fields in enumerate(on_graph(layout, state)):
+        density = FieldDensity(shared, state, k)
+        fields[n:, 1] = rng.standard_normal(len(fields) - n)
+        form, point = density.form(state.covariance[k].copy()), density.point(fields)
+        assert form is not None
+        gaussian = moves.approximate(density, form)
+        for _ in range(_WARMING_STEPS if tuning else _DIRECT_STEPS):
+            gaussian, point = moves.move_covariance_directly(density, gaussian, point, shared.proposals[k], rng)
+        gaussian, point = moves.move_covariance(density, gaussian, point, [shared.proposals[k]] * _WALK_STEPS, rng)
+        point, acceptance = moves.move_fields(density, gaussian, point, log_step[k], rng)
+        log_step[k] = moves.tuned(log_step[k], acceptance, tuning)
+        state.covariance[k], state.plane[k] = gaussian.form.covariance, point.fields[n:, 0]
+        state.field[k], state.smooth[k] = point.fields[:n, 1], point.fields[:n, 0] - layout.design @ state.plane[k]
+    draw_shared(layout, shared.working.forms, state, rng)

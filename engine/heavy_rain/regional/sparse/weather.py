@@ -1,0 +1,82 @@
+"""The weather's covariance in a large network, where each gauge is regressed on a few near ones and not on all."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from engine.base.arrays import Array
+from engine.heavy_rain.regional.weather import Pairs, Weather
+from engine.spatial.sparse.nearby import Nearby, krige
+
+_NEIGHBOURS = 30  # more than the prior's: a gauge's own noise keeps near gauges from screening far ones
+_RANKS = 48
+
+
+class Regression(NamedTuple):
+    """Each gauge's neighbours, padded with −1, its weights on them, and the variance that they leave."""
+
+    chosen: Array
+    weights: Array
+    variance: Array
+
+    def whitening(self) -> Array:
+        """The coefficients, of each gauge and then its neighbours, that give independent standard residuals."""
+        return np.column_stack([np.ones(len(self.weights)), -self.weights]) / np.sqrt(self.variance)[:, None]
+
+
+def regress(nearby: Nearby, weather: Weather, own: Array, neighbours: tuple[Array, Array]) -> Regression:
+    """Regress the gauges, which have these `own` variances, on some of `Nearby`'s neighbours."""
+    weights, left = krige(nearby.separation, *neighbours, 1 / weather.range_km, own / weather.shared)
+    return Regression(neighbours[0], weights, weather.shared * left + own)
+
+
+def as_matrix(coefficients: Array, columns: Array) -> csr_array:
+    """A square matrix, from each row's coefficients and their columns; −1 is no column."""
+    used = columns >= 0
+    return csr_array((coefficients[used], columns[used], np.append(0, used.sum(axis=1).cumsum())), (len(used),) * 2)
+
+
+def like_months(valid: Array, year: Array) -> Iterator[tuple[int, Array, Array]]:
+    """The months of one rain year in which the same gauges report: the year, those gauges, and the months."""
+    groups: dict[tuple[int, bytes], list[int]] = {}
+    for month, present in enumerate(valid.T > 0):
+        groups.setdefault((int(year[month]), present.tobytes()), []).append(month)
+    for (which, _), months in groups.items():
+        yield which, valid[:, months[0]] > 0, np.array(months)
+
+
+class SparseAlgebra:
+    """What `DenseAlgebra` does, in time linear in the gauges."""
+
+    def __init__(self, separation: Array) -> None:
+        self.nearby = nearby = Nearby(separation)
+        # Far ranks weigh little each, so one of them stands for a run of them.
+        n = len(separation)
+        edges = np.unique(np.geomspace(1, n, _RANKS + 1).round().astype(int))
+        shares = np.add.reduceat(1 / np.arange(1, n), edges[:-1] - 1) if n > 1 else np.empty(0)
+        others = nearby.ranking[nearby.ranking != np.arange(n)[:, None]].reshape(n, n - 1)
+        self._partners = others[:, (edges[:-1] + edges[1:] - 1) // 2 - 1]
+        self._weight = np.tile(shares / max(shares.sum(), 1) / 2, n)
+
+    def pairs(self, trust: Array, z: Array) -> Pairs:
+        overlap, gap = np.empty((2, *self._partners.shape))
+        once = trust * z
+        twice = once * z
+        for gauge, others in enumerate(self._partners):
+            theirs = trust[others]
+            overlap[gauge] = theirs @ trust[gauge]
+            gap[gauge] = (theirs @ twice[gauge] + twice[others] @ trust[gauge]) / 2 - once[others] @ once[gauge]
+        apart = np.take_along_axis(self.nearby.separation, self._partners, axis=1)
+        return Pairs(self._weight * overlap.ravel(), self._weight * gap.ravel(), apart.ravel())
+
+    def whitening(self, weather: Weather, extra: Array, present: Array) -> csr_array:
+        """W, where WᵀW is the precision among the `present` gauges, and 0 for the others."""
+        found = regress(self.nearby, weather, weather.own + extra, self.nearby.earlier(_NEIGHBOURS, present))
+        columns = np.column_stack([np.where(present, np.arange(len(present)), -1), found.chosen])
+        return as_matrix(found.whitening(), columns)
+
+    def pull(self, weather: Weather, extra: Array, present: Array, z: Array) -> tuple[Array, Array]:
+        root = self.whitening(weather, extra, present)
+        return (root @ z @ root)[present], np.bincount(root.indices, root.data**2, len(z))[present]

@@ -1,0 +1,1 @@
+"""What follows from a fit: predictions, simulations, maps and means over regions."""

@@ -1,0 +1,197 @@
+"""Maps of a fit: the count of heavy days, its uncertainty, and the model's own quantities."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError, unknown_name
+from engine.base.seeds import generator
+from engine.base.version import __version__
+from engine.gauges.network import Stations
+from engine.gauges.periods import DAYS_IN_YEAR, WHOLE_YEAR, Period
+from engine.geography import geometry
+from engine.geography.regions import Region, inside
+from engine.heavy_rain.fitting.fit import Fit
+from engine.heavy_rain.fitting.models import find_model
+from engine.heavy_rain.observed.covariates import Raster, many_sites
+from engine.heavy_rain.observed.events import Events
+from engine.heavy_rain.observed.interface import UNCERTAINTY_OF, Quantity
+from engine.spatial.blocks import in_turn, tile_order
+from engine.spatial.neighbours import Interpolation, reach_km
+
+if TYPE_CHECKING:
+    import xarray
+
+COUNT, UNCERTAINTY = "heavy_days", "uncertainty"
+DEFAULT_SIZE, _LARGEST_SIZE = 100, 1000
+_CELLS_AT_ONCE, _PAIRS_AT_ONCE = 20_000, 10_000_000  # a pair is a cell and a gauge
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The centres of a grid's rows and columns, ascending, in degrees. Longitudes may run past ±180."""
+
+    latitude: Array
+    longitude: Array
+
+
+def covered_box(stations: Stations) -> tuple[float, float, float, float]:
+    """West, south, east and north of all that lies within reach of a gauge."""
+    margin = reach_km(stations) / geometry.KM_PER_DEGREE
+    south, north = max(stations.latitude.min() - margin, -90), min(stations.latitude.max() + margin, 90)
+    longitude = geometry.unwrap(stations.longitude, stations.centre[1])
+    wide = margin / max(math.cos(math.radians(np.abs(stations.latitude).max())), 0.1)
+    return float(longitude.min() - wide), float(south), float(longitude.max() + wide), float(north)
+
+
+def cell_centres(low: float, high: float, cells: int) -> Array:
+    """The centres of equal cells that fill a span."""
+    return low + (high - low) * (np.arange(cells) + 0.5) / cells
+
+
+def layer_quantities(model: str, events: Events, period: Period) -> dict[str, Quantity]:
+    """Every layer that a model's maps have, by name."""
+    index_name = events.index_name
+    unit = "days" if period.year else "days a year" if period.season == WHOLE_YEAR else "days a season"
+    return {
+        COUNT: Quantity(index_name, unit, "1", "The expected number of heavy days."),
+        UNCERTAINTY: Quantity(
+            f"Uncertainty of {index_name}",
+            f"± {unit}",
+            "1",
+            "The standard deviation of the count that a gauge here would have recorded.",
+        ),
+        **{name: each for name, each in find_model(model).quantities(events).items() if each.scale != "none"},
+    }
+
+
+class Mapper:
+    """A fit on a grid. Building it takes a moment; after that, any layer, period, radius or power is quick."""
+
+    def __init__(self, fit: Fit, grid: Grid, seed: int = 0, rasters: Mapping[str, Raster] | None = None) -> None:
+        self.fit, self.grid = fit, grid
+        order, cells = (
+            tile_order(len(grid.latitude), len(grid.longitude)),
+            np.meshgrid(grid.latitude, grid.longitude, indexing="ij"),
+        )
+        latitude, longitude = (axis.ravel()[order] for axis in cells)
+        self._on_grid = np.argsort(order).reshape(cells[0].shape)
+        self._distances = [
+            fit.events.stations.distances_from(latitude[some], longitude[some]) for some in in_turn(len(order))
+        ]
+        self._weighted: tuple[Interpolation, Array] | None = None
+        self._surface = fit.predictor.surface(many_sites(fit.events, latitude, longitude, rasters), generator(seed))
+        self.distance = np.concatenate([block.min(axis=1) for block in self._distances])[self._on_grid]
+        self.covered = self.distance <= reach_km(fit.events.stations)
+
+    def _weights(self, interpolation: Interpolation) -> Array:
+        """By cell and gauge. Any will do for a model that does not borrow."""
+        stations = self.fit.events.stations
+        if not find_model(self.fit.model).borrows:
+            return np.broadcast_to(1 / len(stations), (self.distance.size, len(stations)))
+        if (latest := self._weighted) is None or latest[0] != interpolation:
+            weights = np.concatenate([interpolation.weights(stations, block) for block in self._distances])
+            self._weighted = latest = interpolation, weights
+        return latest[1]
+
+    def layer(self, name: str, period: Period, interpolation: Interpolation) -> Array:
+        """One layer, by row and column; NaN where the gauges leave it undetermined."""
+        events = self.fit.events
+        if name not in (known := layer_quantities(self.fit.model, events, period)):
+            raise unknown_name("layer", name, known)
+        weights = self._weights(interpolation)
+        if name in (COUNT, UNCERTAINTY):
+            mean, variance = self._surface.count_moments(period, weights)
+            days = events.months.weights(period) @ events.months.days
+            values = np.minimum(mean, days)
+            if name == UNCERTAINTY:
+                years = 1 if period.year else events.months.length / DAYS_IN_YEAR
+                binomial = np.maximum(values - (values**2 + variance) / days, 0)
+                values = np.sqrt(variance + self._surface.dispersion * binomial / years)
+        else:
+            values = self._surface.quantity(name, period, weights)
+        return np.where(self._surface.vague, np.nan, values)[self._on_grid]
+
+    def share_near_zero(self, name: str) -> float:
+        """The share of the covered cells at which a layer's 90% interval holds 0."""
+        values, spread = (self.layer(each, Period(), Interpolation()) for each in (name, name + UNCERTAINTY_OF))
+        known = self.covered & np.isfinite(values)
+        return float((np.abs(values) < 1.645 * spread)[known].sum() / max(int(known.sum()), 1))
+
+
+def predict_map(
+    fit: Fit,
+    *,
+    period: Period | None = None,
+    interpolation: Interpolation | None = None,
+    size: int = DEFAULT_SIZE,
+    covariates: Mapping[str, Raster] | None = None,
+    regions: Sequence[Region] = (),
+    seed: int = 0,
+) -> "xarray.Dataset":
+    """Every layer on a `size` × `size` grid around the gauges, as a CF data set. Cells out of their reach are NaN.
+
+    The default period is the average year, and the default interpolation R3 with power 1. `covariates` gives a raster
+    file for each site covariate of the fit. Cells outside `regions`, if any are given, are NaN too.
+    """
+    import xarray
+
+    if not isinstance(size, Integral) or not 2 <= size <= _LARGEST_SIZE:
+        raise PluviscopeError(f"A map has 2 to {_LARGEST_SIZE} cells on a side; got {size}.")
+    events, period, interpolation = fit.events, period or Period(), interpolation or Interpolation()
+    warnings = (*fit.warnings, *events.months.warnings(period))
+    west, south, east, north = covered_box(events.stations)
+    latitude, longitude = cell_centres(south, north, size), cell_centres(west, east, size)
+    quantities = layer_quantities(fit.model, events, period)
+    strips, distances = [], []
+    at_once = max(min(_CELLS_AT_ONCE, _PAIRS_AT_ONCE // len(events.stations)), size)
+    for rows in np.array_split(latitude, math.ceil(size**2 / at_once)):
+        mapper = Mapper(fit, Grid(rows, longitude), seed, covariates)
+        strips.append([np.where(mapper.covered, mapper.layer(n, period, interpolation), np.nan) for n in quantities])
+        distances.append(mapper.distance)
+    quantities["gauge_distance"] = Quantity("Distance to the nearest gauge", "km", "km", "Along the great circle.")
+    layers = np.array([*np.concatenate(strips, axis=1), np.concatenate(distances)], dtype=np.float32)
+    if np.isnan(layers[0]).all():
+        raise PluviscopeError(
+            "The rasters have no usable value near the gauges. Check their extent and their unit."
+            if covariates
+            else "Under these priors the gauges leave the whole map undetermined. Refit with the cautious ones."
+        )
+    if regions:
+        layers[:, ~inside(regions, latitude, longitude)] = np.nan
+        if np.isnan(layers[0]).all():
+            raise PluviscopeError("No cell of the map lies in the regions. Check that they are where the gauges are.")
+    variables = {
+        name: (
+            ("lat", "lon"),
+            values,
+            {"long_name": f"{q.title} ({q.unit})", "units": q.cf_unit, "comment": q.meaning, "grid_mapping": "crs"},
+        )
+        for (name, q), values in zip(quantities.items(), layers, strict=True)
+    }
+    neighbours = {"radius_km": interpolation.radius_km(events.stations), "weight_power": float(interpolation.power)}
+    ellipsoid = {"semi_major_axis": 6378137.0, "inverse_flattening": 298.257223563}
+    return xarray.Dataset(
+        variables,
+        {
+            "lat": ("lat", latitude, {"standard_name": "latitude", "units": "degrees_north", "axis": "Y"}),
+            "lon": ("lon", longitude, {"standard_name": "longitude", "units": "degrees_east", "axis": "X"}),
+            "crs": ((), np.int32(0), {"grid_mapping_name": "latitude_longitude", **ellipsoid}),
+        },
+        {
+            "Conventions": "CF-1.10",
+            "title": f"{events.index_name}, {period}: {events.source.title}",
+            "source": f"Pluviscope {__version__}, model {fit.model}",
+            "references": events.source.credit,
+            "period": str(period),
+            "record": f"{events.dates[0]} to {events.dates[-1]}",
+            "threshold_mm": events.threshold,
+            **(neighbours if find_model(fit.model).borrows else {}),
+            "warnings": " ".join(warnings),
+        },
+    )

@@ -1,0 +1,1 @@
+"""Numerical methods that know nothing of rain: compiling, linear algebra, MCMC and maximum likelihood."""

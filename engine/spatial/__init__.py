@@ -1,0 +1,1 @@
+"""What the spatial models share: neighbours, kriging, sparse priors, and the grids and files of maps."""

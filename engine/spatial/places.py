@@ -1,0 +1,77 @@
+"""A place among the gauges: its neighbours, and whether anything can be said about it."""
+
+from dataclasses import dataclass
+
+from engine.base.arrays import Array, frozen
+from engine.base.errors import PluviscopeError
+from engine.gauges.network import Stations
+from engine.geography import coast, geometry
+from engine.spatial.neighbours import AT_GAUGE_KM, Interpolation, reach_km
+
+_FARTHEST_REACHES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """Where a prediction is made.
+
+    Attributes
+    ----------
+    latitude, longitude
+        In degrees.
+    distances, weights
+        Each gauge's distance in km, and its weight.
+    radius_km
+        The radius of the interpolation; None for a model that has none.
+    notes
+        What to bear in mind about the place.
+    """
+
+    latitude: float
+    longitude: float
+    distances: Array
+    weights: Array
+    radius_km: float | None
+    notes: tuple[str, ...]
+
+    @property
+    def nearest(self) -> int:
+        """The index of the nearest gauge."""
+        return int(self.distances.argmin())
+
+    @property
+    def gauge(self) -> int | None:
+        """The index of the gauge that stands here, if one does."""
+        return self.nearest if self.distances.min() < AT_GAUGE_KM else None
+
+    def __str__(self) -> str:
+        north, east = self.latitude, self.longitude
+        return f"{abs(north):.2f}°{'S' if north < 0 else 'N'}, {abs(east):.2f}°{'W' if east < 0 else 'E'}"
+
+
+def locate(stations: Stations, latitude: float, longitude: float, interpolation: Interpolation) -> Place:
+    """Find a place's neighbours. A place far outside the network is refused."""
+    geometry.check_place(latitude, longitude)
+    longitude = float(geometry.unwrap(longitude))
+    distances = stations.distances_from(latitude, longitude)
+    nearest, name = distances.min(), stations.names[distances.argmin()]
+    reach, radius = reach_km(stations), interpolation.radius_km(stations)
+    at_sea = nearest >= AT_GAUGE_KM and coast.at_sea(latitude, longitude)
+    if nearest > max(_FARTHEST_REACHES * reach, stations.separation.max()):
+        raise PluviscopeError(
+            f"This place is {'at sea, ' if at_sea else ''}{nearest:,.0f} km from the nearest gauge ({name}): too far "
+            f"for the gauges to say anything. Choose a place within {reach:.0f} km of one; south and west are negative."
+        )
+    notes = []
+    if at_sea:
+        notes.append("This place is at sea. Gauges on land may say little about rain over water.")
+    if nearest > reach:
+        notes.append(
+            f"The nearest gauge is {nearest:,.0f} km away, beyond the {reach:.0f} km that this network covers. "
+            "This is an extrapolation."
+        )
+    if nearest > max(radius, AT_GAUGE_KM):
+        within = f"the radius of {radius:,.4g} km" if radius else "the radius"
+        notes.append(f"No gauge lies within {within}, so the nearest, {name}, is used.")
+    weights = interpolation.weights(stations, distances)[0]
+    return Place(float(latitude), longitude, frozen(distances[0]), frozen(weights), radius, tuple(notes))
