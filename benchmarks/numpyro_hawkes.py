@@ -13,8 +13,8 @@ from numpyro.infer import MCMC, NUTS, init_to_value
 
 from engine import Events, HawkesPriors, ProcessPrior
 from engine.base.arrays import Array
+from engine.gauges.network import HEAVY, MISSING
 from engine.heavy_rain.hawkes.priors import PROCESSES
-from engine.heavy_rain.observed.events import HEAVY, MISSING
 from engine.spatial.kriging import NUGGET, trend_design
 
 numpyro.enable_x64()

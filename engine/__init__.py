@@ -1,6 +1,7 @@
 """Pluviscope's engine: gauges → events → fit → prediction. The names in `__all__` are its public interface."""
 
 from engine.base.errors import PluviscopeError
+from engine.base.estimate import Estimate
 from engine.base.version import __version__
 from engine.cells.discs.seasons import fit_discs
 from engine.cells.ellipses.fit import fit_radar
@@ -15,6 +16,7 @@ from engine.cyclones.comparison import Cyclones, compare_cyclones
 from engine.cyclones.selection import StormRule
 from engine.cyclones.tracks import Tracks
 from engine.datasets.catalogue import fetch
+from engine.datasets.covariates import with_covariates
 from engine.datasets.sources import load_network, read_gauges, read_radar, read_records
 from engine.datasets.tracks import read_tracks
 from engine.gauges.indices import IndexSeries, compute_index
@@ -29,9 +31,7 @@ from engine.heavy_rain.fitting.cache import cached_fit
 from engine.heavy_rain.fitting.fit import Fit, fit_model
 from engine.heavy_rain.fitting.store import load_fit, save_fit
 from engine.heavy_rain.hawkes.priors import HawkesPriors, ProcessPrior
-from engine.heavy_rain.observed.covariates import with_covariates
 from engine.heavy_rain.observed.events import Events, find_events
-from engine.heavy_rain.observed.interface import Estimate
 from engine.heavy_rain.regional.priors import RegionalPriors
 from engine.heavy_rain.results.areas import RegionMean, region_means
 from engine.heavy_rain.results.maps import predict_map

@@ -9,7 +9,8 @@ import click
 import engine
 from dashboard.cli import data_options, options, terminal
 from dashboard.cli.data_options import Data
-from dashboard.words import exports, flag_words
+from dashboard.pages.data.exports import index_csv, trend_csv
+from dashboard.words import flag_words
 from engine.gauges.indices import FREQUENCIES, INDICES, find_index
 
 _MOST_LISTED = 3  # flags of one kind at one gauge
@@ -85,7 +86,7 @@ def indices(data: Data, name: str, threshold: float | None, freq: str, trend: bo
         raise engine.PluviscopeError("--threshold goes with --index rnnmm. Give both, or name it such as r25mm.")
     name = name if threshold is None else f"r{threshold:f}mm"
     find_index(name)
-    click.echo((exports.trend_csv if trend else exports.index_csv)(_read(data), name, freq), nl=False)
+    click.echo((trend_csv if trend else index_csv)(_read(data), name, freq), nl=False)
 
 
 ALL = [check, indices]

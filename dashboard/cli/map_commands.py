@@ -8,8 +8,9 @@ import click
 
 import engine
 from dashboard.cli import options, terminal
-from dashboard.report.contents import Contents
-from dashboard.words import exports, rain_words
+from dashboard.pages.explore.exports import regions_csv
+from dashboard.session.contents import Contents
+from dashboard.words import rain_words
 from engine.base.files import replacing
 from engine.geography.geometry import parse_place
 from engine.heavy_rain.results.maps import DEFAULT_SIZE
@@ -52,7 +53,7 @@ def regions(fit_file: Path, regions_file: Path, **given: Any) -> None:
     with terminal.progress_bar() as progress:
         means = engine.region_means(fit, polygons, progress=progress, **settings)
     terminal.tell("Warning", rain_words.region_warnings(means, fit, settings["period"]))
-    click.echo(exports.regions_csv(means), nl=False)
+    click.echo(regions_csv(means), nl=False)
 
 
 @click.command()

@@ -11,8 +11,8 @@ import click
 
 from engine import PluviscopeError, Season, load_cells, use_scheduler
 from engine.base.files import check_destination
+from engine.gauges.network import DEFAULT_THRESHOLD
 from engine.heavy_rain.fitting.store import is_fit
-from engine.heavy_rain.observed.events import DEFAULT_THRESHOLD
 
 Decorator = Callable[[Any], Any]
 FILE = click.Path(path_type=Path)

@@ -8,7 +8,7 @@ import click
 
 import engine
 from dashboard.cli import data_options, options, terminal
-from dashboard.pages.models.occurrence_exports import births_csv
+from dashboard.pages.cyclones.exports import births_csv
 from dashboard.words import cyclone_words, occurrence_words
 from dashboard.words.fitted_words import estimates_json, uncertainty_json
 from engine.base.errors import listing, unknown_name

@@ -6,19 +6,21 @@ import numpy as np
 from bokeh.events import Tap
 from bokeh.models import CustomJS, SaveTool
 
+from dashboard import asset
 from dashboard.plots import theme
+from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart
 from dashboard.plots.maps.frame import MapFrame
 from dashboard.plots.maps.rain_map import RainMap
-from dashboard.report.contents import Contents
+from dashboard.session.contents import Contents
 from dashboard.words import markup, rain_words
 from engine import Period
 from engine.base.arrays import Array
 from engine.base.progress import Progress
 from engine.geography import geometry
 from engine.geography.regions import inside
-from engine.heavy_rain.observed.interface import UNCERTAINTY_OF
 from engine.heavy_rain.results.maps import COUNT, UNCERTAINTY, Mapper, layer_quantities
+from engine.spatial.quantities import UNCERTAINTY_OF
 
 _UNKNOWN = 65535  # among hundredths of a day
 
@@ -32,7 +34,7 @@ class ClickedChart(Chart):
         self.figure.vbar("x", 0.76, "mean", source=self.bars, color=theme.BLUE, fill_alpha=0.75, line_color=None)
         self.figure.segment("x", "low", "x", "high", source=self.bars, color=theme.GREY, line_width=1.2)
         self.figure.xaxis.ticker.min_interval = 1
-        self._caption.object = markup.caption("By year", {"mean": theme.BLUE, "± one standard deviation": theme.GREY})
+        self._caption.object = caption("By year", {"mean": theme.BLUE, "± one standard deviation": theme.GREY})
 
 
 class ReportMaps:
@@ -81,7 +83,7 @@ class ReportMaps:
         given = {"means": packed(COUNT), "deviations": packed(UNCERTAINTY), "unknown": _UNKNOWN, "years": years}
         given |= {"latitude": grid.latitude, "longitude": geometry.unwrap(grid.longitude), "bounds": self._frame.bounds}
         given |= {"threshold": contents.fit.events.threshold, "marks": marks, "bars": chart.bars, "chart": chart.figure}
-        answer = CustomJS(args=given, code=markup.asset("report.js").read_text(encoding="utf-8"))
+        answer = CustomJS(args=given, code=asset("report.js").read_text(encoding="utf-8"))
         for _, figure in self.shown:
             figure.js_on_event(Tap, answer)
         return chart

@@ -10,14 +10,15 @@ from bokeh.embed import components
 from bokeh.resources import Resources
 
 import engine
+from dashboard import asset
 from dashboard.plots import theme
 from dashboard.plots.charts.chart import Chart
 from dashboard.plots.charts.compared import ComparedYears
 from dashboard.plots.charts.curves import PlaceCharts
 from dashboard.report import words
-from dashboard.report.contents import Contents
 from dashboard.report.maps import ReportMaps
-from dashboard.words import exports, markup, place_html, rain_words
+from dashboard.session.contents import Contents, flagged
+from dashboard.words import markup, place_html, rain_words
 from engine.base.progress import Progress, silent, within
 
 _Part = Any  # HTML, a chart, or a Bokeh figure
@@ -81,7 +82,7 @@ def _sections(contents: Contents, progress: Progress) -> dict[str, list[_Part]]:
 
 def write_report(contents: Contents, network: engine.Network | None = None, progress: Progress = silent) -> bytes:
     """The HTML file. With the fit's `network`, its readings are checked now."""
-    fit = exports.flagged(contents.fit, network, within(progress, 0, 0.1, "Checking the gauges"))
+    fit = flagged(contents.fit, network, within(progress, 0, 0.1, "Checking the gauges"))
     source, parts = fit.events.source, list[_Part]()
     for title, section in _sections(replace(contents, fit=fit), progress).items():
         parts += [markup.text(title, tag="h2")] * bool(section)
@@ -95,7 +96,7 @@ def write_report(contents: Contents, network: engine.Network | None = None, prog
     script, divs = components(figures)
     bokeh = Resources("inline", components=["bokeh"], log_level="warn").js_raw  # its other scripts are Panel's links
     slots, title = iter(divs), f"Heavy rain: {source.title}"
-    page = Template(markup.asset("report.html").read_text(encoding="utf-8")).substitute(
+    page = Template(asset("report.html").read_text(encoding="utf-8")).substitute(
         title=escape(title),
         heading=markup.text(title, tag="h1", simulated=source.simulated)
         + markup.text(f"{fit.events.index_name} from {rain_words.record(fit.events)}", "quiet"),

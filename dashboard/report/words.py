@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 import engine
-from dashboard.report.contents import Contents
+from dashboard.session.contents import Contents
 from dashboard.words import flag_words, markup, rain_words
 from engine.base.progress import Progress
+from engine.gauges.network import MISSING
 from engine.heavy_rain.fitting.models import MODELS
-from engine.heavy_rain.observed.events import MISSING
 from engine.numerics.diagnostics import MAX_RHAT, MIN_ESS
 
 _MOST_FLAGS = 300

@@ -14,9 +14,9 @@ from dashboard.session.state import MOST_PINS, Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import parse_number
 from engine.base.errors import listing
+from engine.gauges.network import DEFAULT_THRESHOLD
 from engine.geography.geometry import parse_place
 from engine.heavy_rain.fitting.models import DEFAULT_MODEL, find_model
-from engine.heavy_rain.observed.events import DEFAULT_THRESHOLD
 from engine.heavy_rain.results.maps import COUNT
 
 _LINKED = ["events", "model_name", "priors", "fit", "interpolation", "season", "place", "typed_values", "pins"]

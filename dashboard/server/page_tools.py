@@ -3,8 +3,8 @@
 import param
 from panel.custom import JSComponent
 
+from dashboard import asset
 from dashboard.plots import theme
-from dashboard.words import markup
 
 _SCRIPTS = "quick_layout.js", "late_widgets.js", "page_tools.js"
 
@@ -16,4 +16,4 @@ class PageTools(JSComponent):
     present = param.Boolean(False)
     on_dark = param.Dict(theme.ON_DARK)
 
-    _esm = "".join(markup.asset(name).read_text(encoding="utf-8") for name in _SCRIPTS)
+    _esm = "".join(asset(name).read_text(encoding="utf-8") for name in _SCRIPTS)

@@ -73,8 +73,8 @@ def run_server(
     click.echo("Starting Pluviscope…", err=True)
     import panel as pn
 
+    from dashboard import asset
     from dashboard.server.shell import build_page
-    from dashboard.words.markup import asset
 
     _calm_collector()
     everywhere = address in _EVERY_ADDRESS

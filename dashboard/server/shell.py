@@ -12,6 +12,7 @@ from panel.util import edit_readonly
 from threadpoolctl import threadpool_limits
 
 import engine
+from dashboard import asset
 from dashboard.pages.cells.page import cells_page
 from dashboard.pages.cyclones.page import cyclones_page
 from dashboard.pages.data.page import data_page
@@ -19,6 +20,7 @@ from dashboard.pages.explore.page import explore_page
 from dashboard.pages.learn.page import learn_page
 from dashboard.pages.models.page import models_page
 from dashboard.plots import theme
+from dashboard.report.page import write_report
 from dashboard.server.links import keep_link, restore
 from dashboard.server.page_tools import PageTools
 from dashboard.session import networks
@@ -57,7 +59,7 @@ def _pages(session: Session, readings: engine.Readings, ready: bool) -> Switcher
         pages.tabs.active = 0
 
     views: dict[str, Callable[[], Any]] = {
-        "Explore": partial(explore_page, session),
+        "Explore": partial(explore_page, session, write_report),
         "Data": partial(data_page, session, readings, session.network, explore),
         "Models": partial(models_page, session),
         "Rain cells": partial(cells_page, session),
@@ -116,7 +118,7 @@ def build_page(readings: engine.Readings | None = None, seed: int = 0) -> pmui.P
     session.param.watch(lambda _: setattr(told, "object", ""), "network")
     if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
         session.refit()
-    pages, logo = _pages(session, readings, ready), markup.asset("logo.svg")
+    pages, logo = _pages(session, readings, ready), asset("logo.svg")
     keep_link(session)
     page = pmui.Page(
         title="Pluviscope",

@@ -10,7 +10,7 @@ import numpy as np
 import engine
 from engine.datasets import catalogue
 from engine.datasets.sources import DEMO
-from engine.heavy_rain.observed.events import HEAVY, MISSING
+from engine.gauges.network import HEAVY, MISSING
 
 PAPER = "maranhao"
 

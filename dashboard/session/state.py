@@ -12,9 +12,10 @@ from dashboard.plots.maps.frame import frame_of
 from dashboard.session import prepared
 from dashboard.session.networks import Reopened
 from dashboard.session.task import Task
+from engine.gauges.network import DEFAULT_THRESHOLD
+from engine.geography.rasters import sample_raster
 from engine.heavy_rain.fitting.models import DEFAULT_MODEL, MODELS, events_for
-from engine.heavy_rain.observed.covariates import sample_raster
-from engine.heavy_rain.observed.events import DEFAULT_THRESHOLD, check_fittable
+from engine.heavy_rain.observed.events import check_fittable
 from engine.heavy_rain.observed.interface import Model
 from engine.heavy_rain.results.maps import COUNT, Mapper
 

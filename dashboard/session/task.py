@@ -1,4 +1,4 @@
-"""A background job as a page shows it: a progress bar and a Cancel button."""
+"""A visitor's background job: how far it is, and why it failed."""
 
 import logging
 from collections.abc import Callable, Hashable
@@ -6,10 +6,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 import param
 
-from dashboard.words import markup
 from engine import PluviscopeError
 from engine.compute.jobs import Job, shared_pool
 
@@ -19,10 +17,12 @@ _THREADS = ThreadPoolExecutor(1)
 _log = logging.getLogger(__name__)
 
 
-class Task(pn.viewable.Viewer):
+class Task(param.Parameterized):
     """Runs one job at a time for a session. A new job cancels the one before. `long` jobs may take minutes."""
 
     running = param.Boolean(False, doc="Whether a job is under way.")
+    message = param.String("", doc="What it is doing.")
+    percent = param.Integer(0, doc="How much of it is done.")
     problem = param.String("", doc="Why the last job failed, if it did.")
 
     def __init__(self, name: str, long: bool = False) -> None:
@@ -31,23 +31,8 @@ class Task(pn.viewable.Viewer):
         self._job: Job | None = None
         self._stage: Future[Any] | None = None
         self._step = 0, 1, ""
-        self._message = markup.pane()
-        self._bar = pmui.LinearProgress(
-            value=0, variant="determinate", sizing_mode="stretch_width", margin=(2, 0, 0, 0)
-        )
-        self._cancel = pmui.Button(label="Cancel", variant="outlined", size="small", margin=(0, 0, 0, 12))
-        self._cancel.on_click(lambda _: self.cancel())
         if self._document is not None:
             self._document.on_session_destroyed(lambda _context: self._abandon())
-
-    def __panel__(self) -> pn.Row:
-        return pn.Row(
-            pn.Column(self._message, self._bar, sizing_mode="stretch_width", margin=0),
-            self._cancel,
-            visible=self.param.running,
-            sizing_mode="stretch_width",
-            css_classes=[f"pluviscope-{self.name}-job"],
-        )
 
     def start(
         self,
@@ -92,8 +77,7 @@ class Task(pn.viewable.Viewer):
 
     def _show(self, fraction: float, message: str) -> None:
         done, steps, words = self._step
-        self._message.object = markup.text(f"{words} {message}…".strip(), "quiet")
-        self._bar.value = round(100 * (done + fraction) / steps)
+        self.param.update(message=f"{words} {message}…".strip(), percent=round(100 * (done + fraction) / steps))
 
     def _later(self, *arguments: Any) -> None:
         self._document.add_timeout_callback(lambda: self._follow(*arguments), _POLL_MILLISECONDS)

@@ -5,6 +5,7 @@ import panel_material_ui as pmui
 
 from dashboard.session.state import SETTINGS, Session
 from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, rain_words
 
 
@@ -24,7 +25,7 @@ class FitStatus(pn.viewable.Viewer):
         session.fitting.param.watch(redraw, ["running", "problem"])
 
     def __panel__(self) -> pn.Column:
-        strip = pn.Column(self._session.fitting, self._idle, sizing_mode="stretch_width", min_height=34)
+        strip = pn.Column(progress_bar(self._session.fitting), self._idle, sizing_mode="stretch_width", min_height=34)
         return pn.Column(strip, self._notices, sizing_mode="stretch_width")
 
     def _draw(self) -> None:

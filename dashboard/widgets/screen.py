@@ -9,6 +9,7 @@ from bokeh.models import HoverTool
 
 import engine
 from dashboard.plots import theme
+from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart
 from dashboard.plots.fields.animation import as_gif
 from dashboard.plots.fields.player import Player, Reel, make_reel
@@ -37,7 +38,7 @@ class Hyetograph(Chart):
         self._rain.data = {"hours": hours, "until": hours + step_hours, "first": first, "second": second}
         self._frame(0, hours[-1] + step_hours, np.nan_to_num([first, second]))
         totals = (f"{name}: {step_hours * np.nansum(rain):.1f} mm".lstrip(": ") for name, rain in series.items())
-        self._caption.object = markup.caption(title, dict(zip(totals, theme.SERIES, strict=False)))
+        self._caption.object = caption(title, dict(zip(totals, theme.SERIES, strict=False)))
 
 
 class Screen:

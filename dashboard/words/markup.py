@@ -1,21 +1,13 @@
 """The pages' text as HTML. Every function here escapes what it is given, so a user's text stays text."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from html import escape
-from pathlib import Path
 from typing import Any
 
 import panel as pn
 
-from dashboard.plots import theme
-
-
-def asset(name: str) -> Path:
-    """A file of assets/, which a wheel holds inside this package and a checkout beside it."""
-    here = Path(__file__).parents[1]
-    packed = here / "assets" / name
-    return packed if packed.exists() else here.parent / "assets" / name
+from dashboard import asset
 
 
 @cache
@@ -47,13 +39,6 @@ def notices(kind: str, messages: Iterable[str]) -> str:
 def question(words: str, answer: str) -> str:
     """A question whose answer is one click away."""
     return f"<p>{escape(words)}</p><details><summary>Answer</summary>{escape(answer)}</details>"
-
-
-def caption(title: str, keys: Mapping[str, str]) -> str:
-    """A figure's title, and the colour of each thing in it."""
-    tints = {key: f"light-dark({tint}, {theme.ON_DARK.get(tint, tint)})" for key, tint in keys.items()}
-    spans = (f'<span class="key"><i style="background:{tint}"></i>{escape(key)}</span>' for key, tint in tints.items())
-    return f'<div class="caption"><h3>{escape(title)}</h3>{"".join(spans)}</div>'
 
 
 def figures(items: Iterable[tuple[str, str, str, str, str]], style: str = "") -> str:

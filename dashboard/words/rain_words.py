@@ -4,14 +4,15 @@ import math
 from collections.abc import Sequence
 
 from engine.base.errors import listing
+from engine.base.estimate import Estimate
 from engine.gauges.periods import SHORT_MONTHS, Period
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.observed.events import Events
-from engine.heavy_rain.observed.interface import Estimate, Quantity
 from engine.heavy_rain.results.areas import RegionMean
 from engine.heavy_rain.results.maps import COUNT, Mapper
 from engine.heavy_rain.results.prediction import Prediction
 from engine.spatial.places import Place
+from engine.spatial.quantities import Quantity
 
 _MOST_QUICK_GAUGES = 250
 

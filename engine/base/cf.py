@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from engine.base.errors import PluviscopeError
 from engine.base.inputs import InputFile
-from engine.gauges.formats import labels
+from engine.base.text import plain
 
 if TYPE_CHECKING:
     import xarray
@@ -37,7 +37,7 @@ def rain_unit(units: str) -> tuple[float, bool] | None:
 def find(data: "xarray.Dataset", attribute: str, values: tuple[str, ...], names: tuple[str, ...] = ()) -> Any:
     """The first variable whose attribute has one of these values, or else with one of these names; or None."""
     marked = [each for each in data.variables.values() if str(each.attrs.get(attribute)) in values]
-    named = [each for name in names for key, each in data.variables.items() if labels.plain(str(key)) == name]
+    named = [each for name in names for key, each in data.variables.items() if plain(str(key)) == name]
     return next(iter(marked + named), None)
 
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base.seeds import generator
+from engine.base.source import Source
 from engine.cells.discs.model import THAMES, THAMES_SITES
 from engine.cells.discs.simulation import simulate_sites
 from engine.cells.ellipses.model import PRESETS
 from engine.cells.ellipses.simulation import simulate_ellipses
 from engine.cells.field import Field, Lattice
-from engine.gauges.network import Source
 from engine.gauges.records import Records
 from engine.geography import geometry
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
-from engine.gauges.network import Source
+from engine.base.source import Source
 
 MAX_VALUES = 100_000_000
 EPOCH = np.datetime64("2000-01-01T00:00:00")

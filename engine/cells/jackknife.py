@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from engine.base.arrays import Array
-from engine.heavy_rain.observed.interface import TAILS, Estimate
+from engine.base.estimate import TAILS, Estimate
 
 
 def interval(value: float, without: Array, low: float = -np.inf, high: float = np.inf) -> Estimate:

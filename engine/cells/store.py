@@ -11,8 +11,10 @@ import numpy as np
 from engine.base import cf
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
+from engine.base.estimate import Estimate
 from engine.base.files import replacing
 from engine.base.inputs import InputFile
+from engine.base.source import Source
 from engine.base.version import __version__
 from engine.cells.discs.fitting import PARAMETERS, MomentFit, Problem
 from engine.cells.discs.model import Sites
@@ -23,8 +25,6 @@ from engine.cells.ellipses.summaries import NAMES
 from engine.cells.ellipses.target import PRIORS
 from engine.cells.field import Field, Lattice
 from engine.cells.field_files import as_dataset
-from engine.gauges.network import Source
-from engine.heavy_rain.observed.interface import Estimate
 
 if TYPE_CHECKING:
     import xarray

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.base.arrays import Array
+from engine.base.source import Source
 from engine.cyclones.background import Background
 from engine.cyclones.births import Births
 from engine.cyclones.marks import AGES, Marks
@@ -14,7 +15,6 @@ from engine.cyclones.process import Process
 from engine.cyclones.simulation import simulate_births
 from engine.cyclones.tracks import Storm, Tracks, day_number, moment_of
 from engine.cyclones.window import Window
-from engine.gauges.network import Source
 from engine.geography.geometry import unwrap
 
 DEMO_TRACKS = Source("Simulated Pacific storms", "Simulated from a seed", simulated=True)

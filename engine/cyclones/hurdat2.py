@@ -12,9 +12,9 @@ import numpy as np
 
 from engine.base.errors import PluviscopeError
 from engine.base.inputs import InputFile, Unpacker
+from engine.base.source import Source
+from engine.base.text import decode
 from engine.cyclones.tracks import Storm, Tracks
-from engine.gauges.formats.text import Document
-from engine.gauges.network import Source
 from engine.geography.geometry import unwrap
 
 _ID = re.compile(r"[A-Z]{2}[0-9]{6}")
@@ -115,7 +115,7 @@ def read_hurdat2(file: Path | InputFile, source: Source) -> Tracks:
     for each in Unpacker().unpack([file]):
         if each.problem:
             raise PluviscopeError(each.problem)
-        storms += _storms(each.name, Document(each.name, each.content).lines, seen)
+        storms += _storms(each.name, decode(each.name, each.content).lines, seen)
     if not storms:
         raise PluviscopeError(f"{file.name} holds no storm. Give a HURDAT2 file.")
     return Tracks(tuple(storms), source)

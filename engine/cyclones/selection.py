@@ -8,11 +8,11 @@ import numpy as np
 
 from engine.base.arrays import DAY, Array
 from engine.base.errors import PluviscopeError
+from engine.base.source import Source
 from engine.cyclones.births import Births
 from engine.cyclones.marks import wind_curve
 from engine.cyclones.tracks import Storm, Tracks, day_number
 from engine.cyclones.window import Window
-from engine.gauges.network import Source
 from engine.gauges.readings import Day, parse_day
 
 _PAPER = np.datetime64("1970-05-17"), np.datetime64("2023-10-10")

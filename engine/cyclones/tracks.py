@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.base.arrays import DAY, Array, frozen
-from engine.gauges.network import Source
+from engine.base.source import Source
 
 EPOCH = np.datetime64("1970-01-01T00:00")
 

@@ -11,6 +11,7 @@ from typing import Any, Generic, TypeVar, cast
 from engine.base.errors import PluviscopeError, listing, unknown_name
 from engine.base.files import data_folders
 from engine.base.progress import Progress, silent
+from engine.base.source import Source
 from engine.cells.radar.reader import read_radar_files
 from engine.cyclones.hurdat2 import read_hurdat2
 from engine.datasets import franconia, melbourne
@@ -18,7 +19,6 @@ from engine.datasets.oni import read_oni
 from engine.gauges.formats.pieces import Answers
 from engine.gauges.formats.reader import read_files, read_record_files
 from engine.gauges.formats.services.maranhao import read_maranhao
-from engine.gauges.network import Source
 from engine.gauges.readings import Readings
 from engine.gauges.records import Records
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from engine.base.errors import PluviscopeError, unknown_name
 from engine.base.progress import Progress, silent
+from engine.base.source import Source
 from engine.cells.examples import example_radar, example_records
 from engine.cells.field import Field
 from engine.cells.radar.reader import read_radar_files
@@ -14,7 +15,7 @@ from engine.datasets import catalogue
 from engine.gauges.demo import demo_network
 from engine.gauges.formats.pieces import Answers
 from engine.gauges.formats.reader import read_files, read_record_files
-from engine.gauges.network import Network, Source
+from engine.gauges.network import Network
 from engine.gauges.readings import Readings
 from engine.gauges.records import Records, daily_records
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from engine.base.errors import PluviscopeError, unknown_name
 from engine.base.inputs import InputFile
 from engine.base.progress import Progress, silent
+from engine.base.source import Source
 from engine.cyclones.demo import demo_tracks
 from engine.cyclones.hurdat2 import read_hurdat2
 from engine.cyclones.tracks import Tracks
 from engine.datasets import catalogue
 from engine.datasets.sources import DEMO
-from engine.gauges.network import Source
 
 
 def read_tracks(data: str | PathLike[str] | InputFile) -> Tracks:

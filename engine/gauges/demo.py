@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.special import ndtr
 
-from engine.gauges.network import Network, Source, Stations
+from engine.base.source import Source
+from engine.gauges.network import Network, Stations
 
 DEMO_SOURCE = Source("Demo network (simulated)", "Simulated from a seed: these are not observations.", simulated=True)
 

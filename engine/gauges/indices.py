@@ -8,10 +8,10 @@ import numpy as np
 
 from engine.base.arrays import DAY, Array
 from engine.base.errors import PluviscopeError, unknown_name
+from engine.base.estimate import Estimate
 from engine.gauges.network import reaches
 from engine.gauges.periods import Months, few_enough_missing
 from engine.gauges.readings import Gauge
-from engine.heavy_rain.observed.interface import Estimate
 
 FREQUENCIES = {"year": 12, "season": 3, "month": 1}
 """Months in a period. Seasons are DJF, MAM, JJA and SON, and December belongs to the next year's."""

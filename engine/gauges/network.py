@@ -9,7 +9,11 @@ import numpy as np
 
 from engine.base.arrays import Array, frozen
 from engine.base.errors import PluviscopeError, listing
+from engine.base.source import Source
 from engine.geography import geometry
+
+HEAVY, LIGHT, MISSING = 1, 0, -1
+DEFAULT_THRESHOLD = 20.0
 
 WORLD_RECORD_MM = 1825.0
 TOLERANCE_MM = 1e-4
@@ -39,15 +43,6 @@ class Mask:
 
     def __str__(self) -> str:
         return f"{self.station} from {self.start} to {self.end}" + f" ({self.reason})" * bool(self.reason)
-
-
-@dataclass(frozen=True)
-class Source:
-    """Where data come from: a title, who is credited, and whether they are simulated."""
-
-    title: str = "Your gauges"
-    credit: str = ""
-    simulated: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +128,7 @@ class Network:
     stations: Stations
     start: np.datetime64
     rain: Array
-    source: Source = Source()
+    source: Source = field(default_factory=Source)
     notes: tuple[str, ...] = ()
     outline: Array | None = None
     masks: tuple[Mask, ...] = ()

@@ -9,7 +9,8 @@ import numpy as np
 
 from engine.base.arrays import DAY, Array, frozen
 from engine.base.errors import PluviscopeError, listing, unknown_name
-from engine.gauges.network import Mask, Network, Source, Stations, possible
+from engine.base.source import Source
+from engine.gauges.network import Mask, Network, Stations, possible
 
 Day = np.datetime64 | date | str
 

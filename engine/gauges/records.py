@@ -7,9 +7,10 @@ import numpy as np
 
 from engine.base import limits
 from engine.base.arrays import Array
+from engine.base.source import Source
 from engine.gauges.formats.joining import Gazetteer, merge_readings
 from engine.gauges.formats.pieces import Piece
-from engine.gauges.network import Source, possible
+from engine.gauges.network import possible
 from engine.gauges.readings import Gauge, Readings
 
 

@@ -20,8 +20,7 @@ from engine.base import limits
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.progress import Progress, silent
-from engine.gauges.formats.labels import plain
-from engine.gauges.formats.text import Document
+from engine.base.text import decode, plain
 from engine.geography import geometry
 
 MAX_REGIONS = 10_000
@@ -100,7 +99,7 @@ def _read_geojson(name: str, content: bytes) -> Any:
     import geopandas
 
     try:
-        tree = json.loads("".join(Document(name, content).lines))
+        tree = json.loads("".join(decode(name, content).lines))
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}: {error.msg}"
         raise PluviscopeError(

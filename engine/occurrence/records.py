@@ -12,10 +12,9 @@ from scipy import special
 
 from engine.base.arrays import DAY, Array, frozen
 from engine.base.errors import PluviscopeError
-from engine.gauges.network import possible, reaches
+from engine.gauges.network import DEFAULT_THRESHOLD, MISSING, possible, reaches
 from engine.gauges.periods import MONTH_NAMES, WHOLE_YEAR, Months, Period, Season
 from engine.gauges.readings import Gauge
-from engine.heavy_rain.observed.events import DEFAULT_THRESHOLD, MISSING
 
 FEWEST_EVENTS = 10
 

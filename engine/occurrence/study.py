@@ -11,7 +11,6 @@ from engine.base.errors import PluviscopeError
 from engine.base.progress import Progress, silent
 from engine.compute.parallel import spread
 from engine.gauges.periods import Season
-from engine.heavy_rain.observed.events import Events
 from engine.numerics.estimation import on_one_thread
 from engine.occurrence.comparison import Occurrence, compare_occurrence
 from engine.occurrence.fitting import PROCESSES, RCM, search
@@ -27,19 +26,9 @@ class GaugeStudy(NamedTuple):
     wet_spell: Array
 
 
-def wettest_quarter(events: Events) -> Season:
-    """The three months in a row with the most heavy days."""
-    heavy, valid = (
-        events.months.by_calendar_month(each.sum(axis=0)) for each in (events.monthly_heavy, events.monthly_valid)
-    )
-    rate = heavy / np.maximum(valid, 1)
-    first = int(np.argmax(rate + np.roll(rate, -1) + np.roll(rate, -2)))
-    return Season(first + 1, (first + 2) % 12 + 1)
-
-
-def study_gauge(events: Events, gauge: int, season: Season, progress: Progress = silent) -> GaugeStudy:
-    """Fit every model at one gauge of a network."""
-    days = split_seasons(events.status[gauge], events.start, season)
+def study_gauge(status: Array, start: np.datetime64, season: Season, progress: Progress = silent) -> GaugeStudy:
+    """Fit every model to one gauge's wet, dry and missing days."""
+    days = split_seasons(status, start, season)
     found = compare_occurrence(days, progress=progress)
     wet_spell = found.models["rcm"].maximum.band(lambda point: RCM.wet_spell(RCM.values(point), days), "logit")
     return GaugeStudy(days, found, {name: fit.daily_intensity(days) for name, fit in found.models.items()}, wet_spell)

@@ -7,9 +7,9 @@ from playwright.sync_api import expect
 import engine
 from dashboard.plots.maps.frame import MapFrame, project
 from dashboard.words import rain_words, score_words
+from engine.geography.rasters import sample_raster
 from engine.heavy_rain.evaluation.checks import check_gauge
 from engine.heavy_rain.evaluation.validation import predict_held_out
-from engine.heavy_rain.observed.covariates import sample_raster
 from tests.support import networks
 from tests.support.browsing import FIT_MILLISECONDS, Visitor
 from tests.support.climates import climate, write_terrain

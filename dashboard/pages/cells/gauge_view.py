@@ -15,11 +15,13 @@ from dashboard.session.task import Task
 from dashboard.session.ticks import Latest, on_next_tick
 from dashboard.widgets.fields import COMPACT, Picker
 from dashboard.widgets.layout import stack
+from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.questions import QuestionForm
 from dashboard.widgets.screen import Screen, beside
 from dashboard.widgets.switcher import WithControls
 from dashboard.words import cell_words, markup, rain_words
 from engine.base.inputs import InputFile
+from engine.base.source import Source
 from engine.cells.discs.grid import simulate_storm
 from engine.cells.discs.model import THAMES, THAMES_SITES
 from engine.cells.discs.seasons import SeasonalFit
@@ -28,7 +30,6 @@ from engine.datasets import catalogue
 from engine.datasets.sources import DEMO_HOURLY
 from engine.gauges.formats.pieces import Answers, Question
 from engine.gauges.formats.reader import read_record_files
-from engine.gauges.network import Source
 from engine.gauges.periods import MONTH_NAMES
 from engine.gauges.records import Records, daily_records
 
@@ -71,7 +72,15 @@ class GaugeView:
     def parts(self) -> WithControls:
         """The storm beside its parameters, over the charts."""
         screen = self._screen
-        top = beside(screen, self._task, self._status, screen.problem, self._words, screen.hyetograph, screen.downloads)
+        top = beside(
+            screen,
+            progress_bar(self._task),
+            self._status,
+            screen.problem,
+            self._words,
+            screen.hyetograph,
+            screen.downloads,
+        )
         return WithControls(
             stack(top, self._results), stack(self._source, self._form, self._retry, self._of_fit, self._saved)
         )

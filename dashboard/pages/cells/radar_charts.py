@@ -5,15 +5,16 @@ import panel as pn
 from bokeh.models import FixedTicker, PrintfTickFormatter
 
 from dashboard.plots import theme
+from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart
 from dashboard.plots.charts.lines import Curve, LineChart
 from dashboard.widgets.layout import columns, stack, tiles
 from dashboard.words import cell_words, markup, rain_words
 from engine.base.arrays import Array
+from engine.base.estimate import TAILS
 from engine.cells import patterns
 from engine.cells.ellipses.fit import RadarFit, reported
 from engine.cells.ellipses.summaries import NAMES
-from engine.heavy_rain.observed.interface import TAILS
 from engine.numerics.marginals import densities
 
 _SUMMARIES = {
@@ -53,7 +54,7 @@ class _Posterior(Chart):
         self.figure.xaxis.ticker.ticks = [
             float(f"{each:.2g}") for each in found.values[len(found.values) // 6 :: len(found.values) // 3]
         ]
-        self._caption.object = markup.caption(self._title, {})
+        self._caption.object = caption(self._title, {})
 
 
 class RadarCharts(pn.viewable.Viewer):
@@ -108,7 +109,7 @@ class RadarCharts(pn.viewable.Viewer):
     def _show_posteriors(self, fit: RadarFit) -> None:
         names = () if fit.preview else reported(fit.variant)
         keys = {"prior": theme.ORANGE, "posterior": theme.BLUE}
-        self._heading.object = markup.caption("What the radar tells of each parameter", keys) if names else ""
+        self._heading.object = caption("What the radar tells of each parameter", keys) if names else ""
         for name in names:
             if name not in self._densities:
                 self._densities[name] = _Posterior(name)

@@ -16,18 +16,19 @@ from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import COMPACT
 from dashboard.widgets.layout import columns, stack
+from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.screen import Screen
 from dashboard.widgets.switcher import WithControls
 from dashboard.words import cell_words, markup, rain_words
 from engine.base.inputs import InputFile
 from engine.base.progress import Progress
+from engine.base.source import Source
 from engine.cells.ellipses.fit import RadarFit, compare
 from engine.cells.ellipses.model import VARIANTS
 from engine.cells.examples import RADAR_SOURCE, example_radar
 from engine.cells.radar.reader import read_radar_files
 from engine.datasets import catalogue
 from engine.datasets.sources import DEMO
-from engine.gauges.network import Source
 
 _HINT = "CF NetCDF frames of rain on a regular grid: many files, or a zip."
 
@@ -82,7 +83,9 @@ class RadarView:
         ):
             buttons.append(pmui.Button(label=label, variant=variant, disable_elevation=True, **COMPACT))
             buttons[-1].on_click(pressed)
-        top = stack(self._title, pn.Column(self._task, min_height=36, sizing_mode="stretch_width"), screen.problem)
+        top = stack(
+            self._title, pn.Column(progress_bar(self._task), min_height=36, sizing_mode="stretch_width"), screen.problem
+        )
         body = stack(
             top, screen.player, columns(self._words, stack(screen.hyetograph, screen.downloads)), self._results
         )

@@ -12,6 +12,7 @@ from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import COMPACT, NumberField, Picker
 from dashboard.widgets.layout import bar, fold, stack
+from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.sidebar.controls import section
 from dashboard.widgets.uploads import upload
 from dashboard.words import cyclone_words, markup
@@ -51,7 +52,7 @@ class TrackPicker(pn.viewable.Viewer):
         state.param.watch(redraw, "selection")
 
     def __panel__(self) -> pn.Column:
-        return stack(self._select, self._about, self._fetch, self._upload, self._task)
+        return stack(self._select, self._about, self._fetch, self._upload, progress_bar(self._task))
 
     def _read(self, files: list[InputFile]) -> None:
         self._task.start(partial(load_tracks, files[0]), self._state.open_own)

@@ -3,15 +3,17 @@
 import panel as pn
 
 from dashboard.pages.cyclones.controls import controls
+from dashboard.pages.cyclones.exports import storms_csv
 from dashboard.pages.cyclones.map_view import MapView
 from dashboard.pages.cyclones.state import CycloneState
 from dashboard.pages.cyclones.storm_view import StormView
-from dashboard.pages.models.occurrence_exports import estimates_csv, storms_csv
 from dashboard.plots.charts.storms import YEAR, SeasonChart
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import action, bar, columns, download, stack
+from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.switcher import WithControls
 from dashboard.words import cyclone_words, markup
+from dashboard.words.exports import estimates_csv
 from engine.cyclones.fitting import TWO_STEP
 
 _MODELS = (
@@ -45,7 +47,7 @@ class CyclonesView(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Column:
         state = self._state
-        top = stack(self._words, state.fitting, self._again, min_height=96)
+        top = stack(self._words, progress_bar(state.fitting), self._again, min_height=96)
         middle = columns(MapView(state), stack(StormView(state), self._season))
         for part, flex in zip(middle, ("2.6 1 390px", "1 1 270px"), strict=True):  # side by side on a small screen too
             part.styles = part.styles | {"flex": flex}

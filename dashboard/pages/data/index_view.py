@@ -6,12 +6,13 @@ from functools import partial
 import panel as pn
 import panel_material_ui as pmui
 
+from dashboard.pages.data.exports import index_csv, trend_csv
 from dashboard.pages.data.workbench import Workbench
 from dashboard.plots.charts.records import IndexChart
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import NumberField, Picker
 from dashboard.widgets.layout import bar, download, narrow, stack
-from dashboard.words import exports, markup
+from dashboard.words import markup
 from engine import PluviscopeError, Readings, compute_index
 from engine.gauges.indices import INDICES, SEASONS, find_index
 from engine.gauges.periods import MONTH_NAMES
@@ -43,7 +44,7 @@ class IndexView(pn.viewable.Viewer):
                 f"{what}.csv",
                 partial(self._export, make),
             )
-            for what, make in (("values", exports.index_csv), ("trends", exports.trend_csv))
+            for what, make in (("values", index_csv), ("trends", trend_csv))
         ]
         self._shown = stack(self._chart, bar(*self._files))
         self._draw()

@@ -9,6 +9,7 @@ from dashboard.pages.data.workbench import Workbench
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets import uploads
 from dashboard.widgets.layout import bar, stack
+from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.questions import QuestionForm
 from dashboard.words import markup, rain_words
 from engine import Readings
@@ -67,7 +68,14 @@ class Loader(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Column:
         hint = markup.pane(markup.text(_FORMATS, "quiet"))
-        parts = self._drop, hint, bar(self._example, self._adding), self._bench.loading, self._problem, self._form
+        parts = (
+            self._drop,
+            hint,
+            bar(self._example, self._adding),
+            progress_bar(self._bench.loading),
+            self._problem,
+            self._form,
+        )
         return stack(*parts)
 
     def _draw(self) -> None:

@@ -5,6 +5,7 @@ from functools import partial
 
 import panel as pn
 
+from dashboard.pages.data.exports import stations_csv
 from dashboard.pages.data.gauge_view import GaugeView
 from dashboard.pages.data.index_view import IndexView
 from dashboard.pages.data.loader import Loader
@@ -14,8 +15,9 @@ from dashboard.session.state import Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import Picker
 from dashboard.widgets.layout import bar, columns, download, narrow, stack
+from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.switcher import Switcher
-from dashboard.words import exports, flag_words, markup, rain_words
+from dashboard.words import flag_words, markup, rain_words
 from engine import Network, Readings
 
 
@@ -62,9 +64,7 @@ def _gauge_table(bench: Workbench) -> pn.Column:
 
     draw()
     bench.param.watch(on_next_tick(draw), "readings")
-    return stack(
-        pane, download("Save as a list of stations", "stations.csv", lambda: exports.stations_csv(bench.readings))
-    )
+    return stack(pane, download("Save as a list of stations", "stations.csv", lambda: stations_csv(bench.readings)))
 
 
 def data_page(session: Session, readings: Readings, network: Network, explore: Callable[[], None]) -> pn.Column:
@@ -93,5 +93,5 @@ def data_page(session: Session, readings: Readings, network: Network, explore: C
     }
     views = Switcher(builders, margin=0)
     left = stack(loader, loader.understood, selection, selection.chart)
-    right = stack(bench.checking, _verdict(bench), bar(_gauge_picker(bench)), views.tabs, views.body)
+    right = stack(progress_bar(bench.checking), _verdict(bench), bar(_gauge_picker(bench)), views.tabs, views.body)
     return stack(columns(left, right), margin=(10, 10))

@@ -10,9 +10,9 @@ import engine
 from dashboard.session.task import Task
 from engine.base import limits
 from engine.base.inputs import InputFile
+from engine.base.source import Source
 from engine.gauges.formats.pieces import Answers, Question
 from engine.gauges.formats.reader import read_files
-from engine.gauges.network import Source
 
 
 class Workbench(param.Parameterized):

@@ -4,12 +4,14 @@ from functools import partial
 
 import panel as pn
 
+from dashboard.pages.explore.exports import regions_csv
 from dashboard.session.state import SETTINGS, Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import download, stack
 from dashboard.widgets.map_panel import MapPanel
-from dashboard.words import exports, markup, rain_words
+from dashboard.widgets.progress import progress_bar
+from dashboard.words import markup, rain_words
 from engine import Fit, Period, RegionMean, region_means
 
 
@@ -27,10 +29,8 @@ class RegionPanel(pn.viewable.Viewer):
         self._session, self._map, self._task = session, map_panel, Task("region-means")
         self._last: tuple[Fit, Period, list[RegionMean]] | None = None
         self._table = markup.pane(name="regions")
-        self._save = download(
-            "Save as CSV", "regions.csv", lambda: exports.regions_csv(self._last[2] if self._last else [])
-        )
-        self._column = stack(self._task, self._table, self._save, visible=False, margin=(0, 0, 10, 0))
+        self._save = download("Save as CSV", "regions.csv", lambda: regions_csv(self._last[2] if self._last else []))
+        self._column = stack(progress_bar(self._task), self._table, self._save, visible=False, margin=(0, 0, 10, 0))
         start, self._redraw = on_next_tick(self._start), on_next_tick(self._draw)
         start()
         session.param.watch(start, ["regions", "fit", "season", "interpolation"])

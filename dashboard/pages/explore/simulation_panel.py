@@ -12,6 +12,7 @@ from dashboard.session.state import SETTINGS, Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import NumberField
+from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, rain_words
 from engine import Events, Fit, PluviscopeError, Simulation, simulate
 from engine.gauges.periods import SHORT_MONTHS
@@ -42,7 +43,7 @@ class SimulationPanel(pn.viewable.Viewer):
         self._task.param.watch(self._redraw, ["running", "problem"])
 
     def __panel__(self) -> pn.Column:
-        parts = self._button, self._task, self._text, self._shown_chart
+        parts = self._button, progress_bar(self._task), self._text, self._shown_chart
         return pn.Column(*parts, sizing_mode="stretch_width", margin=(12, 0))
 
     def _forget(self, _event: Any) -> None:

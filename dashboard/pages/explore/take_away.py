@@ -9,16 +9,20 @@ import panel_material_ui as pmui
 from panel.custom import JSComponent
 
 import engine
-from dashboard.report.contents import Contents
-from dashboard.report.page import write_report
+from dashboard.pages.explore.exports import fit_file, map_file, read_fit
+from dashboard.session.contents import Contents
 from dashboard.session.networks import Reopened
 from dashboard.session.state import Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import SMALL_BUTTON, expert, stack
 from dashboard.widgets.map_panel import MapPanel
+from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.uploads import upload
-from dashboard.words import exports, markup
+from dashboard.words import markup
+
+ReportWriter = Callable[..., bytes]
+"""Takes `Contents`, the network to check if there is one, and `progress`."""
 
 _MAPS = {"Map as GeoTIFF": ".tif", "Map as NetCDF": ".nc", "Map as CSV": ".csv"}
 
@@ -38,8 +42,9 @@ class Saver(JSComponent):
 class TakeAway(pn.viewable.Viewer):
     """Files are made in a worker. `buttons` are for the page to lay out."""
 
-    def __init__(self, session: Session, map_panel: MapPanel) -> None:
+    def __init__(self, session: Session, map_panel: MapPanel, write_report: ReportWriter) -> None:
         super().__init__()
+        self._write_report = write_report
         self._session, self._map, self._task = session, map_panel, Task("saving")
         self._saver, self._problem = Saver(margin=0, height=0), markup.pane(name="saving")
         self._report = pmui.Button(label="Report", disable_elevation=True, **SMALL_BUTTON | {"variant": "contained"})
@@ -61,7 +66,7 @@ class TakeAway(pn.viewable.Viewer):
         self._task.param.watch(on_next_tick(self._draw), "problem")
 
     def __panel__(self) -> pn.Column:
-        return stack(self._task, self._problem, self._saver)
+        return stack(progress_bar(self._task), self._problem, self._saver)
 
     def _draw(self) -> None:
         self._report.disabled = self._menu.disabled = self._session.fit is None
@@ -84,16 +89,16 @@ class TakeAway(pn.viewable.Viewer):
         return None if self._session.saved_fit else self._session.network
 
     def _save_report(self, _event: Any) -> None:
-        self._save("heavy-rain-report.html", partial(write_report, self._contents(), self._checked_network()))
+        self._save("heavy-rain-report.html", partial(self._write_report, self._contents(), self._checked_network()))
 
     def _save_chosen(self, item: Any) -> None:
         label, contents = item["label"], self._contents()
         if label in _MAPS:
             settings = {"period": self._map.period, "interpolation": contents.interpolation, "seed": contents.seed}
             settings |= {"covariates": contents.rasters, "regions": contents.regions if contents.clip else ()}
-            self._save(f"heavy-rain-map{_MAPS[label]}", partial(exports.map_file, contents.fit, _MAPS[label], settings))
+            self._save(f"heavy-rain-map{_MAPS[label]}", partial(map_file, contents.fit, _MAPS[label], settings))
         else:
-            self._save("heavy-rain-fit.nc", partial(exports.fit_file, contents.fit, self._checked_network()))
+            self._save("heavy-rain-fit.nc", partial(fit_file, contents.fit, self._checked_network()))
 
     def _reopen(self, files: list[Any]) -> None:
-        self._task.start(partial(exports.read_fit, files[0]), lambda fit: self._session.open(Reopened.of(fit)))
+        self._task.start(partial(read_fit, files[0]), lambda fit: self._session.open(Reopened.of(fit)))

@@ -7,13 +7,14 @@ import numpy as np
 import engine
 from dashboard.pages.learn.lesson import Lesson
 from dashboard.plots import theme
+from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart, milliseconds
 from dashboard.session import networks
 from dashboard.widgets.layout import columns, stack
-from dashboard.words import markup, rain_words
+from dashboard.words import rain_words
 from engine.base.arrays import Array
 from engine.datasets.sources import DEMO
-from engine.heavy_rain.observed.events import HEAVY
+from engine.gauges.network import HEAVY
 
 
 class _Columns(Chart):
@@ -30,7 +31,7 @@ class _Columns(Chart):
         self._bars.data = {"x": x, "value": values, "colour": np.where(marked, theme.ORANGE, theme.BLUE).tolist()}
         self._level.data = {"value": [level]}
         self._frame(x[0] - self._width / 2, x[-1] + self._width / 2, np.nan_to_num(values), level)
-        self._caption.object = markup.caption(title, dict(zip(keys, (theme.ORANGE, theme.INK), strict=True)))
+        self._caption.object = caption(title, dict(zip(keys, (theme.ORANGE, theme.INK), strict=True)))
 
 
 class Counting(Lesson):

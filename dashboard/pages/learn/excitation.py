@@ -8,11 +8,12 @@ from bokeh.models import FixedTicker
 
 from dashboard.pages.learn.lesson import Lesson
 from dashboard.plots import theme
+from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart
 from dashboard.plots.charts.lines import Curve, LineChart
 from dashboard.session.task import Task
 from dashboard.widgets.layout import columns, stack
-from dashboard.words import markup
+from dashboard.widgets.progress import progress_bar
 from engine.base.arrays import Array
 from engine.gauges.periods import SHORT_MONTHS
 from engine.heavy_rain.evaluation.experiments import Clustering, clustering
@@ -25,7 +26,7 @@ class _Calendar(Chart):
         self.figure.rect("day", "year", 1.2, 0.8, source=self._days, color=theme.BLUE, line_color=None)
         months = {15 + 61 * k: name for k, name in enumerate(SHORT_MONTHS[::2])}
         self.figure.xaxis.update(ticker=FixedTicker(ticks=list(months)), major_label_overrides=months)
-        self._caption.object = markup.caption("A row for each year", {"heavy day": theme.BLUE})
+        self._caption.object = caption("A row for each year", {"heavy day": theme.BLUE})
 
     def show(self, heavy: Array) -> None:
         year, day = np.nonzero(heavy)
@@ -46,7 +47,7 @@ class Excitation(Lesson):
         super().__init__(seed)
         self._task, self._calendar = Task("excitation"), _Calendar()
         self._chances = LineChart("lesson-chances", "chance", "days after a heavy day", 2, 320)
-        self.figures = stack(columns(self._calendar, self._chances), self._task)
+        self.figures = stack(columns(self._calendar, self._chances), progress_bar(self._task))
         self.tell_problems(self._task)
 
     def change(self) -> None:

@@ -11,6 +11,7 @@ from dashboard.session import networks
 from dashboard.session.state import Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.map_panel import MapPanel
+from dashboard.widgets.progress import progress_bar
 from dashboard.words import rain_words
 from engine.datasets.sources import DEMO
 
@@ -26,7 +27,9 @@ class Neighbours(Lesson):
         session = self._session = Session(network, seed, model_name="hawkes", place=network.stations.centre)
         session.refit()
         height = {"height": "max(100vh - 19rem, 440px)", "flex": "0 1 900px", "min-width": "0"}
-        shown = pn.Column(MapPanel(session, plain=True), session.fitting, styles=height, sizing_mode="stretch_both")
+        shown = pn.Column(
+            MapPanel(session, plain=True), progress_bar(session.fitting), styles=height, sizing_mode="stretch_both"
+        )
         self.figures = pn.FlexBox(shown, sizing_mode="stretch_width")
         session.param.watch(on_next_tick(self._describe), ["fit", "place"])
         self.tell_problems(session.fitting)

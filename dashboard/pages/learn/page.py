@@ -4,6 +4,7 @@ import tomllib
 from collections.abc import Callable, Mapping
 from functools import partial
 
+from dashboard import asset
 from dashboard.pages.learn.cells import Cells
 from dashboard.pages.learn.counting import Counting
 from dashboard.pages.learn.excitation import Excitation
@@ -28,7 +29,7 @@ def _parts(make: Callable[[int], Lesson], text: Mapping[str, str], seed: int) ->
 
 def learn_page(seed: int) -> WithControls:
     """Each lesson has its sliders and its question in the sidebar."""
-    texts = tomllib.loads(markup.asset("lessons.toml").read_text(encoding="utf-8"))
+    texts = tomllib.loads(asset("lessons.toml").read_text(encoding="utf-8"))
     builders = {texts[name]["tab"]: partial(_parts, make, texts[name], seed) for name, make in _LESSONS.items()}
     views = Switcher(builders, link="lesson", margin=(0, 0, 10, 0))
     return WithControls(stack(views.tabs, views.body, margin=(0, 10)), stack(views.controls, margin=(10, 8)))

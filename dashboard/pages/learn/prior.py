@@ -8,16 +8,18 @@ import numpy as np
 
 from dashboard.pages.learn.lesson import Lesson
 from dashboard.plots import theme
+from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart
 from dashboard.plots.charts.lines import Curve, LineChart
 from dashboard.plots.charts.marginal import KEYS
 from dashboard.session.task import Task
 from dashboard.widgets.layout import columns, stack
-from dashboard.words import markup, rain_words
+from dashboard.widgets.progress import progress_bar
+from dashboard.words import rain_words
 from engine import Estimate
 from engine.base.arrays import Array
+from engine.base.estimate import TAILS
 from engine.heavy_rain.evaluation.experiments import TRUE_TREND, trend_under_prior
-from engine.heavy_rain.observed.interface import TAILS
 from engine.numerics.marginals import Marginal, compare, normal_prior
 
 _SPAN = 1.0
@@ -31,7 +33,7 @@ class _Beliefs(Chart):
             self.figure.varea("trend", 0, name, source=self._curves, color=colour, alpha=0.45)
         self.figure.vspan(TRUE_TREND, color=theme.INK, line_dash="dashed", line_width=2)
         self._frame(-_SPAN, _SPAN, 1)
-        self._caption.object = markup.caption("Before and after", {**KEYS, "truth": theme.INK})
+        self._caption.object = caption("Before and after", {**KEYS, "truth": theme.INK})
 
     def show(self, both: Marginal) -> None:
         self._curves.data = {"trend": both.values, "prior": both.prior, "posterior": both.posterior}
@@ -49,7 +51,7 @@ class Prior(Lesson):
         super().__init__(seed)
         self._task, self._beliefs = Task("prior"), _Beliefs()
         self._counts = LineChart("lesson-counts", "days", "year", height=320)
-        self.figures = stack(columns(self._beliefs, self._counts), self._task)
+        self.figures = stack(columns(self._beliefs, self._counts), progress_bar(self._task))
         self.tell_problems(self._task)
 
     def change(self) -> None:

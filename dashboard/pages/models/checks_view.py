@@ -12,6 +12,7 @@ from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fit_status import FitStatus
 from dashboard.widgets.layout import bar, columns, stack
+from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup
 from engine import Fit
 from engine.gauges.periods import SHORT_MONTHS
@@ -69,7 +70,7 @@ class ChecksView(pn.viewable.Viewer):
         self._task.param.watch(self._failed, "problem")
 
     def __panel__(self) -> pn.Column:
-        parts = bar(self._focus.picker()), self._words, stack(self._task, min_height=36), self._charts
+        parts = bar(self._focus.picker()), self._words, stack(progress_bar(self._task), min_height=36), self._charts
         return stack(*parts, FitStatus(self._session))
 
     def _failed(self, _event: object) -> None:

@@ -11,6 +11,7 @@ from dashboard.session.state import SETTINGS, Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import action, bar, columns, stack
+from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, rain_words
 from engine import Events, Prediction
 from engine.heavy_rain.evaluation.validation import predict_held_out
@@ -60,7 +61,7 @@ class HeldOutView(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Column:
         first, second, third, fourth = (each.column for each in self._figures.values())
-        parts = bar(self._focus.picker(), self._again), self._words, stack(self._task, min_height=36)
+        parts = bar(self._focus.picker(), self._again), self._words, stack(progress_bar(self._task), min_height=36)
         return stack(*parts, columns(first, second), columns(third, fourth))
 
     def _settings(self) -> tuple[Any, ...]:

@@ -11,7 +11,7 @@ from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from engine import Occurrence, Season
 from engine.occurrence.comparison import with_bootstrap
-from engine.occurrence.study import GaugeStudy, rank_gauges, study_gauge, wettest_quarter
+from engine.occurrence.study import GaugeStudy, rank_gauges, study_gauge
 
 REPLICATES = 99
 _MOST_MAPPED_UNASKED = 40
@@ -48,7 +48,7 @@ class OccurrenceState(param.Parameterized):
     def _restart(self) -> None:
         self.events = events = self._session.events
         if events.stations is not self._stations:
-            wettest, self._stations = wettest_quarter(events), events.stations
+            wettest, self._stations = events.wettest_season(3), events.stations
             self.param.update(first_month=wettest.first, last_month=wettest.last)
         self.mapping.cancel()
         self.ranked = []
@@ -61,7 +61,8 @@ class OccurrenceState(param.Parameterized):
         self.testing.cancel()
         self.study, self.gauge = None, self._focus.gauge
         if self.events is self._session.events:  # else a restart is about to come
-            self.fitting.start(partial(study_gauge, self.events, self.gauge, self.season), self._arrived)
+            status = self.events.status[self.gauge]
+            self.fitting.start(partial(study_gauge, status, self.events.start, self.season), self._arrived)
 
     def _arrived(self, study: GaugeStudy) -> None:
         names, lengths = study.days.names, study.days.lengths

@@ -4,15 +4,18 @@ import panel as pn
 import panel_material_ui as pmui
 
 from dashboard.pages.models.focus import Focus
-from dashboard.pages.models.occurrence_exports import aics_csv, daily_csv, estimates_csv
+from dashboard.pages.models.occurrence_exports import aics_csv, daily_csv
 from dashboard.pages.models.occurrence_state import REPLICATES, OccurrenceState
+from dashboard.plots.captions import caption
 from dashboard.plots.charts.occurrence import COLOURS, BestModelMap, DailyChart
 from dashboard.plots.maps.frame import MapFrame
 from dashboard.session.state import Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import Picker
 from dashboard.widgets.layout import action, bar, columns, download, narrow, stack
+from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, occurrence_words
+from dashboard.words.exports import estimates_csv
 from engine.gauges.periods import MONTH_NAMES
 from engine.occurrence.fitting import PROCESSES
 
@@ -85,9 +88,11 @@ class OccurrenceView(pn.viewable.Viewer):
             pmui.Select.from_param(state.param[name], label=label, options=months, description="", **narrow(140))
             for name, label in (("first_month", "First month"), ("last_month", "Last month"))
         ]
-        top = stack(self._words, state.fitting, self._again, min_height=84)
-        left = stack(self._key, self._pane, markup.pane(markup.text(_MAP, "quiet")), state.mapping, self._rest)
-        right = stack(self._table, self._test, state.testing)
+        top = stack(self._words, progress_bar(state.fitting), self._again, min_height=84)
+        left = stack(
+            self._key, self._pane, markup.pane(markup.text(_MAP, "quiet")), progress_bar(state.mapping), self._rest
+        )
+        right = stack(self._table, self._test, progress_bar(state.testing))
         note = markup.pane(markup.text(_MONTHS, "quiet"), sizing_mode=None)
         return stack(bar(self._focus.picker(), *ends, note), top, columns(left, right), self._curves)
 
@@ -100,7 +105,7 @@ class OccurrenceView(pn.viewable.Viewer):
         self._map.show(state.ranked, self._focus.gauge)
         self._rest.visible = len(state.ranked) < len(session.events.stations) and not state.mapping.running
         keys = {occurrence_words.title(name): COLOURS[name] for name in PROCESSES}
-        self._key.object = markup.caption("The best model at each gauge", keys)
+        self._key.object = caption("The best model at each gauge", keys)
         self._key.object += markup.notices("error", [state.mapping.problem])
 
     def _draw(self) -> None:
@@ -123,7 +128,7 @@ class OccurrenceView(pn.viewable.Viewer):
             + problems
         )
         self._table.object = (
-            markup.caption("The ranking at this gauge", {})
+            caption("The ranking at this gauge", {})
             + markup.table(*occurrence_words.table(found), [(0, 0)])
             + markup.text(_RANKING, "quiet")
             + markup.notices("note", [occurrence_words.verdict(found)])

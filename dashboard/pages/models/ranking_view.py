@@ -13,6 +13,7 @@ from dashboard.plots.maps.error_map import ErrorMap
 from dashboard.session.state import SETTINGS, Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import action, bar, columns, narrow, stack
+from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, score_words
 from engine import Scores, Validation
 from engine.heavy_rain.evaluation.ranking import rank
@@ -70,7 +71,7 @@ class RankingView(pn.viewable.Viewer):
         left = stack(self._words, self._table, self._study)
         right = stack(pn.Row(self._model, self._score, height=56), self._pane, hint)
         controls = bar(self._start, self._folds, *self._boxes.values())
-        return stack(controls, stack(self._run.task, min_height=36), columns(left, right))
+        return stack(controls, stack(progress_bar(self._run.task), min_height=36), columns(left, right))
 
     def _reset(self) -> None:
         network = self._session.network

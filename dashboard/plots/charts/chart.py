@@ -10,6 +10,7 @@ from bokeh.plotting import figure
 from numpy.typing import ArrayLike
 
 from dashboard.plots import theme
+from dashboard.plots.captions import caption
 from dashboard.words import markup
 from engine.base.arrays import Array
 
@@ -69,7 +70,7 @@ class Bars(Chart):
         self._bars.data = {**bars, "seen": [f"{value:.3g}" if value >= 0 else "–" for value in observed]}
         self._marks.glyph.size = 7 if len(observed) <= 30 else 5
         self._dots.data = {"x": np.asarray(bars["x"])[known], "y": observed[known]}
-        self._caption.object = markup.caption(title, {**keys, **({seen_as: theme.INK} if known.any() else {})})
+        self._caption.object = caption(title, {**keys, **({seen_as: theme.INK} if known.any() else {})})
 
 
 class NamedBars(Bars):

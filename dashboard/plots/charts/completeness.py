@@ -8,8 +8,9 @@ from bokeh.models import CustomJSTickFormatter, FixedTicker, HoverTool, LinearCo
 from bokeh.palettes import interp_palette
 
 from dashboard.plots import theme
+from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart, milliseconds
-from dashboard.words import markup, rain_words
+from dashboard.words import rain_words
 from engine import QualityReport, Readings
 from engine.base.arrays import DAY
 from engine.gauges.periods import Months
@@ -42,7 +43,7 @@ class CompletenessChart(Chart):
         plot.yaxis.formatter = CustomJSTickFormatter(args={"rows": self._rows}, code=_LABEL)
         plot.on_event(Tap, self._tapped)
         keys = {"readings": theme.BLUE, "missing": _EMPTY, "flagged": theme.ORANGE, "not used": theme.PALE_BLUE}
-        self._caption.object = markup.caption("Readings by gauge and month", keys)
+        self._caption.object = caption("Readings by gauge and month", keys)
 
     def _tapped(self, event: Tap) -> None:
         if 0 <= event.y < len(self._rows.data["y"]):

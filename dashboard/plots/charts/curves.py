@@ -8,12 +8,12 @@ import numpy as np
 from bokeh.models import BasicTicker, HoverTool
 
 from dashboard.plots import theme
+from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Bars, Chart, milliseconds
-from dashboard.words import markup
 from engine import Events, Fit, Period, Prediction
 from engine.base.arrays import Array
+from engine.gauges.network import HEAVY, MISSING
 from engine.heavy_rain.fitting.models import MODELS
-from engine.heavy_rain.observed.events import HEAVY, MISSING
 from engine.heavy_rain.observed.history import running_count
 from engine.heavy_rain.results.prediction import Counts
 
@@ -81,7 +81,7 @@ class IntensityChart(Chart):
         self._frame(x[0], x[-1], self._marks.glyph.y)
         keys = {name: colour for name, colour in zip(names, _SEASON_COLOURS, strict=True) if name}
         keys |= {} if gauge is None else {"heavy days": theme.INK}
-        self._caption.object = markup.caption("Rate of heavy days, λ(t)", keys)
+        self._caption.object = caption("Rate of heavy days, λ(t)", keys)
 
 
 class CumulativeChart(Chart):
@@ -108,7 +108,7 @@ class CumulativeChart(Chart):
             self._seen.data = {"x": _thinned(_milliseconds(events, days)), "y": _thinned(running_count(events, gauge))}
             keys["observed, gaps filled" if (events.status[gauge] == MISSING).any() else "observed"] = theme.INK
         self._frame(*self._curve.data["x"][[0, -1]], prediction.cumulative, self._seen.data["y"])
-        self._caption.object = markup.caption("Heavy days so far, Λ(t)", keys)
+        self._caption.object = caption("Heavy days so far, Λ(t)", keys)
 
 
 class PlaceCharts:

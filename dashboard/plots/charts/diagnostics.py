@@ -3,8 +3,8 @@
 import numpy as np
 
 from dashboard.plots import theme
+from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart
-from dashboard.words import markup
 from engine.base.arrays import Array
 from engine.heavy_rain.evaluation.checks import GaugeChecks
 
@@ -23,7 +23,7 @@ class TraceChart(Chart):
         self._lines.data = {"x": [np.arange(draws.shape[1])] * len(draws), "y": list(draws), "colour": colours}
         self.figure.x_range.end, room = draws.shape[1], 0.04 * float(np.ptp(draws)) or 1
         self.figure.y_range.update(start=float(draws.min()) - room, end=float(draws.max()) + room)
-        self._caption.object = markup.caption(title, {f"chain {k}": colour for k, colour in enumerate(colours, 1)})
+        self._caption.object = caption(title, {f"chain {k}": colour for k, colour in enumerate(colours, 1)})
 
 
 class ResidualChart(Chart):
@@ -41,7 +41,7 @@ class ResidualChart(Chart):
         self._band.data = {"x": [0, 1], "low": [-limit, 1 - limit], "high": [limit, 1 + limit]}
         self._curve.data = {"x": (np.arange(count) + 0.5) / max(count, 1), "y": checks.residuals}
         keys = {"95% band": theme.PALE_BLUE, "observed": theme.INK}
-        self._caption.object = markup.caption("Timing: time-rescaling residuals", keys)
+        self._caption.object = caption("Timing: time-rescaling residuals", keys)
 
 
 class SpreadChart(Chart):
@@ -64,4 +64,4 @@ class SpreadChart(Chart):
             {"x": checks.spreads[:1]},
         )
         self._frame(0, widest, share)
-        self._caption.object = markup.caption("Spread between years", {"simulated": theme.BLUE, "observed": theme.INK})
+        self._caption.object = caption("Spread between years", {"simulated": theme.BLUE, "observed": theme.INK})

@@ -8,8 +8,8 @@ from bokeh.models import FixedTicker, HoverTool
 from numpy.typing import ArrayLike
 
 from dashboard.plots import theme
+from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart
-from dashboard.words import markup
 
 _NONE = np.nan
 
@@ -63,9 +63,7 @@ class LineChart(Chart):
         self.figure.y_range.start = 1.08 * min(float(values.min()), 0)
         self._dots.glyph.update(size=6 if len(x) < 200 else 3, fill_alpha=1 if len(x) < 70 else 0.55)
         keys = {curve.name: colour for curve, colour in zip(curves, theme.SERIES, strict=False)}
-        self._caption.object = markup.caption(
-            title, keys | ({dots: theme.INK} if len(self._sources) == 1 and dots else {})
-        )
+        self._caption.object = caption(title, keys | ({dots: theme.INK} if len(self._sources) == 1 and dots else {}))
 
     @property
     def _logarithmic(self) -> bool:

@@ -7,13 +7,14 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, DatetimeTickFormatter, HoverTool
 
 from dashboard.plots import theme
+from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart, milliseconds
 from dashboard.plots.maps.basemap import basemap, land
 from dashboard.plots.maps.frame import MapFrame
 from dashboard.plots.maps.map_figure import dot_at, map_figure
-from dashboard.words import markup, occurrence_words
+from dashboard.words import occurrence_words
 from engine.base.arrays import DAY, Array
-from engine.heavy_rain.observed.events import HEAVY, MISSING
+from engine.gauges.network import HEAVY, MISSING
 from engine.occurrence.comparison import CLOSE_AIC
 
 COLOURS = dict(
@@ -50,7 +51,7 @@ class DailyChart(Chart):
         self._gaps.data = {"date": missing - half, "end": missing + half}
         band = {"estimate" + ", 90% band" * bool((high > low).any()): self._colour}
         keys = {**band, "wet day": theme.INK, **({"missing": theme.GAP} if len(missing) else {})}
-        self._caption.object = markup.caption(title, keys)
+        self._caption.object = caption(title, keys)
 
 
 class BestModelMap:

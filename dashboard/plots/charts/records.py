@@ -6,8 +6,9 @@ import numpy as np
 from bokeh.models import BasicTicker, HoverTool, PanTool, ResetTool, WheelZoomTool
 
 from dashboard.plots import theme
+from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart, milliseconds
-from dashboard.words import flag_words, markup
+from dashboard.words import flag_words
 from engine import Flag, Gauge, IndexSeries, Mask
 from engine.base.arrays import DAY
 from engine.gauges.formats.pieces import runs
@@ -55,9 +56,7 @@ class RecordChart(Chart):
         edges = milliseconds(np.array(first, "datetime64[D]")), milliseconds(np.array(last, "datetime64[D]") + DAY)
         self._bands.data = {"left": edges[0], "right": edges[1], "colour": colour, "what": what}
         keys = {"missing": _MISSING, "flagged": theme.ORANGE, "masked": _MASKED}
-        self._caption.object = markup.caption(
-            f"Daily rain at {gauge.name}", {k: c for k, c in keys.items() if c in colour}
-        )
+        self._caption.object = caption(f"Daily rain at {gauge.name}", {k: c for k, c in keys.items() if c in colour})
 
 
 class IndexChart(Chart):
@@ -82,4 +81,4 @@ class IndexChart(Chart):
         room = max(0.5, 3 - np.ptp(series.years) / 2)
         self._frame(series.years[0] - room, series.years[-1] + room, values)
         self.figure.yaxis.axis_label = unit
-        self._caption.object = markup.caption(title, {"Sen's line": theme.INK} if trend else {})
+        self._caption.object = caption(title, {"Sen's line": theme.INK} if trend else {})

@@ -4,8 +4,8 @@ import numpy as np
 from bokeh.models import FixedTicker, HoverTool
 
 from dashboard.plots import theme
+from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart
-from dashboard.words import markup
 from engine import Events, Simulation
 from engine.gauges.periods import MEAN_MONTH_DAYS, SHORT_MONTHS
 
@@ -32,7 +32,7 @@ class CountChart(Chart):
             "colour": np.where(days > limit, theme.ORANGE, theme.BLUE).tolist(),
         }
         self._frame(-0.5, np.quantile(counts, 0.999) + 1.5, share)
-        self._caption.object = markup.caption("All simulated years", {f"more than {limit:g} days": theme.ORANGE})
+        self._caption.object = caption("All simulated years", {f"more than {limit:g} days": theme.ORANGE})
 
 
 class CalendarChart(Chart):
@@ -55,4 +55,4 @@ class CalendarChart(Chart):
         dates = events.dates[-365:]
         run, day = np.nonzero(simulation.heavy[:_SHOWN_YEARS, -365:])
         self._days.data = {"x": (dates - dates.astype("datetime64[Y]")).astype(int)[day] + 0.5, "y": run + 1}
-        self._caption.object = markup.caption("Ten of them, day by day", {"a heavy day": theme.BLUE})
+        self._caption.object = caption("Ten of them, day by day", {"a heavy day": theme.BLUE})

@@ -4,8 +4,8 @@ import numpy as np
 from bokeh.models import FixedTicker
 
 from dashboard.plots import theme
+from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart
-from dashboard.words import markup
 from engine.base.arrays import Array
 from engine.cyclones.marks import AGES, spline, wind_curve
 from engine.cyclones.tracks import Storm
@@ -33,7 +33,7 @@ class WindChart(Chart):
         self._spline.data = {"age_days": ages, "wind_knots": smooth}
         self._frame(-0.1, max(storm.ages[-1], 1) + 0.1, storm.wind[known], np.nan_to_num(smooth))
         keys = {"records": theme.INK, f"spline of the first {AGES[-1]:g} days": theme.ORANGE}
-        self._caption.object = markup.caption("Wind", keys)
+        self._caption.object = caption("Wind", keys)
 
 
 class SeasonChart(Chart):
@@ -57,4 +57,4 @@ class SeasonChart(Chart):
         self._curve.data = dict(zip(self._curve.data, (YEAR[: curve.shape[1]], *curve), strict=True))
         self._frame(0, 365, 30 * observed, curve)
         keys = {"all births": theme.PALE_BLUE, **({} if fitted is None else {"untriggered, 90% band": theme.INK})}
-        self._caption.object = markup.caption("Season", keys)
+        self._caption.object = caption("Season", keys)

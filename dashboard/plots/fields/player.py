@@ -10,8 +10,9 @@ import param
 import shapely
 from panel.custom import JSComponent
 
+from dashboard import asset
 from dashboard.plots.fields import rain_scale
-from dashboard.words import cell_words, markup
+from dashboard.words import cell_words
 from engine.base.arrays import Array
 from engine.cells.ellipses.simulation import shifts
 from engine.cells.field import Field
@@ -33,8 +34,8 @@ class Player(JSComponent):
     reel = param.Bytes(b"", doc="The length of a JSON header, the header, and then each film's bytes.")
     point = param.List([0, 0], doc="The chosen row and column.")
 
-    _esm = markup.asset("player.js").read_text(encoding="utf-8")
-    _stylesheets = [markup.asset("player.css").read_text(encoding="utf-8")]  # noqa: RUF012
+    _esm = asset("player.js").read_text(encoding="utf-8")
+    _stylesheets = [asset("player.css").read_text(encoding="utf-8")]  # noqa: RUF012
 
 
 def _pixels(field: Field, km: Array) -> list[list[float]]:

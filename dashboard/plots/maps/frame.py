@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from engine.base.arrays import Array
 from engine.gauges.network import Stations
 from engine.geography import geometry
-from engine.heavy_rain.results.maps import DEFAULT_SIZE, Grid, cell_centres, covered_box
+from engine.heavy_rain.results.maps import DEFAULT_SIZE
+from engine.spatial.grids import Grid, cell_centres, covered_box
 from engine.spatial.neighbours import reach_km
 
 EARTH_METRES = 6378137.0

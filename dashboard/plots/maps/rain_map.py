@@ -23,8 +23,8 @@ from engine.gauges.periods import SHORT_MONTHS
 from engine.geography import geometry
 from engine.geography.regions import Region, inside
 from engine.heavy_rain.observed.events import Events
-from engine.heavy_rain.observed.interface import Quantity
 from engine.spatial.places import Place
+from engine.spatial.quantities import Quantity
 
 _MOST_LABELS, _MOST_LINKS = 25, 60
 _LEAST_WEIGHT = 0.015  # that is drawn where no radius bounds the neighbours

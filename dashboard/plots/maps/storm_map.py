@@ -15,7 +15,7 @@ from engine import Stations, Tracks
 from engine.base.arrays import Array
 from engine.cyclones.tracks import Storm
 from engine.cyclones.window import Window
-from engine.heavy_rain.results.maps import cell_centres
+from engine.spatial.grids import cell_centres
 
 _KNOTS = 20, 150
 _COLUMNS, _ROWS = 72, 40

@@ -14,6 +14,7 @@ from dashboard.session.state import Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import COMPACT, NumberField
+from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.uploads import upload
 from dashboard.words import markup
 from engine.datasets import catalogue
@@ -38,7 +39,7 @@ class CovariatePicker(pn.viewable.Viewer):
         self._session, self._task, self._following = session, Task("series"), False
         self._boxes: dict[str, pmui.Checkbox] = {}
         self._list, self._problem = pn.Column(sizing_mode="stretch_width"), markup.pane(name="covariates")
-        self._column = pn.Column(self._list, self._task, self._problem, sizing_mode="stretch_width")
+        self._column = pn.Column(self._list, progress_bar(self._task), self._problem, sizing_mode="stretch_width")
         self._build()
         session.param.watch(self._build, "network")
         session.param.watch(self._follow, ["events", "model_name"])

@@ -12,6 +12,7 @@ from dashboard.session.state import Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import COMPACT, Picker
+from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, rain_words
 from engine.datasets import catalogue
 from engine.datasets.sources import DEMO
@@ -42,7 +43,7 @@ class DataPicker(pn.viewable.Viewer):
         self._task.param.watch(redraw, ["running", "problem"])
 
     def __panel__(self) -> pn.Column:
-        return pn.Column(self._select, self._about, self._fetch, self._task, sizing_mode="stretch_width")
+        return pn.Column(self._select, self._about, self._fetch, progress_bar(self._task), sizing_mode="stretch_width")
 
     @staticmethod
     def _key(network: engine.Network) -> str:

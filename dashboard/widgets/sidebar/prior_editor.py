@@ -6,6 +6,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from dashboard.plots.captions import caption
 from dashboard.plots.charts.marginal import KEYS, marginal_plot
 from dashboard.session.state import Session
 from dashboard.session.ticks import on_next_tick
@@ -29,7 +30,7 @@ class PriorEditor(pn.viewable.Viewer):
         self._plot = pn.pane.HoloViews(sizing_mode="stretch_width", height=120, margin=0, linked_axes=False)
         self._refit = pmui.Button(label="Refit", disable_elevation=True, **COMPACT)
         self._refit.on_click(lambda _: session.refit())
-        key = markup.pane(markup.caption("", KEYS), margin=(0, 4))
+        key = markup.pane(caption("", KEYS), margin=(0, 4))
         parts = self._preset, self._preset_words, self._parameter, self._form_words, self._form
         self._fold = fold("Priors", *parts, key, self._plot, self._refit)
         self._offer_parameters()

@@ -9,6 +9,7 @@ from dashboard.session.state import Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import COMPACT
+from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.sidebar.controls import section
 from dashboard.widgets.uploads import upload
 from dashboard.words import markup
@@ -35,7 +36,7 @@ class RegionPicker(pn.viewable.Viewer):
         self._task.param.watch(redraw, "problem")
 
     def __panel__(self) -> pn.Column:
-        return section("Regions", self._button, self._task, self._words, self._loaded)
+        return section("Regions", self._button, progress_bar(self._task), self._words, self._loaded)
 
     def _take(self, files: list[InputFile]) -> None:
         self._task.start(

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.base.arrays import Array
+from engine.base.estimate import TAILS
 from engine.base.seeds import generator
 from engine.cells.discs.fitting import MomentFit
 from engine.cells.discs.model import Sites
 from engine.cells.discs.simulation import simulate_sites
 from engine.gauges.periods import Months
 from engine.gauges.records import Records
-from engine.heavy_rain.observed.interface import TAILS
 
 HOURS = {1: (1, 2, 3, 6, 12, 24, 48), 24: (24, 48, 72, 120, 240)}
 """The durations, by the record's own step."""

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.seeds import generator
+from engine.base.source import Source
 from engine.cells.discs.model import CellType, Sites, Storms
 from engine.cells.discs.simulation import lead_hours, mixture_of
 from engine.cells.field import Field, Lattice
-from engine.gauges.network import Source
 from engine.numerics.compiled import kernel
 
 MAX_CELLS, MAX_PAINTED = 5_000_000, 5_000_000_000

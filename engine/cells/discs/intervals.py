@@ -7,11 +7,11 @@ from dataclasses import astuple, replace
 import numpy as np
 
 from engine.base.arrays import Array
+from engine.base.estimate import Estimate
 from engine.cells import jackknife
 from engine.cells.discs.fitting import PARAMETERS, PULL, MomentFit, build, weighted_misses
 from engine.cells.discs.model import CellType, Storms, StormType
 from engine.cells.statistics import Statistics, measure
-from engine.heavy_rain.observed.interface import Estimate
 
 HOURS_IN_MONTH = 730.5
 FEWEST_YEARS = 4

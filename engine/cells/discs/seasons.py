@@ -7,19 +7,19 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, listing
+from engine.base.estimate import Estimate
 from engine.base.progress import Progress, silent
 from engine.base.seeds import generator
+from engine.base.source import Source
 from engine.cells.discs import extremes, intervals
 from engine.cells.discs.fitting import MomentFit, fit_moments
 from engine.cells.discs.grid import simulate_storm
 from engine.cells.discs.model import Sites
 from engine.cells.field import Field
 from engine.cells.statistics import measure
-from engine.gauges.network import Source
 from engine.gauges.periods import MONTH_NAMES, Months
 from engine.gauges.records import Records
 from engine.geography import geometry
-from engine.heavy_rain.observed.interface import Estimate
 
 MAX_GAUGES = 200
 _FEWEST_WET_DAYS = 10

@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, listing, unknown_name
+from engine.base.estimate import Estimate
 from engine.base.progress import Progress, silent, within
 from engine.base.seeds import generator
 from engine.cells import patterns
@@ -22,7 +23,6 @@ from engine.cells.ellipses.target import Target, build
 from engine.cells.field import Field
 from engine.cells.radar.window import check_fittable, drift
 from engine.compute.parallel import spread
-from engine.heavy_rain.observed.interface import Estimate
 
 _STORMS = ("storm_rate", "storm_minutes", "storm_km", "storm_variation", "cells_per_hour")
 _CELLS = ("cell_minutes", "cell_km", "cell_variation", "intensity_mm_h")

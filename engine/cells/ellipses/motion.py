@@ -10,10 +10,10 @@ from scipy.optimize import brentq, least_squares
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
+from engine.base.estimate import Estimate
 from engine.cells.ellipses.model import mean_axis_ratio
 from engine.cells.field import Field
 from engine.cells.jackknife import interval
-from engine.heavy_rain.observed.interface import Estimate
 
 _BLOCKS = 8  # stretches of time, each of which is left out in turn for the velocity's intervals
 _FASTEST_KM_H = 250

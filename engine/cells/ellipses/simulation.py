@@ -12,10 +12,10 @@ from numpy.random import Generator
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.seeds import generator
+from engine.base.source import Source
 from engine.cells.ellipses import brush
 from engine.cells.ellipses.model import LARGEST_CELL_KM, LARGEST_STORM_KM, RATE_AREA_KM2, VARIANTS, Ellipses
 from engine.cells.field import MAX_VALUES, Field, Lattice
-from engine.gauges.network import Source
 from engine.numerics.compiled import kernel
 
 MAX_CELLS, MAX_PAINTED = 20_000_000, 5_000_000_000

@@ -12,9 +12,9 @@ from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, listing
 from engine.base.inputs import InputFile, Unpacker
 from engine.base.progress import Progress, silent
+from engine.base.source import Source
 from engine.cells.field import MAX_VALUES, Field, Lattice
 from engine.gauges.formats import labels
-from engine.gauges.network import Source
 from engine.geography import geometry
 
 if TYPE_CHECKING:

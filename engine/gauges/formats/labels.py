@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+
+from engine.base.text import plain
 
 ID: tuple[str, ...] = (
     "station",
@@ -61,13 +62,6 @@ _UNITS = {
     "cm": re.compile(r"(?<![a-z])cm(?![a-z])"),
     "mm": re.compile(r"(?<![a-z])(mm|mil+[ií]met\w*)(?![a-z])"),
 }
-
-
-@lru_cache(maxsize=4096)
-def plain(label: str) -> str:
-    """A heading in lower case, without accents, punctuation or a unit in brackets."""
-    letters = unicodedata.normalize("NFKD", re.sub(r"[(\[].*", "", label)).casefold()
-    return re.sub(r"[^a-z0-9]", "", letters)
 
 
 def _has(word: re.Pattern[str], heading: str) -> bool:

@@ -14,6 +14,7 @@ from engine.base import cf, limits
 from engine.base.errors import PluviscopeError, listing
 from engine.base.inputs import InputFile, Unpacker
 from engine.base.progress import Progress, silent
+from engine.base.source import Source
 from engine.gauges.formats import netcdf
 from engine.gauges.formats.joining import Gazetteer, check_piece, join
 from engine.gauges.formats.pieces import Ambiguous, Answers, Piece, Question
@@ -25,7 +26,6 @@ from engine.gauges.formats.services.noaa import read_dly, read_noaa_csv
 from engine.gauges.formats.stations import read_station_list
 from engine.gauges.formats.tables import read_table
 from engine.gauges.formats.text import Document
-from engine.gauges.network import Source
 from engine.gauges.readings import Readings
 from engine.gauges.records import Records, daily_records, hourly_records
 

@@ -1,10 +1,7 @@
 """Delimited text as people save it: any usual encoding, separator and decimal mark."""
 
-import codecs
 import csv
-import io
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,15 +11,9 @@ import pandas as pd
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
-from engine.gauges.formats.labels import plain, stated_unit
+from engine.base.text import decode, plain
+from engine.gauges.formats.labels import stated_unit
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_NOT_UTF8 = re.compile("[\udc80-\udcff]")  # how "surrogateescape" marks a byte
 _SEPARATORS = ",;\t|"
 _LINES_ABOVE_HEADER = 60
 _BLANKS = {"", "na", "n/a", "#n/a", "#n/d", "nan", "null", "none", "missing", "m", "s/d", "sd", "nd", "n/d", "falha"}
@@ -107,16 +98,6 @@ class Table:
         return None in map(number, spellings) and not any(_NUMBER.fullmatch(each.strip()) for each in spellings)
 
 
-def _encoding(raw: bytes) -> str:
-    if marked := next((name for mark, name in _MARKS if raw.startswith(mark)), None):
-        return marked
-    halves = raw[:400:2], raw[1:400:2]
-    for name, zeros, letters in (("utf-16-be", *halves), ("utf-16-le", *halves[::-1])):
-        if zeros.count(0) > 0.9 * len(zeros) and not letters.count(0):
-            return name
-    return "utf-8-sig"
-
-
 def _split(lines: Sequence[str], separator: str) -> list[list[str]]:
     """One row for each line; a quoted cell that runs over several leaves empty rows before its own."""
     if separator == " ":
@@ -149,18 +130,7 @@ class Document:
     """A text file. `assumed` is whether it was read as Windows-1252 because it is not UTF-8."""
 
     def __init__(self, name: str, raw: bytes) -> None:
-        encoding = _encoding(raw)
-        text = raw.decode(encoding, errors="surrogateescape" if encoding == "utf-8-sig" else "replace")
-        if "\0" in text:
-            raise PluviscopeError(f"{name} is not a text table. Save it as CSV or .xlsx.")
-        self.name, self.assumed = name, not text.isascii() and bool(_NOT_UTF8.search(text))
-        if self.assumed:
-            text = _NOT_UTF8.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
-        if not text.isascii():
-            text = unicodedata.normalize("NFC", re.sub("[\xa0\u202f]", " ", re.sub("[\ufeff\u200b]", "", text)))
-        if not text.strip():
-            raise PluviscopeError(f"{name} is empty. Download it again.")
-        self.lines = io.StringIO(text.rstrip("\x1a"), newline=None).readlines()
+        self.name, (self.lines, self.assumed) = name, decode(name, raw)
         self._heads: dict[int, list[tuple[str, list[str]]]] = {}
 
     @property

@@ -7,11 +7,10 @@ from datetime import date
 import numpy as np
 
 from engine.base.progress import Progress, silent
-from engine.gauges.network import reaches
+from engine.gauges.network import DEFAULT_THRESHOLD, reaches
 from engine.gauges.quality import coordinates, values
 from engine.gauges.quality.neighbours import Neighbourhood
 from engine.gauges.readings import Flag, Gauge, Readings, as_date
-from engine.heavy_rain.observed.events import DEFAULT_THRESHOLD
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,13 @@ import numpy as np
 from scipy.special import bdtrc
 
 from engine.base.arrays import Array
+from engine.base.estimate import TAILS, Estimate
 from engine.base.progress import Progress, silent
 from engine.base.seeds import generator
+from engine.gauges.network import HEAVY, MISSING
 from engine.gauges.periods import Period
 from engine.heavy_rain.fitting.fit import Fit
-from engine.heavy_rain.observed.events import HEAVY, MISSING, Events
-from engine.heavy_rain.observed.interface import TAILS, Estimate
+from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.results.simulation import simulate
 
 GAP_EDGES = (1, 2, 4, 8, 16, 32, 64, 128)

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.base.arrays import Array
+from engine.base.estimate import TAILS, Estimate
 from engine.base.progress import Progress, silent
 from engine.base.seeds import generator
-from engine.gauges.network import Source, Stations
+from engine.base.source import Source
+from engine.gauges.network import Stations
 from engine.heavy_rain.evaluation.simulation_study import with_descendants
 from engine.heavy_rain.fitting.fit import fit_model
 from engine.heavy_rain.observed.events import Events
-from engine.heavy_rain.observed.interface import TAILS, Estimate
 from engine.numerics.mcmc import Sampling
 
 TRUE_TREND = 0.3

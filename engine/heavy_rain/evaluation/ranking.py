@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import stdtrit
 
+from engine.base.estimate import TAILS, Estimate
 from engine.heavy_rain.evaluation.scores import Validation
-from engine.heavy_rain.observed.interface import TAILS, Estimate
 
 
 def rank(results: Mapping[str, Validation]) -> list[str]:

@@ -9,13 +9,14 @@ from numpy.random import Generator
 from engine.base.arrays import Array
 from engine.base.progress import Progress, silent, within
 from engine.base.seeds import generator
+from engine.compute.chains import sample
 from engine.gauges.network import Stations
 from engine.geography.geometry import KM_PER_DEGREE
 from engine.heavy_rain.hawkes.likelihood import Record
 from engine.heavy_rain.hawkes.priors import HawkesPriors
 from engine.heavy_rain.hawkes.sampler import HawkesSampler
 from engine.heavy_rain.hawkes.target import make_target
-from engine.numerics.mcmc import Sampling, sample
+from engine.numerics.mcmc import Sampling
 
 SITES = (25, 36, 49, 64)
 _LEVELS, _VARIANCE, _DECAY_PER_DEGREE, _END = {"gamma": -2.78, "alpha": -3.02}, 1.0, 0.2, 1000.0

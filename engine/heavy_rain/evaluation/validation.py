@@ -13,13 +13,14 @@ from engine.base.errors import PluviscopeError, listing, unknown_name
 from engine.base.progress import Progress, silent
 from engine.base.seeds import generator
 from engine.compute.parallel import as_finished, heed_stop
+from engine.gauges.network import HEAVY, MISSING
 from engine.gauges.periods import Period, Season
 from engine.heavy_rain.evaluation.fold_cache import FoldCache
 from engine.heavy_rain.evaluation.scores import STUDY, HeldOut, Validation
 from engine.heavy_rain.fitting.cache import cached_fit
 from engine.heavy_rain.fitting.fit import fit_model
 from engine.heavy_rain.fitting.models import MODELS, events_for
-from engine.heavy_rain.observed.events import HEAVY, MISSING, Events, check_fittable
+from engine.heavy_rain.observed.events import Events, check_fittable
 from engine.heavy_rain.observed.interface import Sites
 from engine.heavy_rain.results.count_intervals import count_distribution, interval
 from engine.heavy_rain.results.prediction import Prediction, predict

@@ -9,12 +9,13 @@ from engine.base.arrays import Array, frozen
 from engine.base.errors import PluviscopeError, listing
 from engine.base.progress import Progress, silent
 from engine.base.seeds import check_seed
+from engine.compute.chains import sample
 from engine.gauges.readings import Flag
 from engine.heavy_rain.fitting.models import DEFAULT_MODEL, find_model
 from engine.heavy_rain.observed.events import Events, check_fittable
 from engine.heavy_rain.observed.interface import Predictor, Priors
 from engine.numerics.diagnostics import MAX_RHAT, MIN_ESS, Diagnostics
-from engine.numerics.mcmc import Sampling, sample
+from engine.numerics.mcmc import Sampling
 
 MOST_DENSE_GAUGES = 100
 """A larger network gets the sparse prior."""

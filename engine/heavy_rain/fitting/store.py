@@ -14,8 +14,9 @@ from engine.base.cf import opened_fit
 from engine.base.errors import PluviscopeError
 from engine.base.files import replacing
 from engine.base.inputs import InputFile
+from engine.base.source import Source
 from engine.base.version import __version__
-from engine.gauges.network import Mask, Source, Stations
+from engine.gauges.network import Mask, Stations
 from engine.gauges.readings import Flag
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.fitting.models import find_model

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.base.arrays import Array
+from engine.base.estimate import Estimate
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.fitting.models import find_model
-from engine.heavy_rain.observed.interface import Estimate
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.base.arrays import Array
-from engine.heavy_rain.observed.events import HEAVY, MISSING, Events
+from engine.gauges.network import HEAVY, MISSING
+from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.observed.history import missing_day_chance
 from engine.numerics.compiled import kernel
 

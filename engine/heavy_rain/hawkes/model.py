@@ -13,12 +13,12 @@ from engine.heavy_rain.hawkes.marginals import FORMS, marginal
 from engine.heavy_rain.hawkes.predictor import HawkesPredictor
 from engine.heavy_rain.hawkes.priors import PRESETS, PROCESSES, WAVE, HawkesPriors
 from engine.heavy_rain.observed.events import Events
-from engine.heavy_rain.observed.interface import Quantity
 from engine.numerics.marginals import Marginal, PriorForm
 from engine.numerics.mcmc import Sampler
 from engine.numerics.prior_values import resolve_priors
 from engine.spatial.kriging import trend_design
 from engine.spatial.neighbours import reach_km
+from engine.spatial.quantities import Quantity
 
 _FEWEST_SITES = 8  # three go to the trend; with under five to spare, the posterior of σ² has no useful upper tail
 _LEAST_WIDTH = 0.15  # the gauges' spread across their narrowest direction, as a share of the map's reach

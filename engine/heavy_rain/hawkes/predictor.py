@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.base.arrays import Array
+from engine.base.estimate import Estimate
 from engine.base.progress import Progress
 from engine.gauges.periods import Period
 from engine.heavy_rain.hawkes.local import Local, LocalParameters, with_no_excitation
@@ -15,7 +16,7 @@ from engine.heavy_rain.hawkes.memory import Memory
 from engine.heavy_rain.hawkes.surface import HawkesSurface
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.observed.history import filled_history
-from engine.heavy_rain.observed.interface import Estimate, PlaceDraws, Sites
+from engine.heavy_rain.observed.interface import PlaceDraws, Sites
 from engine.spatial.neighbours import gauge_at
 
 _PLACE_DRAWS, _SURFACE_DRAWS = 1000, 500

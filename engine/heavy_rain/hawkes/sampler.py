@@ -143,7 +143,7 @@ def _sweeps(
 
 
 class HawkesSampler:
-    """Chains on one target, in the form that `engine.numerics.mcmc` runs."""
+    """Chains on one target, in the form that `engine.compute.chains` runs."""
 
     def __init__(self, target: Target, generators: Sequence[Generator], seasonal: bool = False) -> None:
         self._target, self.chains = target, []

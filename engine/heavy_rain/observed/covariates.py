@@ -1,44 +1,17 @@
 """Covariates: a monthly series for the whole region, and values that belong to a place, such as its elevation."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from os import PathLike
+from collections.abc import Mapping
 
 import numpy as np
 
 from engine.base.arrays import Array
-from engine.base.errors import PluviscopeError, listing, unknown_name
-from engine.datasets import catalogue
-from engine.geography import geometry
+from engine.base.errors import PluviscopeError, listing
+from engine.geography.rasters import Raster, sample_raster
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.observed.interface import Sites
 from engine.spatial.neighbours import gauge_at
 
-Raster = str | PathLike[str]
 _FARTHEST_SPANS = 2.0  # how far outside the gauges' own values a covariate may lie, in spans of those values
-
-
-def with_covariates(events: Events, names: Sequence[str]) -> Events:
-    """The same events, to be fitted with these covariates: `"oni"`, or numeric columns of the stations' table."""
-    stations, months, series, site, notes = events.stations, events.months, {}, [], events.notes
-    for name in dict.fromkeys(name.strip().lower() for name in names):
-        if name in catalogue.SERIES:
-            known = catalogue.read(catalogue.SERIES, name)
-            values = np.array([known.get(key, np.nan) for key in zip(months.year, months.month, strict=True)])
-            if np.isnan(values).mean() > 0.5:
-                raise PluviscopeError(f"'{name}' covers {min(known)[0]} to {max(known)[0]}: too little of this record.")
-            if absent := int(np.isnan(values).sum()):
-                notes += (f"'{name}' does not cover {absent} months of the record. They are taken as neutral.",)
-            series[name] = np.nan_to_num(values)
-        elif name in stations.covariates:
-            if lacking := [stations.ids[k] for k in np.flatnonzero(np.isnan(stations.covariates[name]))]:
-                raise PluviscopeError(f"There is no {name} for {listing(lacking)}. Add it to the table of stations.")
-            if not np.ptp(stations.covariates[name]):
-                raise PluviscopeError(f"Every gauge has the same {name}, so its effect cannot be fitted. Leave it out.")
-            site.append(name)
-        else:
-            raise unknown_name("covariate", name, [*catalogue.SERIES, *stations.covariates])
-    return replace(events, series=series, site_covariates=tuple(site), notes=tuple(dict.fromkeys(notes)))
 
 
 def _plausible(events: Events, name: str, values: Array) -> Array:
@@ -70,30 +43,6 @@ def one_site(events: Events, latitude: float, longitude: float, given: Mapping[s
                 f"The {name} {values[-1]:g} is far outside the gauges' {own.min():g} to {own.max():g}. Check its unit."
             )
     return Sites(np.array([latitude]), np.array([longitude]), np.array([values]))
-
-
-def sample_raster(path: Raster, latitude: Array, longitude: Array) -> Array:
-    """The first band of a raster in any CRS at each place; NaN outside it, and where it has no data."""
-    import rasterio
-    import rasterio.warp
-
-    try:
-        with rasterio.open(path) as image:
-            if image.crs is None:
-                raise PluviscopeError(f"{path} has no coordinate system. Save it as a GeoTIFF with one.")
-            x, y = map(np.array, rasterio.warp.transform("EPSG:4326", image.crs, geometry.unwrap(longitude), latitude))
-            if image.crs.is_geographic:
-                x = geometry.unwrap(x, (image.bounds.left + image.bounds.right) / 2)
-            column, row = np.floor(np.reshape(~image.transform, (3, 3))[:2] @ [x, y, np.ones_like(x)])
-            inside = (column >= 0) & (column < image.width) & (row >= 0) & (row < image.height)
-            values = np.full(len(x), np.nan)
-            for line in np.unique(row[inside]):
-                chosen = inside & (row == line)
-                cells = image.read(1, window=((int(line), int(line) + 1), (0, image.width)), masked=True)[0]
-                values[chosen] = cells.astype(float).filled(np.nan)[column[chosen].astype(int)]
-            return values * image.scales[0] + image.offsets[0]
-    except rasterio.errors.RasterioError as error:
-        raise PluviscopeError(f"Cannot read {path} as a raster. Check the path, and give a GeoTIFF.") from error
 
 
 def check_raster(events: Events, name: str, path: Raster) -> None:

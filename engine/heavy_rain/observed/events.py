@@ -8,11 +8,19 @@ import numpy as np
 
 from engine.base.arrays import Array, frozen
 from engine.base.errors import PluviscopeError, listing
-from engine.gauges.network import WORLD_RECORD_MM, Mask, Network, Source, Stations, possible, reaches
+from engine.base.source import Source
+from engine.gauges.network import (
+    DEFAULT_THRESHOLD,
+    HEAVY,
+    MISSING,
+    WORLD_RECORD_MM,
+    Mask,
+    Network,
+    Stations,
+    possible,
+    reaches,
+)
 from engine.gauges.periods import WHOLE_YEAR, Months, Period, Season, few_enough_missing
-
-HEAVY, LIGHT, MISSING = 1, 0, -1
-DEFAULT_THRESHOLD = 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,12 +110,16 @@ class Events:
         usable = few_enough_missing(self.months.days[chosen] - self.monthly_valid[:, chosen])
         return np.where(usable, self.monthly_heavy[:, chosen].sum(axis=1), np.nan)
 
-    def wettest_half(self) -> Season:
-        """The six months in a row with the most heavy days."""
+    def wettest_season(self, months: int) -> Season:
+        """So many months in a row with the most heavy days."""
         heavy, valid = (self.months.by_calendar_month(v.sum(axis=0)) for v in (self.monthly_heavy, self.monthly_valid))
         rate = heavy / np.maximum(valid, 1)
-        first = int(np.argmax([np.roll(rate, -month)[:6].sum() for month in range(12)]))
-        return Season(first + 1, (first + 5) % 12 + 1)
+        first = int(np.argmax([np.roll(rate, -month)[:months].sum() for month in range(12)]))
+        return Season(first + 1, (first + months - 1) % 12 + 1)
+
+    def wettest_half(self) -> Season:
+        """The six months in a row with the most heavy days."""
+        return self.wettest_season(6)
 
     def observed_by_month(self, gauge: int) -> Array:
         """One gauge's heavy days in the average January … December."""

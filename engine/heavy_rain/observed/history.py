@@ -7,7 +7,8 @@ the excitation. So the history holds the chance that it was heavy.
 import numpy as np
 
 from engine.base.arrays import Array
-from engine.heavy_rain.observed.events import MISSING, Events
+from engine.gauges.network import MISSING
+from engine.heavy_rain.observed.events import Events
 
 _NEIGHBOURS_WORTH = 3.0  # gauges' worth of evidence about a month that the neighbours are taken to give
 

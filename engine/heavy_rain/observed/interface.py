@@ -2,48 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
-import numpy as np
 from numpy.random import Generator
 
 from engine.base.arrays import Array
+from engine.base.estimate import Estimate
 from engine.base.progress import Progress
 from engine.gauges.periods import Period
 from engine.heavy_rain.observed.events import Events
 from engine.numerics.marginals import Marginal, PriorForm
 from engine.numerics.mcmc import Sampler
-
-UNCERTAINTY_OF = "_uncertainty"
-TAILS = (0.05, 0.95)
-"""Every interval holds 90%."""
-
-
-@dataclass(frozen=True)
-class Quantity:
-    """Something that is mapped or reported: its short title, its unit as shown and as CF spells it, and its meaning.
-
-    With the `scale` "none" it is the same everywhere, and is not mapped.
-    """
-
-    title: str
-    unit: str
-    cf_unit: str
-    meaning: str
-    scale: Literal["sequential", "diverging", "cyclic", "none"] = "sequential"
-
-
-def with_uncertainty(quantities: Mapping[str, Quantity]) -> dict[str, Quantity]:
-    """Each quantity, followed by a layer of its posterior standard deviation."""
-    both: dict[str, Quantity] = {}
-    for name, each in quantities.items():
-        unit = "months" if each.scale == "cyclic" else each.unit
-        meaning = "Its posterior standard deviation."
-        both |= {
-            name: each,
-            name + UNCERTAINTY_OF: Quantity(f"{each.title}: uncertainty", f"± {unit}", each.cf_unit, meaning),
-        }
-    return both
+from engine.spatial.quantities import Quantity
 
 
 class Sites(NamedTuple):
@@ -52,20 +22,6 @@ class Sites(NamedTuple):
     latitude: Array
     longitude: Array
     covariates: Array
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A mean, and a 90% interval from `low` to `high`."""
-
-    mean: float
-    low: float
-    high: float
-
-    @classmethod
-    def of(cls, draws: Array, mean: float | None = None) -> "Estimate":
-        """The interval of some draws, with their own mean unless another is given."""
-        return cls(float(draws.mean() if mean is None else mean), *map(float, np.quantile(draws, TAILS)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.base.arrays import Array
-from engine.heavy_rain.observed.events import MISSING, Events
+from engine.gauges.network import MISSING
+from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.regional.priors import RegionalPriors
 
 LAGS = 14

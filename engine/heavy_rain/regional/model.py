@@ -9,13 +9,13 @@ from numpy.random import Generator
 from engine.base.arrays import Array
 from engine.gauges.periods import MONTH_NAMES
 from engine.heavy_rain.observed.events import Events
-from engine.heavy_rain.observed.interface import Quantity, with_uncertainty
 from engine.heavy_rain.regional.predictor import RegionalPredictor
 from engine.heavy_rain.regional.priors import PRESETS, RegionalPriors
 from engine.heavy_rain.regional.terms import FIELDS, SEASONAL, make_terms
 from engine.numerics.marginals import Marginal, PriorForm, compare, normal_prior
 from engine.numerics.mcmc import Sampler
 from engine.numerics.prior_values import resolve_priors
+from engine.spatial.quantities import Quantity, with_uncertainty
 
 # For each prior: its label, whether it is log-normal, and the parameter and index that it governs.
 _PRIORS: dict[str, tuple[str, bool, str, tuple[Any, ...]]] = {

@@ -7,10 +7,12 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.base.arrays import Array
+from engine.base.estimate import Estimate
 from engine.base.progress import Progress
+from engine.gauges.network import MISSING
 from engine.gauges.periods import Period
-from engine.heavy_rain.observed.events import MISSING, Events
-from engine.heavy_rain.observed.interface import Estimate, PlaceDraws, Sites
+from engine.heavy_rain.observed.events import Events
+from engine.heavy_rain.observed.interface import PlaceDraws, Sites
 from engine.heavy_rain.regional.excitation import LAGS, departures, fading
 from engine.heavy_rain.regional.local import LocalDraws, central, chance_of, reconstruct
 from engine.heavy_rain.regional.surface import RegionalSurface

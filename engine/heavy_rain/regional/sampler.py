@@ -63,7 +63,7 @@ def settled(trace: dict[str, Array]) -> State:
 
 
 class RegionalChains:
-    """What the dense and the sparse sampler share, in the form that `engine.numerics.mcmc` runs."""
+    """What the dense and the sparse sampler share, in the form that `engine.compute.chains` runs."""
 
     def __init__(self, events: Events, priors: RegionalPriors, generators: Sequence[Generator], sparse: bool) -> None:
         self._events, self._priors, self._terms = events, priors, make_terms(events)

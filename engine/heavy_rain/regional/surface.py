@@ -4,9 +4,10 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.gauges.periods import Period
-from engine.heavy_rain.observed.interface import UNCERTAINTY_OF, Sites
+from engine.heavy_rain.observed.interface import Sites
 from engine.heavy_rain.regional.local import LocalDraws, central
 from engine.spatial.blocks import in_turn
+from engine.spatial.quantities import UNCERTAINTY_OF
 
 
 class RegionalSurface:

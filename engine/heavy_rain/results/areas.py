@@ -7,14 +7,16 @@ import numpy as np
 import shapely
 
 from engine.base.arrays import Array
+from engine.base.estimate import Estimate
 from engine.base.progress import Progress, silent
 from engine.base.seeds import generator
 from engine.gauges.periods import Period
+from engine.geography.rasters import Raster
 from engine.geography.regions import Region
 from engine.heavy_rain.fitting.fit import Fit
-from engine.heavy_rain.observed.covariates import Raster, many_sites
-from engine.heavy_rain.observed.interface import Estimate, Sites
-from engine.heavy_rain.results.maps import cell_centres, covered_box
+from engine.heavy_rain.observed.covariates import many_sites
+from engine.heavy_rain.observed.interface import Sites
+from engine.spatial.grids import cell_centres, covered_box
 from engine.spatial.neighbours import Interpolation, reach_km
 
 _POINTS = 150

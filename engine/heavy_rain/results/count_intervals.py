@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import gammaln, ndtr, ndtri, xlog1py, xlogy
 
 from engine.base.arrays import Array
-from engine.heavy_rain.observed.interface import TAILS
+from engine.base.estimate import TAILS
 
 # Daily chances p = sin²θ at even steps of θ, in which a binomial's spread is the same everywhere: eight steps or more.
 _ANGLES = np.linspace(0, np.pi / 2, 501)

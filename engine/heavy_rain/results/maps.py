@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from numbers import Integral
 from typing import TYPE_CHECKING
 
@@ -12,17 +11,17 @@ from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, unknown_name
 from engine.base.seeds import generator
 from engine.base.version import __version__
-from engine.gauges.network import Stations
 from engine.gauges.periods import DAYS_IN_YEAR, WHOLE_YEAR, Period
-from engine.geography import geometry
+from engine.geography.rasters import Raster
 from engine.geography.regions import Region, inside
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.fitting.models import find_model
-from engine.heavy_rain.observed.covariates import Raster, many_sites
+from engine.heavy_rain.observed.covariates import many_sites
 from engine.heavy_rain.observed.events import Events
-from engine.heavy_rain.observed.interface import UNCERTAINTY_OF, Quantity
 from engine.spatial.blocks import in_turn, tile_order
+from engine.spatial.grids import Grid, cell_centres, covered_box
 from engine.spatial.neighbours import Interpolation, reach_km
+from engine.spatial.quantities import UNCERTAINTY_OF, Quantity
 
 if TYPE_CHECKING:
     import xarray
@@ -30,28 +29,6 @@ if TYPE_CHECKING:
 COUNT, UNCERTAINTY = "heavy_days", "uncertainty"
 DEFAULT_SIZE, _LARGEST_SIZE = 100, 1000
 _CELLS_AT_ONCE, _PAIRS_AT_ONCE = 20_000, 10_000_000  # a pair is a cell and a gauge
-
-
-@dataclass(frozen=True, eq=False)
-class Grid:
-    """The centres of a grid's rows and columns, ascending, in degrees. Longitudes may run past ±180."""
-
-    latitude: Array
-    longitude: Array
-
-
-def covered_box(stations: Stations) -> tuple[float, float, float, float]:
-    """West, south, east and north of all that lies within reach of a gauge."""
-    margin = reach_km(stations) / geometry.KM_PER_DEGREE
-    south, north = max(stations.latitude.min() - margin, -90), min(stations.latitude.max() + margin, 90)
-    longitude = geometry.unwrap(stations.longitude, stations.centre[1])
-    wide = margin / max(math.cos(math.radians(np.abs(stations.latitude).max())), 0.1)
-    return float(longitude.min() - wide), float(south), float(longitude.max() + wide), float(north)
-
-
-def cell_centres(low: float, high: float, cells: int) -> Array:
-    """The centres of equal cells that fill a span."""
-    return low + (high - low) * (np.arange(cells) + 0.5) / cells
 
 
 def layer_quantities(model: str, events: Events, period: Period) -> dict[str, Quantity]:

@@ -7,12 +7,13 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
+from engine.base.estimate import TAILS, Estimate
 from engine.base.seeds import generator
 from engine.gauges.periods import WHOLE_YEAR, Months, Period, Season
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.fitting.models import find_model
 from engine.heavy_rain.observed.covariates import one_site
-from engine.heavy_rain.observed.interface import TAILS, Estimate, PlaceDraws, Sites
+from engine.heavy_rain.observed.interface import PlaceDraws, Sites
 from engine.heavy_rain.results.count_intervals import count_distribution, interval
 from engine.spatial.neighbours import EVERY_GAUGE, Interpolation
 from engine.spatial.places import Place, locate

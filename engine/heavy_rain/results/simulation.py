@@ -8,13 +8,13 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
+from engine.base.estimate import TAILS, Estimate
 from engine.base.progress import Progress, silent
 from engine.base.seeds import generator
 from engine.gauges.periods import Period
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.fitting.models import find_model
 from engine.heavy_rain.observed.covariates import one_site
-from engine.heavy_rain.observed.interface import TAILS, Estimate
 from engine.heavy_rain.results.prediction import place_draws
 from engine.spatial.neighbours import EVERY_GAUGE
 from engine.spatial.places import Place, locate

@@ -7,8 +7,9 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
+from engine.base.text import plain
 from engine.gauges.formats.dates import monthly, read_dates
-from engine.gauges.formats.labels import is_rain, plain
+from engine.gauges.formats.labels import is_rain
 from engine.gauges.formats.pieces import Answers, Piece, Place, elevation, stem
 from engine.gauges.formats.text import Document, Table, number
 

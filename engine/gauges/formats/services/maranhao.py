@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from engine.base.arrays import Array, frozen
-from engine.gauges.network import Network, Source, Stations
+from engine.base.source import Source
+from engine.gauges.network import Network, Stations
 from engine.gauges.readings import Readings
 
 _FIRST_DAY = np.datetime64("2013-01-01")  # the files carry no dates

@@ -99,7 +99,7 @@ def _sweeps(target: Target, shared: _Shared, chain: _Chain, sweeps: int, tuning:
 
 
 class SparseHawkesSampler:
-    """Chains in the form that `engine.numerics.mcmc` runs. Ψ is drawn with the fields."""
+    """Chains in the form that `engine.compute.chains` runs. Ψ is drawn with the fields."""
 
     def __init__(
         self,

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from engine import Sampling, find_events, fit_model, predict, simulate, with_covariates
-from engine.heavy_rain.observed.interface import Estimate
+from engine.base.estimate import Estimate
 from tests.support import networks
 from tests.support.climates import climate
 

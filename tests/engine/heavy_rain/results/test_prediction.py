@@ -7,7 +7,8 @@ import xarray
 
 from engine import Interpolation, Period, PluviscopeError, Season, predict, predict_map, save_map, simulate
 from engine.heavy_rain.observed.history import filled_history
-from engine.heavy_rain.results.maps import Grid, Mapper
+from engine.heavy_rain.results.maps import Mapper
+from engine.spatial.grids import Grid
 from engine.spatial.kriging import trend_design
 
 PLACE = -9.75, -49.85

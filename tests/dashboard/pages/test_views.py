@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import engine
+from dashboard.plots.captions import caption
 from dashboard.plots.maps.frame import MapFrame, project, unproject
 from dashboard.plots.maps.labels import label_offsets
 from dashboard.server.shell import build_page
@@ -16,9 +17,9 @@ from dashboard.session.state import Session
 from dashboard.widgets.map_panel import MapPanel
 from dashboard.widgets.sidebar import prior_editor
 from dashboard.words import markup, rain_words
+from engine.base.estimate import Estimate
 from engine.heavy_rain.hawkes.marginals import FORMS
 from engine.heavy_rain.hawkes.priors import PROCESSES
-from engine.heavy_rain.observed.interface import Estimate
 from tests.support import networks
 from tests.support.climates import climate
 
@@ -151,7 +152,7 @@ def test_markup_keeps_text_as_text():
     for html in (
         markup.text(typed),
         markup.notices("note", [typed]),
-        markup.caption(typed, {typed: "red"}),
+        caption(typed, {typed: "red"}),
         markup.figures([(typed,) * 5]),
         markup.table([typed], [[typed]]),
     ):

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from engine import PluviscopeError, Sampling, find_events, fit_model, predict, predict_map
+from engine.compute import chains
 from engine.heavy_rain.fitting.models import MODELS
-from engine.numerics import mcmc
 from engine.numerics.diagnostics import diagnose
 from tests.support import networks
 from tests.support.climates import climate
@@ -34,7 +34,7 @@ def test_a_seed_fixes_the_draws_whatever_the_threads_and_chunks(monkeypatch, mod
 
     first = draws(3)
     monkeypatch.setattr(os, "cpu_count", lambda: 1)
-    monkeypatch.setattr(mcmc, "_CHUNK_SECONDS", 0)
+    monkeypatch.setattr(chains, "_CHUNK_SECONDS", 0)
     np.testing.assert_array_equal(draws(3), first)
     assert (draws(4) != first).all()
 
@@ -55,7 +55,7 @@ def test_a_run_stops_at_its_limit_and_every_result_says_so():
 
 
 def test_a_long_run_is_thinned(monkeypatch):
-    monkeypatch.setattr(mcmc, "_MOST_KEPT", 20)
+    monkeypatch.setattr(chains, "_MOST_KEPT", 20)
     fit = fit_model(networks.events(networks.seasonal_rain(2)), sampling=Sampling(draws=20, max_draws=80))
     assert (fit.sweeps, fit.posterior["memory"].shape) == (80, (4, 20))
 

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from engine import PluviscopeError, check_gauges, read_gauges
 from engine.base import limits
 from engine.base.inputs import InputFile
+from engine.base.source import Source
 from engine.gauges.formats.pieces import Answers
 from engine.gauges.formats.reader import read_files
-from engine.gauges.network import Source
 
 
 def zipped(files):

@@ -5,7 +5,7 @@ import pytest
 
 import engine
 from engine import PluviscopeError, with_covariates
-from engine.heavy_rain.observed.covariates import sample_raster
+from engine.geography.rasters import sample_raster
 from tests.support import networks
 from tests.support.climates import climate, elevation, write_terrain
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from engine import Period, Sampling, find_events, fit_model, load_fit, predict, predict_map, save_fit
+from engine.compute import chains
 from engine.heavy_rain.fitting.models import MODELS
 from engine.heavy_rain.hawkes.sparse.sampler import SparseHawkesSampler
 from engine.heavy_rain.hawkes.target import evaluate, make_target
-from engine.numerics import mcmc
 from tests.support import joint, networks
 from tests.support.climates import climate
 
@@ -96,8 +96,8 @@ def test_chains_that_travel_between_chunks_give_the_same_draws(monkeypatch, mode
 
     events = networks.events(networks.seasonal_rain(3, years=2))
     first = fit_model(events, model, sampling=SHORT, sparse=True).posterior
-    monkeypatch.setattr(mcmc, "spread", elsewhere)
-    monkeypatch.setattr(mcmc, "_CHUNK_SECONDS", 0)
+    monkeypatch.setattr(chains, "spread", elsewhere)
+    monkeypatch.setattr(chains, "_CHUNK_SECONDS", 0)
     np.testing.assert_equal(fit_model(events, model, sampling=SHORT, sparse=True).posterior, first)
 
 

@@ -1,11 +1,19 @@
-"""What a report is asked to show."""
+"""What a visitor takes away in a report or a saved fit."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import engine
 from engine.base.arrays import Array
+from engine.base.progress import Progress
+
+
+def flagged(fit: engine.Fit, network: engine.Network | None, progress: Progress) -> engine.Fit:
+    """The fit with the quality flags of its network, if that is at hand."""
+    if network is None:
+        return fit
+    return replace(fit, flags=engine.check_gauges(engine.Readings.of(network), progress=progress).every_flag)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,57 @@
+"""Text as people save and spell it: any usual encoding, case and accents."""
+
+import codecs
+import io
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from engine.base.errors import PluviscopeError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")  # how "surrogateescape" marks a byte
+
+
+@lru_cache(maxsize=4096)
+def plain(label: str) -> str:
+    """A heading in lower case, without accents, punctuation or a unit in brackets."""
+    letters = unicodedata.normalize("NFKD", re.sub(r"[(\[].*", "", label)).casefold()
+    return re.sub(r"[^a-z0-9]", "", letters)
+
+
+def _encoding(raw: bytes) -> str:
+    if marked := next((name for mark, name in _MARKS if raw.startswith(mark)), None):
+        return marked
+    halves = raw[:400:2], raw[1:400:2]
+    for name, zeros, letters in (("utf-16-be", *halves), ("utf-16-le", *halves[::-1])):
+        if zeros.count(0) > 0.9 * len(zeros) and not letters.count(0):
+            return name
+    return "utf-8-sig"
+
+
+class Decoded(NamedTuple):
+    """A file's `lines`. `assumed` is whether it was read as Windows-1252 because it is not UTF-8."""
+
+    lines: list[str]
+    assumed: bool
+
+
+def decode(name: str, raw: bytes) -> Decoded:
+    """The text of a file, without invisible marks. One that is empty, or is not text, is refused."""
+    encoding = _encoding(raw)
+    text = raw.decode(encoding, errors="surrogateescape" if encoding == "utf-8-sig" else "replace")
+    if "\0" in text:
+        raise PluviscopeError(f"{name} is not a text table. Save it as CSV or .xlsx.")
+    if assumed := not text.isascii() and bool(_NOT_UTF8.search(text)):
+        text = _NOT_UTF8.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", re.sub("[\xa0\u202f]", " ", re.sub("[\ufeff\u200b]", "", text)))
+    if not text.strip():
+        raise PluviscopeError(f"{name} is empty. Download it again.")
+    return Decoded(io.StringIO(text.rstrip("\x1a"), newline=None).readlines(), assumed)
