@@ -2,12 +2,13 @@
 
 import difflib
 import sys
+from collections.abc import Mapping
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 import click
 
-from dashboard.cli import cell_commands, commands, gauge_commands, map_commands, process_commands, studies
 from engine import PluviscopeError, __version__
 
 
@@ -15,13 +16,29 @@ class _Mistake(click.ClickException):
     exit_code = 2
 
 
-class _Commands(click.Group):
+class _OnDemand(click.Group):
+    """Imports a command only when it is used. `homes` has each one's module in this package, and its name there."""
+
+    def __init__(self, *arguments: Any, homes: Mapping[str, str], **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._homes = homes
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted([*self.commands, *self._homes])
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in self._homes:
+            return resolve_name(f"{__name__}.{self._homes[cmd_name]}")
+        return self.commands.get(cmd_name)
+
+
+class _Commands(_OnDemand):
     """Runs `serve` when no command is named, and shows a user's mistake as one message."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        first = args[0] if args else ""
-        if first not in (*self.commands, "--help", "-h", "--version"):
-            close = difflib.get_close_matches(first, self.commands, n=1, cutoff=0.7)
+        first, names = args[0] if args else "", self.list_commands(ctx)
+        if first not in (*names, "--help", "-h", "--version"):
+            close = difflib.get_close_matches(first, names, n=1, cutoff=0.7)
             if close and not first.startswith("-") and not Path(first).exists():
                 raise _Mistake(f"There is no command or data set named '{first}'. Did you mean '{close[0]}'?")
             args = ["serve", *args]
@@ -36,14 +53,21 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[
-        *commands.ALL,
-        *gauge_commands.ALL,
-        *map_commands.ALL,
-        *studies.ALL,
-        *process_commands.ALL,
-        cell_commands.cells,
-    ],
+    homes={
+        "serve": "commands:serve",
+        "fetch": "commands:fetch",
+        "fit": "commands:fit",
+        "predict": "commands:predict",
+        "check": "gauge_commands:check",
+        "indices": "gauge_commands:indices",
+        "map": "map_commands:map_",
+        "regions": "map_commands:regions",
+        "report": "map_commands:report",
+        "validate": "studies:validate",
+        "simulation-study": "studies:simulation_study",
+        "occurrence": "process_commands:occurrence",
+        "cyclones": "process_commands:cyclones",
+    },
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="pluviscope")
@@ -51,3 +75,17 @@ def main() -> None:
     """How often heavy rain falls, how it clusters, and how sure that is. With no command, opens the dashboard."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a legacy code page must not stop a result over a Greek letter
+
+
+@main.group(
+    cls=_OnDemand,
+    homes={
+        "simulate-gauges": "cell_commands:simulate_gauges",
+        "fit-gauges": "cell_commands:fit_gauges",
+        "simulate-field": "field_commands:simulate_field",
+        "fit-radar": "field_commands:fit_radar",
+        "compare": "field_commands:compare_fits",
+    },
+)
+def cells() -> None:
+    """Simulate rain cells, and fit them to gauges or radar."""

@@ -1,4 +1,4 @@
-"""The commands of the rain cell models."""
+"""The commands that simulate discs of rain at gauges, and fit them."""
 
 import math
 from dataclasses import asdict
@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import engine
-from dashboard.cli import data_options, field_commands, options, terminal
+from dashboard.cli import data_options, options, terminal
 from dashboard.words import cell_words, rain_words
 from engine.base.arrays import Array
 from engine.base.files import check_destination, replacing
@@ -23,11 +23,6 @@ _TABLE_1 = ("mean_1h", "variance_1h", "variance_6h", "variance_24h", "lag1_1h", 
 _HOURS_IN_YEAR = 8766
 
 
-@click.group(commands=field_commands.ALL)
-def cells() -> None:
-    """Simulate rain cells, and fit them to gauges or radar."""
-
-
 def _save(output: Path, names: tuple[str, ...], rain: Array) -> None:
     import pandas as pd
 
@@ -35,7 +30,7 @@ def _save(output: Path, names: tuple[str, ...], rain: Array) -> None:
         pd.DataFrame(rain.T.astype(float).round(4), columns=names).to_csv(scratch, index_label="hour")
 
 
-@cells.command("simulate-gauges")
+@click.command("simulate-gauges")
 @click.option("--preset", type=click.Choice(list(PRESETS)), default="thames", show_default=True)
 @click.option("--years", type=click.IntRange(1, 1000), default=100, show_default=True)
 @click.option("-o", "--output", type=options.FILE, help="A CSV file for the hourly rain, in mm.")
@@ -59,7 +54,7 @@ def simulate_gauges(preset: str, years: int, output: Path | None, seed: int, as_
         )
 
 
-@cells.command("fit-gauges")
+@click.command("fit-gauges")
 @click.argument("names", metavar="DATA...", nargs=-1, required=True)
 @data_options.reading
 @click.option("-o", "--output", type=options.FILE, help="A NetCDF file for the fit.")

@@ -174,6 +174,3 @@ def predict(
         ["year", "mean", "low", "high", ""],
         [[y.year, f"{y.mean:.1f}", y.low, y.high, "" if y.complete else f"({y.days} days only)"] for y in counts.years],
     )
-
-
-ALL = [serve, fetch, fit, predict]

@@ -154,6 +154,3 @@ def compare_fits(files: tuple[Path, ...]) -> None:
             for name, e in compare([*fits.values()]).items()
         ],
     )
-
-
-ALL = [simulate_field, fit_radar, compare_fits]

@@ -87,6 +87,3 @@ def indices(data: Data, name: str, threshold: float | None, freq: str, trend: bo
     name = name if threshold is None else f"r{threshold:f}mm"
     find_index(name)
     click.echo((trend_csv if trend else index_csv)(_read(data), name, freq), nl=False)
-
-
-ALL = [check, indices]

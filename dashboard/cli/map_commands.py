@@ -95,6 +95,3 @@ def report(
         scratch.write_bytes(page)
     terminal.tell("Warning", fit.warnings)
     click.echo(output)
-
-
-ALL = [map_, regions, report]

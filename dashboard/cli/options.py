@@ -9,10 +9,10 @@ from typing import Any
 
 import click
 
-from engine import PluviscopeError, Season, load_cells, use_scheduler
+import engine
+from engine import PluviscopeError, Season, use_scheduler
 from engine.base.files import check_destination
 from engine.gauges.network import DEFAULT_THRESHOLD
-from engine.heavy_rain.fitting.store import is_fit
 
 Decorator = Callable[[Any], Any]
 FILE = click.Path(path_type=Path)
@@ -104,8 +104,10 @@ period = together(
 def _is_result(path: Path) -> bool:
     """Whether a file is a fit of any kind, which a new one may replace."""
     with suppress(PluviscopeError):
-        return bool(load_cells(path))
-    return is_fit(path)
+        return bool(engine.load_fit(path))
+    with suppress(PluviscopeError):
+        return bool(engine.load_cells(path))
+    return False
 
 
 def check_output(output: Path, inputs: list[Path]) -> None:

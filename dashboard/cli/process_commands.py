@@ -154,6 +154,3 @@ def cyclones(
     for table in (cyclone_words.table(found), *map(cyclone_words.parameter_table, (best, found.two_step))):
         click.echo()
         terminal.print_table(*table)
-
-
-ALL = [occurrence, cyclones]

@@ -127,6 +127,3 @@ def simulation_study(sites: tuple[int, ...], seed: int, as_json: bool) -> None:
             for row in rows
         ],
     )
-
-
-ALL = [validate, simulation_study]

@@ -8,7 +8,6 @@ from typing import Any
 from engine.base.errors import PluviscopeError, unknown_name
 from engine.base.progress import Progress, silent
 from engine.base.source import Source
-from engine.cells.examples import example_radar, example_records
 from engine.cells.field import Field
 from engine.cells.radar.reader import read_radar_files
 from engine.datasets import catalogue
@@ -133,6 +132,8 @@ def read_records(
     """Gauges at their own step, hourly or daily. The arguments are those of `read_gauges`, or `"demo-hourly"`."""
     data, answers = _listed(data), {"units": units, "date_order": date_order, "column": column}
     if data == [DEMO_HOURLY]:
+        from engine.cells.examples import example_records  # loads numba
+
         return example_records()
     if len(data) == 1 and isinstance(name := data[0], str) and name in (DEMO, *catalogue.CATALOGUE, *catalogue.HOURLY):
         return catalogue.read(catalogue.HOURLY, name) if name in catalogue.HOURLY else daily_records(read_gauges(name))
@@ -164,7 +165,11 @@ def read_radar(
     if len(given) == 1 and isinstance(name := given[0], str) and name in names:
         if variable or units:
             raise PluviscopeError(f"'{name}' has its own variable and unit, so leave out --variable and --units.")
-        return example_radar() if name == DEMO else catalogue.read(catalogue.RADAR, name)
+        if name != DEMO:
+            return catalogue.read(catalogue.RADAR, name)
+        from engine.cells.examples import example_radar  # loads numba
+
+        return example_radar()
     paths, _ = _paths(given, None, names)
     known = (entry.source for name, entry in catalogue.RADAR.items() if catalogue.holds(paths[0], name))
     return read_radar_files(paths, next(known, Source(_title(paths))), variable, units, progress)

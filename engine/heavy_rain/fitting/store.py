@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.base.cf import opened_fit
-from engine.base.errors import PluviscopeError
 from engine.base.files import replacing
 from engine.base.inputs import InputFile
 from engine.base.source import Source
@@ -145,12 +144,3 @@ def load_fit(path: str | PathLike[str] | InputFile) -> Fit:
     """Read a fit that `save_fit` or `pluviscope fit` wrote."""
     with opened_fit(path, _FORMAT_KEY, FORMAT_VERSION, "fit", "Make a fit with 'pluviscope fit DATA -o FILE'.") as tree:
         return _from_tree(tree)
-
-
-def is_fit(path: Path) -> bool:
-    """Whether a file is a fit that this release opens."""
-    try:
-        load_fit(path)
-    except PluviscopeError:
-        return False
-    return True

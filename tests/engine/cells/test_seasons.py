@@ -1,5 +1,4 @@
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,8 +10,6 @@ from engine.cells.discs.grid import simulate_discs
 from engine.cells.discs.model import THAMES, THAMES_SITES, CellType, Sites, StormType
 from engine.cells.discs.simulation import simulate_sites
 from engine.cells.statistics import measure
-
-HERE = Path(__file__).parent
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +61,7 @@ def test_depths_follow_the_gauges_own_annual_maxima(fitted):
     assert (np.diff(found[0].fitted, axis=0) > 0).all()
 
 
-def test_a_fit_is_saved_whole(fitted, tmp_path):
+def test_a_fit_is_saved_whole(fitted, tmp_path, pytestconfig):
     fit = fitted[1]
     engine.save_cells(fit, tmp_path / "fit.nc")
     again = engine.load_cells(tmp_path / "fit.nc")
@@ -75,14 +72,4 @@ def test_a_fit_is_saved_whole(fitted, tmp_path):
     with pytest.raises(engine.PluviscopeError, match="damaged"):
         engine.load_cells(tmp_path / "fit.nc")
     with pytest.raises(engine.PluviscopeError, match="not a Pluviscope fit of rain cells"):
-        engine.load_cells(HERE.parent / "format-1.nc")
-
-
-def test_fits_in_the_first_format_open_whole():
-    discs = engine.load_cells(HERE / "format-1-discs.nc")
-    storms = discs.estimates[1]["storms"]
-    found = storms.mean, storms.low, discs.median_relative_error("variance_1h"), discs.months[1].storms[0].rate
-    assert found == pytest.approx((7.8975, 4.7353, 0.12495, 0.010811), rel=1e-4)
-    radar = engine.load_cells(HERE / "format-1-radar.nc")
-    found = radar.model.cell_km, radar.model.velocity_x_km_h, radar.parameters["cell_km"].mean, radar.field.rain.sum()
-    assert found == pytest.approx((6.0091, 30.443, 6.3998, 3159.04), rel=1e-4)
+        engine.load_cells(pytestconfig.rootpath / "tests/released/earlier/format-1.nc")

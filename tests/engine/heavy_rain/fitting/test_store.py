@@ -27,21 +27,6 @@ def test_a_saved_fit_is_enough_to_predict(small_fit, saved):
     np.testing.assert_array_equal(read.events.status, small_fit.events.status)
 
 
-def test_format_1_still_opens():
-    fit = load_fit(Path(__file__).parent / "format-1.nc")
-    assert fit.events.stations.names == ("São Luís", "<b>=1+1</b>")
-    assert (fit.events.counts.tolist(), fit.seed, fit.posterior["beta"].shape) == ([40, 45], 7, (4, 20, 2))
-    assert predict(fit, -10, -50).annual.typical.mean == pytest.approx(fit.events.observed_mean()[0], rel=0.2)
-
-
-def test_a_regional_fit_in_format_1_keeps_its_covariates_its_masks_and_its_meaning():
-    fit = load_fit(Path(__file__).parent / "format-1-regional.nc")
-    assert (fit.events.covariate_names, fit.events.masks[0].reason) == (("oni", "elevation"), "false-zeros")
-    stations = fit.events.stations
-    years = predict(fit, stations.latitude[0], stations.longitude[0]).annual.years
-    assert [year.mean for year in years] == pytest.approx([26.9, 19.42], rel=0.01)  # as when it was written
-
-
 @pytest.mark.filterwarnings("ignore::FutureWarning")
 def test_arviz_opens_a_fit_and_finds_the_same_diagnostics(small_fit, saved):
     import arviz

@@ -1,0 +1,1 @@
+"""What each release promised to programs and to stored files. docs/development.md says how one is recorded."""
