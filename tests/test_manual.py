@@ -8,7 +8,7 @@ from urllib.request import urlopen
 
 import pytest
 
-import engine
+import pluviscope
 from tests.support import browsing
 from tests.support.cluster import dask_cluster
 from tests.support.commands import run
@@ -60,4 +60,4 @@ def test_every_link_leads_to_a_file_and_a_heading():
 
 def test_every_public_name_is_listed():
     listed = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "notebook.md").read_text()))
-    assert set(engine.__all__) - listed == {"__version__"}
+    assert set(pluviscope.__all__) - listed == {"__version__"}

@@ -24,7 +24,7 @@ from engine.gauges.formats.pieces import runs
 from engine.geography import coast, geometry
 from engine.heavy_rain.fitting.models import MODELS
 from engine.heavy_rain.observed.history import running_count
-from engine.heavy_rain.results.maps import COUNT, layer_quantities
+from engine.heavy_rain.results.maps import BY_PERIOD, COUNT, layer_quantities
 from engine.spatial.grids import covered_box
 
 __all__ = ["plot_cumulative", "plot_field", "plot_intensity", "plot_map", "plot_record", "plot_years"]
@@ -32,7 +32,7 @@ __all__ = ["plot_cumulative", "plot_field", "plot_intensity", "plot_map", "plot_
 if hv.Store.current_backend == "bokeh" or hv.Store.loaded_backends() == ["bokeh"]:
     hv.extension("bokeh", logo=False)  # a notebook needs Bokeh's scripts; another chosen backend is left alone
 
-_CHART = {"width": 720, "height": 280, "ylim": (0, None), "legend_position": "top", "show_grid": True}
+_CHART = {"width": 720, "height": 280, "ylim": (0, None), "show_grid": True}
 _PICTURE = 480  # pixels along the longer side
 _DATE = hv.Dimension("date", label="Date")
 
@@ -47,7 +47,9 @@ def _literal(title: str) -> str:
 
 
 def _figure(parts: Iterable[Any], title: str, **style: object) -> hv.Overlay:
-    return _styled(hv.Overlay(list(parts)), title=_literal(title), **style)
+    """Each part carries the title and the size, since `*` keeps the options of parts and drops those of the whole."""
+    overlay = hv.Overlay([_styled(part, title=_literal(title), **style) for part in parts])
+    return _styled(overlay, legend_position="top")
 
 
 def _marks(source: Source, converged: bool = True) -> str:
@@ -89,7 +91,13 @@ def plot_map(fit: Fit, layer: str = COUNT, *, period: Period | None = None, **se
     box = west, south, east, north = covered_box(stations)
     lines = [*_outlines(coast.sea(box).boundary), *_outlines(coast.lines("countries", box))]
     gauges = geometry.unwrap(stations.longitude, stations.centre[1]), stations.latitude, observed, list(stations.names)
-    dots = {"color": layer, "size": 9, "line_color": theme.INK, "clipping_colors": {"NaN": "white"}}
+    dots = {
+        "color": layer,
+        "size": 9,
+        "line_color": theme.INK,
+        "clipping_colors": {"NaN": "white"},
+        "show_legend": False,
+    }
     parts = [
         _styled(hv.Image((layers["lon"], layers["lat"], cells), axes, value), colorbar=True, **colours),
         _styled(hv.Path(lines, axes), color=theme.GREY, line_width=0.8),
@@ -97,9 +105,11 @@ def plot_map(fit: Fit, layer: str = COUNT, *, period: Period | None = None, **se
     ]
     shape = (east - west) * math.cos(math.radians((south + north) / 2)) / (north - south)
     size = {"frame_width": round(_PICTURE * min(shape, 1)), "frame_height": round(_PICTURE / max(shape, 1))}
-    title = f"{rain_words.layer_title(layer, quantity, events)} ({quantity.unit}), {period}"
+    title = f"{rain_words.layer_title(layer, quantity, events)} ({quantity.unit})" + f", {period}" * (
+        layer in BY_PERIOD
+    )
     title += _marks(events.source, fit.diagnostics.converged)
-    return _figure(parts, title, xlim=(west, east), ylim=(south, north), show_legend=False, **size)
+    return _figure(parts, title, xlim=(west, east), ylim=(south, north), **size)
 
 
 def plot_years(fit: Fit, prediction: Prediction) -> hv.Overlay:

@@ -15,11 +15,10 @@ from dashboard.words import markup, rain_words
 from engine import Period, PluviscopeError
 from engine.base.errors import listing
 from engine.gauges.periods import WHOLE_YEAR
-from engine.heavy_rain.results.maps import COUNT, UNCERTAINTY, layer_quantities
+from engine.heavy_rain.results.maps import BY_PERIOD, COUNT, layer_quantities
 from engine.heavy_rain.results.prediction import find_place
 
 _AVERAGE = 0
-_BY_PERIOD = (COUNT, UNCERTAINTY, "background")
 
 
 class MapPanel(pn.viewable.Viewer):
@@ -109,9 +108,9 @@ class MapPanel(pn.viewable.Viewer):
     def _draw_layer(self) -> None:
         session, events, mapper = self._session, self._session.shown_events, self._session.mapper
         layer = self.layer if mapper else COUNT
-        period = self.period if layer in _BY_PERIOD else Period()
+        period = self.period if layer in BY_PERIOD else Period()
         for picker in self._pickers[1:]:
-            picker.disabled = layer not in _BY_PERIOD
+            picker.disabled = layer not in BY_PERIOD
         quantity = layer_quantities(session.shown_model_name, events, period)[layer]
         try:
             warnings = events.months.warnings(period)
@@ -123,7 +122,7 @@ class MapPanel(pn.viewable.Viewer):
         self.map.show_layer(layer, quantity, cells, observed, events)
 
         title = rain_words.layer_title(layer, quantity, events)
-        title += f", {period}" if layer in _BY_PERIOD else ""
+        title += f", {period}" if layer in BY_PERIOD else ""
         meaning = rain_words.layer_meaning(layer, quantity, mapper)
         if mapper is None:
             lacking = [name for name in events.site_covariates if name not in session.rasters]

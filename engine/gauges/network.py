@@ -12,7 +12,8 @@ from engine.base.errors import PluviscopeError, listing
 from engine.base.source import Source
 from engine.geography import geometry
 
-HEAVY, LIGHT, MISSING = 1, 0, -1
+HEAVY, MISSING = 1, -1
+"""A day's status. Any other day with a reading has 0."""
 DEFAULT_THRESHOLD = 20.0
 
 WORLD_RECORD_MM = 1825.0

@@ -102,9 +102,3 @@ def both_dry(storms: Storms, sites: Sites, hours: float, lag: int = 0) -> Array:
             wetting += cell.count * (survival[:, None, None] * first + survival[:, None] * second - shared)
         total += storm.rate * np.expm1(-wetting) @ weight
     return np.exp(total)
-
-
-def transitions(storms: Storms, sites: Sites, hours: float, lag: int = 0) -> tuple[Array, Array]:
-    """The chance that the column's site is dry given that the row's was; and the same for wet (for eqs. 2.26–2.33)."""
-    alone, together = dry(storms, sites, hours), both_dry(storms, sites, hours, lag)
-    return together / alone[:, None], (1 - alone[:, None] - alone + together) / (1 - alone[:, None])

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     import xarray
 
 COUNT, UNCERTAINTY = "heavy_days", "uncertainty"
+BY_PERIOD = (COUNT, UNCERTAINTY, "background")
+"""The layers that differ from one year or season to another."""
 DEFAULT_SIZE, _LARGEST_SIZE = 100, 1000
 _CELLS_AT_ONCE, _PAIRS_AT_ONCE = 20_000, 10_000_000  # a pair is a cell and a gauge
 

@@ -20,7 +20,9 @@ def place(small_fit):
 
 def restyled(figure, x, y):
     """As a Bokeh figure, under a dot of the user's own."""
-    drawn = hv.render((figure * hv.Points([(x, y)]).opts(size=31)).opts(title="Mine"))
+    overlaid = figure * hv.Points([(x, y)]).opts(size=31)
+    assert hv.render(overlaid).title.text == hv.render(figure).title.text != ""
+    drawn = hv.render(overlaid.opts(title="Mine"))
     assert drawn.title.text == "Mine" and drawn.renderers[-1].glyph.size == 31
     return drawn
 

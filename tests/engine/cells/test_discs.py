@@ -19,6 +19,12 @@ HILLS = Sites(
 )
 
 
+def transitions(storms, sites, hours, lag=0):
+    """The chance that the column's site is dry given that the row's was; and the same for wet (eqs. 2.26–2.33)."""
+    alone, together = moments.dry(storms, sites, hours), moments.both_dry(storms, sites, hours, lag)
+    return together / alone[:, None], (1 - alone[:, None] - alone + together) / (1 - alone[:, None])
+
+
 def test_the_thames_preset_gives_table_1():
     def first(values):
         return values.flat[0]
@@ -30,7 +36,7 @@ def test_the_thames_preset_gives_table_1():
         [0.57908, 0.86199], abs=1e-5
     )
     assert first(moments.dry(THAMES, PAIR, 24)) == pytest.approx(0.590, abs=5e-4)
-    assert moments.transitions(THAMES, PAIR, 24)[0][0, 1] == pytest.approx(0.960, abs=5e-4)
+    assert transitions(THAMES, PAIR, 24)[0][0, 1] == pytest.approx(0.960, abs=5e-4)
 
 
 @pytest.mark.parametrize("hours", [1, 24])
@@ -53,7 +59,7 @@ def test_every_formula_agrees_with_simulation(hours):
     ]
     formulas += [
         *(moments.both_dry(MIXED, HILLS, hours, lag) for lag in range(2)),
-        moments.transitions(MIXED, HILLS, hours, 1)[1],
+        transitions(MIXED, HILLS, hours, 1)[1],
     ]
     errors = (np.mean(runs, axis=0) - np.concatenate(formulas, axis=None)) / np.std(runs, axis=0) * np.sqrt(len(runs))
     assert np.abs(errors).max() < 3.7
