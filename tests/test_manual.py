@@ -3,9 +3,12 @@
 import re
 import shlex
 from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 from urllib.request import urlopen
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import pluviscope
@@ -26,26 +29,54 @@ def _serve(arguments, folder):
         assert b"Password" in page.read()
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if EXAMPLE.search(p.read_text())], ids=lambda page: page.name)
-def test_the_examples_run(page, request, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for language, code in EXAMPLE.findall(page.read_text()):
-        if "fetch" in code or "maranhao" in code:  # the data are then on disk, so nothing is downloaded
-            monkeypatch.setenv("PLUVISCOPE_DATA", str(request.getfixturevalue("real_data")))
-        with ExitStack() as started:
-            if SCHEDULER in code:
-                code = code.replace(SCHEDULER, started.enter_context(dask_cluster(ROOT, tmp_path))[0])
-            if language == "python":
-                exec(code, {})
-                continue
-            for program, *arguments in map(shlex.split, re.split(r"\n|&&", code.strip())):
-                assert program == "pluviscope"
-                if arguments[0] == "serve":
-                    _serve(arguments, tmp_path)
-                else:
-                    assert (result := run(*arguments)).exit_code == 0, result.output
-                if "-o" in arguments:
-                    assert Path(arguments[arguments.index("-o") + 1]).stat().st_size
+def _run(language, code, folder):
+    if language == "python":
+        exec(code, {})
+        return
+    for program, *arguments in map(shlex.split, re.split(r"\n|&&", code.strip())):
+        assert program == "pluviscope"
+        if arguments[0] == "serve":
+            _serve(arguments, folder)
+        else:
+            assert (result := run(*arguments)).exit_code == 0, result.output
+        if "-o" in arguments:
+            assert Path(arguments[arguments.index("-o") + 1]).stat().st_size
+
+
+@pytest.fixture(scope="module")
+def examples(request, tmp_path_factory):
+    """Runs a page's examples, once, and returns the folder that they wrote to."""
+
+    @cache
+    def folder_after(name):
+        text, folder = (ROOT / "docs" / name).read_text(), tmp_path_factory.mktemp("manual")
+        with ExitStack() as started, pytest.MonkeyPatch.context() as patch:
+            patch.chdir(folder)
+            if SCHEDULER in text:
+                text = text.replace(SCHEDULER, started.enter_context(dask_cluster(ROOT, folder))[0])
+            for language, code in EXAMPLE.findall(text):
+                if "fetch" in code or "maranhao" in code:  # the data are then on disk, so nothing is downloaded
+                    patch.setenv("PLUVISCOPE_DATA", str(request.getfixturevalue("real_data")))
+                _run(language, code, folder)
+        return folder
+
+    return folder_after
+
+
+@pytest.mark.parametrize("page", [page.name for page in PAGES if EXAMPLE.search(page.read_text())])
+def test_the_examples_run(page, examples):
+    examples(page)
+
+
+def test_franconia_is_fitted_no_worse_than_by_rwgen(real_data, examples):
+    fit, peer = pluviscope.load_cells(examples("discs.md") / "franconia.nc"), real_data / "franconia" / "rwgen"
+    limits = {"variance_1h": 0.134, "variance_24h": 0.076, "dry_24h": 0.048, "cross_correlation_24h": 0.049}
+    assert [fit.median_relative_error(name) <= limit for name, limit in limits.items()] == [True] * 4
+    theirs = pd.read_csv(peer / "reference_statistics.csv").query(
+        "Name == 'variance' and Duration == '1H' and Month == 1"
+    )
+    assert np.median(fit.months[1].observed["variance_1h"]) == pytest.approx(theirs["Value"].median(), rel=0.03)
+    assert fit.by_altitude[1][1] > 0
 
 
 def test_every_link_leads_to_a_file_and_a_heading():

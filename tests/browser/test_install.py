@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+import engine
 from dashboard.plots.maps.frame import project
 from tests.support import browsing
 
@@ -57,7 +58,11 @@ def test_an_install_outside_the_checkout_serves(browser, demo_regional, source, 
         [site / "bin" / "pluviscope", "--no-browser"], tmp_path, tmp_path / "log", **environment
     ) as url:
         works(browser, url)
-    assert list((site / "dashboard" / "__pycache__").glob("shell*"))
+    assert list((site / "dashboard" / "server" / "__pycache__").glob("shell*"))
+    version = run(sys.executable, "-m", "pluviscope", "--version", cwd=site)
+    assert version == f"pluviscope, version {engine.__version__}\n"
+    for typed in ("engine/py.typed", "engine/__init__.pyi", "dashboard/py.typed", "pluviscope-stubs/__init__.pyi"):
+        assert (site / typed).is_file()
     assert bool(list(site.rglob("gibbs*.nbc"))) == (package is wheel)
 
 

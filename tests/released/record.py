@@ -109,6 +109,9 @@ def write_inputs():
     pd.DataFrame(places, rain.columns).to_csv("rain/stations.csv", index_label="station")
     ring = [[-50, -10], [-49.7, -10], [-49.7, -9.6], [-50, -9.6], [-50, -10]]
     Path("square.json").write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
+
+
+def _write_cells():
     run("cells simulate-gauges --years 3 -o simulated.csv")
     hours = pd.read_csv("simulated.csv", index_col="hour").iloc[:, :1].round(1)
     hours.set_axis(pd.date_range("2001", periods=len(hours), freq="h", name="time")).to_csv("hours.csv")
@@ -122,10 +125,9 @@ def _paths(value, path=""):
     return {each for inner in value for each in _paths(inner, path)} if isinstance(value, list) else set()
 
 
-def keys(name):
-    """The path of every JSON key that one of `COMMANDS` prints, or its CSV columns with their positions."""
-    printed = run(COMMANDS[name])
-    if "--json" in COMMANDS[name]:
+def keys(printed):
+    """The path of every JSON key that a command printed, or its CSV columns with their positions."""
+    if printed.startswith("{"):
         return sorted(_paths(json.loads(printed)))
     return [f"{position}: {column}" for position, column in enumerate(printed.splitlines()[0].split(","))]
 
@@ -155,7 +157,9 @@ def numbers(path):
 
 def _record(folder):
     write_inputs()
-    interface = {"library": library(engine), "flags": flags(), "keys": {name: keys(name) for name in COMMANDS}}
+    _write_cells()
+    printed = {name: keys(run(line)) for name, line in COMMANDS.items()}
+    interface = {"library": library(engine), "flags": flags(), "keys": printed}
     events = engine.find_events(engine.load_network("rain"))
     for model in ("regional", "hawkes", "seasonal-poisson", "poisson", "regional-sparse", "hawkes-sparse"):
         name, sparse = model.removesuffix("-sparse"), model.endswith("-sparse")

@@ -1,20 +1,13 @@
 """A program that was written against a release keeps working."""
 
-import json
 from contextlib import chdir
-from pathlib import Path
 
 import pytest
 
 import engine
 import pluviscope
 from tests.released import record
-
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/library.json"))
-
-
-def promised(kind):
-    return [json.loads((folder / f"{kind}.json").read_text(encoding="utf-8")) for folder in RELEASES]
+from tests.released.promises import CHECKED_IN_CLI_TESTS, kept, promised
 
 
 def breaks(then, now):
@@ -42,17 +35,18 @@ def test_each_kind_of_break_is_noticed():
 
 @pytest.mark.parametrize("module", [engine, pluviscope], ids=lambda module: module.__name__)
 def test_names_and_arguments(module):
-    assert [breaks(then, record.library(module)) for then in promised("library")] == [[]] * max(len(RELEASES), 1)
+    assert [each for then in promised("library") for each in breaks(then, record.library(module))] == []
 
 
 def test_commands_and_flags():
-    assert [breaks(then, record.flags()) for then in promised("flags")] == [[]] * max(len(RELEASES), 1)
+    assert [each for then in promised("flags") for each in breaks(then, record.flags())] == []
 
 
-@pytest.mark.slow
 def test_json_keys_and_csv_columns(tmp_path):
     with chdir(tmp_path):
         record.write_inputs()
-        now = {name: record.keys(name) for name in record.COMMANDS}
-    lost = [(name, key) for then in promised("keys") for name in then for key in then[name] if key not in now[name]]
-    assert RELEASES and lost == []
+        for name, line in record.COMMANDS.items():
+            if name not in CHECKED_IN_CLI_TESTS:
+                kept(name, record.run(line))
+    with pytest.raises(AssertionError):
+        kept("indices", "period,station,value")

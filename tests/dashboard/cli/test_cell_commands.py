@@ -8,6 +8,7 @@ from PIL import Image
 
 import engine
 from dashboard.plots.fields import rain_scale
+from tests.released.promises import kept
 from tests.support.commands import run
 
 
@@ -24,7 +25,9 @@ def test_cells_are_simulated_saved_and_fitted_again():
     assert run("cells", "simulate-gauges", "--years", 4, "-o", "rain.csv").exit_code == 0
     rain = pd.read_csv("rain.csv", index_col="hour")
     rain.set_axis(pd.date_range("2001-01-01", periods=len(rain), freq="h", name="time")).round(1).to_csv("hours.csv")
-    printed = json.loads(run("cells", "fit-gauges", "hours.csv", "-o", "fit.nc", "--json").stdout)
+    printed = json.loads(
+        kept("cells fit-gauges", run("cells", "fit-gauges", "hours.csv", "-o", "fit.nc", "--json").stdout)
+    )
     assert [month["month"] for month in printed["months"]] == list(range(1, 13))
     rates = [month["parameters"]["storms"][0]["rate"] for month in printed["months"]]
     assert np.median(rates) == pytest.approx(0.0156, rel=0.3)
@@ -45,7 +48,7 @@ def test_a_field_is_simulated_fitted_and_simulated_again():
     assert (saved["rain"].units, saved["x"].units, saved.Conventions[:3]) == ("mm h-1", "km", "CF-")
 
     done = run("cells", "fit-radar", "f.nc", "--model", "cin", "--simulations", 2500, "-o", "fit.nc", "--json")
-    printed = json.loads(done.stdout)
+    printed = json.loads(kept("cells fit-radar", done.stdout))
     assert printed["seconds"] > 0 < printed["min_ess"] < 100 < printed["simulations"] < 3500
     assert "not converged" in done.stderr
     assert printed["parameters"]["velocity_x_km_h"]["mean"] == pytest.approx(30, abs=3)

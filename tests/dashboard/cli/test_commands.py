@@ -10,6 +10,7 @@ import shapely
 import xarray
 
 import engine
+from tests.released.promises import kept
 from tests.support import networks
 from tests.support.climates import climate, write_terrain
 from tests.support.commands import run
@@ -106,7 +107,7 @@ def test_a_site_covariate_from_table_to_map(folder):
 
 
 def test_the_simulation_study_covers_its_truths():
-    rows = json.loads(run("simulation-study", "--sites", 12, "--json").stdout)["parameters"]
+    rows = json.loads(kept("simulation-study", run("simulation-study", "--sites", 12, "--json").stdout))["parameters"]
     assert [row["sites"] for row in rows] == [12] * 6
     assert sum(row["low"] < row["truth"] < row["high"] for row in rows) >= 5
 

@@ -12,6 +12,8 @@ from engine.cells.ellipses.fit import compare, reported
 from engine.cells.ellipses.model import VARIANTS
 from engine.cells.ellipses.start import Start
 
+pytestmark = pytest.mark.slow
+
 LIGHT = chains.Effort(acceptance=0.2, ess=60, simulations=4000)
 
 

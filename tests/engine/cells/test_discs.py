@@ -110,6 +110,7 @@ def test_a_fit_to_table_1_does_as_well_as_the_papers():
     assert equation_4_1(fitting.build(found)) <= equation_4_1(THAMES)
 
 
+@pytest.mark.slow
 def test_known_parameters_are_recovered():
     truth = {name: row[0] for name, row in fitting.PARAMETERS.items()}
     truth |= {"storms_per_hour": 0.008, "delay_hours": 9, "light_count": 5, "light_radius_km": 45, "heavy_share": 0.4}

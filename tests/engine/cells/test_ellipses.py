@@ -112,6 +112,7 @@ def test_a_total_is_in_millimetres_over_the_known_frames():
     np.testing.assert_array_equal(Field(rain, Lattice(2, 1, 3, 1, 20), None).total, [[3, np.nan]])
 
 
+@pytest.mark.slow
 def test_the_intervals_of_the_shape_hold_the_truth_nine_times_in_ten():
     model = Ellipses("cin", cell_minutes=60, cells_per_hour=30, orientation_deg=70)
     found = [motion.outline(simulate_ellipses(model, Lattice(72, 72, 16), seed)) for seed in range(80)]

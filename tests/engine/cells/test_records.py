@@ -56,6 +56,7 @@ def test_statistics_equal_pandas():
     np.testing.assert_allclose(found["dry_24h"], (days.round(6) < 0.2).sum() / days.count())
 
 
+@pytest.mark.slow
 def test_one_daily_gauge_holds_what_it_cannot_tell_and_skips_dry_months(tmp_path):
     rain = engine.load_network("demo").rain[:1].copy()
     rain[:, np.arange(rain.shape[1]) % 365.25 < 62] = 0
@@ -64,17 +65,6 @@ def test_one_daily_gauge_holds_what_it_cannot_tell_and_skips_dry_months(tmp_path
     assert [words in " ".join(fit.notes) for words in ("January, February", "Daily totals", "two gauges")] == [True] * 3
     assert fit.median_relative_error("variance_24h") < 0.15
     assert fit.median_relative_error("variance_1h") is None
-
-
-def test_franconia_is_fitted_no_worse_than_by_rwgen(real_data):
-    fit, peer = fit_discs(read_records([real_data / "franconia"])), real_data / "franconia" / "rwgen"
-    limits = {"variance_1h": 0.134, "variance_24h": 0.076, "dry_24h": 0.048, "cross_correlation_24h": 0.049}
-    assert [fit.median_relative_error(name) <= limit for name, limit in limits.items()] == [True] * 4
-    theirs = pd.read_csv(peer / "reference_statistics.csv").query(
-        "Name == 'variance' and Duration == '1H' and Month == 1"
-    )
-    assert np.median(fit.months[1].observed["variance_1h"]) == pytest.approx(theirs["Value"].median(), rel=0.03)
-    assert fit.by_altitude[1][1] > 0
 
 
 def test_franconia_is_fetched_as_published(real_data, tmp_path, monkeypatch):

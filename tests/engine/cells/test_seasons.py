@@ -11,6 +11,8 @@ from engine.cells.discs.model import THAMES, THAMES_SITES, CellType, Sites, Stor
 from engine.cells.discs.simulation import simulate_sites
 from engine.cells.statistics import measure
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def fitted():

@@ -91,7 +91,7 @@ def test_long_jobs_leave_a_worker_free_and_a_killed_one_is_replaced():
 
 
 PARENT = """
-from engine.jobs import Pool
+from engine.compute.jobs import Pool
 from tests.support import waiting, work
 job = Pool(1).submit(work.until_stopped)
 waiting.eventually(lambda: job.progress[0])

@@ -14,6 +14,8 @@ from tests.support.cluster import dask_cluster
 from tests.support.commands import run
 from tests.support.waiting import eventually
 
+pytestmark = pytest.mark.slow
+
 SHORT = engine.Sampling(chains=2, warmup=50, draws=40, max_draws=40)
 
 

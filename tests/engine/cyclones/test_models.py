@@ -102,6 +102,7 @@ def test_a_kernels_mass_in_the_window_against_a_grid(west, south, up, across, km
     assert rim.inside(1 - np.exp(-rim.squared / km**2)) == pytest.approx(density @ areas, abs=0.004)
 
 
+@pytest.mark.slow
 @on_one_thread
 @pytest.mark.parametrize(("name", "kind"), [("scalar-marked", "scalar"), ("functional-marked", "functional")])
 def test_known_parameters_are_recovered(name, kind):
@@ -128,6 +129,7 @@ def demo():
     return compare_cyclones(engine.read_tracks("demo"))
 
 
+@pytest.mark.slow
 def test_the_demos_own_model_wins_also_on_held_out_years(demo):
     assert demo.best == "scalar-marked"
     assert demo.held_out.years == tuple(range(2006, 2021))
@@ -180,6 +182,7 @@ def test_mistakes_are_named(rule, settings, words):
         compare_cyclones(engine.read_tracks("demo"), StormRule(**rule), **settings)
 
 
+@pytest.mark.slow
 @on_one_thread
 def test_the_atlantic_season_peaks_from_mid_august_to_late_september(real_data):
     births = StormRule().select(engine.read_tracks(real_data / "hurdat2")).births

@@ -20,6 +20,7 @@ def independent(seed, wet, season, step):
     return networks.network((rain / step).round() * step)
 
 
+@pytest.mark.slow
 def test_few_sound_gauges_are_flagged():
     kinds = [(0.3, 0.2, 0.1), (0.5, 2.5, 0.1), (0.04, 1, 0.2), (0.3, 1, 1), (0.2, 1, 0.254), (0.3, 1, 0.5)]
     clean = [demo_network(seed) for seed in range(6)] + [independent(k, *kind) for k, kind in enumerate(kinds * 2)]

@@ -56,6 +56,7 @@ print(sorted({"panel", "bokeh", "holoviews"} & set(sys.modules)))
 """
 
 
+@pytest.mark.slow
 def test_a_new_process_reuses_compiled_code_and_imports_no_plotting(small_fit, pytestconfig):
     done = subprocess.run([sys.executable, "-c", FRESH_FIT], cwd=pytestconfig.rootpath, capture_output=True, text=True)
     assert done.stdout.splitlines() == ["1 0", "[]"], done.stderr

@@ -54,6 +54,7 @@ def test_poissons_interval_is_the_textbooks():
     assert fit.simulate([4000, 4000], seed=1).events == pytest.approx(2000, abs=150)
 
 
+@pytest.mark.slow
 def test_the_bootstrap_rejects_poisson_at_its_nominal_rate():
     records = (wet_days("poisson", [0.2], 2, 90, seed) for seed in range(20))
     found = [compare_occurrence(each, "gamma", bootstrap=19, seed=k) for k, each in enumerate(records)]

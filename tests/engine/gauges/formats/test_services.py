@@ -8,6 +8,7 @@ import xarray
 from engine import PluviscopeError, check_gauges, load_network, read_gauges
 
 
+@pytest.mark.slow
 def test_every_real_file_gives_its_figures(real_data):
     expected = pd.read_csv(real_data / "formats" / "EXPECTED.tsv", sep="\t")
     assert len(expected) >= 15
@@ -23,6 +24,7 @@ def test_every_real_file_gives_its_figures(real_data):
         assert found.heavy_days + sum(mm >= 20 for mm in summed) == row.heavy_days
 
 
+@pytest.mark.slow
 def test_all_real_files_at_once(real_data):
     readings = read_gauges([path for path in (real_data / "formats").iterdir() if path.is_dir()])
     assert len(readings.gauges) == 14
@@ -34,6 +36,7 @@ def test_all_real_files_at_once(real_data):
     assert (len(joined.files), str(joined.end), joined.flags) == (2, "2024-12-31", ())
 
 
+@pytest.mark.slow
 def test_ceara_lists_what_it_cannot_use_and_equals_its_tables(real_data):
     readings, tables = read_gauges(real_data / "ceara"), read_gauges(real_data / "ceara-tables")
     assert (len(readings.gauges), len(readings.skipped), readings.source.credit) == (826, 4, "FUNCEME")

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from scipy import stats
 
 from engine.heavy_rain.evaluation.checks import check_gauge, rescaled_gaps
@@ -14,6 +15,7 @@ def test_residuals_are_uniform_under_the_true_chances_however_high_and_not_under
     assert stats.kstest(rescaled_gaps(status, np.full(len(chance), 0.4), 0), "uniform").pvalue < 1e-6
 
 
+@pytest.mark.slow
 def test_the_checks_find_what_the_papers_model_misses(maranhao_fit, maranhao_regional):
     assert {"seasons", "spread"} <= set(check_gauge(maranhao_fit, 0).failed)
     checks = [check_gauge(maranhao_regional, gauge) for gauge in range(0, 20, 3)]

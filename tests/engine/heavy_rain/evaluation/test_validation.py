@@ -72,6 +72,7 @@ def test_folds_hold_each_gauge_out_once(folds, seed):
     assert (len(groups), np.ptp([len(group) for group in groups]) <= 1) == (folds, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CLIMATES)
 def test_regional_against_inverse_distance_in_other_climates(name):
     totals = dict.fromkeys(["regional", *BASELINES], Validation())
@@ -85,6 +86,7 @@ def test_regional_against_inverse_distance_in_other_climates(name):
     assert 0.86 < totals["regional"].scores.coverage_90 < 0.97
 
 
+@pytest.mark.slow
 def test_elevation_helps_in_mountains():
     events = find_events(climate(**CLIMATES["mountain"])[0])
     plain, helped = (
@@ -94,6 +96,7 @@ def test_elevation_helps_in_mountains():
     assert lead(helped, plain).low > 0
 
 
+@pytest.mark.slow
 def test_scores_on_maranhao(maranhao):
     results = validate(find_events(maranhao), ["regional", "idw"], sampling=QUICK)
     regional, baseline = (each.scores for each in results.values())

@@ -88,6 +88,7 @@ LAYOUTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", BOTH)
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_awkward_layouts_give_the_observed_rate(layout, model):
@@ -109,6 +110,7 @@ def test_flat_priors_on_two_gauges_refuse_a_place_they_leave_undetermined():
         predict(fit, -9.9, -50.2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", BOTH)
 def test_a_gauge_with_no_events_is_dry_and_spares_the_others(model):
     rain = networks.seasonal_rain(9)
@@ -134,6 +136,7 @@ def test_missing_days_are_not_taken_as_dry(model):
     assert mean == pytest.approx(find_events(whole).observed_mean()[0], 0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", BOTH)
 def test_blanking_leaves_the_fitted_rate_unbiased(model):
     ratios = []

@@ -14,6 +14,8 @@ from engine.heavy_rain.hawkes.target import evaluate, make_target
 from tests.support import joint, networks
 from tests.support.climates import climate
 
+pytestmark = pytest.mark.slow
+
 SHORT = Sampling(2, 50, 20, 20)
 
 

@@ -91,6 +91,7 @@ def is_computed(tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 def test_the_cache_is_keyed_by_data_settings_and_version(is_computed, monkeypatch):
     events = is_computed.events
     assert is_computed()

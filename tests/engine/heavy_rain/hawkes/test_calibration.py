@@ -11,6 +11,8 @@ from engine.heavy_rain.hawkes.sampler import HawkesSampler
 from engine.heavy_rain.hawkes.target import State, evaluate, fill_precision, make_target
 from tests.support import joint
 
+pytestmark = pytest.mark.slow
+
 KEPT, THIN = 39, 4
 
 

@@ -22,6 +22,7 @@ def records(gauges, *parameters):
     return networks.events(30 * (np.random.default_rng(0).random((gauges, len(DAYS))) < rate(DAYS, *parameters)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "truth"), [("poisson", (0.015, 1.15)), ("seasonal-poisson", (0.09, 0.95, 2.0, 4.0, 1 / 362))]
 )
@@ -52,6 +53,7 @@ def test_the_rate_is_never_negative_even_under_seasons_that_the_model_cannot_rea
     assert np.median(lowest) < 1e-3
 
 
+@pytest.mark.slow
 def test_the_bouncing_and_the_wave_moves_agree_with_plain_metropolis_on_the_equations():
     rng, end = np.random.default_rng(0), 1100
     heavy = rng.random(end) < 0.15 * (np.cos(2 * np.pi * (DAYS[:end] - 40) / 365.25) > 0)

@@ -50,6 +50,7 @@ def test_the_peak_is_found_across_new_year_and_beside_a_second_rainy_season(day,
     assert peak.low < peak.mean < peak.high < peak.low + 1
 
 
+@pytest.mark.slow
 def test_shared_weather_and_wet_years_are_not_taken_for_excitation_or_trend():
     alarms, excitations = np.zeros(2), []
     for seed in range(30):
