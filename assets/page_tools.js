@@ -1,7 +1,7 @@
-// Presenting, the dark theme's chart colours, and saving any plot. dashboard/page_tools.py is the other half.
+// Presenting, the dark theme's chart colours, and saving any plot. dashboard/server/page_tools.py is the other half,
+// and puts internals.js before this file.
 const SLIDE = {width: 640, height: 360, density: 3}
 const NOT_NUMBERS = new Set(["colour", "alpha", "width", "right", "down"])
-const NOT_COPIED = new Set(["js_event_callbacks", "js_property_callbacks", "subscribed_events", "toolbar", "stylesheets", "styles"])
 const BUTTONS = `
   .save { display: flex; gap: 4px; opacity: 0; position: absolute; right: 4px; top: 2px; z-index: 5; }
   .save.on-map { right: 40px; top: 6px; }
@@ -10,6 +10,7 @@ const BUTTONS = `
   .save button { background: Canvas; border: 1px solid #8696a3; border-radius: 4px; color: CanvasText; cursor: pointer; font: 500 11px Roboto, sans-serif; padding: 2px 6px; }`
 
 const isMap = plot => plot.left[0]?.ticker?.type == "MercatorTicker"
+const glyphRenderers = plot => plot.renderers.filter(each => each.glyph)
 const parentOf = node => node.parentNode ?? node.host
 
 function download(name, blob) {
@@ -28,8 +29,8 @@ function headingIn(node) {
 }
 
 // The nearest heading before a plot, and the keys beside it.
-function captionOf(view) {
-  for (let node = view.el; node; node = parentOf(node)) {
+function captionOf(el) {
+  for (let node = el; node; node = parentOf(node)) {
     for (let before = node.previousElementSibling; before; before = before.previousElementSibling) {
       const heading = headingIn(before)
       if (!heading) continue
@@ -43,47 +44,13 @@ function captionOf(view) {
   return {title: "", keys: []}
 }
 
-const fileName = view => (captionOf(view).title.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? ["plot"]).join("-").slice(0, 80)
+const fileName = el => (captionOf(el).title.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? ["plot"]).join("-").slice(0, 80)
 
-// A copy of a plot's models that belongs to no document, so that nothing of it reaches the server.
-function copied(value, copies) {
-  if (Array.isArray(value)) return value.map(each => copied(each, copies))
-  if (value?.constructor === Object) return Object.fromEntries(Object.entries(value).map(([k, v]) => [k, copied(v, copies)]))
-  if (!value?.properties) return value
-  if (!copies.has(value)) {
-    const own = [...value].filter(p => p.dirty && p.syncable && !p.readonly && !NOT_COPIED.has(p.attr))
-    copies.set(value, new value.constructor(Object.fromEntries(own.map(p => [p.attr, copied(p.get_value(), copies)]))))
-  }
-  return copies.get(value)
-}
-
-async function drawnAt(plot, width, height) {
-  const twin = copied(plot, new Map()), holder = document.createElement("div")
-  twin.setv({width, height, sizing_mode: "fixed", toolbar_location: null, margin: 0})
-  holder.style.cssText = "position: fixed; left: -9999px; top: 0; font-size: 14px; --bokeh-font-size: 14px"
-  document.body.append(holder)
-  const density = Object.getOwnPropertyDescriptor(window, "devicePixelRatio"), own = new plot.document.constructor({roots: [twin]})
-  Object.defineProperty(window, "devicePixelRatio", {value: SLIDE.density, configurable: true})
-  let view
-  try {
-    view = (await Bokeh.require("embed/standalone").add_document_standalone(own, holder)).get_one(twin)
-    await view.ready
-    clipOverlay(view)
-    await new Promise(done => setTimeout(done, 100))
-    return view.export("png").canvas
-  } finally {
-    Object.defineProperty(window, "devicePixelRatio", density)
-    own.clear()
-    Bokeh.documents.splice(0, Infinity, ...Bokeh.documents.filter(each => each != own))
-    holder.remove()
-  }
-}
-
-async function saveImage(view, paper, ink) {
-  const {title, keys} = captionOf(view), top = keys.length ? 58 : 40, edge = 16
-  const width = isMap(view.model) ? view.el.clientWidth : SLIDE.width - 2 * edge
-  const height = isMap(view.model) ? view.el.clientHeight : SLIDE.height - top - edge / 2
-  const picture = await drawnAt(view.model, width, height), canvas = document.createElement("canvas")
+async function saveImage(plot, el, paper, ink) {
+  const {title, keys} = captionOf(el), top = keys.length ? 58 : 40, edge = 16
+  const width = isMap(plot) ? el.clientWidth : SLIDE.width - 2 * edge
+  const height = isMap(plot) ? el.clientHeight : SLIDE.height - top - edge / 2
+  const picture = await drawnAt(plot, width, height, SLIDE.density), canvas = document.createElement("canvas")
   Object.assign(canvas, {width: SLIDE.density * (width + 2 * edge), height: SLIDE.density * (height + top + edge / 2)})
   const pen = canvas.getContext("2d")
   const fill = (colour, ...box) => Object.assign(pen, {fillStyle: colour}).fillRect(...box)
@@ -98,7 +65,7 @@ async function saveImage(view, paper, ink) {
     write(words, "12px", x + 14, 48)
     x += pen.measureText(words).width + 28
   }
-  canvas.toBlob(blob => download(`${fileName(view)}.png`, blob))
+  canvas.toBlob(blob => download(`${fileName(el)}.png`, blob))
 }
 
 function cell(value) {
@@ -109,9 +76,9 @@ function cell(value) {
 
 // One table of all that a plot draws. `series` tells its parts apart.
 function numbers(plot) {
-  const sources = [...new Set(plot.data_renderers.map(each => each.data_source))], rows = []
+  const sources = [...new Set(glyphRenderers(plot).map(each => each.data_source))], rows = []
   const named = sources.filter(source => source.name), times = plot.below[0]?.type == "DatetimeAxis"
-  const along = new Set(plot.data_renderers.flatMap(({glyph}) => ["x", "x0", "x1", "left", "right"].map(name => glyph[name]?.field)))
+  const along = new Set(glyphRenderers(plot).flatMap(({glyph}) => ["x", "x0", "x1", "left", "right"].map(name => glyph[name]?.field)))
   const labels = plot.below[0]?.major_label_overrides
   for (const [index, source] of (named.length ? named : sources).entries()) {
     const columns = source.columns().filter(name => !NOT_NUMBERS.has(name) || along.has(name))
@@ -133,30 +100,20 @@ function numbers(plot) {
   return "\ufeff" + [header, ...rows.map(row => header.map(name => row[name]))].map(row => row.map(cell).join(",") + "\n").join("")
 }
 
-function addButtons(view, colours) {
-  const box = Object.assign(document.createElement("div"), {className: isMap(view.model) ? "save on-map" : "save"})
+function addButtons(plot, el, colours) {
+  const box = Object.assign(document.createElement("div"), {className: isMap(plot) ? "save on-map" : "save"})
   const add = (textContent, title, onclick) => box.append(Object.assign(document.createElement("button"), {textContent, title, ariaLabel: title, onclick}))
   box.append(Object.assign(document.createElement("style"), {textContent: BUTTONS}))
-  add("PNG", "Save this plot as an image", () => saveImage(view, ...colours()))
-  if (view.model.name != "map") {  // whose numbers come from the server, on the grid that they were computed on
-    add("CSV", "Save this plot's numbers", () => download(`${fileName(view)}.csv`, new Blob([numbers(view.model)])))
+  add("PNG", "Save this plot as an image", () => saveImage(plot, el, ...colours()))
+  if (plot.name != "map") {  // whose numbers come from the server, on the grid that they were computed on
+    add("CSV", "Save this plot's numbers", () => download(`${fileName(el)}.csv`, new Blob([numbers(plot)])))
   }
-  view.shadow_el.append(box)
-}
-
-// Bokeh lets glyphs on the overlay spill over the axes.
-function clipOverlay(view) {
-  for (const each of view.computed_renderer_views) {
-    if (each.model.glyph && each.model.level == "overlay" && !each.needs_clip) {
-      Object.defineProperty(each, "needs_clip", {value: true})
-      each.request_paint()
-    }
-  }
+  el.shadowRoot.append(box)
 }
 
 function recolour(plot, swaps) {
   const swapped = colour => swaps.get(colour) ?? colour
-  for (const glyph of plot.data_renderers.flatMap(each => [each.glyph, each.hover_glyph]).filter(each => each?.properties)) {
+  for (const glyph of glyphRenderers(plot).flatMap(each => [each.glyph, each.hover_glyph]).filter(each => each?.properties)) {
     for (const name of ["line_color", "fill_color", "text_color"]) {
       const spec = glyph[name], colour = spec?.value ?? spec
       if (swaps.has(colour)) glyph.setv({[name]: spec.value ? {value: swapped(colour)} : swapped(colour)}, {sync: false})
@@ -170,15 +127,13 @@ export function render({model}) {
   const {style} = document.documentElement, pairs = Object.entries(model.on_dark), inked = new WeakMap()
   const colours = () => model.dark ? [model.on_dark.white, "#e6edf3"] : ["white", "#1d2b36"]
 
-  // Pages are built on their first visit, and Bokeh has no event for a new plot.
+  // Pages are built on their first visit, so new plots keep coming.
   function visitPlots() {
-    for (const view of Bokeh.index.all_views()) {
-      if (!view.model.data_renderers || !view.canvas_view || view.model.document != Bokeh.documents[0]) continue
-      if (!view.shadow_el.querySelector(".save")) addButtons(view, colours)
-      clipOverlay(view)
-      if (!isMap(view.model) && (inked.get(view.model) ?? false) != model.dark) {
-        recolour(view.model, new Map(model.dark ? pairs : pairs.map(([light, dark]) => [dark, light])))
-        inked.set(view.model, model.dark)
+    for (const {plot, el} of drawnPlots()) {
+      if (!el.shadowRoot.querySelector(".save")) addButtons(plot, el, colours)
+      if (!isMap(plot) && (inked.get(plot) ?? false) != model.dark) {
+        recolour(plot, new Map(model.dark ? pairs : pairs.map(([light, dark]) => [dark, light])))
+        inked.set(plot, model.dark)
       }
     }
   }

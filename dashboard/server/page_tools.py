@@ -6,11 +6,11 @@ from panel.custom import JSComponent
 from dashboard import asset
 from dashboard.plots import theme
 
-_SCRIPTS = "quick_layout.js", "late_widgets.js", "page_tools.js"
+_SCRIPTS = "internals.js", "page_tools.js"
 
 
 class PageTools(JSComponent):
-    """Sets the size of type and the charts' colours, gives every plot its buttons, and shortens Bokeh's layout."""
+    """Sets the size of type and the charts' colours, gives every plot its buttons, and patches Bokeh and Panel."""
 
     dark = param.Boolean(False)
     present = param.Boolean(False)

@@ -1,6 +1,5 @@
 """The web server of `pluviscope serve`."""
 
-import atexit
 import errno
 import gc
 import json
@@ -8,7 +7,9 @@ import os
 import secrets
 import signal
 import socket
+import tempfile
 import webbrowser
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -57,9 +58,9 @@ def _calm_collector() -> None:
     gc.set_threshold(100_000, 20, 50)
 
 
-def _end(_signal: int, _frame: Any) -> None:
+def _end(scratch: tempfile.TemporaryDirectory[str], _signal: int, _frame: Any) -> None:
     """Delete the uploads and go, without waiting for threads. The workers end when their pipes close."""
-    atexit._run_exitfuncs()
+    scratch.cleanup()
     os._exit(0)
 
 
@@ -94,11 +95,13 @@ def run_server(
         unused_session_lifetime_milliseconds=15_000,
         **(gate if login else {}),
     )
+    scratch = tempfile.TemporaryDirectory(prefix="pluviscope-", ignore_cleanup_errors=True)
+    tempfile.tempdir = scratch.name  # every visitor's temporary files go inside it
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, partial(_end, scratch))
     server.start()
     url = f"http://{host}:{port}/"
     click.echo(f"Pluviscope is at {url} (Ctrl+C stops it)")
     if show:
         server.io_loop.run_in_executor(None, webbrowser.open, url)
-    for ending in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(ending, _end)
     server.io_loop.start()

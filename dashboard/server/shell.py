@@ -8,7 +8,7 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
-from panel.util import edit_readonly
+import param
 from threadpoolctl import threadpool_limits
 
 import engine
@@ -52,6 +52,17 @@ _ON_NAVY = {
     "& .MuiTabs-indicator": {"backgroundColor": "white"},
 }
 _EXPERT_PAGES = ("data", "models")
+
+
+class _AlwaysFalse(param.Boolean):
+    def __set__(self, _owner: object, _value: object) -> None:
+        """Ignore it."""
+
+
+class QuietPage(pmui.Page):
+    """The usual page is `busy` whenever the server is, so that each click would message every visitor."""
+
+    busy = _AlwaysFalse(False)
 
 
 def _pages(session: Session, readings: engine.Readings, ready: bool) -> Switcher:
@@ -120,7 +131,7 @@ def build_page(readings: engine.Readings | None = None, seed: int = 0) -> pmui.P
         session.refit()
     pages, logo = _pages(session, readings, ready), asset("logo.svg")
     keep_link(session)
-    page = pmui.Page(
+    page = QuietPage(
         title="Pluviscope",
         logo=logo,
         favicon=logo,
@@ -135,6 +146,4 @@ def build_page(readings: engine.Readings | None = None, seed: int = 0) -> pmui.P
         sx={"& .MuiAppBar-root": {"bgcolor": theme.NAVY, "backgroundImage": "none", "color": "white"}},
     )
     _add_look(page, pages)
-    with edit_readonly(page):
-        page.busy = False  # cuts its link to the server's state, by which each click would message every visitor
     return page

@@ -10,7 +10,8 @@ import param
 
 from engine import PluviscopeError
 
-COMPACT = {"size": "small", "sizing_mode": "stretch_width", "margin": (6, 4)}
+FULL_WIDTH: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (6, 4)}
+COMPACT = {"size": "small", **FULL_WIDTH}
 _SMALL_LABEL = ":host .MuiFormLabel-root { font-size: 0.85rem; }"
 _SMALL_HELP = {"& .MuiFormHelperText-root": {"mx": 0, "fontSize": 11.5, "lineHeight": 1.25}}
 

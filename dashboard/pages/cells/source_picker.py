@@ -8,9 +8,9 @@ import panel as pn
 
 import engine
 from dashboard.session.task import Task
-from dashboard.widgets.fields import COMPACT, Picker
+from dashboard.widgets.fields import COMPACT, FULL_WIDTH, Picker
 from dashboard.widgets.layout import download_bytes, stack
-from dashboard.widgets.uploads import upload
+from dashboard.widgets.uploads import Upload
 from dashboard.words import exports, markup
 from engine.base.inputs import InputFile
 from engine.base.progress import Progress
@@ -48,8 +48,8 @@ class SourcePicker(pn.viewable.Viewer):
         super().__init__()
         self._given, self._shelf, self._chosen, self._extra = given, shelf, chosen, dict[str, str]()
         self._picker, self._following = Picker(label, **COMPACT), False
-        look = {"multiple": True, "css_classes": [f"pluviscope-{task.name}-files"], **COMPACT}
-        self._drop = upload("Drop your own files", dropped, partial(setattr, task, "problem"), **look)
+        look = {"css_classes": [f"pluviscope-{task.name}-files"], **FULL_WIDTH}
+        self._drop = Upload("Drop your own files", dropped, partial(setattr, task, "problem"), task, **look)
         self._hint = markup.pane(markup.text(hint, "quiet"), margin=(0, 4, 6, 4))
         self.show(next(iter(given.values())))
         self._picker.param.watch(self._picked, "value")
@@ -76,8 +76,8 @@ def saved_fits(kind: type, task: Task, present: Callable[[], CellFit], opened: C
     save = download_bytes(
         "Save the fit", "rain-cells.nc", lambda: exports.written(engine.save_cells, present()), **COMPACT
     )
-    look = {"css_classes": [f"pluviscope-{task.name}-saved"], **COMPACT}
-    reopen = upload(
+    look = {"css_classes": [f"pluviscope-{task.name}-saved"], **FULL_WIDTH}
+    reopen = Upload(
         "Open a fit",
         lambda files: task.start(partial(_open, files[0], kind), opened),
         partial(setattr, task, "problem"),

@@ -10,11 +10,11 @@ import engine
 from dashboard.pages.cyclones.state import ATLANTIC, BEST, OWN, CycloneState
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
-from dashboard.widgets.fields import COMPACT, NumberField, Picker
+from dashboard.widgets.fields import COMPACT, FULL_WIDTH, NumberField, Picker
 from dashboard.widgets.layout import bar, fold, stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.sidebar.controls import section
-from dashboard.widgets.uploads import upload
+from dashboard.widgets.uploads import Upload
 from dashboard.words import cyclone_words, markup
 from engine.base.inputs import InputFile
 from engine.cyclones.demo import DEMO_TRACKS
@@ -44,7 +44,8 @@ class TrackPicker(pn.viewable.Viewer):
         self._fetch.on_click(
             lambda _: self._task.start(partial(engine.fetch, ATLANTIC), lambda _: state.open(ATLANTIC))
         )
-        self._upload = upload("Open a HURDAT2 file", self._read, partial(setattr, self._task, "problem"), **COMPACT)
+        look = {"css_classes": ["pluviscope-track-file"], **FULL_WIDTH}
+        self._upload = Upload("Open a HURDAT2 file", self._read, partial(setattr, self._task, "problem"), **look)
         self._draw()
         self._select.param.watch(self._chosen, "value")
         redraw = on_next_tick(self._draw)

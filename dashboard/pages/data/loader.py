@@ -18,7 +18,6 @@ _FORMATS = (
     "INMET, ANA, FUNCEME, GHCN-Daily, NOAA, ECA&D, RClimDex, CF NetCDF, or any table in CSV or xlsx, with a list of "
     f"stations if the files have no coordinates. Many at once, or a zip; up to {uploads.LIMIT}."
 )
-_DROP_ZONE = {"height": 74, "fontSize": 16, "borderStyle": "dashed", "borderWidth": 2, "bgcolor": "action.hover"}
 
 
 def _understood(readings: Readings) -> str:
@@ -44,12 +43,12 @@ class Loader(pn.viewable.Viewer):
         super().__init__()
         self._bench = bench
         self._adding = pmui.Checkbox(value=True, size="small", margin=0)
-        self._drop = uploads.upload(
+        self._drop = uploads.Upload(
             "Drop your files here, or click to choose them",
             lambda files: bench.load(files, self._adding.value),
             lambda words: setattr(bench.loading, "problem", words),
-            multiple=True,
-            sx=_DROP_ZONE,
+            bench.loading,
+            zone=True,
             sizing_mode="stretch_width",
             margin=(0, 0, 4, 0),
             css_classes=["pluviscope-drop"],

@@ -46,8 +46,9 @@ class Workbench(param.Parameterized):
         self.checking.start(partial(engine.check_gauges, readings), partial(setattr, self, "report"))
 
     def load(self, dropped: Sequence[InputFile], adding: bool) -> None:
-        """Read files: by themselves, or with those dropped before."""
-        files = {**(self.files if adding else {}), **{file.name: file for file in dropped}}
+        """Read files: by themselves, or with those dropped before, also those that wait for an answer."""
+        before = self.files | (self._pending[0] if self.questions else {})
+        files = {**(before if adding else {}), **{file.name: file for file in dropped}}
         try:
             limits.check_size("What was dropped", sum(len(f.content) for f in files.values()), limits.MAX_UPLOAD_BYTES)
         except engine.PluviscopeError as error:

@@ -6,6 +6,7 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+import param
 from panel.custom import JSComponent
 
 import engine
@@ -18,7 +19,7 @@ from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import SMALL_BUTTON, expert, stack
 from dashboard.widgets.map_panel import MapPanel
 from dashboard.widgets.progress import progress_bar
-from dashboard.widgets.uploads import upload
+from dashboard.widgets.uploads import Upload
 from dashboard.words import markup
 
 ReportWriter = Callable[..., bytes]
@@ -30,13 +31,32 @@ _MAPS = {"Map as GeoTIFF": ".tif", "Map as NetCDF": ".nc", "Map as CSV": ".csv"}
 class Saver(JSComponent):
     """Hands the browser a file that took a while to make."""
 
+    file = param.Dict({}, doc="Its name, its bytes and its number, until the browser has it.")
+
     _esm = """export function render({model}) {
-        model.on("msg:custom", ({name, content}) => {
+        model.on("file", () => {
+            const {name, content, number} = model.file
+            if (!name) return
             const href = URL.createObjectURL(new Blob([content]))
             Object.assign(document.createElement("a"), {href, download: name}).click()
             setTimeout(() => URL.revokeObjectURL(href), 60000)
+            model.send_msg(number)
         })
     }"""
+
+    def __init__(self) -> None:
+        super().__init__(margin=0, height=0)
+        self._saved = 0
+        self.on_msg(self._forget)
+
+    def save(self, name: str, content: bytes) -> None:
+        """The number tells a file from an equal one before it."""
+        self._saved += 1
+        self.file = {"name": name, "content": content, "number": self._saved}
+
+    def _forget(self, event: Any) -> None:
+        if event.data == self._saved:
+            self.file = {}
 
 
 class TakeAway(pn.viewable.Viewer):
@@ -46,20 +66,13 @@ class TakeAway(pn.viewable.Viewer):
         super().__init__()
         self._write_report = write_report
         self._session, self._map, self._task = session, map_panel, Task("saving")
-        self._saver, self._problem = Saver(margin=0, height=0), markup.pane(name="saving")
+        self._saver, self._problem = Saver(), markup.pane(name="saving")
         self._report = pmui.Button(label="Report", disable_elevation=True, **SMALL_BUTTON | {"variant": "contained"})
         self._report.on_click(self._save_report)
         self._menu = pmui.MenuButton(label="Save", items=[{"label": name} for name in ("Fit", *_MAPS)], **SMALL_BUTTON)
         self._menu.on_click(self._save_chosen)
-        reopen = upload(
-            "Open a fit",
-            self._reopen,
-            partial(setattr, self._task, "problem"),
-            size="small",
-            margin=(0, 8, 8, 0),
-            sx={"textTransform": "none"},
-            css_classes=["pluviscope-reopen"],
-        )
+        refuse = partial(setattr, self._task, "problem")
+        reopen = Upload("Open a fit", self._reopen, refuse, margin=(0, 8, 8, 0), css_classes=["pluviscope-reopen"])
         self.buttons = self._report, *(expert(each, sizing_mode=None) for each in (self._menu, reopen))
         self._draw()
         session.param.watch(on_next_tick(self._draw), "fit")
@@ -73,7 +86,7 @@ class TakeAway(pn.viewable.Viewer):
         self._problem.object = markup.notices("error", [self._task.problem])
 
     def _save(self, name: str, make: Callable[..., bytes]) -> None:
-        self._task.start(make, lambda content: self._saver._send_msg({"name": name, "content": content}))
+        self._task.start(make, partial(self._saver.save, name))
 
     def _contents(self) -> Contents:
         session, chosen = self._session, self._session.shown_place

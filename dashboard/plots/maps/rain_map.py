@@ -89,7 +89,7 @@ class RainMap:
         return map_figure(self._frame, layers, "map"), parts
 
     def _add_place_marks(self, level: str) -> None:
-        """On the overlay, a click repaints only these. assets/page_tools.js keeps them inside the frame."""
+        """On the overlay, a click repaints only these. assets/internals.js keeps them inside the frame."""
         figure = self.figure
         self._borders = ColumnDataSource({"x": [], "y": []}, name="regions")
         figure.line("x", "y", source=self._borders, color=theme.INK, width=1.1, alpha=0.8)

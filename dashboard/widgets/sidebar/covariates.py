@@ -13,9 +13,9 @@ import engine
 from dashboard.session.state import Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
-from dashboard.widgets.fields import COMPACT, NumberField
+from dashboard.widgets.fields import FULL_WIDTH, NumberField
 from dashboard.widgets.progress import progress_bar
-from dashboard.widgets.uploads import upload
+from dashboard.widgets.uploads import Upload
 from dashboard.words import markup
 from engine.datasets import catalogue
 from engine.heavy_rain.observed.covariates import check_raster
@@ -117,10 +117,9 @@ class SiteValues(pn.viewable.Viewer):
     def _typed(self, name: str, value: float) -> None:
         self._session.typed_values = {**self._session.typed_values, name: value}
 
-    def _upload(self, name: str) -> pmui.FileInput:
-        return upload(
-            f"Raster of {name}", lambda files: self._uploaded(name, files[0].content), self._refuse, **COMPACT
-        )
+    def _upload(self, name: str) -> Upload:
+        look = {"css_classes": ["pluviscope-raster-file"], **FULL_WIDTH}
+        return Upload(f"Raster of {name}", lambda files: self._uploaded(name, files[0].content), self._refuse, **look)
 
     def _refuse(self, words: str) -> None:
         self._problem.object = markup.notices("error", [words])

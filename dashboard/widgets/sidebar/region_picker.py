@@ -8,10 +8,10 @@ import panel_material_ui as pmui
 from dashboard.session.state import Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
-from dashboard.widgets.fields import COMPACT
+from dashboard.widgets.fields import FULL_WIDTH
 from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.sidebar.controls import section
-from dashboard.widgets.uploads import upload
+from dashboard.widgets.uploads import Upload
 from dashboard.words import markup
 from engine.base.inputs import InputFile
 from engine.geography.regions import parse_regions
@@ -24,7 +24,7 @@ class RegionPicker(pn.viewable.Viewer):
         super().__init__()
         self._session, self._task = session, Task("regions")
         refuse = partial(setattr, self._task, "problem")
-        self._button = upload("Load polygons", self._take, refuse, css_classes=["pluviscope-region-file"], **COMPACT)
+        self._button = Upload("Load polygons", self._take, refuse, css_classes=["pluviscope-region-file"], **FULL_WIDTH)
         self._words = markup.pane(name="region-words", margin=(0, 4))
         clip = pmui.Checkbox.from_param(session.param.clip, description="", size="small", margin=(0, 4))
         remove = pmui.Button(label="Remove", variant="text", size="small", margin=0, align="center")

@@ -7,6 +7,7 @@ import panel as pn
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from panel.util import edit_readonly
 
 import engine
 from dashboard.plots.captions import caption
@@ -158,3 +159,11 @@ def test_markup_keeps_text_as_text():
     ):
         assert "<b>" not in html
         assert "&quot;&gt;&lt;b&gt;x" in html
+
+
+def test_a_page_is_not_told_when_the_server_is_busy():
+    page = build_page()
+    with edit_readonly(pn.state):
+        pn.state.busy = True
+        told, pn.state.busy = page.busy, False
+    assert not told

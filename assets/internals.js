@@ -1,0 +1,91 @@
+// All that leans on the insides of Bokeh and Panel, for want of a public way. tests/browser/test_internals.py fails
+// when those change, and pyproject.toml admits only the versions that it has passed on.
+const NOT_COPIED = new Set(["js_event_callbacks", "js_property_callbacks", "subscribed_events", "toolbar", "stylesheets", "styles"])
+
+// Replaces a method or a getter by what `wrap` makes of it. If it has gone, the page goes on without the patch.
+function patch(findClass, name, wrap) {
+  try {
+    const {prototype} = findClass()
+    let owner = prototype
+    while (!Object.hasOwn(owner, name)) owner = Object.getPrototypeOf(owner)
+    const found = Object.getOwnPropertyDescriptor(owner, name), kind = found.get ? "get" : "value"
+    Object.defineProperty(prototype, name, {...found, [kind]: wrap(found[kind])})
+  } catch (error) {
+    console.error(`Pluviscope could not patch ${name}:`, error)
+  }
+}
+
+const layoutView = () => Bokeh.require("models/layouts/layout_dom").LayoutDOMView
+
+// At each paint Bokeh looks in CSS for every colour and font. No style sheet here sets a --bk-* variable.
+patch(() => Bokeh.require("core/visuals/visual").VisualProperties, "_get_css_value", () => () => "")
+
+// At each change Bokeh lays out the hidden views too, so every page that was visited would slow the one in view.
+patch(layoutView, "layoutable_views", usual => function () {
+  return usual.call(this).filter(child => child.model.visible || child.is_displayed)
+})
+
+// The page's spinner waits for every view, and a plot that is left out of the layout is never drawn.
+patch(layoutView, "has_finished", usual => function () {
+  return !this.model.visible || usual.call(this)
+})
+
+// Each change in a message would lay out the whole page again. This way they share one layout.
+const awaitingLayout = new Set()
+patch(layoutView, "invalidate_layout", usual => function () {
+  let root = this
+  while (root.parent instanceof layoutView()) root = root.parent
+  if (root === this) return usual.call(this)
+  if (!awaitingLayout.has(root)) queueMicrotask(() => awaitingLayout.delete(root) && root.invalidate_layout())
+  awaitingLayout.add(root)
+})
+
+// The place's marks are on the overlay, so that a click does not repaint the map. Bokeh lets those spill over the axes.
+patch(() => Bokeh.require("models/renderers/glyph_renderer").GlyphRendererView, "needs_clip", usual => function () {
+  return this.model.level == "overlay" || usual.call(this)
+})
+
+// Panel's React widgets read a value when they are drawn, and listen only once they are mounted. A change in between,
+// such as a fit that enables a button, would be lost. So each reads its value again when it starts to listen.
+patch(() => Bokeh.Panel.ReactiveESM, "watch", usual => function (view, name, follow, isState) {
+  usual.call(this, view, name, follow, isState)
+  if (isState) follow()
+})
+
+// The page's plots, each with its element. Bokeh has no event for a new plot, and only a view knows its element.
+function drawnPlots() {
+  const isPlot = view => view.model.data_renderers && view.canvas_view && view.model.document == Bokeh.documents[0]
+  return [...Bokeh.index.all_views()].filter(isPlot).map(view => ({plot: view.model, el: view.el}))
+}
+
+// A copy of a plot's models that belongs to no document, so that nothing of it reaches the server.
+function copied(value, copies) {
+  if (Array.isArray(value)) return value.map(each => copied(each, copies))
+  if (value?.constructor === Object) return Object.fromEntries(Object.entries(value).map(([k, v]) => [k, copied(v, copies)]))
+  if (!value?.properties) return value
+  if (!copies.has(value)) {
+    const own = [...value].filter(p => p.dirty && p.syncable && !p.readonly && !NOT_COPIED.has(p.attr))
+    copies.set(value, new value.constructor(Object.fromEntries(own.map(p => [p.attr, copied(p.get_value(), copies)]))))
+  }
+  return copies.get(value)
+}
+
+// A plot on a canvas. Bokeh's SaveTool gives only the size and the density of the screen, too coarse for a slide.
+async function drawnAt(plot, width, height, density) {
+  const twin = copied(plot, new Map()), holder = document.createElement("div")
+  twin.setv({width, height, sizing_mode: "fixed", toolbar_location: null, margin: 0})
+  holder.style.cssText = "position: fixed; left: -9999px; top: 0; font-size: 14px; --bokeh-font-size: 14px"
+  document.body.append(holder)
+  const usual = Object.getOwnPropertyDescriptor(window, "devicePixelRatio"), own = new plot.document.constructor({roots: [twin]})
+  Object.defineProperty(window, "devicePixelRatio", {value: density, configurable: true})
+  try {
+    const view = (await Bokeh.embed.add_document_standalone(own, holder)).get_one(twin)
+    await view.ready
+    await new Promise(done => setTimeout(done, 100))
+    return view.export("png").canvas
+  } finally {
+    Object.defineProperty(window, "devicePixelRatio", usual)
+    own.clear()
+    holder.remove()
+  }
+}
