@@ -16,9 +16,9 @@ def shows_point(visitor, field, row, column):
     eventually(lambda: visitor.column("play-point_rain", "first") == expected, seconds=30)
 
 
-def test_play_slide_click_and_fit(browser, serve, demo_regional, tmp_path):
+def test_play_slide_click_and_fit(browser, demo_url, demo_regional, tmp_path):
     field = engine.simulate_ellipses(engine.Ellipses())
-    with serve("demo") as url, browsing.Visitor(browser, f"{url}?page=rain-cells", opens_on="play-player") as visitor:
+    with browsing.Visitor(browser, f"{demo_url}?page=rain-cells", opens_on="play-player") as visitor:
         page, player = visitor.page, visitor.part("play-player")
         canvas, clock = player.locator("canvas"), player.locator("output")
         expect(clock).to_contain_text("1 h")
@@ -57,9 +57,9 @@ def test_play_slide_click_and_fit(browser, serve, demo_regional, tmp_path):
         saved = visitor.download("Save the fit")
         assert engine.load_cells(saved).model.velocity == pytest.approx((30, 12), abs=1)
         (tmp_path / "notes.txt").write_text("no radar")
-        visitor.upload(visitor.part("radar-files").locator("input"), tmp_path / "notes.txt")
+        visitor.upload("radar-files", tmp_path / "notes.txt")
         visitor.sees("radar-title", "no NetCDF file among notes.txt")
-        visitor.upload(visitor.part("radar-saved").locator("input"), saved)
+        visitor.upload("radar-saved", saved)
         expect(page.get_by_role("combobox", name="Radar")).to_have_text("A saved fit")
 
         visitor.open_tab("Fit to gauges")

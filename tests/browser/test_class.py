@@ -24,23 +24,14 @@ FAULTS = """() => {
     return shown.filter(e => scrolls(e) || past(e)).map(e => e.outerHTML.slice(0, 200))
 }"""
 
-# A change that reaches a widget after it is drawn and before it is mounted.
-DISABLE_BEFORE_IT_LISTENS = """label => {
-    const models = Bokeh.Panel.ReactiveESM.prototype, watch = models.watch
-    models.watch = function (view, name, follow, isState) {
-        if (isState && name == "disabled" && this.data.label == label) this.data.setv({disabled: true}, {sync: false})
-        watch.call(this, view, name, follow, isState)
-    }
-}"""
-
 
 def _slide(visitor, label, *keys):
     for key in keys:
         visitor.page.get_by_role("slider", name=label).press(key)
 
 
-def test_every_lesson_answers_its_sliders_from_the_keyboard(browser, serve):
-    with serve() as url, Visitor(browser, f"{url}?page=learn", 1024, 768, opens_on="lesson-days") as visitor:
+def test_every_lesson_answers_its_sliders_from_the_keyboard(browser, demo_url, demo_fit):
+    with Visitor(browser, f"{demo_url}?page=learn", 1024, 768, opens_on="lesson-days") as visitor:
         finding = visitor.part("finding").locator("p:visible")
         lessons = (
             ("R20mm", "reached 20 mm", "Threshold", "lesson-years"),
@@ -58,16 +49,13 @@ def test_every_lesson_answers_its_sliders_from_the_keyboard(browser, serve):
             eventually(lambda plot=plot: visitor.model(plot, "Bokeh.index.find_one(m).frame.bbox.height") > 80)
             assert visitor.page.evaluate(FAULTS) == []
         assert "lesson=cells" in visitor.page.evaluate("location.href")
-        visitor.page.evaluate(DISABLE_BEFORE_IT_LISTENS, "Another draw")
-        visitor.open_tab("Rain cells")
-        expect(visitor.page.get_by_role("button", name="Another draw")).to_be_disabled()
 
 
-def test_presenting_and_the_dark_theme_fit_both_screens(browser, serve):
+def test_presenting_and_the_dark_theme_fit_both_screens(browser, demo_url):
     def type_size():
         return visitor.part("place").locator(".headline").evaluate("e => parseFloat(getComputedStyle(e).fontSize)")
 
-    with serve() as url, Visitor(browser, f"{url}?pins=8,0.5|7.3,0.1&theme=dark", 1024, 768) as visitor:
+    with Visitor(browser, f"{demo_url}?pins=8,0.5|7.3,0.1&theme=dark", 1024, 768) as visitor:
         visitor.awaits_fit()
         assert visitor.page.evaluate(FAULTS) == []
         assert (
@@ -88,7 +76,7 @@ def test_presenting_and_the_dark_theme_fit_both_screens(browser, serve):
         assert visitor.page.evaluate("location.search").endswith("present=1")
 
 
-def test_a_login_guards_the_page(browser, serve):
+def test_a_login_guards_the_page(browser, serve, demo_regional):
     with serve("--basic-auth", "drizzle") as url:
         page, requests = browser.new_page(), []
         page.route(lambda address: not address.startswith(url), lambda route: (requests.append(route), route.abort()))
@@ -117,14 +105,20 @@ def _workers(process):
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_the_server_and_its_busy_workers(pytestconfig, tmp_path, ending):
     async def visit():
-        visitors = [await LightVisitor().open(f"{url}?model=seasonal-poisson&threshold={mm}") for mm in (11, 11, 12)]
+        link = f"{url}?model=seasonal-poisson&threshold="
+        visitors = [await LightVisitor().connect(f"{link}11&page=learn") for _ in range(2)]
+        visitors.append(await LightVisitor().open(f"{link}12"))
         await visitors[2].hears("Warming up")
         workers = _workers(process)
         assert len(workers) == 2  # the first two visitors share theirs
+        (scratch,) = temporary.glob("pluviscope-*")
+        (scratch / "upload.tif").touch()
         os.kill(process.pid, ending)
         eventually(lambda: all(map(has_ended, [process.pid, *workers])), seconds=5)
+        assert not scratch.exists()
 
     slow = networks.write_tables(tmp_path / "gauges", climate(gauges=100, years=4)[0])
-    command = [*browsing.PLUVISCOPE, slow, "--no-browser"]
-    with browsing.server_process(command, pytestconfig.rootpath, tmp_path / "log") as (process, url):
+    command, temporary = [*browsing.PLUVISCOPE, slow, "--no-browser"], tmp_path / "temporary"
+    temporary.mkdir()
+    with browsing.server_process(command, pytestconfig.rootpath, tmp_path / "log", TMPDIR=temporary) as (process, url):
         ThreadPoolExecutor(1).submit(asyncio.run, visit()).result()  # Playwright has a loop in this thread

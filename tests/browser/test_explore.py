@@ -15,9 +15,8 @@ INLAND = -4.8, -44.1
 
 
 @pytest.fixture(scope="module")
-def url(browser, real_data, maranhao_fit, pytestconfig, tmp_path_factory):
-    command, log = [*browsing.PLUVISCOPE, "--no-browser"], tmp_path_factory.mktemp("server") / "log"
-    with browsing.server(command, pytestconfig.rootpath, log, PLUVISCOPE_DATA=real_data) as address:
+def url(serve, real_data, maranhao_fit):
+    with serve(PLUVISCOPE_DATA=real_data) as address:
         yield f"{address}?model=hawkes"
 
 
@@ -34,20 +33,25 @@ def shows_prediction(visitor, fit, place, **options):
     assert visitor.column("intensity_curve", "total") == pytest.approx(four_day_means)
 
 
-def shows_layer(visitor, fit, name="heavy_days", period=None, interpolation=None):
-    frame = MapFrame(fit.events.stations)
-    cells = Mapper(fit, frame.grid).layer(name, period or engine.Period(), interpolation or engine.Interpolation())
+@pytest.fixture(scope="module")
+def mapper(maranhao_fit):
+    return Mapper(maranhao_fit, MapFrame(maranhao_fit.events.stations).grid)
+
+
+def shows_layer(visitor, mapper, name="heavy_days", period=None, interpolation=None):
+    frame = MapFrame(mapper.fit.events.stations)
+    cells = mapper.layer(name, period or engine.Period(), interpolation or engine.Interpolation())
     expected = pytest.approx(frame.pixels(cells).ravel()[::97], rel=2e-4, nan_ok=True)
     sample = "Array.from(m.data_source.data.image[0]).filter((_, k) => k % 97 == 0)"
     eventually(lambda: visitor.model("raster", sample) == expected, seconds=30)
 
 
-def test_click_interpolate_change_a_prior_refit_and_cancel(browser, url, maranhao_fit):
+def test_click_interpolate_change_a_prior_refit_and_cancel(browser, url, maranhao_fit, mapper):
     fit = maranhao_fit
     with browsing.Visitor(browser, url) as visitor:
         page = visitor.page
         visitor.awaits_fit()
-        shows_layer(visitor, fit)
+        shows_layer(visitor, mapper)
         whole = visitor.view()
         page.mouse.move(*visitor.pixel(*project(*INLAND)))
         page.mouse.wheel(0, -200)
@@ -63,7 +67,7 @@ def test_click_interpolate_change_a_prior_refit_and_cancel(browser, url, maranha
         for button, chosen in (("R1", engine.Interpolation("R1", 1)), ("6", engine.Interpolation("R1", 6))):
             visitor.press(button)
             shows_prediction(visitor, fit, place, interpolation=chosen)
-            shows_layer(visitor, fit, interpolation=chosen)
+            shows_layer(visitor, mapper, interpolation=chosen)
         assert np.ptp(visitor.column("ring", "y")) == pytest.approx(2000 * chosen.radius_km(fit.events.stations), 0.02)
 
         page.get_by_text("Priors", exact=True).click()
@@ -91,7 +95,7 @@ def test_click_interpolate_change_a_prior_refit_and_cancel(browser, url, maranha
         assert sum(after[:2]) == pytest.approx(sum(zoomed[:2]))
 
 
-def test_gauges_layers_and_seasons(browser, url, maranhao_fit):
+def test_gauges_layers_and_seasons(browser, url, maranhao_fit, mapper):
     fit, events, stations = maranhao_fit, maranhao_fit.events, maranhao_fit.events.stations
     with browsing.Visitor(browser, url) as visitor:
         visitor.awaits_fit()
@@ -104,7 +108,7 @@ def test_gauges_layers_and_seasons(browser, url, maranhao_fit):
             (0, "Triggered share", "triggered_share", "share of heavy days"),
         ]:
             visitor.choose("Layer", title)
-            shows_layer(visitor, fit, name)
+            shows_layer(visitor, mapper, name)
             assert visitor.model("colour_bar", "m.title").endswith(f"({unit})")
             place = stations.latitude[gauge], stations.longitude[gauge]
             assert visitor.click_map(*np.add(project(*place), 2000)) == place
@@ -121,7 +125,7 @@ def test_gauges_layers_and_seasons(browser, url, maranhao_fit):
         visitor.choose("Months", "Jul–Dec")
         visitor.choose("Year", "2019")
         visitor.sees("map-title", "July–December 2019")
-        shows_layer(visitor, fit, period=engine.Period(2019, engine.Season(7, 12)))
+        shows_layer(visitor, mapper, period=engine.Period(2019, engine.Season(7, 12)))
 
 
 def test_links_typed_places_the_sea_and_simulation(browser, url, maranhao_fit):

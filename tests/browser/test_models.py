@@ -19,23 +19,34 @@ from tests.support.waiting import eventually
 PLACE = -10.05, -50.05
 
 
-@pytest.fixture
-def hills(tmp_path):
-    return networks.write_tables(tmp_path / "hills", climate(gauges=4, years=4, span=1, per_km_up=0.8, season=0.7)[0])
+@pytest.fixture(scope="module")
+def hills(tmp_path_factory):
+    network = climate(gauges=4, years=4, span=1, per_km_up=0.8, season=0.7)[0]
+    return networks.write_tables(tmp_path_factory.mktemp("hills"), network)
+
+
+@pytest.fixture(scope="module")
+def mirror(real_data):
+    with serving({"/oni/oni.ascii.txt": (real_data / "oni" / "oni.ascii.txt").read_bytes()}) as found:
+        yield found
+
+
+@pytest.fixture(scope="module")
+def url(serve, hills, mirror, tmp_path_factory):
+    """The server and the tests share a cache, which starts empty."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PLUVISCOPE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        with serve(hills, PLUVISCOPE_MIRROR=mirror[0]) as address:
+            yield address
 
 
 def shows(visitor, source, column, values):
     eventually(lambda: visitor.column(source, column) == pytest.approx(list(values), rel=1e-4), seconds=60)
 
 
-def test_covariates_layers_and_simulated_years(browser, serve, hills, real_data, tmp_path, monkeypatch):
-    files = {"/oni/oni.ascii.txt": (real_data / "oni" / "oni.ascii.txt").read_bytes()}
-    monkeypatch.setenv("PLUVISCOPE_CACHE", str(tmp_path / "cache"))
-    with (
-        serving(files) as (mirror, asked),
-        serve(hills, PLUVISCOPE_MIRROR=mirror) as url,
-        Visitor(browser, f"{url}?lat={PLACE[0]}&lon={PLACE[1]}") as visitor,
-    ):
+def test_covariates_layers_and_simulated_years(browser, url, hills, mirror, tmp_path):
+    _, asked = mirror
+    with Visitor(browser, f"{url}?lat={PLACE[0]}&lon={PLACE[1]}") as visitor:
         page = visitor.page
         visitor.awaits_fit()
         visitor.choose("Layer", "Trend")
@@ -65,18 +76,17 @@ def test_covariates_layers_and_simulated_years(browser, serve, hills, real_data,
         visitor.type("More than … days in a year", 20)
         visitor.sees("chances", rain_words.chance(simulation.chance_of_more_than(20)))
 
-        upload = page.locator("input[type=file]").first
-        visitor.upload(upload, hills / "rain.csv")
+        visitor.upload("raster-file", hills / "rain.csv")
         visitor.sees("raster", "not a GeoTIFF")
-        visitor.upload(upload, terrain := write_terrain(tmp_path / "terrain.tif"))
+        visitor.upload("raster-file", terrain := write_terrain(tmp_path / "terrain.tif"))
         visitor.sees("map-title", "with the ONI at +1")
         place = visitor.click_map(*project(-10.2, -49.9))
         shows(visitor, "years_bars", "mean", predicted(sample_raster(terrain, *np.transpose([place]))[0], place))
 
 
-def test_ranking_study_figures_checks_and_parameters(browser, serve, hills):
+def test_ranking_study_figures_checks_and_parameters(browser, url, hills):
     events = engine.find_events(engine.load_network(hills))
-    with serve(hills) as url, Visitor(browser, url) as visitor:
+    with Visitor(browser, url) as visitor:
         page = visitor.page
         visitor.awaits_fit()
         visitor.open_tab("Models")

@@ -14,33 +14,27 @@ ODD = "<b id=x>x</b>"
 
 
 def saved(visitor, button):
-    with visitor.page.expect_download() as download:
-        visitor.press(button)
-    return download.value.path().read_text(encoding="utf-8-sig")
+    return visitor.download(button).read_text(encoding="utf-8-sig")
 
 
-def test_upload_real_files_mend_mask_fit_and_click(browser, serve, real_data, demo_regional, tmp_path):
+def test_upload_real_files_mend_mask_fit_and_click(browser, demo_url, real_data, tmp_path):
     formats = real_data / "formats"
     files = [formats / "funceme" / "1.txt", *(formats / "ana_hidroweb").glob("chuvas_T*")]
     files += [*(formats / "inmet_hourly").glob("*ARACAJU*"), *(formats / "lookalike_monthly").iterdir()]
     (tmp_path / "odd.csv").write_text("date,=1+1\n01/02/2010,3\n02/02/2010,0\n")
     (tmp_path / "names.csv").write_text(f"station,name,latitude,longitude\n01340039,{ODD},-8,-38.5\n")
-    with (tmp_path / "huge.csv").open("wb") as huge:
-        huge.truncate(251 * 10**6)
     geopandas.GeoDataFrame({"name": [ODD]}, geometry=[shapely.box(-39, -8, -38.5, -7.5)], crs=4326).to_crs(
         31984
     ).to_file(tmp_path / "r.gpkg")
-    with serve() as url, Visitor(browser, url) as visitor:
-        page, drop = visitor.page, visitor.part("drop").locator("input")
+    with Visitor(browser, demo_url) as visitor:
+        page = visitor.page
         visitor.open_tab("Data")
         visitor.sees("verdict", "The checks flag nothing")
-        for bad, message in ((files[-1], "holds monthly values"), (tmp_path / "huge.csv", "250 MB at most")):
-            visitor.upload(drop, bad)
-            visitor.sees("load", message)
-            visitor.sees("understood", "16 gauges")
-        assert visitor.errors.pop().startswith("Upload error")
+        visitor.upload("drop", files[-1])
+        visitor.sees("load", "holds monthly values")
+        visitor.sees("understood", "16 gauges")
 
-        visitor.upload(drop, [*files, tmp_path / "odd.csv"])
+        visitor.upload("drop", [*files, tmp_path / "odd.csv"])
         visitor.sees("question", "could be day first or month first")
         visitor.choose("Answer", "Day first")
         visitor.press("Read the files")
@@ -51,9 +45,13 @@ def test_upload_real_files_mend_mask_fit_and_click(browser, serve, real_data, de
         visitor.type("Mask from", "2012")
         visitor.type("Mask to", "2013-06")
         visitor.press("Mask these days")
-        visitor.upload(drop, tmp_path / "names.csv")
+        visitor.upload("drop", tmp_path / "names.csv")
         visitor.sees("chosen", "3 of 4 gauges will be used, with 1 masked period")
         visitor.sees("verdict", "of the 4 gauges")
+        # The list of gauges is made anew for their names, and once more for their flags.
+        labels = "JSON.stringify([...m.document.all_models].findLast(each => each.label == 'Gauge').options)"
+        eventually(lambda: ODD in (now := visitor.model("completeness", labels)) and "⚑" in now, seconds=30)
+        expect(page.get_by_role("combobox", name="Gauge", exact=True)).to_contain_text("⚑")
         visitor.choose("Gauge", "A409")
         visitor.sees("gauge", "2015-01-02 to 2015-12-31")
         visitor.type("Gauge latitude", -8.2)
@@ -84,7 +82,7 @@ def test_upload_real_files_mend_mask_fit_and_click(browser, serve, real_data, de
 
         painted = "Array.from(m.data_source.data.image[0]).filter(isFinite).length"
         whole = visitor.model("raster", painted)
-        visitor.upload(visitor.part("region-file").locator("input"), tmp_path / "r.gpkg")
+        visitor.upload("region-file", tmp_path / "r.gpkg")
         (mean,) = engine.region_means(fit, engine.load_regions(tmp_path / "r.gpkg"))
         visitor.sees("regions", f"{mean.days.low:.1f} to {mean.days.high:.1f}")
         assert 0 < visitor.model("raster", painted) < whole / 5

@@ -22,19 +22,13 @@ def gauges(tmp_path_factory):
     return networks.write_tables(tmp_path_factory.mktemp("gauges"), networks.network(rain))
 
 
-@pytest.fixture(scope="module")
-def url(browser, gauges, pytestconfig, tmp_path_factory):
-    command, log = [*browsing.PLUVISCOPE, gauges, "--no-browser"], tmp_path_factory.mktemp("log") / "server.log"
-    with browsing.server(command, pytestconfig.rootpath, log) as address:
-        yield address + "?model=poisson"
-
-
 def click_dot(visitor, figure, source, k):
     visitor.page.mouse.click(*visitor.pixel(*(visitor.column(source, axis)[k] for axis in "xy"), figure))
 
 
-def test_occurrence_at_clicked_gauges(browser, url, gauges):
-    with browsing.Visitor(browser, f"{url}&page=models&models=occurrence", opens_on="best-models") as visitor:
+def test_occurrence_at_clicked_gauges(browser, serve, gauges):
+    link = "?model=poisson&page=models&models=occurrence"
+    with serve(gauges) as url, browsing.Visitor(browser, url + link, opens_on="best-models") as visitor:
         visitor.choose("First month", "July")
         visitor.choose("Last month", "September")
         days = engine.find_wet_days(engine.read_gauges(gauges).gauges[0], 20, engine.Season(7, 9))
@@ -58,10 +52,10 @@ def test_occurrence_at_clicked_gauges(browser, url, gauges):
         expect(visitor.part("bootstrap-job")).to_be_hidden()
 
 
-def test_cyclones_are_filtered_clicked_and_mapped(browser, url, tmp_path):
+def test_cyclones_are_filtered_clicked_and_mapped(browser, demo_url, tmp_path):
     found = engine.compare_cyclones(engine.read_tracks("demo"), engine.StormRule(2012), held_out=False)
     storms, fit = found.selection.storms, found.models[found.best]
-    with browsing.Visitor(browser, f"{url}&page=cyclones", opens_on="storms") as visitor:
+    with browsing.Visitor(browser, f"{demo_url}?page=cyclones", opens_on="storms") as visitor:
         visitor.sees("cyclones", "simulated")
         visitor.type("Formed from", 2012)
         visitor.sees("cyclones", str(found.selection))
@@ -90,8 +84,7 @@ def test_cyclones_are_filtered_clicked_and_mapped(browser, url, tmp_path):
         visitor.page.get_by_role("slider").last.press("Home")
         eventually(lambda: highest() < after_a_birth / 3, seconds=30)
 
-        upload = visitor.page.locator("input[type=file]").last
         for text, part, words in ((HURDAT2[:-40], "tracks", "line 8"), (HURDAT2, "cyclones", "Too few storms")):
             (tmp_path / "own.txt").write_text(text)
-            visitor.upload(upload, tmp_path / "own.txt")
+            visitor.upload("track-file", tmp_path / "own.txt")
             visitor.sees(part, words)

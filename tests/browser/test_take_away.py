@@ -76,8 +76,8 @@ def _save_plot(visitor, name, what):
     return started.value.path()
 
 
-def test_plots_maps_and_the_fit_are_saved_and_the_fit_reopens(browser, serve, demo_regional, tmp_path):
-    with serve() as url, Visitor(browser, f"{url}?lat=8&lon=0.5") as visitor:
+def test_plots_maps_and_the_fit_are_saved_and_the_fit_reopens(browser, demo_url, demo_regional, tmp_path):
+    with Visitor(browser, f"{demo_url}?lat=8&lon=0.5") as visitor:
         visitor.awaits_fit()
         with Image.open(_save_plot(visitor, "years", "image")) as picture:
             assert picture.size == (1920, 1080)
@@ -98,10 +98,9 @@ def test_plots_maps_and_the_fit_are_saved_and_the_fit_reopens(browser, serve, de
         assert engine.load_fit(saved).flags is not None
         visitor.type("Threshold (mm a day)", 30)
         visitor.sees("place", "30 mm or more", timeout=90_000)
-        opener = visitor.part("reopen").locator("input[type=file]")
-        visitor.upload(opener, {"name": "notes.nc", "mimeType": "text/plain", "buffer": b"no fit"})
+        visitor.upload("reopen", {"name": "notes.nc", "mimeType": "text/plain", "buffer": b"no fit"})
         visitor.sees("saving", "notes.nc is not a Pluviscope fit")
-        visitor.upload(opener, saved)
+        visitor.upload("reopen", saved)
         visitor.sees("place", "20 mm or more")
         visitor.type("Threshold (mm a day)", 25)
         expect(visitor.page.get_by_text("A saved fit holds no amounts of rain")).to_be_visible()
@@ -116,30 +115,29 @@ def _numbers(visitor):
     return words, visitor.column("seasons_bars", "mean"), visitor.model("raster", "m.glyph.color_mapper.high")
 
 
-def test_a_copied_link_restores_the_numbers_and_a_garbled_one_says_so(browser, serve):
+def test_a_copied_link_restores_the_numbers_and_a_garbled_one_says_so(browser, demo_url):
     priors = json.dumps({"beta_concentration": 9})
-    with serve() as url:
-        with Visitor(browser, f"{url}?model=hawkes&threshold=25&priors={priors}") as first:
-            first.awaits_fit()
-            for place in ((8.4, 0.9), (7.3, 0.1)):
-                first.click_map(*project(*place))
-                first.press("Pin place")
-                expect(first.page.get_by_role("button", name="Unpin place")).to_be_visible()
-            first.press("R1")
-            first.press("6")
-            first.choose("From", "March")
-            first.choose("Layer", "Uncertainty")
-            first.choose("Year", "2015")
-            link = eventually(lambda: "year=2015" in (now := first.page.evaluate("location.href")) and now)
-            first.sees("map-title", "2015")
-            expected = _numbers(first)
-        assert all(part in link for part in ("data=demo", "threshold=25", "beta_concentration", "radius=R1", "power=6"))
-        with Visitor(browser, link) as second:
-            second.awaits_fit()
-            assert _numbers(second) == expected
-        with Visitor(
-            browser, f"{url}?data=../../etc&threshold=-4&pins=9&layer=x&year=3&season=13-1&priors={{"
-        ) as third:
-            third.sees("link", "data that this server does not share")
-            third.sees("link", "threshold, priors, season, pins could not be used")
-            third.awaits_fit()
+    with Visitor(browser, f"{demo_url}?model=hawkes&threshold=25&priors={priors}") as first:
+        first.awaits_fit()
+        for place in ((8.4, 0.9), (7.3, 0.1)):
+            first.click_map(*project(*place))
+            first.press("Pin place")
+            expect(first.page.get_by_role("button", name="Unpin place")).to_be_visible()
+        first.press("R1")
+        first.press("6")
+        first.choose("From", "March")
+        first.choose("Layer", "Uncertainty")
+        first.choose("Year", "2015")
+        link = eventually(lambda: "year=2015" in (now := first.page.evaluate("location.href")) and now)
+        first.sees("map-title", "2015")
+        expected = _numbers(first)
+    assert all(part in link for part in ("data=demo", "threshold=25", "beta_concentration", "radius=R1", "power=6"))
+    with Visitor(browser, link) as second:
+        second.awaits_fit()
+        assert _numbers(second) == expected
+    with Visitor(
+        browser, f"{demo_url}?data=../../etc&threshold=-4&pins=9&layer=x&year=3&season=13-1&priors={{"
+    ) as third:
+        third.sees("link", "data that this server does not share")
+        third.sees("link", "threshold, priors, season, pins could not be used")
+        third.awaits_fit()

@@ -8,7 +8,7 @@ import sys
 from contextlib import contextmanager, suppress
 from urllib.parse import parse_qs, urlsplit
 
-from playwright.sync_api import Error, expect, sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tests.support.waiting import eventually
 
@@ -68,6 +68,10 @@ def server_process(command, folder, log, **environment):
         logged = log.read_text()  # Bokeh may log an error of its own if it is stopped while a socket closes
         process.terminate()
         process.wait(20)
+    check_log(logged)
+
+
+def check_log(logged):
     assert not any(word in logged for word in ("Traceback", "ERROR", "Warning")), logged
 
 
@@ -76,7 +80,8 @@ class Visitor:
 
     def __init__(self, browser, url, width=1500, height=950, opens_on="map"):
         self.outside, self.errors = [], []
-        self.page = page = browser.new_page(viewport={"width": width, "height": height})
+        self.page = page = browser.new_page()
+        page.set_viewport_size({"width": width, "height": height})
         host = urlsplit(url).netloc
 
         def is_outside(address):
@@ -87,7 +92,7 @@ class Visitor:
         page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.goto(url, timeout=90_000)
-        expect(self.part(opens_on).locator("canvas").first).to_be_visible(timeout=90_000)
+        self.part(opens_on).locator("canvas").first.wait_for(timeout=90_000)
         page.wait_for_function("Bokeh.index.roots[0].is_idle", polling=100, timeout=90_000)  # or the spinner stays
 
     def __enter__(self):
@@ -103,7 +108,7 @@ class Visitor:
         return self.page.locator(f".pluviscope-{name}")
 
     def sees(self, name, text, **options):
-        expect(self.part(name).get_by_text(text).first).to_be_visible(**options)
+        self.part(name).get_by_text(text).first.wait_for(state="visible", **options)
 
     def awaits_fit(self):
         self.sees("status", "Converged", timeout=FIT_MILLISECONDS)
@@ -118,18 +123,8 @@ class Visitor:
             self.press(name)
         return started.value.path()
 
-    def upload(self, field, files):
-        """For a few seconds after an upload, the widget may replace its input. Files set on the old one are lost."""
-
-        def taken():
-            element = field.element_handle()
-            element.evaluate("e => { e.taken = false; e.addEventListener('change', () => e.taken = e.isConnected) }")
-            with suppress(Error):
-                element.set_input_files(files)
-            self.page.wait_for_timeout(200)
-            return element.evaluate("e => e.taken")
-
-        eventually(taken, seconds=30)
+    def upload(self, name, files):
+        self.part(name).locator("input[type=file]").set_input_files(files)
 
     def open_tab(self, name):
         self.page.get_by_role("tab", name=name, exact=True).click()

@@ -25,12 +25,17 @@ def _models(tree):
 class LightVisitor:
     """`await LightVisitor().open(url)`."""
 
-    async def open(self, url):
+    async def connect(self, url):
+        """Begin a session and keep it alive, without asking for its page."""
         page = (await AsyncHTTPClient().fetch(url, request_timeout=120)).body.decode()
         token = re.search(r'"token":\s*"([^"]+)"', page)[1]
         address, self._numbers = f"ws://{urlsplit(url).netloc}/ws", count()
         self._link = await websocket_connect(address, subprotocols=["bokeh", token], max_message_size=2**28)
         await self._receive()
+        return self
+
+    async def open(self, url):
+        await self.connect(url)
         await self._send("PULL-DOC-REQ", {})
         while (message := await self._receive())[0] != "PULL-DOC-REPLY":
             pass

@@ -1,0 +1,81 @@
+"""Each piece of assets/internals.js still has its effect. A failure here means that Bokeh or Panel has changed."""
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect
+
+from dashboard.plots.maps.frame import project
+from tests.support.browsing import Visitor
+from tests.support.waiting import eventually
+
+CSS_LOOKUPS_IN_A_PAINT = """(() => {
+    const styles = CSSStyleDeclaration.prototype, usual = styles.getPropertyValue, asked = []
+    styles.getPropertyValue = function (name) { asked.push(name); return usual.call(this, name) }
+    Bokeh.index.find_one(m).export()
+    styles.getPropertyValue = usual
+    return asked.filter(name => name.startsWith("--bk-"))
+})()"""
+
+# How many pixels of the overlay are painted inside the map's frame, and how many to its left.
+PAINTED_ON_THE_OVERLAY = """(({canvas_view, frame: {bbox}}) => {
+    const painted = (...box) => canvas_view.overlays.ctx.getImageData(...box).data.filter(Boolean).length
+    return [painted(bbox.left, bbox.top, bbox.width, bbox.height), painted(0, bbox.top, bbox.left - 1, bbox.height)]
+})(Bokeh.index.find_one(m))"""
+
+# How often a plot is laid out when the column that holds all the pages has three changes at once.
+LAYOUTS = """(async view => {
+    let count = 0, pages = view
+    while (pages.model.children?.length != 6 || pages.model.children.filter(each => each.visible).length != 1) {
+        pages = pages.parent
+    }
+    view.update_layout = () => { count++; Object.getPrototypeOf(view).update_layout.call(view) }
+    for (const _ of [1, 2, 3]) pages.child_views.at(-1).invalidate_layout()
+    await null
+    delete view.update_layout
+    return count
+})(Bokeh.index.find_one(m))"""
+
+FINISHED_WITH_AN_UNDRAWN_PLOT = """(view => {
+    view.has_finished = () => false
+    const finished = Bokeh.index.roots[0].has_finished()
+    delete view.has_finished
+    return finished
+})(Bokeh.index.find_one(m))"""
+
+# A change that reaches a widget after it is drawn and before it is mounted.
+DISABLE_BEFORE_IT_LISTENS = """label => {
+    const models = Bokeh.Panel.ReactiveESM.prototype, watch = models.watch
+    models.watch = function (view, name, follow, isState) {
+        if (isState && name == "disabled" && this.data.label == label) this.data.setv({disabled: true}, {sync: false})
+        watch.call(this, view, name, follow, isState)
+    }
+}"""
+
+
+def test_the_patches_hold(browser, demo_url):
+    with Visitor(browser, demo_url) as visitor:
+        page = visitor.page
+        visitor.awaits_fit()
+        assert visitor.model("map", CSS_LOOKUPS_IN_A_PAINT) == []
+
+        visitor.click_map(*project(8, 0.5))
+        x, (left, right, *_) = project(8, 0.5)[0], visitor.view()
+        visitor.model("map", f"m.x_range.setv({{start: {x}, end: {x + right - left}}})")  # the mark is on the edge
+        eventually(lambda: visitor.model("map", "Bokeh.index.find_one(m).export() && m.x_range.start") == x)
+        inside, outside = visitor.model("map", PAINTED_ON_THE_OVERLAY)
+        assert inside > outside == 0
+
+        with page.expect_download() as saved:
+            visitor.part("map").get_by_role("button", name="Save this plot as an image").press("Enter")
+        with Image.open(saved.value.path()) as picture:
+            assert picture.width == 3 * (visitor.model("map", "Bokeh.index.find_one(m).el.clientWidth") + 32)
+            assert (np.ptp(np.array(picture.convert("RGB")), axis=2) > 60).mean() > 0.1  # the layer's colours
+        assert page.evaluate("[devicePixelRatio, Bokeh.documents.at(-1).roots().length]") == [1, 0]
+
+        assert visitor.model("map", LAYOUTS) == 1
+        assert not visitor.model("map", FINISHED_WITH_AN_UNDRAWN_PLOT)
+        page.evaluate(DISABLE_BEFORE_IT_LISTENS, "Another draw")
+        visitor.open_tab("Rain cells")
+        expect(page.get_by_role("button", name="Another draw")).to_be_disabled()
+        assert visitor.model("map", LAYOUTS) == 0
+        eventually(lambda: visitor.model("map", FINISHED_WITH_AN_UNDRAWN_PLOT))
