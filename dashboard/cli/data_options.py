@@ -12,6 +12,7 @@ import engine
 from dashboard.cli import options, terminal
 from engine.gauges.formats.pieces import DATE_ORDERS, UNIT_CHOICES
 from engine.gauges.readings import make_mask
+from engine.geography.boxes import Box
 
 
 def _masks(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> tuple[engine.Mask, ...]:
@@ -19,6 +20,10 @@ def _masks(context: click.Context, option: click.Parameter, given: tuple[str, ..
     if any(len(each) != 3 for each in parts):
         raise engine.PluviscopeError("Give --mask as ID:FROM:TO, such as s5:2021-11:2022-12.")
     return tuple(make_mask(station, first, last) for station, first, last in parts)
+
+
+def _box(context: click.Context, option: click.Parameter, text: str | None) -> Box | None:
+    return None if text is None else Box.of(text)
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,8 @@ class Data:
     units: str | None
     date_order: str | None
     column: str | None
+    blank: str | None
+    box: Box | None
     gauges: tuple[str, ...]
     first: str | None
     last: str | None
@@ -43,9 +50,11 @@ class Data:
 
     def read(self) -> engine.Readings:
         """The chosen gauges and days."""
-        answers = {"units": self.units, "date_order": self.date_order, "column": self.column}
+        answers = {"units": self.units, "date_order": self.date_order, "column": self.column, "blank": self.blank}
         with terminal.progress_bar(lines=False) as progress:
-            readings = engine.read_gauges(self.names, stations=self.stations, progress=progress, **answers)
+            readings = engine.read_gauges(
+                self.names, stations=self.stations, box=self.box, progress=progress, **answers
+            )
         readings = readings.masked(self.masks) if self.masks else readings
         if self.gauges or self.first or self.last or self.complete:
             return readings.chosen(self.gauges or None, self.first, self.last, self.complete)
@@ -57,6 +66,12 @@ reading = options.together(
     click.option("--units", type=click.Choice(list(UNIT_CHOICES)), help="For files that do not state their unit."),
     click.option("--date-order", type=click.Choice(list(DATE_ORDERS)), help="For dates that fit either way."),
     click.option("--column", metavar="NAME", help="The column of rain, if several could be; or 'all'."),
+    click.option(
+        "--blank", type=click.Choice(["dry", "missing"]), help="What a blank, a dash or an absent date means."
+    ),
+    click.option(
+        "--box", metavar="S,W,N,E", callback=_box, help="Use only the gauges or grid cells inside, in degrees."
+    ),
 )
 
 

@@ -1,6 +1,5 @@
 """From paths and uploads to single files: folders are walked, archives opened, and worksheets turned into text."""
 
-import csv
 import gzip
 import io
 import os
@@ -11,8 +10,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from engine.base import limits
-from engine.base.errors import PluviscopeError
+from engine.base import limits, workbooks
 
 _DEEPEST = 3  # archives within archives
 _BROKEN = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError)
@@ -24,6 +22,7 @@ class InputFile(NamedTuple):
     name: str
     content: bytes
     problem: str = ""
+    sheet: str = ""  # the title of the worksheet that it was
 
 
 def _is_hidden(name: str) -> bool:
@@ -54,26 +53,14 @@ def _check_count(files: int) -> None:
         raise limits.TooLarge(f"There are more than {limits.MAX_FILES:,} files, which is the limit. Give fewer.")
 
 
-def _sheets(file: InputFile) -> Iterator[InputFile]:
-    import openpyxl
-
-    try:
-        book = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)
-        for sheet in book.worksheets:
-            text = io.StringIO()
-            sheet.reset_dimensions()
-            writer, width = csv.writer(text, delimiter="\t", lineterminator="\n"), 0
-            for row in sheet.iter_rows(values_only=True):
-                width = max(width, len(row))
-                writer.writerow([*row, *[""] * (width - len(row))])
-                limits.check_size(file.name, text.tell())
-            if text.getvalue().strip():
-                name = file.name if len(book.worksheets) == 1 else f"{file.name}/{sheet.title}"
-                yield InputFile(name, text.getvalue().encode())
-    except PluviscopeError:
-        raise
-    except Exception:  # openpyxl passes on whatever its XML parsers raise
-        yield InputFile(file.name, b"", f"{file.name} is a damaged workbook. Save it again, as .xlsx or CSV.")
+def _sheets(file: InputFile, is_xlsx: bool = False) -> list[InputFile]:
+    if (sheets := workbooks.worksheets(file.name, file.content, is_xlsx)) is None:
+        return [InputFile(file.name, b"", f"{file.name} is a damaged workbook. Save it again, as .xlsx or CSV.")]
+    return [
+        InputFile(file.name if len(sheets) == 1 else f"{file.name}/{title}", text.encode(), sheet=title)
+        for title, text in sheets.items()
+        if text.strip()
+    ]
 
 
 class Unpacker:
@@ -107,7 +94,9 @@ class Unpacker:
 
     def _open(self, file: InputFile, depth: int, done: float, share: float) -> Iterator[InputFile]:
         self.done = done
-        if not file.content.startswith((b"PK\3\4", b"PK\5\6", b"\x1f\x8b")):
+        if file.content.startswith(workbooks.OLD_EXCEL):
+            yield from _sheets(file)
+        elif not file.content.startswith((b"PK\3\4", b"PK\5\6", b"\x1f\x8b")):
             yield file
         elif depth >= _DEEPEST:
             yield InputFile(file.name, b"", f"{file.name} lies within {depth} other archives. Unpack it first.")
@@ -131,8 +120,9 @@ class Unpacker:
         self._spend(len(members), sum(member.file_size for member in members))
         for member in members:
             limits.check_size(f"Unpacked, {file.name}/{member.filename}", member.file_size)
-        if "xl/workbook.xml" in archive.namelist():
-            yield from ((sheet, 0, 1) for sheet in _sheets(file))
+        names = set(archive.namelist())
+        if "xl/workbook.xml" in names or {"mimetype", "content.xml"} <= names:
+            yield from ((sheet, 0, 1) for sheet in _sheets(file, "xl/workbook.xml" in names))
             return
         for index, member in enumerate(members):
             with archive.open(member) as stream:

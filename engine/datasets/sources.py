@@ -1,9 +1,9 @@
 """From what the user names (a data set, a folder or files) to readings, and on to a network."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from engine.base.errors import PluviscopeError, unknown_name
 from engine.base.progress import Progress, silent
@@ -12,13 +12,15 @@ from engine.cells.field import Field
 from engine.cells.radar.reader import read_radar_files
 from engine.datasets import catalogue
 from engine.gauges.demo import demo_network
-from engine.gauges.formats.pieces import Answers
+from engine.gauges.formats.pieces import Answers, Question
 from engine.gauges.formats.reader import read_files, read_record_files
 from engine.gauges.network import Network
 from engine.gauges.readings import Readings
 from engine.gauges.records import Records, daily_records
+from engine.geography.boxes import Box
 
 DEMO, DEMO_HOURLY = "demo", "demo-hourly"
+T = TypeVar("T")
 Location = str | PathLike[str]
 _STATION_LISTS = ("stations.csv", "stations.txt", "stations.xlsx", "ghcnd-stations.txt")
 
@@ -61,6 +63,30 @@ def _paths(given: Sequence[Location], stations: Location | None, names: list[str
     return paths, listed
 
 
+def _whole_folder(paths: list[Path], listed: Path | None, entries: Mapping[str, catalogue.Entry[T]]) -> T | None:
+    """A data set of the catalogue, if the one path is a copy of it."""
+    only = len(paths) == 1 and listed is None and paths[0].is_dir()
+    return next((e.read(paths[0], e.source) for n, e in entries.items() if only and catalogue.holds(paths[0], n)), None)
+
+
+def _from_files(
+    read: Callable[..., T | Sequence[Question]],
+    paths: list[Path],
+    listed: Path | None,
+    answers: Answers,
+    progress: Progress,
+) -> T:
+    """The first question that the files leave open is an error."""
+    found = read([*([] if listed else _lists_beside(paths)), *paths], Source(_title(paths)), answers, listed, progress)
+    if isinstance(found, Sequence):
+        raise PluviscopeError(str(found[0]))
+    return found
+
+
+def _answers(box: Sequence[float] | None, **general: str | None) -> Answers:
+    return Answers(general, box=None if box is None else Box.of(box))
+
+
 def read_gauges(
     data: Location | Sequence[Location],
     *,
@@ -68,6 +94,8 @@ def read_gauges(
     units: str | None = None,
     date_order: str | None = None,
     column: str | None = None,
+    blank: str | None = None,
+    box: Sequence[float] | None = None,
     progress: Progress = silent,
 ) -> Readings:
     """Read gauges, with or without coordinates. Each file's format is detected.
@@ -81,8 +109,14 @@ def read_gauges(
     units, date_order, column
         For files that leave it open: `"mm"`, `"tenth-mm"` or `"inch"`; `"dmy"` or `"mdy"`; and the heading of the rain,
         or `"all"` if each column is a gauge.
+    blank
+        `"dry"` or `"missing"`: what a blank, a dash or an absent date means. A record that has gaps and almost no zeros
+        can be checked without it, but nothing is computed from it.
+    box
+        South, west, north and east, in degrees. Only the gauges or the cells of a grid inside it are read.
     """
     given, names = _listed(data), [DEMO, *catalogue.CATALOGUE]
+    answers = _answers(box, units=units, date_order=date_order, column=column, blank=blank)
     if len(given) == 1 and given[0] in catalogue.RADAR and not Path(given[0]).exists():
         raise PluviscopeError(f"'{given[0]}' is radar. Fit it with 'pluviscope cells fit-radar {given[0]}'.")
     if len(given) == 1 and given[0] in catalogue.HOURLY and not Path(given[0]).exists():
@@ -93,19 +127,13 @@ def read_gauges(
                 f"'{name}' has its own coordinates and unit, so leave out --stations and --units. "
                 f"For a folder of that name, write ./{name}."
             )
-        return Readings.of(demo_network()) if name == DEMO else catalogue.read(catalogue.CATALOGUE, name)
-
+        return answers.applied(
+            Readings.of(demo_network()) if name == DEMO else catalogue.read(catalogue.CATALOGUE, name)
+        )
     paths, listed = _paths(given, stations, names)
-    if len(paths) == 1 and paths[0].is_dir() and listed is None:
-        for name, entry in catalogue.CATALOGUE.items():
-            if catalogue.holds(paths[0], name):
-                return entry.read(paths[0], entry.source)
-    answers = Answers({"units": units, "date_order": date_order, "column": column})
-    beside = [] if listed else _lists_beside(paths)
-    found = read_files([*beside, *paths], Source(_title(paths)), answers, listed, progress)
-    if not isinstance(found, Readings):
-        raise PluviscopeError(str(found[0]))
-    return found
+    if known := _whole_folder(paths, listed, catalogue.CATALOGUE):
+        return answers.applied(known)
+    return _from_files(read_files, paths, listed, answers, progress)
 
 
 def load_network(
@@ -115,9 +143,12 @@ def load_network(
     units: str | None = None,
     date_order: str | None = None,
     column: str | None = None,
+    blank: str | None = None,
+    box: Sequence[float] | None = None,
 ) -> Network:
     """The gauges of `read_gauges` that have coordinates, on common days."""
-    return read_gauges(data, stations=stations, units=units, date_order=date_order, column=column).network()
+    answers = {"units": units, "date_order": date_order, "column": column, "blank": blank}
+    return read_gauges(data, stations=stations, box=box, progress=silent, **answers).network()
 
 
 def read_records(
@@ -127,27 +158,25 @@ def read_records(
     units: str | None = None,
     date_order: str | None = None,
     column: str | None = None,
+    blank: str | None = None,
+    box: Sequence[float] | None = None,
     progress: Progress = silent,
 ) -> Records:
     """Gauges at their own step, hourly or daily. The arguments are those of `read_gauges`, or `"demo-hourly"`."""
-    data, answers = _listed(data), {"units": units, "date_order": date_order, "column": column}
-    if data == [DEMO_HOURLY]:
+    given, answers = _listed(data), _answers(box, units=units, date_order=date_order, column=column, blank=blank)
+    entries: dict[str, catalogue.Entry[Any]] = {**catalogue.CATALOGUE, **catalogue.HOURLY}
+    known: Records | Readings | None
+    if given == [DEMO_HOURLY]:
         from engine.cells.examples import example_records  # loads numba
 
-        return example_records()
-    if len(data) == 1 and isinstance(name := data[0], str) and name in (DEMO, *catalogue.CATALOGUE, *catalogue.HOURLY):
-        return catalogue.read(catalogue.HOURLY, name) if name in catalogue.HOURLY else daily_records(read_gauges(name))
-    paths, listed = _paths(data, stations, [DEMO, DEMO_HOURLY, *catalogue.CATALOGUE, *catalogue.HOURLY])
-    entries: dict[str, catalogue.Entry[Any]] = {**catalogue.CATALOGUE, **catalogue.HOURLY}
-    for name, entry in entries.items():
-        if len(paths) == 1 and listed is None and catalogue.holds(paths[0], name):
-            known = entry.read(paths[0], entry.source)
-            return known if isinstance(known, Records) else daily_records(known)
-    beside = [] if listed else _lists_beside(paths)
-    found = read_record_files([*beside, *paths], Source(_title(paths)), Answers(answers), listed, progress)
-    if not isinstance(found, Records):
-        raise PluviscopeError(str(found[0]))
-    return found
+        known = example_records()
+    elif len(given) == 1 and isinstance(name := given[0], str) and name in (DEMO, *entries):
+        known = Readings.of(demo_network()) if name == DEMO else catalogue.read(entries, name)
+    else:
+        paths, listed = _paths(given, stations, [DEMO, DEMO_HOURLY, *entries])
+        if (known := _whole_folder(paths, listed, entries)) is None:
+            return _from_files(read_record_files, paths, listed, answers, progress)
+    return known.within(answers.box) if isinstance(known, Records) else daily_records(answers.applied(known))
 
 
 def read_radar(

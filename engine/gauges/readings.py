@@ -11,6 +11,7 @@ from engine.base.arrays import DAY, Array, frozen
 from engine.base.errors import PluviscopeError, listing, unknown_name
 from engine.base.source import Source
 from engine.gauges.network import Mask, Network, Stations, possible
+from engine.geography.boxes import Box
 
 Day = np.datetime64 | date | str
 
@@ -172,6 +173,21 @@ class Readings:
             for g in self.gauges
         )
         return replace(self, gauges=tuple(gauges))
+
+    def within(self, box: Sequence[float]) -> "Readings":
+        """The gauges between a south, a west, a north and an east edge, in degrees."""
+        box, placed = Box.of(box), [gauge for gauge in self.gauges if gauge.placed]
+        if not placed:
+            raise PluviscopeError("No gauge has coordinates, so none lies in the box. Give them with --stations FILE.")
+        if not (inside := tuple(gauge for gauge in placed if box.holds(gauge.latitude, gauge.longitude))):
+            places = np.array([(gauge.latitude, gauge.longitude) for gauge in placed]).round(2)
+            raise PluviscopeError(
+                f"No gauge lies in the box {box}. They lie in {Box(*places.min(axis=0), *places.max(axis=0))}, "
+                "as south,west,north,east."
+            )
+        lost = listing(gauge.id for gauge in self.gauges if not gauge.placed)
+        notes = (f"Left out of the box, with no usable coordinates: {lost}.",) * bool(lost)
+        return replace(self, gauges=inside, notes=self.notes + notes)
 
     def masked(self, masks: Sequence[Mask]) -> "Readings":
         """With some periods taken as missing. A fit records them."""

@@ -1,17 +1,20 @@
 """Gauges at their own time step, hourly or daily, for the models of rain cells."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
 from engine.base import limits
 from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
 from engine.base.source import Source
 from engine.gauges.formats.joining import Gazetteer, merge_readings
 from engine.gauges.formats.pieces import Piece
 from engine.gauges.network import possible
 from engine.gauges.readings import Gauge, Readings
+from engine.geography.boxes import Box
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +30,15 @@ class Records:
     rain: Array
     source: Source
     notes: tuple[str, ...]
+
+    def within(self, box: Box | None) -> "Records":
+        """The gauges in a box, if one is given."""
+        if box is None:
+            return self
+        if not (kept := box.holds(self.latitude, self.longitude)).any():
+            raise PluviscopeError(f"No gauge lies in the box {box}. Give it as south,west,north,east.")
+        parts = {name: getattr(self, name)[kept] for name in ("latitude", "longitude", "altitude", "rain")}
+        return replace(self, ids=tuple(compress(self.ids, kept)), **parts)
 
 
 def _places(gauges: list[Gauge]) -> Array:

@@ -13,7 +13,8 @@ from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, unknown_name
 from engine.gauges.formats.dates import days_of
 from engine.gauges.formats.text import Table
-from engine.gauges.readings import Flag
+from engine.gauges.readings import Flag, Readings
+from engine.geography.boxes import Box
 
 MM_PER_UNIT = {"mm": 1.0, "tenth-mm": 0.1, "inch": 25.4, "cm": 10.0}
 DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first"}
@@ -64,17 +65,22 @@ class Ambiguous(PluviscopeError):
 class Answers:
     """The user's word on what files leave open: by option for all files, and by file and option.
 
-    With `hourly`, a table that has several rows a day keeps its hours.
+    With `hourly`, a table that has several rows a day keeps its hours. A grid is read only within `box`.
     """
 
     general: Mapping[str, str | None] = field(default_factory=dict)
     by_file: Mapping[tuple[str, str], str] = field(default_factory=dict)
     hourly: bool = False
+    box: Box | None = None
 
     def __post_init__(self) -> None:
         for option, kind, known in (("units", "unit", MM_PER_UNIT), ("date_order", "date order", DATE_ORDERS)):
             if (given := self.general.get(option)) is not None and given not in known:
                 raise unknown_name(kind, given, known)
+
+    def applied(self, readings: Readings) -> Readings:
+        """Gauges as the answers about whole records leave them."""
+        return readings if self.box is None else readings.within(self.box)
 
     def given(self, file: str, option: str) -> str | None:
         """The answer, if there is one."""

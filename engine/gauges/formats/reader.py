@@ -152,7 +152,7 @@ def read_record_files(
     notes = [*dict.fromkeys(load.notes), *(f"Left out: {why}" for why in load.skipped)]
     if daily := [piece.place.id for piece in load.pieces if piece.times.dtype != "datetime64[h]"]:
         notes.append(f"Left out, as daily among hourly records: {listing(daily)}.")
-    return hourly_records(hourly, load.gazetteer, source, notes)
+    return hourly_records(hourly, load.gazetteer, source, notes).within(answers.box)
 
 
 def _readings(load: _Load, source: Source, earlier: Readings | None) -> Readings | Sequence[Question]:
@@ -171,4 +171,4 @@ def _readings(load: _Load, source: Source, earlier: Readings | None) -> Readings
         )
     readings = Readings(gauges, source, tuple(dict.fromkeys(load.notes)), tuple(load.skipped))
     limits.check_extent(len(gauges), int((readings.span[1] - readings.span[0]).astype(int)))
-    return readings
+    return load.answers.applied(readings)
