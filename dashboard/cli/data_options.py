@@ -10,6 +10,7 @@ import click
 
 import engine
 from dashboard.cli import options, terminal
+from engine.gauges.blanks import MEANINGS
 from engine.gauges.formats.pieces import DATE_ORDERS, UNIT_CHOICES
 from engine.gauges.readings import make_mask
 from engine.geography.boxes import Box
@@ -66,9 +67,7 @@ reading = options.together(
     click.option("--units", type=click.Choice(list(UNIT_CHOICES)), help="For files that do not state their unit."),
     click.option("--date-order", type=click.Choice(list(DATE_ORDERS)), help="For dates that fit either way."),
     click.option("--column", metavar="NAME", help="The column of rain, if several could be; or 'all'."),
-    click.option(
-        "--blank", type=click.Choice(["dry", "missing"]), help="What a blank, a dash or an absent date means."
-    ),
+    click.option("--blank", type=click.Choice(list(MEANINGS)), help="What a blank, a dash or an absent date means."),
     click.option(
         "--box", metavar="S,W,N,E", callback=_box, help="Use only the gauges or grid cells inside, in degrees."
     ),

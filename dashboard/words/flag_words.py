@@ -9,6 +9,7 @@ TITLES = {
     "duplicate-dates": "Duplicate dates",
     "repeated-value": "Repeated value",
     "repeated-month": "Repeated month",
+    "blank-days": "Dry days left blank",
     "false-zeros": "Zeros for missing",
     "multi-day-total": "Multi-day total",
     "out-of-line": "Out of line with neighbours",

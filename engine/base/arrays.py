@@ -15,5 +15,11 @@ def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> Array:
     return array
 
 
+def distinct(values: Array) -> Array:
+    """`np.unique` for times, which mostly come in order: sorting them is many times faster than hashing."""
+    ordered = np.sort(values, axis=None, kind="stable")
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
+
+
 DAY = np.timedelta64(1, "D")
 """NumPy is ending the addition of bare integers to dates."""

@@ -22,7 +22,7 @@ _NOT_UTF8 = re.compile("[\udc80-\udcff]")  # how "surrogateescape" marks a byte
 def plain(label: str) -> str:
     """A heading in lower case, without accents, punctuation or a unit in brackets."""
     letters = unicodedata.normalize("NFKD", re.sub(r"[(\[].*", "", label)).casefold()
-    return re.sub(r"[^a-z0-9]", "", letters)
+    return re.sub(r"[\W_]", "", letters)
 
 
 def _encoding(raw: bytes) -> str:

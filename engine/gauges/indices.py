@@ -11,7 +11,7 @@ from engine.base.errors import PluviscopeError, unknown_name
 from engine.base.estimate import Estimate
 from engine.gauges.network import reaches
 from engine.gauges.periods import Months, few_enough_missing
-from engine.gauges.readings import Gauge
+from engine.gauges.readings import Gauge, check_blanks
 
 FREQUENCIES = {"year": 12, "season": 3, "month": 1}
 """Months in a period. Seasons are DJF, MAM, JJA and SON, and December belongs to the next year's."""
@@ -140,6 +140,7 @@ def compute_index(gauge: Gauge, name: str, freq: str = "year") -> IndexSeries:
     A period is masked if more than 15 of its days are missing, or more than 3 in any month.
     """
     index = find_index(name)
+    check_blanks([gauge])
     if freq not in FREQUENCIES:
         raise unknown_name("frequency", freq, FREQUENCIES)
     if index.yearly_only and freq != "year":

@@ -1,15 +1,17 @@
 """Gauges as they were read: with or without coordinates, each over its own days, before any choice is made."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.base.arrays import DAY, Array, frozen
 from engine.base.errors import PluviscopeError, listing, unknown_name
 from engine.base.source import Source
+from engine.gauges import blanks
 from engine.gauges.network import Mask, Network, Stations, possible
 from engine.geography.boxes import Box
 
@@ -36,11 +38,20 @@ class Flag:
         return cls(kind, message, as_date(start), as_date(end))
 
 
+class Written(NamedTuple):
+    """The first and last day for which a gauge's files have a row, and the days that they say are missing."""
+
+    first: np.datetime64
+    last: np.datetime64
+    unknown: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Gauge:
     """One gauge's daily rain in mm from `start`, where NaN is a missing day. Unknown coordinates are NaN.
 
     `format`, `unit` and `files` say what was understood, and `flags` hold what the files themselves showed.
+    `blank` is what the user has said that its gaps mean: `"dry"`, `"missing"`, or nothing yet.
     """
 
     id: str
@@ -54,6 +65,8 @@ class Gauge:
     unit: str = "mm"
     files: tuple[str, ...] = ()
     flags: tuple[Flag, ...] = ()
+    written: Written | None = None
+    blank: str = ""
 
     def __post_init__(self) -> None:
         known = np.flatnonzero(~np.isnan(self.rain))
@@ -90,9 +103,49 @@ class Gauge:
         rain = self.over(first, last)
         return np.where(possible(rain), rain, np.nan)
 
+    @cached_property
+    def wet_only(self) -> tuple[Flag, ...]:
+        """The stretches that have many gaps and almost no zeros, as when only the wet days were written down."""
+        found = []
+        for first, last in blanks.wet_only(self.rain):
+            first, last = (first + np.flatnonzero(self.rain[first : last + 1] >= 0)[[0, -1]]).tolist()
+            part = self.rain[first : last + 1]
+            words = (
+                f"{np.mean(~(part >= 0)):.0%} of these days have no entry, and {np.mean(part == 0):.0%} are written as "
+                "0. Dry days were probably left blank. Taken as missing, they make heavy rain seem far too frequent."
+            )
+            found.append(self.flag("blank-days", words, first, last))
+        return tuple(found)
+
+    def _dried(self) -> "Gauge":
+        """With its blanks as dry days: in its stretches without zeros, or everywhere if it has none of those."""
+        first, last, unknown = self.written or Written(self.start, self.end, np.empty(0, "datetime64[D]"))
+        rain = self.over(first, last)
+        coded = np.isin(first + np.arange(len(rain)), unknown) | (rain < 0)
+        dry = blanks.dry_days(first, rain, coded, blanks.wet_only(rain) or [(0, len(rain) - 1)])
+        return replace(self, start=first, rain=np.where(dry, 0, rain), blank="dry")
+
     def flag(self, kind: str, message: str, first: int, last: int) -> Flag:
         """A flag from one index of `rain` to another."""
         return Flag.over(kind, message, self.start + first * DAY, self.start + last * DAY)
+
+
+def blank_question(gauges: Iterable[Gauge]) -> str:
+    """What to ask about the gauges whose blanks nobody has explained; empty if there are none."""
+    if not (asked := [gauge for gauge in gauges if not gauge.blank and gauge.wet_only]):
+        return ""
+    flags = asked[0].wet_only
+    return (
+        f"The record of {listing(gauge.name for gauge in asked)} has many gaps and almost no zeros"
+        + f" from {flags[0].start} to {flags[-1].end}" * (len(asked) == 1)
+        + ", as when only the wet days are written down. Were the blank days dry, or are they missing?"
+    )
+
+
+def check_blanks(gauges: Iterable[Gauge]) -> None:
+    """Refuse to compute from such gauges: the two meanings give very different answers."""
+    if question := blank_question(gauges):
+        raise PluviscopeError(f"{question} Say which with --blank dry|missing, or with the argument blank.")
 
 
 def parse_day(given: Day, last: bool) -> np.datetime64:
@@ -143,7 +196,7 @@ class Readings:
         """A network's gauges."""
         s = network.stations
         gauges = tuple(
-            Gauge(s.ids[k], s.names[k], network.start, rain, s.latitude[k], s.longitude[k], own)
+            Gauge(s.ids[k], s.names[k], network.start, rain, s.latitude[k], s.longitude[k], own, blank="missing")
             for k, rain in enumerate(network.rain)
             if not np.isnan(rain).all()
             for own in [{name: values[k] for name, values in s.covariates.items()}]
@@ -173,6 +226,23 @@ class Readings:
             for g in self.gauges
         )
         return replace(self, gauges=tuple(gauges))
+
+    def with_blanks(self, meaning: str) -> "Readings":
+        """With a blank, a dash or an absent date taken as `"dry"` or as `"missing"`.
+
+        Where some gauges have almost no zeros, the answer is about them: the others write their dry days down.
+        """
+        if meaning not in blanks.MEANINGS:
+            raise unknown_name("meaning of a blank", meaning, blanks.MEANINGS)
+        asked = [gauge for gauge in self.gauges if gauge.wet_only]
+        if meaning == "missing":
+            return replace(self, gauges=tuple(replace(gauge, blank=meaning) for gauge in self.gauges))
+        dried = {gauge.id: gauge._dried() for gauge in asked or self.gauges}
+        added = sum(int((dried[g.id].rain >= 0).sum() - (g.rain >= 0).sum()) for g in self.gauges if g.id in dried)
+        note = f"Taken as dry: {added:,} blank days at {listing(dried)}. An empty month in a rainy season is missing."
+        note += " The other gauges write their zeros, so their blanks are missing." * (len(dried) < len(self.gauges))
+        gauges = tuple(dried.get(gauge.id) or replace(gauge, blank="missing") for gauge in self.gauges)
+        return replace(self, gauges=gauges, notes=(*self.notes, note), masks=()).masked(self.masks)
 
     def within(self, box: Sequence[float]) -> "Readings":
         """The gauges between a south, a west, a north and an east edge, in degrees."""
@@ -221,7 +291,10 @@ class Readings:
         for gauge in self.gauges:
             rain = gauge.over(start, end)
             if (ids is None or gauge.id in ids) and 100 * possible(rain).mean() >= max(complete, 1e-9):
-                gauges.append(replace(gauge, start=start, rain=rain))
+                written = gauge.written and gauge.written._replace(
+                    first=max(gauge.written.first, start), last=min(gauge.written.last, end)
+                )
+                gauges.append(replace(gauge, start=start, rain=rain, written=written))
         if not gauges:
             raise PluviscopeError(
                 f"No chosen gauge has readings on {complete:g}% of the days from {start} to {end}. "
@@ -237,6 +310,7 @@ class Readings:
                 f"There are no usable coordinates for {lost}. Give a table with the columns station, latitude and "
                 "longitude, in degrees (--stations FILE)." + "".join(f" {reason}" for reason in self.skipped[:2])
             )
+        check_blanks(placed)
         notes = [*self.notes, *(f"Left out: {reason}" for reason in self.skipped[:3])]
         notes += [f"Left out: {len(self.skipped) - 3} more file{'s' * (len(self.skipped) > 4)}."] * (
             len(self.skipped) > 3

@@ -10,10 +10,11 @@ from engine.base import limits
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.source import Source
-from engine.gauges.formats.joining import Gazetteer, merge_readings
+from engine.gauges.formats import steps
+from engine.gauges.formats.joining import Gazetteer, merge_readings, own_id
 from engine.gauges.formats.pieces import Piece
 from engine.gauges.network import possible
-from engine.gauges.readings import Gauge, Readings
+from engine.gauges.readings import Gauge, Readings, check_blanks
 from engine.geography.boxes import Box
 
 
@@ -48,6 +49,7 @@ def _places(gauges: list[Gauge]) -> Array:
 
 def daily_records(readings: Readings) -> Records:
     """Daily gauges on common days."""
+    check_blanks(readings.gauges)
     gauges, notes = list(readings.gauges), (*readings.notes, *(f"Left out: {why}" for why in readings.skipped))
     rain, (latitude, longitude, altitude) = np.array([g.usable_over(*readings.span) for g in gauges]), _places(gauges)
     return Records(
@@ -56,20 +58,22 @@ def daily_records(readings: Readings) -> Records:
 
 
 def hourly_records(pieces: list[Piece], gazetteer: Gazetteer, source: Source, notes: list[str]) -> Records:
-    """Hourly pieces, joined by gauge. An hour with two different readings is missing."""
+    """Pieces with steps of an hour or less, joined by gauge and summed to hours. Readings that clash are missing."""
     groups = defaultdict(list)
     for piece in pieces:
-        groups[piece.place.id].append(piece)
+        groups[own_id(piece, gazetteer)].append(piece)
     first = min(piece.times.min() for piece in pieces).astype("datetime64[D]")
     days = int((max(piece.times.max() for piece in pieces).astype("datetime64[D]") - first).astype(int)) + 1
     limits.check_size("These hourly records", 8 * 24 * days * len(groups), 8 * limits.MAX_GAUGE_DAYS)
     rain, gauges = np.full((len(groups), 24 * days), np.nan), []
-    for row, own in zip(rain, groups.values(), strict=True):
+    for row, (station, own) in zip(rain, groups.items(), strict=True):
         times, values, *_ = merge_readings((piece.times, piece.rain) for piece in own)
-        row[(times - first).astype(int)] = np.where(possible(values), values, np.nan)
+        if steps.usual_step(times) < 3600:
+            times, values, _ = steps.summed(times, values, "h", 0)
+        row[(times.astype("datetime64[h]") - first).astype(int)] = np.where(possible(values), values, np.nan)
         place = own[-1].place
         gauges.append(
-            gazetteer.placed(Gauge(place.id, "", first, np.zeros(1), place.latitude, place.longitude, place.covariates))
+            gazetteer.placed(Gauge(station, "", first, np.zeros(1), place.latitude, place.longitude, place.covariates))
         )
     latitude, longitude, altitude = _places(gauges)
     return Records(tuple(groups), latitude, longitude, altitude, first, 1, rain, source, tuple(notes))

@@ -4,17 +4,18 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from pathlib import PurePosixPath
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.base import limits
-from engine.base.arrays import Array
+from engine.base.arrays import Array, distinct
 from engine.base.errors import PluviscopeError, listing
+from engine.gauges.formats import steps
 from engine.gauges.formats.dates import is_monthly, monthly
-from engine.gauges.formats.pieces import Piece, Place, date_runs
-from engine.gauges.formats.services.inmet import rain_days
-from engine.gauges.readings import Flag, Gauge
+from engine.gauges.formats.pieces import Piece, Place, date_runs, stem
+from engine.gauges.readings import Flag, Gauge, Written
 
 _SAME_MM = 0.051  # two files may round one reading differently
 
@@ -54,20 +55,30 @@ class Gazetteer:
 
 def check_piece(piece: Piece) -> None:
     """Refuse readings that are not daily, or whose dates cannot be right."""
-    if piece.times.dtype != "datetime64[D]" or not len(piece.times):
+    if not len(piece.times):
         return
-    first, last = piece.times.min(), piece.times.max()
+    first, last = (each.astype("datetime64[D]") for each in (piece.times.min(), piece.times.max()))
     if (last - first).astype(int) > limits.MAX_YEARS * 366:
         raise PluviscopeError(
             f"{piece.file} runs from {first} to {last}, more than {limits.MAX_YEARS} years. Look for a mistyped year."
         )
-    if is_monthly(piece.times):
+    if piece.daily and is_monthly(piece.times):
         raise monthly(piece.file)
+    if (
+        piece.daily
+        and len(gaps := np.diff(distinct(piece.times)).astype(int)) > 5
+        and gaps.min() >= 3
+        and np.ptp(gaps) <= 3
+    ):
+        raise PluviscopeError(
+            f"{piece.file} has a row only every {np.median(gaps):.0f} days. Heavy-rain days need daily totals: "
+            "export the daily data."
+        )
     merged = merge_readings([(piece.times, piece.rain)])
     if len(piece.times) > 20 and len(piece.times) > 1.8 * len(merged.times) and len(merged.clashing):
         raise PluviscopeError(
-            f"{piece.file} has several rows for most days. Sum hourly readings to daily totals; "
-            "if the rows are of several gauges, add a 'station' column."
+            f"{piece.file} has several rows for most dates. If they are hours, add a 'time' column; "
+            "if they are of several gauges, add a 'station' column."
         )
 
 
@@ -83,15 +94,14 @@ class Merged(NamedTuple):
 def merge_readings(parts: Iterable[tuple[Array, Array]]) -> Merged:
     """One reading for each time, from pairs of times and rain. Where readings disagree it is NaN."""
     times, rain = (np.concatenate(each) for each in zip(*parts, strict=True))
-    distinct, index = np.unique(times, return_inverse=True)
-    low, high = np.full((2, len(distinct)), np.nan)
-    if len(distinct) == len(times):
-        low[index] = rain
-        return Merged(distinct, low, distinct[:0], distinct[:0])
+    if (times[1:] > times[:-1]).all():
+        return Merged(times, rain, times[:0], times[:0])
+    once, index = np.unique(times, return_inverse=True)
+    low, high = np.full((2, len(once)), np.nan)
     np.fmin.at(low, index, rain)
     np.fmax.at(high, index, rain)
     several, clash = np.bincount(index, ~np.isnan(rain)) > 1, high - low > _SAME_MM
-    return Merged(distinct, np.where(clash, np.nan, high), distinct[several], distinct[clash])
+    return Merged(once, np.where(clash, np.nan, high), once[several], once[clash])
 
 
 def _merged(pieces: Sequence[tuple[Array, Array]], flags: list[Flag]) -> tuple[Array, Array]:
@@ -108,14 +118,27 @@ def _merged(pieces: Sequence[tuple[Array, Array]], flags: list[Flag]) -> tuple[A
     return times, rain
 
 
+def _in_days(pieces: list[Piece], flags: list[Flag]) -> tuple[Array, Array, Array]:
+    """Distinct days, their rain, and the days that are known to be missing."""
+    parts = [(piece.times, piece.rain) for piece in pieces if piece.daily]
+    unknown = [piece.times[piece.unknown] for piece in pieces if piece.daily and piece.unknown is not None]
+    if shorter := [piece for piece in pieces if not piece.daily]:
+        readings = _merged([(piece.times, piece.rain) for piece in shorter], flags)
+        days, totals, incomplete = steps.summed(*readings, "D", shorter[0].later_by_hours)
+        parts, unknown = [*parts, (days, totals)], [*unknown, days[incomplete]]
+    days, values = _merged(parts, flags)
+    given = [times[~np.isnan(rain)] for times, rain in parts]
+    clashing = np.intersect1d(days[np.isnan(values)], np.concatenate(given)) if flags else days[:0]
+    return days, values, np.concatenate([*unknown, clashing])
+
+
 def _gauge(station: str, pieces: list[Piece]) -> Gauge | None:
     flags = list(dict.fromkeys(flag for piece in pieces for flag in piece.flags))
-    hourly = [(piece.times, piece.rain) for piece in pieces if piece.times.dtype != "datetime64[D]"]
-    daily = [(piece.times, piece.rain) for piece in pieces if piece.times.dtype == "datetime64[D]"]
-    days, values = _merged(daily + ([rain_days(*_merged(hourly, flags))] if hourly else []), flags)
+    ends = np.array([end for piece in pieces for end in (piece.times.min(), piece.times.max())], "datetime64[D]")
+    limits.check_extent(1, int(np.ptp(ends).astype(int)))
+    days, values, unknown = _in_days(pieces, flags)
     if np.isnan(values).all():
         return None
-    limits.check_extent(1, int((days[-1] - days[0]).astype(int)))
     rain = np.full((days[-1] - days[0]).astype(int) + 1, np.nan)
     rain[(days - days[0]).astype(int)] = values
     places = [piece.place for piece in sorted(pieces, key=lambda p: p.times.max())[::-1]]  # the latest comes first
@@ -124,19 +147,28 @@ def _gauge(station: str, pieces: list[Piece]) -> Gauge | None:
     name = next((place.name for place in places if place.name), station)
     kind, unit = (" + ".join(dict.fromkeys(getattr(piece, key) for piece in pieces)) for key in ("format", "unit"))
     files = tuple(dict.fromkeys(piece.file for piece in pieces))
+    about = where.latitude, where.longitude, covariates, kind, unit, files, tuple(flags)
     return Gauge(
-        station, name, days[0], rain, where.latitude, where.longitude, covariates, kind, unit, files, tuple(flags)
+        station, name, days[0], rain, *about, Written(days[0], days[-1], unknown), min(piece.blank for piece in pieces)
     )
 
 
-def _own_id(piece: Piece, gazetteer: Gazetteer) -> str:
-    """A file that is named for a gauge and a year, and holds only that year, belongs to that gauge."""
+def own_id(piece: Piece, gazetteer: Gazetteer) -> str:
+    """A file that is named for a gauge and a year or a month, and holds only that, belongs to that gauge.
+
+    One that is named for the year alone belongs to the gauge of its workbook or its folder.
+    """
     station = piece.place.id
-    if piece.named_by_file and gazetteer.find(station) is None:
-        years = np.unique(piece.times.astype("datetime64[Y]"))
-        if len(years) == 1 and (rest := re.sub(rf"[-_ .]*(?<!\d){years[0]}(?!\d)", "", station).strip("-_ .")):
-            station = rest
-    return station
+    if not piece.named_by_file or gazetteer.find(station) is not None:
+        return station
+    months = (
+        np.sort(piece.times)[[0, -1 if piece.daily or len(piece.times) < 2 else -2]].astype("datetime64[M]").astype(str)
+    )
+    if months[0][:4] != months[1][:4]:
+        return station
+    month = rf"([-_ .]?{months[0][5:]})?" * (months[0] == months[1])
+    rest = re.sub(rf"[-_ .]*(?<!\d){months[0][:4]}{month}(?!\d)", "", station).strip("-_ .")
+    return rest or stem(str(PurePosixPath(piece.file).parent)) or "gauge"
 
 
 def _namesakes_apart(station: str, pieces: list[Piece]) -> dict[str, list[Piece]]:
@@ -153,13 +185,17 @@ def join(pieces: Iterable[Piece], gazetteer: Gazetteer, notes: list[str]) -> tup
     for piece in pieces:
         dropped.update(piece.dropped)
         if len(piece.times):
-            station = _own_id(piece, gazetteer)
+            station = own_id(piece, gazetteer)
             listed = gazetteer.find(station)  # ids that stand for one listed place are one gauge, spelt as at first
             groups[spellings.setdefault(listed.id, station) if listed else station].append(piece)
     apart = {key: own for station, each in groups.items() for key, own in _namesakes_apart(station, each).items()}
     found = {station: _gauge(station, each) for station, each in apart.items()}
     if reasons := [f"{count:,} with {reason}" for reason, count in dropped.items() if count]:
         notes.append(f"Readings taken as missing: {'; '.join(reasons)}.")
+    if any(not piece.daily and piece.later_by_hours is None for each in groups.values() for piece in each):
+        notes.append(
+            "Shorter steps were summed to days, midnight to midnight by the file's clock. A day with a gap is missing."
+        )
     if empty := [station for station, gauge in found.items() if gauge is None]:
         notes.append(f"Left out, with no readings: {listing(empty)}.")
     return tuple(map(gazetteer.placed, filter(None, found.values())))

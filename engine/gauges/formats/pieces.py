@@ -11,12 +11,13 @@ import pandas as pd
 from engine.base import limits
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, unknown_name
+from engine.gauges.blanks import MEANINGS
 from engine.gauges.formats.dates import days_of
 from engine.gauges.formats.text import Table
 from engine.gauges.readings import Flag, Readings
 from engine.geography.boxes import Box
 
-MM_PER_UNIT = {"mm": 1.0, "tenth-mm": 0.1, "inch": 25.4, "cm": 10.0}
+MM_PER_UNIT = {"mm": 1.0, "tenth-mm": 0.1, "inch": 25.4, "cm": 10.0, "m": 1000.0, "hundredth-inch": 0.254}
 DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first"}
 UNIT_CHOICES = {"mm": "Millimetres", "tenth-mm": "Tenths of a millimetre", "inch": "Inches"}
 _MISSING_CODES: tuple[float, ...] = (
@@ -32,25 +33,29 @@ _MISSING_CODES: tuple[float, ...] = (
     -9999,
     -9999.9,
     -9999.99,
-    -99999,
-    -32768,
 )
-_MISSING_CODES += (999.9, 999.99, 9999, 9999.9, 99999)
-_MISSING_CODE_IN_UNIT = {"mm": 999, "inch": 99.99}  # in tenths of a millimetre, 999 is an ordinary reading
+_MISSING_CODES += (-99999, -32768, 888.8, 999.9, 999.99, 8888, 8888.8, 9999, 9999.9, 32766, 32767, 88888, 99999)
+_NOISE_MM = 0.01  # models and reanalyses give dry days such minute negative values
+_MISSING_CODES_IN_UNIT = {"mm": (888, 999), "inch": (99, 99.9, 99.99, 888, 999)}  # in tenths, 999 is ordinary
 
 
 @dataclass(frozen=True)
 class Question:
-    """What a file leaves open. `option` is `units`, `date_order` or `column`; `choices` has each answer's label."""
+    """What a file leaves open. `option` is `units`, `date_order` or `column`; `choices` has each answer's label.
+
+    `preview` has the first rows of a text file.
+    """
 
     file: str
     option: str
     words: str
     choices: Mapping[str, str]
+    preview: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         answers = "|".join(self.choices) if self.option != "column" else "NAME"
-        return f"{self.words} Say which with --{self.option.replace('_', '-')} {answers}."
+        rows = "".join(f"\n    {line}" for line in self.preview)
+        return f"{self.words} Say which with --{self.option.replace('_', '-')} {answers}." + rows
 
 
 class Ambiguous(PluviscopeError):
@@ -65,22 +70,23 @@ class Ambiguous(PluviscopeError):
 class Answers:
     """The user's word on what files leave open: by option for all files, and by file and option.
 
-    With `hourly`, a table that has several rows a day keeps its hours. A grid is read only within `box`.
+    A grid is read only within `box`.
     """
 
     general: Mapping[str, str | None] = field(default_factory=dict)
     by_file: Mapping[tuple[str, str], str] = field(default_factory=dict)
-    hourly: bool = False
     box: Box | None = None
 
     def __post_init__(self) -> None:
-        for option, kind, known in (("units", "unit", MM_PER_UNIT), ("date_order", "date order", DATE_ORDERS)):
+        kinds = ("units", "unit", MM_PER_UNIT), ("date_order", "date order", DATE_ORDERS), ("blank", "blank", MEANINGS)
+        for option, kind, known in kinds:
             if (given := self.general.get(option)) is not None and given not in known:
                 raise unknown_name(kind, given, known)
 
     def applied(self, readings: Readings) -> Readings:
         """Gauges as the answers about whole records leave them."""
-        return readings if self.box is None else readings.within(self.box)
+        readings = readings if self.box is None else readings.within(self.box)
+        return readings.with_blanks(blank) if (blank := self.general.get("blank")) else readings
 
     def given(self, file: str, option: str) -> str | None:
         """The answer, if there is one."""
@@ -110,7 +116,11 @@ class Place:
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """One file's readings of one gauge, in mm. `times` are days, or the ends of hours in UTC, in any order."""
+    """One file's readings of one gauge, in mm. `times` are days, or the times of shorter steps, in any order.
+
+    `unknown` marks the readings that the file says are missing, and does not merely leave blank. Where the rain day of
+    shorter steps is not the calendar's, `later_by_hours` is what makes it so.
+    """
 
     place: Place
     times: Array
@@ -121,19 +131,47 @@ class Piece:
     flags: tuple[Flag, ...] = ()
     dropped: Mapping[str, int] = field(default_factory=dict)  # how many readings were taken as missing, by reason
     named_by_file: bool = False
+    unknown: Array | None = None
+    later_by_hours: int | None = None
+    blank: str = ""  # what its gaps mean, where the format says so
+
+    @property
+    def daily(self) -> bool:
+        """Whether its readings are whole days'."""
+        return self.times.dtype == "datetime64[D]"
 
     def without(self, doubted: Array, reason: str) -> "Piece":
         """With some readings taken as missing."""
-        count = int((doubted & ~np.isnan(self.rain)).sum())
-        return replace(self, rain=np.where(doubted, np.nan, self.rain), dropped={**self.dropped, reason: count})
+        if not doubted.any():
+            return self
+        dropped = {**self.dropped, reason: self.dropped.get(reason, 0) + int((doubted & ~np.isnan(self.rain)).sum())}
+        unknown = doubted if self.unknown is None else doubted | self.unknown
+        return replace(self, rain=np.where(doubted, np.nan, self.rain), dropped=dropped, unknown=unknown)
 
-    def converted(self, unit: str, how: str = "") -> "Piece":
-        """From the file's own numbers: missing-value codes are taken out, and the rest turned into mm."""
-        coded = np.isin(self.rain, [*_MISSING_CODES, _MISSING_CODE_IN_UNIT.get(unit, np.nan)])
+    def without_totals(self, days: Array, who: str) -> "Piece":
+        """Without the readings that cover several `days`, which are flagged. The blanks before them are not dry."""
+        if not (summed := (days > 1.5) & ~np.isnan(self.rain)).any():
+            return self
+        dates = self.times.astype("datetime64[D]")
+        words = "{} marks {:g} mm as a total of several days. It is taken as missing."
+        flags = tuple(
+            Flag("multi-day-total", words.format(who, mm), day, day)
+            for day, mm in zip(dates[summed].tolist(), self.rain[summed], strict=True)
+        )
+        before = [day - np.arange(min(int(span), 366)) for day, span in zip(dates[summed], days[summed], strict=True)]
+        covered = np.isin(dates, np.concatenate(before)) & np.isnan(self.rain)
+        piece = self.without(summed | covered, f"{who}'s mark for a total of several days".replace("The ", "the "))
+        return replace(piece, flags=self.flags + flags)
+
+    def converted(self, unit: str, how: str = "", codes: Sequence[float] = ()) -> "Piece":
+        """From the file's own numbers: the usual missing-value `codes` and its own go, and the rest is in mm."""
+        coded = np.isin(self.rain, [*_MISSING_CODES, *_MISSING_CODES_IN_UNIT.get(unit, ()), *codes])
         piece = self
         for code in np.unique(self.rain[coded]):
             piece = piece.without(self.rain == code, f"the missing-value code {code:g}")
-        return replace(piece, rain=(piece.rain * MM_PER_UNIT[unit]).round(6), unit=f"{unit} {how}".strip())
+        rain = (piece.rain * MM_PER_UNIT[unit]).round(6)
+        rain[(rain < 0) & (rain > -_NOISE_MM)] = 0
+        return replace(piece, rain=rain, unit=f"{unit} {how}".strip())
 
 
 def stem(file: str) -> str:

@@ -15,22 +15,21 @@ from engine.base.errors import PluviscopeError, listing
 from engine.base.inputs import InputFile, Unpacker
 from engine.base.progress import Progress, silent
 from engine.base.source import Source
-from engine.gauges.formats import netcdf
+from engine.gauges.formats import netcdf, steps
 from engine.gauges.formats.joining import Gazetteer, check_piece, join
 from engine.gauges.formats.pieces import Ambiguous, Answers, Piece, Question
 from engine.gauges.formats.services.ana import read_ana
-from engine.gauges.formats.services.ecad import read_ecad
 from engine.gauges.formats.services.funceme import read_funceme
 from engine.gauges.formats.services.inmet import read_inmet
 from engine.gauges.formats.services.noaa import read_dly, read_noaa_csv
 from engine.gauges.formats.stations import read_station_list
-from engine.gauges.formats.tables import read_table
+from engine.gauges.formats.tables.reading import read_table
 from engine.gauges.formats.text import Document
 from engine.gauges.readings import Readings
 from engine.gauges.records import Records, daily_records, hourly_records
 
-_SERVICES = (read_funceme, read_ana, read_inmet, read_dly, read_ecad, read_noaa_csv)
-"""The weather services' formats. Each reader returns None for a file that is not its own."""
+_SERVICES = (read_funceme, read_ana, read_inmet, read_dly, read_noaa_csv)
+"""The formats that are no ordinary tables. Each reader returns None for a file that is not its own."""
 
 
 @contextmanager
@@ -43,6 +42,15 @@ def _no_collection() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
+
+
+@contextmanager
+def _previewed(document: Document) -> Iterator[None]:
+    """A question about a text file comes with its first rows."""
+    try:
+        yield
+    except Ambiguous as error:
+        raise Ambiguous(replace(error.question, preview=document.preview())) from None
 
 
 @dataclass
@@ -81,10 +89,11 @@ class _Load:
             raise PluviscopeError(file.problem)
         if file.content.startswith(cf.MARKS):
             return netcdf.read_netcdf(file, self.answers)
-        document = Document(file.name, file.content)
-        for reader in _SERVICES:
-            if (pieces := reader(document, self.answers)) is not None:
-                return pieces
+        document = Document(file.name, file.content, file.sheet)
+        with _previewed(document):
+            for reader in _SERVICES:
+                if (pieces := reader(document, self.answers)) is not None:
+                    return pieces
         if not self.list_stations(document):
             self.tables.append(document)
         return None
@@ -96,7 +105,8 @@ class _Load:
         return places is not None
 
     def read_table(self, document: Document) -> list[Piece]:
-        return read_table(document, self.answers, lambda heading: bool(self.gazetteer.find(heading)), self.notes)
+        with _previewed(document):
+            return read_table(document, self.answers, lambda heading: bool(self.gazetteer.find(heading)), self.notes)
 
 
 def _natural(file: str) -> list[object]:
@@ -143,14 +153,14 @@ def read_record_files(
     stations: Path | None = None,
     progress: Progress = silent,
 ) -> Records | Sequence[Question]:
-    """The same at the gauges' own step: hourly if any file is, and else daily."""
-    load = _gather(given, replace(answers, hourly=True), stations, progress)
-    hourly = [piece for piece in load.pieces if piece.times.dtype == "datetime64[h]"]
+    """The same at the gauges' own step: hourly if any file has steps of an hour or less, and else daily."""
+    load = _gather(given, answers, stations, progress)
+    hourly = [piece for piece in load.pieces if not piece.daily and steps.usual_step(piece.times) <= 3600]
     if load.questions or not hourly:
         found = _readings(load, source, None)
         return daily_records(found) if isinstance(found, Readings) else found
     notes = [*dict.fromkeys(load.notes), *(f"Left out: {why}" for why in load.skipped)]
-    if daily := [piece.place.id for piece in load.pieces if piece.times.dtype != "datetime64[h]"]:
+    if daily := [piece.place.id for piece in load.pieces if piece not in hourly]:
         notes.append(f"Left out, as daily among hourly records: {listing(daily)}.")
     return hourly_records(hourly, load.gazetteer, source, notes).within(answers.box)
 

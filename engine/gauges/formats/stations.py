@@ -8,6 +8,7 @@ import numpy as np
 from engine.base.errors import PluviscopeError
 from engine.gauges.formats import labels
 from engine.gauges.formats.pieces import Place, elevation
+from engine.gauges.formats.tables.extent import find_block, is_dated_header
 from engine.gauges.formats.text import Document, Table, number, trimmed
 
 _GHCN_LINE = re.compile(r"([A-Z]{2}[\w-]{9}) +(-?\d+\.\d+) +(-?\d+\.\d+) +(-?\d+\.\d+)")
@@ -15,18 +16,25 @@ _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(rf"([-+NSEWOL]?) *{_PART}(?:[°º: ]+{_PART}(?:['′’: ]+{_PART})?)?[°º'′’\"″” ]*([NSEWOL]?)")
 
 
-def degrees(table: Table, column: int, row: int) -> float:
-    """A coordinate in decimal degrees, or in degrees, minutes and seconds, with a sign or a letter for its side."""
-    cell = table.cells[row, column].strip()
+def angle(cell: str) -> float | None:
+    """Decimal degrees, or degrees, minutes and seconds, with a sign or a letter for the side. None for other text."""
     if (value := number(cell)) is not None:
         return value
-    found = _ANGLE.fullmatch(cell.upper().replace("−", "-"))
+    packed = re.sub(r"^(\d{2,3})(\d\d)(\d\d)([NSEW])$", r"\1 \2 \3\4", cell.strip().upper().replace("−", "-"))
+    found = _ANGLE.fullmatch(packed)
     parts = [float((part or "0").replace(",", ".")) for part in found.groups()[1:4]] if found else []
     if found is None or max(parts[1:]) >= 60:
+        return None
+    return (-1 if {found[1], found[5]} & set("-SWO") else 1) * (parts[0] + parts[1] / 60 + parts[2] / 3600)
+
+
+def degrees(table: Table, column: int, row: int) -> float:
+    """The `angle` in a cell."""
+    if (value := angle(cell := table.cells[row, column].strip())) is None:
         raise table.error(
             row, f"'{cell[:40]}' in column '{table.header[column]}' is not a coordinate. Write it as -4.25."
         )
-    return (-1 if {found[1], found[5]} & set("-SWO") else 1) * (parts[0] + parts[1] / 60 + parts[2] / 3600)
+    return value
 
 
 def place_on_row(table: Table, station: str, row: int) -> Place:
@@ -39,8 +47,10 @@ def place_on_row(table: Table, station: str, row: int) -> Place:
 
 
 def _is_header(headings: set[str]) -> bool:
-    dated = headings & {*labels.DATE, *labels.YEAR} and (
-        headings & {*labels.VALUE, "dia1"} or any(map(labels.is_rain, headings))
+    across = sum(label[:8].isdigit() for label in headings) > 2
+    dated = across or (
+        headings & {*labels.DATE, *labels.YEAR}
+        and (headings & {*labels.VALUE, "dia1"} or any(map(labels.is_rain, headings)))
     )
     return bool(headings & {*labels.LATITUDE} and headings & {*labels.LONGITUDE} and not dated)
 
@@ -57,9 +67,15 @@ def read_station_list(document: Document) -> list[Place] | None:
     """The places in a list of stations; None for any other file. Other numeric columns become covariates."""
     if document.lines and _GHCN_LINE.match(document.lines[0]):
         return _ghcn_list(document)
-    if (table := document.table(_is_header)) is None:
+    if (found := document.find_header(_is_header)) is None:
         return None
-    if (key := table.find(*labels.ID, *labels.NAME)) is None:
+    if (block := find_block(document)) and block.first > found[0] + 2 and block.header not in (None, found[0]):
+        return None  # the coordinates stand above a table of readings
+    table = document.table_at(*found)
+    key = table.find(*labels.ID, *filter(labels.is_station_id, table.labels), *labels.NAME)
+    if is_dated_header({*table.labels}) and (key is None or 2 * len(set(table.text(key))) <= len(table.cells)):
+        return None
+    if key is None:
         raise PluviscopeError(f"{table.name} needs a header with the columns station, latitude and longitude.")
     others = {}
     for column in (k for k, label in enumerate(table.labels) if label and label not in labels.CONTEXT):

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -12,43 +13,54 @@ import pandas as pd
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.text import decode, plain
-from engine.gauges.formats.labels import stated_unit
 
 _SEPARATORS = ",;\t|"
 _LINES_ABOVE_HEADER = 60
-_BLANKS = {"", "na", "n/a", "#n/a", "#n/d", "nan", "null", "none", "missing", "m", "s/d", "sd", "nd", "n/d", "falha"}
-_TRACES = {"t", "tr", "trace", "traza", "traço", "ip", "<0.1", "<0,1"}
+_MISSING = {"na", "n/a", "#n/a", "#n/d", "nan", "null", "nulo", "none", "missing", "m", "s/d", "sd", "s/i", "nd", "n/d"}
+_MISSING |= {"n.a.", "n.d.", "falha", "falta", "mq", "manquant", "fehlt", "no data", "sin dato", "sem dados", "x", "×"}
+_MISSING |= {"acum"}  # AEMET's mark for a day whose rain is in a later total
+_NOTHING = re.compile(
+    r"t|tr\.?|trace?s?|traza|traço|ip|inap|spur|ttu|微量|nil|dry|seco|0[.,]0+ ?t|< ?0[.,]([012]|0\d)\d*"
+)
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,2})?")
 _GROUPED = re.compile(r"[+-]?\d{1,3}([ '.,])\d{3}(?!\1)[.,]\d+")  # with thousands, where a decimal mark follows
-_SUMMARIES = {"total", "totals", "totais", "totales", "sum", "soma", "suma", "mean", "average", "media", "promedio"}
+_SUMMARIES = {"summe", "somme", "totale", "jumlah", "mittel", "moyenne", "max", "maximum", "min", "minimum"}
+_SUMMARIES |= {"total", "totals", "totais", "totales", "sum", "soma", "suma", "mean", "average", "media", "promedio"}
 _DATED = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d\d")  # marks a title such as "Date,2024-01-05"
-_NO_VALUE = re.compile(r"[-–—?*./]*")
+_BLANK = re.compile(r"[-–—.·]*")
+_NO_VALUE = re.compile(r"[-–—.·?*/]*")
 
 
 def number(spelling: str) -> float | None:
     """A cell's value, with a point or a comma for its decimal mark. Blanks are NaN, a trace is 0, and text is None."""
     text = spelling.strip().lower().replace("−", "-")
+    text = text[:-2].rstrip() if text.endswith("mm") and text[:1].isdigit() else text
     if _NUMBER.fullmatch(text):
         return float(text.replace(",", "."))
     if grouped := _GROUPED.fullmatch(text):
         return float(text.replace(grouped[1], "").replace(",", "."))
-    return np.nan if text in _BLANKS or _NO_VALUE.fullmatch(text) else 0.0 if text in _TRACES else None
+    return np.nan if text in _MISSING or _NO_VALUE.fullmatch(text) else 0.0 if _NOTHING.fullmatch(text) else None
 
 
 def trimmed(cell: str) -> str:
     """A cell's text, without the apostrophe that keeps a spreadsheet from running it as a formula."""
-    return re.sub(r"^'(?=[-=+@])", "", cell.strip())
+    text = cell.strip()
+    return text[1:] if text.startswith(("'-", "'=", "'+", "'@")) else text
+
+
+Row = tuple[int, list[str]]
+"""A line's number, and its cells."""
 
 
 @dataclass(frozen=True)
 class Table:
-    """A file's header and the cells below it, with each row's line number for messages, and the lines above it."""
+    """A file's header and the cells below it, with each row's line number for messages, and the lines around it."""
 
     name: str
     header: list[str]
     cells: Array
     lines: Array
-    above: list[str]
+    around: list[str]
 
     def error(self, row: int, problem: str) -> PluviscopeError:
         """An error that points at a row."""
@@ -71,7 +83,7 @@ class Table:
 
     def only(self, rows: Array) -> "Table":
         """Some of the rows."""
-        return Table(self.name, self.header, self.cells[rows], self.lines[rows], self.above)
+        return Table(self.name, self.header, self.cells[rows], self.lines[rows], self.around)
 
     def text(self, column: int) -> Array:
         """A column's trimmed cells."""
@@ -92,13 +104,20 @@ class Table:
             )
         return np.array(values, dtype=float)[codes].reshape(cells.shape)
 
+    def said_missing(self, columns: int | Sequence[int], values: Array) -> Array:
+        """Which of these columns' `values` are missing by a word such as NA, and not by a blank or a dash."""
+        marked = np.isnan(values)
+        codes, spellings = pd.factorize(self.cells[:, columns][marked])
+        marked[marked] = np.array([not _BLANK.fullmatch(each.strip()) for each in spellings], bool)[codes]
+        return marked
+
     def is_words(self, column: int) -> bool:
         """Whether a column has text, and no number."""
         spellings = pd.unique(self.cells[:, column])
         return None in map(number, spellings) and not any(_NUMBER.fullmatch(each.strip()) for each in spellings)
 
 
-def _split(lines: Sequence[str], separator: str) -> list[list[str]]:
+def split(lines: Sequence[str], separator: str) -> list[list[str]]:
     """One row for each line; a quoted cell that runs over several leaves empty rows before its own."""
     if separator == " ":
         lines = [line.strip().replace("\t", " ") for line in lines]
@@ -109,19 +128,14 @@ def _split(lines: Sequence[str], separator: str) -> list[list[str]]:
     return rows
 
 
-def _is_units(row: list[str]) -> bool:
-    """A second line of the header, such as "date,mm,°C"."""
-    return not any(re.search(r"\d", cell) for cell in row) and max(map(len, row)) < 16
-
-
-def _with_unit(heading: str, unit: str) -> str:
-    bracketed = f"({unit.strip(' ()[]')})"
-    return f"{heading} {bracketed}" if heading and stated_unit(bracketed) else heading
+def is_summary(row: Sequence[str]) -> bool:
+    """Whether a row holds totals or means."""
+    return plain(next((cell for cell in row if cell.strip()), "")) in _SUMMARIES
 
 
 def _is_footer(row: list[str]) -> bool:
     """A line below a table: its totals, or words such as its source."""
-    if plain(next(cell for cell in row if cell.strip())) in _SUMMARIES:
+    if is_summary(row):
         return True
     return not "".join(row[1:]).strip() and bool(re.match(r"[^\W\d]{3}.*[ :]|<", row[0]))
 
@@ -129,14 +143,21 @@ def _is_footer(row: list[str]) -> bool:
 class Document:
     """A text file. `assumed` is whether it was read as Windows-1252 because it is not UTF-8."""
 
-    def __init__(self, name: str, raw: bytes) -> None:
-        self.name, (self.lines, self.assumed) = name, decode(name, raw)
+    def __init__(self, name: str, raw: bytes, sheet: str = "") -> None:
+        self.name, self.sheet, (self.lines, self.assumed) = name, sheet, decode(name, raw)
         self._heads: dict[int, list[tuple[str, list[str]]]] = {}
 
     @property
     def top(self) -> range:
         """The lines among which a header is looked for."""
         return range(min(len(self.lines), _LINES_ABOVE_HEADER))
+
+    def preview(self, rows: int = 5) -> tuple[str, ...]:
+        """The first rows of numbers, under the line before them."""
+        lines = [line.strip("\n")[:120].expandtabs(4) for line in self.lines[:400] if line.strip()]
+        numbers = (len(re.findall(r"\d", line)) > max(len(re.findall(r"[^\W\d]", line)) / 2, 5) for line in lines)
+        first = next((k for k, pair in enumerate(pairwise(numbers)) if all(pair)), 0)
+        return tuple(lines[max(first - 1, 0) : first + rows])
 
     def splits(self, index: int) -> list[tuple[str, list[str]]]:
         """The ways to cut one line into two cells or more, the likeliest first."""
@@ -145,7 +166,7 @@ class Document:
             separators = [each for each in _SEPARATORS if each in line] or [" "]
             # A comma may be a decimal mark or part of a heading, so it comes last where the next lines have another.
             separators.sort(key=lambda each: (each in following, each != ",", line.count(each)), reverse=True)
-            cuts = [(each, _split([line], each)[0]) for each in separators]
+            cuts = [(each, split([line], each)[0]) for each in separators]
             self._heads[index] = [(each, [cell.strip() for cell in cells]) for each, cells in cuts if len(cells) > 1]
         return self._heads[index]
 
@@ -168,25 +189,31 @@ class Document:
         found = self.find_header(is_header)
         return found and self.table_at(*found)
 
-    def table_at(self, index: int, separator: str, header: list[str] | None = None) -> Table:
-        """The table that starts on a line: with its header there, or with its first row if a `header` is given."""
+    def rows(self, first: int, end: int | None, separator: str) -> list[Row]:
+        """The cells of some lines, each row with its line's number. Empty rows and comments are left out."""
         try:
-            rows = list(enumerate(_split(self.lines[index:], separator), index + 1))
+            rows = enumerate(split(self.lines[first:end], separator), first + 1)
         except csv.Error as error:
             raise PluviscopeError(f"{self.name} is not valid CSV ({error}). Look for a quote left open.") from error
-        rows = [(line, row) for line, row in rows if "".join(row).strip()]
-        first = rows.pop(0)[1] if header is None else header
-        header = [cell.strip() for cell in first]
-        while not header[-1]:
-            header.pop()
-        width = len(header)
-        body = [(line, row) for line, row in rows if row[0][:1] != "#" and row != first]
-        if len(body) > 1 and len(body[0][1]) >= width and _is_units(body[0][1]):
-            header = list(map(_with_unit, header, body.pop(0)[1]))
+        return [(line, row) for line, row in rows if "".join(row).strip() and (row[0][:1] != "#" or line == first + 1)]
+
+    def table_at(self, index: int, separator: str) -> Table:
+        """The table whose header is on a line."""
+        (_, first), *body = self.rows(index, None, separator)
+        body = [(line, row) for line, row in body if row != first]
+        if len(body) > 1 and not re.search(r"\d", "".join(body[0][1])) and max(map(len, body[0][1])) < 16:
+            del body[0]  # units
         while body and _is_footer(body[-1][1]):
             body.pop()
+        return self.table_of([cell.strip() for cell in first], body, self.lines[:index])
+
+    def table_of(self, header: list[str], body: list[Row], around: list[str]) -> Table:
+        """A table of rows that are all as wide as their header."""
+        while len(header) > 1 and not header[-1]:
+            header = header[:-1]
         if not body:
             raise PluviscopeError(f"{self.name} has a header but no rows. Export it again with its data.")
+        width = len(header)
         for line, row in body:
             if len(row) != width and (len(row) < width or "".join(row[width:]).strip()):
                 raise PluviscopeError(
@@ -194,4 +221,4 @@ class Document:
                     "Give each row one cell for each column; a missing value is an empty cell."
                 )
         cells = np.array([row[:width] for _, row in body], dtype=object)
-        return Table(self.name, header, cells, np.array([line for line, _ in body]), self.lines[:index])
+        return Table(self.name, header, cells, np.array([line for line, _ in body]), around)

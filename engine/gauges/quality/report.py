@@ -48,7 +48,13 @@ def _flags(gauge: Gauge, k: int, neighbourhood: Neighbourhood) -> list[Flag]:
     zeros = list(neighbourhood.false_zeros(k))
     explained = set().union(*map(_days, zeros))
     odd = [flag for flag in neighbourhood.out_of_line(k) if len(_days(flag) & explained) <= 0.7 * len(_days(flag))]
-    return [*gauge.flags, *(flag for check in values.OF_ONE_GAUGE for flag in check(gauge)), *zeros, *odd]
+    return [
+        *gauge.flags,
+        *gauge.wet_only,
+        *(flag for check in values.OF_ONE_GAUGE for flag in check(gauge)),
+        *zeros,
+        *odd,
+    ]
 
 
 def _digit_flags(readings: Readings) -> tuple[list[Flag], list[list[Flag]]]:

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 import engine
-from engine import PluviscopeError
 from engine.cells.discs.seasons import fit_discs
 from engine.cells.statistics import measure
 from engine.datasets import catalogue, franconia
@@ -39,11 +38,19 @@ def test_hourly_tables(tmp_path, columns):
     np.testing.assert_array_equal(records.rain[0, 21:27], [np.nan, 0.4, np.nan, 2, 0, np.nan])
 
 
-@pytest.mark.parametrize(("step", "message"), [("10min", "Sum the readings to hours"), ("3h", "several hours apart")])
-def test_other_steps_are_refused(tmp_path, step, message):
-    pd.DataFrame({"time": pd.date_range("2001-01-13", periods=30, freq=step), "rain": 1}).to_csv(tmp_path / "a.csv")
-    with pytest.raises(PluviscopeError, match=message):
-        read_records([tmp_path])
+@pytest.mark.parametrize(("step", "hours", "totals"), [("10min", 1, [6] * 8), ("3h", 24, [8] * 6)])
+def test_other_steps_are_summed_to_hours_or_to_days(tmp_path, step, hours, totals):
+    pd.DataFrame({"time": pd.date_range("2001-01-13", periods=48, freq=step), "rain": 1}).to_csv(tmp_path / "a.csv")
+    records = read_records([tmp_path])
+    assert (records.step_hours, records.rain[np.isfinite(records.rain)].tolist()) == (hours, totals)
+
+
+def test_yearly_hourly_files_are_joined(tmp_path):
+    for year, first in ((2001, "2001-12-31"), (2002, "2002-01-01")):
+        hours = pd.DataFrame({"time": pd.date_range(first, periods=24, freq="h"), "rain": np.arange(24) % 2})
+        hours.to_csv(tmp_path / f"hill_{year}.csv", index=False)
+    records = read_records([tmp_path])
+    assert (records.ids, records.rain.tolist()) == (("hill",), [[0, 1] * 24])
 
 
 def test_statistics_equal_pandas():

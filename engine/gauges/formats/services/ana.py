@@ -1,14 +1,11 @@
 """ANA HidroWeb's rain files: a row for each month and level of consistency, and no coordinates."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from engine.base.errors import PluviscopeError
 from engine.gauges.formats.dates import read_dates
 from engine.gauges.formats.pieces import Answers, Piece, Place, by_station, month_rows
 from engine.gauges.formats.text import Document
-from engine.gauges.readings import Flag
 
 _ACCUMULATED = 4
 
@@ -28,13 +25,6 @@ def read_ana(document: Document, answers: Answers) -> list[Piece] | None:
     for station, rows in by_station(table, table.column("estacaocodigo")):
         rows = rows[(level[rows] == 2) | ~np.isin(months[rows], months[rows][level[rows] == 2])]
         dates, values, marks = month_rows(months[rows], rain[rows], status[rows])
-        summed = (marks == _ACCUMULATED) & ~np.isnan(values)
-        flags = tuple(
-            Flag(
-                "multi-day-total", f"ANA marks {mm:g} mm as a total of several days. It is taken as missing.", day, day
-            )
-            for day, mm in zip(dates[summed].tolist(), values[summed], strict=True)
-        )
         piece = Piece(Place(station), dates, values, table.name, "ANA HidroWeb").converted("mm")
-        pieces.append(replace(piece.without(summed, "ANA's mark for a total of several days"), flags=flags))
+        pieces.append(piece.without_totals(np.where(marks == _ACCUMULATED, 2, 1), "ANA"))
     return pieces

@@ -25,5 +25,6 @@ def read_funceme(document: Document, answers: Answers) -> list[Piece] | None:
         latitude, longitude = (degrees(table, table.column(axis), rows[0]) for axis in ("latitude", "longitude"))
         place = Place(stem(table.name) if len(names) == 1 else name, name, latitude, longitude)
         dates, values = month_rows(months[rows], rain[rows])
-        pieces.append(Piece(place, dates, values, table.name, "FUNCEME", named_by_file=len(names) == 1).converted("mm"))
+        piece = Piece(place, dates, values, table.name, "FUNCEME", named_by_file=len(names) == 1, blank="missing")
+        pieces.append(piece.converted("mm"))
     return pieces

@@ -51,7 +51,8 @@ def _hours(table: Table, column: int) -> Array:
 def read_inmet(document: Document, answers: Answers) -> list[Piece] | None:
     """The gauge of one file. Hourly readings stay hourly until a gauge's years have been joined."""
     found = document.find_header(_is_header)
-    if found is None or "latitude" not in (block := _block(document.lines[: found[0]])):
+    block = _block(document.lines[: found[0]]) if found else {}
+    if found is None or "latitude" not in block or not block.keys() & {"codigoestacao", "codigo", "estacao", "nome"}:
         return None
     if plain(block.get("periodicidadedamedicao", "")) == "mensal":
         raise monthly(document.name)
@@ -72,13 +73,6 @@ def read_inmet(document: Document, answers: Answers) -> list[Piece] | None:
             raise monthly(table.name)
         piece = Piece(place, dates[noon], rain[noon], table.name, "INMET BDMEP, old layout")
     else:
-        piece = Piece(place, dates.astype("datetime64[h]") + _hours(table, hour), rain, table.name, "INMET hourly")
+        times = dates.astype("datetime64[h]") + _hours(table, hour)
+        piece = Piece(place, times, rain, table.name, "INMET hourly", later_by_hours=23 - _RAIN_DAY_ENDS)
     return [piece.converted("mm")]
-
-
-def rain_days(hours: Array, rain: Array) -> tuple[Array, Array]:
-    """Sum distinct hours to days that end at 12 UTC. A day needs all of its 24, and no negative one."""
-    days = (hours + np.timedelta64(23 - _RAIN_DAY_ENDS, "h")).astype("datetime64[D]")
-    index, known = (days - days.min()).astype(int), rain >= 0
-    totals = np.bincount(index, np.where(known, rain, 0)).round(6)
-    return days.min() + np.arange(len(totals)), np.where(np.bincount(index, known) == 24, totals, np.nan)

@@ -1,13 +1,16 @@
-"""NOAA's GHCN-Daily: the .dly files, and the CSV files of Climate Data Online and of the access folder."""
+"""NOAA's GHCN-Daily: the .dly files, and its CSV files, with a column or with a row for each element."""
 
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.gauges.formats.dates import month_starts, read_dates
+from engine.gauges.formats.labels import stated_unit
 from engine.gauges.formats.pieces import UNIT_CHOICES, Answers, Piece, Place, by_station, date_runs, month_rows
 from engine.gauges.formats.stations import place_on_row
 from engine.gauges.formats.text import Document, Table
@@ -16,14 +19,38 @@ from engine.gauges.readings import Flag
 _DLY_LINE = re.compile(r"[A-Z]{2}[\w-]{9}\d{6}[A-Z\d*]{4}[ \d-]{4}\d")
 _DLY_WIDTH = 21 + 31 * 8
 _FAILED = "a failed quality check of NOAA's"
+_SUMMED = "NOAA gives {:g} mm as a total of several days. It is not used."
 _ENOUGH_WET_DAYS = 10
+_ID = r"[A-Z]{2}[A-Z\d](?=[\w-]{0,7}\d)[\w-]{8}"
+_BY_ELEMENT = re.compile(rf"\W?{_ID}\W?,\W?\d{{8}}\W?,\W?[A-Z][A-Z\d*]{{3}}\W?,")
+_BY_ELEMENT_HEADER = ["id", "date", "element", "data_value", "m_flag", "q_flag", "s_flag", "obs_time"]
+_ELEMENTS = ("PRCP", "MDPR", "DAPR")
+
+_Flagged = Iterator[tuple[Piece, Sequence[Array]]]
+"""Each station's numbers as they are written, with their measurement flags and their quality flags."""
 
 
 def _with_marks(piece: Piece, measurement: Array, quality: Array) -> Piece:
-    piece = piece.without(quality != "", _FAILED)
+    piece = piece.without(quality != "", _FAILED).without_totals(np.where(measurement == "A", 2, 1), "NOAA")
     words = "NOAA marks these days as missing and presumed zero. They are kept as 0."
     presumed = date_runs(piece.times[(measurement == "P") & (piece.rain == 0)])
-    return replace(piece, flags=tuple(Flag.over("false-zeros", words, first, last) for first, last in presumed))
+    return replace(piece, flags=piece.flags + tuple(Flag.over("false-zeros", words, *run) for run in presumed))
+
+
+def _with_totals(piece: Piece, totals: Piece | None, lengths: Piece | None) -> Piece:
+    """MDPR has totals of several days, and DAPR how many. A day within one is missing, whatever PRCP says."""
+    if totals is None or not (known := totals.rain >= 0).any():
+        return piece
+    spans = {} if lengths is None else dict(zip(lengths.times.tolist(), lengths.rain.tolist(), strict=True))
+    pairs = list(zip(totals.times[known].tolist(), totals.rain[known].tolist(), strict=True))
+    flags = tuple(Flag("multi-day-total", _SUMMED.format(mm), day, day) for day, mm in pairs)
+    covered = [
+        np.datetime64(day) - np.arange(int(span) if 1 < (span := spans.get(day, 0)) <= 366 else 1)
+        for day, mm in pairs
+        if mm
+    ]
+    within = np.isin(piece.times, np.concatenate([piece.times[:0], *covered]))
+    return replace(piece.without(within, "NOAA's mark for a total of several days"), flags=piece.flags + flags)
 
 
 def _dly_table(document: Document, element: str) -> Table:
@@ -38,12 +65,30 @@ def _dly_table(document: Document, element: str) -> Table:
     return Table(document.name, header, cells, np.array([number for number, _ in lines]), [])
 
 
-def _dly_pieces(table: Table) -> list[Piece]:
-    months, rain, pieces = month_starts(table, table.numbers(1), table.numbers(2)), table.numbers(range(3, 34)), []
-    for station, rows in by_station(table, 0):
-        dates, values, *marks = month_rows(months[rows], rain[rows], table.cells[rows, 34:65], table.cells[rows, 65:])
-        piece = Piece(Place(station), dates, np.where(values == -9999, np.nan, values), table.name, "GHCN-Daily")
-        pieces.append(_with_marks(piece.converted("tenth-mm"), *marks))
+def _dly_pieces(table: Table) -> _Flagged:
+    if len(table.cells):
+        months, rain = month_starts(table, table.numbers(1), table.numbers(2)), table.numbers(range(3, 34))
+        for station, rows in by_station(table, 0):
+            dates, values, *marks = month_rows(
+                months[rows], rain[rows], table.cells[rows, 34:65], table.cells[rows, 65:]
+            )
+            values = np.where(values == -9999, np.nan, values)
+            yield Piece(Place(station), dates, values, table.name, "GHCN-Daily"), marks
+
+
+def _assembled(name: str, elements: list[_Flagged], unit: str, how: str = "") -> list[Piece]:
+    """From each station's PRCP, MDPR and DAPR."""
+    daily, summed, days = elements
+    totals = {piece.place.id: piece.converted(unit, how) for piece, _ in summed}
+    lengths = {piece.place.id: piece for piece, _ in days}
+    pieces = [
+        _with_totals(
+            _with_marks(piece.converted(unit, how), *marks), totals.get(piece.place.id), lengths.get(piece.place.id)
+        )
+        for piece, marks in daily
+    ]
+    if not pieces:
+        raise PluviscopeError(f"{name} has no rain: there is no PRCP line. Choose a station that measures it.")
     return pieces
 
 
@@ -51,17 +96,7 @@ def read_dly(document: Document, answers: Answers) -> list[Piece] | None:
     """Readings that failed a quality check are missing. Traces and presumed zeros are 0."""
     if not _DLY_LINE.match(next((line for line in document.lines if line.strip()), "")):
         return None
-    daily, summed = _dly_table(document, "PRCP"), _dly_table(document, "MDPR")
-    if not len(daily.cells):
-        raise PluviscopeError(f"{document.name} has no rain: there is no PRCP line. Choose a station that measures it.")
-    totals: dict[str, tuple[Flag, ...]] = {}
-    for piece in _dly_pieces(summed) if len(summed.cells) else []:
-        totals[piece.place.id] = tuple(
-            Flag("multi-day-total", f"NOAA gives {mm:g} mm as a total of several days. It is not used.", day, day)
-            for day, mm in zip(piece.times.tolist(), piece.rain, strict=True)
-            if mm >= 0
-        )
-    return [replace(piece, flags=piece.flags + totals.get(piece.place.id, ())) for piece in _dly_pieces(daily)]
+    return _assembled(document.name, [_dly_pieces(_dly_table(document, each)) for each in _ELEMENTS], "tenth-mm")
 
 
 def _evident_unit(table: Table, rain: Array) -> str | None:
@@ -84,25 +119,56 @@ def _evident_unit(table: Table, rain: Array) -> str | None:
     return "tenth-mm" if 60 < warmest < 999 or np.quantile(wet, 0.9) > 100 else None
 
 
-def read_noaa_csv(document: Document, answers: Answers) -> list[Piece] | None:
-    """These files do not state their unit. It is taken from the user, else from the digits, else asked for."""
-    found = document.find_header(lambda headings: {"station", "date", "prcp"} <= headings)
-    if found is None or not re.search(r"\b[A-Z]{2}[A-Z\d]{9}\b", "".join(document.lines[found[0] + 1 : found[0] + 4])):
+def _csv_pieces(table: Table, column: int | None, answers: Answers) -> _Flagged:
+    if column is not None and len(table.cells):
+        dates = read_dates(table, table.column("date"), partial(answers.date_order, table.name))
+        values, flags = table.numbers(column), _flags(table, column)
+        for station, rows in by_station(table, table.column("station", "id")):
+            place = place_on_row(table, station.removeprefix("GHCND:"), rows[-1])
+            yield Piece(place, dates[rows], values[rows], table.name, "NOAA CSV"), list(flags[rows].T)
+
+
+def _flags(table: Table, column: int) -> Array:
+    """The measurement flag and the quality flag of a column's readings, in any of the ways that NOAA writes them."""
+    if (both := table.find(f"{table.labels[column]}attributes", "attributes")) is not None:
+        return np.array([[mark.strip() for mark in f"{cell},,".split(",")[:2]] for cell in table.text(both)], object)
+    if table.labels[column + 1 :][:2] in (["measurementflag", "qualityflag"], ["mflag", "qflag"]):
+        return np.column_stack([table.text(column + step) for step in (1, 2)])
+    return np.full((len(table.cells), 2), "", dtype=object)
+
+
+def _is_header(headings: set[str]) -> bool:
+    by_element = headings & {"element", "datatype"} and headings & {"datavalue", "value"}
+    return bool("date" in headings and headings & {"station", "id"} and ("prcp" in headings or by_element))
+
+
+def _table(document: Document) -> Table | None:
+    if _BY_ELEMENT.match(document.lines[0]):
+        rows = document.rows(0, None, ",")
+        return document.table_of(_BY_ELEMENT_HEADER[: max(len(rows[0][1]), 4)], rows, [])
+    if (found := document.find_header(_is_header)) is None:
         return None
-    table = document.table_at(*found)
-    dates = read_dates(table, table.column("date"), lambda example: answers.date_order(table.name, example))
-    rain, marks = table.numbers(table.column("prcp")), np.full((len(dates), 2), "", dtype=object)
-    if (column := table.find("prcpattributes")) is not None:
-        marks[:] = [[mark.strip() for mark in f"{cell},,".split(",")[:2]] for cell in table.text(column)]
-    elif table.labels[table.column("prcp") + 1 :][:2] == ["measurementflag", "qualityflag"]:
-        marks[:] = np.column_stack([table.text(table.column("prcp") + step) for step in (1, 2)])
-    unit, how = answers.given(table.name, "units"), ""
-    if unit is None and (unit := _evident_unit(table, rain)):
+    top = "".join(document.lines[found[0] : found[0] + 4])
+    return document.table_at(*found) if re.search(rf"\b{_ID}\b|GHCND:|PRCP_ATTRIBUTES", top) else None
+
+
+def read_noaa_csv(document: Document, answers: Answers) -> list[Piece] | None:
+    """Files by station or by year are in tenths. The others do not state their unit.
+
+    It is then taken from the user, else from the digits, else asked for.
+    """
+    if (table := _table(document)) is None:
+        return None
+    if (key := table.find("element", "datatype")) is None:
+        parts = [(table, table.find(each.lower())) for each in _ELEMENTS]
+    else:
+        elements = table.text(key)
+        parts = [(table.only(elements == each), table.column("datavalue", "value")) for each in _ELEMENTS]
+    unit, how = "tenth-mm" if table.find("datavalue") is not None else answers.given(table.name, "units"), ""
+    rain, column = parts[0]
+    if column is not None and (stated := stated_unit(rain.header[column])):
+        unit = stated
+    if unit is None and column is not None and (unit := _evident_unit(rain, rain.numbers(column))):
         how = "(from its digits)"
     unit = unit or answers.ask(table.name, "units", f"{table.name} does not state the unit of its rain.", UNIT_CHOICES)
-    pieces = []
-    for station, rows in by_station(table, table.column("station")):
-        place = place_on_row(table, station.removeprefix("GHCND:"), rows[-1])
-        piece = Piece(place, dates[rows], rain[rows], table.name, "NOAA CSV").converted(unit, how)
-        pieces.append(_with_marks(piece, *marks[rows].T))
-    return pieces
+    return _assembled(table.name, [_csv_pieces(*part, answers) for part in parts], unit, how)

@@ -73,7 +73,7 @@ def test_units(tmp_path, units, mm):
         ({"rain": "date,tmax,Tmin (°C)\n2001-01-01,3,1\n"}, "no rain column, only tmax"),
         ({"rain": "year,month,a\n2001,1,3\n"}, "monthly"),
         ({"rain": "date,a\n1601-01-01,3\n2001-01-01,3\n"}, "mistyped year"),
-        ({"rain": "date,a\n" + "".join(f"2001-01-01 {h}:00,{h}\n" for h in range(24))}, "Sum hourly readings"),
+        ({"rain": "date,a\n" + "".join(f"2001-01-01,{h}\n" for h in range(24))}, "add a 'time' column"),
         ({"rain": "date,a\n2001-01-01,\n"}, "holds no readings"),
         ({"stations": STATIONS.replace("-2.5", "north")}, "'north' in column 'latitude' is not a coordinate"),
         ({"stations": STATIONS.replace("007", "a")}, "listed twice"),
