@@ -32,6 +32,7 @@ from dashboard.widgets.sidebar.column import sidebar
 from dashboard.widgets.switcher import Switcher
 from dashboard.words import markup, rain_words
 from engine.datasets.sources import default_data
+from engine.gauges.readings import blank_question
 
 os.environ.setdefault("BOKEH_RESOURCES", "server")  # scripts and fonts come from this server, never from a CDN
 os.environ.setdefault("BOKEH_VALIDATE_DOC", "false")  # that would walk every model of every visitor's page once more
@@ -117,13 +118,13 @@ def _add_look(page: pmui.Page, pages: Switcher) -> None:
 def build_page(readings: engine.Readings | None = None, seed: int = 0) -> pmui.Page:
     """The dashboard on some gauges: by default the paper's if on disk, else the demo. Their fit starts at once.
 
-    Gauges that have no coordinates yet, or are too many to fit soon, open on the Data page instead.
+    Gauges that have no coordinates yet, raise a question, or are too many to fit soon, open on the Data page instead.
     """
     if asked_for("data") in networks.public_names():
         readings = networks.public_readings(asked_for("data"))
     readings = readings or networks.public_readings(default_data())
     placed = sum(gauge.placed for gauge in readings.gauges)
-    ready = bool(placed) and not rain_words.too_many_gauges(placed, "")
+    ready = bool(placed) and not rain_words.too_many_gauges(placed, "") and not blank_question(readings.gauges)
     session = Session(networks.shared_network(readings if ready else networks.public_readings(default_data())), seed)
     told = markup.pane(markup.notices("warning", restore(session)), name="link", margin=(0, 6))
     session.param.watch(lambda _: setattr(told, "object", ""), "network")

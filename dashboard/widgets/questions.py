@@ -40,7 +40,10 @@ class QuestionForm(pn.viewable.Viewer):
             picker = pmui.Select(label="Answer", options=options, value="", **narrow(260))
             picker.param.watch(self._guard, "value")
             words = first.words + f" The same holds for {rain_words.count(len(others), 'more file')}." * bool(others)
-            parts += [markup.pane(markup.notices("warning", [words]), name="question"), picker]
+            parts += [
+                markup.pane(markup.notices("warning", [words]) + markup.lines(first.preview), name="question"),
+                picker,
+            ]
             self._pickers.append((picker, [first, *others]))
         self._guard()
         self._form.objects = [*parts, self._go] if parts else []

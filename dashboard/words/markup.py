@@ -36,6 +36,11 @@ def notices(kind: str, messages: Iterable[str]) -> str:
     return "".join(f'<p class="notice {kind}" role="{role}">{escape(message)}</p>' for message in messages if message)
 
 
+def lines(rows: Sequence[str]) -> str:
+    """Some lines of a file, as they are."""
+    return '<pre class="lines" tabindex="0">{}</pre>'.format(escape("\n".join(rows))) * bool(rows)
+
+
 def question(words: str, answer: str) -> str:
     """A question whose answer is one click away."""
     return f"<p>{escape(words)}</p><details><summary>Answer</summary>{escape(answer)}</details>"

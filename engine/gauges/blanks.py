@@ -8,7 +8,7 @@ from engine.gauges.periods import Months
 MEANINGS = {"dry": "They were dry", "missing": "They are missing"}
 
 _ZERO_WEIGHT = 2  # how many gaps one written zero outweighs
-_FEWEST_GAPS = 12
+_FEWEST_GAPS = 12  # or twice that where most days have rain, and so zeros are rare anyway
 _LEAST_BLANK_SHARE = 0.25
 _WET_DAYS_DUE, _WET_DAYS_BESIDE = 6, 10
 
@@ -30,11 +30,15 @@ def wet_only(rain: Array) -> list[tuple[int, int]]:
             continue
         end = len(gains) - 1 - int(gains[::-1].argmax())
         start = int(sums[: end + 1].argmin())
+        # A trace or two near either end of the record is no sign that zeros were written there.
+        start = 0 if sums[start] > -_FEWEST_GAPS else start
+        end = high - low if sums[-1] - sums[end] > -_FEWEST_GAPS else end
         waiting += [(low, low + start), (low + end, high)]
         # It takes in the blanks on either side, up to the next entry.
         first = entries[low + start - 1] + 1 if low + start else 0
         last = entries[low + end] - 1 if low + end < len(entries) else len(rain) - 1
-        if end - start < (1 - _LEAST_BLANK_SHARE) * (last - first + 1):
+        blank = 1 - (end - start) / (last - first + 1)
+        if blank > _LEAST_BLANK_SHARE and gains.max() >= _FEWEST_GAPS * (1 if blank > 0.5 else 2):
             found.append((int(first), int(last)))
     return sorted(found)
 
@@ -47,7 +51,7 @@ def _unrecorded(entries: Array, wet: Array, months: Months) -> Array:
         unrecorded[first:end] = end - first >= 12
     at_work = ~unrecorded
     for first, end in edges[at_work[edges[:, 0]]]:
-        beside = min(wet[k] for k in (first - 1, end) if 0 <= k < len(wet))
+        beside = min((wet[k] for k in (first - 1, end) if 0 <= k < len(wet)), default=0)
         for k in range(first, end):
             others = wet[at_work & (months.month == months.month[k]) & (np.arange(len(wet)) != k)]
             share = months.days[k] / 30

@@ -36,6 +36,7 @@ def test_upload_real_files_mend_mask_fit_and_click(browser, demo_url, real_data,
 
         visitor.upload("drop", [*files, tmp_path / "odd.csv"])
         visitor.sees("question", "could be day first or month first")
+        visitor.sees("question", "01/02/2010,3")
         visitor.choose("Answer", "Day first")
         visitor.press("Read the files")
         visitor.sees("understood", "4 gauges")
@@ -87,3 +88,11 @@ def test_upload_real_files_mend_mask_fit_and_click(browser, demo_url, real_data,
         visitor.sees("regions", f"{mean.days.low:.1f} to {mean.days.high:.1f}")
         assert 0 < visitor.model("raster", painted) < whole / 5
         expect(page.locator("#x")).to_have_count(0)
+
+        visitor.open_tab("Data")
+        visitor.upload("drop", real_data / "typed" / "dry-dash.csv")
+        visitor.sees("blanks", "dry-dash has many gaps and almost no zeros")
+        expect(page.get_by_role("button", name="Fit and explore")).to_be_disabled()
+        visitor.choose("Blank days", "They were dry")
+        visitor.sees("understood", "Taken as dry: 252 blank days at dry-dash")
+        assert "\ndry-dash,2001,25\n" in saved(visitor, "Save all gauges' values")

@@ -16,6 +16,7 @@ from dashboard.words import markup
 from engine import PluviscopeError, Readings, compute_index
 from engine.gauges.indices import INDICES, SEASONS, find_index
 from engine.gauges.periods import MONTH_NAMES
+from engine.gauges.readings import blank_question
 
 _ANY = "rnnmm"
 _PARTS = {
@@ -75,9 +76,13 @@ class IndexView(pn.viewable.Viewer):
         self._part.offer({"Whole year": "year "} if index.yearly_only else _PARTS)
         freq, part = self._part.value.split(" ")
         try:
-            gauge = next(each for each in bench.chosen().gauges if each.id == bench.in_view.id)
+            chosen = bench.chosen()
+            gauge = next(each for each in chosen.gauges if each.id == bench.in_view.id)
         except (PluviscopeError, StopIteration):
             self._words.object, self._shown.visible = markup.text("This gauge is not among the chosen ones."), False
+            return
+        if blank_question(chosen.gauges):
+            self._words.object, self._shown.visible = markup.text("First say what the blank days mean."), False
             return
         series = compute_index(gauge, self._name, freq)
         if (trend := series.trend(part)) is None:

@@ -15,8 +15,8 @@ from dashboard.words import markup, rain_words
 from engine import Readings
 
 _FORMATS = (
-    "INMET, ANA, FUNCEME, GHCN-Daily, NOAA, ECA&D, RClimDex, CF NetCDF, or any table in CSV or xlsx, with a list of "
-    f"stations if the files have no coordinates. Many at once, or a zip; up to {uploads.LIMIT}."
+    "A weather service's export, your own table or spreadsheet, or NetCDF; with a list of stations if the files have "
+    f"no coordinates. Many at once, or a zip; up to {uploads.LIMIT}."
 )
 
 

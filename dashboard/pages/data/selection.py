@@ -8,11 +8,13 @@ import panel as pn
 from dashboard.pages.data.workbench import Workbench
 from dashboard.plots.charts.completeness import CompletenessChart
 from dashboard.session.ticks import on_next_tick
-from dashboard.widgets.fields import NumberField
+from dashboard.widgets.fields import NumberField, Picker
 from dashboard.widgets.layout import action, bar, narrow, stack
 from dashboard.words import markup, rain_words
 from engine import Network, PluviscopeError
 from engine.base.errors import listing
+from engine.gauges.blanks import MEANINGS
+from engine.gauges.readings import blank_question
 
 
 class Selection(pn.viewable.Viewer):
@@ -28,7 +30,10 @@ class Selection(pn.viewable.Viewer):
         self._complete = NumberField("At least % complete", None, self._set_complete, **narrow(160))
         self._go = action("Fit and explore")
         self._go.on_click(lambda _: explore(bench.chosen().network()))
-        self._words = markup.pane(name="chosen")
+        self._words, self._question = markup.pane(name="chosen"), markup.pane(name="blanks")
+        self._blank = Picker("Blank days", **narrow(220))
+        self._asking = stack(self._question, self._blank)
+        self._blank.param.watch(self._explain, "value")
         self.chart = CompletenessChart(partial(setattr, bench, "gauge"))
         self._draw_record()
         bench.param.watch(on_next_tick(self._draw_record), ["readings", "report"])
@@ -36,7 +41,7 @@ class Selection(pn.viewable.Viewer):
         bench.param.watch(on_next_tick(lambda: self.chart.point_at(bench.gauge)), "gauge")
 
     def __panel__(self) -> pn.Column:
-        return stack(bar(*self._years, self._complete, self._go), self._words)
+        return stack(self._asking, bar(*self._years, self._complete, self._go), self._words)
 
     def _set_year(self, end: int, year: float) -> None:
         first, last = self._bench.readings.years
@@ -48,6 +53,15 @@ class Selection(pn.viewable.Viewer):
         if not 0 <= percent <= 100:
             raise PluviscopeError("Type 0 to 100.")
         self._bench.complete = percent
+
+    def _explain(self, _event: object) -> None:
+        if self._blank.value not in ("", self._said):
+            self._bench.explain_blanks(self._blank.value)
+
+    @property
+    def _said(self) -> str:
+        """What the visitor, or else the files, say of the blanks of the records that have almost no zeros."""
+        return min((gauge.blank for gauge in self._bench.readings.gauges if gauge.wet_only), default=self._bench.blank)
 
     def _draw_record(self) -> None:
         self.chart.show(self._bench.readings, self._bench.report)
@@ -73,5 +87,9 @@ class Selection(pn.viewable.Viewer):
             f"{len(used)} of {len(bench.readings.gauges)} gauges will be used{masks}.", "quiet"
         )
         self._words.object += markup.notices("warning", warnings)
-        self._go.disabled = not used
+        question, choices = blank_question(gauges), {label: meaning for meaning, label in MEANINGS.items()}
+        self._question.object = markup.notices("warning", [question])
+        self._blank.offer(choices if self._said else {"Choose…": "", **choices}, self._said)
+        self._asking.visible = any(gauge.wet_only for gauge in bench.as_written.gauges)
+        self._go.disabled = not used or bool(question)
         self.chart.shade([gauge.id in used for gauge in bench.readings.gauges], bench.years)

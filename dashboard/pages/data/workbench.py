@@ -18,7 +18,10 @@ from engine.gauges.formats.reader import read_files
 class Workbench(param.Parameterized):
     """A load that fails, or waits for an answer, changes nothing here."""
 
-    readings = param.ClassSelector(class_=engine.Readings, doc="As they were read, with mended coordinates.")
+    readings = param.ClassSelector(
+        class_=engine.Readings, doc="With mended coordinates, and blanks as they were explained."
+    )
+    blank = param.String("", doc="What the visitor has said that blank days mean, if anything.")
     report = param.ClassSelector(class_=engine.QualityReport, doc="Their flags; None until they are checked.")
     questions = param.Parameter((), doc="What the last files leave open.")
     masks = param.Parameter((), doc="The periods to take as missing.")
@@ -31,6 +34,7 @@ class Workbench(param.Parameterized):
         super().__init__()
         self.loading, self.checking = Task("load"), Task("quality")
         self._pending: tuple[dict[str, InputFile], dict[tuple[str, str], str]] = {}, {}
+        self.as_written = readings
         self.take(readings)
 
     def take(self, readings: engine.Readings) -> None:
@@ -38,9 +42,11 @@ class Workbench(param.Parameterized):
         self.files: dict[str, InputFile] = {}
         self._answers: dict[tuple[str, str], str] = {}
         self._typed: dict[str, tuple[float, float]] = {}
-        self._show(readings, masks=(), left_out=frozenset(), complete=0, gauge=0)
+        self._show(readings, blank="", masks=(), left_out=frozenset(), complete=0, gauge=0)
 
     def _show(self, readings: engine.Readings, **others: Any) -> None:
+        self.as_written, blank = readings, others.get("blank", self.blank)
+        readings = readings.with_blanks(blank) if blank else readings
         fresh = {"report": None, "questions": (), "years": readings.years, **others}
         self.param.update(readings=readings, **fresh)
         self.checking.start(partial(engine.check_gauges, readings), partial(setattr, self, "report"))
@@ -76,7 +82,7 @@ class Workbench(param.Parameterized):
             self._answers = self._answers | answers if only_places else answers
 
         self.questions = ()
-        work = partial(read_files, list(files.values()), Source(), Answers(by_file=answers), earlier=self.readings)
+        work = partial(read_files, list(files.values()), Source(), Answers(by_file=answers), earlier=self.as_written)
         self.loading.start(work, arrived)
 
     def _extend(self, found: engine.Readings) -> None:
@@ -84,8 +90,10 @@ class Workbench(param.Parameterized):
         ids = [gauge.id for gauge in found.gauges]
         found = found.located({station: place for station, place in self._typed.items() if station in ids})
         masks, gauge = tuple(mask for mask in self.masks if mask.station in ids), self.in_view.id
-        years = {"years": self.years} if found.span == self.readings.span else {}
-        self._show(found, masks=masks, gauge=ids.index(gauge) if gauge in ids else 0, **years)
+        years = {"years": self.years} if found.span == self.as_written.span else {}
+        asked = [{gauge.id for gauge in each.gauges if gauge.wet_only} for each in (found, self.as_written)]
+        blank = self.blank * (asked[0] == asked[1])  # an answer holds only for the gauges that it was given for
+        self._show(found, blank=blank, masks=masks, gauge=ids.index(gauge) if gauge in ids else 0, **years)
 
     def fetch(self, name: str) -> None:
         """Read a catalogue data set, which is downloaded if it is not on disk."""
@@ -101,7 +109,11 @@ class Workbench(param.Parameterized):
     def move(self, latitude: float, longitude: float) -> None:
         """Give the gauge in view these coordinates, and check again."""
         self._typed[self.in_view.id] = latitude, longitude
-        self._show(self.readings.located({self.in_view.id: (latitude, longitude)}), years=self.years)
+        self._show(self.as_written.located({self.in_view.id: (latitude, longitude)}), years=self.years)
+
+    def explain_blanks(self, meaning: str) -> None:
+        """Take blank days as dry or as missing, and check again."""
+        self._show(self.as_written, blank=meaning, years=self.years)
 
     def chosen(self) -> engine.Readings:
         """The masked readings of the chosen gauges and years."""

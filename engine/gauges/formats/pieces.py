@@ -41,9 +41,9 @@ _MISSING_CODES_IN_UNIT = {"mm": (888, 999), "inch": (99, 99.9, 99.99, 888, 999)}
 
 @dataclass(frozen=True)
 class Question:
-    """What a file leaves open. `option` is `units`, `date_order` or `column`; `choices` has each answer's label.
+    """What a file leaves open. `option` is `units`, `date_order`, `column` or `blank`.
 
-    `preview` has the first rows of a text file.
+    `choices` has each answer's label, and `preview` has the first rows of a text file.
     """
 
     file: str
@@ -86,7 +86,7 @@ class Answers:
     def applied(self, readings: Readings) -> Readings:
         """Gauges as the answers about whole records leave them."""
         readings = readings if self.box is None else readings.within(self.box)
-        return readings.with_blanks(blank) if (blank := self.general.get("blank")) else readings
+        return readings.with_blanks(blank) if (blank := self.given("", "blank")) else readings
 
     def given(self, file: str, option: str) -> str | None:
         """The answer, if there is one."""

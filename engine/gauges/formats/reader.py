@@ -15,6 +15,7 @@ from engine.base.errors import PluviscopeError, listing
 from engine.base.inputs import InputFile, Unpacker
 from engine.base.progress import Progress, silent
 from engine.base.source import Source
+from engine.gauges.blanks import MEANINGS
 from engine.gauges.formats import netcdf, steps
 from engine.gauges.formats.joining import Gazetteer, check_piece, join
 from engine.gauges.formats.pieces import Ambiguous, Answers, Piece, Question
@@ -25,7 +26,7 @@ from engine.gauges.formats.services.noaa import read_dly, read_noaa_csv
 from engine.gauges.formats.stations import read_station_list
 from engine.gauges.formats.tables.reading import read_table
 from engine.gauges.formats.text import Document
-from engine.gauges.readings import Readings
+from engine.gauges.readings import Readings, blank_question
 from engine.gauges.records import Records, daily_records, hourly_records
 
 _SERVICES = (read_funceme, read_ana, read_inmet, read_dly, read_noaa_csv)
@@ -158,7 +159,10 @@ def read_record_files(
     hourly = [piece for piece in load.pieces if not piece.daily and steps.usual_step(piece.times) <= 3600]
     if load.questions or not hourly:
         found = _readings(load, source, None)
-        return daily_records(found) if isinstance(found, Readings) else found
+        if not isinstance(found, Readings):
+            return found
+        words = blank_question(found.gauges)
+        return [Question("", "blank", words, MEANINGS)] if words else daily_records(found)
     notes = [*dict.fromkeys(load.notes), *(f"Left out: {why}" for why in load.skipped)]
     if daily := [piece.place.id for piece in load.pieces if piece not in hourly]:
         notes.append(f"Left out, as daily among hourly records: {listing(daily)}.")

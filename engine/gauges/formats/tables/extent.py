@@ -34,6 +34,8 @@ def is_dated_header(headings: set[str]) -> bool:
 def cut(document: Document, index: int, separator: str) -> list[str]:
     """One line's cells, without the marks of a comment."""
     line = re.sub(r"^\s*[#%]+ ?", "", document.lines[index][:100_000])
+    if separator == " " and " (" in line and '"' not in line:  # a unit stays with its heading
+        return re.findall(r"\([^)]*\)|\S+(?: \([^)]*\))?", line)
     return [cell.strip() for cell in next(iter(split([line], separator)), [])]
 
 

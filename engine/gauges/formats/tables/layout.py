@@ -42,10 +42,8 @@ def about_columns(label: str) -> str | None:
 def _aligned(document: Document, index: int, separator: str, width: int) -> list[str]:
     """A row of the header, as wide as the table if dropping empty cells or keeping words together makes it so."""
     cells, text = cut(document, index, separator), document.lines[index].strip(" #%\n")
-    options = [cells, [cell for cell in cells if cell] if separator == "\t" else []]
-    if separator == " ":
-        options += [re.split(r"\s{2,}", text), re.split(r"\s+(?![(\[])", text)]
-    return next((option for option in options if len(option) == width), cells)
+    other = {"\t": [cell for cell in cells if cell], " ": re.split(r"\s{2,}", text)}.get(separator, [])
+    return other if len(other) == width != len(cells) else cells
 
 
 def _unit_in(cell: str) -> str:
@@ -67,7 +65,7 @@ def _head(
     top, lines = block.first, range(block.first - 1, max(block.first - 3 * _MOST_ROWS_ABOVE, -1), -1)
     for index in [k for k in lines if not is_filler(document.lines[k])][:_MOST_ROWS_ABOVE]:
         cells = _aligned(document, index, block.separator, width)
-        fits = len(cells) >= width and not any(cells[width + 1 :])
+        fits = len(cells) >= width and not any(cells[width + 1 :]) and cells[1][:1] not in ("=", ":")
         about = about_columns(cells[0]) if cells and dated_first and fits and index != block.header else None
         if about and about not in across:
             across[about] = cells[:width]

@@ -24,7 +24,7 @@ from engine.gauges.formats.text import Document, Row, Table, is_summary, number
 
 _DAY_COLUMN = re.compile(r"(?:d|dia|day|tag|jour|j|p|v|value|val|chuva|rain|drf|rf)?0?(\d\d?)")
 _YEAR = re.compile(r"(?<![\d.,])(1[7-9]\d\d|20\d\d|21\d\d)(?!\d|[.,]\d)")
-_MOST_CALENDAR_LINES = 20_000
+_MOST_CALENDAR_LINES = 12_000
 
 
 def _numbered_days(headings: list[str]) -> list[int] | None:
@@ -116,7 +116,7 @@ def _calendar_rows(document: Document, index: int, separator: str, by_month: boo
         first = plain(next(filter(None, cells), "").removesuffix(".0"))
         if (first in MONTHS and by_month) or (first.isdigit() and 1 <= int(first[:9]) <= 31):
             rows.append((line + 1, cells))
-        elif rows and not is_filler(document.lines[line]) and not is_summary(cells):
+        elif (rows or line > index + 1) and not is_filler(document.lines[line]) and not is_summary(cells):
             break
     return rows
 
@@ -189,7 +189,9 @@ def dates_across(document: Document) -> Layout | None:
         return None
     (line, header), *body = document.rows(found[0], None, found[1])
     dated = [k for k, cell in enumerate(header) if looks_like_date(cell)]
-    body = [(line, row) for line, row in body if len(row) > 1 and not is_summary(row)]
+    body = [(line, row) for line, row in body if not is_summary(row)]
+    while body and len(body[-1][1]) < len(header) and 2 * [*map(number, body[-1][1])].count(None) >= len(body[-1][1]):
+        body.pop()  # a footer
     if not body or any(map(looks_like_date, body[0][1][:40])):
         return None
     table = document.table_of([cell.strip() for cell in header], body, [])

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import tracemalloc
 import zipfile
 from contextlib import suppress
 
@@ -16,6 +17,7 @@ from engine.base.inputs import InputFile
 from engine.base.source import Source
 from engine.gauges.formats.pieces import Answers
 from engine.gauges.formats.reader import read_files
+from tests.support import layouts
 
 
 def zipped(files):
@@ -91,3 +93,38 @@ def test_a_spoilt_file_is_read_or_refused_but_never_crashes(samples, edits):
         with suppress(PluviscopeError):
             found = read_files([InputFile("x", spoilt(content, edits))], Source(), Answers({"date_order": "dmy"}))
             assert isinstance(found, list) or check_gauges(found).stations[0].valid_days >= 0
+
+
+def test_any_layout_that_is_spoilt_is_read_or_refused():
+    rng, scraps = (
+        np.random.default_rng(0),
+        [b"", b"\n", b";", b",", b'"', b" ", b"-", b"9" * 30, b"1e99", b"#", b":", b"0"],
+    )
+    for _ in range(150):
+        content = layouts.random_file(rng).content[: rng.choice([300, 1500, 4000])]
+        edits = [(rng.random() ** 3, scraps[rng.integers(len(scraps))]) for _ in range(rng.integers(5))]
+        with suppress(PluviscopeError):
+            found = read_files([InputFile("x", spoilt(content, edits))], Source(), Answers({"blank": "dry"}))
+            assert isinstance(found, list) or len(found.gauges[0].rain)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,rain\n1601-01-01 00:00,1\n1601-01-01 00:01,1\n1601-01-01 00:02,1\n2399-01-01 00:00,1\n",
+        "date," + "a," * 300_000 + "\n2001-01-01," + "1," * 300_000,
+        "Latitude " + "1:" * 500_000,
+        ("9" * 2000 + " ") * 500,
+        'date,rain\n2001-01-01,"1\n' + "2001-01-02,1\n" * 20_000,
+        "Day,Jan,Feb,Mar\n" * 1000,
+    ],
+    ids=["centuries of minutes", "too wide", "one long line", "huge numbers", "an open quote", "only headers"],
+)
+def test_a_monstrous_file_is_refused_in_little_memory(text):
+    tracemalloc.start()
+    try:
+        with pytest.raises(PluviscopeError):
+            read_files([InputFile("x", text.encode())], Source(), Answers())
+        assert tracemalloc.get_traced_memory()[1] < 100 * limits.MEGABYTE
+    finally:
+        tracemalloc.stop()

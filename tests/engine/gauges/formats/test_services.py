@@ -8,11 +8,16 @@ from engine import PluviscopeError, check_gauges, read_gauges
 
 
 @pytest.mark.slow
-def test_every_real_file_gives_its_figures(real_data):
-    expected = pd.read_csv(real_data / "formats" / "EXPECTED.tsv", sep="\t")
-    assert len(expected) >= 15
+@pytest.mark.parametrize("folder", ["formats", "world"])
+def test_every_real_file_gives_its_figures(real_data, folder):
+    expected = pd.read_csv(real_data / folder / "EXPECTED.tsv", sep="\t")
+    assert len(expected) >= 10
     for row in expected.itertuples():
-        (found,) = check_gauges(read_gauges(real_data / "formats" / row.file)).stations
+        readings = read_gauges(real_data / folder / row.file)
+        assert len(readings.gauges) == 1 or folder == "world"
+        (found,) = check_gauges(readings.chosen([readings.gauges[0].id])).stations
+        # Heathrow's file has only the wet days of 1949 to 1958, and of 2000 and 2001.
+        assert any(flag.kind == "blank-days" for flag in found.flags) == ("HEATHROW" in row.file)
         summed = [float(flag.message.split()[2]) for flag in found.flags if flag.message.startswith("ANA marks")]
         assert (str(found.first), str(found.last), found.valid_days + len(summed)) == (
             row.first,
@@ -123,3 +128,73 @@ def test_noaas_unit_comes_from_the_digits_or_is_asked_for(tmp_path, scale, warme
         assert one(tmp_path, files, units="mm").rain[0] == 1
     else:
         assert one(tmp_path, files).rain[0] == mm
+
+
+def test_one_year_in_every_typed_layout(real_data):
+    clean, paths = read_gauges(real_data / "typed" / "clean.csv").gauges[0], sorted((real_data / "typed").iterdir())
+    assert (len(paths), len(clean.rain), round(clean.rain.sum(), 1), (clean.rain >= 20).sum()) == (11, 365, 1391.7, 25)
+    gauges = {path.stem: read_gauges(path, blank="dry" if "dry" in path.name else None).gauges for path in paths}
+    for name, (gauge,) in gauges.items():
+        assert (gauge.start, gauge.rain.tolist(), gauge.wet_only) == (clean.start, clean.rain.tolist(), ()), name
+    places = [(g.name, g.latitude, g.longitude) for name in ("cdt", "conagua", "power") for g in gauges[name]]
+    assert places == [("North", 9, 38.7), ("NORTE", 21.85, -102.29), ("power", 6.5, -1.25)]
+
+
+def test_real_files_keep_their_places(real_data):
+    for name, place in {
+        "coordinates_above": (46.1, -74),
+        "open_meteo": (52.548, 13.408),
+        "bmkg": (-6.262, 106.751),
+        "canada/climate-daily.csv": (45.505, -73.579),
+        "cemaden": (-10.881, -37.053),
+    }.items():
+        gauge = read_gauges(real_data / "world" / name).gauges[0]
+        assert (gauge.latitude, gauge.longitude) == pytest.approx(place, abs=0.001), name
+
+
+def test_cemadens_uneven_steps_are_summed(real_data):
+    rows = pd.read_csv(
+        next((real_data / "world" / "cemaden").iterdir()), sep=";", decimal=",", parse_dates=["datahora"]
+    )
+    whole = rows[rows["codEstacao"] == "280030802A"]  # it is never silent for over two hours
+    gauge = read_gauges(real_data / "world" / "cemaden").gauges[1]
+    np.testing.assert_allclose(gauge.rain, whole.groupby(whole["datahora"].dt.date)["valorMedida"].sum())
+
+
+@pytest.mark.parametrize("station", ["BR00E3-0520", "US10adam002", "GHCND:USC00411885"])
+def test_noaas_marks_count_whatever_the_id(tmp_path, station):
+    rows = ['200,",,S",,', '999,",I,S",,', ",,,", "0,,310,2", '450,"A,,S",,', '0,"T,,S",,']
+    text = "".join(f"{station},2001-01-0{day},{row}\n" for day, row in enumerate(rows, 1))
+    files = {"n.csv": f"STATION,DATE,PRCP,PRCP_ATTRIBUTES,MDPR,DAPR\n{text}"}
+    with pytest.raises(PluviscopeError, match="--units"):
+        one(tmp_path, files)
+    gauge = one(tmp_path, files, units="tenth-mm", blank="dry")
+    np.testing.assert_array_equal(gauge.rain, [20, np.nan, np.nan, np.nan, np.nan, 0])
+    assert sorted((flag.kind, flag.start.day) for flag in gauge.flags) == [
+        ("multi-day-total", 4),
+        ("multi-day-total", 5),
+    ]
+
+
+def test_noaas_rows_by_element_need_no_header(tmp_path):
+    rows = ["20010101,TMAX,250,,,S,", "20010101,PRCP,42,,,S,0700", "20010102,PRCP,7,,O,S,", "20010103,PRCP,0,T,,S,"]
+    gauge = one(tmp_path, {"2001.csv": "".join(f"XX000000001,{row}\n" for row in rows)})
+    np.testing.assert_array_equal(gauge.rain, [4.2, np.nan, 0])
+
+
+KNOWN = {
+    "KNMI": "# STN  LON(east)  LAT(north)  ALT(m)  NAME\n# 7   5.5   52.25   2   De Polder\n# STN,YYYYMMDD,  RH\n"
+    "7,20010113,  205\n7,20010114,\n7,20010115,   -1\n",
+    "DWD": "STATIONS_ID;MESS_DATUM;QN_3;FX;RSK;RSKF;eor\n7;20010113;1;9;20.5;6;eor\n7;20010114;1;9;-999;6;eor\n"
+    "7;20010115;1;9;0.0;0;eor\n",
+    "Environment Canada": "Climate ID,Date/Time,Total Rain (mm),Total Precip (mm),Total Precip Flag\n"
+    "7,2001-01-13,2,20.5,\n7,2001-01-14,9,9,A\n7,2001-01-15,0,0,T\n7,2001-01-16,0,0,C\n",
+}
+
+
+@pytest.mark.parametrize("service", KNOWN)
+def test_what_is_known_of_a_service_is_applied(tmp_path, service):
+    gauge = one(tmp_path, {"x.txt": KNOWN[service]})
+    np.testing.assert_array_equal(gauge.rain, [20.5, np.nan, 0])
+    assert (gauge.id, gauge.format) == ("7", service)
+    assert service != "KNMI" or (gauge.name, gauge.latitude, gauge.longitude) == ("De Polder", 52.25, 5.5)
