@@ -16,7 +16,7 @@ if (known) {
   bars.data = {x: years, mean, low, high}
   chart.x_range.setv({start: years[0] - 0.5, end: years.at(-1) + 0.5})
   chart.y_range.end = 1.08 * Math.max(1, ...high)
-  say("clicked", `About ${at(means, 0).toFixed(1)} days a year with ${threshold} mm or more.`)
+  say("clicked", `About ${at(means, 0).toFixed(1)} ${what}.`)
   say("clicked-detail", `In the cell round ${degrees(latitude[row], "NS")}, ${degrees(longitude[column], "EW")}. `
     + `The mean that a gauge there would have recorded has a standard deviation of ${at(deviations, 0).toFixed(1)} days.`)
 } else {

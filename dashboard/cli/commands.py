@@ -158,6 +158,7 @@ def predict(
                 "lon": place.longitude,
                 "threshold": events.threshold,
                 "simulated": events.source.simulated,
+                "months": sorted(counts.months),
                 "radius_km": place.radius_km,
                 "years": [asdict(year) for year in counts.years],
                 "typical": asdict(counts.typical),
@@ -166,11 +167,14 @@ def predict(
             }
         )
         return
-    click.echo(
-        f"{events.source.title}: {rain_words.whereabouts(place, events)}" + (f", {season} only" if season else "")
-    )
-    click.echo(rain_words.headline(counts.typical, events.threshold))
+    only = f", {counts.season} only" * (len(counts.months) == len(counts.season.months) < 12)
+    click.echo(f"{events.source.title}: {rain_words.whereabouts(place, events)}{only}")
+    click.echo(rain_words.headline(counts.typical, events.threshold, counts.months))
     terminal.print_table(
         ["year", "mean", "low", "high", ""],
-        [[y.year, f"{y.mean:.1f}", y.low, y.high, "" if y.complete else f"({y.days} days only)"] for y in counts.years],
+        [
+            [name, f"{y.mean:.1f}", y.low, y.high, "" if y.complete else f"({y.days} days only)"]
+            for y in counts.years
+            for name in [engine.Period(y.year, counts.season).year_name if events.months.seasonal else y.year]
+        ],
     )

@@ -53,7 +53,7 @@ def regions(fit_file: Path, regions_file: Path, **given: Any) -> None:
     with terminal.progress_bar() as progress:
         means = engine.region_means(fit, polygons, progress=progress, **settings)
     terminal.tell("Warning", rain_words.region_warnings(means, fit, settings["period"]))
-    click.echo(regions_csv(means), nl=False)
+    click.echo(regions_csv(means, fit, settings["period"]), nl=False)
 
 
 @click.command()
@@ -93,5 +93,5 @@ def report(
         page = write_report(contents, progress=progress)
     with replacing(output) as scratch:
         scratch.write_bytes(page)
-    terminal.tell("Warning", fit.warnings)
+    terminal.tell("Warning", fit.warnings_for(engine.Period()))
     click.echo(output)

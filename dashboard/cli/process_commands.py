@@ -61,7 +61,7 @@ def occurrence(
             | {"log_likelihood": fit.log_likelihood, "aic": fit.aic, "log_ratio": found.log_ratio(name)}
             for name, fit in found.models.items()
         }
-        about = {"station": gauge.id, "threshold": threshold, "months": season.months}
+        about = {"station": gauge.id, "threshold": threshold, "months": days.months(season)}
         about |= {"simulated": readings.source.simulated, "wet_days": days.events, "valid_days": days.days}
         outcome = {"models": models, "best": found.best, "bootstrap": found.bootstrap and asdict(found.bootstrap)}
         terminal.print_json({**about, **outcome, "warnings": found.warnings})

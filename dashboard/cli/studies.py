@@ -75,16 +75,16 @@ def validate(
             on_fold=_so_far,
             resume=not no_cache,
         )
-    warnings = score_words.warnings(results)
+    warnings = score_words.warnings(results, events)
     terminal.tell("Note", events.notes)
     terminal.tell("Warning", warnings)
     if as_json:
         about = {"threshold": threshold, "simulated": events.source.simulated, "folds": folds or len(events.stations)}
         scores = {name: _as_json(each, events.stations.ids) for name, each in results.items()}
-        terminal.print_json({**about, "models": scores, "warnings": warnings})
+        terminal.print_json({**about, "months": events.months.recorded, "models": scores, "warnings": warnings})
         return
     click.echo(f"{events.source.title}: {events.index_name}, {rain_words.record(events)}")
-    click.echo(" ".join(score_words.ranking(results)))
+    click.echo(" ".join(score_words.ranking(results, events.months.covered())))
     headings = [title for title, _ in score_words.SCORES.values()]
     terminal.print_table(
         ["model", *headings], [[name, *score_words.row(results[name].scores)] for name in rank(results)]

@@ -64,7 +64,11 @@ def _warn(messages: Iterable[str], depth: int) -> None:
 def _place_figure(parts: Sequence[Any], what: str, fit: Fit, prediction: Prediction) -> hv.Overlay:
     _warn(prediction.warnings, 2)
     where = rain_words.whereabouts(prediction.place, fit.events)
-    return _figure(parts, f"{what}: {where}{_marks(fit.events.source, fit.diagnostics.converged)}", **_CHART)
+    return _figure(
+        parts,
+        f"{what}{rain_words.only(fit.events)}: {where}{_marks(fit.events.source, fit.diagnostics.converged)}",
+        **_CHART,
+    )
 
 
 def _outlines(shape: shapely.Geometry) -> list[Array]:
@@ -105,9 +109,11 @@ def plot_map(fit: Fit, layer: str = COUNT, *, period: Period | None = None, **se
     ]
     shape = (east - west) * math.cos(math.radians((south + north) / 2)) / (north - south)
     size = {"frame_width": round(_PICTURE * min(shape, 1)), "frame_height": round(_PICTURE / max(shape, 1))}
-    title = f"{rain_words.layer_title(layer, quantity, events)} ({quantity.unit})" + f", {period}" * (
-        layer in BY_PERIOD
-    )
+    title = f"{rain_words.layer_title(layer, quantity, events)} ({quantity.unit})"
+    if events.months.seasonal:  # the unit of a count names its months
+        title += f", {events.months.year_name(period)}" if layer in BY_PERIOD else rain_words.only(events)
+    elif layer in BY_PERIOD:
+        title += f", {period}"
     title += _marks(events.source, fit.diagnostics.converged)
     return _figure(parts, title, xlim=(west, east), ylim=(south, north), **size)
 

@@ -61,9 +61,8 @@ class ReportMaps:
             drawn.figure.name, meaning = f"map_{name}", rain_words.layer_meaning(name, quantity, mapper)
             if mapper is None:
                 meaning = "What the gauges observed. The map between them needs a raster of each site covariate."
-            heading = markup.text(rain_words.layer_title(name, quantity, events), tag="h3") + markup.text(
-                meaning, "quiet"
-            )
+            heading = markup.text(rain_words.layer_title(name, quantity, events) + rain_words.only(events), tag="h3")
+            heading += markup.text(meaning, "quiet")
             self.shown.append((heading, drawn.figure))
             marks.append(drawn.mark)
         self.clicked = self._answer_clicks(mapper, marks) if mapper else None
@@ -82,7 +81,8 @@ class ReportMaps:
 
         given = {"means": packed(COUNT), "deviations": packed(UNCERTAINTY), "unknown": _UNKNOWN, "years": years}
         given |= {"latitude": grid.latitude, "longitude": geometry.unwrap(grid.longitude), "bounds": self._frame.bounds}
-        given |= {"threshold": contents.fit.events.threshold, "marks": marks, "bars": chart.bars, "chart": chart.figure}
+        given |= {"what": rain_words.heavy_days(contents.fit.events.threshold, months.covered())}
+        given |= {"marks": marks, "bars": chart.bars, "chart": chart.figure}
         answer = CustomJS(args=given, code=asset("report.js").read_text(encoding="utf-8"))
         for _, figure in self.shown:
             figure.js_on_event(Tap, answer)

@@ -59,16 +59,17 @@ def _sections(contents: Contents, progress: Progress) -> dict[str, list[_Part]]:
         chart = ComparedYears()
         chart.compare(found[: len(theme.SERIES)])
         compared = _box("pair", *_box("", place_html.side_by_side(events, found)), *_box("", chart))
+    headlines = [rain_words.headline(each.annual.typical, events.threshold, each.annual.months) for each in found]
     lines = [
-        markup.text(f"{letter}, at {each.place}: {rain_words.headline(each.annual.typical, events.threshold)}", "lead")
-        for letter, each in lettered
+        markup.text(f"{letter}, at {each.place}: {headline}", "lead")
+        for (letter, each), headline in zip(lettered, headlines, strict=False)
     ]
     maps = ReportMaps(contents, within(progress, 0.1, 0.8, "Drawing the maps"))
     regions = (
         [words.regions(contents, within(progress, 0.8, 0.9, "Averaging"))] if contents.regions and maps.clicked else []
     )
     return {
-        "In short": [words.overview(fit), *lines, markup.notices("warning", fit.warnings)],
+        "In short": [words.overview(fit), *lines, markup.notices("warning", fit.warnings_for(engine.Period()))],
         "Maps": _maps(maps),
         "Regions": regions,
         "Places": [*compared, *(part for letter, each in lettered for part in _place(fit, letter, each))],

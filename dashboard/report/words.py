@@ -10,6 +10,7 @@ from dashboard.session.contents import Contents
 from dashboard.words import flag_words, markup, rain_words
 from engine.base.progress import Progress
 from engine.gauges.network import MISSING
+from engine.gauges.periods import per_year
 from engine.heavy_rain.fitting.models import MODELS
 from engine.numerics.diagnostics import MAX_RHAT, MIN_ESS
 
@@ -19,14 +20,19 @@ _MOST_FLAGS = 300
 def overview(fit: engine.Fit) -> str:
     """What the gauges saw, in plain words."""
     events, means = fit.events, fit.events.observed_mean()
-    words = f"A heavy day has {events.threshold:g} mm of rain or more; {events.index_name} is their number in a year."
+    when = per_year(events.months.covered())
+    words = f"A heavy day has {events.threshold:g} mm of rain or more; {events.index_name} is their number "
+    words += f"{when}, the months that the gauges record." if events.months.seasonal else "in a year."
     if np.isfinite(means).sum() > 1:
         least, most = (
-            f"{rain_words.days(means[k])} a year at {events.stations.names[k]}"
+            f"{rain_words.days(means[k])} {when} at {events.stations.names[k]}"
             for k in (np.nanargmin(means), np.nanargmax(means))
         )
         words += f" The gauges observed from {least} to {most}."
-    words += f" Of the days, {rain_words.percentage(float((events.status == MISSING).mean()))} have no reading."
+    missing = float((events.status[:, events.months.counted_days] == MISSING).mean())
+    words += (
+        f" Of the days{' in those months' * events.months.seasonal}, {rain_words.percentage(missing)} have no reading."
+    )
     return markup.text(f"{words} The numbers describe the years of the record. They are no forecast.")
 
 
@@ -36,7 +42,8 @@ def regions(contents: Contents, progress: Progress) -> str:
     means = engine.region_means(contents.fit, contents.regions, seed=contents.seed, progress=progress, **settings)
     rows = [[each.name, *(rain_words.estimate_cells(each.days) if each.days else "–––")] for each in means]
     warnings = rain_words.region_warnings(means, contents.fit, engine.Period())
-    return markup.table(["Region", "Heavy days a year", "5%", "95%"], rows) + markup.notices("warning", warnings)
+    title = f"Heavy days {per_year(contents.fit.events.months.covered())}"
+    return markup.table(["Region", title, "5%", "95%"], rows) + markup.notices("warning", warnings)
 
 
 def quality(fit: engine.Fit) -> str:

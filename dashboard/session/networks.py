@@ -64,4 +64,4 @@ class Reopened(engine.Network):
         """The network that gives this fit's events."""
         events = fit.events
         rain = np.where(events.status == MISSING, np.nan, events.threshold * (events.status == HEAVY))
-        return cls(events.stations, events.start, rain, events.source, events.notes, None, events.masks, fit)
+        return cls(events.stations, events.start, rain, events.source, events.notes, None, events.masks, fit=fit)

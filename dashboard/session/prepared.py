@@ -32,7 +32,7 @@ def key_of(events: engine.Events, model: str, priors: Any, seed: int) -> Hashabl
     """All that a fit holds, so that no visitor is shown another's names or notes."""
     stations = events.stations
     columns = tuple((name, values.tobytes()) for name, values in stations.covariates.items())
-    words = events.source, events.notes, events.masks, stations.names
+    words = events.source, events.notes, events.masks, events.doubts, stations.names
     return fit_key(events, model, priors, engine.Sampling(), seed), words, columns
 
 

@@ -7,6 +7,7 @@ from dashboard.session.state import SETTINGS, Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, rain_words
+from engine import Period
 
 
 class FitStatus(pn.viewable.Viewer):
@@ -41,4 +42,6 @@ class FitStatus(pn.viewable.Viewer):
             line = f"{session.model.title} model. {rain_words.convergence(fit)}."
         self._line.object = markup.text(line, "quiet", stale=session.stale)
         self._notices.object = markup.notices("error", [session.fitting.problem])
-        self._notices.object += markup.notices("warning", fit.warnings if fit else ())
+        if fit is not None:
+            of_data = [each for each in fit.warnings_for(Period()) if each not in fit.convergence_warnings]
+            self._notices.object += markup.notices("warning", fit.convergence_warnings) + markup.folded(of_data)

@@ -14,7 +14,8 @@ from dashboard.widgets.fields import COMPACT
 from dashboard.words import markup, rain_words
 from engine import Period, PluviscopeError
 from engine.base.errors import listing
-from engine.gauges.periods import WHOLE_YEAR
+from engine.gauges.periods import WHOLE_YEAR, in_short
+from engine.heavy_rain.observed import cautions
 from engine.heavy_rain.results.maps import BY_PERIOD, COUNT, layer_quantities
 from engine.heavy_rain.results.prediction import find_place
 
@@ -82,10 +83,12 @@ class MapPanel(pn.viewable.Viewer):
         events, season = self._session.shown_events, self._session.season
         quantities = layer_quantities(self._session.shown_model_name, events, Period())
         self._offer("layer", {quantity.title: name for name, quantity in quantities.items()})
-        parts = {season.short: "season", season.rest.short: "rest"} if season.rest else {}
-        self._offer("part", {"Jan–Dec": "year", **parts})
-        months = self.period.season
-        years = {Period(year, months).year_name: year for year in events.months.years(months)}
+        months, parts = events.months, {"year": WHOLE_YEAR, "season": season, "rest": season.rest}
+        covered = {part: months.covered(each) for part, each in parts.items() if each}
+        fewer = {in_short(each): part for part, each in covered.items() if 0 < len(each) < len(covered["year"])}
+        self._offer("part", {in_short(covered["year"]): "year", **fewer})
+        chosen = self.period.season
+        years = {months.year_name(Period(year, chosen)): year for year in months.years(chosen)}
         self._offer("year", {"All years": _AVERAGE, **years})
 
     def _clicked(self, latitude: float, longitude: float) -> None:
@@ -114,6 +117,8 @@ class MapPanel(pn.viewable.Viewer):
         quantity = layer_quantities(session.shown_model_name, events, period)[layer]
         try:
             warnings = events.months.warnings(period)
+            if session.fit and not session.shown_model.has_seasons:
+                warnings += cautions.of_a_season(events, period.season)
         except PluviscopeError as error:
             self._footer.object = markup.notices("error", [str(error)])
             return
@@ -122,7 +127,7 @@ class MapPanel(pn.viewable.Viewer):
         self.map.show_layer(layer, quantity, cells, observed, events)
 
         title = rain_words.layer_title(layer, quantity, events)
-        title += f", {period}" if layer in BY_PERIOD else ""
+        title += f", {events.months.name(period)}" if layer in BY_PERIOD else rain_words.only(events)
         meaning = rain_words.layer_meaning(layer, quantity, mapper)
         if mapper is None:
             lacking = [name for name in events.site_covariates if name not in session.rasters]

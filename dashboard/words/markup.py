@@ -41,6 +41,17 @@ def lines(rows: Sequence[str]) -> str:
     return '<pre class="lines" tabindex="0">{}</pre>'.format(escape("\n".join(rows))) * bool(rows)
 
 
+def folded(warnings: Sequence[str]) -> str:
+    """Warnings where room is short: one line that starts the first of them, and opens on the rest."""
+    if not warnings:
+        return ""
+    opening, _, rest = warnings[0].partition(". ")
+    more = f" ({len(warnings) - 1} more)" * (len(warnings) > 1)
+    body = "".join(map(text, filter(None, [rest, *warnings[1:]])))
+    summary = f"<summary>{escape(opening.rstrip('.'))}.{more}</summary>"
+    return f'<details class="notice warning">{summary}<div class="few-lines">{body}</div></details>'
+
+
 def question(words: str, answer: str) -> str:
     """A question whose answer is one click away."""
     return f"<p>{escape(words)}</p><details><summary>Answer</summary>{escape(answer)}</details>"

@@ -5,6 +5,7 @@ import math
 from dashboard.words.fitted_words import about, share, signed
 from engine import Occurrence, Season
 from engine.base.errors import listing
+from engine.gauges.periods import in_words
 from engine.occurrence.fitting import POISSON, PROCESSES, ProcessFit
 from engine.occurrence.records import WetDays
 
@@ -19,7 +20,9 @@ def title(name: str) -> str:
 def record(days: WetDays, threshold: float, season: Season) -> str:
     """What was fitted."""
     years = f"{len(days.names)} year{'s' * (len(days.names) != 1)}"
-    return f"{days.events:,} of {days.days:,} days reached {threshold:g} mm in {season}, over {years}"
+    months = days.months(season)
+    when = f"in {season}" if months == season.months else in_words(months)
+    return f"{days.events:,} of {days.days:,} days reached {threshold:g} mm {when}, over {years}"
 
 
 def meaning(fit: ProcessFit) -> str:

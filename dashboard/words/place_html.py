@@ -6,6 +6,7 @@ from typing import Any
 
 import engine
 from dashboard.words import markup, rain_words
+from engine.gauges.periods import in_short, per_year
 from engine.heavy_rain.fitting.models import MODELS
 
 
@@ -21,7 +22,9 @@ def summary(fit: engine.Fit, prediction: engine.Prediction) -> str:
     quantities = MODELS[fit.model].quantities(events)
     tiles = [rain_words.tile(quantities[name], found) for name, found in prediction.quantities.items()]
     return (
-        markup.text(rain_words.headline(prediction.annual.typical, events.threshold), "headline")
+        markup.text(
+            rain_words.headline(prediction.annual.typical, events.threshold, prediction.annual.months), "headline"
+        )
         + markup.text(rain_words.detail(prediction, events), "quiet")
         + markup.notices("warning", prediction.warnings)
         + markup.figures(tiles, "expert")
@@ -31,15 +34,15 @@ def summary(fit: engine.Fit, prediction: engine.Prediction) -> str:
 def side_by_side(events: engine.Events, predictions: Sequence[engine.Prediction]) -> str:
     """A column for each place."""
     header = ["", *ascii_uppercase[: len(predictions)]]
-    annual, season = [each.annual for each in predictions], predictions[0].seasons[0].season
+    annual, season = [each.annual for each in predictions], predictions[0].seasons[0].months
     rows = [
-        ["Heavy days a year", *(rain_words.days(each.typical.mean) for each in annual)],
+        [f"Heavy days {per_year(annual[0].months)}", *(rain_words.days(each.typical.mean) for each in annual)],
         [
             "90% sure of",
             *(f"{rain_words.days(each.average.low)}–{rain_words.days(each.average.high)}" for each in annual),
         ],
         ["9 years in 10", *(f"{each.typical.low:.0f}–{each.typical.high:.0f}" for each in annual)],
-        [f"In {season.short}", *(rain_words.days(each.seasons[0].average.mean) for each in predictions)],
+        [f"In {in_short(season)}", *(rain_words.days(each.seasons[0].average.mean) for each in predictions)],
     ]
     where = (
         f"{letter}: {rain_words.whereabouts(each.place, events)}"

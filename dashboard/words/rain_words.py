@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from engine.base.errors import listing
 from engine.base.estimate import Estimate
-from engine.gauges.periods import SHORT_MONTHS, Period
+from engine.gauges.periods import ALL_MONTHS, SHORT_MONTHS, Period, in_short, in_words, per_year
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.results.areas import RegionMean
@@ -25,10 +25,10 @@ def too_many_gauges(gauges: int, how: str) -> str:
 
 def region_warnings(means: Sequence[RegionMean], fit: Fit, period: Period) -> list[str]:
     """What must be shown beside regions' means."""
-    found = list(fit.warnings)
+    found = list(fit.warnings_for(period))
     if partial := [each.name for each in means if each.covered < 0.95]:
         found.append(f"The gauges do not reach all of {listing(partial)}. A mean is of the part that they reach.")
-    return found + fit.events.months.warnings(period)
+    return found
 
 
 def count(number: int, thing: str) -> str:
@@ -71,6 +71,11 @@ def layer_title(layer: str, quantity: Quantity, events: Events) -> str:
     return f"Days with {events.threshold:g} mm or more" if layer == COUNT else quantity.title
 
 
+def only(events: Events) -> str:
+    """What ends the title of a figure that leaves out the months that no gauge records."""
+    return f", {in_short(events.months.covered())} only" * events.months.seasonal
+
+
 def layer_meaning(layer: str, quantity: Quantity, mapper: Mapper | None) -> str:
     """How to read it."""
     if mapper and quantity.scale == "diverging":
@@ -91,10 +96,16 @@ def chance(found: Estimate) -> str:
     return f"{found.mean:.0%} (± {max(50 * (found.high - found.low), 0.1):.1f})"
 
 
-def headline(typical: Estimate, threshold: float) -> str:
-    """How often, and how much years differ."""
+def heavy_days(threshold: float, months: Sequence[int]) -> str:
+    """What follows the number in a yearly count of these months."""
+    heavy = f"with {threshold:g} mm or more"
+    return f"days a year {heavy}" if len(months) == 12 else f"days {heavy} {in_words(months)}"
+
+
+def headline(typical: Estimate, threshold: float, months: Sequence[int] = ALL_MONTHS) -> str:
+    """How often in these months, and how much years differ."""
     return (
-        f"About {days(typical.mean)} days a year with {threshold:g} mm or more; "
+        f"About {days(typical.mean)} {heavy_days(threshold, months)}; "
         f"9 years in 10 between {typical.low:.0f} and {typical.high:.0f}."
     )
 
@@ -103,10 +114,11 @@ def detail(prediction: Prediction, events: Events) -> str:
     """How sure the long-run mean is, the season's part of it, and what a gauge here observed."""
     average, season, gauge = prediction.annual.average, prediction.seasons[0], prediction.place.gauge
     words = f"The mean over the record lies between {days(average.low)} and {days(average.high)} (90% sure)"
-    if season.season.rest:
-        words += f"; about {days(season.average.mean)} of those days fall in {season.season}"
+    if len(season.months) < len(prediction.annual.months):
+        when = in_words(season.months) if events.months.seasonal else f"in {season.season}"
+        words += f"; about {days(season.average.mean)} of those days fall {when}"
     if gauge is not None and (observed := events.observed_mean()[gauge]) >= 0:
-        words += f". The gauge observed {observed:.1f} a year"
+        words += f". The gauge observed {observed:.1f} {per_year(events.months.covered())}"
     return words + "."
 
 
@@ -122,9 +134,9 @@ def gauge_label(station: str, name: str) -> str:
 
 
 def record(events: Events) -> str:
-    """How many gauges, and which years."""
+    """How many gauges, which years, and which months if not all."""
     years = dict.fromkeys(events.months.year[[0, -1]])
-    return f"{count(len(events.stations), 'gauge')}, {'–'.join(map(str, years))}"
+    return f"{count(len(events.stations), 'gauge')}, {'–'.join(map(str, years))}{only(events)}"
 
 
 def convergence(fit: Fit) -> str:

@@ -1,11 +1,13 @@
 """Cross-validation in plain words, shared by the Models page and the command line."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from engine import Scores, Validation
+from engine import Events, Scores, Validation
+from engine.gauges.periods import ALL_MONTHS, in_words
 from engine.heavy_rain.evaluation.ranking import lead, rank
 from engine.heavy_rain.evaluation.validation import BASELINES
 from engine.heavy_rain.fitting.models import MODELS
+from engine.heavy_rain.observed import cautions
 
 SCORES = {
     "annual_mae": ("Annual MAE", ".2f"),
@@ -34,7 +36,7 @@ def row(scores: Scores) -> list[str]:
     return [shown(scores, name) for name in SCORES]
 
 
-def ranking(results: Mapping[str, Validation]) -> tuple[str, str]:
+def ranking(results: Mapping[str, Validation], months: Sequence[int] = ALL_MONTHS) -> tuple[str, str]:
     """Who predicts best; and how far the others lie behind, and whether that could be chance."""
     best, *others = rank(results)
     error = results[best].scores.annual_mae
@@ -50,12 +52,16 @@ def ranking(results: Mapping[str, Validation]) -> tuple[str, str]:
     detail = " ".join([*sentences, "Ranges are 90% intervals."]) if sentences else ""
     if others and not sentences:
         detail = "Too few gauges have been held out to tell whether that is chance."
-    return f"{opening} misses a year's count at a held-out gauge by {error:.1f} days on average.", detail
+    count = "a year's count" if len(months) == 12 else f"the count {in_words(months)}"
+    return f"{opening} misses {count} at a held-out gauge by {error:.1f} days on average.", detail
 
 
-def warnings(results: Mapping[str, Validation]) -> list[str]:
-    """What must be shown beside the scores."""
-    return [
+def warnings(results: Mapping[str, Validation], events: Events | None = None) -> list[str]:
+    """What must be shown beside the scores of these events."""
+    of_data = [*cautions.of_the_record(events), *cautions.of_the_readings(events, near=())] if events else []
+    if events and any(name in MODELS and not MODELS[name].has_seasons for name in results):
+        of_data += cautions.of_seasonal_gauges(events)
+    return of_data + [
         f"{title(name)} did not converge in {each.unconverged} of the folds, so its scores are less sure."
         for name, each in results.items()
         if each.unconverged

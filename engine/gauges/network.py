@@ -46,6 +46,26 @@ class Mask:
         return f"{self.station} from {self.start} to {self.end}" + f" ({self.reason})" * bool(self.reason)
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """A reason to distrust the results, in whole sentences. It is shown beside every number that it bears on.
+
+    Attributes
+    ----------
+    station
+        The id of the gauge that it is about. Empty if it is about all of them.
+    kind
+        Doubts of one kind at several gauges are told together.
+    share
+        How much of the gauge's record it touches, from 0 to 1.
+    """
+
+    message: str
+    station: str = ""
+    kind: str = ""
+    share: float = 1.0
+
+
 @dataclass(frozen=True, eq=False)
 class Stations:
     """The gauges' identifiers, display names, coordinates in degrees, and any other values by lower-case name."""
@@ -124,6 +144,8 @@ class Network:
         Longitude and latitude columns of a region to draw, if the data come with one.
     masks
         The periods that the user has blanked.
+    doubts
+        Warnings that the reader wants shown beside the results. The quality checks add their own.
     """
 
     stations: Stations
@@ -133,6 +155,7 @@ class Network:
     notes: tuple[str, ...] = ()
     outline: Array | None = None
     masks: tuple[Mask, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "start", np.datetime64(self.start).astype("datetime64[D]"))

@@ -1,7 +1,8 @@
 """The months of a record, and the years and seasons made of them."""
 
 import calendar
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
 
@@ -14,6 +15,8 @@ MONTH_NAMES = tuple(calendar.month_name[1:])
 SHORT_MONTHS = tuple(name[:3] for name in MONTH_NAMES)
 DAYS_IN_YEAR = 365.25
 MEAN_MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+ALL_MONTHS = tuple(range(1, 13))
+_STRAY_SHARE, _FEWEST_GAUGE_MONTHS, _FEWEST_DATES_IN_THIRD = 0.3, 3, 3
 _MISSING_DAYS_IN_PERIOD, _MISSING_DAYS_IN_MONTH = 15, 3
 
 
@@ -55,6 +58,33 @@ class Season:
 WHOLE_YEAR = Season()
 
 
+def _stretches(months: Sequence[int]) -> list[Season]:
+    """Months in their order, joined where one follows another."""
+    found: list[Season] = []
+    for month in months:
+        follows = bool(found) and month == found[-1].last % 12 + 1
+        found.append(Season(found.pop().first if follows else month, month))
+    return found
+
+
+def in_words(months: Sequence[int]) -> str:
+    """Such as "from January to June", or "in March and from October to December"."""
+    return " and ".join(
+        f"in {each}" if each.first == each.last else f"from {str(each).replace('–', ' to ')}"
+        for each in _stretches(months)
+    )
+
+
+def in_short(months: Sequence[int]) -> str:
+    """Such as "Jan–Jun", or "Mar, Oct–Dec"."""
+    return ", ".join(each.short for each in _stretches(months))
+
+
+def per_year(months: Sequence[int]) -> str:
+    """What follows "days" in a yearly count of these months: "a year", or the months themselves."""
+    return "a year" if len(months) == 12 else in_words(months)
+
+
 @dataclass(frozen=True)
 class Period:
     """A season of one year or, with no year, that season in the average year of the record."""
@@ -77,10 +107,82 @@ class Period:
 
 @dataclass(frozen=True)
 class Months:
-    """The calendar months that a record of `length` days from `start` touches. The outer two may be partial."""
+    """The calendar months that a record of `length` days from `start` touches. The outer two may be partial.
+
+    Every period holds only the months that are `counted`: those of the `recorded` calendar months that do not lie in
+    one of the `unread_years`. Where the recorded months run over New Year, a year is that season.
+    """
 
     start: np.datetime64
     length: int
+    recorded: tuple[int, ...] = ALL_MONTHS
+    unread_years: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, start: np.datetime64, read: Array) -> "Months":
+        """The calendar of gauges (rows) that have a reading on the days marked in `read`.
+
+        A calendar month is recorded if gauges were read in each third of it. Stray readings do not count, and nor does
+        a month that was read once or twice where others were read many times.
+        """
+        plain = cls(start, read.shape[1])
+        if plain.length < 365 or not read.any():
+            return plain
+        share = plain.totals(read) / plain.days
+        kept = share >= _STRAY_SHARE * share.max()
+        times = plain.by_calendar_month(kept.sum(axis=0))
+        days = np.flatnonzero((read & np.repeat(kept, plain.days, axis=1)).any(axis=0))
+        month, dates = np.searchsorted(plain.edges, days, "right") - 1, np.zeros((12, 31), bool)
+        dates[plain.month[month] - 1, (start + days - plain._starts[month]).astype(int)] = True
+        thirds = np.add.reduceat(dates, [0, 10, 20], axis=1, dtype=int).min(axis=1)
+        known = (thirds >= _FEWEST_DATES_IN_THIRD) & (times >= min(_FEWEST_GAUGE_MONTHS, times.max() / 4))
+        found = replace(plain, recorded=tuple((np.flatnonzero(known) + 1).tolist()) or ALL_MONTHS)
+        years = found._season_year(found.span)
+        unread = np.setdiff1d(years[found.counted], years[found.counted & kept.any(axis=0)])
+        return replace(found, unread_years=tuple(unread.tolist()))
+
+    @property
+    def seasonal(self) -> bool:
+        """Whether some calendar month is not recorded."""
+        return len(self.recorded) < 12
+
+    @cached_property
+    def span(self) -> Season:
+        """From the first recorded month to the last. Over New Year, it starts after the longest break."""
+        months = self.recorded
+        if not self.seasonal or (months[0], months[-1]) != (1, 12):
+            return Season(months[0], months[-1])
+        before = int(np.diff(months).argmax())
+        return Season(months[before + 1], months[before])
+
+    def covered(self, season: Season = WHOLE_YEAR) -> tuple[int, ...]:
+        """The recorded months of a season, in order."""
+        return tuple(m for m in (self.span if season == WHOLE_YEAR else season).months if m in self.recorded)
+
+    def trimmed(self, season: Season) -> Season:
+        """A season from its first recorded month to its last."""
+        months = self.covered(season)
+        return Season(months[0], months[-1]) if months else season
+
+    @cached_property
+    def counted(self) -> Array:
+        """Which months of the record the results cover."""
+        return np.isin(self.month, self.recorded) & ~np.isin(self._season_year(self.span), self.unread_years)
+
+    @cached_property
+    def counted_days(self) -> Array:
+        """The same by day."""
+        return np.repeat(self.counted, self.days)
+
+    @property
+    def year_days(self) -> Array:
+        """The mean length of January … December; 0 for a month that is not recorded."""
+        return MEAN_MONTH_DAYS * np.isin(ALL_MONTHS, self.recorded)
+
+    @property
+    def years_counted(self) -> float:
+        """How many years' worth of the recorded months the record holds."""
+        return float(self.days @ self.counted / self.year_days.sum())
 
     @cached_property
     def _starts(self) -> Array:
@@ -124,23 +226,34 @@ class Months:
         return self.year + ((season.first > season.last) & (self.month >= season.first))
 
     def years(self, season: Season = WHOLE_YEAR) -> list[int]:
-        """The years that hold any part of a season."""
-        return [int(year) for year in np.unique(self._season_year(season)[np.isin(self.month, season.months)])]
+        """The years that hold any counted part of a season."""
+        return np.unique(self._season_year(self.trimmed(season))[self.select(Period(None, season))]).tolist()
 
     def select(self, period: Period) -> Array:
-        """Which months lie in a period."""
-        chosen = (self.month - period.season.first) % 12 <= (period.season.last - period.season.first) % 12
+        """Which counted months lie in a period."""
+        season = self.trimmed(period.season)
+        chosen = self.counted & ((self.month - season.first) % 12 <= (season.last - season.first) % 12)
         if period.year is not None:
-            chosen &= self._season_year(period.season) == period.year
+            chosen &= self._season_year(season) == period.year
         return chosen
 
     def is_complete(self, period: Period) -> bool:
-        """Whether the record spans every day of one year's season."""
-        return bool(self._whole[self.select(period)].sum() == len(period.season.months))
+        """Whether the record spans every day of the recorded months of one year's season."""
+        return bool(self._whole[self.select(period)].sum() == len(self.covered(period.season)))
 
     def complete_years(self, season: Season = WHOLE_YEAR) -> list[int]:
         """The years whose season lies whole in the record."""
         return [year for year in self.years(season) if self.is_complete(Period(year, season))]
+
+    def year_name(self, period: Period) -> str:
+        """A period's year, such as 2018/19 if its recorded months span New Year."""
+        return Period(period.year, self.trimmed(period.season)).year_name
+
+    def name(self, period: Period) -> str:
+        """A period by the months of it that are recorded."""
+        if not self.seasonal or not (months := self.covered(period.season)):
+            return str(period)
+        return f"{in_words(months)} {'in the ' * (period.year is None)}{self.year_name(period)}"
 
     def weights(self, period: Period) -> Array:
         """The weights that turn monthly counts into the period's count.
@@ -149,17 +262,30 @@ class Months:
         through a year does not overweight the months that it has more often.
         """
         chosen = self.select(period)
-        if not chosen.any():
+        if not self.covered(period.season):
             raise PluviscopeError(
-                f"The record has no day in {period}. Choose a year from {self.year[0]} to {self.year[-1]}."
+                f"The gauges record only {in_words(self.covered())}, so there is no answer for {period.season}. "
+                "Choose among those months."
+            )
+        if not chosen.any():
+            years = self.years(period.season) or self.year
+            raise PluviscopeError(
+                f"No gauge was read in {period}. Choose another year."
+                if period.year in self.unread_years
+                else f"The record has no day in {period}. Choose a year from {years[0]} to {years[-1]}."
             )
         if period.year is not None:
             return chosen.astype(float)
-        return chosen * (MEAN_MONTH_DAYS / np.maximum(self.by_calendar_month(self.days), 1))[self.month - 1]
+        days = self.by_calendar_month(self.days * self.counted)
+        return chosen * (MEAN_MONTH_DAYS / np.maximum(days, 1))[self.month - 1]
 
     def warnings(self, period: Period) -> list[str]:
-        """What to say of one year's season that the record holds only in part. A period outside it is refused."""
-        days = self.weights(period) @ self.days
-        if period.year is None or self.is_complete(period):
-            return []
-        return [f"The record holds only {days:.0f} days of {period}."]
+        """What to say of a period that the record holds only in part. A period outside it is refused."""
+        days, months, found = self.weights(period) @ self.days, self.covered(period.season), []
+        if len(months) < len(period.season.months) < 12:
+            found.append(
+                f"Of {period.season}, the gauges record only the days {in_words(months)}. No other is counted."
+            )
+        if period.year is not None and not self.is_complete(period):
+            found.append(f"The record holds only {days:.0f} days{' of' * (not self.seasonal)} {self.name(period)}.")
+        return found

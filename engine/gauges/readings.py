@@ -12,7 +12,7 @@ from engine.base.arrays import DAY, Array, frozen
 from engine.base.errors import PluviscopeError, listing, unknown_name
 from engine.base.source import Source
 from engine.gauges import blanks
-from engine.gauges.network import Mask, Network, Stations, possible
+from engine.gauges.network import Doubt, Mask, Network, Stations, possible
 from engine.geography.boxes import Box
 
 Day = np.datetime64 | date | str
@@ -176,7 +176,7 @@ class Readings:
     ----------
     gauges
         Those with at least one reading.
-    source, notes, outline
+    source, notes, outline, doubts
         As in a `Network`.
     skipped
         Why each file that was left out could not be used.
@@ -190,6 +190,7 @@ class Readings:
     skipped: tuple[str, ...] = ()
     masks: tuple[Mask, ...] = ()
     outline: Array | None = None
+    doubts: tuple[Doubt, ...] = ()
 
     @classmethod
     def of(cls, network: Network) -> "Readings":
@@ -201,7 +202,7 @@ class Readings:
             if not np.isnan(rain).all()
             for own in [{name: values[k] for name, values in s.covariates.items()}]
         )
-        return cls(gauges, network.source, network.notes, (), network.masks, network.outline)
+        return cls(gauges, network.source, network.notes, (), network.masks, network.outline, network.doubts)
 
     @cached_property
     def span(self) -> tuple[np.datetime64, np.datetime64]:
@@ -322,4 +323,4 @@ class Readings:
         stations = Stations(ids, labels, np.array(latitude), np.array(longitude), covariates)
         first, last = min(gauge.start for gauge in placed), max(gauge.end for gauge in placed)
         rain = np.array([gauge.over(first, last) for gauge in placed])
-        return Network(stations, first, rain, self.source, tuple(notes), self.outline, self.masks)
+        return Network(stations, first, rain, self.source, tuple(notes), self.outline, self.masks, self.doubts)

@@ -45,6 +45,12 @@ class WetDays:
         """The number of days with a reading."""
         return int(np.count_nonzero(self.status != MISSING))
 
+    def months(self, season: Season) -> list[int]:
+        """The months of its `season` that have a reading, in their order."""
+        read = self.dates[self.status != MISSING].astype("datetime64[M]").astype(int) % 12 + 1
+        months = [month for month in season.months if month in read]
+        return list(Months(self.dates[0], 1, tuple(sorted(months))).covered(season))
+
     @property
     def lengths(self) -> Array:
         """Each season's days."""
@@ -129,15 +135,16 @@ Record = WetDays | EventTimes
 
 
 def split_seasons(status: Array, start: np.datetime64, season: Season) -> WetDays:
-    """Consecutive days from `start`, cut into each year's `season`."""
-    months, seasons = Months(start, len(status)), {}
+    """Consecutive days from `start`, cut into the months of each year's `season` that the gauge records."""
+    months, seasons = Months.of(start, (status != MISSING)[None]), {}
+    status = np.where(months.counted_days, status, MISSING)
     for year in months.years(season):
         period = Period(year, season)
         known = np.flatnonzero(np.repeat(months.select(period), months.days) & (status != MISSING))
         if len(known):  # every model is stationary, so missing days at a season's ends change nothing
-            seasons[period.year_name] = np.arange(known[0], known[-1] + 1)
+            seasons[months.year_name(period)] = np.arange(known[0], known[-1] + 1)
     if not seasons:
-        raise PluviscopeError(f"The gauge has no reading in {season}. Choose other months.")
+        raise PluviscopeError(f"The gauge has no reading in {season}, or only stray ones. Choose other months.")
     days, edges = np.concatenate(list(seasons.values())), [0, *itertools.accumulate(map(len, seasons.values()))]
     return WetDays(status[days], np.array(edges), start + days * DAY, tuple(seasons))
 

@@ -8,14 +8,22 @@ from dashboard.session.contents import flagged
 from dashboard.words.exports import as_csv, ends, written
 from engine.base.inputs import InputFile
 from engine.base.progress import Progress
+from engine.gauges.periods import in_words
 from engine.heavy_rain.results.areas import RegionMean
 from engine.heavy_rain.results.maps import COUNT
 
 
-def regions_csv(means: Iterable[RegionMean]) -> str:
+def _recorded(fit: engine.Fit, period: engine.Period) -> dict[str, str]:
+    """A last column that names the months, if the gauges do not record them all."""
+    months = fit.events.months
+    return {"months": in_words(months.covered(period.season))} if months.seasonal else {}
+
+
+def regions_csv(means: Iterable[RegionMean], fit: engine.Fit, period: engine.Period) -> str:
     """Each region's mean."""
-    rows = ([each.name, *ends(each.days), round(each.covered, 3)] for each in means)
-    return as_csv(["region", "mean", "low", "high", "covered"], rows)
+    last = _recorded(fit, period)
+    rows = ([each.name, *ends(each.days), round(each.covered, 3), *last.values()] for each in means)
+    return as_csv(["region", "mean", "low", "high", "covered", *last], rows)
 
 
 def fit_file(fit: engine.Fit, network: engine.Network | None, progress: Progress) -> bytes:
@@ -36,4 +44,5 @@ def map_file(fit: engine.Fit, ending: str, settings: Mapping[str, Any], progress
     if ending != ".csv":
         return written(engine.save_map, layers, ending)
     table = layers.drop_vars("crs").to_dataframe().dropna(subset=[COUNT])
+    table = table.assign(**_recorded(fit, settings.get("period") or engine.Period()))
     return str(table.to_csv(float_format="%.7g", lineterminator="\n")).encode()

@@ -27,9 +27,9 @@ class RegionPanel(pn.viewable.Viewer):
     def __init__(self, session: Session, map_panel: MapPanel) -> None:
         super().__init__()
         self._session, self._map, self._task = session, map_panel, Task("region-means")
-        self._last: tuple[Fit, Period, list[RegionMean]] | None = None
+        self._last: tuple[list[RegionMean], Fit, Period] | None = None
         self._table = markup.pane(name="regions")
-        self._save = download("Save as CSV", "regions.csv", lambda: regions_csv(self._last[2] if self._last else []))
+        self._save = download("Save as CSV", "regions.csv", lambda: regions_csv(*self._last) if self._last else "")
         self._column = stack(progress_bar(self._task), self._table, self._save, visible=False, margin=(0, 0, 10, 0))
         start, self._redraw = on_next_tick(self._start), on_next_tick(self._draw)
         start()
@@ -55,14 +55,14 @@ class RegionPanel(pn.viewable.Viewer):
         self._draw()
 
     def _arrived(self, fit: Fit, period: Period, means: list[RegionMean]) -> None:
-        self._last = fit, period, means
+        self._last = means, fit, period
         self._redraw()
 
     def _draw(self) -> None:
         html, self._save.visible = markup.notices("error", [self._task.problem]), self._last is not None
         if self._last is not None:
-            fit, period, means = self._last
-            title = f"Mean {fit.events.index_name} by region, {period}"
+            means, fit, period = self._last
+            title = f"Mean {fit.events.index_name} by region, {fit.events.months.name(period)}"
             html += markup.text(title, tag="h2", simulated=fit.events.source.simulated, stale=self._session.stale)
             html += markup.table(["Region", "Days", "90% interval", "Covered"], map(_row, means), style="short")
             html += markup.notices("warning", rain_words.region_warnings(means, fit, period))

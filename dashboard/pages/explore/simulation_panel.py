@@ -15,7 +15,7 @@ from dashboard.widgets.fields import NumberField
 from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, rain_words
 from engine import Events, Fit, PluviscopeError, Simulation, simulate
-from engine.gauges.periods import SHORT_MONTHS
+from engine.gauges.periods import SHORT_MONTHS, in_words
 
 _RUNS = 1000
 
@@ -80,21 +80,24 @@ class SimulationPanel(pn.viewable.Viewer):
             html += markup.text(
                 f"The model left to itself at {simulation.place}", tag="h3", simulated=True, stale=stale
             )
-            html += markup.text(rain_words.headline(simulation.typical, fit.events.threshold))
+            html += markup.text(
+                rain_words.headline(simulation.typical, fit.events.threshold, fit.events.months.covered())
+            )
             html += markup.notices("warning", simulation.warnings)
             self._draw_results(simulation, fit.events)
         self._text.object = html
 
     def _draw_results(self, simulation: Simulation, events: Events) -> None:
         error, gauge = "± is the simulation's own error, in points.", simulation.place.nearest
+        when = f" {in_words(events.months.covered())}" * events.months.seasonal
         chances = {
-            f"A year with more than {self._limit:g} heavy days": simulation.chance_of_more_than(self._limit),
+            f"A year with more than {self._limit:g} heavy days{when}": simulation.chance_of_more_than(self._limit),
             "Another within a week of one": simulation.chance_of_another(7),
         }
         self._chances.object = markup.figures(
             (title, rain_words.chance(p), "", "", error) for title, p in chances.items()
         )
-        self._counts.show(simulation, self._limit)
+        self._counts.show(simulation, self._limit, events)
         self._calendar.show(simulation, events)
         seen_as = f"observed at {events.stations.names[gauge]}"
         self._months.show("By month", simulation.by_month, events.observed_by_month(gauge), seen_as)

@@ -14,6 +14,7 @@ from dashboard.widgets.map_panel import MapPanel
 from dashboard.widgets.progress import progress_bar
 from dashboard.words import rain_words
 from engine.datasets.sources import DEMO
+from engine.gauges.periods import per_year
 
 
 class Neighbours(Lesson):
@@ -51,7 +52,7 @@ class Neighbours(Lesson):
             return
         weights = found.place.weights
         self.say(
-            f"At the ring: {rain_words.days(found.annual.typical.mean)} days a year, from "
+            f"At the ring: {rain_words.days(found.annual.typical.mean)} days {per_year(found.annual.months)}, from "
             f"{rain_words.count(int(np.count_nonzero(weights)), 'gauge')}. "
             f"The nearest has {weights.max():.0%} of the weight."
         )

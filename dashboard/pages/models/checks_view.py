@@ -25,7 +25,7 @@ _HEIGHT = 210
 
 def _outside(check: Check, what: str) -> str:
     return (
-        f"{check.outside} of the {len(check.observed)} {what} lie outside the simulated range. "
+        f"{check.outside} of the {check.compared} {what} lie outside the simulated range. "
         "Chance alone puts one or two there."
     )
 

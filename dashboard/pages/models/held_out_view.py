@@ -14,6 +14,7 @@ from dashboard.widgets.layout import action, bar, columns, stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, rain_words
 from engine import Events, Prediction
+from engine.gauges.periods import per_year
 from engine.heavy_rain.evaluation.validation import predict_held_out
 from engine.heavy_rain.fitting.models import MODELS
 
@@ -34,9 +35,10 @@ class _Figures:
         years, seasons, cumulative = self.charts
         average = prediction.annual.average
         mean, low, high = map(rain_words.days, (average.mean, average.low, average.high))
-        self._words.object = markup.text(f"{self._title}: {mean} days a year (90%: {low} to {high})", tag="h2")
+        when = per_year(prediction.annual.months)
+        self._words.object = markup.text(f"{self._title}: {mean} days {when} (90%: {low} to {high})", tag="h2")
         self._words.object += markup.notices("warning", prediction.warnings)
-        years.show(f"{events.index_name} by year", [prediction.annual], events, gauge)
+        years.show(f"{events.index_name} by year{rain_words.only(events)}", [prediction.annual], events, gauge)
         seasons.show("By season", prediction.seasons, events, gauge)
         cumulative.show(prediction, events, gauge)
         self.column.visible = True
@@ -95,7 +97,8 @@ class HeldOutView(pn.viewable.Viewer):
             return  # another network has been opened, and its run is about to start
         self._again.visible = stale or (bool(self._waiting) and not self._task.running)
         observed = events.observed_mean()[gauge]
-        seen = f"observed {observed:.1f} heavy days a year" if observed >= 0 else "has too many gaps for a yearly mean"
+        when = per_year(events.months.covered())
+        seen = f"observed {observed:.1f} heavy days {when}" if observed >= 0 else "has too many gaps for a yearly mean"
         self._words.object = (
             markup.text(
                 f"Gauge {events.stations.names[gauge]} {seen}.",

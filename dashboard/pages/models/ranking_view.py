@@ -90,7 +90,9 @@ class RankingView(pn.viewable.Viewer):
         self._start.disabled = task.running and len(results) > 1
         held = len(next(iter(results.values())).gauges) if results else 0
         about = f"{held} of {len(events.stations)} gauges held out" + " so far" * task.running
-        headline, detail = score_words.ranking(results) if results else ("Which model predicts best?", "")
+        headline, detail = (
+            score_words.ranking(results, events.months.covered()) if results else ("Which model predicts best?", "")
+        )
         if len(results) < 2:
             detail = "Each model is refitted without some gauges, and must predict them. That takes some minutes."
         self._words.object = (
@@ -98,7 +100,7 @@ class RankingView(pn.viewable.Viewer):
             + markup.text(headline, "headline")
             + markup.text(detail)
             + markup.notices("error", [task.problem])
-            + markup.notices("warning", score_words.warnings(results))
+            + markup.notices("warning", score_words.warnings(results, events))
         )
         self._table.object = _score_table(results) + markup.text(_MEANINGS, "quiet") if results else ""
         self._study.show(results, self._score.value)

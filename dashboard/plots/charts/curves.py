@@ -10,9 +10,11 @@ from bokeh.models import BasicTicker, HoverTool
 from dashboard.plots import theme
 from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Bars, Chart, milliseconds
+from dashboard.words.rain_words import only
 from engine import Events, Fit, Period, Prediction
 from engine.base.arrays import Array
 from engine.gauges.network import HEAVY, MISSING
+from engine.gauges.periods import in_short
 from engine.heavy_rain.fitting.models import MODELS
 from engine.heavy_rain.observed.history import running_count
 from engine.heavy_rain.results.prediction import Counts
@@ -48,10 +50,12 @@ class YearChart(Bars):
             **{key: [getattr(y, key) for _, _, y in rows] for key in ("mean", "low", "high")},
             "colour": [_SEASON_COLOURS[k] for k, _, _ in rows],
             "alpha": [0.75 if y.complete else 0.25 for _, _, y in rows],
-            "label": [f"{period}" + ("" if y.complete else f" ({y.days} days only)") for _, period, y in rows],
+            "label": [
+                events.months.name(period) + ("" if y.complete else f" ({y.days} days only)") for _, period, y in rows
+            ],
         }
         observed = np.array([np.nan if gauge is None else events.observed(period)[gauge] for _, period, _ in rows])
-        names = ["mean, 90% interval"] if len(seasons) == 1 else [counts.season.short for counts in seasons]
+        names = ["mean, 90% interval"] if len(seasons) == 1 else [in_short(counts.months) for counts in seasons]
         keys = dict(zip(names, _SEASON_COLOURS, strict=False))
         if not all(y.complete for _, _, y in rows):
             keys["partly recorded"] = theme.PALE_BLUE
@@ -74,14 +78,14 @@ class IntensityChart(Chart):
         """At a gauge, its heavy days are ticks along the top."""
         x, gauge = _milliseconds(events, np.arange(events.months.length)), prediction.place.gauge
         parts = x, prediction.background, prediction.background + prediction.excitation
-        middle, background, total = map(_thinned, parts)
+        middle, background, total = map(_thinned, np.nan_to_num(parts))
         self._curve.data = {"x": middle, "background": background, "total": total}
         self._ticks.data = {"x": [] if gauge is None else x[events.status[gauge] == HEAVY]}
         self._marks.glyph.y = 1.08 * float(max(total.max(), background.max()))
         self._frame(x[0], x[-1], self._marks.glyph.y)
         keys = {name: colour for name, colour in zip(names, _SEASON_COLOURS, strict=True) if name}
         keys |= {} if gauge is None else {"heavy days": theme.INK}
-        self._caption.object = caption("Rate of heavy days, λ(t)", keys)
+        self._caption.object = caption(f"Rate of heavy days, λ(t){only(events)}", keys)
 
 
 class CumulativeChart(Chart):
@@ -108,7 +112,7 @@ class CumulativeChart(Chart):
             self._seen.data = {"x": _thinned(_milliseconds(events, days)), "y": _thinned(running_count(events, gauge))}
             keys["observed, gaps filled" if (events.status[gauge] == MISSING).any() else "observed"] = theme.INK
         self._frame(*self._curve.data["x"][[0, -1]], prediction.cumulative, self._seen.data["y"])
-        self._caption.object = caption("Heavy days so far, Λ(t)", keys)
+        self._caption.object = caption(f"Heavy days so far, Λ(t){only(events)}", keys)
 
 
 class PlaceCharts:
@@ -120,7 +124,7 @@ class PlaceCharts:
     def show(self, fit: Fit, prediction: Prediction) -> None:
         """Draw one place."""
         (years, seasons, intensity, cumulative), events, gauge = self.all, fit.events, prediction.place.gauge
-        years.show(f"{events.index_name} by year", [prediction.annual], events, gauge)
+        years.show(f"{events.index_name} by year{only(events)}", [prediction.annual], events, gauge)
         seasons.show("By season", prediction.seasons, events, gauge)
         intensity.show(prediction, events, MODELS[fit.model].parts)
         cumulative.show(prediction, events, gauge)

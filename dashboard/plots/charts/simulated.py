@@ -6,6 +6,7 @@ from bokeh.models import FixedTicker, HoverTool
 from dashboard.plots import theme
 from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart
+from dashboard.words.rain_words import only
 from engine import Events, Simulation
 from engine.gauges.periods import MEAN_MONTH_DAYS, SHORT_MONTHS
 
@@ -21,7 +22,7 @@ class CountChart(Chart):
         bars = self.figure.vbar("x", 0.9, "share", source=self._bars, color="colour", alpha=0.8, line_color=None)
         self.figure.add_tools(HoverTool(renderers=[bars], tooltips=[("Days", "@x"), ("Years", "@share{0.0}%")]))
 
-    def show(self, simulation: Simulation, limit: float) -> None:
+    def show(self, simulation: Simulation, limit: float, events: Events) -> None:
         """Years with more than `limit` stand out."""
         counts = np.rint(simulation.years).astype(int).ravel()
         share = 100 * np.bincount(counts) / len(counts)
@@ -32,7 +33,9 @@ class CountChart(Chart):
             "colour": np.where(days > limit, theme.ORANGE, theme.BLUE).tolist(),
         }
         self._frame(-0.5, np.quantile(counts, 0.999) + 1.5, share)
-        self._caption.object = caption("All simulated years", {f"more than {limit:g} days": theme.ORANGE})
+        self._caption.object = caption(
+            f"All simulated years{only(events)}", {f"more than {limit:g} days": theme.ORANGE}
+        )
 
 
 class CalendarChart(Chart):
@@ -55,4 +58,4 @@ class CalendarChart(Chart):
         dates = events.dates[-365:]
         run, day = np.nonzero(simulation.heavy[:_SHOWN_YEARS, -365:])
         self._days.data = {"x": (dates - dates.astype("datetime64[Y]")).astype(int)[day] + 0.5, "y": run + 1}
-        self._caption.object = caption("Ten of them, day by day", {"a heavy day": theme.BLUE})
+        self._caption.object = caption(f"Ten of them, day by day{only(events)}", {"a heavy day": theme.BLUE})

@@ -19,7 +19,7 @@ from dashboard.plots.maps.labels import label_offsets
 from dashboard.plots.maps.map_figure import add_colour_bar, dot_at, map_figure
 from dashboard.words import rain_words
 from engine.base.arrays import Array
-from engine.gauges.periods import SHORT_MONTHS
+from engine.gauges.periods import SHORT_MONTHS, per_year
 from engine.geography import geometry
 from engine.geography.regions import Region, inside
 from engine.heavy_rain.observed.events import Events
@@ -154,7 +154,8 @@ class RainMap:
         self._bar.title = quantity.title + f" ({quantity.unit})" * (not cyclic)
         self._bar.ticker.update(min_interval=int(cyclic), desired_num_ticks=12 if cyclic else 6)
         self._raster.data_source.data["image"] = [pixels]
-        means = [f"{mean:.1f} days a year" if mean >= 0 else "too many gaps" for mean in events.observed_mean()]
+        when = per_year(events.months.covered())
+        means = [f"{mean:.1f} days {when}" if mean >= 0 else "too many gaps" for mean in events.observed_mean()]
         self._gauges.data_source.data.update(value=observed, mean=means)
 
     def show_regions(self, regions: Sequence[Region], clip: bool) -> None:

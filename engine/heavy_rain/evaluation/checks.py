@@ -29,6 +29,11 @@ class Check:
     simulated: Array
 
     @property
+    def compared(self) -> int:
+        """How many values there are. A month that the gauge does not record has none."""
+        return int(np.isfinite(self.observed).sum())
+
+    @property
     def outside(self) -> int:
         """How many observed values lie outside their range."""
         return int(((self.observed < self.simulated[1] - 1e-9) | (self.observed > self.simulated[2] + 1e-9)).sum())
@@ -36,7 +41,7 @@ class Check:
     @property
     def fails(self) -> bool:
         """Whether more do than chance would put there one time in twenty."""
-        return bool(bdtrc(self.outside - 1, len(self.observed), 0.1) < _LEVEL)
+        return bool(bdtrc(self.outside - 1, self.compared, 0.1) < _LEVEL)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +87,10 @@ def rescaled_gaps(status: Array, chance: Array, seed: int) -> Array:
     return np.sort(-np.expm1(-np.diff(hazard.cumsum()[heavy], prepend=0)))
 
 
-def _gap_shares(heavy: Array) -> Array:
-    counts = np.histogram(np.diff(np.flatnonzero(heavy)), [*GAP_EDGES, np.inf])[0]
+def _gap_shares(heavy: Array, left_out: Array) -> Array:
+    """`left_out` is the running count of days that no gauge records. A gap over any of them is unknown."""
+    days = np.flatnonzero(heavy)
+    counts = np.histogram(np.diff(days)[np.diff(left_out[days]) == 0], [*GAP_EDGES, np.inf])[0]
     return counts / max(int(counts.sum()), 1)
 
 
@@ -102,19 +109,17 @@ def check_gauge(fit: Fit, gauge: int, seed: int = 0, progress: Progress = silent
     status, own = events.status[gauge], dict(zip(events.site_covariates, events.site_values[gauge], strict=True))
     place = stations.latitude[gauge], stations.longitude[gauge]
     runs = simulate(fit, *place, runs=_RUNS, covariates=own, seed=seed, progress=progress)
-    records = np.vstack([status == HEAVY, runs.heavy & (status != MISSING)])
+    records = np.vstack([status == HEAVY, runs.heavy & (status != MISSING)]) & months.counted_days
     monthly = months.totals(records)
     lengths = months.by_calendar_month(months.weights(Period()) * months.days)
-    by_month = (
-        months.by_calendar_month(monthly)
-        * lengths
-        / np.maximum(months.by_calendar_month(events.monthly_valid[gauge]), 1)
-    )
+    read = months.by_calendar_month(events.monthly_valid[gauge] * months.counted)
+    by_month = months.by_calendar_month(monthly) * lengths / np.where(read > 0, read, np.nan)
+    left_out = (~months.counted_days).cumsum()
     years = _year_weights(events, gauge)
     spread = (monthly @ np.transpose(years)).std(axis=1, ddof=1) if len(years) > 1 else np.empty(0)
     return GaugeChecks(
         _check(by_month),
-        _check(np.array([_gap_shares(record) for record in records])),
+        _check(np.array([_gap_shares(record, left_out) for record in records])),
         spread,
         rescaled_gaps(status, fit.predictor.next_day_chance(gauge), seed),
     )

@@ -14,7 +14,7 @@ from engine.base.progress import Progress, silent
 from engine.base.seeds import generator
 from engine.compute.parallel import as_finished, heed_stop
 from engine.gauges.network import HEAVY, MISSING
-from engine.gauges.periods import Period, Season
+from engine.gauges.periods import Months, Period, Season, few_enough_missing
 from engine.heavy_rain.evaluation.fold_cache import FoldCache
 from engine.heavy_rain.evaluation.scores import STUDY, HeldOut, Validation
 from engine.heavy_rain.fitting.cache import cached_fit
@@ -43,14 +43,16 @@ def make_folds(events: Events, folds: int | None, seed: int) -> list[list[int]]:
     return [sorted(part.tolist()) for part in np.array_split(generator(seed).permutation(count), folds)]
 
 
-def _score(events: Events, gauge: int, daily: Array, means: Array, draws: Array, dispersion: float) -> HeldOut:
-    """Score a daily rate, and draws of the monthly counts, on the days that the gauge observed."""
-    months, status = events.months, events.status[gauge]
+def _score(
+    events: Events, months: Months, gauge: int, daily: Array, means: Array, draws: Array, dispersion: float
+) -> HeldOut:
+    """Score a daily rate, and draws of the monthly counts, on the gauge's days in the `months` that others record."""
+    status, valid = np.where(months.counted_days, events.status[gauge], MISSING), events.monthly_valid[gauge]
     miss = np.cumsum(np.where(status == MISSING, 0, status - daily))[status == HEAVY]
     rows = []
     for year in months.complete_years():
-        if np.isfinite(seen := events.observed(Period(year))[gauge]):
-            share = months.weights(Period(year)) * events.monthly_valid[gauge] / months.days
+        if few_enough_missing((months.days - valid)[chosen := months.select(Period(year))]):
+            seen, share = events.monthly_heavy[gauge] @ chosen, chosen * valid / months.days
             days = round(share @ months.days)
             chances = count_distribution(draws @ share, days, dispersion)
             crps = ((chances - (np.arange(days + 1) >= seen)) ** 2).sum()
@@ -66,7 +68,7 @@ def _baseline(events: Events, training: Events, gauge: int, power: int) -> HeldO
     usual = np.full(len(heavy), heavy.sum() / max(reporting.sum(), 1e-300))
     daily = np.divide(heavy, reporting, out=usual, where=reporting > 0)
     monthly = events.months.totals(daily)[None]
-    return _score(events, gauge, daily, monthly, monthly, 1.0)
+    return _score(events, training.months, gauge, daily, monthly, monthly, 1.0)
 
 
 def _without(events: Events, held_out: Sequence[int], model: str) -> Events:
@@ -117,9 +119,8 @@ def validate_fold(
         site = Sites(events.stations.latitude[[gauge]], events.stations.longitude[[gauge]], events.site_values[[gauge]])
         weights = chosen.weights(training.stations, training.stations.distances_from(site.latitude, site.longitude))
         draws = fit.predictor.place(site, weights[0], generator(seed))
-        return _score(
-            events, gauge, draws.background + draws.excitation, draws.expected, draws.borrowed, draws.dispersion
-        )
+        daily = draws.background + draws.excitation
+        return _score(events, training.months, gauge, daily, draws.expected, draws.borrowed, draws.dispersion)
 
     study = {each: tuple(predicted(g, each) for g in held_out) for each in STUDY} if MODELS[model].borrows else None
     gauges = tuple(predicted(gauge, interpolation or Interpolation()) for gauge in held_out)

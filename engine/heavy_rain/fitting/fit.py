@@ -10,12 +10,15 @@ from engine.base.errors import PluviscopeError, listing
 from engine.base.progress import Progress, silent
 from engine.base.seeds import check_seed
 from engine.compute.chains import sample
+from engine.gauges.periods import Period
 from engine.gauges.readings import Flag
 from engine.heavy_rain.fitting.models import DEFAULT_MODEL, find_model
+from engine.heavy_rain.observed import cautions
 from engine.heavy_rain.observed.events import Events, check_fittable
 from engine.heavy_rain.observed.interface import Predictor, Priors
 from engine.numerics.diagnostics import MAX_RHAT, MIN_ESS, Diagnostics
 from engine.numerics.mcmc import Sampling
+from engine.spatial.places import Place
 
 MOST_DENSE_GAUGES = 100
 """A larger network gets the sparse prior."""
@@ -71,9 +74,26 @@ class Fit:
             name: self.posterior[name].mean(axis=(0, 1)) for name in self.posterior if dimensions[name] == ("station",)
         }
 
+    @cached_property
+    def _of_the_record(self) -> tuple[str, ...]:
+        seasonless = () if find_model(self.model).has_seasons else cautions.of_seasonal_gauges(self.events)
+        return (*self.convergence_warnings, *cautions.of_the_record(self.events), *seasonless)
+
     @property
     def warnings(self) -> tuple[str, ...]:
         """What must be shown beside any result of this fit."""
+        return (*self._of_the_record, *cautions.of_the_readings(self.events, near=()))
+
+    def warnings_for(self, period: Period, place: Place | None = None) -> tuple[str, ...]:
+        """The same and more, for a count in one period: at a place, or else all over the map."""
+        events, near = self.events, None if place is None else cautions.gauges_near(place)
+        held = events.months.warnings(period)
+        seasonless = () if find_model(self.model).has_seasons else cautions.of_a_season(events, period.season)
+        return (*self._of_the_record, *cautions.of_the_readings(events, near), *held, *seasonless)
+
+    @property
+    def convergence_warnings(self) -> tuple[str, ...]:
+        """Those of the `warnings` that are about the sampling."""
         found = self.diagnostics
         if found.converged:
             return ()

@@ -15,7 +15,7 @@ from engine.base.files import replacing
 from engine.base.inputs import InputFile
 from engine.base.source import Source
 from engine.base.version import __version__
-from engine.gauges.network import Mask, Stations
+from engine.gauges.network import Doubt, Mask, Stations
 from engine.gauges.readings import Flag
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.fitting.models import find_model
@@ -72,6 +72,7 @@ def _as_tree(fit: Fit) -> "xarray.DataTree":
         "source": json.dumps(asdict(events.source)),
         "notes": json.dumps(events.notes),
         "masks": json.dumps([asdict(mask) for mask in events.masks]),
+        "doubts": json.dumps([astuple(doubt) for doubt in events.doubts]),
         "site_covariates": json.dumps(events.site_covariates),
         "series": json.dumps(list(events.series)),
         "priors": json.dumps(fit.priors.to_dict()),
@@ -91,6 +92,10 @@ def _flag(station: str, kind: str, message: str, *days: str | None) -> tuple[str
     return str(station), Flag(str(kind), str(message), *(date.fromisoformat(day) if day else None for day in days))
 
 
+def _doubt(message: str, station: str, kind: str, share: float) -> Doubt:
+    return Doubt(str(message), str(station), str(kind), float(share))
+
+
 def _from_tree(tree: "xarray.DataTree") -> Fit:
     about, constant = tree.attrs, tree["constant_data"]
     ids, names, latitude, longitude = (constant[key].to_numpy() for key in ("station", "name", "latitude", "longitude"))
@@ -108,6 +113,7 @@ def _from_tree(tree: "xarray.DataTree") -> Fit:
         series,
         tuple(site),
         tuple(Mask(**mask) for mask in json.loads(about.get("masks", "[]"))),
+        tuple(starmap(_doubt, json.loads(about.get("doubts", "[]")))),
     )
     model = find_model(about["model"])
     posterior = {

@@ -1,6 +1,7 @@
 """The paper's three models behind the common interface. The sampler, and so numba, loads only when a fit starts."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.random import Generator
 
 from engine.base.arrays import Array
 from engine.gauges.network import Stations
+from engine.gauges.periods import per_year
 from engine.geography.geometry import KM_PER_DEGREE
 from engine.heavy_rain.hawkes.marginals import FORMS, marginal
 from engine.heavy_rain.hawkes.predictor import HawkesPredictor
@@ -68,6 +70,7 @@ class Hawkes:
     parts = ("background", "excitation")
     borrows = True
     takes_covariates = False
+    has_seasons = False
     presets: Mapping[str, tuple[Any, str]] = {
         "paper": (PRESETS["paper"], "Morales et al. (2026): all but flat."),
         "cautious": (PRESETS["cautious"], "Weakly informative: for few gauges or rare events."),
@@ -90,7 +93,8 @@ class Hawkes:
         return {"term": ("intercept", "north", "east")}
 
     def quantities(self, events: Events) -> Mapping[str, Quantity]:
-        return _QUANTITIES
+        background = replace(_QUANTITIES["background"], unit=f"days {per_year(events.months.covered())}")
+        return {**_QUANTITIES, "background": background}
 
     def priors(self, events: Events, given: Any) -> HawkesPriors:
         usual = "cautious" if _is_thin(events.stations) else "paper"

@@ -136,10 +136,11 @@ class HawkesPredictor:
         kept, effect = np.exp(-local.beta), -local.alpha[:, 0] * np.expm1(-local.beta) / local.beta
         edges, memory = self._events.months.edges, np.zeros(runs)
         heavy = np.empty((edges[-1], runs), dtype=bool)
+        recorded = np.repeat(self._events.months.year_days[self._events.months.month - 1] > 0, np.diff(edges))
         for first, last in pairwise(edges):
             progress(first / edges[-1], "Simulating")
             days = np.arange(first, last + 1)
             for day, background in enumerate((_background(local, days) + self._parameters.wave(days)[chosen]).T, first):
-                heavy[day] = rng.random(runs) < background + effect * memory
+                heavy[day] = (rng.random(runs) < background + effect * memory) & recorded[day]  # as in the fit
                 memory = memory * kept + heavy[day]
         return heavy.T

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.base.arrays import Array
-from engine.gauges.periods import DAYS_IN_YEAR, Months, Period
+from engine.gauges.periods import Months, Period
 from engine.heavy_rain.hawkes.local import LOG_ETA_RANGE, Local, LocalParameters
 from engine.heavy_rain.hawkes.memory import Memory
 from engine.spatial.blocks import in_turn
@@ -64,7 +64,8 @@ class HawkesSurface:
 
     def quantity(self, name: str, period: Period, weights: Array) -> Array:
         if name == "background":
-            return self._moments(period)[0] * DAYS_IN_YEAR / (self._months.weights(period) @ self._months.days)
+            months = self._months
+            return self._moments(period)[0] * months.year_days.sum() / (months.weights(period) @ months.days)
         if name == "memory":
             return self._parameters.memory(weights)
         scale = 1 / self._parameters.beta if name == "triggered_share" else np.ones_like(self._parameters.beta)

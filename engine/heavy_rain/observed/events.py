@@ -14,13 +14,14 @@ from engine.gauges.network import (
     HEAVY,
     MISSING,
     WORLD_RECORD_MM,
+    Doubt,
     Mask,
     Network,
     Stations,
     possible,
     reaches,
 )
-from engine.gauges.periods import WHOLE_YEAR, Months, Period, Season, few_enough_missing
+from engine.gauges.periods import WHOLE_YEAR, Months, Period, Season, few_enough_missing, in_words
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,7 @@ class Events:
     `status` has a row for each gauge and a column for each day from `start`: 1 for a heavy day, 0 for any other day
     with a reading, and −1 for a missing day. Column k is the paper's time t = k + 1. `series` holds a regional
     covariate for each month, and `site_covariates` names those of the stations' covariates that are fitted.
-    `masks` are the periods that the user blanked.
+    `masks` are the periods that the user blanked, and `doubts` what is amiss in the readings themselves.
     """
 
     stations: Stations
@@ -42,6 +43,7 @@ class Events:
     series: Mapping[str, Array] = field(default_factory=dict)
     site_covariates: tuple[str, ...] = ()
     masks: tuple[Mask, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", frozen(self.status, np.int8))
@@ -73,8 +75,8 @@ class Events:
 
     @cached_property
     def months(self) -> Months:
-        """The record's calendar."""
-        return Months(self.start, self.status.shape[1])
+        """The record's calendar, which knows the months and years that no gauge records."""
+        return Months.of(self.start, self.status != MISSING)
 
     @cached_property
     def monthly_heavy(self) -> Array:
@@ -97,13 +99,22 @@ class Events:
         heavy, valid = map(self.months.by_calendar_month, (self.monthly_heavy, self.monthly_valid))
         return heavy / np.where(valid > 0, valid, np.nan)
 
+    @cached_property
+    def usual_rate(self) -> Array:
+        """The share of all gauges' readings that are heavy, by calendar month; 0 where there is no reading."""
+        totals = self.monthly_heavy.sum(axis=0), self.monthly_valid.sum(axis=0)
+        heavy, valid = map(self.months.by_calendar_month, totals)
+        return heavy / np.maximum(valid, 1)
+
     def observed(self, period: Period) -> Array:
-        """Each gauge's count of heavy days in a period; NaN where too much is missing.
+        """Each gauge's heavy days in the recorded months of a period; NaN where too much is missing.
 
         One year's count is masked by Climpact's rule: more than 15 days missing, or more than 3 in any month.
         The average year scales each calendar month's frequency up to the month's length.
         """
         chosen = self.months.select(period)
+        if not chosen.any():
+            return np.full(len(self.stations), np.nan)
         if period.year is None:
             days = self.months.weights(period) * self.months.days
             return self.frequency[:, self.months.month[chosen] - 1] @ days[chosen]
@@ -111,15 +122,18 @@ class Events:
         return np.where(usable, self.monthly_heavy[:, chosen].sum(axis=1), np.nan)
 
     def wettest_season(self, months: int) -> Season:
-        """So many months in a row with the most heavy days."""
-        heavy, valid = (self.months.by_calendar_month(v.sum(axis=0)) for v in (self.monthly_heavy, self.monthly_valid))
-        rate = heavy / np.maximum(valid, 1)
+        """So many months in a row with the most heavy days, less any at its ends that are not recorded."""
+        rate = np.where(self.months.year_days > 0, self.usual_rate, -1e-9)
         first = int(np.argmax([np.roll(rate, -month)[:months].sum() for month in range(12)]))
-        return Season(first + 1, (first + months - 1) % 12 + 1)
+        return self.months.trimmed(Season(first + 1, (first + months - 1) % 12 + 1))
 
     def wettest_half(self) -> Season:
-        """The six months in a row with the most heavy days."""
-        return self.wettest_season(6)
+        """The six months in a row with the most heavy days; or the wetter half of a shorter recorded season."""
+        if not self.months.seasonal:
+            return self.wettest_season(6)
+        months = np.array(self.months.covered())
+        half = max(np.array_split(months, min(len(months), 2)), key=lambda part: self.usual_rate[part - 1].mean())
+        return Season(int(half[0]), int(half[-1]))
 
     def observed_by_month(self, gauge: int) -> Array:
         """One gauge's heavy days in the average January … December."""
@@ -141,9 +155,15 @@ def find_events(network: Network, threshold: float = DEFAULT_THRESHOLD) -> Event
             f"Taken as missing: {impossible.sum():,} of the readings, which are negative or above the world record "
             f"of {WORLD_RECORD_MM:,.0f} mm in a day.",
         )
+    months = Months.of(network.start, status != MISSING)
+    if strays := np.count_nonzero(status[:, ~months.counted_days] != MISSING):
+        status[:, ~months.counted_days] = MISSING
+        outside = f" The gauges record {in_words(months.covered())}." * months.seasonal
+        notes += (f"Left out: {strays:,} of the readings, in months or years that have too few to count.{outside}",)
     if network.masks:
         notes += (f"Masked, and so taken as missing: {listing(map(str, network.masks))}.",)
-    return Events(network.stations, network.start, status, float(threshold), network.source, notes, masks=network.masks)
+    events = Events(network.stations, network.start, status, float(threshold), network.source, notes)
+    return replace(events, masks=network.masks, doubts=network.doubts)
 
 
 def check_fittable(events: Events) -> None:

@@ -20,8 +20,7 @@ def missing_day_chance(events: Events, gauges: list[int] | slice = slice(None)) 
     the other gauges were in that very month, weighted by inverse squared distance.
     """
     months, heavy, valid = events.months, events.monthly_heavy, events.monthly_valid
-    network = months.by_calendar_month(heavy.sum(axis=0)) / np.maximum(months.by_calendar_month(valid.sum(axis=0)), 1)
-    usual = np.where(np.isnan(events.frequency), network, events.frequency)[:, months.month - 1]
+    usual = np.where(np.isnan(events.frequency), events.usual_rate, events.frequency)[:, months.month - 1]
     closeness = 1 / np.maximum(events.stations.separation[gauges], 1.0) ** 2
     closeness[np.arange(len(closeness)), np.arange(len(usual))[gauges]] = 0
     reporting = closeness @ (valid / months.days)
@@ -37,6 +36,8 @@ def filled_history(events: Events) -> Array:
 
 
 def running_count(events: Events, gauge: int) -> Array:
-    """A gauge's heavy days up to the end of each day. A missing day adds its chance, so that Λ(t) is comparable."""
+    """A gauge's heavy days up to the end of each day, in the counted months. A missing day adds its chance."""
     chance = np.repeat(missing_day_chance(events, [gauge])[0], events.months.days)
-    return np.where(events.status[gauge] == MISSING, chance, events.status[gauge]).cumsum()
+    return (
+        np.where(events.status[gauge] == MISSING, chance, events.status[gauge]) * events.months.counted_days
+    ).cumsum()

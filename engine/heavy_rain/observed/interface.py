@@ -107,6 +107,7 @@ class Model(Protocol):
     parts: tuple[str, str]  # what `background` and `excitation` are called
     borrows: bool  # whether the radius and the power act
     takes_covariates: bool
+    has_seasons: bool  # whether each place has a seasonal cycle of its own
     presets: Mapping[str, tuple[Any, str]]  # with a few words on each
     prior_forms: Mapping[str, PriorForm]
     dimensions: Mapping[str, tuple[str, ...]]  # of each parameter, after chain and draw

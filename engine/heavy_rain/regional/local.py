@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.base.arrays import Array
-from engine.gauges.periods import MEAN_MONTH_DAYS, Period
+from engine.gauges.periods import Period
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.observed.interface import Sites
 from engine.heavy_rain.regional.terms import Terms, log_odds
@@ -28,10 +28,10 @@ def chance_of(odds: Array) -> Array:
 
 
 def _peak(curves: Array) -> Array:
-    """Where curves of 24 half-months are highest, by a parabola through the top three. 1 is the middle of January."""
-    top = curves.argmax(axis=-1)[..., None]
-    before, at, after = (np.take_along_axis(curves, (top + step) % 24, -1) for step in (-1, 0, 1))
-    return 1 + (top + (after - before) / (2 * (2 * at - before - after) + 1e-20))[..., 0] / 2
+    """Where curves over the year are highest, by a parabola through the top three. 1 is the middle of January."""
+    top, steps = curves.argmax(axis=-1)[..., None], curves.shape[-1]
+    before, at, after = (np.take_along_axis(curves, (top + step) % steps, -1) for step in (-1, 0, 1))
+    return 1 + (top + (after - before) / (2 * (2 * at - before - after) + 1e-20))[..., 0] * (12 / steps)
 
 
 def central(name: str) -> Callable[..., Any]:
@@ -147,16 +147,16 @@ class LocalDraws:
 
     def climate(self, name: str, fields: Array) -> Array:
         """By draw and place: the `trend` in days a decade, the `series_effect` in days, or the `peak_month`."""
-        seasonal = len(self._terms.calendar)
+        seasonal, days = len(self._terms.calendar), self._events.months.year_days.astype(np.float32)
         odds = fields[..., :seasonal] @ self._terms.calendar.astype(np.float32)
         odds += self.draws["month_effect"][:, None].astype(np.float32)
         if name == "peak_month":
-            curves = chance_of(odds) @ _TO_HALF_MONTHS
+            curves = chance_of(odds) @ _TO_HALF_MONTHS if days.all() else chance_of(odds) * (days > 0)
             centre = _peak(curves.mean(axis=0))
             months = centre + (_peak(curves) - centre + 6) % 12 - 6
             return months - 12 * np.floor((np.median(months, axis=0) - 0.5) / 12)
         step = fields[..., [seasonal]] / 2 if name == "trend" else fields[..., [seasonal + 1]]
-        return (chance_of(odds + step) - chance_of(odds - step)) @ MEAN_MONTH_DAYS.astype(np.float32)
+        return (chance_of(odds + step) - chance_of(odds - step)) @ days
 
 
 def reconstruct(chance: Array, departure: Array, days: Array) -> Array:

@@ -7,7 +7,7 @@ from typing import Any
 from numpy.random import Generator
 
 from engine.base.arrays import Array
-from engine.gauges.periods import MONTH_NAMES
+from engine.gauges.periods import MONTH_NAMES, in_words, per_year
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.regional.predictor import RegionalPredictor
 from engine.heavy_rain.regional.priors import PRESETS, RegionalPriors
@@ -57,6 +57,7 @@ class Regional:
     parts: tuple[str, str] = ("season and year", "with the day's weather")
     borrows = False
     takes_covariates = True
+    has_seasons = True
     presets: Mapping[str, tuple[Any, str]] = {
         "default": (PRESETS["default"], "Weakly informative."),
         "rugged": (PRESETS["rugged"], "For mountains: large differences over short distances."),
@@ -93,14 +94,19 @@ class Regional:
         }
 
     def quantities(self, events: Events) -> Mapping[str, Quantity]:
-        peak = Quantity("Peak month", "month", "1", "The time of year at which heavy days are likeliest.", "cyclic")
-        trend = Quantity(
-            "Trend", "days a decade", "1", "The change in a year's heavy days over ten years.", "diverging"
+        months = events.months.covered()
+        only = f", counting only the days {in_words(months)}" * events.months.seasonal
+        peak = Quantity(
+            "Peak month", "month", "1", f"The time of year at which heavy days are likeliest{only}.", "cyclic"
         )
+        meaning = f"The change in a year's heavy days over ten years{only}."
+        trend = Quantity("Trend", "days a decade", "1", meaning, "diverging")
         found = {"peak_month": peak, "trend": trend}
         if events.series:
-            meaning = "Heavy days in a year with the ONI at +1, less those with it at −1."
-            found["series_effect"] = Quantity("El Niño − La Niña", "days a year", "year-1", meaning, "diverging")
+            meaning = f"Heavy days in a year with the ONI at +1, less those with it at −1{only}."
+            found["series_effect"] = Quantity(
+                "El Niño − La Niña", f"days {per_year(months)}", "year-1", meaning, "diverging"
+            )
         meaning = "How many times likelier a heavy day is just after another, for the time of year."
         return {**with_uncertainty(found), "next_day": Quantity("Day after one", "× as likely", "1", meaning, "none")}
 

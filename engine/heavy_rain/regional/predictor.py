@@ -122,12 +122,11 @@ class RegionalPredictor:
         chance = chance_of(log_odds(terms, months, fields[chosen].astype(float), years, draws["month_effect"]))[:, 0]
         effect = draws["excitation"][:, None] * fading(draws["memory"])
         # The place's own wet and dry years make up whatever variance of the departures excitation does not give.
-        variance = chance * (1 - chance) @ months.days
-        feedback = np.minimum(effect.sum(axis=1) * (chance**2 @ months.days) / (chance @ months.days), 0.9)
+        days = months.days * months.counted
+        variance = chance * (1 - chance) @ days
+        feedback = np.minimum(effect.sum(axis=1) * (chance**2 @ days) / (chance @ days), 0.9)
         unexplained = np.maximum(self.weather.own + self.weather.shared - (1 - feedback) ** -2, 0)
-        spread = np.sqrt(np.log1p(unexplained * variance * months.length / 365.25 / (chance @ months.days) ** 2))[
-            :, None
-        ]
+        spread = np.sqrt(np.log1p(unexplained * variance * months.years_counted / (chance @ days) ** 2))[:, None]
         local_years = np.exp(spread * rng.standard_normal(years.shape) - spread**2 / 2)
         daily = by_day(np.minimum(chance * local_years[:, terms.year], 0.99), months).T.copy()
         surprise, heavy = np.zeros((LAGS + len(daily), len(chosen))), np.empty(daily.shape, dtype=bool)

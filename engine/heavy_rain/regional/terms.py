@@ -40,9 +40,7 @@ def make_terms(events: Events) -> Terms:
     The harmonics are made orthonormal over the months in which heavy days fall. The level is then the rainy season's,
     and the data speak of each field almost apart from the others.
     """
-    months, stations = events.months, events.stations
-    heavy, valid = (months.by_calendar_month(v.sum(axis=0)) for v in (events.monthly_heavy, events.monthly_valid))
-    rate = heavy / np.maximum(valid, 1)
+    months, stations, rate = events.months, events.stations, events.usual_rate
     weight = rate + 0.1 * rate.mean()
     angle = 2 * np.pi * np.arange(12) / 12
     waves = np.array([np.ones(12), np.cos(angle), np.sin(angle), np.cos(2 * angle), np.sin(2 * angle)])

@@ -11,7 +11,7 @@ from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, unknown_name
 from engine.base.seeds import generator
 from engine.base.version import __version__
-from engine.gauges.periods import DAYS_IN_YEAR, WHOLE_YEAR, Period
+from engine.gauges.periods import WHOLE_YEAR, Period, in_words
 from engine.geography.rasters import Raster
 from engine.geography.regions import Region, inside
 from engine.heavy_rain.fitting.fit import Fit
@@ -37,6 +37,8 @@ def layer_quantities(model: str, events: Events, period: Period) -> dict[str, Qu
     """Every layer that a model's maps have, by name."""
     index_name = events.index_name
     unit = "days" if period.year else "days a year" if period.season == WHOLE_YEAR else "days a season"
+    if events.months.seasonal:
+        unit = f"days {in_words(events.months.covered(period.season))}"
     return {
         COUNT: Quantity(index_name, unit, "1", "The expected number of heavy days."),
         UNCERTAINTY: Quantity(
@@ -89,7 +91,7 @@ class Mapper:
             days = events.months.weights(period) @ events.months.days
             values = np.minimum(mean, days)
             if name == UNCERTAINTY:
-                years = 1 if period.year else events.months.length / DAYS_IN_YEAR
+                years = 1 if period.year else events.months.years_counted
                 binomial = np.maximum(values - (values**2 + variance) / days, 0)
                 values = np.sqrt(variance + self._surface.dispersion * binomial / years)
         else:
@@ -123,7 +125,7 @@ def predict_map(
     if not isinstance(size, Integral) or not 2 <= size <= _LARGEST_SIZE:
         raise PluviscopeError(f"A map has 2 to {_LARGEST_SIZE} cells on a side; got {size}.")
     events, period, interpolation = fit.events, period or Period(), interpolation or Interpolation()
-    warnings = (*fit.warnings, *events.months.warnings(period))
+    warnings = fit.warnings_for(period)
     west, south, east, north = covered_box(events.stations)
     latitude, longitude = cell_centres(south, north, size), cell_centres(west, east, size)
     quantities = layer_quantities(fit.model, events, period)
@@ -164,10 +166,11 @@ def predict_map(
         },
         {
             "Conventions": "CF-1.10",
-            "title": f"{events.index_name}, {period}: {events.source.title}",
+            "title": f"{events.index_name}, {events.months.name(period)}: {events.source.title}",
             "source": f"Pluviscope {__version__}, model {fit.model}",
             "references": events.source.credit,
-            "period": str(period),
+            "period": events.months.name(period),
+            "months": " ".join(map(str, sorted(events.months.covered(period.season)))),
             "record": f"{events.dates[0]} to {events.dates[-1]}",
             "threshold_mm": events.threshold,
             **(neighbours if find_model(fit.model).borrows else {}),

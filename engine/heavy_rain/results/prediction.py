@@ -9,7 +9,7 @@ from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.estimate import TAILS, Estimate
 from engine.base.seeds import generator
-from engine.gauges.periods import WHOLE_YEAR, Months, Period, Season
+from engine.gauges.periods import ALL_MONTHS, WHOLE_YEAR, Months, Period, Season, per_year
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.fitting.models import find_model
 from engine.heavy_rain.observed.covariates import one_site
@@ -41,13 +41,15 @@ class Counts:
     """Heavy days in a season: in each year, and in a typical one.
 
     `typical` has the mean of the average year, and the range that holds 9 of the record's complete years in 10.
-    `average` has the same mean, with its own credible interval.
+    `average` has the same mean, with its own credible interval. All cover only `months`, those of the season that
+    the gauges record.
     """
 
     season: Season
     years: tuple[YearCount, ...]
     typical: Estimate
     average: Estimate
+    months: tuple[int, ...] = ALL_MONTHS
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +61,11 @@ class Prediction:
     place
         Where, with the neighbours' weights.
     annual
-        Heavy days by calendar year.
+        Heavy days by year, in the months that the gauges record: `annual.months`.
     seasons
         The same for the season that was asked for, and for the rest of the year.
     background, excitation
-        The two parts of the mean intensity λ(t) on each day of the record, per day.
+        The two parts of the mean intensity λ(t) on each day of the record, per day. NaN where no gauge records.
     cumulative
         Λ(t) at the start and at the end of each month: rows for the mean, and the ends of its 90% credible band.
     quantities
@@ -118,7 +120,8 @@ def _counts(draws: PlaceDraws, months: Months, season: Season) -> Counts:
         for k, year in enumerate(months.years(season))
     )
     complete = [chances[k] for k, year in enumerate(years) if year.complete] or chances[-1:]
-    return Counts(season, years, Estimate(means[-1], *interval(complete)), Estimate.of(expected[-1], means[-1]))
+    typical, average = Estimate(means[-1], *interval(complete)), Estimate.of(expected[-1], means[-1])
+    return Counts(months.trimmed(season), years, typical, average, months.covered(season))
 
 
 def predict(
@@ -140,25 +143,27 @@ def predict(
     interpolation
         The radius and weight power, which only `hawkes` uses. The default is the paper's choice, R3 and 1.
     season
-        The months to count apart from the rest. The default is the network's wettest six in a row.
+        The months to count apart from the rest. The default is the wettest half of those that are recorded.
     covariates
         The place's value of each site covariate of the fit.
     """
     months = fit.events.months
     place = find_place(fit, latitude, longitude, interpolation or Interpolation())
     draws = place_draws(fit, place, one_site(fit.events, place.latitude, place.longitude, covariates), seed)
+    warnings = (*fit.warnings_for(Period(None, season or WHOLE_YEAR), place), *place.notes, *draws.notes)
     season = season or fit.events.wettest_half()
     annual = _counts(draws, months, WHOLE_YEAR)
-    seasons = tuple(_counts(draws, months, part) for part in (season, season.rest) if part)
-    mean, borrowed = (np.minimum(each.cumsum(axis=1), months.edges[1:]) for each in (draws.expected, draws.borrowed))
+    seasons = tuple(_counts(draws, months, part) for part in (season, season.rest) if part and months.covered(part))
+    mean, borrowed = (
+        np.minimum((each * months.counted).cumsum(axis=1), (months.days * months.counted).cumsum())
+        for each in (draws.expected, draws.borrowed)
+    )
     cumulative = np.pad(np.vstack([mean.mean(axis=0), np.quantile(borrowed, TAILS, axis=0)]), ((0, 0), (1, 0)))
-    warnings = (*fit.warnings, *place.notes, *draws.notes)
     median = np.median(draws.expected @ months.weights(Period()))
     if annual.average.mean > _SKEWED * median:
         warnings += (
-            f"A few extreme draws pull the mean up here: the median is {median:.2g} days a year. "
+            f"A few extreme draws pull the mean up here: the median is {median:.2g} days {per_year(annual.months)}. "
             "Tighter priors give a steadier answer.",
         )
-    return Prediction(
-        place, annual, seasons, draws.background, draws.excitation, cumulative, draws.quantities, warnings
-    )
+    background, excitation = np.where(months.counted_days, [draws.background, draws.excitation], np.nan)
+    return Prediction(place, annual, seasons, background, excitation, cumulative, draws.quantities, warnings)

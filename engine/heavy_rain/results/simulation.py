@@ -31,15 +31,18 @@ class Simulation:
     place
         Where.
     heavy
-        Whether each day is heavy, by run and day of the fitted record.
+        Whether each day is heavy, by run and day of the fitted record. No day is, unless it is `counted`.
     typical
         The mean of the average year, and the range that holds 9 simulated years in 10.
     by_month
         Heavy days in the average January … December: rows for the mean, and the ends of the runs' 90% range.
+        NaN for a month that no gauge records.
     warnings
         What must be shown with these numbers.
     years
         Heavy days by run and complete year.
+    counted
+        Which days lie in the months and years that the gauges record. None stands for all.
     """
 
     place: Place
@@ -48,6 +51,7 @@ class Simulation:
     by_month: Array
     warnings: tuple[str, ...]
     years: Array
+    counted: Array | None = None
 
     def chance_of_more_than(self, days: float) -> Estimate:
         """The chance that a year has more than this many heavy days. The interval is the simulation's own error."""
@@ -57,6 +61,9 @@ class Simulation:
     def chance_of_another(self, within_days: int = 7) -> Estimate:
         """The chance that a heavy day is followed by another so soon. The interval is the simulation's own error."""
         so_far, first = self.heavy.cumsum(axis=1, dtype=np.int32), self.heavy[:, :-within_days]
+        if self.counted is not None:  # what follows the last days of a recorded season is unknown
+            left_out = (~self.counted).cumsum()
+            first = first & (left_out[within_days:] == left_out[:-within_days])
         followed = first & (so_far[:, within_days:] > so_far[:, :-within_days])
         return _with_error(followed.sum(axis=1), first.sum(axis=1))
 
@@ -86,12 +93,17 @@ def simulate(
     place = locate(fit.events.stations, latitude, longitude, EVERY_GAUGE)
     site = one_site(fit.events, place.latitude, place.longitude, covariates)
     place_draws(fit, place, site, seed)  # refuses a place that is undetermined
-    heavy = fit.predictor.simulate(site, runs, generator(seed), progress)
+    heavy = fit.predictor.simulate(site, runs, generator(seed), progress) & months.counted_days
     monthly = np.column_stack([month.sum(axis=1) for month in np.split(heavy, months.edges[1:-1], axis=1)])
     by_month = months.by_calendar_month(monthly * months.weights(Period()))
     years = [monthly @ months.weights(Period(year)) for year in months.complete_years()] or [by_month.sum(axis=1)]
     low, high = np.quantile(np.concatenate(years), TAILS, method="inverted_cdf")
     typical = Estimate(float(by_month.sum(axis=1).mean()), float(low), float(high))
     summary = np.vstack([by_month.mean(axis=0), np.quantile(by_month, TAILS, axis=0)])
-    warnings = (*fit.warnings, *place.notes, *filter(None, [find_model(fit.model).simulation_caveat]))
-    return Simulation(place, heavy, typical, summary, warnings, np.column_stack(years))
+    summary[:, months.year_days == 0] = np.nan
+    warnings = (
+        *fit.warnings_for(Period(), place),
+        *place.notes,
+        *filter(None, [find_model(fit.model).simulation_caveat]),
+    )
+    return Simulation(place, heavy, typical, summary, warnings, np.column_stack(years), months.counted_days)

@@ -1,0 +1,105 @@
+"""What the data cannot tell, as the warnings that stand beside a result."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from engine.base.errors import listing
+from engine.gauges.formats.pieces import runs
+from engine.gauges.network import HEAVY
+from engine.gauges.periods import SHORT_MONTHS, Season, in_words
+from engine.gauges.quality.doubts import told
+from engine.heavy_rain.observed.events import Events
+from engine.spatial.places import Place
+
+_FEWEST_YEARS = 2.5
+_FEWEST_STORMS, _FEWEST_AT_A_GAUGE = 30, 3  # days that were heavy anywhere; heavy days at the median gauge
+_THIN = 0.2  # a calendar month's readings, over those of the month that has most
+_LONGEST_SILENCE = 2  # months in a row with no reading at any gauge
+_UNEVEN = 1.15  # the ratio of two rates of heavy days at which a model needs seasons to tell them apart
+_NEAR = 0.1  # a gauge's weight at a place, by inverse squared distance
+
+
+def _unrecorded(events: Events) -> list[str]:
+    months, found = events.months, []
+    if months.seasonal:
+        found.append(
+            f"The gauges record only {in_words(months.covered())}. Every count is for those months, not a whole year."
+        )
+    if months.unread_years:
+        found.append(f"No gauge was read in {listing(map(str, months.unread_years))}, so no count covers that time.")
+    valid = events.monthly_valid.sum(axis=0)
+    silent = [
+        " to ".join(f"{SHORT_MONTHS[months.month[k] - 1]} {months.year[k]}" for k in (first, last))
+        for first, last in runs(months.counted & (valid == 0))
+        if last - first >= _LONGEST_SILENCE
+    ]
+    if silent:
+        found.append(f"No gauge was read from {listing(silent, 3)}. The counts of those months are the model's guess.")
+    read = months.by_calendar_month(valid) / np.maximum(months.year_days, 1)
+    if thin := [month for month in months.covered() if read[month - 1] < _THIN * read.max()]:
+        found.append(
+            f"Few readings were taken {in_words(thin)}: {read[np.array(thin) - 1].mean() / read.max():.0%} as many as "
+            "in the best months. The counts for that part of the year rest on them alone, and are less sure."
+        )
+    return found
+
+
+def of_the_record(events: Events) -> list[str]:
+    """Months and years that nobody recorded, a record that is short, and a threshold that is hardly reached."""
+    months, found = events.months, _unrecorded(events)
+    years = events.monthly_valid.max(axis=0) @ months.counted / months.year_days.sum()
+    if years < _FEWEST_YEARS:
+        found.append(
+            f"The readings add up to only {years:.1f} years. These counts describe that time, which may have been "
+            "wet or dry. They are not the climate, and other years will differ more than the ranges say."
+        )
+    storms = np.count_nonzero((events.status == HEAVY).any(axis=0))
+    usual = np.median(events.counts)
+    if storms < _FEWEST_STORMS or usual < _FEWEST_AT_A_GAUGE:
+        found.append(
+            f"{events.threshold:g} mm is hardly ever reached: on {storms:,} of the record's days, and {usual:.0f} at a "
+            "typical gauge. The counts lean on the priors. Lower the threshold, or check the unit of the rain."
+        )
+    return found
+
+
+def of_seasonal_gauges(events: Events) -> list[str]:
+    """For a model without seasons: the gauges whose own months are wetter or drier than the rest of the year."""
+    months, rate = events.months, events.usual_rate
+    read = months.by_calendar_month(events.monthly_valid)
+    own = read @ rate / np.maximum(read.sum(axis=1), 1)
+    ratio = np.where(read.any(axis=1), own * months.year_days.sum() / max(months.year_days @ rate, 1e-12), 1)
+    if not len(odd := np.flatnonzero((ratio > _UNEVEN) | (ratio < 1 / _UNEVEN))):
+        return []
+    worst = ratio[odd][np.abs(ratio[odd] - 1).argmax()]
+    return [
+        f"Part of the year is mostly missing at {listing(events.stations.names[k] for k in odd)}. Only the model "
+        f"'regional' has the seasons to make up for that. The others' counts may be {worst:.1f} times the true ones."
+    ]
+
+
+def of_a_season(events: Events, season: Season) -> list[str]:
+    """For a model without seasons: that it cannot count some months apart from the others."""
+    days, chosen = events.months.year_days, np.array(events.months.covered(season)) - 1
+    heavy = days * events.usual_rate
+    seen, even = heavy[chosen].sum() / max(heavy.sum(), 1e-12), days[chosen].sum() / days.sum()
+    if even / _UNEVEN <= seen <= even * _UNEVEN:
+        return []
+    return [
+        f"The gauges had {seen:.0%} of their heavy days {in_words(events.months.covered(season))}. This model "
+        "spreads them more evenly, so for a season's count use the model 'regional'."
+    ]
+
+
+def gauges_near(place: Place) -> list[int]:
+    """The gauges that a place's count leans on most."""
+    closeness = np.maximum(place.distances, 0.01) ** -2.0
+    return np.flatnonzero(closeness >= min(_NEAR * closeness.sum(), closeness.max())).tolist()
+
+
+def of_the_readings(events: Events, near: Collection[int] | None = None) -> list[str]:
+    """The doubts that bear on a result which leans on the gauges at the indices `near`, or on every gauge."""
+    ids = events.stations.ids
+    names = dict(zip(ids, events.stations.names, strict=True))
+    return told(events.doubts, names, None if near is None else [ids[k] for k in near])
