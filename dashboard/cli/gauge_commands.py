@@ -12,6 +12,7 @@ from dashboard.cli.data_options import Data
 from dashboard.pages.data.exports import index_csv, trend_csv
 from dashboard.words import flag_words
 from engine.gauges.indices import FREQUENCIES, INDICES, find_index
+from engine.gauges.quality.doubts import gauge_warnings
 
 _MOST_LISTED = 3  # flags of one kind at one gauge
 
@@ -86,4 +87,6 @@ def indices(data: Data, name: str, threshold: float | None, freq: str, trend: bo
         raise engine.PluviscopeError("--threshold goes with --index rnnmm. Give both, or name it such as r25mm.")
     name = name if threshold is None else f"r{threshold:f}mm"
     find_index(name)
-    click.echo((trend_csv if trend else index_csv)(_read(data), name, freq), nl=False)
+    readings = _read(data)
+    click.echo((trend_csv if trend else index_csv)(readings, name, freq), nl=False)
+    terminal.tell("Warning", gauge_warnings(readings))

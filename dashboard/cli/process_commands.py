@@ -17,6 +17,7 @@ from engine.base.seeds import check_seed
 from engine.cyclones.background import BACKGROUNDS
 from engine.cyclones.fitting import FUNCTIONAL, POISSON, UNMARKED, CycloneFit
 from engine.cyclones.marks import MILE_A_MINUTE
+from engine.gauges.quality.doubts import gauge_warnings
 from engine.numerics.estimation import Fitted
 from engine.occurrence.fitting import PROCESSES
 
@@ -54,7 +55,8 @@ def occurrence(
     days = engine.find_wet_days(gauge, threshold, season)
     with terminal.progress_bar() as progress:
         found = engine.compare_occurrence(days, progress=progress, **test)
-    terminal.tell("Warning", found.warnings)
+    warnings = [*gauge_warnings(readings, [gauge.id], threshold), *found.warnings]
+    terminal.tell("Warning", warnings)
     if as_json:
         models = {
             name: estimates_json(fit.parameters)
@@ -64,7 +66,7 @@ def occurrence(
         about = {"station": gauge.id, "threshold": threshold, "months": days.months(season)}
         about |= {"simulated": readings.source.simulated, "wet_days": days.events, "valid_days": days.days}
         outcome = {"models": models, "best": found.best, "bootstrap": found.bootstrap and asdict(found.bootstrap)}
-        terminal.print_json({**about, **outcome, "warnings": found.warnings})
+        terminal.print_json({**about, **outcome, "warnings": warnings})
         return
     click.echo(f"{readings.source.title}. {occurrence_words.record(days, threshold, season)}.")
     click.echo(f"{occurrence_words.headline(found, gauge.name)} {occurrence_words.detail(found)}\n")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 
@@ -58,10 +59,13 @@ class Reopened(engine.Network):
     """The gauges of a saved fit. Its `rain` is the threshold on heavy days and 0 on others: a fit holds no more."""
 
     fit: engine.Fit | None = None
+    holds_amounts: ClassVar[bool] = False
 
     @classmethod
     def of(cls, fit: engine.Fit) -> "Reopened":
         """The network that gives this fit's events."""
         events = fit.events
         rain = np.where(events.status == MISSING, np.nan, events.threshold * (events.status == HEAVY))
-        return cls(events.stations, events.start, rain, events.source, events.notes, None, events.masks, fit=fit)
+        return cls(
+            events.stations, events.start, rain, events.source, events.notes, None, events.masks, events.doubts, fit
+        )

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -31,6 +32,11 @@ def reaches(rain: Array, threshold: float) -> Array:
     if not 0 < threshold < np.inf:
         raise PluviscopeError(f"The threshold must be above 0 mm; got {threshold:g}. R20mm uses 20.")
     return (rain >= threshold - TOLERANCE_MM) & (rain > 0) & (rain <= WORLD_RECORD_MM)
+
+
+def day_status(rain: Array, threshold: float) -> Array:
+    """`HEAVY`, 0 or `MISSING` for each reading. One that cannot be rain is missing."""
+    return np.where(possible(rain), reaches(rain, threshold), np.int8(MISSING))
 
 
 @dataclass(frozen=True)
@@ -156,6 +162,7 @@ class Network:
     outline: Array | None = None
     masks: tuple[Mask, ...] = ()
     doubts: tuple[Doubt, ...] = ()
+    holds_amounts: ClassVar[bool] = True  # a subclass whose rain only marks the heavy days cannot be checked
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "start", np.datetime64(self.start).astype("datetime64[D]"))

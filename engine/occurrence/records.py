@@ -12,7 +12,7 @@ from scipy import special
 
 from engine.base.arrays import DAY, Array, frozen
 from engine.base.errors import PluviscopeError
-from engine.gauges.network import DEFAULT_THRESHOLD, MISSING, possible, reaches
+from engine.gauges.network import DEFAULT_THRESHOLD, MISSING, day_status
 from engine.gauges.periods import MONTH_NAMES, WHOLE_YEAR, Months, Period, Season
 from engine.gauges.readings import Gauge, check_blanks
 
@@ -152,4 +152,4 @@ def split_seasons(status: Array, start: np.datetime64, season: Season) -> WetDay
 def find_wet_days(gauge: Gauge, threshold: float = DEFAULT_THRESHOLD, season: Season = WHOLE_YEAR) -> WetDays:
     """A gauge's days with `threshold` mm or more, in each year's `season`. Impossible readings count as missing."""
     check_blanks([gauge])
-    return split_seasons(np.where(possible(gauge.rain), reaches(gauge.rain, threshold), MISSING), gauge.start, season)
+    return split_seasons(day_status(gauge.rain, threshold), gauge.start, season)

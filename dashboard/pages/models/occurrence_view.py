@@ -17,6 +17,7 @@ from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, occurrence_words
 from dashboard.words.exports import estimates_csv
 from engine.gauges.periods import MONTH_NAMES
+from engine.heavy_rain.observed import cautions
 from engine.occurrence.fitting import PROCESSES
 
 _RANKING = (
@@ -119,12 +120,13 @@ class OccurrenceView(pn.viewable.Viewer):
             self._words.object = markup.text(question, "headline", simulated=events.source.simulated) + problems
             return
         found, days = study.found, study.days
+        doubts = cautions.of_the_readings(events.only([state.gauge]))
         record = occurrence_words.record(days, events.threshold, state.season)
         self._words.object = (
             markup.text(record, "quiet", simulated=events.source.simulated)
             + markup.text(occurrence_words.headline(found, events.stations.names[state.gauge]), "headline")
             + markup.text(occurrence_words.detail(found))
-            + markup.notices("warning", [*days.warnings, *found.models[found.best].warnings])
+            + markup.notices("warning", [*doubts, *days.warnings, *found.models[found.best].warnings])
             + problems
         )
         self._table.object = (

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from engine.base.arrays import Array
 from engine.gauges.readings import Flag, Gauge
 from engine.geography import coast, geometry
 
@@ -20,8 +21,11 @@ def _mends(latitude: float, longitude: float) -> dict[str, tuple[str, float, flo
     }
 
 
-def misplaced(gauge: Gauge, gauges: Sequence[Gauge]) -> Iterator[Flag]:
-    """Coordinates that are zero or not on Earth; or far from the other gauges, where a simple mend is among them."""
+def misplaced(gauge: Gauge, places: Array) -> Iterator[Flag]:
+    """Coordinates that are zero or not on Earth; or far from the other gauges, where a simple mend is among them.
+
+    `places` has rows for the others' latitudes and longitudes, with NaN where they are unknown.
+    """
     latitude, longitude = gauge.latitude, gauge.longitude
     at = f"It is placed at latitude {latitude:g}, longitude {longitude:g}"
     if latitude == longitude == 0:
@@ -33,7 +37,7 @@ def misplaced(gauge: Gauge, gauges: Sequence[Gauge]) -> Iterator[Flag]:
         advice = "Latitude and longitude seem swapped." if swapped else "Give decimal degrees."
         yield Flag("swapped-coordinates" if swapped else "coordinates", f"{at}, which is not on Earth. {advice}")
         return
-    others = np.array([(each.latitude, each.longitude) for each in gauges if each.placed and each is not gauge])
+    others = places.T[np.isfinite(places[0])]
     if len(others) < 2:
         return
     centre = np.quantile(others, 0.5, axis=0, method="lower")

@@ -1,13 +1,94 @@
 """The flags that can make a count wrong, as warnings to stand beside it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from weakref import WeakKeyDictionary
 
+import numpy as np
+
+from engine.base.arrays import Array
 from engine.base.errors import listing
-from engine.gauges.network import Doubt
+from engine.gauges.network import DEFAULT_THRESHOLD, HEAVY, MISSING, Doubt, Network, day_status
+from engine.gauges.quality.report import check_gauges
+from engine.gauges.readings import Flag, Readings
 
+# A cause comes before what it also brings about. The other kinds are taken as missing, or hardly move a count.
+_GRAVE = (
+    "swapped-coordinates",
+    "zero-coordinates",
+    "coordinates",
+    "running-total",
+    "code",
+    "multi-day-total",
+    "unit",
+    "copied-gauge",
+    "false-zeros",
+    "repeated-month",
+    "repeated-value",
+    "out-of-line",
+    "low-readings",
+    "implausible",
+)
+_LEAST_SHARE = 0.02  # of a gauge's readings, or of its heavy days
 _WIDESPREAD = 0.02  # the share of all records that doubts must touch to bear on places far from their gauges
 _MOST_KINDS = 3
+_CHECKED: WeakKeyDictionary[Network, tuple[tuple[str, Flag], ...]] = WeakKeyDictionary()
+
+
+def _doubt(station: str, flags: Sequence[Flag], start: np.datetime64, status: Array) -> Doubt:
+    """Flags of one kind as one doubt. `status` has a row for each gauge that they are about."""
+    marked = np.zeros(status.shape[1], bool)
+    spans = [
+        (np.array([flag.start, flag.end], "datetime64[D]") - start).astype(int) if flag.start else (0, len(marked))
+        for flag in flags
+    ]
+    for first, last in spans:
+        marked[max(first, 0) : max(last + 1, 0)] = True
+    read, heavy = status != MISSING, status == HEAVY
+    share = max(read[:, marked].sum() / max(read.sum(), 1), heavy[:, marked].sum() / max(heavy.sum(), 50))
+    longest = flags[int(np.argmax([last - first for first, last in spans]))]
+    when = f"On {longest.start}" if longest.start == longest.end else f"From {longest.start} to {longest.end}"
+    when += f", and at {len(flags) - 1:,} other time{'s' * (len(flags) > 2)}" * (len(flags) > 1)
+    words = f"{when}: {longest.message}" if longest.start and longest.kind != "code" else longest.message
+    return Doubt(words if station else f"All counts may be wrong. {words}", station, longest.kind, float(share))
+
+
+def doubts_from(
+    flags: Iterable[tuple[str, Flag]], ids: Sequence[str], start: np.datetime64, status: Array
+) -> tuple[Doubt, ...]:
+    """The gravest doubt of each gauge, and of the network, given each gauge's `status` on the days from `start`."""
+    rows = {"": slice(None), **{station: slice(k, k + 1) for k, station in enumerate(ids)}}
+    grouped: dict[str, dict[str, list[Flag]]] = defaultdict(lambda: defaultdict(list))
+    for station, flag in flags:
+        if flag.kind in _GRAVE and station in rows:
+            grouped[station][flag.kind].append(flag)
+    found = []
+    for station, kinds in grouped.items():
+        doubts = [_doubt(station, kinds[kind], start, status[rows[station]]) for kind in _GRAVE if kind in kinds]
+        least = max(_LEAST_SHARE, 0.05 * max(each.share for each in doubts))
+        found += [each for each in doubts if each.share >= least][:1]
+    return tuple(found)
+
+
+def network_doubts(network: Network, status: Array) -> tuple[Doubt, ...]:
+    """The reader's doubts and those of the checks, which run once for a network."""
+    if network.holds_amounts and network not in _CHECKED:
+        readings = Readings.of(network)
+        _CHECKED[network] = check_gauges(readings).every_flag if readings.gauges else ()
+    return (*network.doubts, *doubts_from(_CHECKED.get(network, ()), network.stations.ids, network.start, status))
+
+
+def gauge_warnings(
+    readings: Readings, near: Collection[str] | None = None, threshold: float = DEFAULT_THRESHOLD
+) -> list[str]:
+    """The warnings for results that come from single gauges, which need no coordinates: those `near`, or all."""
+    doubts, flags = list(readings.doubts), check_gauges(readings)
+    first, last = readings.span
+    gauges = [gauge for gauge in readings.gauges if near is None or gauge.id in near]
+    status = np.array([day_status(gauge.over(first, last), threshold) for gauge in gauges])
+    of_rain = [(station, flag) for station, flag in flags.every_flag if not flag.kind.endswith("coordinates")]
+    doubts += doubts_from(of_rain, [gauge.id for gauge in gauges], first, status)
+    return told(doubts, {gauge.id: gauge.name for gauge in gauges})
 
 
 def told(doubts: Sequence[Doubt], names: Mapping[str, str], near: Collection[str] | None = None) -> list[str]:
@@ -24,7 +105,7 @@ def told(doubts: Sequence[Doubt], names: Mapping[str, str], near: Collection[str
     found, said = [each.message for each in doubts if not each.station], set()
     for first, *rest in list(kinds.values())[:_MOST_KINDS]:
         likewise = f" Likewise at {listing(names[each.station] for each in rest)}." * bool(rest)
-        found.append(f"Counts near gauge {names[first.station]} may be wrong. {first.message}{likewise}")
+        found.append(f"Counts at and near gauge {names[first.station]} may be wrong. {first.message}{likewise}")
         said |= {each.station for each in (first, *rest)}
     others = [each for each in own if each.station not in said]
     if others and (len(kinds) > _MOST_KINDS or sum(each.share for each in others) >= _WIDESPREAD * len(names)):

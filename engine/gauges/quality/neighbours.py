@@ -1,13 +1,13 @@
 """Checks of a gauge's months against its own seasons and its neighbours."""
 
-import warnings
+import statistics
 from collections.abc import Iterator
 
 import numpy as np
 
 from engine.base.arrays import DAY, Array
 from engine.gauges.formats.pieces import runs
-from engine.gauges.periods import Months
+from engine.gauges.periods import Months, in_words
 from engine.gauges.readings import Flag, Gauge, Readings
 from engine.geography import geometry
 
@@ -16,6 +16,9 @@ _FEWEST_DAYS, _FEWEST_MONTHS = 25, 12  # for a month to count, and for two gauge
 _TOO_DRY, _TOO_WET = 5.5, 6.5  # in standard deviations; single storms give the wet side a long tail
 _RATIO, _WHOLE_RATIO = 2.0, 4.0
 _SHORTEST_MONTHS, _MOST_PERIODS = 3, 10
+_LENGTHS = np.unique(np.geomspace(_SHORTEST_MONTHS, 3600, 60).round().astype(int))
+_MOST_MISSED = 25  # wet days
+_RAINY, _FEWEST_YEARS = 0.15, 3  # a month's share of wet days; the years in which one beside it never has any
 _FALSE_ALARMS = 0.002  # of runs of zeros, in a whole record
 
 
@@ -25,7 +28,14 @@ def _usual_ratio(own: Array, other: Array) -> float:
     block = np.arange(len(both)) * max(len(both) // 12, 1) // max(len(both), 1)
     above, below = (np.bincount(block, values[both]) for values in (own, other))
     rained = (above > 0) & (below > 0)
-    return float(np.median(above[rained] / below[rained])) if rained.any() else 1.0
+    return float(statistics.median((above[rained] / below[rained]).tolist())) if rained.any() else 1.0
+
+
+def _strength(expected: Array, caught: Array, length: Array, noise: float, ratio: float) -> Array:
+    """How far stretches of months are out of line. From 1 on they are flagged."""
+    odd = (length >= _SHORTEST_MONTHS) & ((caught * ratio < expected) | (caught > ratio * expected))
+    excess = (np.sqrt(caught) - np.sqrt(expected)) / noise
+    return odd * np.maximum(excess / _TOO_WET, -excess / _TOO_DRY)
 
 
 class Neighbourhood:
@@ -43,11 +53,11 @@ class Neighbourhood:
                 months.totals(np.nan_to_num(rain)) * scale * months.days,
                 months.totals(rain > 0) * scale,
             )
-        self._places = np.array([(g.latitude, g.longitude) if g.placed else (np.nan, np.nan) for g in self._gauges]).T
+        self.places = np.array([(g.latitude, g.longitude) if g.placed else (np.nan, np.nan) for g in self._gauges]).T
 
     def _implied(self, values: Array, k: int) -> tuple[Array, float]:
         """Each month's median of the nearest neighbours, each scaled to gauge k; and their median scale."""
-        far = geometry.distances(*self._places[:, k], *self._places)[0]
+        far = geometry.distances(*self.places[:, k], *self.places)[0]
         far[k], rows, scales = np.nan, [], []
         for other in np.argsort(far)[:_CANDIDATES]:
             both = np.isfinite(values[k] + values[other])
@@ -60,8 +70,9 @@ class Neighbourhood:
         nearest = np.where(known.cumsum(axis=0) <= _USED, rows, np.nan)
         # The gauge itself breaks the tie between two neighbours, so that one faulty neighbour cannot accuse it.
         voters = np.vstack([nearest, np.where(known.sum(axis=0) == 2, values[k], np.nan)])
-        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-            implied = np.where(known.sum(axis=0) >= 2, np.nanmedian(voters, axis=0), np.nan)
+        voting = np.isfinite(voters).sum(axis=0)
+        middle = np.take_along_axis(np.sort(voters, axis=0), np.array([(voting - 1) // 2, voting // 2]), axis=0)
+        implied = np.where(known.sum(axis=0) >= 2, middle.mean(axis=0), np.nan)
         return implied * _usual_ratio(values[k], implied), float(np.median(scales))
 
     def _flag(self, gauge: Gauge, words: str, first: int, last: int) -> Flag:
@@ -78,12 +89,16 @@ class Neighbourhood:
             return
         own, implied = self._rain[k, months], implied[months]
         miss = np.sqrt(own) - np.sqrt(implied)  # roots of totals scatter about equally in all wet months
-        noise = max(1.4826 * np.median(np.abs(miss[implied >= implied.mean()])), 1.0)
+        wet = self._gauges[k].rain[self._gauges[k].rain > 0]
+        grain = np.sqrt(np.quantile(wet, 0.1)) / 2 if len(wet) else 0  # where all rain comes in a few large storms
+        noise = max(1.4826 * np.median(np.abs(miss[implied >= implied.mean()])), min(grain, 3.0), 1.0)
         sums = [np.append(0, each.cumsum()) for each in (implied, own, np.ones(len(own)))]
+        # Most gauges are cleared by a lenient look at stretches of a few lengths, which spares the square of all.
+        ends = np.minimum(np.arange(len(own))[:, None] + _LENGTHS, len(own))
+        if _strength(*(each[ends] - each[:-1, None] for each in sums), noise, 0.85 * _RATIO).max() < 0.85:
+            return
         expected, caught, length = (np.maximum(each[None, 1:] - each[:-1, None], 0) for each in sums)
-        odd = (length >= _SHORTEST_MONTHS) & ((caught * _RATIO < expected) | (caught > _RATIO * expected))
-        excess = (np.sqrt(caught) - np.sqrt(expected)) / noise
-        strength = odd * np.maximum(excess / _TOO_WET, -excess / _TOO_DRY)
+        strength = _strength(expected, caught, length, noise, _RATIO)
         for _ in range(_MOST_PERIODS):
             first, last = divmod(int(strength.argmax()), len(strength))
             if strength[first, last] < 1:
@@ -97,6 +112,37 @@ class Neighbourhood:
             )
             yield self._flag(self._gauges[k], words, int(months[first]), int(months[last]))
             strength[: last + 1, first:] = 0
+
+    def all_dry(self) -> Iterator[Flag]:
+        """Months in a row without rain at any gauge, in which many wet days were due. No gauge can accuse another."""
+        months, seen = self._months, np.isfinite(self._wet).sum(axis=0)
+        wet = np.nansum(self._wet, axis=0) / np.maximum(seen, 1)
+        usual = months.by_calendar_month(wet) / np.maximum(months.by_calendar_month(1.0 * (seen > 0)), 1)
+        due = usual[months.month - 1] * months.days
+        for first, last in runs((wet == 0) & (seen > 1)):
+            if (missed := due[first : last + 1].sum()) > _MOST_MISSED:
+                start, end = months.start + months.edges[[first, last + 1]]
+                words = f"Every gauge reads 0, where about {missed:.0f} wet days were due. It may mean missing."
+                yield Flag.over("false-zeros", words, start, end - DAY)
+
+    def idle_months(self, k: int | None = None) -> Iterator[Flag]:
+        """Calendar months in which it never rains, at gauge k or at any, though rainy ones adjoin them.
+
+        Real seasons fade. One gauge is flagged only if its neighbours have rain in those months.
+        """
+        months, wet = self._months, self._wet if k is None else self._wet[[k]]
+        seen = np.isfinite(wet)
+        usual = months.by_calendar_month(np.nansum(wet, axis=0)) / np.maximum(months.by_calendar_month(seen.sum(0)), 1)
+        never = (usual == 0) & (months.by_calendar_month(1.0 * seen.any(axis=0)) >= _FEWEST_YEARS)
+        odd = never & (np.maximum(np.roll(usual, 1), np.roll(usual, -1)) >= _RAINY)
+        if k is not None and odd.any():
+            implied = self._implied(self._wet, k)[0]
+            due = months.by_calendar_month(np.where(seen[0], np.nan_to_num(implied), 0) * months.days)
+            odd &= due @ never > _MOST_MISSED
+        if never.sum() > 1 and odd.any():
+            when = in_words((np.flatnonzero(never) + 1).tolist())
+            words = f"Every reading {when} is 0, in every year, right beside rainy months."
+            yield Flag("false-zeros", f"{words} The zeros may stand for months in which nobody read the gauge.")
 
     def false_zeros(self, k: int) -> Iterator[Flag]:
         """Runs of zeros in which so many wet days were due that chance cannot explain them."""

@@ -1,16 +1,20 @@
 """Every check, on every gauge."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
+from engine.base.arrays import DAY
 from engine.base.progress import Progress, silent
 from engine.gauges.network import DEFAULT_THRESHOLD, reaches
-from engine.gauges.quality import coordinates, values
+from engine.gauges.periods import Months
+from engine.gauges.quality import coordinates, meaning, values
 from engine.gauges.quality.neighbours import Neighbourhood
 from engine.gauges.readings import Flag, Gauge, Readings, as_date
+
+_FEWEST_COPIED_MONTHS = 3
 
 
 @dataclass(frozen=True)
@@ -48,13 +52,28 @@ def _flags(gauge: Gauge, k: int, neighbourhood: Neighbourhood) -> list[Flag]:
     zeros = list(neighbourhood.false_zeros(k))
     explained = set().union(*map(_days, zeros))
     odd = [flag for flag in neighbourhood.out_of_line(k) if len(_days(flag) & explained) <= 0.7 * len(_days(flag))]
-    return [
-        *gauge.flags,
-        *gauge.wet_only,
-        *(flag for check in values.OF_ONE_GAUGE for flag in check(gauge)),
-        *zeros,
-        *odd,
-    ]
+    own = (flag for check in (*meaning.OF_ONE_GAUGE, *values.OF_ONE_GAUGE) for flag in check(gauge))
+    return [*gauge.flags, *own, *neighbourhood.idle_months(k), *zeros, *odd]
+
+
+def _copies(readings: Readings) -> dict[int, list[Flag]]:
+    """By gauge: months that equal another gauge's, day by day."""
+    first, last = readings.span
+    months, holders = Months(first, int((last - first).astype(int)) + 1), defaultdict(list)
+    for k, gauge in enumerate(readings.gauges):
+        for month, days in values.month_prints(gauge.over(first, last), months):
+            holders[month, hash(days)].append(k)
+    shared, found = defaultdict(list), defaultdict(list)
+    for (month, _), gauges in holders.items():
+        for k in gauges if len(gauges) > 1 else ():
+            shared[k].append((month, gauges[gauges[0] == k]))
+    for k, pairs in shared.items():
+        if len(pairs) >= _FEWEST_COPIED_MONTHS:
+            start, end = first + months.edges[[min(pairs)[0], max(pairs)[0] + 1]]
+            other = readings.gauges[pairs[0][1]].name
+            words = f"Day by day, {len(pairs)} months equal another gauge's, such as {other}'s. One is likely a copy."
+            found[k].append(Flag.over("copied-gauge", words, start, end - DAY))
+    return found
 
 
 def _digit_flags(readings: Readings) -> tuple[list[Flag], list[list[Flag]]]:
@@ -77,12 +96,19 @@ def check_gauges(
     them they are not compared with their neighbours.
     """
     neighbourhood, (shared, digits), reports = Neighbourhood(readings), _digit_flags(readings), []
+    copies = _copies(readings)
     for k, gauge in enumerate(readings.gauges):
         if k % 10 == 0:
             progress(k / len(readings.gauges), "Checking the gauges")
-        flags = [*coordinates.misplaced(gauge, readings.gauges), *digits[k], *_flags(gauge, k, neighbourhood)]
+        flags = [
+            *coordinates.misplaced(gauge, np.delete(neighbourhood.places, k, axis=1)),
+            *digits[k],
+            *_flags(gauge, k, neighbourhood),
+        ]
+        flags += copies.get(k, [])
         flags.sort(key=lambda flag: flag.start or date.min)
         rain, first, last = gauge.usable, as_date(gauge.start), as_date(gauge.end)
         totals = int((rain >= 0).sum()), round(float(np.nansum(rain)), 3), int(reaches(rain, threshold).sum())
         reports.append(GaugeReport(gauge.id, first, last, *totals, tuple(flags)))
-    return QualityReport(tuple(reports), (*coordinates.all_at_sea(readings.gauges), *shared))
+    zeros = list(neighbourhood.idle_months()) + list(neighbourhood.all_dry())
+    return QualityReport(tuple(reports), (*coordinates.all_at_sea(readings.gauges), *zeros, *shared))

@@ -14,6 +14,7 @@ from engine.gauges.readings import Flag, Gauge
 
 _RARE = 1e-4  # how seldom chance may give a pattern, in a whole record, for it to be flagged
 _DIGITS_FROM_MM = 5.0
+_WET_DAYS_WITHOUT_ONE = 110  # chance gives so many with none on some weekday once in a thousand long records
 _WEEKDAYS = ("Thursday", "Friday", "Saturday", "Sunday", "Monday", "Tuesday", "Wednesday")  # from 1970-01-01
 
 
@@ -47,13 +48,19 @@ def repeated_values(gauge: Gauge) -> Iterator[Flag]:
             yield gauge.flag("repeated-value", words, first, last + 1)
 
 
+def month_prints(rain: Array, months: Months) -> list[tuple[int, bytes]]:
+    """The first 28 days of each month that has four different amounts or more, which chance does not repeat."""
+    whole = np.flatnonzero(months.days >= 28)
+    days = np.nan_to_num(rain[months.edges[whole, None] + np.arange(28)], nan=-1)
+    varied = (np.diff(np.sort(np.maximum(days, 0)), prepend=0) > 0).sum(axis=1) >= 4
+    return list(zip(whole[varied].tolist(), map(bytes, days[varied]), strict=True))
+
+
 def repeated_months(gauge: Gauge) -> Iterator[Flag]:
     """Months whose first 28 days match another's, with at least four different amounts among them."""
     months, seen = Months(gauge.start, len(gauge.rain)), defaultdict(list)
-    for month in np.flatnonzero(months.days >= 28):
-        days = np.nan_to_num(gauge.rain[months.edges[month] :][:28], nan=-1)
-        if len(set(days[days > 0].tolist())) >= 4:
-            seen[days.tobytes()].append(month)
+    for month, days in month_prints(gauge.rain, months):
+        seen[days].append(month)
     for copies in (each for each in seen.values() if len(each) > 1):
         for month in copies:
             other = next(each for each in copies if each != month)
@@ -71,6 +78,13 @@ def totals_after_gaps(gauge: Gauge) -> Iterator[Flag]:
     largest = largest[rain[largest] >= 10]
     rarity, ranks = 1 - np.searchsorted(ordered, rain[largest]) / len(ordered), np.arange(1, len(largest) + 1)
     odd = (bdtrc(ranks - 1, len(after), rarity) < 0.005 / ranks**2) & (ranks > 2 * len(after) * rarity)
+    if len(after) >= 30:
+        surprise = (rain[after].mean() - ordered.mean()) * np.sqrt(len(after)) / max(rain[after].std(), 1e-9)
+        others = (ordered.sum() - rain[after].sum()) / max(len(ordered) - len(after), 1)
+        if surprise > 4 and (times := rain[after].mean() / max(others, 1e-9)) > 1.6:
+            words = f"The {len(after):,} readings just after missing days are {times:.1f} times the others."
+            yield Flag("multi-day-total", f"{words} They may be those days' totals, which adds false heavy days.")
+            return
     for day in np.sort(largest[: ranks[odd].max(initial=0)]):
         words = f"{rain[day]:g} mm just after missing days, where this gauge reads oddly high. It may be their total."
         yield gauge.flag("multi-day-total", words, day, day)
@@ -89,6 +103,21 @@ def unread_weekdays(gauge: Gauge) -> Iterator[Flag]:
             f"{names} are wet {wet[odd].sum() / read[odd].sum():.0%} of the time, against {usual:.0%} for all days. "
             "Their rain is probably counted with a later day's, which adds false heavy days.",
         )
+        return
+    days, found = np.flatnonzero(gauge.usable > 0), []
+    for day in range(7):  # the same, in part of the record
+        hits = np.concatenate([[-1], np.flatnonzero(weekday[days] == day), [len(days)]])
+        k = np.diff(hits).argmax()
+        if (count := hits[k + 1] - hits[k] - 1) >= _WET_DAYS_WITHOUT_ONE:
+            first, last = days[hits[k] + 1], days[hits[k + 1] - 1]
+            if ((gauge.rain == 0) & (weekday == day))[first:last].sum() > (last - first) / 14:
+                found.append((count, day, first, last))
+    if found:
+        count, day, first, last = max(found)
+        words = (
+            f"None of {count} wet days in a row is a {_WEEKDAYS[day]}. Its rain is probably counted with a later day's."
+        )
+        yield gauge.flag("multi-day-total", words, first, last)
 
 
 def capped_values(gauge: Gauge) -> Iterator[Flag]:

@@ -88,6 +88,7 @@ class Fit:
         """The same and more, for a count in one period: at a place, or else all over the map."""
         events, near = self.events, None if place is None else cautions.gauges_near(place)
         held = events.months.warnings(period)
+        held += cautions.of_far_months(events, place) if place else []
         seasonless = () if find_model(self.model).has_seasons else cautions.of_a_season(events, period.season)
         return (*self._of_the_record, *cautions.of_the_readings(events, near), *held, *seasonless)
 

@@ -1,7 +1,7 @@
 """A fit as one NetCDF file that ArviZ opens. docs/files.md describes the format."""
 
 import json
-from dataclasses import asdict, astuple
+from dataclasses import asdict, astuple, replace
 from datetime import date
 from itertools import starmap
 from os import PathLike
@@ -16,6 +16,7 @@ from engine.base.inputs import InputFile
 from engine.base.source import Source
 from engine.base.version import __version__
 from engine.gauges.network import Doubt, Mask, Stations
+from engine.gauges.quality.doubts import doubts_from
 from engine.gauges.readings import Flag
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.fitting.models import find_model
@@ -115,6 +116,9 @@ def _from_tree(tree: "xarray.DataTree") -> Fit:
         tuple(Mask(**mask) for mask in json.loads(about.get("masks", "[]"))),
         tuple(starmap(_doubt, json.loads(about.get("doubts", "[]")))),
     )
+    flags = tuple(starmap(_flag, json.loads(about["flags"]))) if "flags" in about else None
+    if flags and "doubts" not in about:  # earlier releases stored only the flags
+        events = replace(events, doubts=doubts_from(flags, events.stations.ids, events.start, events.status))
     model = find_model(about["model"])
     posterior = {
         name: tree[f"posterior/{name}"].transpose("chain", "draw", *model.dimensions[name]).to_numpy()
@@ -135,7 +139,7 @@ def _from_tree(tree: "xarray.DataTree") -> Fit:
         Diagnostics(rhat, ess),
         int(about["sweeps"]),
         float(about["seconds"]),
-        tuple(starmap(_flag, json.loads(about["flags"]))) if "flags" in about else None,
+        flags,
         sparse=about.get("spatial_prior") == "sparse",
     )
 

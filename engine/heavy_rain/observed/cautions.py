@@ -10,6 +10,7 @@ from engine.gauges.network import HEAVY
 from engine.gauges.periods import SHORT_MONTHS, Season, in_words
 from engine.gauges.quality.doubts import told
 from engine.heavy_rain.observed.events import Events
+from engine.spatial.neighbours import reach_km
 from engine.spatial.places import Place
 
 _FEWEST_YEARS = 2.5
@@ -89,6 +90,18 @@ def of_a_season(events: Events, season: Season) -> list[str]:
     return [
         f"The gauges had {seen:.0%} of their heavy days {in_words(events.months.covered(season))}. This model "
         "spreads them more evenly, so for a season's count use the model 'regional'."
+    ]
+
+
+def of_far_months(events: Events, place: Place) -> list[str]:
+    """The months that only gauges out of reach of a place record."""
+    reach, months = reach_km(events.stations), events.months.covered()
+    nearest = np.where(np.isnan(events.frequency), np.inf, place.distances[:, None]).min(axis=0)
+    if place.distances.min() > reach or not (far := [month for month in months if nearest[month - 1] > reach]):
+        return []
+    return [
+        f"No gauge within {reach:.0f} km of here records the days {in_words(far)}. Their count is carried over from "
+        "gauges farther off, whose seasons may differ."
     ]
 
 

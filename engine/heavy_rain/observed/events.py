@@ -18,10 +18,11 @@ from engine.gauges.network import (
     Mask,
     Network,
     Stations,
+    day_status,
     possible,
-    reaches,
 )
 from engine.gauges.periods import WHOLE_YEAR, Months, Period, Season, few_enough_missing, in_words
+from engine.gauges.quality.doubts import network_doubts
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,10 +146,13 @@ class Events:
 
 
 def find_events(network: Network, threshold: float = DEFAULT_THRESHOLD) -> Events:
-    """Mark the days with `threshold` mm of rain or more. A reading that cannot be rain counts as missing."""
+    """Mark the days with `threshold` mm of rain or more. A reading that cannot be rain counts as missing.
+
+    The readings are checked too, and what could make a count wrong becomes a warning beside every result.
+    """
     rain = network.rain
     impossible = ~possible(rain) & ~np.isnan(rain)
-    status = np.where(possible(rain), reaches(rain, threshold), MISSING)
+    status = day_status(rain, threshold)
     notes = network.notes
     if impossible.any():
         notes += (
@@ -163,7 +167,7 @@ def find_events(network: Network, threshold: float = DEFAULT_THRESHOLD) -> Event
     if network.masks:
         notes += (f"Masked, and so taken as missing: {listing(map(str, network.masks))}.",)
     events = Events(network.stations, network.start, status, float(threshold), network.source, notes)
-    return replace(events, masks=network.masks, doubts=network.doubts)
+    return replace(events, masks=network.masks, doubts=network_doubts(network, status))
 
 
 def check_fittable(events: Events) -> None:
