@@ -34,7 +34,7 @@ def weekends_on_monday(left):
     """Saturday and Sunday hold `left`, and Monday their rain."""
 
     def change(rain):
-        weekday = pd.Series(rain.index.weekday, rain.index)
+        weekday = pd.Series(rain.index.day_of_week, rain.index)
         return rain.mask(weekday == 0, rain.rolling(3, 1).sum().round(1), axis=0).mask(weekday >= 5, left, axis=0)
 
     return change

@@ -95,7 +95,8 @@ class Neighbourhood:
         sums = [np.append(0, each.cumsum()) for each in (implied, own, np.ones(len(own)))]
         # Most gauges are cleared by a lenient look at stretches of a few lengths, which spares the square of all.
         ends = np.minimum(np.arange(len(own))[:, None] + _LENGTHS, len(own))
-        if _strength(*(each[ends] - each[:-1, None] for each in sums), noise, 0.85 * _RATIO).max() < 0.85:
+        expected, caught, length = (each[ends] - each[:-1, None] for each in sums)
+        if _strength(expected, caught, length, noise, 0.85 * _RATIO).max() < 0.85:
             return
         expected, caught, length = (np.maximum(each[None, 1:] - each[:-1, None], 0) for each in sums)
         strength = _strength(expected, caught, length, noise, _RATIO)
@@ -132,7 +133,9 @@ class Neighbourhood:
         """
         months, wet = self._months, self._wet if k is None else self._wet[[k]]
         seen = np.isfinite(wet)
-        usual = months.by_calendar_month(np.nansum(wet, axis=0)) / np.maximum(months.by_calendar_month(seen.sum(0)), 1)
+        usual = months.by_calendar_month(np.nan_to_num(wet).sum(0)) / np.maximum(
+            months.by_calendar_month(seen.sum(0)), 1
+        )
         never = (usual == 0) & (months.by_calendar_month(1.0 * seen.any(axis=0)) >= _FEWEST_YEARS)
         odd = never & (np.maximum(np.roll(usual, 1), np.roll(usual, -1)) >= _RAINY)
         if k is not None and odd.any():

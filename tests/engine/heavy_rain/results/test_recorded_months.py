@@ -14,7 +14,7 @@ from tests.support.commands import run
 
 SHORT = Sampling(chains=2, warmup=60, draws=100, max_draws=100)
 PLACE, WINTER = (-9.7, -49.9), (11, 12, 1, 2, 3, 4)
-FULL = networks.network(networks.seasonal_rain(6, years=6))
+FULL = networks.network(networks.seasonal_rain(6, years=6)[:, :2191])
 DATES = FULL.dates
 MONTH = DATES.astype("datetime64[M]").astype(int) % 12 + 1
 DATE = (DATES - DATES.astype("datetime64[M]")).astype(int) + 1
@@ -36,11 +36,11 @@ def by_hand(months):
         (np.isin(MONTH, WINTER), WINTER),
         (np.isin(MONTH, (3, 4, 10, 11, 12)), (3, 4, 10, 11, 12)),
         (MONTH != 7, (8, 9, 10, 11, 12, 1, 2, 3, 4, 5, 6)),
-        ((MONTH <= 3) | (np.random.default_rng(0).random(FULL.rain.shape) < 0.04), (1, 2, 3)),
-        ((MONTH <= 3) | np.outer(np.arange(6) == 0, DATES < np.datetime64("2001-05-01")), (1, 2, 3)),
+        ((MONTH <= 3) | (np.random.default_rng(1).random(FULL.rain.shape) < 0.04), (1, 2, 3)),
+        ((MONTH <= 3) | np.outer(np.arange(6) == 0, np.datetime64("2001-05-01") > DATES), (1, 2, 3)),
         ((MONTH * 100 + DATE >= 415) & (MONTH * 100 + DATE <= 715), (5, 6)),
         ((MONTH <= 3) | (np.arange(6) == 0)[:, None], tuple(range(1, 13))),
-        (np.random.default_rng(0).random(FULL.rain.shape) < 0.4, tuple(range(1, 13))),
+        (np.random.default_rng(1).random(FULL.rain.shape) < 0.4, tuple(range(1, 13))),
     ],
     ids=["half", "new year", "two runs", "no July", "strays", "once", "ragged", "one all year", "patchy"],
 )
