@@ -1,6 +1,6 @@
 """The commands that compare point processes: of wet days at a gauge, and of cyclones."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -53,10 +53,10 @@ def occurrence(
     readings, season = data.read(), season or engine.Season()
     gauge = _gauge(readings, station)
     days = engine.find_wet_days(gauge, threshold, season)
+    days = replace(days, doubts=tuple(gauge_warnings(readings, [gauge.id], threshold)))  # its neighbours tell more
     with terminal.progress_bar() as progress:
         found = engine.compare_occurrence(days, progress=progress, **test)
-    warnings = [*gauge_warnings(readings, [gauge.id], threshold), *found.warnings]
-    terminal.tell("Warning", warnings)
+    terminal.tell("Warning", found.warnings)
     if as_json:
         models = {
             name: estimates_json(fit.parameters)
@@ -66,7 +66,7 @@ def occurrence(
         about = {"station": gauge.id, "threshold": threshold, "months": days.months(season)}
         about |= {"simulated": readings.source.simulated, "wet_days": days.events, "valid_days": days.days}
         outcome = {"models": models, "best": found.best, "bootstrap": found.bootstrap and asdict(found.bootstrap)}
-        terminal.print_json({**about, **outcome, "warnings": warnings})
+        terminal.print_json({**about, **outcome, "warnings": found.warnings})
         return
     click.echo(f"{readings.source.title}. {occurrence_words.record(days, threshold, season)}.")
     click.echo(f"{occurrence_words.headline(found, gauge.name)} {occurrence_words.detail(found)}\n")

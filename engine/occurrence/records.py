@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,8 @@ from engine.base.arrays import DAY, Array, frozen
 from engine.base.errors import PluviscopeError
 from engine.gauges.network import DEFAULT_THRESHOLD, MISSING, day_status
 from engine.gauges.periods import MONTH_NAMES, WHOLE_YEAR, Months, Period, Season
-from engine.gauges.readings import Gauge, check_blanks
+from engine.gauges.quality.doubts import gauge_warnings
+from engine.gauges.readings import Gauge, Readings, check_blanks
 
 FEWEST_EVENTS = 10
 
@@ -24,12 +25,14 @@ class WetDays:
     """Days that are wet (1), dry (0) or missing (−1). A wet day holds one event or more.
 
     Season k is `status[edges[k]:edges[k + 1]]`, and is called `names[k]`. `dates` goes with `status`.
+    `doubts` are the warnings about the gauge's readings.
     """
 
     status: Array
     edges: Array
     dates: Array
     names: tuple[str, ...]
+    doubts: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", frozen(self.status, np.int8))
@@ -89,7 +92,7 @@ class WetDays:
 
     @property
     def warnings(self) -> list[str]:
-        """The models have no seasonal cycle, so say when the chosen months plainly do."""
+        """The doubts. The models have no seasonal cycle, so also say when the chosen months plainly do."""
         known = self.status != MISSING
         month = self.dates[known].astype("datetime64[M]").astype(int) % 12
         days, wet = np.bincount(month), np.bincount(month, self.status[known])
@@ -97,11 +100,12 @@ class WetDays:
         share = wet[months] / days[months]
         surprise = special.chdtrc(len(months) - 1, days[months] @ (share - mean) ** 2 / (mean * (1 - mean)))
         if not (share.max() > 2 * share.min() and surprise < 0.001):
-            return []
+            return list(self.doubts)
         most, least = (MONTH_NAMES[months[k]] for k in (share.argmax(), share.argmin()))
         return [
+            *self.doubts,
             f"{share.max():.0%} of days were wet in {most}, and {share.min():.0%} in {least}. The models take such a "
-            "seasonal cycle for clustering. Choose months that are more alike."
+            "seasonal cycle for clustering. Choose months that are more alike.",
         ]
 
 
@@ -152,4 +156,5 @@ def split_seasons(status: Array, start: np.datetime64, season: Season) -> WetDay
 def find_wet_days(gauge: Gauge, threshold: float = DEFAULT_THRESHOLD, season: Season = WHOLE_YEAR) -> WetDays:
     """A gauge's days with `threshold` mm or more, in each year's `season`. Impossible readings count as missing."""
     check_blanks([gauge])
-    return split_seasons(day_status(gauge.rain, threshold), gauge.start, season)
+    days = split_seasons(day_status(gauge.rain, threshold), gauge.start, season)
+    return replace(days, doubts=tuple(gauge_warnings(Readings((gauge,)), threshold=threshold)))

@@ -16,6 +16,7 @@ from dashboard.words import markup
 from engine import PluviscopeError, Readings, compute_index
 from engine.gauges.indices import INDICES, SEASONS, find_index
 from engine.gauges.periods import MONTH_NAMES
+from engine.gauges.quality.doubts import gauge_warnings
 from engine.gauges.readings import blank_question
 
 _ANY = "rnnmm"
@@ -50,7 +51,7 @@ class IndexView(pn.viewable.Viewer):
         self._shown = stack(self._chart, bar(*self._files))
         self._draw()
         self._redraw = on_next_tick(self._draw)
-        bench.param.watch(self._redraw, ["readings", "gauge", "masks", "years", "left_out", "complete"])
+        bench.param.watch(self._redraw, ["readings", "report", "gauge", "masks", "years", "left_out", "complete"])
         for picker in (self._index, self._part):
             picker.param.watch(self._redraw, "value")
 
@@ -92,5 +93,7 @@ class IndexView(pn.viewable.Viewer):
             words = words.replace("-", "−") + (", which could be no change." if trend.low <= 0 <= trend.high else ".")
         rule = " A period is blank if more than 15 days are missing, or more than 3 in a month."
         self._words.object = markup.text(words, tag="h3") + markup.text(index.meaning + rule, "quiet")
+        if bench.report is not None:
+            self._words.object += markup.notices("warning", gauge_warnings(chosen, [gauge.id], report=bench.report))
         self._chart.show(f"{index.title} at {gauge.name}", index.unit, series, part)
         self._shown.visible = True

@@ -9,7 +9,7 @@ import numpy as np
 from engine.base.arrays import Array
 from engine.base.errors import listing
 from engine.gauges.network import DEFAULT_THRESHOLD, HEAVY, MISSING, Doubt, Network, day_status
-from engine.gauges.quality.report import check_gauges
+from engine.gauges.quality.report import QualityReport, check_gauges
 from engine.gauges.readings import Flag, Readings
 
 # A cause comes before what it also brings about. The other kinds are taken as missing, or hardly move a count.
@@ -17,6 +17,7 @@ _GRAVE = (
     "swapped-coordinates",
     "zero-coordinates",
     "coordinates",
+    "blank-days",
     "running-total",
     "code",
     "multi-day-total",
@@ -79,10 +80,16 @@ def network_doubts(network: Network, status: Array) -> tuple[Doubt, ...]:
 
 
 def gauge_warnings(
-    readings: Readings, near: Collection[str] | None = None, threshold: float = DEFAULT_THRESHOLD
+    readings: Readings,
+    near: Collection[str] | None = None,
+    threshold: float = DEFAULT_THRESHOLD,
+    report: QualityReport | None = None,
 ) -> list[str]:
-    """The warnings for results that come from single gauges, which need no coordinates: those `near`, or all."""
-    doubts, flags = list(readings.doubts), check_gauges(readings)
+    """The warnings for results that come from single gauges, which need no coordinates: those `near`, or all.
+
+    A `report` that is at hand is used, even if it was made before some of the readings were masked or left out.
+    """
+    doubts, flags = list(readings.doubts), report or check_gauges(readings)
     first, last = readings.span
     gauges = [gauge for gauge in readings.gauges if near is None or gauge.id in near]
     status = np.array([day_status(gauge.over(first, last), threshold) for gauge in gauges])

@@ -117,7 +117,7 @@ class Neighbourhood:
     def all_dry(self) -> Iterator[Flag]:
         """Months in a row without rain at any gauge, in which many wet days were due. No gauge can accuse another."""
         months, seen = self._months, np.isfinite(self._wet).sum(axis=0)
-        wet = np.nansum(self._wet, axis=0) / np.maximum(seen, 1)
+        wet: Array = np.nansum(self._wet, axis=0) / np.maximum(seen, 1)
         usual = months.by_calendar_month(wet) / np.maximum(months.by_calendar_month(1.0 * (seen > 0)), 1)
         due = usual[months.month - 1] * months.days
         for first, last in runs((wet == 0) & (seen > 1)):
@@ -133,7 +133,7 @@ class Neighbourhood:
         """
         months, wet = self._months, self._wet if k is None else self._wet[[k]]
         seen = np.isfinite(wet)
-        usual = months.by_calendar_month(np.nan_to_num(wet).sum(0)) / np.maximum(
+        usual = months.by_calendar_month(np.nan_to_num(wet)).sum(axis=0) / np.maximum(
             months.by_calendar_month(seen.sum(0)), 1
         )
         never = (usual == 0) & (months.by_calendar_month(1.0 * seen.any(axis=0)) >= _FEWEST_YEARS)

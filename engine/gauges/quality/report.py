@@ -53,7 +53,7 @@ def _flags(gauge: Gauge, k: int, neighbourhood: Neighbourhood) -> list[Flag]:
     explained = set().union(*map(_days, zeros))
     odd = [flag for flag in neighbourhood.out_of_line(k) if len(_days(flag) & explained) <= 0.7 * len(_days(flag))]
     own = (flag for check in (*meaning.OF_ONE_GAUGE, *values.OF_ONE_GAUGE) for flag in check(gauge))
-    return [*gauge.flags, *own, *neighbourhood.idle_months(k), *zeros, *odd]
+    return [*gauge.flags, *gauge.wet_only, *own, *neighbourhood.idle_months(k), *zeros, *odd]
 
 
 def _copies(readings: Readings) -> dict[int, list[Flag]]:

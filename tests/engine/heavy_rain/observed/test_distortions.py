@@ -122,6 +122,11 @@ def test_a_wrong_answer_about_the_unit_is_doubted(name, sound, tmp_path):
     assert "The unit may be" in " ".join(told_at(engine.find_events(network, 2)))
 
 
+def test_dry_days_that_are_said_to_be_missing_are_doubted(sound, tmp_path):
+    network = engine.load_network(written(tmp_path, sound, changed(lambda rain: rain[rain > 0])), blank="missing")
+    assert "Dry days were probably left blank" in " ".join(told_at(engine.find_events(network)))
+
+
 def test_a_threshold_that_is_hardly_reached(sound):
     assert "hardly ever reached" in " ".join(told_at(engine.find_events(sound, 150)))
     assert told_at(engine.find_events(sound, 50)) == []
@@ -136,6 +141,7 @@ def test_the_warning_goes_wherever_the_number_goes(sound, tmp_path):
     )
     assert words in run("indices", data).stderr
     assert words in run("validate", data, "--model", "idw").stderr
+    assert words in engine.find_wet_days(engine.read_gauges(data).gauges[0]).warnings[0]
     fit = engine.load_fit(saved)
     assert words in engine.predict_map(fit, size=4).attrs["warnings"]
     assert words in " ".join(engine.simulate(fit, *place, runs=2).warnings)
