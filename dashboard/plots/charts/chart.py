@@ -44,7 +44,7 @@ class Chart(pn.viewable.Viewer):
 
     def _frame(self, left: float, right: float, *heights: ArrayLike) -> None:
         self.figure.x_range.update(start=float(left), end=float(right))
-        self.figure.y_range.end = 1.08 * max(float(np.nanmax(each, initial=0)) for each in heights) or 1
+        self.figure.y_range.end = 1.08 * max(float(np.nan_to_num(each).max(initial=0)) for each in heights) or 1
 
     def _source(self, part: str, *columns: str) -> ColumnDataSource:
         return ColumnDataSource({column: [] for column in columns}, name=f"{self.name}_{part}")

@@ -117,7 +117,7 @@ class Neighbourhood:
     def all_dry(self) -> Iterator[Flag]:
         """Months in a row without rain at any gauge, in which many wet days were due. No gauge can accuse another."""
         months, seen = self._months, np.isfinite(self._wet).sum(axis=0)
-        wet: Array = np.nansum(self._wet, axis=0) / np.maximum(seen, 1)
+        wet = np.nansum(self._wet, axis=0) / np.maximum(seen, 1)
         usual = months.by_calendar_month(wet) / np.maximum(months.by_calendar_month(1.0 * (seen > 0)), 1)
         due = usual[months.month - 1] * months.days
         for first, last in runs((wet == 0) & (seen > 1)):
@@ -133,10 +133,9 @@ class Neighbourhood:
         """
         months, wet = self._months, self._wet if k is None else self._wet[[k]]
         seen = np.isfinite(wet)
-        usual = months.by_calendar_month(np.nan_to_num(wet)).sum(axis=0) / np.maximum(
-            months.by_calendar_month(seen.sum(0)), 1
-        )
-        never = (usual == 0) & (months.by_calendar_month(1.0 * seen.any(axis=0)) >= _FEWEST_YEARS)
+        rained, read = (months.by_calendar_month(each).sum(axis=0) for each in (np.nan_to_num(wet), 1.0 * seen))
+        usual, years = rained / np.maximum(read, 1), months.by_calendar_month(np.minimum(seen.sum(axis=0), 1))
+        never = (usual == 0) & (years >= _FEWEST_YEARS)
         odd = never & (np.maximum(np.roll(usual, 1), np.roll(usual, -1)) >= _RAINY)
         if k is not None and odd.any():
             implied = self._implied(self._wet, k)[0]
