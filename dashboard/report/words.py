@@ -25,7 +25,7 @@ def overview(fit: engine.Fit) -> str:
     words += f"{when}, the months that the gauges record." if events.months.seasonal else "in a year."
     if np.isfinite(means).sum() > 1:
         least, most = (
-            f"{rain_words.days(means[k])} {when} at {events.stations.names[k]}"
+            f"{rain_words.days(means[k])}{' a year' * (not events.months.seasonal)} at {events.stations.names[k]}"
             for k in (np.nanargmin(means), np.nanargmax(means))
         )
         words += f" The gauges observed from {least} to {most}."

@@ -42,14 +42,13 @@ def lines(rows: Sequence[str]) -> str:
 
 
 def folded(warnings: Sequence[str]) -> str:
-    """Warnings where room is short: one line that starts the first of them, and opens on the rest."""
+    """Warnings where room is short: one line that starts the first of them. All of them open above it."""
     if not warnings:
         return ""
-    opening, _, rest = warnings[0].partition(". ")
-    more = f" ({len(warnings) - 1} more)" * (len(warnings) > 1)
-    body = "".join(map(text, filter(None, [rest, *warnings[1:]])))
+    opening, body = warnings[0].partition(". ")[0], "".join(map(text, warnings))
+    more = f" See all {len(warnings)} warnings." * (len(warnings) > 1)
     summary = f"<summary>{escape(opening.rstrip('.'))}.{more}</summary>"
-    return f'<details class="notice warning">{summary}<div class="few-lines">{body}</div></details>'
+    return f'<details class="notice warning">{summary}<div>{body}</div></details>'
 
 
 def question(words: str, answer: str) -> str:

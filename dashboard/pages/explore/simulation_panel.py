@@ -100,4 +100,6 @@ class SimulationPanel(pn.viewable.Viewer):
         self._counts.show(simulation, self._limit, events)
         self._calendar.show(simulation, events)
         seen_as = f"observed at {events.stations.names[gauge]}"
-        self._months.show("By month", simulation.by_month, events.observed_by_month(gauge), seen_as)
+        self._months.show(
+            f"By month{rain_words.only(events)}", simulation.by_month, events.observed_by_month(gauge), seen_as
+        )

@@ -13,7 +13,7 @@ from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fit_status import FitStatus
 from dashboard.widgets.layout import bar, columns, stack
 from dashboard.widgets.progress import progress_bar
-from dashboard.words import markup
+from dashboard.words import markup, rain_words
 from engine import Fit
 from engine.gauges.periods import SHORT_MONTHS
 from engine.heavy_rain.evaluation.checks import GAP_EDGES, Check, GaugeChecks, check_gauge
@@ -91,7 +91,7 @@ class ChecksView(pn.viewable.Viewer):
             _headline(checks, fit, gauge), "headline", simulated=fit.events.source.simulated
         )
         self._words.object += markup.text(about, "quiet")
-        self._months.show("Seasons", checks.by_month.simulated, checks.by_month.observed)
+        self._months.show(f"Seasons{rain_words.only(fit.events)}", checks.by_month.simulated, checks.by_month.observed)
         self._gaps.show("Gaps between heavy days", 100 * checks.gap_shares.simulated, 100 * checks.gap_shares.observed)
         self._spread.show(checks)
         self._residuals.show(checks)
