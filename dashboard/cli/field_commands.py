@@ -94,7 +94,8 @@ def simulate_field(output: Path, **given: Any) -> None:
 @click.option("--centre", "centre_km", type=(float, float), metavar="X Y", help="In km.  [default: the middle]")
 @click.option("--pixel-km", type=float, default=engine.Window.pixel_km, show_default=True, help="Coarsen to this.")
 @click.option("--variable", help="The rain, if several grids could be.")
-@click.option("--units", help="Such as mm (in each frame) or mm/h, if the files' own is unknown or wrong.")
+@click.option("--units", help="Such as mm (in each frame), mm/h or dBZ, if the files' own is unknown or wrong.")
+@click.option("--zr", type=(float, float), metavar="A B", help="Z = A R^B.  [default: the files' own, or 200 1.6]")
 @click.option("--ess", type=int, default=chains.Effort.ess, show_default=True, help="Stop at so many effective draws.")
 @click.option("--simulations", type=int, default=chains.Effort.simulations, show_default=True, help="Or at so many.")
 @click.option("-o", "--output", type=options.FILE, help="A NetCDF file for the fit.")
@@ -106,6 +107,7 @@ def fit_radar(
     model: str,
     variable: str | None,
     units: str | None,
+    zr: tuple[float, float] | None,
     ess: int,
     simulations: int,
     output: Path | None,
@@ -113,12 +115,12 @@ def fit_radar(
     as_json: bool,
     **window: Any,
 ) -> None:
-    """Fit moving ellipses by ABC to DATA: demo, melbourne, or CF NetCDF radar frames."""
+    """Fit moving ellipses by ABC to DATA: demo, melbourne, or radar in CF NetCDF, ODIM or KNMI HDF5."""
     effort = chains.Effort(ess=ess, simulations=simulations)
     if output:
         options.check_output(output, list(map(Path, names)))
     with terminal.progress_bar() as progress:
-        whole = engine.read_radar(names, variable=variable, units=units, progress=progress)
+        whole = engine.read_radar(names, variable=variable, units=units, zr=zr, progress=progress)
         field = engine.cut_window(whole, engine.Window(**window))
         fit = engine.fit_radar(field, model, effort=effort, seed=seed, progress=progress)
     if output:

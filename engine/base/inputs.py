@@ -7,22 +7,59 @@ import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from engine.base import limits, workbooks
+from engine.base.errors import PluviscopeError
 
+NETCDF_MARKS = (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")
+TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_GZIP = b"\x1f\x8b"
 _DEEPEST = 3  # archives within archives
 _BROKEN = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError)
 
 
 class InputFile(NamedTuple):
-    """A file's name as it is shown, and its bytes. A file that could not be opened has a `problem` instead."""
+    """A file's name as it is shown, and its bytes. A file that could not be opened has a `problem` instead.
+
+    NetCDF, HDF5 and TIFF on disk are read in parts, whatever their size: they have a `path`, and only their mark.
+    """
 
     name: str
     content: bytes
     problem: str = ""
     sheet: str = ""  # the title of the worksheet that it was
+    path: Path | None = None
+
+    def source(self) -> Path | io.BytesIO:
+        """All of it, for a library to open."""
+        if self.path is None:
+            return io.BytesIO(self.content)
+        with self.path.open("rb") as stream:
+            if stream.read(2) != _GZIP:
+                return self.path
+            stream.seek(0)
+            try:
+                return io.BytesIO(_gunzipped(self.name, stream))
+            except _BROKEN as error:
+                raise PluviscopeError(f"{self.name} is in a damaged archive. Download it again.") from error
+
+
+def _gunzipped(name: str, stream: BinaryIO) -> bytes:
+    content = gzip.GzipFile(fileobj=stream).read(limits.MAX_FILE_BYTES + 1)
+    limits.check_size(f"Unpacked, {name}", len(content))
+    return content
+
+
+def _left_on_disk(path: Path, name: str) -> InputFile | None:
+    with path.open("rb") as stream:
+        if (mark := stream.read(4)).startswith(_GZIP):
+            stream.seek(0)
+            with suppress(*_BROKEN):
+                mark, name = gzip.GzipFile(fileobj=stream).read(4), name.removesuffix(".gz")
+    return InputFile(name, mark, path=path) if mark in NETCDF_MARKS + TIFF_MARKS else None
 
 
 def _is_hidden(name: str) -> bool:
@@ -31,9 +68,12 @@ def _is_hidden(name: str) -> bool:
 
 def _from_disk(path: Path, name: str) -> InputFile:
     try:
-        limits.check_size(name, path.stat().st_size)
+        size = path.stat().st_size
         if not path.is_file():
             return InputFile(name, b"", f"{name} is not an ordinary file.")
+        if arrays := _left_on_disk(path, name):
+            return arrays
+        limits.check_size(name, size)
         return InputFile(name, path.read_bytes())
     except OSError as error:
         return InputFile(name, b"", f"Cannot read {name}: {error.strerror}. Check the path and its permissions.")
@@ -96,7 +136,7 @@ class Unpacker:
         self.done = done
         if file.content.startswith(workbooks.OLD_EXCEL):
             yield from _sheets(file)
-        elif not file.content.startswith((b"PK\3\4", b"PK\5\6", b"\x1f\x8b")):
+        elif not file.content.startswith((b"PK\3\4", b"PK\5\6", _GZIP)):
             yield file
         elif depth >= _DEEPEST:
             yield InputFile(file.name, b"", f"{file.name} lies within {depth} other archives. Unpack it first.")
@@ -109,8 +149,7 @@ class Unpacker:
                 yield InputFile(file.name, b"", f"{file.name} is a damaged or locked archive. Download it again.")
 
     def _gunzip(self, file: InputFile) -> Iterator[tuple[InputFile, int, int]]:
-        content = gzip.GzipFile(fileobj=io.BytesIO(file.content)).read(limits.MAX_FILE_BYTES + 1)
-        limits.check_size(f"Unpacked, {file.name}", len(content))
+        content = _gunzipped(file.name, io.BytesIO(file.content))
         self._spend(0, len(content))
         yield InputFile(file.name.removesuffix(".gz"), content), 0, 1
 

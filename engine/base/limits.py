@@ -9,6 +9,8 @@ MAX_FILES = 20_000
 MAX_GAUGES = 5000
 MAX_YEARS = 300
 MAX_GAUGE_DAYS = 100_000_000
+MAX_CHUNK_BYTES = 500 * MEGABYTE  # what a compressed array unpacks at once, however little of it is wanted
+MAX_COORDINATES = 30_000_000  # the values of an axis, or of a grid's latitudes
 
 
 class TooLarge(PluviscopeError):

@@ -2,11 +2,22 @@
 
 from dataclasses import dataclass
 
+SMOOTHER = (
+    "These are cells of a grid, not gauges. A cell's mean is smoother than a gauge: its heaviest days are lighter "
+    "than those at any one spot in it, so it usually has fewer very heavy days, and more wet ones."
+)
+
 
 @dataclass(frozen=True)
 class Source:
-    """Where data come from: a title, who is credited, and whether they are simulated."""
+    """Where data come from: a title, who is credited, whether they are simulated, and whether they are a grid."""
 
     title: str = "Your gauges"
     credit: str = ""
     simulated: bool = False
+    gridded: bool = False
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """What must be said beside any number that comes from them."""
+        return (SMOOTHER,) * self.gridded

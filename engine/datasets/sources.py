@@ -184,11 +184,13 @@ def read_radar(
     *,
     variable: str | None = None,
     units: str | None = None,
+    zr: tuple[float, float] | None = None,
     progress: Progress = silent,
 ) -> Field:
-    """Read `"demo"`, a catalogue name, or CF NetCDF frames in files, folders and zip archives.
+    """Read `"demo"`, a catalogue name, or frames in CF NetCDF, ODIM or KNMI HDF5, in files, folders and zip archives.
 
     `variable` names the rain where several grids could be it. `units`, such as `"mm"` or `"mm/h"`, replaces the files'.
+    `zr` is a and b of Z = a R^b, for reflectivity; the default is the files' own, or else 200 and 1.6.
     """
     given, names = _listed(data), [DEMO, *catalogue.RADAR]
     if len(given) == 1 and isinstance(name := given[0], str) and name in names:
@@ -201,4 +203,4 @@ def read_radar(
         return example_radar()
     paths, _ = _paths(given, None, names)
     known = (entry.source for name, entry in catalogue.RADAR.items() if catalogue.holds(paths[0], name))
-    return read_radar_files(paths, next(known, Source(_title(paths))), variable, units, progress)
+    return read_radar_files(paths, next(known, Source(_title(paths))), variable, units, progress, zr)

@@ -30,7 +30,7 @@ from engine.cells.radar.reader import read_radar_files
 from engine.datasets import catalogue
 from engine.datasets.sources import DEMO
 
-_HINT = "CF NetCDF frames of rain on a regular grid: many files, or a zip."
+_HINT = "Maps of rain or reflectivity, in CF NetCDF, ODIM or KNMI HDF5: many files, or a zip."
 
 
 def _window(

@@ -10,13 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.base import cf, limits
+from engine.base import limits
 from engine.base.errors import PluviscopeError, listing
 from engine.base.inputs import InputFile, Unpacker
 from engine.base.progress import Progress, silent
 from engine.base.source import Source
 from engine.gauges.blanks import MEANINGS
-from engine.gauges.formats import netcdf, steps
+from engine.gauges.formats import steps
+from engine.gauges.formats.arrays import collector
 from engine.gauges.formats.joining import Gazetteer, check_piece, join
 from engine.gauges.formats.pieces import Ambiguous, Answers, Piece, Question
 from engine.gauges.formats.services.ana import read_ana
@@ -66,6 +67,9 @@ class _Load:
     assumed: list[str] = field(default_factory=list)
     ids: set[str] = field(default_factory=set)
 
+    def __post_init__(self) -> None:
+        self.arrays = collector.Collector(self.answers, self.notes)
+
     def attempt(self, name: str, read: Callable[[], list[Piece] | None]) -> None:
         try:
             with _no_collection():
@@ -88,8 +92,9 @@ class _Load:
     def read(self, file: InputFile) -> list[Piece] | None:
         if file.problem:
             raise PluviscopeError(file.problem)
-        if file.content.startswith(cf.MARKS):
-            return netcdf.read_netcdf(file, self.answers)
+        if file.content.startswith(collector.MARKS):
+            self.arrays.add(file)
+            return None
         document = Document(file.name, file.content, file.sheet)
         with _previewed(document):
             for reader in _SERVICES:
@@ -120,6 +125,8 @@ def _gather(given: Iterable[Path | InputFile], answers: Answers, stations: Path 
         if count % 10 == 0:
             progress(0.8 * unpacker.done, "Reading the files")
         load.attempt(file.name, partial(load.read, file))
+    for name, read in load.arrays.records():
+        load.attempt(name, read)
     if stations is not None:
         files = list(Unpacker().unpack([stations]))
         if problems := [file.problem for file in files if file.problem]:
@@ -183,6 +190,6 @@ def _readings(load: _Load, source: Source, earlier: Readings | None) -> Readings
         raise PluviscopeError(
             " ".join(load.skipped[:2]) + more or "There are no readings here. Give a file of daily rain."
         )
-    readings = Readings(gauges, source, tuple(dict.fromkeys(load.notes)), tuple(load.skipped))
+    readings = Readings(gauges, load.arrays.described(source), tuple(dict.fromkeys(load.notes)), tuple(load.skipped))
     limits.check_extent(len(gauges), int((readings.span[1] - readings.span[0]).astype(int)))
     return load.answers.applied(readings)

@@ -48,7 +48,6 @@ def test_files_in_any_order_and_direction_with_a_frame_and_pixels_missing(tmp_pa
     [
         (frames((0, 5, 10, 17)), "irregular: most are 5 minutes, but 7 pass after 2020-03-01T00:00"),
         (frames(units="buckets"), "'buckets', which is no known unit.*--units"),
-        (frames(units="dBZ"), "reflectivity"),
         (frames(axis_units="miles"), "km, m or degrees"),
         (frames((0,)), "only one radar frame"),
         (frames().drop_vars("time"), "no time"),

@@ -47,7 +47,7 @@ def test_netcdf(tmp_path, data, engine):
     [
         (stations_file(step="MS"), "monthly"),
         (stations_file("furlongs"), "no known unit.*--units"),
-        (stations_file().expand_dims(x=2), "a grid"),
+        (stations_file().expand_dims(x=2), r"along x \(2\) as well as time"),
         (stations_file().drop_vars("pr"), "no rain variable"),
     ],
 )

@@ -1,0 +1,131 @@
+"""Opening NetCDF and HDF5 safely. Nothing is read until it is asked for."""
+
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from engine.base import limits
+from engine.base.errors import PluviscopeError, listing
+from engine.base.inputs import NETCDF_MARKS, InputFile
+
+if TYPE_CHECKING:
+    import h5py
+    import xarray
+
+MARKS = NETCDF_MARKS
+_DAMAGE = (OSError, LookupError, ValueError, TypeError, RuntimeError, ArithmeticError, AttributeError, MemoryError)
+_RAW: dict[str, Any] = dict.fromkeys(
+    ("mask_and_scale", "decode_times", "decode_timedelta", "decode_coords", "create_default_indexes", "cache"), False
+)
+
+
+def damaged(name: str) -> PluviscopeError:
+    """The refusal of a file whose bytes cannot be read."""
+    return PluviscopeError(f"{name} is damaged or cut short. Download it again.")
+
+
+def _check_parts(name: str, root: "h5py.File") -> dict[str, int]:
+    """The size of each array. HDF5 that refers to other files is refused: an upload could read the server's."""
+    import h5py
+
+    links: list[tuple[str, Any]] = []
+    root.visititems_links(lambda path, link: links.append((path, link)))
+    hard = (root[path] for path, link in links if isinstance(link, h5py.HardLink))
+    arrays = [part for part in hard if isinstance(part, h5py.Dataset)]
+    if any(isinstance(link, h5py.ExternalLink) for _, link in links) or any(a.external or a.is_virtual for a in arrays):
+        raise PluviscopeError(f"{name} keeps some of its data in other files. Save it as one whole file.")
+    for array in arrays:
+        chunk_bytes = math.prod(array.chunks or ()) * array.dtype.itemsize
+        limits.check_size(f"Unpacked, one chunk of {name}", chunk_bytes, limits.MAX_CHUNK_BYTES)
+        if array.dtype.kind in "OS":
+            limits.check_size(f"Unpacked, the text of {name}", (array.size or 0) * max(array.dtype.itemsize, 8))
+        settings = array.id.get_create_plist()
+        if not all(h5py.h5z.filter_avail(settings.get_filter(k)[0]) for k in range(settings.get_nfilters())):
+            raise PluviscopeError(f"{name} is compressed in a way that needs a plug-in. Save it with zlib (deflate).")
+    return {array.name: array.size or 0 for array in arrays}
+
+
+def _checked_group(file: InputFile) -> str:
+    """The group that holds the largest array."""
+    import h5py
+
+    with h5py.File(file.source(), locking=False) as root:
+        sizes = _check_parts(file.name, root)
+    return max(sizes, key=sizes.__getitem__, default="").rpartition("/")[0]
+
+
+@contextmanager
+def opened_hdf5(file: InputFile) -> Iterator["h5py.File"]:
+    """An HDF5 file that is whole. Whatever fails on it is told as damage."""
+    import h5py
+
+    try:
+        with h5py.File(file.source(), locking=False) as root:
+            _check_parts(file.name, root)
+            yield root
+    except _DAMAGE as error:
+        raise damaged(file.name) from error
+
+
+def _open(file: InputFile) -> "xarray.Dataset":
+    import xarray
+
+    if file.content.startswith(b"CDF\5"):
+        raise PluviscopeError(f"{file.name} is NetCDF of the kind CDF-5. Convert it: nccopy -k nc4 OLD.nc NEW.nc")
+    try:
+        if file.content.startswith(b"CDF"):
+            return xarray.open_dataset(file.source(), engine="scipy", **_RAW)
+        group = _checked_group(file) or None
+        return xarray.open_dataset(file.source(), engine="h5netcdf", group=group, phony_dims="sort", **_RAW)
+    except _DAMAGE as error:
+        raise damaged(file.name) from error
+
+
+@contextmanager
+def opened(file: InputFile, holding: str) -> Iterator["xarray.Dataset"]:
+    """The file's variables, still packed. What fails on their structure is told as its not `holding` what it should."""
+    with ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings(action="ignore"))
+        data = stack.enter_context(_open(file))
+        try:
+            yield data
+        except OSError as error:
+            raise damaged(file.name) from error
+        except _DAMAGE as error:
+            found = listing(f"{key}({', '.join(map(str, each.dims))})" for key, each in data.variables.items())
+            raise PluviscopeError(
+                f"{file.name} is NetCDF with the variables {found}, but their shapes or attributes are not those of "
+                f"{holding} by the CF conventions. Export it again as CF NetCDF."
+            ) from error
+
+
+@contextmanager
+def opened_fit(
+    given: str | PathLike[str] | InputFile, key: str, newest: int, kind: str, mend: str
+) -> Iterator["xarray.DataTree"]:
+    """A stored fit of some `kind`, whose attribute `key` holds its format. Whatever fails on it is told as damage."""
+    import xarray
+
+    if not isinstance(given, InputFile) and not Path(given).is_file():
+        raise PluviscopeError(f"There is no file {given}. {mend}")
+    name = given.name if isinstance(given, InputFile) else str(given)
+    try:
+        file = given if isinstance(given, InputFile) else InputFile(name, Path(given).read_bytes())
+        _checked_group(file)
+        with xarray.open_datatree(io.BytesIO(file.content), engine="h5netcdf", phony_dims="sort") as tree:
+            if key not in tree.attrs:
+                raise PluviscopeError(f"{name} is a NetCDF file, but not a Pluviscope {kind}. {mend}")
+            if (version := int(tree.attrs[key])) > newest:
+                raise PluviscopeError(
+                    f"{name} is in fit format {version}, and this Pluviscope reads up to {newest}. Upgrade it."
+                )
+            yield tree
+    except PermissionError as error:
+        raise PluviscopeError(f"Cannot read {name}: {error.strerror}. Check its permissions.") from error
+    except _DAMAGE as error:
+        raise PluviscopeError(f"{name} is not a Pluviscope {kind}, or it is damaged. {mend}") from error

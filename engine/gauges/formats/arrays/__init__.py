@@ -1,0 +1,1 @@
+"""Rain in arrays: NetCDF at stations or on a grid, and dated GeoTIFFs."""
