@@ -91,6 +91,8 @@ def test_upload_real_files_mend_mask_fit_and_click(browser, demo_url, real_data,
 
         visitor.open_tab("Data")
         visitor.upload("drop", real_data / "typed" / "dry-dash.csv")
+        visitor.sees("understood", "5 gauges")
+        visitor.type("From year", 2001)
         visitor.sees("blanks", "dry-dash has many gaps and almost no zeros")
         expect(page.get_by_role("button", name="Fit and explore")).to_be_disabled()
         visitor.choose("Blank days", "They were dry")

@@ -76,6 +76,11 @@ def _filled_in(place: Place, other: Place) -> Place:
     return Place(place.id, place.name or other.name, where.latitude, where.longitude, covariates)
 
 
+def _first_place(table: Table, station: str, rows: Array) -> Place:
+    """From a gauge's first row, or from its last if the first has no coordinates."""
+    return _filled_in(place_on_row(table, station, rows[0]), place_on_row(table, station, rows[-1]))
+
+
 def row_owners(table: Table, key: int | None, around: Surroundings) -> list[Owner]:
     """Each gauge of a table with one column of rain. Without a column of gauges, their coordinates tell them apart."""
     axes = [k for k in (table.find(*labels.LATITUDE), table.find(*labels.LONGITUDE)) if k is not None]
@@ -85,13 +90,11 @@ def row_owners(table: Table, key: int | None, around: Surroundings) -> list[Owne
             table = replace(table, header=[*table.header, ""], cells=np.column_stack([table.cells, spots]))
             key = len(table.header) - 1
     if key is None:
-        place = place_on_row(table, around.place.id or stem(table.name), 0)
+        place = _first_place(table, around.place.id or stem(table.name), np.arange(len(table.cells)))
         return [Owner(_filled_in(place, around.place), np.arange(len(table.cells)), not around.place.id)]
     groups, listed = list(by_station(table, key)), {place.id: place for place in around.listed}
     alone = around.place if len(groups) == 1 else Place("")
-    return [
-        Owner(_filled_in(place_on_row(table, name, rows[0]), listed.get(name, alone)), rows) for name, rows in groups
-    ]
+    return [Owner(_filled_in(_first_place(table, name, rows), listed.get(name, alone)), rows) for name, rows in groups]
 
 
 def _column_owner(layout: Layout, column: int, heading: str, alone: Place) -> Place:
