@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -63,11 +64,14 @@ def doubts_from(
     for station, flag in flags:
         if flag.kind in _GRAVE and station in rows:
             grouped[station][flag.kind].append(flag)
-    found = []
+    found, rates = [], (status == HEAVY).sum(axis=1) / np.maximum((status != MISSING).sum(axis=1), 1)
     for station, kinds in grouped.items():
         doubts = [_doubt(station, kinds[kind], start, status[rows[station]]) for kind in _GRAVE if kind in kinds]
         least = max(_LEAST_SHARE, 0.05 * max(each.share for each in doubts))
-        found += [each for each in doubts if each.share >= least][:1]
+        # A fault that has halved or doubled a gauge's count pulls on the whole fit, however few days it touches.
+        extreme = bool(station) and not np.median(rates) / 2 <= rates[rows[station]][0] <= 2 * np.median(rates)
+        gravest = [each for each in doubts if each.share >= least][:1]
+        found += [replace(each, share=1.0) if extreme else each for each in gravest]
     return tuple(found)
 
 
@@ -110,7 +114,10 @@ def told(doubts: Sequence[Doubt], names: Mapping[str, str], near: Collection[str
         if near is None or each.station in near:
             kinds[each.kind or each.message].append(each)
     found, said = [each.message for each in doubts if not each.station], set()
-    for first, *rest in list(kinds.values())[:_MOST_KINDS]:
+    widespread = sum(each.share for each in own) >= _WIDESPREAD * len(names)
+    for kind, (first, *rest) in list(kinds.items())[:_MOST_KINDS]:
+        if widespread and near is not None:
+            rest += [each for each in own if each.kind == kind and each.station not in near]
         likewise = f" Likewise at {listing(names[each.station] for each in rest)}." * bool(rest)
         found.append(f"Counts at and near gauge {names[first.station]} may be wrong. {first.message}{likewise}")
         said |= {each.station for each in (first, *rest)}

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.base.arrays import DAY, Array
 from engine.gauges.formats.pieces import runs
+from engine.gauges.network import DEFAULT_THRESHOLD
 from engine.gauges.periods import Months, in_words
 from engine.gauges.readings import Flag, Gauge, Readings
 from engine.geography import geometry
@@ -19,6 +20,8 @@ _SHORTEST_MONTHS, _MOST_PERIODS = 3, 10
 _LENGTHS = np.unique(np.geomspace(_SHORTEST_MONTHS, 3600, 60).round().astype(int))
 _MOST_MISSED = 25  # wet days
 _RAINY, _FEWEST_YEARS = 0.15, 3  # a month's share of wet days; the years in which one beside it never has any
+_FEWEST_HEAVY_DAYS, _FEWER = 30, 5.0
+_SEASONAL, _MONTHS_APART = 0.25, 2.5  # the length of the mean of wet days round the calendar, from 0 to 1
 _FALSE_ALARMS = 0.002  # of runs of zeros, in a whole record
 
 
@@ -44,15 +47,14 @@ class Neighbourhood:
     def __init__(self, readings: Readings) -> None:
         self._gauges, (first, last) = readings.gauges, readings.span
         self._months = months = Months(first, int((last - first).astype(int)) + 1)
-        self._rain, self._wet = np.empty((2, len(self._gauges), len(months.days)))
+        self._rain, self._wet, self._heavy = np.empty((3, len(self._gauges), len(months.days)))
         for k, gauge in enumerate(self._gauges):
             rain = gauge.usable_over(first, last)
             read = months.totals(rain >= 0)
             scale = np.where(read >= _FEWEST_DAYS, 1 / np.maximum(read, 1), np.nan)
-            self._rain[k], self._wet[k] = (
-                months.totals(np.nan_to_num(rain)) * scale * months.days,
-                months.totals(rain > 0) * scale,
-            )
+            self._rain[k] = months.totals(np.nan_to_num(rain)) * scale * months.days
+            self._wet[k] = months.totals(rain > 0) * scale
+            self._heavy[k] = months.totals(rain >= DEFAULT_THRESHOLD) * scale * months.days
         self.places = np.array([(g.latitude, g.longitude) if g.placed else (np.nan, np.nan) for g in self._gauges]).T
 
     def _implied(self, values: Array, k: int) -> tuple[Array, float]:
@@ -113,6 +115,27 @@ class Neighbourhood:
             )
             yield self._flag(self._gauges[k], words, int(months[first]), int(months[last]))
             strength[: last + 1, first:] = 0
+
+    def unlike(self, k: int) -> Iterator[Flag]:
+        """A whole record with a fifth of most neighbours' heavy days, or with another season than theirs."""
+        far = geometry.distances(*self.places[:, k], *self.places)[0]
+        far[k] = np.nan
+        others = [other for other in np.argsort(far)[:_USED] if far[other] <= _FARTHEST_KM]
+        shared = np.isfinite(self._rain[k] + self._rain[others])
+        if len(others) < 2 or (shared.sum(axis=1) < 2 * _FEWEST_MONTHS).all():
+            return
+        own, theirs = (np.where(shared, each, 0).sum(axis=1) for each in (self._heavy[k], self._heavy[others]))
+        if (few := (theirs >= _FEWEST_HEAVY_DAYS) & (theirs > _FEWER * own)).mean() > 0.5:
+            words = f"It has {own[few][0]:.0f} heavy days where a neighbour has {theirs[few][0]:.0f}."
+            yield Flag("low-readings", f"{words} The gauge may leak, or its readings be cut off or rescaled.")
+        turn = np.exp(2j * np.pi * self._months.month / 12)
+        wet = [np.where(shared, each, 0) for each in (self._wet[k], self._wet[others])]
+        own, theirs = (each @ turn / np.maximum(each.sum(axis=1), 1e-9) for each in wet)
+        seasonal = (np.minimum(abs(own), abs(theirs)) > _SEASONAL) & (shared.sum(axis=1) >= 2 * _FEWEST_MONTHS)
+        apart = np.abs(np.angle(own * theirs.conj())) * 6 / np.pi
+        if (odd := seasonal & (apart > _MONTHS_APART)).mean() > 0.5:
+            words = f"Its rainy season lies {apart[odd][0]:.0f} months from its neighbours'."
+            yield Flag("out-of-line", f"{words} Its dates or its coordinates may be wrong.")
 
     def all_dry(self) -> Iterator[Flag]:
         """Months in a row without rain at any gauge, in which many wet days were due. No gauge can accuse another."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.base.arrays import DAY
 from engine.base.progress import Progress, silent
+from engine.gauges.formats.pieces import runs
 from engine.gauges.network import DEFAULT_THRESHOLD, reaches
 from engine.gauges.periods import Months
 from engine.gauges.quality import coordinates, meaning, values
@@ -53,7 +54,7 @@ def _flags(gauge: Gauge, k: int, neighbourhood: Neighbourhood) -> list[Flag]:
     explained = set().union(*map(_days, zeros))
     odd = [flag for flag in neighbourhood.out_of_line(k) if len(_days(flag) & explained) <= 0.7 * len(_days(flag))]
     own = (flag for check in (*meaning.OF_ONE_GAUGE, *values.OF_ONE_GAUGE) for flag in check(gauge))
-    return [*gauge.flags, *gauge.wet_only, *own, *neighbourhood.idle_months(k), *zeros, *odd]
+    return [*gauge.flags, *gauge.wet_only, *own, *neighbourhood.idle_months(k), *zeros, *odd, *neighbourhood.unlike(k)]
 
 
 def _copies(readings: Readings) -> dict[int, list[Flag]]:
@@ -69,10 +70,13 @@ def _copies(readings: Readings) -> dict[int, list[Flag]]:
             shared[k].append((month, gauges[gauges[0] == k]))
     for k, pairs in shared.items():
         if len(pairs) >= _FEWEST_COPIED_MONTHS:
-            start, end = first + months.edges[[min(pairs)[0], max(pairs)[0] + 1]]
             other = readings.gauges[pairs[0][1]].name
-            words = f"Day by day, {len(pairs)} months equal another gauge's, such as {other}'s. One is likely a copy."
-            found[k].append(Flag.over("copied-gauge", words, start, end - DAY))
+            words = (
+                f"Day by day, {len(pairs)} months equal those of another gauge, such as {other}. One is likely a copy."
+            )
+            for since, until in runs(np.isin(np.arange(len(months.days)), [month for month, _ in pairs])):
+                start, end = first + months.edges[[since, until + 1]]
+                found[k].append(Flag.over("copied-gauge", words, start, end - DAY))
     return found
 
 

@@ -14,7 +14,7 @@ from engine.heavy_rain.regional.excitation import Excitation
 from engine.heavy_rain.regional.gibbs import Layout, State, sweep
 from engine.heavy_rain.regional.priors import RegionalPriors
 from engine.heavy_rain.regional.terms import SEASONAL, Terms, by_day, log_odds, make_terms
-from engine.heavy_rain.regional.working import Working, bounded_chance, linearise, rough_chance
+from engine.heavy_rain.regional.working import Working, bounded_chance, linearise, rough_chance, without_overshoot
 from engine.numerics.mcmc import Sweeper
 
 _LEVEL_MEAN, _LEVEL_SD, _SEASON_SD = -3.0, 3.0, 1.5
@@ -92,7 +92,7 @@ class RegionalChains:
         """Linearise again, where a window of the warm-up has settled."""
         mean = settled(trace)
         odds = log_odds(self._terms, self._events.months, mean.field.T, mean.shared[:-12], mean.shared[-12:])
-        self._expand_at(bounded_chance(odds))
+        self._expand_at(without_overshoot(self._events, self._chance, bounded_chance(odds)))
 
     def parameters(self, trace: dict[str, Array]) -> dict[str, Array]:
         """The model's parameters, by chain and draw."""

@@ -6,7 +6,7 @@ Its covariance holds the weather that gauges share, so that one storm over ten g
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit, logit, xlog1py, xlogy
 
 from engine.base.arrays import Array
 from engine.heavy_rain.observed.events import Events
@@ -14,6 +14,7 @@ from engine.heavy_rain.regional.terms import Terms
 from engine.heavy_rain.regional.weather import DenseAlgebra, distrust, long_run_weather
 
 LEAST_INFORMATION = 1e-4  # keeps a gauge with next to no record from making a matrix singular
+_WORSE, _CLEARLY = 1.1, 20.0  # a factor and a margin on minus a gauge's log-likelihood
 
 
 class Forms(NamedTuple):
@@ -49,6 +50,21 @@ def rough_chance(events: Events, terms: Terms) -> Array:
 def bounded_chance(log_odds: Array) -> Array:
     """The chance, kept off 0 and 1."""
     return expit(np.clip(log_odds, -14, 6))
+
+
+def without_overshoot(events: Events, before: Array, after: Array) -> Array:
+    """The next point to linearise at: `after`, but for gauges that it fits far worse than `before` did.
+
+    A gauge whose season is unlike the network's makes the linear step overshoot, and each later one more. Such a gauge
+    goes to its own calendar instead.
+    """
+    heavy, valid, months = events.monthly_heavy, events.monthly_valid, events.months
+    old, new = (-(xlogy(heavy, p) + xlog1py(valid - heavy, -p)).sum(axis=1) for p in (before, after))
+    if not (overshot := new > _WORSE * old + _CLEARLY).any():
+        return after
+    own = (months.by_calendar_month(heavy) + 0.5) / (months.by_calendar_month(valid) + 15)
+    own = np.where(np.isnan(events.frequency), events.usual_rate + 1e-4, own)
+    return np.where(overshot[:, None], np.minimum(own, 0.98)[:, months.month - 1], after)
 
 
 def working_response(events: Events, chance: Array) -> tuple[Array, Array]:

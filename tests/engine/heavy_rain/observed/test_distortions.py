@@ -45,7 +45,8 @@ DISTORTIONS = {
     "all in inches for half the time": (changed(inches, ALL, (4, 7)), UNIT),
     "one a day late": (changed(lambda rain: rain.shift(1)), RIGHT),
     "all a day early": (changed(lambda rain: rain.shift(-1), ALL), RIGHT),
-    "one half a year late": (changed(lambda rain: rain.shift(182)), "neighbours imply|zeros in a row"),
+    "one half a year late": (changed(lambda rain: rain.shift(182)), "rainy season lies|zeros in a row"),
+    "tens lost": (changed(lambda rain: (rain % 20).round(1)), "cut off"),
     "weekends as zeros": (changed(weekends_on_monday(0)), "later day"),
     "weekends as zeros for three years": (changed(weekends_on_monday(0), years=(2, 4)), "later day"),
     "weekends as zeros at all": (changed(weekends_on_monday(0), ALL), "later day"),
@@ -145,6 +146,15 @@ def test_the_warning_goes_wherever_the_number_goes(sound, tmp_path):
     fit = engine.load_fit(saved)
     assert words in engine.predict_map(fit, size=4).attrs["warnings"]
     assert words in " ".join(engine.simulate(fit, *place, runs=2).warnings)
+
+
+def test_a_gauge_with_the_opposite_season_does_not_spoil_the_fit(maranhao):
+    rain = np.vstack([np.roll(maranhao.rain[0], 182), maranhao.rain[1:]])
+    events = engine.find_events(replace(maranhao, rain=rain))
+    fit = engine.fit_model(events, sampling=engine.Sampling(chains=2, warmup=100, draws=100, max_draws=100))
+    for gauge in (0, 10):
+        found = engine.predict(fit, maranhao.stations.latitude[gauge], maranhao.stations.longitude[gauge])
+        assert found.annual.typical.mean == pytest.approx((rain[gauge] >= 20).sum() / 10, rel=0.1)
 
 
 def test_a_doubt_of_the_reader_is_told_too(sound):
