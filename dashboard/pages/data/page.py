@@ -18,7 +18,10 @@ from dashboard.widgets.layout import bar, columns, download, narrow, stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.switcher import Switcher
 from dashboard.words import flag_words, markup, rain_words
-from engine import Network, Readings
+from engine import Network, QualityReport, Readings, check_gauges
+from engine.gauges.quality.doubts import remember
+
+_MOST_CHECKED_AT_ONCE = 60  # gauges; more are checked in a worker, since that takes over half a second
 
 
 def _gauge_picker(bench: Workbench) -> Picker:
@@ -74,7 +77,12 @@ def data_page(session: Session, readings: Readings, network: Network, explore: C
         [network],
     )
 
-    def go(chosen: Network) -> None:
+    def go(chosen: Network, report: QualityReport | None = None) -> None:
+        if report is not None:
+            remember(chosen, report)
+        elif len(chosen.stations) > _MOST_CHECKED_AT_ONCE:
+            bench.loading.start(partial(check_gauges, Readings.of(chosen)), partial(go, chosen))
+            return
         sent[0] = chosen
         session.open(chosen)
         explore()

@@ -75,11 +75,15 @@ def doubts_from(
     return tuple(found)
 
 
+def remember(network: Network, report: QualityReport) -> None:
+    """Keep the checks of a network that were made elsewhere, so that finding its events does not repeat them."""
+    _CHECKED[network] = report.every_flag
+
+
 def network_doubts(network: Network, status: Array) -> tuple[Doubt, ...]:
     """The reader's doubts and those of the checks, which run once for a network."""
-    if network.holds_amounts and network not in _CHECKED:
-        readings = Readings.of(network)
-        _CHECKED[network] = check_gauges(readings).every_flag if readings.gauges else ()
+    if network.holds_amounts and network not in _CHECKED and (readings := Readings.of(network)).gauges:
+        remember(network, check_gauges(readings))
     return (*network.doubts, *doubts_from(_CHECKED.get(network, ()), network.stations.ids, network.start, status))
 
 
