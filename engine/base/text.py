@@ -15,6 +15,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_TELLING_WORDS = {
+    "cp932": ("降水量", "年月日", "雨量"),
+    "cp949": ("강수량", "날짜", "일시"),
+    "gb18030": ("降水量", "降雨量", "日期"),
+    "cp950": ("降水量", "雨量", "日期"),
+    "cp1251": ("Осадк", "осадк", "Дата"),
+}
+"""The older encodings of other scripts, and words for rain and for the date by which a file shows its own."""
 _NOT_UTF8 = re.compile("[\udc80-\udcff]")  # how "surrogateescape" marks a byte
 
 
@@ -32,6 +40,11 @@ def _encoding(raw: bytes) -> str:
     for name, zeros, letters in (("utf-16-be", *halves), ("utf-16-le", *halves[::-1])):
         if zeros.count(0) > 0.9 * len(zeros) and not letters.count(0):
             return name
+    top = raw[:20_000]
+    if not top.isascii() and _NOT_UTF8.search(top.rpartition(b"\n")[0].decode(errors="surrogateescape")):
+        for name, words in _TELLING_WORDS.items():
+            if any(word.encode(name) in top for word in words):
+                return name
     return "utf-8-sig"
 
 

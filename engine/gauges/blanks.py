@@ -1,5 +1,7 @@
 """Records in which only the wet days were written down, so that a dry day is a blank, a dash or an absent date."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from engine.base.arrays import Array
@@ -7,40 +9,44 @@ from engine.gauges.periods import Months
 
 MEANINGS = {"dry": "They were dry", "missing": "They are missing"}
 
-_ZERO_WEIGHT = 2  # how many gaps one written zero outweighs
-_FEWEST_GAPS = 12  # or twice that where most days have rain, and so zeros are rare anyway
-_LEAST_BLANK_SHARE = 0.25
+_FEWEST_GAPS = 12
+_LONGEST_DRY_SPELL = 15  # days: a longer gap may be a true one, and counts for no more
 _WET_DAYS_DUE, _WET_DAYS_BESIDE = 6, 10
 
 
-def wet_only(rain: Array) -> list[tuple[int, int]]:
-    """The first and last index of each stretch that has many gaps and almost no zeros.
-
-    Each gap between two wet days counts for a stretch and each zero against it, which lets a few traces pass as zeros.
-    """
-    entries = np.flatnonzero(rain >= 0)
-    wet = rain[entries] > 0
-    scores = np.where(wet, np.append(wet[1:] & (np.diff(entries) > 1), False), -_ZERO_WEIGHT).astype(int)
-    found, waiting = [], [(0, len(scores))]
+def _peaks(scores: Array, least: float) -> Iterator[tuple[int, int]]:
+    """The start and the end of each run of scores whose sum is `least` or more, the highest first."""
+    waiting = [(0, len(scores))]
     while waiting:
         low, high = waiting.pop()
         sums = np.append(0, scores[low:high].cumsum())
         gains = sums - np.minimum.accumulate(sums)
-        if gains.max() < _FEWEST_GAPS:
-            continue
-        end = len(gains) - 1 - int(gains[::-1].argmax())
-        start = int(sums[: end + 1].argmin())
-        # A trace or two near either end of the record is no sign that zeros were written there.
-        start = 0 if sums[start] > -_FEWEST_GAPS else start
-        end = high - low if sums[-1] - sums[end] > -_FEWEST_GAPS else end
-        waiting += [(low, low + start), (low + end, high)]
-        # It takes in the blanks on either side, up to the next entry.
-        first = entries[low + start - 1] + 1 if low + start else 0
-        last = entries[low + end] - 1 if low + end < len(entries) else len(rain) - 1
-        blank = 1 - (end - start) / (last - first + 1)
-        if blank > _LEAST_BLANK_SHARE and gains.max() >= _FEWEST_GAPS * (1 if blank > 0.5 else 2):
-            found.append((int(first), int(last)))
-    return sorted(found)
+        if gains.max() >= least:
+            end = len(gains) - 1 - int(gains[::-1].argmax())
+            start = int(sums[: end + 1].argmin())
+            # A trace or two near either end of the record is no sign that zeros were written there.
+            start = 0 if sums[start] > -least / 2 else start
+            end = high - low if sums[-1] - sums[end] > -least / 2 else end
+            waiting += [(low, low + start), (low + end, high)]
+            yield low + start, low + end
+
+
+def wet_only(rain: Array) -> list[tuple[int, int]]:
+    """The first and last index of each stretch that has many gaps and almost no zeros, with the blanks on either side.
+
+    Where most days are blank, each gap counts for a stretch and each zero against it, since traces are written as 0.
+    Where a quarter are, it may just be very wet. Then a gap counts half, and only between two wet days.
+    """
+    entries = np.flatnonzero(rain >= 0)
+    wet, gaps = rain[entries] > 0, np.minimum(np.diff(entries, append=entries[-1:] + 1) - 1, _LONGEST_DRY_SPELL)
+    between_wet = (gaps > 0) & wet & np.roll(wet, -1)
+    marked = np.zeros(len(rain), bool)
+    for scores, least_blank in ((1.0 * (gaps > 0) - ~wet, 0.5), (0.5 * between_wet - ~wet, 0.25)):
+        for start, end in _peaks(scores, min(_FEWEST_GAPS, max(len(rain) / 15, _FEWEST_GAPS / 2))):
+            if gaps[start:end].sum() > least_blank * (gaps[start:end].sum() + end - start):
+                marked[entries[start - 1] + 1 if start else 0 : entries[end] if end < len(entries) else None] = True
+    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
+    return [(first, end - 1) for first, end in edges.tolist()]
 
 
 def _unrecorded(entries: Array, wet: Array, months: Months) -> Array:
@@ -74,7 +80,7 @@ def dry_days(start: np.datetime64, rain: Array, coded: Array, stretches: list[tu
     for first, last in stretches:
         own = np.s_[first : last + 1]
         begins = gaps[own] & np.append(False, ~gaps[own][:-1])
-        are_blanks = begins.sum() >= _FEWEST_GAPS and coded[own][begins].mean() > 0.75 and wet_only(rain[own])
+        are_blanks = begins.any() and coded[own][begins].mean() > 0.75 and wet_only(rain[own])
         dry[own] = gaps[own] if are_blanks else gaps[own] & ~coded[own]
     unrecorded = _unrecorded(months.totals(~gaps), months.totals(rain > 0), months)
     return dry & ~np.repeat(unrecorded, months.days)

@@ -43,7 +43,7 @@ DAY_OF_YEAR = _forms("doy dayofyear yday julianday jday diajuliano")
 HOUR = _forms("hour hora hr hh horautc time uhrzeit zeit stunde heure ora uur jam tid aika klo время 时 時")
 MINUTE = _forms("minute minuto mi")
 VALUE = _forms("value valor amount total reading datavalue valormedida valorobservado wert valeur valore waarde")
-ELEMENT = _forms("element elemento variable variavel parameter parametro datatype elementid")
+ELEMENT = _forms("element elemento variable variavel parameter parametro datatype elementid idparametro")
 UNIT = _forms("unit units unidad unidade einheit unité unità eenheid enhet satuan")
 CONTEXT = {
     *ID,
@@ -62,6 +62,9 @@ _TOTAL = r"(precip|pluvi|niederschl|neerslag|nederb|nedb[oø]r|sademaara|opad|sr
 _LIQUID = r"rain(fall)?|chuvas?|lluvias?|pluies?|pioggia|regen(menge)?|regn|(curah)?hujan|pluja|ploaie|βροχ\w*"
 _RAIN = re.compile(rf"(daily|total|tages)?(({_LIQUID}|prcp|prectot\w*)(mm|in|total|sum|diaria)?|{_TOTAL})")
 _UNSPACED_RAIN = re.compile("|".join(_forms("降水 降雨 雨量 강수량 ฝน مطر أمطار lượngmưa")))
+_UNSPACED_WEATHER = re.compile(
+    "|".join(_forms("積雪 积雪 降雪 気温 气温 氣溫 風速 风速 湿度 気圧 气压 日照 기온 풍속 습도 적설"))
+)
 _SHORT_RAIN = re.compile(r"(rrr?|pr|pp|ppt|prec|pcpn?|p|rf|rr24h?|tp)(mm|in)?|mm")
 _ABOUT = re.compile(
     r"flags?|attributes|[qk][uv]ali[a-z]*|calidad|status|qc|numero|dias|days|prob[a-z]*|type|period|hours|horas"
@@ -117,13 +120,13 @@ def is_liquid(heading: str) -> bool:
 
 def is_derived(heading: str) -> bool:
     """Whether a heading speaks of a rate, a peak, a normal or a running total, rather than of one step's amount."""
-    return _has(_DERIVED, heading)
+    return _has(_DERIVED, heading) or bool(re.search("最大|最多|累計|累计", heading))
 
 
 def is_other_weather(heading: str) -> bool:
     """Whether a heading speaks of another element, or of a reading's quality."""
     about = _has(_ABOUT, heading) and (speaks_of_rain(heading) or bool(_ABOUT.fullmatch(plain(heading))))
-    return _has(_WEATHER, heading) or about
+    return _has(_WEATHER, heading) or about or bool(_UNSPACED_WEATHER.search(plain(heading)))
 
 
 def is_station_id(label: str) -> bool:
@@ -133,7 +136,8 @@ def is_station_id(label: str) -> bool:
 
 def stated_unit(heading: str) -> str | None:
     """The unit of rain that a heading names, if any."""
-    return next((unit for unit, pattern in _UNITS.items() if pattern.search(heading.lower())), None)
+    text = re.sub(r"(?<=[a-z])(?=In$|Inch|Mm$|MM$)|(?<=\w)\.(?=in$)", " ", heading).lower()
+    return next((unit for unit, pattern in _UNITS.items() if pattern.search(text)), None)
 
 
 def rate_hours(heading: str) -> float | None:

@@ -68,8 +68,8 @@ class Table:
 
     @cached_property
     def labels(self) -> list[str]:
-        """The headings in their plain form."""
-        return [plain(heading) for heading in self.header]
+        """The headings in their plain form. Of one in two scripts, such as 年/Year, the Latin part counts."""
+        return [plain(re.sub(r"^[^ -~]+/", "", heading)) for heading in self.header]
 
     def find(self, *spellings: str) -> int | None:
         """The column with the first of these plain headings that there is."""

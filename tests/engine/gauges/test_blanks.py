@@ -70,7 +70,7 @@ def test_only_the_stretch_without_zeros_is_filled(tmp_path):
 
 def test_traces_do_not_hide_it(tmp_path):
     cells = blanked(rain := made_up())
-    cells[(rain > 0) & (rain < 1.5)] = "T"
+    cells[(rain > 0) & (rain < 2.5)] = "T"  # a fifth of the entries
     assert np.isfinite(typed(tmp_path, cells, blank="dry").gauges[0].rain).all()
 
 

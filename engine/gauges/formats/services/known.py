@@ -9,9 +9,10 @@ from engine.gauges.formats.text import Table
 class Service:
     """A table that has all the headings in `signs`.
 
-    Its rain is the first column of `rain` that it has, in `unit` unless that is None. `trace` is its code for a trace.
-    `doubted` and `summed` each have a column, and a pattern for the cells there that mark a reading as unusable or as
-    the total of several days. `means` has our own heading for any of the service's that we would not know.
+    Its rain is the first column of `rain` that it has, in `unit` unless that is None. `trace` is its code for a trace
+    or for no rain. `doubted` and `summed` each have a column, and a pattern for the cells there that mark a reading as
+    unusable or as the total of several days. `means` has our own heading for any of the service's that we would not
+    know.
     """
 
     title: str
@@ -34,6 +35,8 @@ SERVICES = (
     Service("Météo-France", "numposte nomusuel", "rr rr1", "mm"),
     Service("CEMADEN", "codestacao datahora valormedida", "valormedida", "mm"),
     Service("BMKG", "tanggal rr", "rr", "mm"),
+    Service("FMI", "timezone precipitationamount", "precipitationamount", trace=-1),
+    Service("FMI", "observationstation precipitationamount", "precipitationamount", trace=-1),
     Service("NASA POWER", "prectotcorr", "prectotcorr"),
     Service(
         "Environment Canada",

@@ -26,7 +26,7 @@ def _could_be_rain(table: Table, column: int) -> bool:
     values = table.numbers(column)
     values = values[(values > -90) & (values != -9) & (values < 8888) & (values != 999)]
     if len(values) < _ENOUGH_READINGS or not values.any():
-        return True
+        return len(values) < 10 or bool(values.min() <= 0.25 * values.mean())
     lasting = np.ptp(values[1:]) and np.ptp(values[:-1]) and np.corrcoef(values[1:], values[:-1])[0, 1] > 0.9
     small = np.mean(values < 0.25 * values.mean()) > 0.1
     return bool(small and not lasting and len(np.unique(values[values < -0.01])) <= 3)
@@ -71,20 +71,19 @@ def rain_columns(
         raise PluviscopeError(
             f"{table.name} has no rain column{found}. Export it again with the daily rain, in numbers."
         )
-    rain = _best(table, possible, around)
+    rain, numbered = _best(table, possible, around), table.header[0] == "column 1"
     only_gauges = not long and len(possible) == len(columns) and all(_could_be_rain(table, k) for k in possible)
     # Beside a column that could be a gauge, "Rain Creek" could be one too.
-    if len(rain) == 1 and not (
-        only_gauges and any(not labels.is_rain(table.header[k]) for k in possible if k != rain[0])
-    ):
+    rivals = (k for k in possible if k not in rain and not labels.is_rain(table.header[k]))
+    if len(rain) == 1 and not (only_gauges and any(np.isfinite(table.numbers(k)).any() for k in rivals)):
         heading = table.header[rain[0]]
         certain = labels.speaks_of_rain(f"{around.meaning(heading)} {heading}") and not labels.is_derived(heading)
         if certain or labels.rate_hours(heading) or (not labels.is_derived(heading) and _could_be_rain(table, rain[0])):
             return rain, False
-    elif not rain and (only_gauges or (len(columns) == 1 and _could_be_rain(table, columns[0]))):
+    elif not rain and ((only_gauges and not numbered) or (len(columns) == 1 and _could_be_rain(table, columns[0]))):
         return possible, not long
     choices = {table.header[k]: table.header[k] for k in rain + possible}
-    words = f"In {table.name}, the rain could be the column {listing(choices)}"
+    words = f"In {table.name}, the rain could be {'the column ' * (not numbered)}{listing(choices)}"
     if len(choices) == 1:
         words += ", but its heading or its numbers are not those of one day's rain after another."
     else:
@@ -101,7 +100,8 @@ def is_odd_for_mm(values: Array, daily: bool) -> bool:
     """Tenths of a millimetre are large whole numbers. Inches are small, and mostly have two decimals."""
     wet = _wet(values)
     if len(wet) < _ENOUGH_READINGS or len(np.unique(wet)) <= 5:
-        return len(wet) > 2 and not (wet % 1).any() and np.median(wet) > 100
+        hundredths = daily and np.allclose(wet, wet.round(2)) and 2 * np.isclose(wet, wet.round(1)).sum() < len(wet)
+        return len(wet) > 2 and bool((hundredths and wet.max() < 5) or (not (wet % 1).any() and np.median(wet) > 100))
     usual = np.quantile(wet, 0.9)
     if not (wet % 1).any():
         return bool(usual > (70 if daily else 15) or wet.max() > 600)

@@ -63,7 +63,8 @@ def _start(document: Document, index: int, header: tuple[int, str] | None) -> Bl
     if header and index - header[0] <= _FARTHEST_HEADER:
         cells, headings = cut(document, index, header[1]), cut(document, *header)
         alike = abs(len(cells) - len(headings)) <= 2 if header[1] == " " else len(cells) > 1 or not cuts
-        if alike and (_is_dated(cells) or re.fullmatch(r"\d[^\s:]*", next(filter(None, cells), ""))):
+        formats = all(re.fullmatch(r"\d+[a-z]", cell) for cell in cells)  # such as the row of 5s, 20d and 14n of USGS
+        if alike and not formats and (_is_dated(cells) or re.fullmatch(r"\d[^\s:]*", next(filter(None, cells), ""))):
             return Block(index, header[1], header[0], (header[1], *headings))
     if cuts and not line.startswith("#") and _is_dated(cells := cuts[0][1]):
         return Block(index, cuts[0][0], None, (cuts[0][0], len(cells), *map(looks_like_date, cells[:14])))

@@ -88,25 +88,34 @@ def _head(
 
 
 def _merged(rows: list[list[str]], width: int) -> list[str]:
-    """One heading for each column. A lower row adds its units, and whatever tells like headings apart."""
+    """One heading for each column. Lower rows add units, and whatever tells like headings apart.
+
+    If just one of several like headings has nothing under it, the others hold remarks on it, and lose their heading.
+    """
     unnamed_first = len(rows[0]) == width - 1 and not is_dated_header({plain(cell) for cell in rows[0]})
     header = [""] * unnamed_first + rows[0]
-    counts = Counter(header)
+    units, below = [""] * len(header), [""] * len(header)
     for row in rows[1:]:
         filled = row[: max((k + 1 for k, cell in enumerate(row) if cell), default=0)]
         row = filled[-len(header) :] if len(filled) > len(header) else row
         for k, cell in enumerate(row[: len(header)] if len(row) >= width else ()):
-            if header[k] and (unit := _unit_in(cell)):
-                header[k] += f" {unit}"
-            elif not header[k] or counts[header[k]] > 1:
-                header[k] = f"{header[k]} {cell}".strip()
-    return header
+            units[k] = _unit_in(cell) or units[k]
+            below[k] += f" {cell}" * (bool(cell) and not _unit_in(cell))
+    counts, bare = Counter(header), Counter(top for top, rest in zip(header, below, strict=True) if not rest)
+
+    def heading(top: str, rest: str, unit: str) -> str:
+        if top and counts[top] > 1 and rest and bare[top] == 1:
+            return ""
+        words = top + rest * (not top or counts[top] > 1)
+        return f"{words} {unit}".strip() if words else ""
+
+    return list(map(heading, header, below, units))
 
 
 def _evened(header: list[str], body: list[Row], width: int) -> tuple[list[str], list[Row]]:
     """Without the notes that some services write beside the first rows, and with empty cells after a lone date."""
     beside = [cell for _, row in body[:SEARCHED] for cell in row[width:] if cell.strip()]
-    if beside and "" in header[width - 1 :] and all(number(cell) is None for cell in beside):
+    if "" in header[width - 1 : width + 1] and len(header) > width and all(number(cell) is None for cell in beside):
         return header[:width], [(line, row[:width]) for line, row in body]
     lone = [""] * (len(header) - 1)
     return header, [(line, row + lone if len(row) == 1 and looks_like_date(row[0]) else row) for line, row in body]
@@ -137,6 +146,7 @@ def find_layout(document: Document) -> Layout | None:
     rows, across, top = _head(document, block, width - ends_empty, looks_like_date(body[0][1][0]))
     if rows:
         header = _merged(rows, width - ends_empty)
+        header[-1] = header[-1] or " " * bool(rows[0][-1])  # a column that lost its heading is still there
     else:
         numbered = [f"column {k + 1}" for k in range(width - ends_empty)]
         header = ["date", *(across.get("id") or across.get("name") or numbered)[1:]] if across else numbered

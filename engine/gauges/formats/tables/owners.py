@@ -20,6 +20,7 @@ from engine.gauges.formats.tables.timing import Timing
 from engine.gauges.formats.text import Table, number
 
 _FIRST_COLUMNS = 12
+_VAGUE = ("id", "code", "codigo")  # a column so named may as well hold a code of each reading
 
 
 class Owner(NamedTuple):
@@ -47,23 +48,32 @@ def only_rain(table: Table) -> tuple[Table, str]:
     return replace(table, header=header), element
 
 
-def station_column(timing: Timing) -> int | None:
+def station_column(timing: Timing, around: Surroundings) -> int | None:
     """The column of gauges: by its heading, or else as the one text that tells rows of the same time apart."""
     table = timing.table
-    if (key := table.find(*labels.ID, *filter(labels.is_station_id, table.labels), *labels.NAME)) is not None:
-        return key
     stamps = pd.factorize(timing.days + timing.clocks)[0]
+    names = [*labels.ID, *filter(labels.is_station_id, table.labels), *labels.NAME]
+    for key in (table.labels.index(name) for name in names if name in table.labels):
+        if table.labels[key] not in _VAGUE or len(stamps) > stamps.max(initial=0) + 1:
+            return key
+        codes = pd.factorize(table.text(key))[0]
+        if (
+            not around.place.id
+            and np.count_nonzero(np.diff(codes)) == codes.max(initial=0)
+            and (key < min(timing.used) or not codes.any())
+        ):
+            return key
     if len(stamps) < 1.2 * (stamps.max(initial=0) + 1):
         return None
     for k in (k for k in range(min(len(table.header), _FIRST_COLUMNS)) if k not in timing.used):
-        codes, names = pd.factorize(table.text(k))
-        is_text = table.is_words(k) or all(re.fullmatch(r"\d{5,}", name) for name in names)
-        is_element = any(labels.is_rain(name) or labels.is_other_weather(name) for name in names)
+        codes, found = pd.factorize(table.text(k))
+        is_text = table.is_words(k) or all(re.fullmatch(r"\d{5,}", name) for name in found)
+        is_element = any(labels.is_rain(name) or labels.is_other_weather(name) for name in found)
         if (
             is_text
             and not is_element
-            and "" not in names
-            and len(pd.unique(stamps * len(names) + codes)) > 0.99 * len(stamps)
+            and "" not in found
+            and len(pd.unique(stamps * len(found) + codes)) > 0.99 * len(stamps)
         ):
             return k
     return None

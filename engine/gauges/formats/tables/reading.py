@@ -54,7 +54,10 @@ def _numeric(timing: Timing, key: int | None, listed: set[int], notes: list[str]
     columns = [
         k
         for k, label in enumerate(table.labels)
-        if table.header[k] and k not in timing.used and k != key and (k in listed or label not in labels.CONTEXT)
+        if table.header[k].strip()
+        and k not in timing.used
+        and k != key
+        and (k in listed or label not in labels.CONTEXT)
     ]
     limits.check_extent(len(columns))
     if remarks := [k for k in columns if k not in listed and not labels.is_rain(table.header[k]) and table.is_words(k)]:
@@ -143,7 +146,7 @@ class _Reading:
         header = [means.get(*pair) for pair in zip(layout.table.labels, layout.table.header, strict=True)]
         table, self.element = only_rain(replace(layout.table, header=header))
         self.timing = read_timing(table, answers)
-        self.table, self.key = self.timing.table, None if layout.across else station_column(self.timing)
+        self.table, self.key = self.timing.table, None if layout.across else station_column(self.timing, self.around)
         self.is_rclimdex = layout.shape == _RCLIMDEX_NAME
         self._units: dict[tuple[str, bool], tuple[str, str]] = {}
 

@@ -73,7 +73,7 @@ def _parts(table: Table) -> tuple[int, int | None, int] | None:
         return year, month, day
     if year is not None and (of_year is not None or (month is None and _counts(table, day, 1, 366))):
         return year, None, day if of_year is None else of_year  # type: ignore[return-value]
-    if table.find(*labels.DATE) is not None and day is None:
+    if day is None and any(label in labels.DATE and label not in labels.HOUR for label in table.labels):
         return None
     for k in (k for k in range(min(len(table.header), 8)) if _counts(table, k, EARLIEST_YEAR, LATEST_YEAR)):
         follows = _counts(table, k + 1, 1, 12) and _counts(table, k + 2, 1, 31) and k + 3 < len(table.header)
@@ -110,10 +110,12 @@ def _from_parts(table: Table, year: int, month: int | None, day: int) -> tuple[T
 
 
 def _date_column(table: Table, dated: list[int]) -> int:
-    """The one with the best heading; else one with no time of day; else the first."""
+    """The one with the best heading, or its twin that adds the time; else one with no time; else the first."""
     for name in labels.DATE:
         if named := [k for k in dated if table.labels[k] == name]:
-            return named[0]
+            day = table.cells[0, named[0]].strip()
+            timed = (k for k in dated if table.labels[k] in labels.DATE and table.cells[0, k].strip().startswith(day))
+            return max(timed, key=lambda k: ":" in table.cells[0, k])
     if dated:
         return next((k for k in dated if ":" not in table.cells[0, k]), dated[0])
     if (when := table.find(*labels.DATE)) is not None:

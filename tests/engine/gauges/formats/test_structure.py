@@ -173,3 +173,51 @@ def test_an_old_excel_file(tmp_path):
     path.write_bytes(path.read_bytes()[:1500])
     with pytest.raises(PluviscopeError, match="damaged workbook"):
         read_gauges(path)
+
+
+FEW = np.array([0, 20.5, 0, 3.2, 0, 0, 47.5, 0, 1.1, 0, 0, 8])
+ODD_TABLES = {
+    "headings over remarks, in Shift-JIS": table(
+        ",東京,東京,東京,東京\n年月日,最深積雪(cm),降水量の合計(mm),降水量の合計(mm),10分間降水量の最大(mm)\n,,,品質情報,",
+        0 * FEW,
+        FEW,
+        [8] * 12,
+        FEW / 2,
+    ).encode("cp932"),
+    "Cyrillic": table("Дата,Ветер,Осадки", 5 + FEW % 1, FEW).encode("cp1251"),
+    "a unit joined to its word": table("Date,Max.TemperatureF,PrecipitationIn", 70 + FEW, FEW / 25.4).encode(),
+    "a code of each reading": table("station number = farm\ndate,rain,code", FEW, [200020, 222222] * 6).encode(),
+    "letters for month and day": table("Year,m,d,Time,Rain", ["00:00"] * 12, FEW, dates="%Y,%m,%d").encode(),
+    "a note beside the header": table("Datum,Nederbördsmängd,Kvalitet,,Tidsutsnitt:", FEW, "G" * 12).encode(),
+    "a row of formats": table("datetime,Precipitation,cd\n20d,14n,10s", FEW, "P" * 12).encode(),
+    "two scripts": table("年/Year,月/Month,日/Day,數值/Value", FEW, dates="%Y,%m,%d").encode(),
+    "a date beside its time": (
+        "dateTime,date,value,remark\n"
+        + "".join(
+            f"{day:%Y-%m-%d}T{hour}:00,{day:%Y-%m-%d},{mm / 2},\n"
+            for day, mm in zip(DAYS, FEW, strict=False)
+            for hour in (10, 22)
+        )
+    ).encode(),
+}
+
+
+@pytest.mark.parametrize("kind", ODD_TABLES)
+def test_odd_tables_are_one_gauge(tmp_path, kind):
+    (tmp_path / "farm.csv").write_bytes(ODD_TABLES[kind])
+    (gauge,) = read_gauges(tmp_path).gauges
+    assert (gauge.id, str(gauge.start), gauge.rain.tolist()) == ("farm", "2003-01-01", pytest.approx(FEW))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (table("", FEW, FEW), "could be column 2, column 3; or each"),
+        (table("date,rain", (FEW / 25.4).round(2)), "--units"),
+        (table("Fecha,IdParametro,Valor", ["TEMPERATURA"] * 12, FEW), "one element of rain; it has TEMPERATURA"),
+    ],
+    ids=["no headings", "a few inches", "another element"],
+)
+def test_a_short_table_is_not_guessed_at_either(tmp_path, text, message):
+    with pytest.raises(PluviscopeError, match=message):
+        read(tmp_path, text)
