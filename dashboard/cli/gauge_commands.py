@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import click
@@ -11,8 +12,11 @@ from dashboard.cli import data_options, options, terminal
 from dashboard.cli.data_options import Data
 from dashboard.pages.data.exports import index_csv, trend_csv
 from dashboard.words import flag_words
+from engine.base.files import replacing
 from engine.gauges.indices import FREQUENCIES, INDICES, find_index
 from engine.gauges.quality.doubts import gauge_warnings
+from engine.spatial.index_grids import save_index
+from engine.spatial.map_files import map_writer
 
 _MOST_LISTED = 3  # flags of one kind at one gauge
 
@@ -81,12 +85,27 @@ def check(data: Data, threshold: float, as_json: bool) -> None:
 @click.option("--threshold", type=float, help="In mm, for the index rnnmm.")
 @click.option("--freq", type=click.Choice(list(FREQUENCIES)), default="year", show_default=True)
 @click.option("--trend", is_flag=True, help="Print Sen's slope per decade, with its 90% interval, instead.")
-def indices(data: Data, name: str, threshold: float | None, freq: str, trend: bool) -> None:
+@click.option("-o", "--output", type=options.FILE, help="Write .csv; or a grid, as .nc or .tif.")
+def indices(data: Data, name: str, threshold: float | None, freq: str, trend: bool, output: Path | None) -> None:
     """Print an index of the observed rain of DATA as CSV. A period with too many missing days is empty."""
     if (name.lower() == "rnnmm") != (threshold is not None):
         raise engine.PluviscopeError("--threshold goes with --index rnnmm. Give both, or name it such as r25mm.")
     name = name if threshold is None else f"r{threshold:f}mm"
     find_index(name)
+    as_csv = output is None or output.suffix.lower() == ".csv"
+    if output:
+        options.check_output(output, list(map(Path, data.names)))
+        if not as_csv:
+            map_writer(output)
     readings = _read(data)
-    click.echo((trend_csv if trend else index_csv)(readings, name, freq), nl=False)
-    terminal.tell("Warning", gauge_warnings(readings))
+    warnings, table = gauge_warnings(readings), trend_csv if trend else index_csv
+    if output is None:
+        click.echo(table(readings, name, freq), nl=False)
+    elif as_csv:
+        with replacing(output) as scratch:
+            scratch.write_text(table(readings, name, freq), encoding="utf-8", newline="")
+    else:
+        save_index(readings, name, freq, trend, output, warnings)
+    terminal.tell("Warning", (words for words in warnings if words not in readings.notes))
+    if output:
+        click.echo(output)

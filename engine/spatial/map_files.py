@@ -13,6 +13,8 @@ from engine.base.files import check_destination, replacing
 if TYPE_CHECKING:
     import xarray
 
+WGS84 = {"grid_mapping_name": "latitude_longitude", "semi_major_axis": 6378137.0, "inverse_flattening": 298.257223563}
+
 
 def _write_netcdf(layers: "xarray.Dataset", path: Path) -> None:
     layers = layers.reset_coords("crs")

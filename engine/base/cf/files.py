@@ -33,11 +33,14 @@ def _check_parts(name: str, root: "h5py.File") -> dict[str, int]:
     """The size of each array. HDF5 that refers to other files is refused: an upload could read the server's."""
     import h5py
 
-    links: list[tuple[str, Any]] = []
-    root.visititems_links(lambda path, link: links.append((path, link)))
-    hard = (root[path] for path, link in links if isinstance(link, h5py.HardLink))
+    paths: list[bytes] = []
+    root.id.links.visit(paths.append)  # an error within a callback would leave h5py's lock in disorder
+    links = {path: root.get(path.decode(), getlink=True) for path in paths}
+    hard = (root[path] for path, link in links.items() if isinstance(link, h5py.HardLink))
     arrays = [part for part in hard if isinstance(part, h5py.Dataset)]
-    if any(isinstance(link, h5py.ExternalLink) for _, link in links) or any(a.external or a.is_virtual for a in arrays):
+    if any(isinstance(link, h5py.ExternalLink) for link in links.values()) or any(
+        a.external or a.is_virtual for a in arrays
+    ):
         raise PluviscopeError(f"{name} keeps some of its data in other files. Save it as one whole file.")
     for array in arrays:
         chunk_bytes = math.prod(array.chunks or ()) * array.dtype.itemsize

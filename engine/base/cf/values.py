@@ -34,6 +34,7 @@ def rain_unit(units: str) -> tuple[float, bool] | None:
     """What turns an amount into mm, or a rate into mm a day; and whether it is a rate. None if the unit is unknown."""
     words = _WATER.sub("", units.lower().translate(_SIGNS)).replace(" per ", "/")
     words = re.sub(r"[\s^*(){}\[\]]|(?<!0)\.", "", re.sub(r"/\s*\(\s*m\W*2[ .*]*(?=[a-z])", "/m2/", words))
+    words = re.sub(r"^kg([a-z]+-1)m-2$", r"kgm-2\1", words)
     for amount, factor in _AMOUNTS.items():
         if re.fullmatch(f"(?:{amount})(?:/(?:time)?step)?", words):
             return factor, False

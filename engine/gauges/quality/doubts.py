@@ -9,7 +9,9 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.errors import listing
+from engine.base.source import SMOOTHER
 from engine.gauges.network import DEFAULT_THRESHOLD, HEAVY, MISSING, Doubt, Network, day_status
+from engine.gauges.quality.cells import is_cell
 from engine.gauges.quality.report import QualityReport, check_gauges
 from engine.gauges.readings import Flag, Readings
 
@@ -103,7 +105,8 @@ def gauge_warnings(
     status = np.array([day_status(gauge.over(first, last), threshold) for gauge in gauges])
     of_rain = [(station, flag) for station, flag in flags.every_flag if not flag.kind.endswith("coordinates")]
     doubts += doubts_from(of_rain, [gauge.id for gauge in gauges], first, status)
-    return told(doubts, {gauge.id: gauge.name for gauge in gauges})
+    smoother = [SMOOTHER] * any(is_cell(gauge, readings) for gauge in gauges)
+    return smoother + told(doubts, {gauge.id: gauge.name for gauge in gauges})
 
 
 def told(doubts: Sequence[Doubt], names: Mapping[str, str], near: Collection[str] | None = None) -> list[str]:

@@ -89,7 +89,7 @@ def totals_of_months(gauge: Gauge) -> Iterator[Flag]:
 
 def _codes(wet: Array) -> Array:
     """The amounts that occur far more often than those around them, and look like a code or end the scale."""
-    amounts, counts = np.unique(wet.round(2), return_counts=True)
+    amounts, counts = np.unique(wet[wet >= 0.01].round(2), return_counts=True)
     if len(amounts) < _FEWEST_AMOUNTS:
         return amounts[np.isin(amounts, _LARGE_CODES)]
     so_far = np.append(0, counts.cumsum())

@@ -1,7 +1,7 @@
 """Every check, on every gauge."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -12,6 +12,7 @@ from engine.gauges.formats.pieces import runs
 from engine.gauges.network import DEFAULT_THRESHOLD, reaches
 from engine.gauges.periods import Months
 from engine.gauges.quality import coordinates, meaning, values
+from engine.gauges.quality.cells import check_cells, is_cell
 from engine.gauges.quality.neighbours import Neighbourhood
 from engine.gauges.readings import Flag, Gauge, Readings, as_date
 
@@ -97,8 +98,25 @@ def check_gauges(
     """Look for faults. Nothing is altered; `Readings.masked` blanks what the user distrusts.
 
     A flag is a doubt, and each check is set so that few sound gauges raise it. Gauges need no coordinates, but without
-    them they are not compared with their neighbours.
+    them they are not compared with their neighbours. The cells of a grid get only the checks of a file's faults.
     """
+    cells = [gauge for gauge in readings.gauges if is_cell(gauge, readings)]
+    own, shared = check_cells(cells)
+    reports = {cell.id: _report(cell, flags, threshold) for cell, flags in zip(cells, own, strict=True)}
+    if gauges := tuple(gauge for gauge in readings.gauges if gauge.id not in reports):
+        found = _check_gauges(replace(readings, gauges=gauges), threshold, progress)
+        reports |= {each.station: each for each in found.stations}
+        shared += found.flags
+    return QualityReport(tuple(reports[gauge.id] for gauge in readings.gauges), tuple(shared))
+
+
+def _report(gauge: Gauge, flags: list[Flag], threshold: float) -> GaugeReport:
+    rain, first, last = gauge.usable, as_date(gauge.start), as_date(gauge.end)
+    totals = int((rain >= 0).sum()), round(float(np.nansum(rain)), 3), int(reaches(rain, threshold).sum())
+    return GaugeReport(gauge.id, first, last, *totals, tuple(sorted(flags, key=lambda flag: flag.start or date.min)))
+
+
+def _check_gauges(readings: Readings, threshold: float, progress: Progress) -> QualityReport:
     neighbourhood, (shared, digits), reports = Neighbourhood(readings), _digit_flags(readings), []
     copies = _copies(readings)
     for k, gauge in enumerate(readings.gauges):
@@ -109,10 +127,6 @@ def check_gauges(
             *digits[k],
             *_flags(gauge, k, neighbourhood),
         ]
-        flags += copies.get(k, [])
-        flags.sort(key=lambda flag: flag.start or date.min)
-        rain, first, last = gauge.usable, as_date(gauge.start), as_date(gauge.end)
-        totals = int((rain >= 0).sum()), round(float(np.nansum(rain)), 3), int(reaches(rain, threshold).sum())
-        reports.append(GaugeReport(gauge.id, first, last, *totals, tuple(flags)))
+        reports.append(_report(gauge, flags + copies.get(k, []), threshold))
     zeros = list(neighbourhood.idle_months()) + list(neighbourhood.all_dry())
     return QualityReport(tuple(reports), (*coordinates.all_at_sea(readings.gauges), *zeros, *shared))

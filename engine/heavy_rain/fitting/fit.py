@@ -114,7 +114,7 @@ class Fit:
                 f"No day reached {events.threshold:g} mm at {listing(dry)}. That is fitted as observed; "
                 "if the gauge was out of order, leave its days empty.",
             )
-        return (*events.notes, *notes)
+        return (*(note for note in events.notes if note not in events.source.caveats), *notes)
 
 
 def takes_sparse_prior(events: Events, sparse: bool | None = None) -> bool:

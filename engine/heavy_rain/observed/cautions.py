@@ -48,7 +48,7 @@ def _unrecorded(events: Events) -> list[str]:
 
 def of_the_record(events: Events) -> list[str]:
     """Months and years that nobody recorded, a record that is short, and a threshold that is hardly reached."""
-    months, found = events.months, _unrecorded(events)
+    months, found = events.months, [*events.source.caveats, *_unrecorded(events)]
     years = events.monthly_valid.max(axis=0) @ months.counted / months.year_days.sum()
     if years < _FEWEST_YEARS:
         found.append(

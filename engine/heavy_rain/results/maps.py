@@ -20,6 +20,7 @@ from engine.heavy_rain.observed.covariates import many_sites
 from engine.heavy_rain.observed.events import Events
 from engine.spatial.blocks import in_turn, tile_order
 from engine.spatial.grids import Grid, cell_centres, covered_box
+from engine.spatial.map_files import WGS84
 from engine.spatial.neighbours import Interpolation, reach_km
 from engine.spatial.quantities import UNCERTAINTY_OF, Quantity
 
@@ -156,13 +157,12 @@ def predict_map(
         for (name, q), values in zip(quantities.items(), layers, strict=True)
     }
     neighbours = {"radius_km": interpolation.radius_km(events.stations), "weight_power": float(interpolation.power)}
-    ellipsoid = {"semi_major_axis": 6378137.0, "inverse_flattening": 298.257223563}
     return xarray.Dataset(
         variables,
         {
             "lat": ("lat", latitude, {"standard_name": "latitude", "units": "degrees_north", "axis": "Y"}),
             "lon": ("lon", longitude, {"standard_name": "longitude", "units": "degrees_east", "axis": "X"}),
-            "crs": ((), np.int32(0), {"grid_mapping_name": "latitude_longitude", **ellipsoid}),
+            "crs": ((), np.int32(0), WGS84),
         },
         {
             "Conventions": "CF-1.10",
