@@ -1,6 +1,5 @@
 """Opening NetCDF and HDF5 safely. Nothing is read until it is asked for."""
 
-import io
 import math
 import warnings
 from collections.abc import Iterator
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.base import limits
+from engine.base.cf.heaps import Guarded
 from engine.base.errors import PluviscopeError, listing
 from engine.base.inputs import NETCDF_MARKS, InputFile
 
@@ -53,11 +53,16 @@ def _check_parts(name: str, root: "h5py.File") -> dict[str, int]:
     return {array.name: array.size or 0 for array in arrays}
 
 
+def _stream(file: InputFile) -> Guarded:
+    source = file.source()
+    return Guarded(source.open("rb") if isinstance(source, Path) else source)
+
+
 def _checked_group(file: InputFile) -> str:
     """The group that holds the largest array."""
     import h5py
 
-    with h5py.File(file.source(), locking=False) as root:
+    with _stream(file) as stream, h5py.File(stream) as root:
         sizes = _check_parts(file.name, root)
     return max(sizes, key=sizes.__getitem__, default="").rpartition("/")[0]
 
@@ -68,14 +73,14 @@ def opened_hdf5(file: InputFile) -> Iterator["h5py.File"]:
     import h5py
 
     try:
-        with h5py.File(file.source(), locking=False) as root:
+        with _stream(file) as stream, h5py.File(stream) as root:
             _check_parts(file.name, root)
             yield root
     except _DAMAGE as error:
         raise damaged(file.name) from error
 
 
-def _open(file: InputFile) -> "xarray.Dataset":
+def _open(file: InputFile, stack: ExitStack) -> "xarray.Dataset":
     import xarray
 
     if file.content.startswith(b"CDF\5"):
@@ -83,8 +88,8 @@ def _open(file: InputFile) -> "xarray.Dataset":
     try:
         if file.content.startswith(b"CDF"):
             return xarray.open_dataset(file.source(), engine="scipy", **_RAW)
-        group = _checked_group(file) or None
-        return xarray.open_dataset(file.source(), engine="h5netcdf", group=group, phony_dims="sort", **_RAW)
+        group, stream = _checked_group(file) or None, stack.enter_context(_stream(file))
+        return xarray.open_dataset(stream, engine="h5netcdf", group=group, phony_dims="sort", **_RAW)
     except _DAMAGE as error:
         raise damaged(file.name) from error
 
@@ -94,7 +99,7 @@ def opened(file: InputFile, holding: str) -> Iterator["xarray.Dataset"]:
     """The file's variables, still packed. What fails on their structure is told as its not `holding` what it should."""
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings(action="ignore"))
-        data = stack.enter_context(_open(file))
+        data = stack.enter_context(_open(file, stack))
         try:
             yield data
         except OSError as error:
@@ -120,7 +125,7 @@ def opened_fit(
     try:
         file = given if isinstance(given, InputFile) else InputFile(name, Path(given).read_bytes())
         _checked_group(file)
-        with xarray.open_datatree(io.BytesIO(file.content), engine="h5netcdf", phony_dims="sort") as tree:
+        with xarray.open_datatree(_stream(file), engine="h5netcdf", phony_dims="sort") as tree:
             if key not in tree.attrs:
                 raise PluviscopeError(f"{name} is a NetCDF file, but not a Pluviscope {kind}. {mend}")
             if (version := int(tree.attrs[key])) > newest:

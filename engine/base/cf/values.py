@@ -125,6 +125,6 @@ def check_total(name: str, key: str, methods: list[str]) -> None:
     """Refuse a maximum, or any other statistic from which the rain that fell cannot be told."""
     if other := [method for method in methods if method not in _TOTALS]:
         raise PluviscopeError(
-            f"In {name}, {key} is a {other[0].replace('_', ' ')} over time (its cell_methods say so), and not a total. "
+            f"In {name}, {key} is a {other[0].replace('_', ' ')} over time, and not a total. "
             "Give the total or the mean rate of each step."
         )

@@ -19,7 +19,7 @@ from engine.gauges.formats.arrays.cells import Cells, choose_cells, too_many_cel
 from engine.gauges.formats.arrays.days import DAY, HOUR, Days, Steps, spans, sum_days
 from engine.gauges.formats.arrays.geotiff import read_geotiff
 from engine.gauges.formats.arrays.netcdf import read_netcdf
-from engine.gauges.formats.pieces import MM_PER_UNIT, UNIT_CHOICES, Ambiguous, Answers, Piece
+from engine.gauges.formats.pieces import MM_PER_UNIT, UNIT_CHOICES, Ambiguous, Answers, Piece, stem
 from engine.gauges.readings import Flag
 from engine.geography.boxes import Box
 
@@ -167,7 +167,8 @@ class Collector:
             )
             if self._ask(first.file, "units", words, {"mm": "Yes, each is the total of its whole step"}) != "mm":
                 raise PluviscopeError(words)
-        self._notes.append(f"{doubt}. They are taken as whole totals: check the yearly rain.")
+        late = " ERA5-Land's value at 00 UTC is that of the day before its date." * (kind.centre == "GRIB")
+        self._notes.append(f"{doubt}. They are taken as whole totals: check the yearly rain.{late}")
 
     def _pieces(self, name: str, blocks: list[Block]) -> list[Piece]:
         first, kind = blocks[0], blocks[0].kind
@@ -190,7 +191,7 @@ class Collector:
         dropped = {"a value outside the file's valid range": sum(block.invalid for block in blocks)}
         for k, column in enumerate(columns.tolist()):
             rain = days.rain[known, k].astype(float).round(4)  # which undoes the error of single precision
-            about = tuple(flags[k]), dropped if k == 0 else {}
+            about = tuple(flags[k]), dropped if k == 0 else {}, first.places[column].id == stem(first.file)
             pieces.append(Piece(first.places[column], dates[known], rain, name, kind.format, unit, *about, blank=blank))
         self._notes += days.notes
         if kind.calendar in _CALENDARS:

@@ -26,8 +26,7 @@ _DAY_OF_YEAR = re.compile(_YEAR + r"[-._]?(\d{3})(?!\d)")
 _EPOCH = date(1970, 1, 1)
 
 
-def _date(words: str) -> date | None:
-    """The one date in a name."""
+def _dates(words: str) -> set[date]:
     found = set()
     for year, _, month, day in _DATE.findall(words):
         with suppress(ValueError):
@@ -35,7 +34,22 @@ def _date(words: str) -> date | None:
     if not found and (count := _DAY_OF_YEAR.search(words)):
         day = date(int(count[1]), 1, 1) + timedelta(int(count[2]) - 1)
         found = {day} if day.year == int(count[1]) else set()
-    return found.pop() if len(found) == 1 else None
+    return found
+
+
+def _date(words: str) -> date | None:
+    """The one date in a name."""
+    return found.pop() if len(found := _dates(words)) == 1 else None
+
+
+def _named_days(name: str) -> list[date]:
+    """The days from one date in a name to another, or those of its one year."""
+    if len(ends := _dates(name)) != 2:
+        years = {int(year) for year in re.findall(_YEAR + r"(?!\d)", name)}
+        if len(years) != 1 or ends - {date(min(years), 1, 1)}:
+            return []
+        ends = {date(min(years), 1, 1), date(min(years), 12, 31)}
+    return [min(ends) + timedelta(k) for k in range((max(ends) - min(ends)).days + 1)]
 
 
 def _bands(name: str, image: Any, ask: Ask) -> dict[int, date]:
@@ -45,10 +59,8 @@ def _bands(name: str, image: Any, ask: Ask) -> dict[int, date]:
     for band, title in enumerate(titles, 1):
         if day := _date(title) or (_date(own) if image.count == 1 or not re.search(r"\d$|^$", title) else None):
             groups.setdefault(_DAY_OF_YEAR.sub("", _DATE.sub("", title)).strip("X_-. "), {})[band] = day
-    if not groups and len(years := set(re.findall(_YEAR + r"(?!\d)", own))) == 1:
-        first = date(int(years.pop()), 1, 1)
-        if _date(own) in (None, first) and image.count == (first.replace(first.year + 1) - first).days:
-            groups[""] = {band + 1: first + timedelta(band) for band in range(image.count)}
+    if not groups and len(days := _named_days(own)) == image.count:
+        groups[""] = dict(enumerate(days, 1))
     if not groups:
         raise PluviscopeError(
             f"{name} is a GeoTIFF of {image.count} band{'s' * (image.count > 1)} with no date for each. Put the day "

@@ -83,6 +83,8 @@ class _File:
 
     def kind(self, gridded: bool) -> Kind:
         methods, unit = cf.time_methods(self.rain, (self.time.name, *self.time.dims)), cf.text(self.rain, "units")
+        named = re.findall("daily-(mean|max|min)", self.name)  # only their names tell ERA5's daily statistics apart
+        methods += [each if each == "mean" else f"{each}imum" for each in named]
         cf.check_total(self.name, self.key, methods)
         centre = "ECMWF" if self.key == "tp" or re.match(r"m( of water.*)?$", unit) else ""
         if centre and (cf.text(self.rain, "GRIB_stepType") or "grib_to_netcdf" in cf.text(self.data, "history")):

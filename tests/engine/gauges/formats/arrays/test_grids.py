@@ -95,8 +95,9 @@ def test_daily_geotiffs_and_dated_bands(tmp_path):
     write_tiff(folder / "tmax.2020.02.27.tif", rain[:1] + 1)
     titles = [f"{day:%Y%m%d}_{name}" for name in ("temperature", "precipitation") for day in days]
     stack = write_tiff(tmp_path / "stack.tif", np.concatenate([rain + 1, rain]), titles)
+    named = write_tiff(tmp_path / "rain_20200227_20200302.tif", rain)
     expected = {(9.75, 30.75): rain[:, 0, 1], (9.25, 30.25): rain[:, 1, 0], (9.25, 30.75): rain[:, 1, 1]}
-    for given, unit, skipped in ((folder, "mm", 2), (stack, "mm (assumed)", 0)):
+    for given, unit, skipped in ((folder, "mm", 2), (stack, "mm (assumed)", 0), (named, "mm (assumed)", 0)):
         readings = read_gauges(given, box=(0, 0, 20, 31))
         assert by_place(readings) == {place: mm.astype(float).round(1).tolist() for place, mm in expected.items()}
         assert (str(readings.span[0]), readings.gauges[0].unit, len(readings.skipped)) == ("2020-02-27", unit, skipped)
@@ -118,6 +119,7 @@ def two_years(tmp_path):
     return write(tmp_path / "rain.nc", grid(rain, [-17, -17.5], [179, 179.5, 180, 180.5])), rain
 
 
+@pytest.mark.slow
 def test_results_say_that_a_cell_is_smoother_than_a_gauge(two_years, tmp_path):
     assert SMOOTHER in run("check", two_years[0]).output
     events = engine.find_events(engine.load_network(two_years[0]))
@@ -142,6 +144,14 @@ def test_indices_as_a_grid(two_years, tmp_path):
     assert run("indices", gauge, "--index", "rx1day", "--trend", "-o", tmp_path / "t.nc").exit_code == 0
     assert xarray.load_dataset(tmp_path / "t.nc", engine="h5netcdf")["slope"].item() == pytest.approx(10)
     assert "needs a grid" in run("indices", gauge, "-o", tmp_path / "t.tif").output
+
+
+def test_a_heap_on_which_the_library_would_hang_is_damage(tmp_path):
+    content = bytearray(write(tmp_path / "a.nc", station([1.0, 2]), "h5netcdf").read_bytes())
+    first = content.index(b"GCOL") + 16
+    content[first : first + 16] = bytes(16)
+    with pytest.raises(PluviscopeError, match="damaged"):
+        read_files([InputFile("a.nc", bytes(content))], Source(), Answers())
 
 
 @pytest.mark.slow

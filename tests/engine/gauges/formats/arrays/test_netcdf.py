@@ -204,6 +204,12 @@ def test_what_is_no_daily_total_is_refused_and_not_called_damaged(read, data, me
         read(data)
 
 
+def test_yearly_files_of_a_nameless_place_are_one_gauge(tmp_path):
+    for year in (2020, 2021):
+        write(tmp_path / f"farm_{year}.nc", station([1.0, 2], time_axis([0, 1], f"days since {year}-01-01")))
+    assert [(gauge.id, np.nansum(gauge.rain)) for gauge in read_gauges(tmp_path).gauges] == [("farm", 6)]
+
+
 def test_two_products_for_the_same_days_are_refused(read):
     with pytest.raises(PluviscopeError, match="two different values"):
         read(station(showers(99)), station(showers(99, seed=1)))
