@@ -58,7 +58,7 @@ def test_play_slide_click_and_fit(browser, demo_url, demo_regional, tmp_path):
         assert engine.load_cells(saved).model.velocity == pytest.approx((30, 12), abs=1)
         (tmp_path / "notes.txt").write_text("no radar")
         visitor.upload("radar-files", tmp_path / "notes.txt")
-        visitor.sees("radar-title", "no NetCDF file among notes.txt")
+        visitor.sees("radar-title", "no radar among notes.txt")
         visitor.upload("radar-saved", saved)
         expect(page.get_by_role("combobox", name="Radar")).to_have_text("A saved fit")
 
