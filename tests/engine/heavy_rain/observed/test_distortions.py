@@ -4,6 +4,7 @@ import json
 import re
 from dataclasses import replace
 
+import h5netcdf
 import numpy as np
 import pandas as pd
 import pytest
@@ -146,6 +147,9 @@ def test_the_warning_goes_wherever_the_number_goes(sound, tmp_path):
     fit = engine.load_fit(saved)
     assert words in engine.predict_map(fit, size=4).attrs["warnings"]
     assert words in " ".join(engine.simulate(fit, *place, runs=2).warnings)
+    with h5netcdf.File(saved, "a") as file:  # as an earlier release wrote it, with flags alone
+        del file.attrs["doubts"]
+    assert words in " ".join(engine.predict(engine.load_fit(saved), *place).warnings)
 
 
 def test_a_gauge_with_the_opposite_season_does_not_spoil_the_fit(maranhao):
