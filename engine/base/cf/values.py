@@ -20,6 +20,7 @@ _WATER = re.compile(r"\(?\b(of )?(liquid )?water([ _]equivalent)?\)?|\bh2o\b|\bl
 _SIGNS = str.maketrans("⁻−¹²·_", "--12  ")
 _TOTALS = {"sum", "mean", "point", "accumulation", "accumulated", "accumulate", "total", "average", "avg"}
 _UNWRITTEN = {"i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295}  # NetCDF's default fill values
+_NO_RAIN_MM, _RARE_MM = 2000, 300
 _ABSURD = 1e15  # its default for floats is above this, as are most other fills
 
 
@@ -93,8 +94,9 @@ def unpack(raw: Array, attrs: Any) -> tuple[Array, int]:
         for sign, edges in ((-1, both[:1] if len(both) == 2 else least), (1, both[1:] if len(both) == 2 else most)):
             for edge in edges[:1]:
                 if raw.dtype.kind != "f" and edges.dtype.kind == "f" and len(scale) + len(offset):
-                    outside |= sign * (values - edge) > 1e-6 * max(abs(edge), abs(values.dtype.type(*offset[:1])))
-                    outside |= (raw == np.iinfo(raw.dtype).max) & (raw > edge) & (edge >= 2000)  # packed after all
+                    outside |= sign * (values - edge) > 1e-6 * max(abs(edge), *np.abs(offset), 0)
+                    if sign > 0 and edge >= _NO_RAIN_MM:  # then it is of the packed numbers after all
+                        outside |= (raw > edge) & ((values > _RARE_MM) | (raw == np.iinfo(raw.dtype).max))
                 else:
                     edge = raw.dtype.type(edge) if raw.dtype.kind == "f" else edge
                     outside |= raw > edge if sign > 0 else raw < edge

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
@@ -102,12 +103,13 @@ class Collector:
             found = read_netcdf(file, self._answers, self._ask, self._choose)
         blocks = []
         try:
-            for block in found:
-                self._check(block, block.columns)
-                self._values += block.values.size
-                if self._values > limits.MAX_GAUGE_DAYS:
-                    raise too_many_values(file.name)
-                blocks.append(block)
+            with closing(found):
+                for block in found:
+                    self._check(block, block.columns)
+                    self._values += block.values.size
+                    if self._values > limits.MAX_GAUGE_DAYS:
+                        raise too_many_values(file.name)
+                    blocks.append(block)
         except Ambiguous as error:
             if error.question.file == file.name:
                 raise

@@ -102,9 +102,9 @@ def _running(steps: Steps) -> tuple[int, bool, Array] | None:
     wet = (rain[:-1] > _WET_MM) & ~np.isnan(change)
     phases, phase = np.unique(start[1:] % DAY, return_inverse=True)
     seen, drops = (np.bincount(phase, each.sum(axis=1), len(phases)) for each in (wet, wet & (change < -_MINUTE_MM)))
-    anew = drops > 0.25 * seen
+    anew = (drops > 0.25 * seen) | ((phases == 0) & (seen == 0))
     rises = change[~anew[phase]]
-    if 2 * anew.sum() > len(phases) or drops[~anew].sum() >= 0.05 * seen[~anew].sum():
+    if 2 * anew.sum() > len(phases) or (seen[~anew] > 0).mean() < 0.3 or drops[~anew].sum() >= 0.05 * seen[~anew].sum():
         return None
     return int(seen[~anew].sum()), len(np.unique(rises[rises > _MINUTE_MM].round(2))) > 3, phases[anew]
 
@@ -118,7 +118,7 @@ def _by_step(name: str, steps: Steps, from_ecmwf: bool, notes: list[str]) -> Ste
     if (
         daily
         and (from_ecmwf or (len(anew) and varied and evidence >= 100))
-        and (len(anew) or np.ptp(steps.day) <= 2)
+        and (len(anew) or not np.ptp(steps.day))
         and evidence >= 6
         and _grows(steps)
     ):

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack, suppress
 from datetime import date, timedelta
 from functools import partial
@@ -118,7 +118,7 @@ def _blocks(name: str, image: Any, answers: Answers, ask: Ask, known: dict[Any, 
         yield Block.of(name, Kind(f"GeoTIFF {GRID}", unit), cells.places, some(times, steps), values)
 
 
-def read_geotiff(file: InputFile, answers: Answers, ask: Ask, known: dict[Any, Cells]) -> Iterator[Block]:
+def read_geotiff(file: InputFile, answers: Answers, ask: Ask, known: dict[Any, Cells]) -> Generator[Block, None, None]:
     """The cells in the box. `known` keeps them for the next file of the same grid. No other file is looked at."""
     import rasterio
 

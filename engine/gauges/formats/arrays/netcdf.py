@@ -1,7 +1,7 @@
 """CF NetCDF: grids, and time series at stations in the orthogonal, incomplete and ragged layouts."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
@@ -272,7 +272,9 @@ def _station_blocks(file: _File, box: Box | None) -> Iterator[Block]:
     yield from file.blocks(file.kind(False), tuple(compress(places, kept)), len(places), read)
 
 
-def read_netcdf(file: InputFile, answers: Answers, ask: Ask, choose: Choose = choose_cells) -> Iterator[Block]:
+def read_netcdf(
+    file: InputFile, answers: Answers, ask: Ask, choose: Choose = choose_cells
+) -> Generator[Block, None, None]:
     """The file's rain variable, at its stations or at the cells in the box."""
     with cf.opened(file, "rain at stations or on a grid") as data:
         found = _File(file.name, data, _rain_key(file.name, data, answers.given(file.name, "column"), ask))

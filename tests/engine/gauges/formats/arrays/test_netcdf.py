@@ -90,6 +90,7 @@ def test_the_real_files_give_their_figures(real_data):
         (np.int32([100, 65535, 2000]), {"scale_factor": 0.01, "valid_range": np.int32([0, 60000])}),
         (np.int16([100, -1, 2000]), {"scale_factor": 0.01, "valid_max": np.int16(-5536), "_Unsigned": "true"}),
         (np.int16([-900, 30000, 1000]), {"scale_factor": 0.01, "add_offset": 10.0, "valid_range": [0.0, 300.0]}),
+        (np.int32([100, 65535, 2000]), {"scale_factor": 0.01, "valid_max": 60000.0}),
         (np.int16([10, -32767, 200]), {"scale_factor": np.float32(0.1)}),
         (np.float32([1, 888, 20]), {"valid_max": 500.0}),
         (np.float32([1, -1, 20]), {"valid_min": 0.0}),
@@ -202,6 +203,13 @@ def test_era5_is_summed_and_era5_land_is_not(read, days):
 def test_what_is_no_daily_total_is_refused_and_not_called_damaged(read, data, message):
     with pytest.raises(PluviscopeError, match=message):
         read(data)
+
+
+def test_a_lone_storm_tells_era5_from_era5_land(read):
+    noon, evening = np.zeros((2, 5, 24))
+    noon[4, 10:12], evening[:, 20:] = 3, 1.5
+    check(read(era5(noon.cumsum(axis=1).ravel())), "2020-01-01", [0, 0, 0, 0, 6])
+    check(read(era5(evening.ravel())), "2020-01-01", [6] * 5)
 
 
 def test_yearly_files_of_a_nameless_place_are_one_gauge(tmp_path):
