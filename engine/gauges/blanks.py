@@ -31,12 +31,20 @@ def _peaks(scores: Array, least: float) -> Iterator[tuple[int, int]]:
             yield low + start, low + end
 
 
+def _marks_dry_days(rain: Array) -> bool:
+    """Whether a number below 0 comes again and again, as where a service writes −1 for no rain."""
+    below = rain < 0
+    return bool(below.sum() > 0.1 * np.isfinite(rain).sum() and (below[1:] & ~below[:-1]).sum() >= _FEWEST_GAPS / 3)
+
+
 def wet_only(rain: Array) -> list[tuple[int, int]]:
     """The first and last index of each stretch that has many gaps and almost no zeros, with the blanks on either side.
 
     Where most days are blank, each gap counts for a stretch and each zero against it, since traces are written as 0.
     Where a quarter are, it may just be very wet. Then a gap counts half, and only between two wet days.
     """
+    if _marks_dry_days(rain) and (rain > 0).any():
+        return [(0, len(rain) - 1)]
     entries = np.flatnonzero(rain >= 0)
     wet, gaps = rain[entries] > 0, np.minimum(np.diff(entries, append=entries[-1:] + 1) - 1, _LONGEST_DRY_SPELL)
     between_wet = (gaps > 0) & wet & np.roll(wet, -1)
@@ -81,6 +89,7 @@ def dry_days(start: np.datetime64, rain: Array, coded: Array, stretches: list[tu
         own = np.s_[first : last + 1]
         begins = gaps[own] & np.append(False, ~gaps[own][:-1])
         are_blanks = begins.any() and coded[own][begins].mean() > 0.75 and wet_only(rain[own])
-        dry[own] = gaps[own] if are_blanks else gaps[own] & ~coded[own]
+        marks = rain[own] < 0 if _marks_dry_days(rain[own]) else coded[own] if are_blanks else ~coded[own]
+        dry[own] = gaps[own] & marks
     unrecorded = _unrecorded(months.totals(~gaps), months.totals(rain > 0), months)
     return dry & ~np.repeat(unrecorded, months.days)

@@ -13,9 +13,7 @@ def browser():
     """One window, since a new one costs far more than a new tab."""
     if browsing.find_chromium() is None:
         pytest.skip("Chromium is not on the PATH")
-    with browsing.chromium() as started:
-        window = started.new_context()
-        window.new_page()  # or the window would close with each test's tab
+    with browsing.chromium(one_window=True) as window:
         yield window
 
 

@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 from contextlib import contextmanager, suppress
 from urllib.parse import parse_qs, urlsplit
 
@@ -21,6 +22,8 @@ _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
 ]
 
 expect.set_options(timeout=30_000)
@@ -31,9 +34,12 @@ def find_chromium():
 
 
 @contextmanager
-def chromium():
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
+def chromium(one_window=False):
+    """A browser that can reach no other computer. `one_window` keeps its scripts from page to page."""
+    options = {"executable_path": find_chromium(), "args": _QUIET}
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as profile:
+        kind = playwright.chromium
+        browser = kind.launch_persistent_context(profile, **options) if one_window else kind.launch(**options)
         yield browser
         browser.close()
 
@@ -76,7 +82,7 @@ def check_log(logged):
 
 
 class Visitor:
-    """One browser tab. Requests to anywhere but the server are blocked and counted."""
+    """One browser tab. Requests to anywhere but the server are counted, and `chromium` blocks them."""
 
     def __init__(self, browser, url, width=1500, height=950, opens_on="map"):
         self.outside, self.errors = [], []
@@ -87,7 +93,7 @@ class Visitor:
         def is_outside(address):
             return urlsplit(address).scheme not in ("data", "blob") and urlsplit(address).netloc != host
 
-        page.route(is_outside, lambda route: (self.outside.append(route.request.url), route.abort()))
+        page.on("request", lambda request: is_outside(request.url) and self.outside.append(request.url))
         page.on("websocket", lambda link: is_outside(link.url) and self.outside.append(link.url))
         page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         page.on("pageerror", lambda error: self.errors.append(str(error)))

@@ -118,6 +118,21 @@ def _runs_on(days: Array) -> float:
     return float(np.mean(np.abs(np.diff(days)) < 8)) if len(days) > 1 else 0.0
 
 
+def _as_days_of_years(table: Table, cells: Array) -> Array | None:
+    """The days of dates such as 1982001 or 82001. None for any others, which may be a spreadsheet's serial numbers."""
+    if not all(re.fullmatch(r"(19|20)?[0-9]{2}[0-3][0-9]{2}", cell) and 1 <= int(cell[-3:]) <= 366 for cell in cells):
+        return None
+    short, this_year = [int(cell[:2]) for cell in cells if len(cell) == 5], date.today().year
+    if short and min(short) >= 10 and len(set(short)) == 1 and not cells[0].endswith("001"):
+        if this_year % 100 < short[0] <= (date.today().toordinal() - _SPREADSHEET_ZERO) // 1000:
+            return None
+        if short[0] <= this_year % 100:
+            raise table.error(
+                0, f"'{cells[0]}' could be a year and its day, or a spreadsheet's number of a date. Write YYYY-MM-DD."
+            )
+    return np.array([parse_date(f"1/1/{cell[:-3]}", "dmy") + int(cell[-3:]) - 1 for cell in cells], float)
+
+
 def read_stamps(table: Table, column: int, ask: Callable[[str], str] | None = None) -> tuple[Array, Array]:
     """A column as days, and as the times of day written after them.
 
@@ -129,6 +144,8 @@ def read_stamps(table: Table, column: int, ask: Callable[[str], str] | None = No
     codes = codes[rows]
     if all(map(_MONTH_ONLY.fullmatch, spellings)):
         raise monthly(table.name)
+    if (of_years := _as_days_of_years(table, spellings)) is not None:
+        return of_years.astype("datetime64[D]")[codes], clocks[rows]
     orders = ["dmy"] if all(map(_ISO.match, spellings)) else ["dmy", "mdy"]
     readings = {order: np.array([parse_date(cell, order) for cell in spellings], float) for order in orders}
     if all(map(_SHORT.fullmatch, spellings)):  # the year comes first only if no other order makes the rows run on

@@ -37,7 +37,9 @@ DATE = _forms(
     zeitstempel time day dia tag jour giorno"""
 )
 YEAR = _forms("year ano anos anio yr yyyy aaaa jahr année an anno jaar tahun år vuosi rok yıl год 年 년")
-MONTH = _forms("month mes meses mo mm mon monat mois mese maand bulan månad kuukausi kk miesiąc měsíc ay месяц 月 월")
+MONTH = _forms(
+    "month mes meses mo mm mon mnth monat mois mese maand bulan månad kuukausi kk miesiąc měsíc ay месяц 月 월"
+)
 DAY = _forms("day dia dd dy tag jour giorno dag hari tgl tanggal päivä pv dzień den gün день 日 일")
 DAY_OF_YEAR = _forms("doy dayofyear yday julianday jday diajuliano")
 HOUR = _forms("hour hora hr hh horautc time uhrzeit zeit stunde heure ora uur jam tid aika klo время 时 時")

@@ -102,3 +102,10 @@ def test_maranhao_with_its_zeros_blanked(maranhao, tmp_path):
         engine.find_events(each).observed_mean() for each in (engine.load_network(tmp_path, blank="dry"), maranhao)
     )
     np.testing.assert_allclose(found, clean, rtol=0.02)
+
+
+def test_a_mark_for_no_rain_is_asked_about_even_among_zeros_and_true_gaps(tmp_path):
+    rain = np.where(np.arange(len(DAYS)) % 50 == 7, np.nan, made_up())
+    cells = np.where((rain == 0) & (np.arange(len(DAYS)) % 3 > 0), -1, rain)
+    assert typed(tmp_path, cells).gauges[0].wet_only
+    np.testing.assert_allclose(typed(tmp_path, cells, blank="dry").gauges[0].rain, rain)

@@ -36,6 +36,8 @@ class Layout:
 
 def about_columns(label: str) -> str | None:
     """What a row tells of each column, if its first cell is such as LON or DAILY/LAT."""
+    if re.search(r"[:=]\s*\S", label):  # the line holds a value of its own
+        return None
     return _ABOUT_COLUMNS.get(plain(label)) or _ABOUT_COLUMNS.get(plain(label.rpartition("/")[2]))
 
 
@@ -147,6 +149,8 @@ def find_layout(document: Document) -> Layout | None:
     if rows:
         header = _merged(rows, width - ends_empty)
         header[-1] = header[-1] or " " * bool(rows[0][-1])  # a column that lost its heading is still there
+        for k in range(max(k for k, cell in enumerate(header) if cell or not k) + 1, min(len(header), width)):
+            header[k] = f"column {k + 1}" * any("".join(row[k : k + 1]).strip() for _, row in body[:SEARCHED])
     else:
         numbered = [f"column {k + 1}" for k in range(width - ends_empty)]
         header = ["date", *(across.get("id") or across.get("name") or numbered)[1:]] if across else numbered

@@ -17,7 +17,8 @@ _MOST_LINES = 600
 _MARKS = r"[:=;\t|]"
 _PART = r" ?\d+(?:[.,]\d+)?"
 _VALUE = rf"[-+−]?[NSEW]?{_PART}(?: ?[°º:]{_PART}(?: ?['′’:]{_PART})?)?[°º'′’\"″” ]*(?:[NSEWO]\w*)?"
-_LABELLED = re.compile(rf"([^\W\d_]+)\.? *([(\[][^)\]]*[)\]])?[\s:=;,|\"]*({_VALUE})")
+_SPACED = r"\d{1,3}(?: +\d\d?(?:\.\d+)?){1,2} *[NSEW]\b"  # such as 51 58 N
+_LABELLED = re.compile(rf"([^\W\d_]+)\.? *([(\[][^)\]]*[)\]])?[\s:=;,|\"]*({_SPACED}|{_VALUE})( *\d)?")
 _NEGATIVE_SIDE = re.compile(r"[(\[] ?(°|deg\w* )?(s|w|south|west|sur|sul|oeste|ouest) ?[)\]]", re.IGNORECASE)
 _SAYS_MISSING = re.compile(
     r"missing|no ?data|not (measured|available|recorded)|unavailable|fill.?value|sin dato|sem dado|falha|falta|ausen"
@@ -33,7 +34,7 @@ class Surroundings:
 
     def __init__(self, table: Table) -> None:
         self._name = table.name
-        self._lines = [line[:1000].strip(" #%\t\n") for line in table.around[:_MOST_LINES] if line.strip()]
+        self._lines = [line[:1000].strip(" #%@!\t\n") for line in table.around[:_MOST_LINES] if line.strip()]
 
     @cached_property
     def _pairs(self) -> dict[str, str]:
@@ -92,8 +93,8 @@ class Surroundings:
         found: dict[str, set[float | None]] = {axis: set() for axis in _AXES}
         for line in self._lines:
             commas_part = re.search(r",\S*\.\d|\.\d+,", line)  # cells, so they are no decimal marks
-            for label, aside, value in _LABELLED.findall(line.replace(",", " , ") if commas_part else line):
-                for axis in (axis for axis, names in _AXES.items() if plain(label) in names):
+            for label, aside, value, more in _LABELLED.findall(line.replace(",", " , ") if commas_part else line):
+                for axis in (axis for axis, names in _AXES.items() if plain(label) in names and not more):
                     value = re.sub(
                         r"(?i)([NSEWO])(outh|orth|ast|est|ur|ul|orte|ste|este|uest)$|\B[NSEWO]\w+$", r"\1", value
                     )

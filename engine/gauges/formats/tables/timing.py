@@ -118,6 +118,8 @@ def _date_column(table: Table, dated: list[int]) -> int:
             return max(timed, key=lambda k: ":" in table.cells[0, k])
     if dated:
         return next((k for k in dated if ":" not in table.cells[0, k]), dated[0])
+    if _counts(table, table.find(*labels.DAY), 1, 31):
+        raise PluviscopeError(f"{table.name} has a column of days, but none of months and years. Add those two.")
     if (when := table.find(*labels.DATE)) is not None:
         return when
     if table.find(*labels.YEAR) is not None and table.find(*labels.MONTH) is not None:

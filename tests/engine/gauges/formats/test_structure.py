@@ -221,3 +221,26 @@ def test_odd_tables_are_one_gauge(tmp_path, kind):
 def test_a_short_table_is_not_guessed_at_either(tmp_path, text, message):
     with pytest.raises(PluviscopeError, match=message):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize("dates", ["%y%j", "%Y%j"])
+def test_a_year_and_its_day_in_one_number_is_no_spreadsheets_date(tmp_path, dates):
+    (gauge,) = read(tmp_path, table("date,rain", RAIN, dates=dates))
+    assert (str(gauge.start), gauge.rain.tolist()) == ("2003-01-01", RAIN.tolist())
+    with pytest.raises(PluviscopeError, match="a year and its day, or a spreadsheet's"):
+        read(tmp_path, "date,rain\n23150,1\n23151,0\n")
+
+
+@pytest.mark.parametrize(
+    ("above", "place"),
+    [
+        ("Longitude: 5 30 E, latitude: 51 45 N", (51.75, 5.5)),
+        ("Latitude: 51°45'00\" South\nLongitude (W): 5,5", (-51.75, -5.5)),
+        ("@ INSI LAT LONG ELEV\n  ABCD 51.75 5.5 10", (51.75, 5.5)),
+        ("Longitude: 5 30, latitude: 51 45", (np.nan, np.nan)),
+        ("Latitude: 1\nLongitude: 2\nLatitude: 3\nLongitude: 4", (np.nan, np.nan)),
+    ],
+)
+def test_a_place_above_the_table_is_taken_whole_or_not_at_all(tmp_path, above, place):
+    (gauge,) = read(tmp_path, table(f"{above}\n\ndate,rain", FEW))
+    np.testing.assert_equal((gauge.latitude, gauge.longitude), place)
