@@ -3,7 +3,6 @@
 from contextlib import contextmanager
 
 import pytest
-from threadpoolctl import threadpool_limits
 
 from tests.support import browsing
 
@@ -15,13 +14,6 @@ def browser():
         pytest.skip("Chromium is not on the PATH")
     with browsing.chromium(one_window=True) as window:
         yield window
-
-
-@pytest.fixture(autouse=True)
-def _one_thread():
-    """Idle BLAS threads would spin on the cores that the browser and the server need."""
-    with threadpool_limits(1):
-        yield
 
 
 @pytest.fixture(scope="session")

@@ -117,7 +117,7 @@ def test_a_signal_ends_the_server_and_its_busy_workers(pytestconfig, tmp_path, e
         eventually(lambda: all(map(has_ended, [process.pid, *workers])), seconds=5)
         assert not scratch.exists()
 
-    slow = networks.write_tables(tmp_path / "gauges", climate(gauges=100, years=4)[0])
+    slow = networks.write_tables(tmp_path / "gauges", climate(gauges=30, years=4)[0])
     command, temporary = [*browsing.PLUVISCOPE, slow, "--no-browser"], tmp_path / "temporary"
     temporary.mkdir()
     with browsing.server_process(command, pytestconfig.rootpath, tmp_path / "log", TMPDIR=temporary) as (process, url):

@@ -50,7 +50,7 @@ def git_url(source):
 @pytest.mark.parametrize("package", [wheel, git_url])
 def test_an_install_outside_the_checkout_serves(browser, demo_regional, source, tmp_path, package):
     site = tmp_path / "site"
-    run(*PIP, "install", *OFFLINE, "--target", site, package(source))
+    run(*PIP, "install", *OFFLINE, "--no-compile", "--target", site, package(source))
     shutil.rmtree(source)
     # The wheel's copy compiles and fits for itself; the other finds its fit in the cache.
     environment = {"PYTHONPATH": site, **({"PLUVISCOPE_CACHE": tmp_path / "cache"} if package is wheel else {})}

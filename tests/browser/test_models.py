@@ -95,7 +95,8 @@ def test_ranking_study_figures_checks_and_parameters(browser, url, hills):
             page.get_by_role("checkbox", name=model, exact=True).click()
         visitor.press("Compare the models")
         visitor.sees("ranking", "of 4 gauges held out so far")
-        results = engine.validate(events, ["regional", "hawkes", "idw"])
+        visitor.part("validation-job").wait_for(state="hidden", timeout=FIT_MILLISECONDS)
+        results = engine.validate(events, ["regional", "hawkes", "idw"], resume=True)  # the server's own folds
         visitor.sees("ranking", score_words.ranking(results)[1], timeout=FIT_MILLISECONDS)
         shows(visitor, "errors", "error", [held.errors.mean() for held in results["regional"].gauges])
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 def eventually(condition, seconds=60):
     """The condition's first true value."""
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.02
     while not (value := condition()):
         assert time.monotonic() < deadline, "the condition never came true"
-        time.sleep(0.02)
+        time.sleep(pause := min(1.5 * pause, 0.3))  # asking often would take a core from what is awaited
     return value
 
 

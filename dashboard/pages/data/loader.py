@@ -15,8 +15,8 @@ from dashboard.words import markup, rain_words
 from engine import Readings
 
 _FORMATS = (
-    "A weather service's export, your own table or spreadsheet, or NetCDF; with a list of stations if the files have "
-    f"no coordinates. Many at once, or a zip; up to {uploads.LIMIT}."
+    "A weather service's export, your own table or spreadsheet, NetCDF or GeoTIFF; with a list of stations if the "
+    f"files have no coordinates. Many at once, or a zip; up to {uploads.LIMIT}."
 )
 
 

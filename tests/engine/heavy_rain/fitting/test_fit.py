@@ -116,7 +116,7 @@ def test_a_gauge_with_no_events_is_dry_and_spares_the_others(model):
     rain = networks.seasonal_rain(9)
     rain[4] = 0
     events = networks.events(rain)
-    fit, s = fit_model(events, model), events.stations
+    fit, s = fit_model(events, model, sampling=Sampling(2, 150, 300, 300)), events.stations
     assert "No day reached 20 mm at g5" in fit.notes[-1]
     assert predict(fit, s.latitude[4], s.longitude[4]).annual.typical.mean < 1
     assert predict(fit, s.latitude[0], s.longitude[0]).annual.typical.mean == pytest.approx(

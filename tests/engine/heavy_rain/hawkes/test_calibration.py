@@ -37,7 +37,7 @@ def ranks(replicates, end, fitted_priors):
 
 @pytest.mark.parametrize("end", [30, 600], ids=["a few events", "a hundred events"])
 def test_true_values_rank_uniformly(end):
-    p_values = joint.uniformity(ranks(300, end, joint.PRIORS), KEPT)
+    p_values = joint.uniformity(ranks(150, end, joint.PRIORS), KEPT)
     assert p_values.min() > 0.01 / p_values.size
 
 

@@ -73,17 +73,21 @@ def test_the_bouncing_and_the_wave_moves_agree_with_plain_metropolis_on_the_equa
     def density(x):
         (gamma, eta), (amplitude, phase, frequency) = np.exp(x[:2]), x[2:]
         shares = np.array([amplitude / 100, phase / 2 / np.pi, (frequency - 1 / 375) / (1 / 355 - 1 / 375)])
-        if shares.min() <= 0 or shares.max() >= 1 or rate(grid, gamma, eta, *x[2:]).min() < 0:
+        if shares.min() <= 0 or shares.max() >= 1 or (at_events := rate(times, gamma, eta, *x[2:])).min() <= 0:
             return -np.inf
         total = gamma * end**eta + amplitude * (np.cos(2 * np.pi * frequency * end + phase) - np.cos(phase))
         prior = -((x[0] + 2.5) ** 2) / 2 - x[1] ** 2 / 0.006 - np.log(shares * (1 - shares)).sum() / 2
-        return np.log(rate(times, gamma, eta, *x[2:])).sum() - total + prior
+        return np.log(at_events).sum() - total + prior
 
     here, slow = fast[-1], []
     level = density(here)
     for step in 0.5 * stats.norm.rvs(size=(100_000, 5), random_state=1) @ np.linalg.cholesky(np.cov(fast.T)).T:
-        if np.log(rng.random()) < (proposed := density(here + step)) - level:
-            here, level = here + step, proposed
+        there = here + step
+        if (
+            np.log(rng.random()) < (proposed := density(there)) - level
+            and rate(grid, *np.exp(there[:2]), *there[2:]).min() >= 0
+        ):
+            here, level = there, proposed
         slow.append(here)
     np.testing.assert_allclose((fast.mean(axis=0) - np.mean(slow, axis=0)) / fast.std(axis=0), 0, atol=0.15)
     np.testing.assert_allclose(fast.std(axis=0), np.std(slow, axis=0), rtol=0.12)
