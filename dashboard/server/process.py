@@ -1,5 +1,6 @@
 """The web server of `pluviscope serve`."""
 
+import asyncio
 import errno
 import gc
 import json
@@ -58,6 +59,14 @@ def _calm_collector() -> None:
     gc.set_threshold(100_000, 20, 50)
 
 
+def _unless_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """Log an error, unless it is only that a tab was closed while a change was on its way there."""
+    from tornado.websocket import WebSocketClosedError
+
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
+
+
 def _end(scratch: tempfile.TemporaryDirectory[str], _signal: int, _frame: Any) -> None:
     """Delete the uploads and go, without waiting for threads. The workers end when their pipes close."""
     scratch.cleanup()
@@ -99,6 +108,7 @@ def run_server(
     tempfile.tempdir = scratch.name  # every visitor's temporary files go inside it
     for ending in (signal.SIGINT, signal.SIGTERM):
         signal.signal(ending, partial(_end, scratch))
+    server.io_loop.asyncio_loop.set_exception_handler(_unless_visitor_left)
     server.start()
     url = f"http://{host}:{port}/"
     click.echo(f"Pluviscope is at {url} (Ctrl+C stops it)")

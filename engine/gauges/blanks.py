@@ -47,6 +47,8 @@ def wet_only(rain: Array) -> list[tuple[int, int]]:
         return [(0, len(rain) - 1)]
     entries = np.flatnonzero(rain >= 0)
     wet, gaps = rain[entries] > 0, np.minimum(np.diff(entries, append=entries[-1:] + 1) - 1, _LONGEST_DRY_SPELL)
+    if wet.all() and (gaps > 0).sum() >= _FEWEST_GAPS / 3 and gaps.sum() > 3 * len(entries):
+        return [(0, len(rain) - 1)]  # a short record, or a desert's
     between_wet = (gaps > 0) & wet & np.roll(wet, -1)
     marked = np.zeros(len(rain), bool)
     for scores, least_blank in ((1.0 * (gaps > 0) - ~wet, 0.5), (0.5 * between_wet - ~wet, 0.25)):

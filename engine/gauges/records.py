@@ -8,14 +8,17 @@ import numpy as np
 
 from engine.base import limits
 from engine.base.arrays import Array
-from engine.base.errors import PluviscopeError
+from engine.base.errors import PluviscopeError, listing
 from engine.base.source import Source
+from engine.gauges import blanks
 from engine.gauges.formats import steps
 from engine.gauges.formats.joining import Gazetteer, merge_readings, own_id
-from engine.gauges.formats.pieces import Piece
+from engine.gauges.formats.pieces import Piece, runs
 from engine.gauges.network import possible
 from engine.gauges.readings import Gauge, Readings, check_blanks
 from engine.geography.boxes import Box
+
+_LONGEST_DRY_HOURS = 61 * 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,22 @@ class Records:
     rain: Array
     source: Source
     notes: tuple[str, ...]
+
+    @property
+    def wet_only(self) -> list[str]:
+        """The hourly gauges that have many gaps and almost no zeros."""
+        return [station for station, rain in zip(self.ids, self.rain, strict=True) if blanks.wet_only(rain)]
+
+    def dried(self) -> "Records":
+        """With the blank hours of those gauges as dry, but for silences of over two months."""
+        rain = self.rain.copy()
+        for row in rain:
+            for first, last in blanks.wet_only(row):
+                for start, end in runs(np.isnan(part := row[first : last + 1])):
+                    part[start : end + 1] = 0 if end - start < _LONGEST_DRY_HOURS else np.nan
+        return replace(
+            self, rain=rain, notes=(*self.notes, f"Blank hours are taken as dry at {listing(self.wet_only)}.")
+        )
 
     def within(self, box: Box | None) -> "Records":
         """The gauges in a box, if one is given."""

@@ -47,23 +47,30 @@ def git_url(source):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [wheel, git_url])
-def test_an_install_outside_the_checkout_serves(browser, demo_regional, source, tmp_path, package):
-    site = tmp_path / "site"
-    run(*PIP, "install", *OFFLINE, "--no-compile", "--target", site, package(source))
+def contents(site):
+    """What is installed, but for pip's own account of where it came from."""
+    files = (path for path in site.rglob("*") if path.is_file() and path.name not in ("RECORD", "direct_url.json"))
+    return {path.relative_to(site): path.read_bytes() for path in files}
+
+
+def test_an_install_outside_the_checkout_serves(browser, source, tmp_path):
+    site, twin = tmp_path / "from wheel", tmp_path / "from git"
+    for folder, package in ((site, wheel), (twin, git_url)):
+        run(*PIP, "install", *OFFLINE, "--no-compile", "--target", folder, package(source))
     shutil.rmtree(source)
-    # The wheel's copy compiles and fits for itself; the other finds its fit in the cache.
-    environment = {"PYTHONPATH": site, **({"PLUVISCOPE_CACHE": tmp_path / "cache"} if package is wheel else {})}
+    assert contents(twin) == contents(site)  # so what holds for one holds for the other
+    assert not list(site.rglob("*.nbc"))
+    environment = {"PYTHONPATH": site, "PLUVISCOPE_CACHE": tmp_path / "cache"}
     with browsing.server(
         [site / "bin" / "pluviscope", "--no-browser"], tmp_path, tmp_path / "log", **environment
     ) as url:
         works(browser, url)
     assert list((site / "dashboard" / "server" / "__pycache__").glob("shell*"))
+    assert list(site.rglob("gibbs*.nbc"))  # it compiled and fitted for itself
     version = run(sys.executable, "-m", "pluviscope", "--version", cwd=site)
     assert version == f"pluviscope, version {engine.__version__}\n"
     for typed in ("engine/py.typed", "engine/__init__.pyi", "dashboard/py.typed", "pluviscope-stubs/__init__.pyi"):
         assert (site / typed).is_file()
-    assert bool(list(site.rglob("gibbs*.nbc"))) == (package is wheel)
 
 
 def test_panel_serve(browser, demo_regional, pytestconfig, tmp_path):

@@ -173,7 +173,11 @@ def read_record_files(
     notes = [*dict.fromkeys(load.notes), *(f"Left out: {why}" for why in load.skipped)]
     if daily := [piece.place.id for piece in load.pieces if piece not in hourly]:
         notes.append(f"Left out, as daily among hourly records: {listing(daily)}.")
-    return hourly_records(hourly, load.gazetteer, source, notes).within(answers.box)
+    records = hourly_records(hourly, load.gazetteer, source, notes).within(answers.box)
+    if not (asked := records.wet_only) or (blank := answers.given("", "blank")) == "missing":
+        return records
+    words = f"The hours of {listing(asked)} have many gaps and almost no zeros. Were the blanks dry, or missing?"
+    return records.dried() if blank else [Question("", "blank", words, MEANINGS)]
 
 
 def _readings(load: _Load, source: Source, earlier: Readings | None) -> Readings | Sequence[Question]:

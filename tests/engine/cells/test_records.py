@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import engine
+from engine import PluviscopeError
 from engine.cells.discs.seasons import fit_discs
 from engine.cells.statistics import measure
 from engine.datasets import catalogue, franconia
@@ -43,6 +44,15 @@ def test_other_steps_are_summed_to_hours_or_to_days(tmp_path, step, hours, total
     pd.DataFrame({"time": pd.date_range("2001-01-13", periods=48, freq=step), "rain": 1}).to_csv(tmp_path / "a.csv")
     records = read_records([tmp_path])
     assert (records.step_hours, records.rain[np.isfinite(records.rain)].tolist()) == (hours, totals)
+
+
+def test_dry_hours_that_are_left_blank_are_asked_about(tmp_path):
+    rain = (np.random.default_rng(0).random(2400) < 0.1) * np.arange(1, 2401) % 7 / 2
+    hours = pd.DataFrame({"time": pd.date_range("2001-01-13", periods=2400, freq="h"), "rain": rain})
+    hours.replace(0, np.nan).to_csv(tmp_path / "hill.csv", index=False)
+    with pytest.raises(PluviscopeError, match=r"hours of hill.*--blank dry\|missing"):
+        read_records([tmp_path])
+    np.testing.assert_array_equal(read_records([tmp_path], blank="dry").rain[0], rain)
 
 
 def test_yearly_hourly_files_are_joined(tmp_path):

@@ -109,3 +109,7 @@ def test_a_mark_for_no_rain_is_asked_about_even_among_zeros_and_true_gaps(tmp_pa
     cells = np.where((rain == 0) & (np.arange(len(DAYS)) % 3 > 0), -1, rain)
     assert typed(tmp_path, cells).gauges[0].wet_only
     np.testing.assert_allclose(typed(tmp_path, cells, blank="dry").gauges[0].rain, rain)
+
+
+def test_a_deserts_few_wet_days_are_asked_about(tmp_path):
+    assert typed(tmp_path, blanked(np.where(np.arange(len(DAYS)) % 300 == 9, 25.0, 0))).gauges[0].wet_only

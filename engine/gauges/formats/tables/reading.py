@@ -10,7 +10,7 @@ from engine.base import limits
 from engine.base.arrays import Array, distinct
 from engine.base.errors import PluviscopeError, listing
 from engine.gauges.formats import labels, steps
-from engine.gauges.formats.pieces import Answers, Piece
+from engine.gauges.formats.pieces import Answers, Piece, stem
 from engine.gauges.formats.services.known import Service, find_service
 from engine.gauges.formats.tables import shapes
 from engine.gauges.formats.tables.columns import find_unit, heading_id, is_odd_for_mm, rain_columns
@@ -139,9 +139,12 @@ def _as_amounts(piece: Piece, words: list[str]) -> Piece:
 class _Reading:
     """One table, dated and cut down to the rows of rain."""
 
-    def __init__(self, document: Document, answers: Answers) -> None:
+    def __init__(self, document: Document, answers: Answers, is_station: Callable[[str], bool]) -> None:
         self.layout = layout = _layout(document)
         self.answers, self.service, self.around = answers, find_service(layout.table), Surroundings(layout.table)
+        self.is_station = is_station
+        if any(map(is_station, [stem(document.name), *map(heading_id, layout.table.header)])):
+            self.around.place = replace(self.around.place, id="", name="")  # a list of stations outranks a title
         means = self.service.means if self.service else {}
         header = [means.get(*pair) for pair in zip(layout.table.labels, layout.table.header, strict=True)]
         table, self.element = only_rain(replace(layout.table, header=header))
@@ -150,12 +153,14 @@ class _Reading:
         self.is_rclimdex = layout.shape == _RCLIMDEX_NAME
         self._units: dict[tuple[str, bool], tuple[str, str]] = {}
 
-    def columns(self, is_station: Callable[[str], bool], notes: list[str]) -> tuple[list[int], bool]:
+    def columns(self, notes: list[str]) -> tuple[list[int], bool]:
         """The columns of rain, and whether each is a gauge."""
         table, long, placed = self.table, self.key is not None, _is_network(self.layout)
         if self.service:
             return [_service_column(table, self.service, self.answers)], False
-        listed = {k for k, name in enumerate(table.header) if not long and (placed or is_station(heading_id(name)))}
+        listed = {
+            k for k, name in enumerate(table.header) if not long and (placed or self.is_station(heading_id(name)))
+        }
         numeric = _numeric(self.timing, self.key, listed, notes)
         columns, wide = rain_columns(table, numeric, long, self.around, self.answers, listed.__contains__)
         if not self.is_rclimdex and (unused := [table.header[k] for k in numeric if k not in columns]):
@@ -206,5 +211,5 @@ def read_table(
     document: Document, answers: Answers, is_station: Callable[[str], bool], notes: list[str]
 ) -> list[Piece]:
     """The gauges of any table. A heading that names a listed station makes it a wide one."""
-    reading = _Reading(document, answers)
-    return list(reading.pieces(*reading.columns(is_station, notes)))
+    reading = _Reading(document, answers, is_station)
+    return list(reading.pieces(*reading.columns(notes)))

@@ -244,3 +244,10 @@ def test_a_year_and_its_day_in_one_number_is_no_spreadsheets_date(tmp_path, date
 def test_a_place_above_the_table_is_taken_whole_or_not_at_all(tmp_path, above, place):
     (gauge,) = read(tmp_path, table(f"{above}\n\ndate,rain", FEW))
     np.testing.assert_equal((gauge.latitude, gauge.longitude), place)
+
+
+@pytest.mark.parametrize("heading", ["rain", "farm"])
+def test_a_listed_station_outranks_the_name_in_a_title(tmp_path, heading):
+    (tmp_path / "stations.csv").write_text("station,lat,lon\nfarm,1,2\n")
+    (gauge,) = read(tmp_path, table(f"Station: The old mill\ndate,{heading}", FEW))
+    assert (gauge.id, gauge.latitude) == ("farm", 1)
