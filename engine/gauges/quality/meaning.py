@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import pdtrc
 
-from engine.base.arrays import Array
+from engine.base.arrays import DAY, Array
 from engine.gauges.formats.pieces import runs
 from engine.gauges.readings import Flag, Gauge
 
@@ -81,7 +81,7 @@ def totals_of_months(gauge: Gauge) -> Iterator[Flag]:
     if len(days) < _FEWEST_AMOUNTS:
         return
     months = days.astype("datetime64[M]")
-    date = np.where((days + 1).astype("datetime64[M]") != months, 30, (days - months).astype(int))
+    date = np.where((days + DAY).astype("datetime64[M]") != months, 30, (days - months).astype(int))
     if (share := np.sort(np.bincount(date, minlength=31))[-3:].sum() / len(days)) > 0.7:
         words = f"{share:.0%} of the wet days fall on the same few dates of the month. They may be totals of many days."
         yield Flag("multi-day-total", words)
