@@ -17,10 +17,9 @@ from dashboard.plots import theme
 from dashboard.plots.fields import rain_scale
 from dashboard.words import rain_words
 from engine import Field, Fit, Gauge, Period, Prediction, predict_map
-from engine.base.arrays import DAY, Array
+from engine.base.arrays import DAY, Array, runs
 from engine.base.errors import PluviscopeError, unknown_name
 from engine.base.source import Source
-from engine.gauges.formats.pieces import runs
 from engine.geography import coast, geometry
 from engine.heavy_rain.fitting.models import MODELS
 from engine.heavy_rain.observed.history import running_count

@@ -1,4 +1,4 @@
-"""The array type of annotations, and the freezing that keeps shared values immutable."""
+"""The array type of annotations, the freezing that keeps shared values immutable, and small jobs on arrays."""
 
 from typing import Any
 
@@ -19,6 +19,12 @@ def distinct(values: Array) -> Array:
     """`np.unique` for times, which mostly come in order: sorting them is many times faster than hashing."""
     ordered = np.sort(values, axis=None, kind="stable")
     return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
+
+
+def runs(marked: Array) -> list[tuple[int, int]]:
+    """The first and last index of each stretch of True."""
+    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
+    return list(zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True))
 
 
 DAY = np.timedelta64(1, "D")

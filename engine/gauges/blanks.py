@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.base.arrays import Array
+from engine.base.arrays import Array, runs
 from engine.gauges.periods import Months
 
 MEANINGS = {"dry": "They were dry", "missing": "They are missing"}
@@ -55,18 +55,17 @@ def wet_only(rain: Array) -> list[tuple[int, int]]:
         for start, end in _peaks(scores, min(_FEWEST_GAPS, max(len(rain) / 15, _FEWEST_GAPS / 2))):
             if gaps[start:end].sum() > least_blank * (gaps[start:end].sum() + end - start):
                 marked[entries[start - 1] + 1 if start else 0 : entries[end] if end < len(entries) else None] = True
-    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
-    return [(first, end - 1) for first, end in edges.tolist()]
+    return runs(marked)
 
 
 def _unrecorded(entries: Array, wet: Array, months: Months) -> Array:
     """Which months with no entry should have had rain, by the gauge's other years or else by those beside them."""
     unrecorded = np.zeros(len(entries), bool)
-    edges = np.flatnonzero(np.diff(entries == 0, prepend=False, append=False)).reshape(-1, 2)
-    for first, end in edges:
+    empty = [(first, last + 1) for first, last in runs(entries == 0)]
+    for first, end in empty:
         unrecorded[first:end] = end - first >= 12
     at_work = ~unrecorded
-    for first, end in edges[at_work[edges[:, 0]]]:
+    for first, end in (run for run in empty if at_work[run[0]]):
         beside = min((wet[k] for k in (first - 1, end) if 0 <= k < len(wet)), default=0)
         for k in range(first, end):
             others = wet[at_work & (months.month == months.month[k]) & (np.arange(len(wet)) != k)]

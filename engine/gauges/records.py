@@ -7,13 +7,13 @@ from itertools import compress
 import numpy as np
 
 from engine.base import limits
-from engine.base.arrays import Array
+from engine.base.arrays import Array, runs
 from engine.base.errors import PluviscopeError, listing
 from engine.base.source import Source
 from engine.gauges import blanks
 from engine.gauges.formats import steps
 from engine.gauges.formats.joining import Gazetteer, merge_readings, own_id
-from engine.gauges.formats.pieces import Piece, runs
+from engine.gauges.formats.pieces import Piece
 from engine.gauges.network import possible
 from engine.gauges.readings import Gauge, Readings, check_blanks
 from engine.geography.boxes import Box

@@ -10,8 +10,7 @@ from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart, milliseconds
 from dashboard.words import flag_words
 from engine import Flag, Gauge, IndexSeries, Mask
-from engine.base.arrays import DAY
-from engine.gauges.formats.pieces import runs
+from engine.base.arrays import DAY, runs
 
 _MISSING, _MASKED = theme.GAP, "#8e62b5"
 

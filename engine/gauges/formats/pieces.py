@@ -200,12 +200,6 @@ def month_rows(months: Array, *grids: Array) -> list[Array]:
     return [each[exists] for each in (dates, *grids)]
 
 
-def runs(marked: Array) -> Sequence[tuple[int, int]]:
-    """The first and last index of each stretch of True."""
-    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
-    return list(zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True))
-
-
 def date_runs(dates: Array) -> list[tuple[np.datetime64, np.datetime64]]:
     """The first and last day of each stretch of days in a row."""
     days = np.unique(dates)

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import pdtrc
 
-from engine.base.arrays import DAY, Array
-from engine.gauges.formats.pieces import runs
+from engine.base.arrays import DAY, Array, runs
 from engine.gauges.readings import Flag, Gauge
 
 _CODES = (77.7, 88.0, 88.8, 88.88, 99.0, 99.8, 99.9, 99.99, 255.0, 327.67)

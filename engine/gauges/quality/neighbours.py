@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.base.arrays import DAY, Array
-from engine.gauges.formats.pieces import runs
+from engine.base.arrays import DAY, Array, runs
 from engine.gauges.network import DEFAULT_THRESHOLD
 from engine.gauges.periods import Months, in_words
 from engine.gauges.readings import Flag, Gauge, Readings

@@ -6,9 +6,8 @@ from datetime import date
 
 import numpy as np
 
-from engine.base.arrays import DAY
+from engine.base.arrays import DAY, runs
 from engine.base.progress import Progress, silent
-from engine.gauges.formats.pieces import runs
 from engine.gauges.network import DEFAULT_THRESHOLD, reaches
 from engine.gauges.periods import Months
 from engine.gauges.quality import coordinates, meaning, values

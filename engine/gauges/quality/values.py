@@ -6,8 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import bdtr, bdtrc
 
-from engine.base.arrays import Array
-from engine.gauges.formats.pieces import runs
+from engine.base.arrays import Array, runs
 from engine.gauges.network import WORLD_RECORD_MM
 from engine.gauges.periods import Months
 from engine.gauges.readings import Flag, Gauge

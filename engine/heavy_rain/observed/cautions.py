@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 import numpy as np
 
+from engine.base.arrays import runs
 from engine.base.errors import listing
-from engine.gauges.formats.pieces import runs
 from engine.gauges.network import HEAVY
 from engine.gauges.periods import SHORT_MONTHS, Season, in_words
 from engine.gauges.quality.doubts import told

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from engine.base import limits
-from engine.base.arrays import Array
+from engine.base.arrays import Array, runs
 from engine.base.errors import PluviscopeError
-from engine.gauges.formats.pieces import Place, runs
+from engine.gauges.formats.pieces import Place
 from engine.geography.boxes import Box
 
 _MOSTLY_SEA = 40  # a box may hold this many times the limit of cells, since those without data do not count
