@@ -54,8 +54,8 @@ class _Commands(_OnDemand):
 @click.group(
     cls=_Commands,
     homes={
-        "serve": "commands:serve",
-        "fetch": "commands:fetch",
+        "serve": "serve_command:serve",
+        "fetch": "fetch_command:fetch",
         "fit": "commands:fit",
         "predict": "commands:predict",
         "check": "gauge_commands:check",

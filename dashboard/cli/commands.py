@@ -1,4 +1,4 @@
-"""The commands that serve, fetch, fit and predict. Each parses its arguments, calls the engine and prints."""
+"""The commands that fit and predict. Each parses its arguments, calls the engine and prints."""
 
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -10,43 +10,7 @@ import engine
 from dashboard.cli import data_options, options, terminal
 from dashboard.cli.data_options import Data
 from dashboard.words import rain_words
-from engine.base.seeds import check_seed
 from engine.heavy_rain.fitting.models import DEFAULT_MODEL, MODELS, find_model
-
-
-@click.command()
-@data_options.data(required=False)
-@click.option("--port", type=click.IntRange(0, 65535), help="Default: 5006, or a free port if that is taken.")
-@click.option("--address", default="127.0.0.1", show_default=True, help="0.0.0.0 lets other computers in.")
-@click.option("--no-browser", is_flag=True, help="Do not open a browser.")
-@click.option("--basic-auth", metavar="PASSWORD|FILE.json", envvar="PLUVISCOPE_BASIC_AUTH", help="Ask for a login.")
-@options.scheduler
-@options.seed
-def serve(
-    data: Data,
-    port: int | None,
-    address: str,
-    no_browser: bool,
-    basic_auth: str | None,
-    seed: int,
-) -> None:
-    """Open the dashboard on DATA: demo, a catalogue name, a folder or files."""
-    check_seed(seed)
-    if not data.names and data.has_options:
-        raise engine.PluviscopeError("Those options describe the data. Name the data too.")
-    readings = data.read() if data.names else None
-    from dashboard.server.process import run_server
-
-    run_server(readings, address, port, not no_browser, seed, basic_auth)
-
-
-@click.command()
-@click.argument("name")
-def fetch(name: str) -> None:
-    """Download the data set NAME (maranhao, ceara, franconia, melbourne, atlantic or oni), and print its folder."""
-    with terminal.progress_bar() as progress:
-        folder = engine.fetch(name, progress=progress)
-    click.echo(folder)
 
 
 @click.command()
