@@ -10,6 +10,8 @@ from dashboard.words import markup, place_html, rain_words
 from engine import PluviscopeError, Prediction, predict
 from engine.spatial.neighbours import gauge_at
 
+_CLASSES = ["pluviscope-place", "pluviscope-answer"]  # the second only while there is a number
+
 
 class PlacePanel(pn.viewable.Viewer):
     """Redraws on every click, and on every change of radius, power, season or fit."""
@@ -28,7 +30,8 @@ class PlacePanel(pn.viewable.Viewer):
         return pn.Column(self._summary, self._charts, sizing_mode="stretch_width")
 
     def _instead(self, html: str) -> None:
-        self._summary.object, self._charts.visible = html, False
+        self._summary.param.update(object=html, css_classes=_CLASSES[:1])
+        self._charts.visible = False
 
     def _draw(self) -> None:
         session, events = self._session, self._session.shown_events
@@ -48,7 +51,8 @@ class PlacePanel(pn.viewable.Viewer):
         except PluviscopeError as error:
             self._instead(markup.text("No answer here.", "headline") + markup.notices("warning", [str(error)]))
             return
-        self._summary.object, self._charts.visible = self._describe(prediction), True
+        self._summary.param.update(object=self._describe(prediction), css_classes=_CLASSES)
+        self._charts.visible = True
         self._curves.show(session.fit, prediction)
 
     def _describe(self, prediction: Prediction) -> str:
