@@ -39,11 +39,12 @@ def pytest_runtest_makereport(item):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _own_folders(tmp_path_factory):
-    """No test sees the user's cache, and only those that ask see the real data."""
+def _own_folders(tmp_path_factory, pytestconfig):
+    """No test sees the user's cache or projects, and only those that ask see the real data."""
     with pytest.MonkeyPatch.context() as patch, threadpool_limits(1):
         patch.setenv("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin on the cores that other tests need
-        patch.setenv("PLUVISCOPE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("PLUVISCOPE_CACHE", str(cache := tmp_path_factory.mktemp("cache")))
+        (cache / "towns").symlink_to(pytestconfig.cache.mkdir("towns"))  # that index takes seconds to build
         patch.setenv("NO_PROXY", "127.0.0.1")
         for name in ("PLUVISCOPE_DATA", "PLUVISCOPE_MIRROR"):
             patch.delenv(name, raising=False)

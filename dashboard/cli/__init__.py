@@ -58,6 +58,7 @@ class _Commands(_OnDemand):
         "fetch": "fetch_command:fetch",
         "fit": "commands:fit",
         "predict": "commands:predict",
+        "places": "place_command:places",
         "check": "gauge_commands:check",
         "indices": "gauge_commands:indices",
         "map": "map_commands:map_",

@@ -10,9 +10,11 @@ from typing import Any
 import click
 
 import engine
+from dashboard.cli import terminal
 from engine import PluviscopeError, Season, use_scheduler
 from engine.base.files import check_destination
 from engine.gauges.network import DEFAULT_THRESHOLD
+from engine.geography.towns import Near, namesakes
 
 Decorator = Callable[[Any], Any]
 FILE = click.Path(path_type=Path)
@@ -94,11 +96,30 @@ interpolation = together(
     ),
     click.option("--power", type=float, default=1.0, show_default=True, help="Weights fall as distance^(-power)."),
 )
+place = together(
+    click.option("--lat", type=float, help="Degrees, negative for south."),
+    click.option("--lon", type=float, help="Degrees, negative for west."),
+    click.option("--town", metavar="NAME", help="Instead of those: the town of this name that is nearest the gauges."),
+)
 period = together(
     click.option("--year", type=int, help="One year, instead of the average year."),
     months("Count only these months, such as 1-6."),
     site_covariates("NAME=FILE", "A raster of a site covariate, such as a GeoTIFF."),
 )
+
+
+def chosen_place(lat: float | None, lon: float | None, town: str | None, near: Near) -> tuple[float, float]:
+    """The place that the options of `place` name. `near` holds the gauges' latitudes and longitudes."""
+    if town is None and lat is not None and lon is not None:
+        return lat, lon
+    if town is None or lat is not None or lon is not None:
+        raise PluviscopeError("Name the place with both --lat and --lon, or with --town alone.")
+    found, *others = namesakes(town, near)
+    told = f"The place is {found}, at {found.latitude:.3f}, {found.longitude:.3f}."
+    if others:
+        told += f" It is the nearest of {len(others) + 1} towns of that name; 'pluviscope places' lists them."
+    terminal.tell("Note", [told])
+    return found.latitude, found.longitude
 
 
 def _is_result(path: Path) -> bool:
