@@ -1,5 +1,6 @@
 """What one visitor has chosen and what has been fitted for them. The views watch this and hold nothing themselves."""
 
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -12,7 +13,9 @@ from dashboard.plots.maps.frame import frame_of
 from dashboard.session import prepared
 from dashboard.session.networks import Reopened
 from dashboard.session.task import Task
+from dashboard.session.workbench import Workbench
 from engine.gauges.network import DEFAULT_THRESHOLD
+from engine.gauges.quality.doubts import remember
 from engine.geography.rasters import sample_raster
 from engine.heavy_rain.fitting.models import DEFAULT_MODEL, MODELS, events_for
 from engine.heavy_rain.observed.events import check_fittable
@@ -25,6 +28,7 @@ SETTINGS = ["events", "model_name", "priors"]
 
 MOST_PINS = 4
 _MOST_QUICK_GAUGES = 60
+_MOST_CHECKED_AT_ONCE = 60  # gauges; more are checked in a worker, since that takes over half a second
 
 
 class Session(param.Parameterized):
@@ -46,10 +50,15 @@ class Session(param.Parameterized):
     regions = param.Parameter((), doc="Polygons to draw and to average over.")
     clip = param.Boolean(True, label="Clip the map to them", doc="Whether the map ends at the regions.")
     fit = param.ClassSelector(class_=engine.Fit, doc="The last fit of this network. It may be out of date.")
+    weather_asked = param.Integer(0, doc="How often the visitor has asked Explore to play the weather of these gauges.")
 
-    def __init__(self, network: engine.Network, seed: int = 0, **params: Any) -> None:
+    def __init__(
+        self, network: engine.Network, seed: int = 0, readings: engine.Readings | None = None, **params: Any
+    ) -> None:
+        """The Data page opens on the `readings`, which are by default those of the `network`."""
         super().__init__(**params)
         self.seed, self.fitting = seed, Task("fit")
+        self.bench = Workbench(readings or engine.Readings.of(network))
         self._take(network, DEFAULT_THRESHOLD, self.place)
         self.param.watch(lambda _: setattr(self, "typed_values", {}), "place")
 
@@ -123,8 +132,50 @@ class Session(param.Parameterized):
                 values[name] = sample_raster(self.rasters[name], np.array([latitude]), np.array([longitude]))[0]
         return {name: float(value) for name, value in values.items() if np.isfinite(value)}
 
+    def open_readings(
+        self,
+        readings: engine.Readings,
+        years: tuple[int, int] | None = None,
+        left_out: Collection[str] = (),
+        report: engine.QualityReport | None = None,
+        then: Callable[[], None] | None = None,
+    ) -> bool:
+        """Begin a project on these gauges, and `explore` it. False if the Data page has a question to ask first."""
+        self.bench.take(readings)
+        (first, last), wanted = readings.years, years or readings.years
+        self.bench.param.update(years=(max(wanted[0], first), min(wanted[1], last)), left_out=frozenset(left_out))
+        try:
+            network = self.bench.chosen().network()
+        except engine.PluviscopeError:
+            return False
+        self.explore(network, then, report)
+        return True
+
+    def explore(
+        self,
+        network: engine.Network,
+        then: Callable[[], None] | None = None,
+        report: engine.QualityReport | None = None,
+    ) -> None:
+        """Open the gauges that are chosen on the Data page, once they are checked, and `then` go on."""
+        if report is not None:
+            remember(network, report)
+        elif len(network.stations) > _MOST_CHECKED_AT_ONCE:
+            check = partial(engine.check_gauges, engine.Readings.of(network))
+            self.bench.loading.start(check, partial(self.explore, network, then))
+            return
+        self._open(network)
+        if then is not None:
+            then()
+
     def open(self, network: engine.Network) -> None:
-        """Change to other gauges, and fit them. The same gauges with other readings keep their place and settings."""
+        """Change to other gauges, and fit them. They show on the Data page too, but never in the place of her own."""
+        if not self.bench.own and not isinstance(network, Reopened):
+            self.bench.take(engine.Readings.of(network), own=False)
+        self._open(network)
+
+    def _open(self, network: engine.Network) -> None:
+        """The same gauges with other readings keep their place and settings."""
         old, new = self.network.stations, network.stations
         if isinstance(network, Reopened) and (fit := network.fit):
             self._take(network, fit.events.threshold, None)

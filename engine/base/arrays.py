@@ -15,6 +15,16 @@ def frozen(values: ArrayLike, dtype: DTypeLike = np.float64) -> Array:
     return array
 
 
+def in_single_precision(values: Array) -> Array:
+    """A large array rounded to seven digits, so that half the bytes store it exactly. A small one stays as it is."""
+    if values.size <= 500_000:
+        return values
+    with np.errstate(over="ignore", under="ignore"):
+        single = values.astype(np.float32)
+    fits = np.isfinite(single) & ((np.abs(single) >= np.finfo(np.float32).tiny) | (values == 0))
+    return single if fits.all() else values
+
+
 def distinct(values: Array) -> Array:
     """`np.unique` for times, which mostly come in order: sorting them is many times faster than hashing."""
     ordered = np.sort(values, axis=None, kind="stable")

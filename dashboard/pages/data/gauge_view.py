@@ -7,9 +7,9 @@ import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard.pages.data.workbench import Workbench
 from dashboard.plots.charts.records import RecordChart
 from dashboard.session.ticks import on_next_tick
+from dashboard.session.workbench import Workbench
 from dashboard.widgets.fields import NumberField
 from dashboard.widgets.layout import bar, narrow, stack
 from dashboard.words import flag_words, markup

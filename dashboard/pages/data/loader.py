@@ -5,8 +5,8 @@ from collections import Counter
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard.pages.data.workbench import Workbench
 from dashboard.session.ticks import on_next_tick
+from dashboard.session.workbench import Workbench
 from dashboard.widgets import uploads
 from dashboard.widgets.layout import bar, stack
 from dashboard.widgets.progress import progress_bar

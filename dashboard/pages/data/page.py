@@ -10,18 +10,15 @@ from dashboard.pages.data.gauge_view import GaugeView
 from dashboard.pages.data.index_view import IndexView
 from dashboard.pages.data.loader import Loader
 from dashboard.pages.data.selection import Selection
-from dashboard.pages.data.workbench import Workbench
 from dashboard.session.state import Session
 from dashboard.session.ticks import on_next_tick
+from dashboard.session.workbench import Workbench
 from dashboard.widgets.fields import Picker
 from dashboard.widgets.layout import bar, columns, download, narrow, stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.switcher import Switcher
 from dashboard.words import flag_words, markup, rain_words
-from engine import Network, QualityReport, Readings, check_gauges
-from engine.gauges.quality.doubts import remember
-
-_MOST_CHECKED_AT_ONCE = 60  # gauges; more are checked in a worker, since that takes over half a second
+from engine import Network, Readings
 
 
 def _gauge_picker(bench: Workbench) -> Picker:
@@ -72,28 +69,11 @@ def _gauge_table(bench: Workbench) -> pn.Column:
 
 def data_page(session: Session, readings: Readings, network: Network, explore: Callable[[], None]) -> pn.Column:
     """Opens on the `readings` that the server began with, unless the session has left the `network` it began with."""
-    bench, sent = (
-        Workbench(readings if session.network is network or session.saved_fit else Readings.of(session.network)),
-        [network],
-    )
-
-    def go(chosen: Network, report: QualityReport | None = None) -> None:
-        if report is not None:
-            remember(chosen, report)
-        elif len(chosen.stations) > _MOST_CHECKED_AT_ONCE:
-            bench.loading.start(partial(check_gauges, Readings.of(chosen)), partial(go, chosen))
-            return
-        sent[0] = chosen
-        session.open(chosen)
-        explore()
-
-    def follow() -> None:
-        """Gauges chosen in the sidebar show here too, but never in the place of dropped files."""
-        if session.network is not sent[0] and not bench.files and not session.saved_fit:
-            bench.take(Readings.of(session.network))
-
-    session.param.watch(on_next_tick(follow), "network")
-    loader, selection = Loader(bench), Selection(bench, go)
+    bench = session.bench
+    if session.network is network and not bench.own:
+        bench.take(readings, own=False)
+    bench.check()
+    loader, selection = Loader(bench), Selection(bench, partial(session.explore, then=explore))
     builders: dict[str, Callable[[], object]] = {
         "One gauge": partial(GaugeView, bench),
         "Its indices": partial(IndexView, bench),

@@ -5,9 +5,9 @@ from functools import partial
 
 import panel as pn
 
-from dashboard.pages.data.workbench import Workbench
 from dashboard.plots.charts.completeness import CompletenessChart
 from dashboard.session.ticks import on_next_tick
+from dashboard.session.workbench import Workbench
 from dashboard.widgets.fields import NumberField, Picker
 from dashboard.widgets.layout import action, bar, narrow, stack
 from dashboard.words import markup, rain_words

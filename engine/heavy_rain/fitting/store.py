@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from engine.base.arrays import Array, in_single_precision
 from engine.base.cf import opened_fit
 from engine.base.files import replacing
 from engine.base.inputs import InputFile
@@ -32,6 +33,12 @@ _FORMAT_KEY = "pluviscope_fit_format"
 _EVENT_FLAGS = {"flag_values": np.array([-1, 0, 1], np.int8), "flag_meanings": "missing below_threshold heavy"}
 
 
+def _narrowest(draws: Array) -> Array:
+    """In single precision, if that loses nothing."""
+    single = in_single_precision(draws)
+    return single if np.array_equal(single, draws) else draws
+
+
 def _as_tree(fit: Fit) -> "xarray.DataTree":
     import xarray
 
@@ -40,7 +47,7 @@ def _as_tree(fit: Fit) -> "xarray.DataTree":
     labels = {**station, **{name: list(values) for name, values in model.coordinates(events).items()}}
     chains, draws = next(iter(fit.posterior.values())).shape[:2]
     posterior = xarray.Dataset(
-        {name: (("chain", "draw", *model.dimensions[name]), values) for name, values in fit.posterior.items()},
+        {name: (("chain", "draw", *model.dimensions[name]), _narrowest(v)) for name, v in fit.posterior.items()},
         {"chain": np.arange(chains), "draw": np.arange(draws), **labels},
         {"inference_library": "pluviscope", "inference_library_version": __version__},
     )

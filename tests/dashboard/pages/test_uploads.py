@@ -3,8 +3,8 @@
 import pytest
 
 import engine
-from dashboard.pages.data.workbench import Workbench
 from dashboard.session.task import Task
+from dashboard.session.workbench import Workbench
 from dashboard.widgets import uploads
 from engine.base.inputs import InputFile
 from tests.support import networks
