@@ -24,11 +24,24 @@ def data_folders() -> list[Path]:
 
 def prune(folder: Path, pattern: str, most_bytes: int) -> None:
     """Delete the oldest matching files beyond a total size."""
-    total = 0
-    for path in sorted(folder.glob(pattern), key=lambda path: -path.stat().st_mtime):
-        total += path.stat().st_size
+    total, found = 0, []
+    for path in folder.glob(pattern):
+        with suppress(FileNotFoundError):  # another process may be pruning too
+            found.append((path.stat(), path))
+    for status, path in sorted(found, key=lambda each: -each[0].st_mtime):
+        total += status.st_size
         if total > most_bytes:
-            path.unlink()
+            path.unlink(missing_ok=True)
+
+
+def make_folder(folder: Path) -> None:
+    """Create a folder and those above it, unless they are there."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise PluviscopeError(
+            f"Cannot create the folder {folder}: {error.strerror}. Check the path and its permissions."
+        ) from error
 
 
 def check_destination(path: Path) -> None:

@@ -1,20 +1,24 @@
-"""Real data sets: who made them, where their pinned files are, and the only code that touches the network."""
+"""Real data sets: who made them, where their pinned files are, and which copy on disk is used."""
 
-import logging
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
 from engine.base.errors import PluviscopeError, listing, unknown_name
-from engine.base.files import data_folders
+from engine.base.files import data_folders, make_folder, replacing
+from engine.base.limits import MAX_FILE_BYTES
 from engine.base.progress import Progress, silent
 from engine.base.source import Source
 from engine.cells.radar.reader import read_radar_files
 from engine.cyclones.hurdat2 import read_hurdat2
 from engine.datasets import franconia, melbourne
+from engine.datasets.download import DownloadError, download_each, mirrored
+from engine.datasets.living import ATLANTIC, ONI, Living
 from engine.datasets.oni import read_oni
 from engine.gauges.formats.pieces import Answers
 from engine.gauges.formats.reader import read_files, read_record_files
@@ -22,7 +26,7 @@ from engine.gauges.formats.services.maranhao import read_maranhao
 from engine.gauges.readings import Readings
 from engine.gauges.records import Records
 
-_TIMEOUT_SECONDS = 20
+GHCN = "ghcn"
 T = TypeVar("T")
 
 
@@ -31,7 +35,7 @@ class Entry(Generic[T]):
     """A data set: its credit, the pinned folder that serves it, each file's SHA-256, and its reader.
 
     `packed` are other files that hold the same data on disk or on a mirror. `folder` is its folder there, if that
-    differs from its name.
+    differs from its name. One that is `living` is taken from its publisher, and the pinned files are the fallback.
     """
 
     source: Source
@@ -40,6 +44,7 @@ class Entry(Generic[T]):
     read: Callable[[Path, Source], T]
     packed: Mapping[str, str] | None = None
     folder: str | None = None
+    living: Living | None = None
 
 
 CATALOGUE = {
@@ -98,31 +103,42 @@ SERIES = {
         "https://raw.githubusercontent.com/arjitpraveen/ONI-NOAA/58e6d519f24f33e0319d93762d90da3e062dbbdc/data/",
         {"oni.ascii.txt": "871ff8c6618f094554b7a025a488468157c981d4a58c5a9de2163320ac01c9d0"},
         lambda folder, _: read_oni(folder),
+        living=ONI,
     ),
 }
 
 
 _ATLANTIC = "hurdat2-1851-2024-040425.txt"
+
+
+def _release(folder: Path) -> Path:
+    return folder / _ATLANTIC if (folder / _ATLANTIC).exists() else max(folder.glob("*.txt"))
+
+
 TRACKS = {
     "atlantic": Entry(
         Source("Atlantic best tracks", "NOAA National Hurricane Center (HURDAT2)"),
         "https://raw.githubusercontent.com/CongGao-CG/HURDAT2kml/67b979d272221fa820337cb8723ae813d9beced4/",
         {_ATLANTIC: "d595ada8aaa64e402c26eeb80efb344b52ef420b1627d8c0ee6ee65f0729923b"},
-        lambda folder, source: read_hurdat2(folder / _ATLANTIC, source),
+        lambda folder, source: read_hurdat2(_release(folder), source),
         folder="hurdat2",
+        living=ATLANTIC,
     ),
 }
 
 
-def _entry(name: str) -> Entry[Any]:
+def find_entry(name: str) -> Entry[Any]:
+    """A data set of any kind."""
     entries: dict[str, Entry[Any]] = {**CATALOGUE, **HOURLY, **RADAR, **SERIES, **TRACKS}
+    if name == GHCN:
+        raise PluviscopeError("GHCN-Daily is downloaded a box at a time. Call fetch_ghcn(box, folder).")
     if name not in entries:
-        raise unknown_name("data set", name, entries)
+        raise unknown_name("data set", name, [*entries, GHCN])
     return entries[name]
 
 
 def _folder(name: str) -> str:
-    return _entry(name).folder or name
+    return find_entry(name).folder or name
 
 
 def _is_intact(path: Path, checksum: str) -> bool:
@@ -138,67 +154,120 @@ def _holds(folder: Path, files: Mapping[str, str]) -> bool:
 
 def holds(folder: Path, name: str) -> bool:
     """Whether a folder has every file of a data set, unchanged."""
-    return any(_holds(folder, files) for files in (_entry(name).files, _entry(name).packed) if files)
+    return any(_holds(folder, files) for files in (find_entry(name).files, find_entry(name).packed) if files)
+
+
+def _published(name: str) -> list[Path]:
+    """The folders of copies from the publisher, the newest first. Each is named for its day of download."""
+    files = data_folders()[-1].glob(f"{_folder(name)}-[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]/*.txt")
+    return sorted({file.parent for file in files}, reverse=True) if find_entry(name).living else []
+
+
+def _is_given(folder: Path) -> bool:
+    return folder.parent != data_folders()[-1]
 
 
 def locate(name: str) -> Path | None:
-    """The first folder on disk with an intact copy of a data set."""
-    folders = (root / _folder(name) for root in data_folders())
-    return next((folder for folder in folders if holds(folder, name)), None)
+    """The folder of a data set: the pinned one in PLUVISCOPE_DATA, the publisher's, or the pinned one in the cache."""
+    *given, cached = (root / _folder(name) for root in data_folders())
+    found = [folder for folder in given if holds(folder, name)] or _published(name)
+    return found[0] if found else cached if holds(cached, name) else None
+
+
+def copy_notes(name: str) -> list[str]:
+    """How old the downloaded copy of a living data set is. There is nothing to say of any other."""
+    entry = find_entry(name)
+    if entry.living is None or (folder := locate(name)) is None or _is_given(folder):
+        return []
+    if folder.name != _folder(name):
+        return [f"'{name}' was downloaded from its publisher on {folder.name[-10:]}."]
+    end, today = entry.living.pinned_until, date.today()
+    months = max(12 * (today.year - end.year) + today.month - end.month, 0)
+    return [
+        f"'{name}' is the pinned copy, which ends in {end:%Y-%m} and is {months} months old. "
+        f"'pluviscope fetch {name}' asks its publisher for a newer one."
+    ]
 
 
 def read(shelf: Mapping[str, Entry[T]], name: str) -> T:
     """Read a data set of one kind, such as `HOURLY`, from disk. It is never downloaded unasked."""
-    return shelf[name].read(_on_disk(name), shelf[name].source)
+    source, folder = shelf[name].source, _on_disk(name)
+    if notes := copy_notes(name):
+        source = replace(source, credit=" ".join([f"{source.credit}.", *notes]))
+    try:
+        return shelf[name].read(folder, source)
+    except PluviscopeError as error:
+        if folder not in _published(name):
+            raise
+        raise PluviscopeError(f"The copy in {folder} is damaged. Run 'pluviscope fetch {name}'.") from error
 
 
 def _on_disk(name: str) -> Path:
-    entry, folder = _entry(name), locate(name)
-    if folder is not None:
+    if (folder := locate(name)) is not None:
         return folder
     for root in data_folders():
-        for file, checksum in entry.files.items():
+        for file, checksum in find_entry(name).files.items():
             if (path := root / _folder(name) / file).exists() and not _is_intact(path, checksum):
+                if not os.access(path, os.R_OK):
+                    raise PluviscopeError(f"Cannot read {path}. Check its permissions.")
                 raise PluviscopeError(f"{path} is damaged: its checksum is wrong. Run 'pluviscope fetch {name}'.")
     raise PluviscopeError(f"The data set '{name}' is not on this computer. Download it with 'pluviscope fetch {name}'.")
 
 
-def fetch(name: str, *, progress: Progress = silent) -> Path:
-    """Download a catalogue data set, unless it is on disk already, and return its folder."""
-    import pooch
+def _save(path: Path, content: bytes) -> None:
+    make_folder(path.parent)
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
 
-    entry = _entry(name)
-    if found := locate(name):
-        return found
-    folder = data_folders()[-1] / _folder(name)
-    mirror = os.environ.get("PLUVISCOPE_MIRROR", "")
-    if mirror and not mirror.startswith(("http://", "https://")):
-        raise PluviscopeError(f"PLUVISCOPE_MIRROR must start with http:// or https://; got '{mirror}'.")
-    pooch.get_logger().setLevel(logging.ERROR)
-    downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
+
+def _fetch_published(name: str, publisher: Living, progress: Progress) -> Path:
+    """Keep the publisher's newest file, in place of any older one."""
+    mirror, folder = mirrored(_folder(name)), data_folders()[-1] / _folder(name)
+    file, content = publisher.download(mirror or publisher.url, progress)
+    if mirror and sha256(content).hexdigest() == find_entry(name).files.get(file):
+        _save(folder / file, content)  # a mirror of the pinned copy must not pass for today's
+        return locate(name) or folder
+    _save(newest := folder.with_name(f"{folder.name}-{date.today()}") / file, content)
+    for older in _published(name):
+        for path in older.glob("*.txt"):
+            if path != newest:
+                path.unlink(missing_ok=True)
+        with suppress(OSError):  # the newest is not empty
+            older.rmdir()
+    return newest.parent
+
+
+def _fetch_pinned(name: str, progress: Progress) -> Path:
+    entry, mirror, folder = find_entry(name), mirrored(_folder(name)), data_folders()[-1] / _folder(name)
     files = entry.packed if mirror and entry.packed else entry.files
-    for done, (file, checksum) in enumerate(files.items()):
-        progress(done / len(files), f"Downloading {file}")
-        url = f"{mirror.rstrip('/')}/{_folder(name)}/{file}" if mirror else entry.url + file
-        try:
-            pooch.retrieve(
-                url, f"sha256:{checksum}", fname=Path(file).name, path=(folder / file).parent, downloader=downloader
-            )
-        except ValueError as error:
+    urls = {file: (mirror or entry.url) + file for file in files if not _is_intact(folder / file, files[file])}
+
+    def take(file: str, content: bytes) -> None:
+        if sha256(content).hexdigest() != files[file]:
             raise PluviscopeError(
                 f"The download of {file} is corrupt: its checksum is wrong, so it was thrown away. "
                 "Try again; a proxy or a Wi-Fi sign-in page may have replaced it."
-            ) from error
-        except OSError as error:  # the errors of requests are OSErrors too
-            raise PluviscopeError(
-                f"Could not download {url} ({_reason(error)}). Check the connection and try again, "
-                f"or put {listing(files)} in {folder} yourself."
-            ) from error
+            )
+        _save(folder / file, content)
+
+    if failed := download_each(urls, take, MAX_FILE_BYTES, progress, f"Downloading {name}"):
+        error = next(iter(failed.values()))
+        raise PluviscopeError(
+            f"{error} Check the connection and try again, or put {listing(failed)} in {folder} yourself."
+        ) from error
     return folder
 
 
-def _reason(error: OSError) -> str:
-    response = getattr(error, "response", None)
-    if response is not None:
-        return f"the server answered {response.status_code}"
-    return error.strerror or "the connection failed or broke off"
+def fetch(name: str, *, progress: Progress = silent) -> Path:
+    """Download a catalogue data set, unless it is on disk already, and return its folder.
+
+    `"oni"` and `"atlantic"` come anew from NOAA, unless PLUVISCOPE_DATA has them. If that fails, the last copy serves,
+    or else the pinned one.
+    """
+    publisher, found = find_entry(name).living, locate(name)
+    if publisher is not None and not (found and _is_given(found)):
+        try:
+            return _fetch_published(name, publisher, progress)
+        except DownloadError as error:
+            progress(0, f"{error} An older copy is used")
+    return found or _fetch_pinned(name, progress)

@@ -21,6 +21,7 @@ def with_covariates(events: Events, names: Sequence[str]) -> Events:
                 raise PluviscopeError(f"'{name}' covers {min(known)[0]} to {max(known)[0]}: too little of this record.")
             if absent := int(np.isnan(values).sum()):
                 notes += (f"'{name}' does not cover {absent} months of the record. They are taken as neutral.",)
+            notes += tuple(catalogue.copy_notes(name))
             series[name] = np.nan_to_num(values)
         elif name in stations.covariates:
             if lacking := [stations.ids[k] for k in np.flatnonzero(np.isnan(stations.covariates[name]))]:

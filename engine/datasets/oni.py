@@ -1,11 +1,30 @@
 """The reader of NOAA's Oceanic Niño Index."""
 
+import re
 from pathlib import Path
 
+from engine.base.errors import PluviscopeError
+
+FILE = "oni.ascii.txt"
 _SEASONS = ("DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON", "OND", "NDJ")
+_ROW = re.compile(rf"\s*({'|'.join(_SEASONS)})\s+(\d{{4}})\s+\d\d\.\d+\s+(-?[0-5]\.\d\d+)\s*")
+
+
+def parse_oni(content: bytes) -> dict[tuple[int, int], float]:
+    """The anomaly in °C by year and month. Each three-month mean belongs to its middle month."""
+    lines, values, previous = content.decode("ascii", "replace").rstrip().splitlines(), {}, None
+    if len(lines) < 2 or lines[0].split() != ["SEAS", "YR", "TOTAL", "ANOM"]:
+        raise PluviscopeError(f"{FILE} does not begin with the heading SEAS YR TOTAL ANOM and a row.")
+    for number, line in enumerate(lines[1:], 2):
+        if (row := _ROW.fullmatch(line)) is None:
+            raise PluviscopeError(f"{FILE}, line {number:,}: a season, a year, a temperature and its anomaly are due.")
+        year, month = int(row[2]), _SEASONS.index(row[1]) + 1
+        if previous not in (None, 12 * year + month - 1):
+            raise PluviscopeError(f"{FILE}, line {number:,}: this season does not follow the one before.")
+        values[year, month], previous = float(row[3]), 12 * year + month
+    return values
 
 
 def read_oni(folder: Path) -> dict[tuple[int, int], float]:
-    """The anomaly in °C by year and month. Each three-month mean belongs to its middle month."""
-    rows = [line.split() for line in (folder / "oni.ascii.txt").read_text(encoding="ascii").splitlines()[1:]]
-    return {(int(year), _SEASONS.index(season) + 1): float(anomaly) for season, year, _, anomaly in filter(None, rows)}
+    """The same, from the file in a folder."""
+    return parse_oni((folder / FILE).read_bytes())

@@ -24,6 +24,7 @@ from engine.gauges.formats.services.ana import read_ana
 from engine.gauges.formats.services.funceme import read_funceme
 from engine.gauges.formats.services.inmet import read_inmet
 from engine.gauges.formats.services.noaa import read_dly, read_noaa_csv
+from engine.gauges.formats.services.receipt import Receipt
 from engine.gauges.formats.stations import read_station_list
 from engine.gauges.formats.tables.reading import read_table
 from engine.gauges.formats.text import Document
@@ -66,6 +67,7 @@ class _Load:
     notes: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
     ids: set[str] = field(default_factory=set)
+    credit: str = ""
 
     def __post_init__(self) -> None:
         self.arrays = collector.Collector(self.answers, self.notes)
@@ -94,6 +96,10 @@ class _Load:
             raise PluviscopeError(file.problem)
         if file.content.startswith(collector.MARKS):
             self.arrays.add(file)
+            return None
+        if receipt := Receipt.read(file.content):
+            self.credit = receipt.credit
+            self.notes += receipt.notes
             return None
         document = Document(file.name, file.content, file.sheet)
         with _previewed(document):
@@ -154,6 +160,45 @@ def read_files(
     return _readings(_gather(given, answers, stations, progress), source, earlier)
 
 
+def _hourly(load: _Load) -> list[Piece]:
+    return [piece for piece in load.pieces if not piece.daily and steps.usual_step(piece.times) <= 3600]
+
+
+def _hourly_notes(load: _Load, hourly: list[Piece]) -> list[str]:
+    notes = [*dict.fromkeys(load.notes), *(f"Left out: {why}" for why in load.skipped)]
+    if daily := [piece.place.id for piece in load.pieces if piece not in hourly]:
+        notes.append(f"Left out, as daily among hourly records: {listing(daily)}.")
+    return notes
+
+
+def read_days_and_hours(
+    given: Iterable[Path | InputFile],
+    source: Source,
+    answers: Answers,
+    stations: Path | None = None,
+    progress: Progress = silent,
+    earlier: Readings | None = None,
+) -> tuple[Readings, Records | None] | list[Question]:
+    """What `read_files` gives, and beside it the hours of the gauges that have them, with their blanks unexplained."""
+    load = _gather(given, answers, stations, progress)
+    notes = _hourly_notes(load, hourly := _hourly(load))
+    if not isinstance(found := _readings(load, source, earlier), Readings):
+        return list(found)
+    try:
+        return found, hourly_records(hourly, load.gazetteer, found.source, notes) if hourly else None
+    except limits.TooLarge:
+        words = "The hours are too many to keep. Only their daily totals are kept."
+        return replace(found, notes=(*found.notes, words)), None
+
+
+def with_blank_hours(records: Records, blank: str | None) -> Records | Sequence[Question]:
+    """Hourly records with their blanks as they were explained; or the question, if they raise it."""
+    if not (asked := records.wet_only) or blank == "missing":
+        return records
+    words = f"The hours of {listing(asked)} have many gaps and almost no zeros. Were the blanks dry, or missing?"
+    return records.dried() if blank else [Question("", "blank", words, MEANINGS)]
+
+
 def read_record_files(
     given: Iterable[Path | InputFile],
     source: Source,
@@ -161,23 +206,16 @@ def read_record_files(
     stations: Path | None = None,
     progress: Progress = silent,
 ) -> Records | Sequence[Question]:
-    """The same at the gauges' own step: hourly if any file has steps of an hour or less, and else daily."""
+    """The same as `read_files` at the gauges' own step: hourly if any file has steps of an hour or less."""
     load = _gather(given, answers, stations, progress)
-    hourly = [piece for piece in load.pieces if not piece.daily and steps.usual_step(piece.times) <= 3600]
-    if load.questions or not hourly:
+    if not (hourly := _hourly(load)) or load.questions:
         found = _readings(load, source, None)
         if not isinstance(found, Readings):
             return found
         words = blank_question(found.gauges)
         return [Question("", "blank", words, MEANINGS)] if words else daily_records(found)
-    notes = [*dict.fromkeys(load.notes), *(f"Left out: {why}" for why in load.skipped)]
-    if daily := [piece.place.id for piece in load.pieces if piece not in hourly]:
-        notes.append(f"Left out, as daily among hourly records: {listing(daily)}.")
-    records = hourly_records(hourly, load.gazetteer, source, notes).within(answers.box)
-    if not (asked := records.wet_only) or (blank := answers.given("", "blank")) == "missing":
-        return records
-    words = f"The hours of {listing(asked)} have many gaps and almost no zeros. Were the blanks dry, or missing?"
-    return records.dried() if blank else [Question("", "blank", words, MEANINGS)]
+    records = hourly_records(hourly, load.gazetteer, source, _hourly_notes(load, hourly))
+    return with_blank_hours(records.within(answers.box), answers.given("", "blank"))
 
 
 def _readings(load: _Load, source: Source, earlier: Readings | None) -> Readings | Sequence[Question]:
@@ -194,6 +232,7 @@ def _readings(load: _Load, source: Source, earlier: Readings | None) -> Readings
         raise PluviscopeError(
             " ".join(load.skipped[:2]) + more or "There are no readings here. Give a file of daily rain."
         )
+    source = replace(source, credit=source.credit or load.credit)
     readings = Readings(gauges, load.arrays.described(source), tuple(dict.fromkeys(load.notes)), tuple(load.skipped))
     limits.check_extent(len(gauges), int((readings.span[1] - readings.span[0]).astype(int)))
     return load.answers.applied(readings)
