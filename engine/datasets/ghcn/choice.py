@@ -36,8 +36,8 @@ class Choice:
 def best_years(start: int, counts: Array) -> Years:
     """The years that gauges share best, from how many of them record in each year from `start`.
 
-    Of the runs of 30 years with 90% of the most gauge-years, it is the latest. Years at either end go if they have under
-    half as many gauges as the run's best. The present year, which is not over, counts only if there is no other.
+    Of the runs of 30 years with 90% of the most gauge-years, it is the latest. Years at either end go if they have
+    under half as many gauges as its best. The present year, which is not over, counts only if there is no other.
     """
     past = counts[: max(date.today().year - start, 0)]
     counts = np.trim_zeros(past if past.any() else counts, "b")
