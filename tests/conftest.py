@@ -45,6 +45,7 @@ def _own_folders(tmp_path_factory, pytestconfig):
         patch.setenv("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin on the cores that other tests need
         patch.setenv("PLUVISCOPE_CACHE", str(cache := tmp_path_factory.mktemp("cache")))
         (cache / "towns").symlink_to(pytestconfig.cache.mkdir("towns"))  # that index takes seconds to build
+        patch.setenv("PLUVISCOPE_PROJECTS", str(tmp_path_factory.mktemp("projects")))
         patch.setenv("NO_PROXY", "127.0.0.1")
         for name in ("PLUVISCOPE_DATA", "PLUVISCOPE_MIRROR"):
             patch.delenv(name, raising=False)

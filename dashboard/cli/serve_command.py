@@ -14,6 +14,8 @@ from engine.base.seeds import check_seed
 @click.option("--address", default="127.0.0.1", show_default=True, help="0.0.0.0 lets other computers in.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
 @click.option("--basic-auth", metavar="PASSWORD|FILE.json", envvar="PLUVISCOPE_BASIC_AUTH", help="Ask for a login.")
+@click.option("--allow-origin", "origins", multiple=True, metavar="HOST[:PORT]", help="A proxy's or other site's name.")
+@click.option("--shared", is_flag=True, help="Keep no projects on the server, even if only this computer reaches it.")
 @options.scheduler
 @options.seed
 def serve(
@@ -22,6 +24,8 @@ def serve(
     address: str,
     no_browser: bool,
     basic_auth: str | None,
+    origins: tuple[str, ...],
+    shared: bool,
     seed: int,
 ) -> None:
     """Open the dashboard on DATA: demo, a catalogue name, a folder or files."""
@@ -29,6 +33,6 @@ def serve(
     if not data.names and data.has_options:
         raise engine.PluviscopeError("Those options describe the data. Name the data too.")
     readings = data.read() if data.names else None
-    from dashboard.server.process import run_server
+    from dashboard.server.process import Hosting, run_server
 
-    run_server(readings, address, port, not no_browser, seed, basic_auth)
+    run_server(readings, Hosting(address, port, basic_auth, origins, shared), not no_browser, seed)

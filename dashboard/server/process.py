@@ -10,16 +10,21 @@ import signal
 import socket
 import tempfile
 import webbrowser
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
+from dashboard.server import door
+from dashboard.session import hosting
 from engine import PluviscopeError, Readings
+from engine.geography import town_index
 
 _USUAL_PORT = 5006
-_EVERY_ADDRESS = ("0.0.0.0", "::", "")
+_THIS_COMPUTER = {"0.0.0.0": "127.0.0.1", "": "127.0.0.1", "::": "::1"}
+_LOGIN_DAYS = 400  # the most that browsers allow; a login ends sooner with the server, whose secret signs it
 
 
 def _free_port(address: str, port: int | None) -> int:
@@ -73,29 +78,45 @@ def _end(scratch: tempfile.TemporaryDirectory[str], _signal: int, _frame: Any) -
     os._exit(0)
 
 
-def run_server(
-    readings: Readings | None, address: str, port: int | None, show: bool, seed: int, login: str | None = None
-) -> None:
-    """Serve until interrupted. `login` is a password, or a file of names and passwords."""
+@dataclass(frozen=True)
+class Hosting:
+    """Where the server listens, and for whom. `login` is a password, or a file of names and passwords."""
+
+    address: str = "127.0.0.1"
+    port: int | None = None
+    login: str | None = None
+    origins: tuple[str, ...] = ()
+    shared: bool = False
+
+
+def run_server(readings: Readings | None, where: Hosting, show: bool, seed: int) -> None:
+    """Serve until interrupted."""
+    address, login = where.address.strip("[]"), where.login
     if login is not None:
         _check_login(login)
-    port = _free_port(address, port)
+    origins = [*where.origins, *filter(None, os.environ.pop("BOKEH_ALLOW_WS_ORIGIN", "").split(","))]
+    guard = door.Door(door.is_loopback(address), door.named_hosts(origins))
+    hosting.set_personal(guard.local and not (guard.named or login or where.shared))
+    port = _free_port(address, where.port)
     click.echo("Starting Pluviscope…", err=True)
+    town_index.prepare()
     import panel as pn
 
     from dashboard import asset
     from dashboard.server.shell import build_page
 
     _calm_collector()
-    everywhere = address in _EVERY_ADDRESS
-    host = "127.0.0.1" if everywhere else f"[{address}]" if ":" in address else address
-    origins = ["*"] if everywhere else [f"{name}:{port}" for name in (host, "localhost")]
+    door.quieten_bokeh()
+    pn.config.oauth_expiry = _LOGIN_DAYS
+    host = _THIS_COMPUTER.get(address, address)
+    host = f"[{host}]" if ":" in host else host
     gate = {"basic_auth": login, "cookie_secret": secrets.token_hex(32), "login_template": str(asset("login.html"))}
     server = pn.serve(
         {"/": lambda: build_page(readings, seed)},
         address=address,
         port=port,
-        websocket_origin=origins,
+        websocket_origin=[door.ADMITTED],
+        transforms=[guard],
         title="Pluviscope",
         show=False,
         start=False,

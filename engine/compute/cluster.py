@@ -32,6 +32,8 @@ def connect(address: str) -> Any:
             raise ValueError("no address")  # Dask would start a cluster of its own
         _CLIENTS[address] = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
+        if isinstance(error, (TypeError, RuntimeError)):  # it answered, or was never asked
+            raise PluviscopeError(f"Dask cannot use '{address}': {error}. Check its address and version.") from error
         raise PluviscopeError(
             f"No Dask scheduler answers at '{address}'. Give the address that 'dask scheduler' prints, "
             "such as tcp://127.0.0.1:8786, or leave --scheduler out."
@@ -46,8 +48,16 @@ def _unpack(version: str, packed: bytes) -> Callable[[bytes], Any]:
     return partial(_run_case, work)
 
 
+class _CaseError(Exception):
+    """Carries the work's own error past the handlers that blame the cluster for errors of that type."""
+
+
 def _run_case(work: Callable[[Any], Any], case: bytes) -> Any:
-    return work(pickle.loads(case))
+    arguments = pickle.loads(case)
+    try:
+        return work(arguments)
+    except (OSError, ModuleNotFoundError, CancelledError) as error:
+        raise _CaseError(error) from error
 
 
 def _finished(client: Any, left: dict[Any, int]) -> Iterator[tuple[int, Any] | None]:
@@ -94,10 +104,14 @@ def run(address: str, work: Callable[[Any], Any], cases: Sequence[Any]) -> Itera
             wish = {"workers": place, "allow_other_workers": True} if place else {}
             left[client.submit(operator.call, ready, pickle.dumps(case), key=f"case-{uuid4().hex}", **wish)] = index
         yield from _finished(client, left)
+    except _CaseError as error:
+        raise error.args[0] from error
     except ModuleNotFoundError as error:
         raise PluviscopeError(f"A Dask worker lacks '{error.name}'. Install Pluviscope {__version__} there.") from error
     except KilledWorker as error:
-        raise PluviscopeError("The work ended one Dask worker after another. Give them more memory.") from error
+        raise PluviscopeError(
+            "The work ended one Dask worker after another, perhaps for want of memory. See their logs."
+        ) from error
     except (CancelledError, FuturesCancelledError, OSError) as error:
         raise PluviscopeError(f"The Dask scheduler at {address} has gone. Start it, and try again.") from error
     finally:

@@ -159,10 +159,11 @@ class Pool:
             helper = self._warm_worker()
             outcome, value = call.run_on(helper)
             self._idle.append(helper)
-        except (EOFError, OSError, MemoryError, pickle.UnpicklingError):
+        except (EOFError, OSError, MemoryError, pickle.UnpicklingError) as error:
+            outcome, value = worker.REFUSED, f"No worker process could be started: {error}. Close other programs."
             if helper is not None:
                 helper.end()
-            outcome, value = worker.REFUSED, "The worker process ended early, perhaps out of memory. Try again."
+                value = "The worker process ended early, perhaps out of memory. Try again."
         with self._lock:
             jobs, call.jobs = call.jobs, []
             self._running.remove(call)

@@ -1,11 +1,18 @@
 import asyncio
 import os
+import re
 import signal
+import socket
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
+from http.client import HTTPConnection
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
+from bokeh.util.token import get_session_id
 from playwright.sync_api import expect
 
 from tests.support import browsing, networks
@@ -76,10 +83,32 @@ def test_presenting_and_the_dark_theme_fit_both_screens(browser, demo_url):
         assert visitor.page.evaluate("location.search").endswith("present=1")
 
 
-def test_a_login_guards_the_page(browser, serve, demo_regional):
-    with serve("--basic-auth", "drizzle") as url:
+def _loopback():
+    """That of IPv6, where this computer has it."""
+    with suppress(OSError), socket.create_server(("::1", 0), family=socket.AF_INET6):
+        return "::1"
+    return "127.0.0.1"
+
+
+def _handshake(url, origin, login):
+    """The status with which the server answers a page of this origin that asks for its websocket."""
+    asked = {"Upgrade": "websocket", "Connection": "Upgrade", "Sec-WebSocket-Version": "12", "Origin": origin}
+    with closing(HTTPConnection(urlsplit(url).netloc)) as link:
+        link.request("GET", "/ws", headers={**asked, "Cookie": f"user={login}"})
+        return {403: "refused", 426: "admitted"}[link.getresponse().status]  # an old version ends it at the next step
+
+
+def test_a_link_cannot_choose_its_visitors_session(demo_url):
+    with closing(HTTPConnection(urlsplit(demo_url).netloc)) as link:
+        link.request("GET", "/?page=learn&bokeh-session-id=chosen")
+        token = re.search(r'"token":\s*"([^"]+)"', link.getresponse().read().decode())[1]
+    assert get_session_id(token) != "chosen"
+
+
+def test_a_login_and_the_origin_guard_the_page(browser, serve, demo_regional):
+    with serve("demo", "--address", _loopback(), "--basic-auth", "drizzle", "--allow-origin", "rain.example") as url:
         page, requests = browser.new_page(), []
-        page.route(lambda address: not address.startswith(url), lambda route: (requests.append(route), route.abort()))
+        page.on("request", lambda asked: asked.url.startswith((url, "data:", "blob:")) or requests.append(asked.url))
         page.goto(url)
         for password in ("hail", "drizzle"):
             page.get_by_label("Name").fill("pupil")
@@ -88,6 +117,10 @@ def test_a_login_guards_the_page(browser, serve, demo_regional):
             if password == "hail":
                 expect(page.get_by_role("alert")).to_contain_text("wrong")
         expect(page.locator(".pluviscope-map canvas").first).to_be_visible(timeout=90_000)
+        (login,) = (cookie for cookie in browser.cookies(url) if cookie["name"] == "user")
+        assert login["expires"] > time.time() + 300 * 86_400
+        assert _handshake(url, url, "") == _handshake(url, "https://other.example", login["value"]) == "refused"
+        assert _handshake(url, "https://rain.example", login["value"]) == "admitted"
         page.close()
         assert requests == []
     assert "must be a readable file" in run("--basic-auth", "no-such-class.json").output

@@ -23,7 +23,7 @@ _QUIET = [
     "--disable-component-update",
     "--disable-sync",
     "--no-proxy-server",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost, EXCLUDE ::1",
 ]
 
 expect.set_options(timeout=30_000)
@@ -44,9 +44,9 @@ def chromium(one_window=False):
         browser.close()
 
 
-def _is_listening(process, port, log):
+def _is_listening(process, address, log):
     assert process.poll() is None, log.read_text()
-    with suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
+    with suppress(OSError), socket.create_connection(address, 1):
         return "panel" in process.args or "is at" in log.read_text()
 
 
@@ -60,16 +60,18 @@ def server(command, folder, log, **environment):
 @contextmanager
 def server_process(command, folder, log, **environment):
     """The same, yielding the process too."""
+    host = "::1" if "::1" in command else "127.0.0.1"
     with socket.create_server(("127.0.0.1", 0)) as trial:
         port = trial.getsockname()[1]
+    environment = {"PLUVISCOPE_PROJECTS": log.with_name("projects"), **environment}
     environment = os.environ | {name: str(value) for name, value in environment.items()}
     with log.open("w") as output:
         process = subprocess.Popen(
             [*map(str, command), "--port", str(port)], cwd=folder, env=environment, stdout=output, stderr=output
         )
     try:
-        eventually(lambda: _is_listening(process, port, log), seconds=120)
-        yield process, f"http://127.0.0.1:{port}/"
+        eventually(lambda: _is_listening(process, (host, port), log), seconds=120)
+        yield process, f"http://{f'[{host}]' if ':' in host else host}:{port}/"
     finally:
         logged = log.read_text()  # Bokeh may log an error of its own if it is stopped while a socket closes
         process.terminate()

@@ -55,6 +55,11 @@ def test_a_mistake_found_on_a_worker_reaches_the_user(dask):
         parallel.spread(work.refuse, [1])
 
 
+def test_a_file_that_the_work_lacks_is_not_blamed_on_the_scheduler(dask, tmp_path):
+    with engine.use_scheduler(dask[0]), pytest.raises(FileNotFoundError, match="absent"):
+        parallel.spread(open, [tmp_path / "absent"])
+
+
 def test_a_worker_killed_midway_changes_no_number(dask, tmp_path):
     (address, workers), cases = dask, lambda: np.random.default_rng(5).spawn(10)
     victim = next(iter(workers))
