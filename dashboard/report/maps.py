@@ -10,8 +10,11 @@ from dashboard import asset
 from dashboard.plots import theme
 from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart
+from dashboard.plots.maps.basemap import Ground
 from dashboard.plots.maps.frame import MapFrame
+from dashboard.plots.maps.lettering import town_columns, town_source
 from dashboard.plots.maps.rain_map import RainMap
+from dashboard.plots.maps.surface import Layer
 from dashboard.session.contents import Contents
 from dashboard.words import markup, rain_words
 from engine import Period
@@ -48,13 +51,13 @@ class ReportMaps:
         quantities = layer_quantities(fit.model, events, Period())
         names = [name for name in quantities if not name.endswith(UNCERTAINTY_OF)] if mapper else [COUNT]
         self.shown: list[tuple[str, Any]] = []
-        marks = []
+        marks, ground, towns = [], Ground(frame, contents.outline), town_source(town_columns(frame))
         for done, name in enumerate(names):
             progress(done / len(names), "Drawing the maps")
-            drawn, quantity = RainMap(frame, contents.outline, None), quantities[name]
+            drawn, quantity = RainMap(frame, ground, towns=towns), quantities[name]
             drawn.show_regions(contents.regions, contents.clip)
             cells = mapper.layer(name, Period(), contents.interpolation) if mapper else None
-            drawn.show_layer(name, quantity, cells, events.observed(Period()) if name == COUNT else None, events)
+            drawn.show_layer(Layer(name, quantity, cells, events.observed(Period()) if name == COUNT else None), events)
             drawn.show_pins(contents.places)
             drawn.figure.add_tools(SaveTool(filename=name))
             drawn.figure.toolbar.active_scroll = None  # the wheel scrolls the report

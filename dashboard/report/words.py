@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 import engine
+from dashboard.plots.maps.basemap import CREDITS
 from dashboard.session.contents import Contents
 from dashboard.words import flag_words, markup, rain_words
 from engine.base.progress import Progress
@@ -82,7 +83,7 @@ def methods(fit: engine.Fit) -> str:
         "Days with no reading were left out, not taken as dry.",
         "An interval holds 90%. That of a year is for the count that a gauge at the place would have recorded, with "
         "both the chance of the weather and the doubt about the model's parameters. At a gauge the model has seen the "
-        "observations, so agreement there is no test of it. Colours fade with the distance from the nearest gauge.",
+        "observations, so agreement there is no test of it. The maps are hatched where the nearest gauge is far.",
         "The models build on Morales et al. (2026). Pluviscope's manual gives their equations, their limits, and how "
         "well they predict gauges that they have not seen.",
     )
@@ -117,6 +118,6 @@ def settings(contents: Contents) -> str:
 def credit(fit: engine.Fit) -> str:
     """Whose data these are."""
     source = fit.events.source
-    lines = [f"{source.title}. {source.credit}", "Coasts, borders and rivers: GSHHG, by Wessel and Smith."]
+    lines = [f"{source.title}. {source.credit}", *CREDITS]
     lines += ["Oceanic Niño Index: NOAA Climate Prediction Center."] * ("oni" in fit.events.series)
     return "".join(map(markup.text, lines))

@@ -7,7 +7,10 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
+from dashboard.plots.maps.basemap import Ground
+from dashboard.plots.maps.lettering import town_columns
 from dashboard.plots.maps.rain_map import RainMap
+from dashboard.plots.maps.surface import Layer
 from dashboard.session.state import SETTINGS, Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import COMPACT
@@ -95,7 +98,10 @@ class MapPanel(pn.viewable.Viewer):
         self._session.place = latitude, longitude
 
     def _build(self) -> None:
-        self.map = RainMap(self._session.frame, self._session.network.outline, self._clicked)
+        self.map = RainMap(
+            self._session.frame, Ground(self._session.frame, self._session.network.outline), self._clicked
+        )
+        self.map.towns.data = dict(town_columns(self._session.frame))
         self._draw_regions()
         self._draw_place()
         self._draw_pins()
@@ -124,7 +130,7 @@ class MapPanel(pn.viewable.Viewer):
             return
         cells = mapper.layer(layer, period, session.interpolation) if mapper else None
         observed = events.observed(period) if layer == COUNT else None
-        self.map.show_layer(layer, quantity, cells, observed, events)
+        self.map.show_layer(Layer(layer, quantity, cells, observed), events)
 
         title = rain_words.layer_title(layer, quantity, events)
         title += f", {events.months.name(period)}" if layer in BY_PERIOD else rain_words.only(events)

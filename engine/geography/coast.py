@@ -6,8 +6,10 @@ from importlib.resources import files
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from engine.base.arrays import Array
+from engine.geography import boxes
 
 Box = tuple[float, float, float, float]
 """West, south, east and north, in degrees. Longitudes may run past ±180."""
@@ -15,6 +17,8 @@ Box = tuple[float, float, float, float]
 _LAND_LEVELS = (1, 5)  # continents and islands; Antarctica
 _LAKE_LEVEL = 2
 _DETAIL = ((45, "i"), (120, "l"), (np.inf, "c"))  # by a box's width in degrees: intermediate, low or crude
+# The package's borders of states are out of date in Brazil and in Canada's north. These hold the USA and Australia.
+_SOUND_STATES = boxes.Box(24, -125, 49.5, -66), boxes.Box(-44, 112, -10, 154)
 _SHORE_DEGREES = 0.02  # the coast is drawn to about 2 km, so a place that near to it counts as land
 
 
@@ -30,9 +34,9 @@ def _layer(name: str, detail: str) -> tuple[Array, Array, Array, Array]:
     return points, level, spans, bounds
 
 
-def _pieces(name: str, box: Box) -> Iterator[tuple[int, Array]]:
+def _pieces(name: str, box: Box, detail: str = "") -> Iterator[tuple[int, Array]]:
     west, south, east, north = box
-    detail = next(letter for widest, letter in _DETAIL if east - west <= widest)
+    detail = detail or next(letter for widest, letter in _DETAIL if east - west <= widest)
     points, levels, spans, bounds = _layer(name, detail)
     for shift in (-360, 0, 360):
         inside = (bounds[:, 0] + shift <= east) & (bounds[:, 2] + shift >= west)
@@ -40,8 +44,8 @@ def _pieces(name: str, box: Box) -> Iterator[tuple[int, Array]]:
             yield levels[piece], points[slice(*spans[piece])].astype(float) + np.array([shift, 0])
 
 
-def _area(box: Box, levels: tuple[int, ...]) -> shapely.Geometry:
-    rings = [ring for level, ring in _pieces("gshhs", box) if level in levels and len(ring) > 3]
+def _area(box: Box, levels: tuple[int, ...], detail: str = "") -> shapely.Geometry:
+    rings = [ring for level, ring in _pieces("gshhs", box, detail) if level in levels and len(ring) > 3]
     clipped = [shapely.clip_by_rect(shapely.Polygon(ring), *box) for ring in rings]
     return shapely.union_all(shapely.make_valid(clipped, method="structure", keep_collapsed=False))
 
@@ -60,8 +64,23 @@ def lakes(box: Box) -> shapely.Geometry:
 
 @lru_cache(maxsize=16)
 def lines(name: str, box: Box) -> shapely.Geometry:
-    """The `countries` borders or the `rivers` in `box`."""
-    return shapely.clip_by_rect(shapely.MultiLineString([line for _, line in _pieces(name, box)]), *box)
+    """The borders of `countries` or of `states`, or the `rivers`, in `box`."""
+    found = [line for _, line in _pieces(name, box)]
+    if name == "states":
+        found = [line for line in found if any(area.holds(line[:, 1], line[:, 0]).all() for area in _SOUND_STATES)]
+    return shapely.clip_by_rect(shapely.MultiLineString(found), *box)
+
+
+def on_land(latitude: ArrayLike, longitude: ArrayLike) -> Array:
+    """Which places are not at sea, by the rule of `at_sea`. Longitudes may run past ±180."""
+    y, x = np.broadcast_arrays(np.asarray(latitude, float), np.asarray(longitude, float))
+    margin = 2 * _SHORE_DEGREES
+    land = _area((x.min() - margin, y.min() - margin, x.max() + margin, y.max() + margin), _LAND_LEVELS, "i")
+    shapely.prepare(land)
+    found = np.array(shapely.intersects_xy(land, x, y))
+    x, y = x[~found], y[~found]
+    found[~found] = shapely.intersects(land, shapely.box(*(v + k * _SHORE_DEGREES for k in (-1, 1) for v in (x, y))))
+    return found
 
 
 @lru_cache(maxsize=64)

@@ -9,7 +9,6 @@ from bokeh.models import ColumnDataSource, DatetimeTickFormatter, HoverTool
 from dashboard.plots import theme
 from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart, milliseconds
-from dashboard.plots.maps.basemap import basemap, land
 from dashboard.plots.maps.frame import MapFrame
 from dashboard.plots.maps.map_figure import dot_at, map_figure
 from dashboard.words import occurrence_words
@@ -61,7 +60,7 @@ class BestModelMap:
         self._on_gauge, self._stations = on_gauge, frame.stations
         self._x, self._y = frame.project(frame.stations.latitude, frame.stations.longitude)
         self._large = 21 if len(self._x) <= 60 else 12
-        self.figure = plot = map_figure(frame, [land(frame), *basemap(frame, outline)], "best_model_map")
+        self.figure = plot = map_figure(frame, "best_model_map", outline, self._large)
         self._dots = ColumnDataSource({key: [] for key in ("x", "y", "size", "colour")}, name="best_models")
         self._ring = ColumnDataSource({"x": [], "y": []}, name="chosen_gauge")
         dots = plot.scatter(

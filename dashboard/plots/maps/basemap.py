@@ -1,78 +1,120 @@
-"""The sea, lakes, rivers and borders around a network, which need no download.
+"""The ground under every map: relief, sea, lakes, rivers and borders, none of which needs a download.
 
-They are projected here, as plain HoloViews elements: GeoViews would slowly project each piece again, and
-cut it at 180°.
+These are plain Bokeh glyphs, projected here. GeoViews would slowly project each piece again, and cut it at 180°.
 """
 
+import base64
+import io
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
-import geopandas
-import holoviews as hv
 import numpy as np
 import shapely
+from bokeh.models import ColumnDataSource, ImageURL, MultiLine, Patches
 
 from dashboard.plots import theme
-from dashboard.plots.maps.frame import MapFrame, project
+from dashboard.plots.maps import relief
+from dashboard.plots.maps.frame import MapFrame, project, unproject
 from engine.base.arrays import Array
-from engine.geography import coast
+from engine.geography import coast, terrain, towns
+from engine.spatial.grids import cell_centres
 
-_FINEST_DETAIL = 1500  # parts of the network's width
+CREDIT = "Relief: Natural Earth, Mapzen · Coasts, rivers, borders: GSHHG · Towns: GeoNames"
+"""What is printed on a map."""
+CREDITS = (
+    "Coasts, borders and rivers: GSHHG, by Wessel and Smith.",
+    "Shaded relief: Natural Earth.",
+    terrain.CREDIT,
+    towns.CREDIT,
+)
+"""The same in full."""
 
-
-def surroundings(frame: MapFrame) -> coast.Box:
-    """As far as the map can be panned."""
-    west, south, east, north = frame.box
-    margin = max(1.5 * (east - west), 1.5 * (north - south), 4)
-    wide = min(margin, (360 - (east - west)) / 2)
-    return west - wide, max(south - margin, -85), east + wide, min(north + margin, 85)
-
-
-def _projected(frame: MapFrame, shape: shapely.Geometry) -> geopandas.GeoSeries:
-    parts = geopandas.GeoSeries([shape]).explode().transform(lambda p: np.column_stack(project(p[:, 1], p[:, 0])))
-    return parts[~parts.is_empty].simplify((frame.bounds[2] - frame.bounds[0]) / _FINEST_DETAIL)
-
-
-def _points(frame: MapFrame, shape: shapely.Geometry) -> Array:
-    """Many lines as one, parted by NaN: a path of many pieces takes seconds to render."""
-    points, line = shapely.get_coordinates(_projected(frame, shape), return_index=True)
-    return np.insert(points, np.flatnonzero(np.diff(line)) + 1, np.nan, axis=0).astype(np.float32)
+_FINEST_DETAIL = 2000  # parts of the frame's width
+_RELIEF_PIXELS, _RELIEF_IN_DEGREE = 960, 64  # at most
 
 
-def _path(frame: MapFrame, shape: shapely.Geometry, **style: object) -> hv.Path:
-    return hv.Path([_points(frame, shape)]).opts(**style)
+def joined(pieces: Sequence[Array]) -> Array:
+    """Many lines or rings as rows of x and y, parted by NaN. As rows of a source they would take seconds to send."""
+    gap = np.full((1, 2), np.nan)
+    parts = [part for piece in pieces for part in (piece, gap)][:-1]
+    return np.ascontiguousarray(np.vstack([np.empty((0, 2)), *parts]).T, dtype=np.float32)
 
 
-def borders(frame: MapFrame, shapes: list[shapely.Geometry]) -> Array:
-    """The outlines of polygons, as far as the map can be panned."""
-    if not shapes:
-        return np.empty((0, 2))
-    lines = shapely.MultiLineString(list(shapely.get_parts(shapely.boundary(shapes))))
-    return _points(frame, shapely.clip_by_rect(lines, *surroundings(frame)))
+def outlines(frame: MapFrame, shape: shapely.Geometry) -> Array:
+    """The lines or rings of a shape in degrees, projected and joined."""
+    parts = shapely.transform(shapely.get_parts(shape), lambda p: np.column_stack(project(p[:, 1], p[:, 0])))
+    parts = shapely.simplify(parts, (frame.bounds[2] - frame.bounds[0]) / _FINEST_DETAIL, preserve_topology=False)
+    parts = shapely.get_parts(parts)
+    lines = [*parts[shapely.get_dimensions(parts) == 1], *shapely.get_rings(parts)]
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    return joined(np.split(points, np.flatnonzero(np.diff(line)) + 1))
+
+
+def rows(shapes: Sequence[Array], **columns: Any) -> dict[str, Any]:
+    """The data of a source with a row for each joined shape."""
+    return {"xs": [each[0] for each in shapes], "ys": [each[1] for each in shapes], **columns}
+
+
+def limits(frame: MapFrame) -> Array:
+    """The corners of all that a map can be panned to, as points of a ring."""
+    west, south, east, north = frame.surroundings
+    return np.column_stack(project([south, south, north, north], [west, east, east, west]))
 
 
 @lru_cache(maxsize=4)
-def land(frame: MapFrame) -> hv.Polygons:
-    """What lies under the raster. The page's theme would paint over a plain background colour."""
-    ground = geopandas.GeoDataFrame(geometry=_projected(frame, shapely.box(*surroundings(frame))).to_list())
-    return hv.Polygons(ground).opts(fill_color=theme.LAND, line_color=None)
+def _shapes(frame: MapFrame) -> dict[str, Array]:
+    box = frame.surroundings
+    water = shapely.GeometryCollection([*shapely.get_parts([coast.sea(box), coast.lakes(box)])])
+    lines = {name: shapely.line_merge(coast.lines(name, box)) for name in ("rivers", "states", "countries")}
+    return {name: outlines(frame, shape) for name, shape in {"water": water, **lines}.items()}
 
 
 @lru_cache(maxsize=4)
-def _waters_and_countries(frame: MapFrame) -> tuple[hv.Path | hv.Polygons, ...]:
-    box = surroundings(frame)
-    elements = [_path(frame, coast.lines("rivers", box), color=theme.RIVER, line_width=0.7, alpha=0.55)]
-    water = _projected(frame, shapely.union(coast.sea(box), coast.lakes(box)))
-    water = water[water.geom_type == "Polygon"]
-    if len(water):
-        shapes = geopandas.GeoDataFrame(geometry=[shapely.MultiPolygon(list(water))])
-        style = {"fill_color": theme.SEA, "line_color": theme.SHORE, "line_width": 0.6}
-        elements.append(hv.Polygons(shapes).opts(**style))
-    return *elements, _path(frame, coast.lines("countries", box), color=theme.GREY, line_width=1.1)
+def _relief(frame: MapFrame) -> dict[str, list[Any]]:
+    (left, bottom), _, (right, top), _ = limits(frame)
+    box = frame.surroundings
+    pixel = max(max(right - left, top - bottom) / _RELIEF_PIXELS, float(project(0, 1)[0]) / _RELIEF_IN_DEGREE)
+    x, y = (
+        cell_centres(low, high, max(round((high - low) / pixel), 2)) for low, high in ((left, right), (bottom, top))
+    )
+    relief.sheet(relief.shade(box, *unproject(x, y))).save(file := io.BytesIO(), "png", compress_level=4)
+    url = "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
+    return {"url": [url], "x": [left], "y": [top], "w": [right - left], "h": [top - bottom]}
 
 
-def basemap(frame: MapFrame, outline: Array | None) -> list[hv.Path | hv.Polygons]:
-    """The elements that lie over the raster, from the bottom up."""
-    elements = list(_waters_and_countries(frame))
-    if outline is not None:
-        elements.append(_path(frame, shapely.LineString(outline), color=theme.INK, line_width=0.9, alpha=0.55))
-    return elements
+class Ground:
+    """The sources of a frame's ground. The maps of one document may share them, and so hold them once."""
+
+    def __init__(self, frame: MapFrame, outline: Array | None = None) -> None:
+        shapes = _shapes(frame)
+        own = joined([] if outline is None else [np.column_stack(project(outline[:, 1], outline[:, 0]))])
+        borders = rows([shapes["states"], shapes["countries"], own], width=[0.7, 1.3, 1.3])
+        data = (
+            rows([joined([limits(frame)])]),
+            _relief(frame),
+            rows([shapes["rivers"]]),
+            rows([shapes["water"]]),
+            borders,
+        )
+        self._sources = [ColumnDataSource(dict(each), tags=["ground"], syncable=False) for each in data]
+
+    def draw(self, figure: Any) -> None:
+        """Add the renderers `land`, `relief`, `rivers`, `water` and `borders`, from the bottom up."""
+        shape = {"xs": "xs", "ys": "ys"}
+        glyphs = {
+            "land": Patches(**shape, fill_color=theme.LAND, line_color=None),  # a theme would paint over a background
+            "relief": ImageURL(url="url", x="x", y="y", w="w", h="h"),
+            "rivers": MultiLine(**shape, line_color=theme.RIVER, line_width=0.9, line_alpha=0.8),
+            "water": Patches(**shape, fill_color=theme.SEA, line_color=theme.SHORE, line_width=0.7),
+            "borders": MultiLine(**shape, line_color=theme.BORDER, line_width="width", line_alpha=0.85),
+        }
+        for (name, glyph), source in zip(glyphs.items(), self._sources, strict=True):
+            figure.add_glyph(source, glyph, name=name)
+
+
+def put_under(figure: Any, name: str, *renderers: Any) -> None:
+    """Move renderers to just below the one of that name. Below `relief`, they lie on the land and end at the shore."""
+    others = [each for each in figure.renderers if each not in renderers]
+    place = [each.name for each in others].index(name)
+    figure.renderers = [*others[:place], *renderers, *others[place:]]

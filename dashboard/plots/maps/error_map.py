@@ -8,7 +8,6 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, HoverTool, LinearColorMapper
 
 from dashboard.plots import theme
-from dashboard.plots.maps.basemap import basemap, land
 from dashboard.plots.maps.frame import MapFrame
 from dashboard.plots.maps.map_figure import add_colour_bar, dot_at, map_figure
 from engine.base.arrays import Array
@@ -21,7 +20,7 @@ class ErrorMap:
         self._on_gauge, self._names = on_gauge, list(frame.stations.names)
         self._x, self._y = frame.project(frame.stations.latitude, frame.stations.longitude)
         self._largest = 34 if len(self._x) <= 60 else 17
-        self.figure = map_figure(frame, [land(frame), *basemap(frame, outline)], "error_map")
+        self.figure = map_figure(frame, "error_map", outline, self._largest / 2)
         self._colours = LinearColorMapper(palette=palettes.Inferno256[:50:-1], nan_color="white", low=0, high=1)
         self._dots = ColumnDataSource({key: [] for key in ("x", "y", "size", "error")}, name="errors")
         look = {

@@ -1,42 +1,57 @@
-"""What every map has: its figure, axes, viewport and colour bar."""
+"""What every map has: its figure, ground, towns, axes, viewport, credit and colour bar."""
 
-from collections.abc import Sequence
 from typing import Any
 
-import geoviews as gv
-import holoviews as hv
 import numpy as np
+from bokeh import plotting
 from bokeh.core.property.descriptors import UnsetValueError
 from bokeh.events import Tap
-from bokeh.models import BasicTicker, ColorBar, LinearColorMapper
-from cartopy.crs import GOOGLE_MERCATOR
+from bokeh.models import BasicTicker, ColorBar, ColumnDataSource, Label, LinearColorMapper
 
 from dashboard.plots import theme
+from dashboard.plots.maps.basemap import CREDIT, Ground
 from dashboard.plots.maps.frame import MapFrame
+from dashboard.plots.maps.lettering import Lettering, town_columns, town_source
 from dashboard.plots.maps.viewport import fit_viewport
 from engine.base.arrays import Array
 
-gv.extension("bokeh")
-gv.renderer("bokeh").webgl = False  # twice as slow without a GPU
 
-
-def map_figure(frame: MapFrame, layers: Sequence[Any], name: str) -> Any:
-    """Projected elements, from the bottom up, as a Bokeh figure that fills its pane."""
-    overlay = hv.Overlay(list(layers)).opts(projection=GOOGLE_MERCATOR, xlabel="", ylabel="", show_legend=False)
-    figure = hv.render(overlay, backend="bokeh")
+def furnish(figure: Any, frame: MapFrame, name: str, ground: Ground, towns: ColumnDataSource) -> Lettering:
+    """Make a map of a figure whose units are the projection's. What it has drawn so far stays above the ground."""
     figure.update(sizing_mode="stretch_both", width=None, height=None, frame_width=None, frame_height=None)
-    figure.update(name=name, output_backend="canvas", aspect_ratio=None)
+    figure.update(name=name, output_backend="canvas", aspect_ratio=None, lod_threshold=None)
     theme.style_axes(figure)
+    for axis in figure.axis:
+        axis.update(axis_line_color=None, major_tick_line_color=theme.GREY, major_tick_in=0, major_tick_out=3)
+        axis.update(major_label_standoff=3, axis_label=None)
+    figure.yaxis.major_label_orientation = "parallel"
     figure.grid.visible = False
-    figure.update(outline_line_color=theme.RULE, min_border=2)
+    figure.update(outline_line_color=theme.GREY, min_border=2)
     fit_viewport(figure, frame)
+    own, figure.renderers = list(figure.renderers), []
+    ground.draw(figure)
+    figure.renderers += own
+    corner = {"x": 1, "y": 1, "x_units": "screen", "y_units": "screen", "anchor": "bottom_left", "padding": (4, 2)}
+    look = {"text_font": theme.FONT, "text_font_size": "9px", "text_color": theme.INK}
+    paper = {"background_fill_color": "white", "background_fill_alpha": 0.7}
+    figure.add_layout(Label(text=CREDIT, name="credit", **corner, **look, **paper))
+    return Lettering(figure, towns)
+
+
+def map_figure(frame: MapFrame, name: str, outline: Array | None = None, gauge_size: float = 0) -> Any:
+    """A map that fills its pane, ready for glyphs. Towns' names keep off the gauges, if their dots' size is given."""
+    figure = plotting.figure(tools="")
+    lettering = furnish(figure, frame, name, Ground(frame, outline), town_source(town_columns(frame)))
+    if gauge_size:
+        lettering.avoid(*frame.project(frame.stations.latitude, frame.stations.longitude), gauge_size)
     return figure
 
 
 def add_colour_bar(figure: Any, colours: LinearColorMapper, name: str) -> ColorBar:
     """A bar below the map."""
     fonts = {"title_text_font": theme.FONT, "major_label_text_font": theme.FONT, "title_text_font_style": "normal"}
-    bar = ColorBar(color_mapper=colours, ticker=BasicTicker(), height=11, padding=4, name=name, **fonts)
+    bar = ColorBar(color_mapper=colours, ticker=BasicTicker(), height=12, padding=4, name=name, **fonts)
+    bar.update(background_fill_alpha=0, major_tick_line_color=None, label_standoff=3)
     figure.add_layout(bar, "below")
     return bar
 

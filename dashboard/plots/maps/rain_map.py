@@ -6,127 +6,201 @@ from string import ascii_uppercase
 from typing import Any
 
 import geoviews as gv
+import holoviews as hv
 import numpy as np
-from bokeh.core.properties import value
+import shapely
+from bokeh.core.properties import field, value
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource, CustomJSHover, CustomJSTickFormatter, HoverTool, LinearColorMapper
+from bokeh.models import (
+    ColumnDataSource,
+    CustomJS,
+    CustomJSHover,
+    CustomJSTickFormatter,
+    FixedTicker,
+    HoverTool,
+    Legend,
+    LegendItem,
+    Line,
+    LinearColorMapper,
+    MultiLine,
+    Patches,
+    Scatter,
+    Segment,
+    Text,
+)
 from cartopy.crs import GOOGLE_MERCATOR
 
+from dashboard import asset
 from dashboard.plots import theme
-from dashboard.plots.maps.basemap import basemap, borders, land
+from dashboard.plots.maps import surface
+from dashboard.plots.maps.basemap import Ground, outlines, put_under, rows
 from dashboard.plots.maps.frame import MapFrame, unproject
-from dashboard.plots.maps.labels import label_offsets
-from dashboard.plots.maps.map_figure import add_colour_bar, dot_at, map_figure
+from dashboard.plots.maps.lettering import town_source
+from dashboard.plots.maps.map_figure import add_colour_bar, dot_at, furnish
+from dashboard.plots.maps.surface import Classes, Layer
 from dashboard.words import rain_words
 from engine.base.arrays import Array
 from engine.gauges.periods import SHORT_MONTHS, per_year
 from engine.geography import geometry
 from engine.geography.regions import Region, inside
 from engine.heavy_rain.observed.events import Events
+from engine.spatial.neighbours import reach_km
 from engine.spatial.places import Place
-from engine.spatial.quantities import Quantity
 
-_MOST_LABELS, _MOST_LINKS = 25, 60
+gv.extension("bokeh")
+gv.renderer("bokeh").webgl = False  # twice as slow without a GPU
+
+_MOST_LINKS = 60
 _LEAST_WEIGHT = 0.015  # that is drawn where no radius bounds the neighbours
-# Only a scale of months has a least interval. Overrides of the labels would stay in the browser when they are cleared.
-_MONTH_OR_NUMBER = "return ticker.min_interval ? months[(tick + 11) % 12] : `${+tick.toPrecision(6)}`.replace('-', '−')"
-_USUAL_PIXELS = 550  # the height at which labels are kept apart
+# Overrides of the labels would stay in the browser when they are cleared.
+_MONTH_OR_NUMBER = "return ticker.tags.length ? months[(tick + 11) % 12] : `${+tick.toPrecision(6)}`.replace('-', '−')"
+_SHAPES, _POINTS = {"xs": "xs", "ys": "ys"}, {"x": "x", "y": "y"}
+
+
+def _source(*columns: str, **options: Any) -> ColumnDataSource:
+    return ColumnDataSource({column: [] for column in columns}, **options)
 
 
 class RainMap:
-    """A raster, the gauges over it, and the chosen place with its neighbours."""
+    """A layer on the land, the gauges over it, and the chosen place with its neighbours.
 
-    def __init__(self, frame: MapFrame, outline: Array | None, on_click: Callable[[float, float], None] | None) -> None:
-        self._frame = frame
-        self._kept: Array | bool = True  # the pixels that are painted
-        stations = frame.stations
+    It has no towns until `towns`, its own source or a shared one, is filled.
+    """
+
+    def __init__(
+        self,
+        frame: MapFrame,
+        ground: Ground,
+        on_click: Callable[[float, float], None] | None = None,
+        towns: ColumnDataSource | None = None,
+    ) -> None:
+        self._frame, stations = frame, frame.stations
+        self._kept = self._in_reach = frame.gauge_km <= reach_km(stations)  # the pixels that are seen, or under the sea
         self._x, self._y = frame.project(stations.latitude, stations.longitude)
-        self._colours = LinearColorMapper(palette=[theme.LAND], nan_color="rgba(0,0,0,0)")
-        self._gauge_colours = LinearColorMapper(palette=[theme.LAND], nan_color="white")
-        self.figure, parts = self._render(outline)
-        self._raster, self._gauges = parts["raster"], parts["gauges"]
-        self._raster.glyph.color_mapper = self._colours
-        veil = [f"{theme.LAND}{alpha:02x}" for alpha in range(256)]
-        parts["veil"].glyph.color_mapper = LinearColorMapper(palette=veil, low=0, high=1)
-        blank = [""] * len(stations)
+        self._size = 11 if len(stations) <= 60 else 7.5 if len(stations) <= 300 else 5.5
+        self._colours = LinearColorMapper(palette=[theme.LAND], nan_color="white")
+        self.towns = town_source() if towns is None else towns
+        self.figure = self._render_gauges()
+        self._lettering = furnish(self.figure, frame, "map", ground, self.towns)
+        self._lettering.avoid(self._x, self._y, self._size)
+        self._add_surface()
+        self._add_place_marks()
+        self._add_keys()
+        if on_click:
+            self._add_neighbours()
+            self._listen(on_click)
+
+    def _render_gauges(self) -> Any:
+        points = gv.Points((self._x, self._y), crs=GOOGLE_MERCATOR)
+        look = {"size": self._size, "line_color": theme.INK, "line_width": self._size / 8, "show_legend": False}
+        figure = hv.render(points.opts(projection=GOOGLE_MERCATOR, default_tools=[], **look), backend="bokeh")
+        (self._gauges,) = figure.renderers
+        self._gauges.update(
+            name="gauges", hover_glyph=None, selection_glyph=None, nonselection_glyph=None, muted_glyph=None
+        )
+        self._gauges.glyph.update(**_POINTS, fill_color=field("value", self._colours))
+        names, blank = list(self._frame.stations.names), [""] * len(self._x)
+        unknown = np.full(len(names), np.nan)
+        self._gauges.data_source.data = {"x": self._x, "y": self._y, "name": names, "value": unknown, "mean": blank}
         self._weights = ColumnDataSource({"label": blank})  # a change to the gauges' own source would repaint the map
-        self._gauges.data_source.data = {
-            **dict(zip((self._gauges.glyph.x, self._gauges.glyph.y), (self._x, self._y), strict=True)),
-            **{"name": list(stations.names), "value": np.full(len(stations), np.nan), "mean": blank},
+        told = [("Gauge", "@name"), ("Observed mean", "@mean"), ("Weight", "$index{weight}")]
+        weight = CustomJSHover(args={"weights": self._weights}, code="return weights.data.label[value]")
+        self._hover = HoverTool(renderers=[self._gauges], tooltips=told, formatters={"$index": weight}, visible=False)
+        return figure
+
+    def _add_surface(self) -> None:
+        """The bands run on past their end, and land is painted over them there."""
+        add, ground = self.figure.add_glyph, {"tags": ["ground"]}
+        edges = {"line_color": theme.INK, "line_width": 0.7, "line_alpha": 0, "line_join": "round"}
+        colours = Patches(**_SHAPES, fill_color=field("value", self._colours), **edges)
+        self._surface = add(_source("xs", "ys", "value"), colours, name="surface")
+        stripes = {
+            "hatch_pattern": "/",
+            "hatch_color": "white",
+            "hatch_alpha": 0.45,
+            "hatch_scale": 12,
+            "hatch_weight": 0.8,
         }
-        self._gauges.glyph.fill_color = {"field": "value", "transform": self._gauge_colours}
-        self._gauges.hover_glyph = None
-        self._add_place_marks("overlay" if on_click else "glyph")
+        hatching = Patches(**_SHAPES, fill_color=theme.GREY, fill_alpha=0, line_color=None, **stripes)
+        self._far = add(ColumnDataSource(rows([surface.far_zone(self._frame)]), **ground), hatching, visible=False)
+        cover = Patches(**_SHAPES, fill_color=theme.LAND, line_color=theme.GREY, line_width=0.8, line_alpha=0.7)
+        beyond = ColumnDataSource(rows([surface.out_of_reach(self._frame)]), **ground)
+        self._cover = add(beyond, cover, name="cover", visible=False)
+        put_under(self.figure, "relief", self._surface, self._far, self._cover)
+        self._borders = _source("xs", "ys", name="regions")
+        put_under(self.figure, "gauges", add(self._borders, MultiLine(**_SHAPES, line_color=theme.INK, line_width=1.2)))
+        self._spots, self._painted = _source("x", "y", "name"), tuple[Any, ...]()
+        self._lettering.add_contours(self._spots)
+
+    def _on_top(self, source: ColumnDataSource, *glyphs: Any) -> list[Any]:
+        """On the overlay, a click repaints only these. assets/internals.js keeps them inside the frame."""
+        return [self.figure.add_glyph(source, glyph, level="overlay") for glyph in glyphs]
+
+    def _add_place_marks(self) -> None:
+        self._pinned, self.mark = _source("x", "y", "letter", "colour", name="pinned"), _source("x", "y", name="pin")
+        bold = {"text_font": value(theme.FONT), "text_font_size": "13px", "text_font_style": "bold"}
+        self._on_top(
+            self._pinned,
+            Scatter(**_POINTS, size=22, fill_color="white", line_color="colour", line_width=3.5),
+            Text(**_POINTS, text="letter", y_offset=1, text_color=theme.INK, anchor=value("center"), **bold),
+        )
+        rings = ("white", 5), (theme.MARK, 2.5)
+        self._on_top(
+            self.mark, *(Scatter(**_POINTS, size=21, fill_color=None, line_color=c, line_width=w) for c, w in rings)
+        )
+        self._lettering.heed(mark=self.mark, pins=self._pinned)
+
+    def _add_neighbours(self) -> None:
+        self._ring, self._links = (
+            _source("x", "y", name="ring"),
+            _source("x", "y", "x0", "y0", "width", "label", name="links"),
+        )
+        lines = self._on_top(
+            self._ring,
+            Line(**_POINTS, line_color="white", line_width=3, line_alpha=0.75),
+            Line(**_POINTS, line_color=theme.MARK, line_width=1.3, line_dash="dashed"),
+        )
+        link = Segment(x0="x0", y0="y0", x1="x", y1="y", line_width="width", line_color=theme.MARK, line_alpha=0.7)
+        put_under(self.figure, "town_dots", *lines, *self._on_top(self._links, link))
+        self._lettering.add_weights(self._links)
+
+    def _add_keys(self) -> None:
+        self.figure.add_tools(self._hover)
         self._bar = add_colour_bar(self.figure, self._colours, "colour_bar")
+        self._bar.ticker = FixedTicker()
         labels = {"ticker": self._bar.ticker, "months": list(SHORT_MONTHS)}
         self._bar.formatter = CustomJSTickFormatter(args=labels, code=_MONTH_OR_NUMBER)
-        self._add_hovers()
-        if on_click:
-            self.figure.on_event(Tap, lambda event: on_click(*self._tapped(event)))
+        swatch = Patches(**_SHAPES, fill_color=theme.GREY, fill_alpha=0.55, line_color=None)
+        sample = self.figure.add_glyph(ColumnDataSource({"xs": [[]], "ys": [[]]}, tags=["ground"]), swatch)
+        far = f"Over {surface.far_km(self._frame):.0f} km from a gauge"
+        self._far_key = LegendItem(label=value(far), renderers=[sample, self._far], visible=False)
+        look = {"label_text_font": theme.FONT, "label_text_font_size": "11px", "label_text_color": theme.INK}
+        paper = {"background_fill_color": "white", "background_fill_alpha": 0.85, "border_line_color": None}
+        room = {"margin": 6, "padding": 6, "spacing": 10, "glyph_width": 16, "glyph_height": 16, "label_height": 14}
+        items = [LegendItem(label=value("Rain gauge"), renderers=[self._gauges]), self._far_key]
+        key = Legend(items=items, location="top_left", orientation="horizontal", name="key", **look, **paper, **room)
+        self.figure.add_layout(key)
 
-    def _render(self, outline: Array | None) -> tuple[Any, dict[str, Any]]:
-        parts: dict[str, Any] = {}
-
-        def named(name: str, element: Any, **style: object) -> Any:
-            def keep(plot: Any, _element: Any) -> None:
-                parts[name] = plot.handles["glyph_renderer"]
-                parts[name].name = name
-
-            return element.opts(hooks=[keep], **style)
-
-        def image(values: Array) -> gv.Image:
-            return gv.Image(values[::-1], bounds=self._frame.bounds, crs=GOOGLE_MERCATOR)
-
-        size = 13 if len(self._x) <= 60 else 8
-        gauges = gv.Points((self._x, self._y), crs=GOOGLE_MERCATOR)
-        layers = [
-            land(self._frame),
-            named("raster", image(np.zeros((2, 2)))),
-            named("veil", image(self._frame.fade)),
-            *basemap(self._frame, outline),
-            named("gauges", gauges, size=size, line_color="white", line_width=1.5),
-        ]
-        return map_figure(self._frame, layers, "map"), parts
-
-    def _add_place_marks(self, level: str) -> None:
-        """On the overlay, a click repaints only these. assets/internals.js keeps them inside the frame."""
-        figure = self.figure
-        self._borders = ColumnDataSource({"x": [], "y": []}, name="regions")
-        figure.line("x", "y", source=self._borders, color=theme.INK, width=1.1, alpha=0.8)
-        figure.scatter(self._x, self._y, size=self._gauges.glyph.size + 3, color=theme.INK, line_color=None)
-        figure.renderers = [*(each for each in figure.renderers if each is not self._gauges), self._gauges]
-        still = len(figure.renderers)
-        self._ring = ColumnDataSource({"x": [], "y": []}, name="ring")
-        self.mark = ColumnDataSource({"x": [], "y": []}, name="pin")
-        self._links = ColumnDataSource({key: [] for key in ("x", "y", "x0", "y0", "width", "label")}, name="links")
-        for colour, width, dash in (("white", 3, "solid"), (theme.INK, 1.2, "dashed")):
-            figure.line("x", "y", source=self._ring, color=colour, width=width, line_dash=dash, alpha=0.75)
-        figure.segment("x0", "y0", "x", "y", source=self._links, line_width="width", color="white", alpha=0.6)
-        font = {"text_font": value(theme.FONT), "text_font_size": "11px", "text_color": theme.INK, "anchor": "center"}
-        box = {"background_fill_color": "white", "background_fill_alpha": 0.85, "padding": (3, 1), "border_radius": 3}
-        self._labels = ColumnDataSource({key: [] for key in ("x", "y", "label", "right", "down")})
-        figure.text("x", "y", text="label", source=self._labels, x_offset="right", y_offset="down", **font, **box)
-        self._pinned = ColumnDataSource({key: [] for key in ("x", "y", "letter", "colour")}, name="pinned")
-        figure.scatter("x", "y", source=self._pinned, size=22, fill_color="white", line_color="colour", line_width=3.5)
-        bold = font | {"text_font_size": "13px", "text_font_style": "bold"}
-        figure.text("x", "y", text="letter", source=self._pinned, y_offset=1, **bold)
-        figure.scatter("x", "y", source=self.mark, size=21, fill_color=None, line_color="white", line_width=5)
-        figure.scatter("x", "y", source=self.mark, size=21, fill_color=None, line_color=theme.MARK, line_width=2.5)
-        for renderer in figure.renderers[still:]:
-            renderer.level = level
-
-    def _add_hovers(self) -> None:
-        rows = [("Gauge", "@name"), ("Observed mean", "@mean"), ("Weight", "$index{weight}")]
-        weight = CustomJSHover(args={"weights": self._weights}, code="return weights.data.label[value]")
-        hover = HoverTool(renderers=[self._gauges], tooltips=rows, formatters={"$index": weight}, visible=False)
-        self.figure.add_tools(hover)
+    def _listen(self, on_click: Callable[[float, float], None]) -> None:
+        """To clicks, and to the arrow keys, whose place assets/map_keys.js writes in a source."""
+        self.figure.on_event(Tap, lambda event: on_click(*self._tapped(event)))
+        keyed = _source("x", "y", name="keyed")
+        keyed.on_change("data", lambda _name, _old, new: on_click(*self._place_at(new["x"][0], new["y"][0])))
+        given = {"plot": self.figure, "mark": self.mark, "keyed": keyed}
+        self.figure.js_on_change(
+            "inner_width", CustomJS(args=given, code=asset("map_keys.js").read_text(encoding="utf-8"))
+        )
 
     def _tapped(self, event: Tap) -> tuple[float, float]:
         """A click on a gauge's dot is the gauge itself."""
-        gauge = dot_at(self.figure, event, self._x, self._y, self._gauges.glyph.size / 2 + 2.5)
+        gauge = dot_at(self.figure, event, self._x, self._y, self._size / 2 + 2.5)
         if gauge is not None:
             return float(self._frame.stations.latitude[gauge]), float(self._frame.stations.longitude[gauge])
-        latitude, longitude = unproject(event.x, event.y)
+        return self._place_at(event.x, event.y)
+
+    @staticmethod
+    def _place_at(x: Any, y: Any) -> tuple[float, float]:
+        latitude, longitude = unproject(x, y)
         return round(float(latitude), 4), round(float(geometry.unwrap(longitude)), 4)
 
     def show_pins(self, places: Sequence[Sequence[float]]) -> None:
@@ -135,41 +209,48 @@ class RainMap:
         colours = list(islice(cycle(theme.SERIES), len(x)))
         self._pinned.data = {"x": x, "y": y, "letter": list(ascii_uppercase[: len(x)]), "colour": colours}
 
-    def show_layer(
-        self, layer: str, quantity: Quantity, cells: Array | None, observed: Array | None, events: Events
-    ) -> None:
-        """Paint a layer's `cells`, and the gauges by what they `observed` on the same scale. Either may be absent."""
-        if cyclic := quantity.scale == "cyclic" and cells is not None:
-            pixels = self._frame.month_pixels(cells)
-        else:
-            pixels = np.full((2, 2), np.nan, np.float32) if cells is None else self._frame.pixels(cells)
-        pixels = pixels if cells is None else np.where(self._kept, pixels, np.float32(np.nan))
-        observed = np.full(len(self._x), np.nan) if observed is None else observed
-        clear = pixels.ravel() if cells is None else pixels[self._frame.fade < 0.5]
-        clear = clear[np.isfinite(clear)]
-        scale = np.concatenate([np.quantile(clear, [0.005, 0.995]) if len(clear) else [], observed])
-        low, high = (np.nanmin(scale), np.nanmax(scale)) if np.isfinite(scale).any() else (0.0, 1.0)
-        for mapper in (self._colours, self._gauge_colours):
-            mapper.update(**theme.colour_scale(layer, quantity.scale, float(low), float(high)))
+    def show_layer(self, layer: Layer, events: Events, contours: bool = False) -> None:
+        """Paint a layer's cells, and the gauges on the same scale. With `contours`, the bands' edges are drawn."""
+        frame, quantity, painted = self._frame, layer.quantity, layer.cells is not None
+        cyclic = quantity.scale == "cyclic"
+        cells = np.full((len(frame.grid.latitude),) * 2, np.nan) if layer.cells is None else layer.cells
+        pixels = frame.month_pixels(cells) if cyclic else frame.pixels(cells)
+        observed = np.full(len(self._x), np.nan) if layer.observed is None else layer.observed
+        seen = np.isfinite(pixels) & self._kept
+        seen = seen & frame.on_land if (seen & frame.on_land).any() else seen
+        ends = np.quantile(pixels[seen], [0.001, 0.999]) if seen.any() else []
+        classes = Classes.of(layer.name, quantity.scale, np.concatenate([ends, observed]))
+        self._colours.update(palette=classes.colours, low=classes.edges[0], high=classes.edges[-1])
         self._bar.title = quantity.title + f" ({quantity.unit})" * (not cyclic)
-        self._bar.ticker.update(min_interval=int(cyclic), desired_num_ticks=12 if cyclic else 6)
-        self._raster.data_source.data["image"] = [pixels]
+        self._bar.ticker.update(ticks=classes.ticks.tolist(), tags=["months"] * cyclic)
+        self._surface.data_source.data = surface.bands(frame, pixels, classes)
+        self._surface.glyph.line_alpha = 0.6 * contours
+        labelled = np.where(seen & contours & (not cyclic), pixels, np.nan)
+        self._spots.data = surface.contour_spots(frame, labelled, classes)
+        self._far.visible = self._far_key.visible = self._cover.visible = painted
         when = per_year(events.months.covered())
         means = [f"{mean:.1f} days {when}" if mean >= 0 else "too many gaps" for mean in events.observed_mean()]
         self._gauges.data_source.data.update(value=observed, mean=means)
 
     def show_regions(self, regions: Sequence[Region], clip: bool) -> None:
         """Draw borders. With `clip`, later layers end at them, unless the regions lie off the map."""
-        shapes = [region.around(self._frame.stations.centre[1]) for region in regions]
-        self._borders.data = dict(zip("xy", borders(self._frame, shapes).T.copy(), strict=True))
-        fine = self._frame.fine_grid
-        kept = inside(regions, fine.latitude, fine.longitude)
-        self._kept = kept if clip and kept.any() else True
+        frame, fine = self._frame, self._frame.fine_grid
+        shapes = [shapely.clip_by_rect(each.around(frame.stations.centre[1]), *frame.surroundings) for each in regions]
+        self._borders.data = rows(
+            [outlines(frame, shapely.GeometryCollection([*shapely.get_parts(shapes)]))] if shapes else []
+        )
+        kept = self._in_reach & inside(regions, fine.latitude, fine.longitude)
+        self._kept, covers = self._in_reach, [surface.out_of_reach(frame)]
+        if clip and kept.any():
+            whole = shapely.union_all(shapely.make_valid(shapes))
+            self._kept = kept
+            covers.append(outlines(frame, shapely.box(*frame.surroundings).difference(whole)))
+        self._cover.data_source.data = rows(covers)
 
-    def show_place(self, latitude: float, longitude: float, place: Place | None) -> None:
-        """Mark a place. Unless it was refused, draw its radius and its neighbours' weights."""
+    def show_place(self, latitude: float, longitude: float, place: Place | None, town: str = "") -> None:
+        """Mark a place, with the name of its town if it is one. Unless it was refused, draw its radius and weights."""
         x, y = self._frame.project([latitude], [longitude])
-        self.mark.data = {"x": x, "y": y}
+        self.mark.data = {"x": x, "y": y, "name": [town]}
         weights = np.zeros(len(self._x)) if place is None else place.weights
         labels = np.array([rain_words.percentage(weight) for weight in weights])
         self._weights.data = {"label": labels.tolist()}
@@ -178,12 +259,7 @@ class RainMap:
         used = used[:_MOST_LINKS]
         start = {"x0": np.repeat(x, len(used)), "y0": np.repeat(y, len(used))}
         ends = {"x": self._x[used], "y": self._y[used], "label": labels[used].tolist()}
-        self._links.data = {**start, **ends, "width": 0.5 + 9 * weights[used]}
-        labelled = {key: values[:_MOST_LABELS] for key, values in ends.items()}
-        pixel = (self._frame.bounds[3] - self._frame.bounds[1]) / _USUAL_PIXELS
-        dots = np.column_stack([np.append(self._x, x), -np.append(self._y, y)]) / pixel
-        right, down = label_offsets(dots, used[:_MOST_LABELS]).T.copy()
-        self._labels.data = {**labelled, "right": right, "down": down}
+        self._links.data = {**start, **ends, "width": 0.7 + 7 * weights[used]}
         ring: tuple[Array, Array] = np.empty(0), np.empty(0)
         if place is not None and place.gauge is None and place.radius_km is not None:
             ring = self._frame.project(*geometry.circle(latitude, longitude, place.radius_km))

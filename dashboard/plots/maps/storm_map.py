@@ -4,11 +4,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import AdaptiveTicker, ColumnDataSource, HoverTool, LinearColorMapper, MetricLength, ScaleBar
+from bokeh.models import ColumnDataSource, HoverTool, LinearColorMapper
 from scipy.ndimage import zoom
 
 from dashboard.plots import theme
-from dashboard.plots.maps.basemap import basemap, land
 from dashboard.plots.maps.frame import MapFrame, project, unproject
 from dashboard.plots.maps.map_figure import add_colour_bar, dot_at, map_figure
 from engine import Stations, Tracks
@@ -19,7 +18,6 @@ from engine.spatial.grids import cell_centres
 
 _KNOTS = 20, 150
 _COLUMNS, _ROWS = 72, 40
-_DEGREE_STEPS = (project(0, [1, 2, 5])[0] / 1e5).tolist()
 
 
 def basin_frame(tracks: Tracks) -> MapFrame:
@@ -40,9 +38,7 @@ class StormMap:
 
     def __init__(self, frame: MapFrame, on_storm: Callable[[int], None]) -> None:
         self._frame, self._on_storm = frame, on_storm
-        self.figure = plot = map_figure(frame, [land(frame), *basemap(frame, None)], "storm_map")
-        plot.xaxis.ticker = AdaptiveTicker(mantissas=_DEGREE_STEPS)  # Bokeh's Mercator ticks end at 180°
-        plot.select_one(ScaleBar).dimensional = MetricLength(include=["m", "km"])
+        self.figure = plot = map_figure(frame, "storm_map")
         wind = LinearColorMapper(palette=theme.WIND, low=_KNOTS[0], high=_KNOTS[1], nan_color=theme.GREY)
         self._glow = LinearColorMapper(palette=theme.GLOW, low=0, high=1)
         self._layer = ColumnDataSource({key: [] for key in ("intensity", "x", "y", "dw", "dh")}, name="intensity")

@@ -3,19 +3,24 @@
 from typing import Any
 
 from bokeh.models import (
+    AdaptiveTicker,
     CustomJS,
     CustomJSTickFormatter,
     MercatorTicker,
+    MetricLength,
     PanTool,
     Range1d,
     ResetTool,
     ScaleBar,
     WheelZoomTool,
+    ZoomInTool,
+    ZoomOutTool,
 )
 
 from dashboard.plots import theme
-from dashboard.plots.maps.basemap import surroundings
 from dashboard.plots.maps.frame import EARTH_METRES, MapFrame, project
+
+_DEGREE_STEPS = (project(0, [1, 2, 5])[0] / 1e5).tolist()
 
 # An untouched map shows the whole network. One that was moved keeps its centre and its height.
 _KEEP_SHAPE = """
@@ -38,27 +43,32 @@ _TRUE_SCALE = """
 ground.end = (x.end - x.start) / Math.cosh((y.start + y.end) / 2 / radius)
 """
 
+_BUTTONS = (
+    ":host(.bk-inner) { background: #fffd; border-radius: 0 0 0 4px; height: fit-content !important; opacity: 1; }"
+)
+
 _DEGREES = """
 const angle = sides == "NS" ? Math.atan(Math.sinh(tick / radius)) : tick / radius
 const degrees = Number((((angle * 180 / Math.PI + 540) % 360) - 180).toFixed(3))
-return `${Math.abs(degrees)}°${degrees == 0 ? "" : sides[degrees > 0 ? 0 : 1]}`
+return `${Math.abs(degrees)}°${degrees % 180 == 0 ? "" : sides[degrees > 0 ? 0 : 1]}`
 """
 
 
 def fit_viewport(figure: Any, frame: MapFrame) -> None:
     """Give a figure its ranges, tools and scale bar."""
-    left, bottom, right, top = frame.bounds
-    west, south, east, north = surroundings(frame)
+    left, bottom, right, top = frame.home
+    west, south, east, north = frame.surroundings
     x_limits, y_limits = (tuple(map(float, pair)) for pair in project([south, north], [west, east]))
     x = figure.x_range = Range1d(left, right, bounds=x_limits, min_interval=500)
     y = figure.y_range = Range1d(bottom, top, bounds=y_limits)
     figure.match_aspect = False
-    keep_shape = CustomJS(args={"plot": figure, "home": frame.bounds}, code=_KEEP_SHAPE)
+    keep_shape = CustomJS(args={"plot": figure, "home": frame.home}, code=_KEEP_SHAPE)
     for size in ("inner_width", "inner_height"):
         figure.js_on_change(size, keep_shape)
 
-    for axis, sides, dimension in ((figure.xaxis, "EW", "lon"), (figure.yaxis, "NS", "lat")):
-        axis.ticker = MercatorTicker(dimension=dimension)
+    figure.xaxis.ticker = AdaptiveTicker(mantissas=_DEGREE_STEPS, desired_num_ticks=5)  # Mercator's end at 180°
+    figure.yaxis.ticker = MercatorTicker(dimension="lat", desired_num_ticks=5)
+    for axis, sides in ((figure.xaxis, "EW"), (figure.yaxis, "NS")):
         axis.formatter = CustomJSTickFormatter(args={"sides": sides, "radius": EARTH_METRES}, code=_DEGREES)
 
     ground = Range1d(0, right - left)
@@ -66,10 +76,19 @@ def fit_viewport(figure: Any, frame: MapFrame) -> None:
     for axis in (x, y):
         axis.js_on_change("start", true_scale)
         axis.js_on_change("end", true_scale)
-    look = {"label_text_font": theme.FONT, "label_text_font_size": "11px", "bar_line_color": theme.INK}
-    box = {"background_fill_alpha": 0.7, "border_line_color": None, "padding": 5}
-    figure.add_layout(ScaleBar(range=ground, unit="m", location="bottom_left", bar_length=0.18, **look, **box))
+    look = {"label_text_font": theme.FONT, "label_text_color": theme.INK, "bar_line_color": theme.INK}
+    look |= {"label_text_font_size": "11px", "background_fill_color": "white"}
+    box = {
+        "background_fill_alpha": 0.7,
+        "border_line_color": None,
+        "padding": 4,
+        "label_standoff": 2,
+        "margin": 20,
+    }  # above the credit
+    length = {"range": ground, "unit": "m", "dimensional": MetricLength(include=["m", "km"]), "bar_length": 0.14}
+    figure.add_layout(ScaleBar(name="scale_bar", **length, location="bottom_left", **look, **box))
 
-    zoom = WheelZoomTool(zoom_on_axis=False)
-    figure.toolbar.update(tools=[PanTool(), zoom, ResetTool()], active_scroll=zoom, active_drag="auto")
+    zoom = WheelZoomTool(zoom_on_axis=False, visible=False)
+    tools = [PanTool(visible=False), zoom, ZoomInTool(factor=0.4), ZoomOutTool(factor=0.4), ResetTool()]
+    figure.toolbar.update(tools=tools, active_scroll=zoom, active_drag="auto", stylesheets=[_BUTTONS])
     figure.update(toolbar_location="right", toolbar_inner=True)
