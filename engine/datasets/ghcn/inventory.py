@@ -13,10 +13,11 @@ from pathlib import Path
 import numpy as np
 
 from engine.base.arrays import Array
+from engine.base.errors import PluviscopeError
 from engine.base.files import cache_folder, make_folder, replacing
 from engine.base.limits import MEGABYTE
 from engine.base.progress import Progress, silent
-from engine.datasets.download import DownloadError, download_all, mirrored, refuse_web_page
+from engine.datasets.download import DownloadError, Unreachable, download_all, mirrored, refuse_web_page
 
 NOAA = "https://www.ncei.noaa.gov/pub/data/ghcn/daily/"
 INVENTORY, STATIONS = "ghcnd-inventory.txt", "ghcnd-stations.txt"
@@ -166,3 +167,11 @@ def load_inventory(*, progress: Progress = silent) -> Inventory:
     with replacing(_kept_path()) as scratch, scratch.open("wb") as stream:
         np.savez(stream, **{each.name: getattr(inventory, each.name) for each in fields(inventory)})
     return inventory
+
+
+def refresh_inventory(*, progress: Progress = silent) -> None:
+    """`load_inventory` as a job, which leaves it in the cache. Having no network is told in one plain sentence."""
+    try:
+        load_inventory(progress=progress)
+    except Unreachable as error:
+        raise PluviscopeError(f"No gauges can be downloaded now, because {error.reason}.") from error

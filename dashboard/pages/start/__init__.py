@@ -1,0 +1,1 @@
+"""The first screen: a place on Earth, the user's own files, or an example."""

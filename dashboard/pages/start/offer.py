@@ -1,0 +1,76 @@
+"""What a town or a box would bring, in numbers and in words, before anything of it is downloaded."""
+
+from dataclasses import dataclass
+
+from dashboard.pages.start import pictures
+from dashboard.words import markup, rain_words
+from engine import PluviscopeError
+from engine.datasets.ghcn import choice
+from engine.datasets.ghcn.inventory import Inventory
+from engine.geography import geometry
+from engine.geography.boxes import Box
+from engine.geography.towns import nearest_town
+
+_FEW_GAUGES, _FAR_KM, _OLD_YEAR, _VAST_KM = 5, 75, 2000, 2500
+
+
+@dataclass(frozen=True)
+class Wish:
+    """What the visitor has asked for: a `box`, or the surroundings of a `place` with its `name`; and any `years`."""
+
+    box: Box | None = None
+    place: tuple[float, float] | None = None
+    name: str = ""
+    years: choice.Years | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """The `chosen` gauges, unless there are none; a title for them; and what to say, as HTML."""
+
+    box: Box
+    chosen: choice.Choice | None
+    title: str
+    html: str
+
+
+def _cautions(chosen: choice.Choice, wish: Wish) -> list[str]:
+    gauges, found = chosen.gauges, []
+    if len(gauges) < _FEW_GAUGES:
+        found.append("With so few gauges, the map between them will be rough. A larger box may hold more.")
+    if wish.place and (km := geometry.distances(*wish.place, gauges.latitude, gauges.longitude).min()) > _FAR_KM:
+        found.append(f"The nearest of them is {km:,.0f} km from the place that you chose.")
+    if geometry.distances(gauges.latitude, gauges.longitude, gauges.latitude, gauges.longitude).max() > _VAST_KM:
+        found.append("These gauges lie in very different climates. A smaller box gives a truer map.")
+    if chosen.years[1] < _OLD_YEAR:
+        found.append(f"These years end in {chosen.years[1]}, so the answers will describe the climate of that time.")
+    return found
+
+
+def _described(chosen: choice.Choice, there: Inventory, wish: Wish) -> str:
+    (first, last), count = chosen.years, len(chosen.gauges)
+    html = markup.text(f"{rain_words.count(count, 'gauge')}, {first}–{last}", "headline")
+    if wish.years is None:
+        html += markup.text("These are the years that the gauges share best, 30 at most.")
+    if chosen.available > count:
+        html += markup.text(
+            f"The box has {chosen.available:,} gauges in these years. One download takes {count} at most, chosen for "
+            "long records and an even spread."
+        )
+    start, counts = choice.at_work(there)
+    html += markup.text(f"Gauges in the box by year, up to {counts.max():,}", "quiet lead")
+    return html + pictures.year_bars(start, counts, chosen.years) + markup.notices("warning", _cautions(chosen, wish))
+
+
+def offer(inventory: Inventory, wish: Wish) -> Offer:
+    """The gauges and years that meet a wish."""
+    box = wish.box or choice.box_around(inventory, *wish.place or (0, 0))
+    there = choice.inside(inventory, box)
+    years = wish.years or (choice.shared_years(there) if len(there) else (None, None))
+    try:
+        chosen = choice.choose(inventory, box, *years)
+    except PluviscopeError as error:
+        return Offer(box, None, "", markup.notices("warning", [str(error)]))
+    name = wish.name or nearest_town(*geometry.centre(chosen.gauges.latitude, chosen.gauges.longitude), 50_000).name
+    title = f"Around {name}"
+    return Offer(box, chosen, title, markup.text(title, "section") + _described(chosen, there, wish))
