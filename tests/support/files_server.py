@@ -9,7 +9,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 @dataclass
 class Answer:
-    """`length` is the one claimed. One that `stalls` sends its body and then nothing; with no `status`, not even that."""
+    """`length` is the one claimed. One that `stalls` then falls silent; with no `status`, it sends nothing."""
 
     body: bytes = b""
     length: int | None = None
