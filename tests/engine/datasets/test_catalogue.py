@@ -1,3 +1,4 @@
+import os
 from dataclasses import replace
 from hashlib import sha256
 
@@ -7,20 +8,18 @@ import pytest
 from engine import PluviscopeError, fetch, load_network
 from engine.datasets import catalogue
 from engine.datasets.sources import default_data
-from tests.support.files_server import serving
 
 GOOD = b"the published bytes"
 
 
 @pytest.fixture
-def mirror(tmp_path, monkeypatch):
+def mirror(served, monkeypatch):
     """The catalogue's entry, with one small file on a loopback server."""
-    monkeypatch.setenv("PLUVISCOPE_CACHE", str(tmp_path))
-    answers = {}
-    with serving(answers) as (url, asked):
-        entry = replace(catalogue.CATALOGUE["maranhao"], url=f"{url}/", files={"a.rda": sha256(GOOD).hexdigest()})
-        monkeypatch.setitem(catalogue.CATALOGUE, "maranhao", entry)
-        yield answers, asked
+    url = os.environ["PLUVISCOPE_MIRROR"]
+    monkeypatch.delenv("PLUVISCOPE_MIRROR")
+    entry = replace(catalogue.CATALOGUE["maranhao"], url=f"{url}/", files={"a.rda": sha256(GOOD).hexdigest()})
+    monkeypatch.setitem(catalogue.CATALOGUE, "maranhao", entry)
+    return served
 
 
 def test_nothing_is_downloaded_unasked_or_twice(mirror):
@@ -43,6 +42,13 @@ def test_a_failed_download_is_explained_and_leaves_nothing(mirror, tmp_path, ans
     with pytest.raises(PluviscopeError, match=message):
         fetch("maranhao")
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+def test_a_cache_that_cannot_be_written_is_not_blamed_on_the_connection(mirror, tmp_path):
+    mirror[0]["/a.rda"] = GOOD
+    (tmp_path / "cache").touch()
+    with pytest.raises(PluviscopeError, match="Cannot create the folder"):
+        fetch("maranhao")
 
 
 def test_a_damaged_copy_is_refused_and_fetched_again(mirror):
