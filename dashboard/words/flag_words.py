@@ -12,6 +12,7 @@ TITLES = {
     "blank-days": "Dry days left blank",
     "false-zeros": "Zeros for missing",
     "multi-day-total": "Multi-day total",
+    "synoptic-reports": "Made from synoptic reports",
     "out-of-line": "Out of line with neighbours",
     "low-readings": "Only low readings",
     "unit": "Wrong unit",

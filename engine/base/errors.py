@@ -1,7 +1,10 @@
 """Errors whose message is written for the user."""
 
 import difflib
+import errno
 from collections.abc import Iterable
+
+_SYSTEM_FAULTS = (errno.EACCES, errno.EPERM, errno.ENOSPC, errno.EROFS, errno.EMFILE, errno.ENFILE, errno.EIO)
 
 
 class PluviscopeError(Exception):
@@ -14,6 +17,18 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> PluviscopeError:
     close = difflib.get_close_matches(name.lower(), names, n=1)
     hint = f"Did you mean '{close[0]}'? " if close else ""
     return PluviscopeError(f"There is no {kind} named '{name}'. {hint}Choose from: {listing(names, 12)}.")
+
+
+def check_computer(name: str, error: BaseException) -> None:
+    """Before a file is called damaged: raise the true cause, if the error is this computer's and not the file's."""
+    if isinstance(error, MemoryError):
+        words = "Close other programs, or give a smaller part of it. If it is small, it is damaged."
+        raise PluviscopeError(f"There is not enough memory to read {name}. {words}") from error
+    if isinstance(error, ImportError):
+        raise PluviscopeError(f"A library that reads {name} does not load ({error}). Install it again.") from error
+    if isinstance(error, OSError) and error.errno in _SYSTEM_FAULTS:
+        words = "Check its permissions, and the free space for temporary files."
+        raise PluviscopeError(f"Cannot read {name}: {error.strerror}. {words}") from error
 
 
 def listing(names: Iterable[str], most: int = 5) -> str:

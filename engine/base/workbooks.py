@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from engine.base import limits
-from engine.base.errors import PluviscopeError
+from engine.base.errors import PluviscopeError, check_computer
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 """How an .xls file starts."""
@@ -48,5 +48,6 @@ def worksheets(name: str, content: bytes, is_xlsx: bool) -> dict[str, str] | Non
         return {title: _text(name, rows) for title, rows in (_xlsx if is_xlsx else _xls_or_ods)(content)}
     except (PluviscopeError, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException:  # openpyxl passes on whatever its parsers raise, and a panic of calamine's is no Exception
+    except BaseException as error:  # openpyxl passes on any parser's errors, and calamine's panic is no Exception
+        check_computer(name, error)
         return None

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from engine.base.arrays import Array, frozen
 from engine.base.errors import PluviscopeError, listing
 from engine.base.source import Source
 from engine.geography import geometry
+
+if TYPE_CHECKING:
+    from engine.gauges.readings import Flag
 
 HEAVY, MISSING = 1, -1
 """A day's status. Any other day with a reading has 0."""
@@ -152,6 +155,8 @@ class Network:
         The periods that the user has blanked.
     doubts
         Warnings that the reader wants shown beside the results. The quality checks add their own.
+    marks
+        By gauge's id, the flags that its files themselves showed, which no check could find again from the rain.
     """
 
     stations: Stations
@@ -162,6 +167,7 @@ class Network:
     outline: Array | None = None
     masks: tuple[Mask, ...] = ()
     doubts: tuple[Doubt, ...] = ()
+    marks: Mapping[str, tuple["Flag", ...]] = field(default_factory=dict, kw_only=True)
     holds_amounts: ClassVar[bool] = True  # a subclass whose rain only marks the heavy days cannot be checked
 
     def __post_init__(self) -> None:

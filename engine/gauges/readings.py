@@ -197,9 +197,10 @@ class Readings:
         """A network's gauges."""
         s = network.stations
         gauges = tuple(
-            Gauge(s.ids[k], s.names[k], network.start, rain, s.latitude[k], s.longitude[k], own, blank="missing")
+            Gauge(s.ids[k], s.names[k], network.start, rain, *place, own, flags=flags, blank="missing")
             for k, rain in enumerate(network.rain)
             if not np.isnan(rain).all()
+            for place, flags in [((s.latitude[k], s.longitude[k]), network.marks.get(s.ids[k], ()))]
             for own in [{name: values[k] for name, values in s.covariates.items()}]
         )
         return cls(gauges, network.source, network.notes, (), network.masks, network.outline, network.doubts)
@@ -323,4 +324,5 @@ class Readings:
         stations = Stations(ids, labels, np.array(latitude), np.array(longitude), covariates)
         first, last = min(gauge.start for gauge in placed), max(gauge.end for gauge in placed)
         rain = np.array([gauge.over(first, last) for gauge in placed])
-        return Network(stations, first, rain, self.source, tuple(notes), self.outline, self.masks, self.doubts)
+        about = self.source, tuple(notes), self.outline, self.masks, self.doubts
+        return Network(stations, first, rain, *about, marks={g.id: g.flags for g in placed if g.flags})

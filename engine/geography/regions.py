@@ -18,7 +18,7 @@ import shapely.affinity
 
 from engine.base import limits
 from engine.base.arrays import Array
-from engine.base.errors import PluviscopeError
+from engine.base.errors import PluviscopeError, check_computer
 from engine.base.progress import Progress, silent
 from engine.base.text import decode, plain
 from engine.geography import geometry
@@ -168,6 +168,7 @@ def parse_regions(name: str, content: bytes | Path, progress: Progress = silent)
     except PluviscopeError:
         raise
     except Exception as error:  # GDAL, PROJ, GEOS and zipfile each have errors of their own
+        check_computer(name, error)
         raise PluviscopeError(
             f"Cannot read the regions in {name}: it is damaged, or a part is missing. Export it again."
         ) from error

@@ -32,6 +32,7 @@ _GRAVE = (
     "out-of-line",
     "low-readings",
     "implausible",
+    "synoptic-reports",
 )
 _LEAST_SHARE = 0.02  # of a gauge's readings, or of its heavy days
 _WIDESPREAD = 0.02  # the share of all records that doubts must touch to bear on places far from their gauges
@@ -82,11 +83,16 @@ def remember(network: Network, report: QualityReport) -> None:
     _CHECKED[network] = report.every_flag
 
 
-def network_doubts(network: Network, status: Array) -> tuple[Doubt, ...]:
-    """The reader's doubts and those of the checks, which run once for a network."""
+def network_flags(network: Network) -> tuple[tuple[str, Flag], ...]:
+    """Every flag of the checks, which run once for a network, each with its station's id."""
     if network.holds_amounts and network not in _CHECKED and (readings := Readings.of(network)).gauges:
         remember(network, check_gauges(readings))
-    return (*network.doubts, *doubts_from(_CHECKED.get(network, ()), network.stations.ids, network.start, status))
+    return _CHECKED.get(network, ())
+
+
+def network_doubts(network: Network, status: Array) -> tuple[Doubt, ...]:
+    """The reader's doubts and those of the checks."""
+    return (*network.doubts, *doubts_from(network_flags(network), network.stations.ids, network.start, status))
 
 
 def gauge_warnings(
@@ -109,24 +115,27 @@ def gauge_warnings(
     return smoother + told(doubts, {gauge.id: gauge.name for gauge in gauges})
 
 
-def told(doubts: Sequence[Doubt], names: Mapping[str, str], near: Collection[str] | None = None) -> list[str]:
+def told(
+    doubts: Sequence[Doubt], names: Mapping[str, str], near: Collection[str] | None = None, what: str = "Counts"
+) -> list[str]:
     """The warnings for a result from the gauges in `names`, by id, which leans on those `near`, or on all alike.
 
     Doubts about all gauges are always told. Those of near gauges are told in full, once for each kind. The others get
-    one sentence together, if they touch enough of the network to move its estimates.
+    one sentence together, if they touch enough of the network to move its estimates. `what` names the results.
     """
     own = sorted((each for each in doubts if each.station in names), key=lambda each: -each.share)
     kinds = defaultdict(list)
     for each in own:
         if near is None or each.station in near:
             kinds[each.kind or each.message].append(each)
-    found, said = [each.message for each in doubts if not each.station], set()
+    found = [each.message.replace("All counts", f"All {what.lower()}", 1) for each in doubts if not each.station]
+    said = set()
     widespread = sum(each.share for each in own) >= _WIDESPREAD * len(names)
     for kind, (first, *rest) in list(kinds.items())[:_MOST_KINDS]:
         if widespread and near is not None:
             rest += [each for each in own if each.kind == kind and each.station not in near]
         likewise = f" Likewise at {listing(names[each.station] for each in rest)}." * bool(rest)
-        found.append(f"Counts at and near gauge {names[first.station]} may be wrong. {first.message}{likewise}")
+        found.append(f"{what} at and near gauge {names[first.station]} may be wrong. {first.message}{likewise}")
         said |= {each.station for each in (first, *rest)}
     others = [each for each in own if each.station not in said]
     if others and (len(kinds) > _MOST_KINDS or sum(each.share for each in others) >= _WIDESPREAD * len(names)):

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine import PluviscopeError, load_network, read_gauges
+from engine import PluviscopeError, find_events, load_network, read_gauges
 from engine.datasets import download
 from engine.datasets.ghcn import choice, region
 from engine.datasets.ghcn.folder import fetch_ghcn
@@ -248,3 +248,11 @@ def test_a_region_gets_the_years_that_its_readings_bear_out_and_no_gauge_of_wet_
     monkeypatch.setattr(region, "MOST_KEPT_BYTES", 300_000)
     assert (region.gather(chosen, "", typed=True).years, served[1]) == ((1991, 2020), [])
     assert 0 < sum(path.stat().st_size for path in store().glob("*.dly")) <= 300_000
+
+
+def test_totals_from_synoptic_reports_are_warned_of_beside_the_results(served, tmp_path):
+    served[0].update(noaa.folder([replace(GAUGES[0], source="S"), *GAUGES[1:4]]))
+    network = load_network(fetch_ghcn(BOX, tmp_path / "rain").folder)
+    (doubt,) = find_events(network).doubts
+    assert (doubt.station, doubt.kind) == (GAUGES[0].id, "synoptic-reports")
+    assert doubt.message.startswith("From 2001-01-01 to 2003-12-31: NOAA pieced")

@@ -13,7 +13,7 @@ import numpy as np
 
 from engine.base import cf, limits
 from engine.base.arrays import Array
-from engine.base.errors import PluviscopeError, listing
+from engine.base.errors import PluviscopeError, check_computer, listing
 from engine.base.inputs import InputFile
 from engine.gauges.formats import labels
 from engine.gauges.formats.arrays.blocks import GRID, Ask, Block, Kind, slabs, some
@@ -133,4 +133,5 @@ def read_geotiff(file: InputFile, answers: Answers, ask: Ask, known: dict[Any, C
             image = stack.enter_context(rasterio.open(path, driver="GTiff"))
             yield from _blocks(file.name, image, answers, ask, known)
     except (rasterio.errors.RasterioError, OSError, ValueError, TypeError, RuntimeError, AttributeError) as error:
+        check_computer(file.name, error)
         raise cf.damaged(file.name) from error

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from engine.base.arrays import Array
+from engine.base.arrays import Array, runs
 from engine.base.errors import PluviscopeError
 from engine.gauges.formats.dates import month_starts, read_dates
 from engine.gauges.formats.labels import stated_unit
@@ -20,6 +20,10 @@ _DLY_LINE = re.compile(r"[A-Z]{2}[\w-]{9}\d{6}[A-Z\d*]{4}[ \d-]{4}\d")
 _DLY_WIDTH = 21 + 31 * 8
 _FAILED = "a failed quality check of NOAA's"
 _SUMMED = "NOAA gives {:g} mm as a total of several days. It is not used."
+_SYNOPTIC = (
+    "NOAA pieced most of these days together from synoptic reports, and warns that such totals can be far from the "
+    "true daily rain."
+)
 _ENOUGH_WET_DAYS = 10
 _ID = r"[A-Z]{2}[A-Z\d](?=[\w-]{0,7}\d)[\w-]{8}"
 _BY_ELEMENT = re.compile(rf"\W?{_ID}\W?,\W?\d{{8}}\W?,\W?[A-Z][A-Z\d*]{{3}}\W?,")
@@ -27,14 +31,26 @@ _BY_ELEMENT_HEADER = ["id", "date", "element", "data_value", "m_flag", "q_flag",
 _ELEMENTS = ("PRCP", "MDPR", "DAPR")
 
 _Flagged = Iterator[tuple[Piece, Sequence[Array]]]
-"""Each station's numbers as they are written, with their measurement flags and their quality flags."""
+"""Each station's numbers as they are written, with their flags of measurement, quality and source."""
 
 
-def _with_marks(piece: Piece, measurement: Array, quality: Array) -> Piece:
+def _synoptic(piece: Piece, source: Array) -> Iterator[Flag]:
+    """The years in which most readings are from the Global Summary of the Day."""
+    read = ~np.isnan(piece.rain)
+    if (marked := (source == "S")[read]).any():
+        years = piece.times[read].astype("datetime64[Y]")
+        index = (years - years.min()).astype(int)
+        for first, last in runs(2 * np.bincount(index, marked) > np.bincount(index)):
+            days = piece.times[read][marked & (index >= first) & (index <= last)]
+            yield Flag.over("synoptic-reports", _SYNOPTIC, days.min(), days.max())
+
+
+def _with_marks(piece: Piece, measurement: Array, quality: Array, source: Array) -> Piece:
     piece = piece.without(quality != "", _FAILED).without_totals(np.where(measurement == "A", 2, 1), "NOAA")
     words = "NOAA marks these days as missing and presumed zero. They are kept as 0."
     presumed = date_runs(piece.times[(measurement == "P") & (piece.rain == 0)])
-    return replace(piece, flags=piece.flags + tuple(Flag.over("false-zeros", words, *run) for run in presumed))
+    flags = *(Flag.over("false-zeros", words, *run) for run in presumed), *_synoptic(piece, source)
+    return replace(piece, flags=piece.flags + flags)
 
 
 def _with_totals(piece: Piece, totals: Piece | None, lengths: Piece | None) -> Piece:
@@ -54,14 +70,16 @@ def _with_totals(piece: Piece, totals: Piece | None, lengths: Piece | None) -> P
 
 
 def _dly_table(document: Document, element: str) -> Table:
-    """Station, year and month, and then each day's value, measurement flag and quality flag."""
+    """Station, year and month, and then each day's value, and its flags of measurement, quality and source."""
     lines = [
         (k, line.rstrip("\n").ljust(_DLY_WIDTH)) for k, line in enumerate(document.lines, 1) if line[17:21] == element
     ]
-    spans = [(0, 11), (11, 15), (15, 17)]
-    spans += [(21 + 8 * day + a, 21 + 8 * day + b) for a, b in ((0, 5), (5, 6), (6, 7)) for day in range(31)]
-    cells = np.array([[line[a:b].strip() for a, b in spans] for _, line in lines], dtype=object).reshape(-1, len(spans))
-    header = ["station", "year", "month", *[f"day {day}" for day in range(1, 32)] * 3]
+    letters = np.array([line for _, line in lines], f"U{_DLY_WIDTH}").view("U1").reshape(-1, _DLY_WIDTH)
+    days = letters[:, 21:].reshape(-1, 31, 8)
+    parts = [letters[:, None, a:b] for a, b in ((0, 11), (11, 15), (15, 17))]
+    parts += [days[:, :, a:b] for a, b in ((0, 5), (5, 6), (6, 7), (7, 8))]
+    cells = np.hstack([np.strings.strip(part.copy().view(f"U{part.shape[2]}")[..., 0]) for part in parts], dtype=object)
+    header = ["station", "year", "month", *[f"day {day}" for day in range(1, 32)] * 4]
     return Table(document.name, header, cells, np.array([number for number, _ in lines]), [])
 
 
@@ -69,9 +87,7 @@ def _dly_pieces(table: Table) -> _Flagged:
     if len(table.cells):
         months, rain = month_starts(table, table.numbers(1), table.numbers(2)), table.numbers(range(3, 34))
         for station, rows in by_station(table, 0):
-            dates, values, *marks = month_rows(
-                months[rows], rain[rows], table.cells[rows, 34:65], table.cells[rows, 65:]
-            )
+            dates, values, *marks = month_rows(months[rows], rain[rows], *np.hsplit(table.cells[rows, 34:], 3))
             values = np.where(values == -9999, np.nan, values)
             yield Piece(Place(station), dates, values, table.name, "GHCN-Daily"), marks
 
@@ -129,12 +145,14 @@ def _csv_pieces(table: Table, column: int | None, answers: Answers) -> _Flagged:
 
 
 def _flags(table: Table, column: int) -> Array:
-    """The measurement flag and the quality flag of a column's readings, in any of the ways that NOAA writes them."""
+    """The flags of measurement, quality and source of a column, in any of the ways that NOAA writes them."""
     if (both := table.find(f"{table.labels[column]}attributes", "attributes")) is not None:
-        return np.array([[mark.strip() for mark in f"{cell},,".split(",")[:2]] for cell in table.text(both)], object)
-    if table.labels[column + 1 :][:2] in (["measurementflag", "qualityflag"], ["mflag", "qflag"]):
-        return np.column_stack([table.text(column + step) for step in (1, 2)])
-    return np.full((len(table.cells), 2), "", dtype=object)
+        return np.array([[mark.strip() for mark in f"{cell},,".split(",")[:3]] for cell in table.text(both)], object)
+    flags, following = np.full((len(table.cells), 3), "", dtype=object), table.labels[column + 1 :]
+    if following[:2] in (["measurementflag", "qualityflag"], ["mflag", "qflag"]):
+        for step in range(3 if following[2:3] in (["sourceflag"], ["sflag"]) else 2):
+            flags[:, step] = table.text(column + 1 + step)
+    return flags
 
 
 def _is_header(headings: set[str]) -> bool:

@@ -173,6 +173,7 @@ def test_noaas_marks_count_whatever_the_id(tmp_path, station):
     assert sorted((flag.kind, flag.start.day) for flag in gauge.flags) == [
         ("multi-day-total", 4),
         ("multi-day-total", 5),
+        ("synoptic-reports", 1),
     ]
 
 
