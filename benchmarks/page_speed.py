@@ -57,7 +57,7 @@ def _answers(visitor: Any, model: str) -> None:
     clicks(visitor, f"{model}: click to curves", places, 0.15)
     if model == "hawkes":
         presses = [partial(visitor.press, name) for name in ["R1", "3", "R2", "6", "R3", "1"] * 3]
-        report("radius or power to map", [_seconds(visitor, "raster", press) for press in presses], 0.3)
+        report("radius or power to map", [_seconds(visitor, "surface", press) for press in presses], 0.3)
 
 
 def _rain_cells(visitor: Any) -> None:

@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 
 import engine
 from tests.support import networks
+from tests.support.files_server import closed_port
 
 REAL_DATA = os.environ.get("PLUVISCOPE_DATA")
 
@@ -47,8 +48,8 @@ def _own_folders(tmp_path_factory, pytestconfig):
         (cache / "towns").symlink_to(pytestconfig.cache.mkdir("towns"))  # that index takes seconds to build
         patch.setenv("PLUVISCOPE_PROJECTS", str(tmp_path_factory.mktemp("projects")))
         patch.setenv("NO_PROXY", "127.0.0.1")
-        for name in ("PLUVISCOPE_DATA", "PLUVISCOPE_MIRROR"):
-            patch.delenv(name, raising=False)
+        patch.setenv("PLUVISCOPE_MIRROR", closed_port())  # so that no test can reach the internet
+        patch.delenv("PLUVISCOPE_DATA", raising=False)
         yield
 
 

@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 import engine
 from dashboard.cli import terminal
 from engine import PluviscopeError, Season, use_scheduler
+from engine.base.errors import listing
 from engine.base.files import check_destination
 from engine.gauges.network import DEFAULT_THRESHOLD
 from engine.geography.towns import Near, namesakes
@@ -92,9 +94,21 @@ covariates = click.option(
 )
 interpolation = together(
     click.option(
-        "--radius", default="R3", show_default=True, metavar="R1|R2|R3|KM", help="For hawkes: the neighbours' radius."
+        "--radius", default="R3", show_default=True, metavar="R1|R2|R3|KM", help="For weights by distance: their reach."
     ),
     click.option("--power", type=float, default=1.0, show_default=True, help="Weights fall as distance^(-power)."),
+)
+weights = click.option(
+    "--weights",
+    type=click.Choice(["kriged", "distance"]),
+    help="How a place leans on the gauges.  [default: distance for hawkes, kriged for the others]",
+)
+terrain = click.option(
+    "--terrain",
+    type=click.Choice(["auto", "on", "off"]),
+    default="auto",
+    show_default=True,
+    help="For regional: use the built-in heights. auto does so where the gauges show that they matter.",
 )
 place = together(
     click.option("--lat", type=float, help="Degrees, negative for south."),
@@ -106,6 +120,18 @@ period = together(
     months("Count only these months, such as 1-6."),
     site_covariates("NAME=FILE", "A raster of a site covariate, such as a GeoTIFF."),
 )
+
+
+def chosen_interpolation(radius: str, power: float, weights: str | None, *models: str) -> "engine.Interpolation":
+    """What `interpolation` and `weights` ask for, with a note if a radius or a power does nothing in these models."""
+    from engine.heavy_rain.fitting.models import MODELS, weighting_of
+
+    chosen, source = engine.Interpolation(radius, power, weights), click.get_current_context().get_parameter_source
+    given = " and ".join(f"--{name}" for name in ("radius", "power") if source(name) is not ParameterSource.DEFAULT)
+    if given and (kriged := [name for name in models if name in MODELS and weighting_of(name, chosen) == "kriged"]):
+        mend = f"Give --weights distance to use {given}."
+        terminal.tell("Note", [f"The weights of {listing(kriged)} are kriged, so no radius or power acts. {mend}"])
+    return chosen
 
 
 def chosen_place(lat: float | None, lon: float | None, town: str | None, near: Near) -> tuple[float, float]:
