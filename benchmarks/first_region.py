@@ -22,7 +22,6 @@ def main() -> None:
     print(f"The stand-in serves {sum(map(len, files.values())) / 1e6:.0f} MB: {_GAUGES} gauges of {_LISTED:,}.")
     with tempfile.TemporaryDirectory() as folder, serving(files) as (mirror, _), browsing.chromium() as browser:
         empty = {name: Path(folder, name) for name in ("PLUVISCOPE_CACHE", "PLUVISCOPE_DATA", "NUMBA_CACHE_DIR")}
-        empty["XDG_DATA_HOME"] = empty["PLUVISCOPE_PROJECTS"] = Path(folder, "home")
         command, began = [*browsing.PLUVISCOPE, "--no-browser"], time.perf_counter()
         with (
             browsing.server(command, Path.cwd(), Path(folder, "log"), PLUVISCOPE_MIRROR=mirror, **empty) as url,
