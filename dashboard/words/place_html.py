@@ -31,8 +31,8 @@ def summary(fit: engine.Fit, prediction: engine.Prediction) -> str:
     )
 
 
-def side_by_side(events: engine.Events, predictions: Sequence[engine.Prediction]) -> str:
-    """A column for each place."""
+def side_by_side(events: engine.Events, predictions: Sequence[engine.Prediction], wait: bool = True) -> str:
+    """A column for each place. `wait` is that of `whereabouts`."""
     header = ["", *ascii_uppercase[: len(predictions)]]
     annual, season = [each.annual for each in predictions], predictions[0].seasons[0].months
     rows = [
@@ -45,7 +45,7 @@ def side_by_side(events: engine.Events, predictions: Sequence[engine.Prediction]
         [f"In {in_short(season)}", *(rain_words.days(each.seasons[0].average.mean) for each in predictions)],
     ]
     where = (
-        f"{letter}: {rain_words.whereabouts(each.place, events)}"
+        f"{letter}: {rain_words.whereabouts(each.place, events, wait)}"
         for letter, each in zip(header[1:], predictions, strict=True)
     )
     table = markup.table(header, rows, [(0, k) for k in range(1, len(header))], "compared")

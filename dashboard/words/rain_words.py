@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from dashboard.words.town_words import from_town
 from engine.base.errors import listing
 from engine.base.estimate import Estimate
 from engine.gauges.periods import ALL_MONTHS, SHORT_MONTHS, Period, in_short, in_words, per_year
@@ -11,6 +12,7 @@ from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.results.areas import RegionMean
 from engine.heavy_rain.results.maps import COUNT, Mapper
 from engine.heavy_rain.results.prediction import Prediction
+from engine.spatial.neighbours import Interpolation
 from engine.spatial.places import Place
 from engine.spatial.quantities import Quantity
 
@@ -76,10 +78,11 @@ def only(events: Events) -> str:
     return f", {in_short(events.months.covered())} only" * events.months.seasonal
 
 
-def layer_meaning(layer: str, quantity: Quantity, mapper: Mapper | None) -> str:
+def layer_meaning(layer: str, quantity: Quantity, mapper: Mapper | None, weights: Interpolation | None = None) -> str:
     """How to read it."""
     if mapper and quantity.scale == "diverging":
-        return f"{quantity.meaning} On {mapper.share_near_zero(layer):.0%} of the map it could be 0 (90% interval)."
+        share = mapper.share_near_zero(layer, weights)
+        return f"{quantity.meaning} On {share:.0%} of the map it could be 0 (90% interval)."
     return quantity.meaning + " Dots show what the gauges observed." * (layer == COUNT)
 
 
@@ -122,10 +125,15 @@ def detail(prediction: Prediction, events: Events) -> str:
     return words + "."
 
 
-def whereabouts(place: Place, events: Events) -> str:
+def from_gauge(place: Place, events: Events) -> str:
     """The coordinates, and the gauge that stands there or nearest."""
     name, km = events.stations.names[place.nearest], place.distances.min()
-    return f"{place}, " + (f"at gauge {name}" if place.gauge is not None else f"{days(km)} km from gauge {name}")
+    return f"{place}, at gauge {name}" if place.gauge is not None else f"{place}, {days(km)} km from gauge {name}"
+
+
+def whereabouts(place: Place, events: Events, wait: bool = True) -> str:
+    """The way from a town, and then `from_gauge`. `wait` is that of `from_town`."""
+    return "; ".join(filter(None, [from_town(place.latitude, place.longitude, wait), from_gauge(place, events)]))
 
 
 def gauge_label(station: str, name: str) -> str:

@@ -26,13 +26,15 @@ def tile_order(rows: int, columns: int) -> Array:
     return np.lexsort((column // _TILE[1], row // _TILE[0]))
 
 
-def near_blocks(stations: Stations, latitude: Array, longitude: Array, count: int) -> Iterator[tuple[Array, Array]]:
-    """The indices of each block's places, and of its gauges, which include the `count` nearest of every place."""
+def near_blocks(
+    stations: Stations, latitude: Array, longitude: Array, count: int, most: int | None = None
+) -> Iterator[tuple[Array, Array]]:
+    """The indices of each block's places, and of its gauges, at `most` so many, with each place's `count` nearest."""
     nearest = geometry.nearest(latitude, longitude, stations.latitude, stations.longitude, count)
     offsets, waiting = geometry.offsets(latitude, longitude, stations.centre), [np.arange(len(nearest))]
     while waiting:
         places = waiting.pop()
-        if len(gauges := np.unique(nearest[places])) <= _WIDEST * count:
+        if len(gauges := np.unique(nearest[places])) <= max(most or _WIDEST * count, count):
             yield places, gauges
         else:
             along = offsets[places, np.ptp(offsets[places], axis=0).argmax()]

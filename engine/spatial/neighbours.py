@@ -7,10 +7,11 @@ from numbers import Real
 import numpy as np
 
 from engine.base.arrays import Array
-from engine.base.errors import PluviscopeError
+from engine.base.errors import PluviscopeError, unknown_name
 from engine.gauges.network import Stations
 
 RADII = ("R1", "R2", "R3")
+KRIGED, DISTANCE = WEIGHTINGS = ("kriged", "distance")
 AT_GAUGE_KM = 0.05
 """A place this near to a gauge is the gauge."""
 
@@ -19,7 +20,7 @@ _SHORTEST_REACH_KM, _LONGEST_REACH_KM = 50.0, 300.0
 
 @dataclass(frozen=True)
 class Interpolation:
-    """A place borrows the events of gauges within `radius`, with weights in proportion to distance^(−`power`).
+    """How a place leans on the gauges. By distance, those within `radius` weigh in proportion to distance^(−`power`).
 
     Attributes
     ----------
@@ -27,12 +28,18 @@ class Interpolation:
         In km, or `"R1"` (the largest distance between gauges), `"R3"` (the mean distance) or `"R2"` (their midpoint).
     power
         The paper's p, 0 or more.
+    weighting
+        `"distance"`, or `"kriged"`, under which the data set the weights and the radius and the power do nothing.
+        None is the model's own way: by distance for `hawkes`, and kriged for the others.
     """
 
     radius: str | float = "R3"
     power: float = 1.0
+    weighting: str | None = None
 
     def __post_init__(self) -> None:
+        if self.weighting is not None and self.weighting not in WEIGHTINGS:
+            raise unknown_name("kind of weights", str(self.weighting), WEIGHTINGS)
         radius = str(self.radius).strip().upper()
         try:
             km = math.nan if radius in RADII else float(radius.removesuffix("KM"))
@@ -63,6 +70,12 @@ class Interpolation:
 
 
 EVERY_GAUGE = Interpolation(radius=1e5)
+
+
+def picked(weights: Array, turns: Array) -> Array:
+    """The gauge on which each turn, from 0 to under 1, falls when the gauges share that span by their weights."""
+    so_far = weights.cumsum()
+    return np.searchsorted(so_far / so_far[-1], turns, side="right")
 
 
 def reach_km(stations: Stations) -> float:

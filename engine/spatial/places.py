@@ -22,7 +22,7 @@ class Place:
     distances, weights
         Each gauge's distance in km, and its weight.
     radius_km
-        The radius of the interpolation; None for a model that has none.
+        The radius of the interpolation; None under kriged weights, which have none.
     notes
         What to bear in mind about the place.
     """

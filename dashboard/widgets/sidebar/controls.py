@@ -13,7 +13,8 @@ from dashboard.words import markup
 from engine import Interpolation, Season
 from engine.gauges.periods import MONTH_NAMES
 from engine.geography.geometry import check_place
-from engine.spatial.neighbours import RADII
+from engine.heavy_rain.fitting.models import weighting_of
+from engine.spatial.neighbours import DISTANCE, KRIGED, RADII
 
 _KM, _FREE = "km", "free"
 
@@ -28,7 +29,7 @@ def _pair(*parts: Any) -> pn.Row:
     return pn.Row(*parts, sizing_mode="stretch_width")
 
 
-def _choice(label: str, options: list[str], value: str) -> pmui.RadioButtonGroup:
+def _choice(label: str, options: list[str] | dict[str, str], value: str | None) -> pmui.RadioButtonGroup:
     look = {"css_classes": [f"pluviscope-{label.lower()}"], "sx": {"& button": {"textTransform": "none", "py": 0.4}}}
     return pmui.RadioButtonGroup(options=options, value=value, **look, **{**COMPACT, "margin": (3, 4)})
 
@@ -62,11 +63,12 @@ class PlaceFields(pn.viewable.Viewer):
 
 
 class NeighbourControls(pn.viewable.Viewer):
-    """The radius and the weight power. Both act at once, with no refit, in a model that has them."""
+    """The kind of weights, the radius and the power. All act at once. A new radius or power turns kriging off."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
+        self._weighting = _choice("Weights", {"Kriged": KRIGED, "By distance": DISTANCE}, KRIGED)
         self._radius, self._power = (
             _choice("Radius", [*RADII, _KM], "R3"),
             _choice("Power", ["1", "3", "6", _FREE], "1"),
@@ -76,10 +78,11 @@ class NeighbourControls(pn.viewable.Viewer):
             label="Power", start=0, end=10, step=0.1, value=1, visible=False, **{**COMPACT, "margin": (0, 12)}
         )
         self._radius_words, self._power_words = (markup.pane(margin=(4, 4, 0, 4)) for _ in range(2))
+        self._weighting.param.watch(lambda event: self._set(weighting=event.new), "value")
         self._radius.param.watch(self._radius_chosen, "value")
         self._power.param.watch(self._power_chosen, "value")
         self._free.param.watch(lambda event: self._set(power=event.new), "value")
-        parts = self._radius_words, self._radius, self._km, self._power_words, self._power, self._free
+        parts = self._weighting, self._radius_words, self._radius, self._km, self._power_words, self._power, self._free
         self._section, self._following = section("Neighbours", *parts), False
         self._describe()
         session.param.watch(self._describe, ["interpolation", "network", "model_name"])
@@ -87,46 +90,52 @@ class NeighbourControls(pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         return self._section
 
-    def _set(self, **change: Any) -> None:
+    def _set(self, weighting: str = DISTANCE, **change: Any) -> None:
+        """A model's own way is not recorded as a choice, so that the next model has its own way too."""
         if not self._following:
-            self._session.interpolation = replace(self._session.interpolation, **change)
+            session = self._session
+            chosen = None if weighting == weighting_of(session.model_name, Interpolation()) else weighting
+            session.interpolation = replace(session.interpolation, weighting=chosen, **change)
 
     def _follow(self, chosen: Interpolation) -> None:
         """Show a setting that was made elsewhere."""
         self._following = True
-        if chosen.radius in RADII:
-            self._radius.value = chosen.radius
-        elif self._radius.value != _KM:
-            self._radius.value = _KM
-            self._km.show(float(chosen.radius))
-        if chosen.power != self._free.value:
-            self._power.value = f"{chosen.power:g}" if f"{chosen.power:g}" in self._power.options else _FREE
+        self._weighting.value = weighting_of(self._session.model_name, chosen)
+        if self._weighting.value == KRIGED:  # with no button pressed, any of them can be
+            self._radius.value = self._power.value = None
+        else:
+            self._radius.value = chosen.radius if chosen.radius in RADII else _KM
+            if self._power.value != _FREE:
+                self._power.value = f"{chosen.power:g}" if f"{chosen.power:g}" in self._power.options else _FREE
+            if chosen.radius not in RADII:
+                self._km.show(float(chosen.radius))
             self._free.value = chosen.power
+        self._km.widget.visible, self._free.visible = self._radius.value == _KM, self._power.value == _FREE
         self._following = False
 
     def _radius_chosen(self, event: Any) -> None:
-        km = max(round(self._session.interpolation.radius_km(self._session.network.stations)), 1)
-        self._km.show(km)
-        self._km.widget.visible = event.new == _KM
-        self._set(radius=km if event.new == _KM else event.new)
+        if event.new is not None:
+            km = max(round(self._session.interpolation.radius_km(self._session.network.stations)), 1)
+            self._set(radius=km if event.new == _KM else event.new)
 
     def _power_chosen(self, event: Any) -> None:
         self._free.visible = event.new == _FREE
-        if event.new != _FREE:
-            self._free.value = float(event.new)
+        if event.new is not None:
+            self._set(power=self._session.interpolation.power if event.new == _FREE else float(event.new))
 
     def _describe(self, *_events: Any) -> None:
         chosen: Interpolation = self._session.interpolation
         self._follow(chosen)
-        self._section.visible = self._session.model.borrows
-        meanings = {
-            "R1": ", the gauges' widest span",
-            "R2": ", halfway from R3 to R1",
-            "R3": ", the gauges' mean distance",
-        }
         km = chosen.radius_km(self._session.network.stations)
-        self._radius_words.object = markup.text(f"Radius {km:,.0f} km{meanings.get(str(chosen.radius), '')}", "quiet")
-        self._power_words.object = markup.text(f"Power {chosen.power:g}: higher favours the nearest gauge", "quiet")
+        radius = {
+            "R1": f"Radius {km:,.0f} km, the gauges' widest span",
+            "R2": f"Radius {km:,.0f} km, halfway from R3 to R1",
+            "R3": f"Radius {km:,.0f} km, the gauges' mean distance",
+        }.get(str(chosen.radius), f"Radius {km:,.0f} km")
+        power = f"Power {chosen.power:g}: higher favours the nearest gauge"
+        if self._weighting.value == KRIGED:
+            radius, power = "The data set the weights. Or pick a radius:", "Or a power of the distance:"
+        self._radius_words.object, self._power_words.object = markup.text(radius, "quiet"), markup.text(power, "quiet")
 
 
 class SeasonControls(pn.viewable.Viewer):

@@ -14,7 +14,7 @@ from engine.base.errors import PluviscopeError
 from engine.base.files import cache_folder, prune, replacing
 from engine.heavy_rain.evaluation.scores import STUDY, HeldOut, Validation
 from engine.heavy_rain.fitting.cache import fit_key
-from engine.heavy_rain.fitting.models import MODELS, events_for
+from engine.heavy_rain.fitting.models import as_it_acts, events_for
 from engine.heavy_rain.observed.events import Events
 from engine.numerics.mcmc import Sampling
 from engine.spatial.neighbours import Interpolation
@@ -35,9 +35,9 @@ class FoldCache:
     def __init__(
         self, events: Events, model: str, priors: Any, interpolation: Interpolation, sampling: Sampling, seed: int
     ) -> None:
-        self._interpolation = interpolation
+        self._interpolation = interpolation = as_it_acts(model, interpolation)
         # A fold holds all nine settings of the study, so those share it.
-        own = interpolation if model in MODELS and MODELS[model].borrows and interpolation not in STUDY else None
+        own = None if interpolation in STUDY else interpolation
         self.key = f"{fit_key(events_for(model, events), model, priors, sampling, seed)} {own}"
 
     def _path(self, held_out: Sequence[int]) -> Path:

@@ -117,8 +117,8 @@ def validate_fold(
 
     def predicted(gauge: int, chosen: Interpolation) -> HeldOut:
         site = Sites(events.stations.latitude[[gauge]], events.stations.longitude[[gauge]], events.site_values[[gauge]])
-        weights = chosen.weights(training.stations, training.stations.distances_from(site.latitude, site.longitude))
-        draws = fit.predictor.place(site, weights[0], generator(seed))
+        weights = fit.weights(chosen, site.latitude, site.longitude)
+        draws = fit.interpolator(chosen).place(site, weights[0], generator(seed))
         daily = draws.background + draws.excitation
         return _score(events, training.months, gauge, daily, draws.expected, draws.borrowed, draws.dispersion)
 

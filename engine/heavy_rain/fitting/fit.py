@@ -5,19 +5,23 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
-from engine.base.arrays import Array, frozen
+import numpy as np
+
+from engine.base.arrays import Array, frozen, in_single_precision
 from engine.base.errors import PluviscopeError, listing
 from engine.base.progress import Progress, silent
 from engine.base.seeds import check_seed
 from engine.compute.chains import sample
 from engine.gauges.periods import Period
 from engine.gauges.readings import Flag
-from engine.heavy_rain.fitting.models import DEFAULT_MODEL, find_model
+from engine.heavy_rain.fitting.models import DEFAULT_MODEL, find_model, weighting_of
 from engine.heavy_rain.observed import cautions
+from engine.heavy_rain.observed.blending import Blend
 from engine.heavy_rain.observed.events import Events, check_fittable
-from engine.heavy_rain.observed.interface import Predictor, Priors
+from engine.heavy_rain.observed.interface import Interpolator, Predictor, Priors
 from engine.numerics.diagnostics import MAX_RHAT, MIN_ESS, Diagnostics
 from engine.numerics.mcmc import Sampling
+from engine.spatial.neighbours import DISTANCE, Interpolation
 from engine.spatial.places import Place
 
 MOST_DENSE_GAUGES = 100
@@ -65,6 +69,31 @@ class Fit:
     def predictor(self) -> Predictor:
         """The model's own machinery, built once."""
         return find_model(self.model).predictor(self.events, self.posterior, self.sparse)
+
+    @cached_property
+    def _blend(self) -> Blend:
+        return Blend(self.events, self.predictor, find_model(self.model).quantities(self.events))
+
+    def by_distance(self, interpolation: Interpolation) -> bool:
+        """Whether the radius and the power act."""
+        return weighting_of(self.model, interpolation) == DISTANCE
+
+    def blends(self, interpolation: Interpolation) -> bool:
+        """Whether a place takes the gauges' own fitted values, so that its terrain and its covariates do nothing."""
+        return self.by_distance(interpolation) and not find_model(self.model).borrows
+
+    def interpolator(self, interpolation: Interpolation) -> Interpolator:
+        """What carries the fit to other places under these weights."""
+        return self._blend if self.blends(interpolation) else self.predictor
+
+    def weights(self, interpolation: Interpolation, latitude: Array, longitude: Array) -> Array:
+        """What the `interpolator` is given, by place and gauge. One that kriges by itself takes no heed of it."""
+        stations = self.events.stations
+        if self.by_distance(interpolation):
+            return interpolation.weights(stations, stations.distances_from(latitude, longitude))
+        if find_model(self.model).borrows:
+            return self.predictor.lenders(latitude, longitude)
+        return np.broadcast_to(1 / len(stations), (len(latitude), len(stations)))
 
     @property
     def station_means(self) -> dict[str, Array]:
@@ -158,5 +187,8 @@ def fit_model(
     priors, sparse = chosen.priors(events, priors), takes_sparse_prior(events, sparse)
     ready = chosen.is_compiled(sparse)
     progress(0, "Starting the chains" if ready else "Compiling the sampler (once only, under a minute)")
-    run = sample(partial(chosen.sampler, events, priors, sparse), sampling, seed, progress)
-    return Fit(model, events, priors, sampling, int(seed), *run, sparse=sparse)
+    draws, diagnostics, sweeps, seconds = sample(
+        partial(chosen.sampler, events, priors, sparse), sampling, seed, progress
+    )
+    posterior = {name: in_single_precision(draws.pop(name)) for name in list(draws)}
+    return Fit(model, events, priors, sampling, int(seed), posterior, diagnostics, sweeps, seconds, sparse=sparse)

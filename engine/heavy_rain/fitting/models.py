@@ -7,6 +7,7 @@ from engine.heavy_rain.hawkes.model import Hawkes, Poisson, SeasonalPoisson
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.observed.interface import Model
 from engine.heavy_rain.regional.model import Regional
+from engine.spatial.neighbours import DISTANCE, KRIGED, Interpolation
 
 MODELS: dict[str, Model] = {
     "regional": Regional(),
@@ -22,6 +23,20 @@ def find_model(name: str) -> Model:
     if name not in MODELS:
         raise unknown_name("model", name, MODELS)
     return MODELS[name]
+
+
+def weighting_of(name: str, interpolation: Interpolation) -> str:
+    """How a model's gauges are weighted: as was chosen, or else in the model's own way."""
+    return interpolation.weighting or (DISTANCE if find_model(name).borrows else KRIGED)
+
+
+def as_it_acts(name: str, interpolation: Interpolation) -> Interpolation:
+    """One spelling for all the settings under which a model, or a baseline, gives the same numbers."""
+    if name not in MODELS:
+        return Interpolation()
+    weighting = weighting_of(name, interpolation)
+    unusual = None if weighting == weighting_of(name, Interpolation()) else weighting
+    return replace(interpolation if weighting == DISTANCE else Interpolation(), weighting=unusual)
 
 
 def events_for(name: str, events: Events) -> Events:

@@ -1,7 +1,7 @@
 """A fitted model of the paper's at a place: its reconstructed record, and records simulated freely."""
 
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Iterator, Mapping
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -11,15 +11,16 @@ from engine.base.arrays import Array
 from engine.base.estimate import Estimate
 from engine.base.progress import Progress
 from engine.gauges.periods import Period
+from engine.heavy_rain.hawkes.lending import Lending
 from engine.heavy_rain.hawkes.local import Local, LocalParameters, with_no_excitation
 from engine.heavy_rain.hawkes.memory import Memory
 from engine.heavy_rain.hawkes.surface import HawkesSurface
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.observed.history import filled_history
-from engine.heavy_rain.observed.interface import PlaceDraws, Sites
-from engine.spatial.neighbours import gauge_at
+from engine.heavy_rain.observed.interface import GaugeDraws, PlaceDraws, Record, Sites
+from engine.spatial.neighbours import gauge_at, picked
 
-_PLACE_DRAWS, _SURFACE_DRAWS = 1000, 500
+_PLACE_DRAWS, _SURFACE_DRAWS, _BLENDED_DRAWS = 1000, 500, 64
 _BACKGROUND_KNOTS = 50
 _UNLIKE_MEMORY = 2.0  # the ratio of the neighbours' own memory to the network's at which the user is told
 
@@ -29,6 +30,10 @@ def _background(local: Local, edges: Array) -> Array:
     with np.errstate(divide="ignore"):
         so_far = np.exp(local.log_gamma + np.exp(local.log_eta) * np.log(edges))
     return np.minimum(np.diff(so_far), np.diff(edges))
+
+
+def _blended_days(by_gauge: Array, weights: Array, _monthly: Array) -> tuple[Array, Array]:
+    return weights @ by_gauge, np.zeros(by_gauge.shape[1])
 
 
 class HawkesPredictor:
@@ -60,9 +65,26 @@ class HawkesPredictor:
             return self._parameters.at_gauge(gauge), gauge
         return self._parameters.between_gauges(site.latitude, site.longitude, self._parameters.deviates(rng)), None
 
-    def lenders(self, site: Sites) -> Array:
+    @cached_property
+    def _lending(self) -> Lending:
+        return Lending(self._events)
+
+    def lenders(self, latitude: Array, longitude: Array) -> Array:
         """Models B and C take no events from any gauge."""
-        return np.zeros(len(self._events.stations))
+        if not self._excites:
+            return np.zeros((len(latitude), len(self._events.stations)))
+        return self._lending.weights(latitude, longitude)
+
+    def at_gauges(self) -> GaugeDraws:
+        """A few draws of each gauge's background, scaled to the mean of them all."""
+        kept, daily = [], []
+        for local in map(self._parameters.at_gauge, range(len(self._events.stations))):
+            draws = self._monthly_background(local)
+            some = draws[:: max(len(draws) // _BLENDED_DRAWS, 1)]
+            kept.append((some * draws.mean(axis=0) / np.maximum(some.mean(axis=0), 1e-300)).astype(np.float32))
+            daily.append(self._daily_background(local).astype(np.float32))
+        by_gauge = np.array(daily)
+        return GaugeDraws(np.stack(kept, axis=1), {}, 1.0, partial(_blended_days, by_gauge))
 
     def next_day_chance(self, gauge: int) -> Array:
         local, days = self._parameters.at_gauge(gauge), np.arange(self._events.months.length + 1)
@@ -71,32 +93,67 @@ class HawkesPredictor:
         memory = Memory(self._history[[gauge]], self._events.months, local.beta)
         return np.clip(background.mean(axis=0) + memory.mean_excitation(np.ones(1), local.alpha[:, 0]), 0, 1)
 
+    @cached_property
+    def _monthly_wave(self) -> Array:
+        return self._parameters.wave(self._events.months.edges)
+
+    def _monthly_background(self, local: Local) -> Array:
+        return np.maximum(_background(local, self._events.months.edges) + self._monthly_wave, 0)
+
+    def _daily_background(self, local: Local) -> Array:
+        """The mean is nearly straight on log–log axes, so a few days are enough to draw it."""
+        length = self._events.months.length
+        knots = np.unique(np.geomspace(1, length, _BACKGROUND_KNOTS).round())
+        at_knots = _background(local, np.column_stack([knots - 1, knots]).ravel())[:, ::2].mean(axis=0)
+        daily = np.exp(np.interp(np.log(np.arange(length) + 0.5), np.log(knots - 0.5), np.log(at_knots)))
+        return np.maximum(daily + self._mean_wave, 0)
+
+    def _histories(self, local: Local, gauge: int | None, weights: Array) -> tuple[Memory, Array]:
+        """The histories that a place remembers, and their weights. At a gauge, that is its own."""
+        if gauge is None:
+            return self._memory, weights
+        return Memory(self._history[[gauge]], self._events.months, local.beta), np.ones(1)
+
+    @staticmethod
+    def _record(background: Array, local: Local, memory: Memory, weights: Array, turns: Array) -> Record:
+        mixed, own = memory.mixed(weights), memory.picked(picked(weights, turns))
+        return Record(background + local.alpha * mixed, background + local.alpha * own, 1.0)
+
+    def records(self, sites: Sites, weights: Array, rng: Generator) -> Iterator[Record | None]:
+        parameters = self._parameters
+        kriged = parameters.between_gauges(sites.latitude, sites.longitude, parameters.deviates(rng))
+        turns = rng.random((2, len(kriged.beta)))[1]  # the same as in `place`
+        for k, row in enumerate(weights):
+            gauge = gauge_at(self._events.stations, sites.latitude[k], sites.longitude[k])
+            between = Local(kriged.log_gamma[:, [k]], kriged.log_eta[:, [k]], kriged.alpha[:, [k]], kriged.beta)
+            local = between if gauge is None else parameters.at_gauge(gauge)
+            background = self._monthly_background(local)
+            if parameters.is_vague(local)[0]:
+                yield None
+            elif self._excites:
+                yield self._record(background, local, *self._histories(local, gauge, row), turns)
+            else:
+                yield Record(background, background, 1.0)
+
     def place(self, site: Sites, weights: Array, rng: Generator) -> PlaceDraws:
         months, parameters = self._events.months, self._parameters
         local, gauge = self._local(site, rng)
         weights = weights if self._excites else np.full(len(weights), 1 / len(weights))  # any will do where α is 0
         draws, usual_memory = len(local.beta), float(parameters.memory(weights))
-        if gauge is None:
-            memory = self._memory
-            lenders = rng.choice(len(weights), draws, p=parameters.memory_shares(weights))
-            own_beta = parameters.draws["beta"][np.arange(draws), lenders]
-        else:
-            memory, weights, own_beta = Memory(self._history[[gauge]], months, local.beta), np.ones(1), local.beta
-        background = np.maximum(_background(local, months.edges) + parameters.wave(months.edges), 0)
-        # The mean background is nearly straight on log–log axes, so a few days are enough to draw it.
-        knots = np.unique(np.geomspace(1, months.length, _BACKGROUND_KNOTS).round())
-        at_knots = _background(local, np.column_stack([knots - 1, knots]).ravel())[:, ::2].mean(axis=0)
-        daily = np.exp(np.interp(np.log(np.arange(months.length) + 0.5), np.log(knots - 0.5), np.log(at_knots)))
-        daily = np.maximum(daily + self._mean_wave, 0)
+        for_memory, for_events = rng.random((2, draws))
+        lenders = picked(parameters.memory_shares(weights), for_memory)
+        own_beta = parameters.draws["beta"][np.arange(draws), lenders] if gauge is None else local.beta
+        (memory, weights), background = self._histories(local, gauge, weights), self._monthly_background(local)
+        record = self._record(background, local, memory, weights, for_events)
         ratio = np.median(local.beta) / np.median(own_beta)
         unlike = (
             f"The gauges near here have a memory of {1 / np.median(own_beta):.1f} days, but between gauges the model "
             f"uses the network's {1 / np.median(local.beta):.1f} days. Counts here may be biased."
         )
         return PlaceDraws(
-            expected=background + local.alpha * memory.mixed(weights),
-            borrowed=background + local.alpha * memory.picked(rng.choice(len(weights), draws, p=weights)),
-            background=daily,
+            expected=record.expected,
+            borrowed=record.borrowed,
+            background=self._daily_background(local),
             excitation=memory.mean_excitation(weights, local.alpha[:, 0]),
             quantities={
                 "excitation": Estimate.of(local.alpha[:, 0]),

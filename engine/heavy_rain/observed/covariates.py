@@ -27,10 +27,12 @@ def _by_name(events: Events, given: Mapping[str, object] | None) -> dict[str, ob
     return named
 
 
-def one_site(events: Events, latitude: float, longitude: float, given: Mapping[str, float] | None) -> Sites:
-    """A place with the values given for it. At a gauge, the gauge's own values stand."""
+def one_site(
+    events: Events, latitude: float, longitude: float, given: Mapping[str, float] | None, needed: bool = True
+) -> Sites:
+    """A place with the values given for it, if they are `needed`. At a gauge, the gauge's own values stand."""
     named, gauge, values = _by_name(events, given), gauge_at(events.stations, latitude, longitude), []
-    for name in events.site_covariates:
+    for name in events.site_covariates if needed else ():
         own = events.stations.covariates[name]
         if gauge is None and name not in named:
             raise PluviscopeError(f"This fit uses {name}, so give the {name} of this place (--covariate {name}=VALUE).")
@@ -58,10 +60,12 @@ def check_raster(events: Events, name: str, path: Raster) -> None:
         )
 
 
-def many_sites(events: Events, latitude: Array, longitude: Array, rasters: Mapping[str, Raster] | None) -> Sites:
-    """Places with their values from rasters. A value far outside the gauges' own is taken as absent."""
+def many_sites(
+    events: Events, latitude: Array, longitude: Array, rasters: Mapping[str, Raster] | None, needed: bool = True
+) -> Sites:
+    """Places with their values from rasters, if `needed`. One far outside the gauges' own is taken as absent."""
     named, columns = _by_name(events, rasters), [np.empty((len(latitude), 0))]
-    for name in events.site_covariates:
+    for name in events.site_covariates if needed else ():
         if name not in named:
             raise PluviscopeError(f"This fit uses {name}, so a map needs a raster of it (--covariate {name}=FILE.tif).")
         check_raster(events, name, str(named[name]))

@@ -1,6 +1,6 @@
 """What a spatial model provides. Predictions, maps, stored fits and pages use a model through this alone."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -56,6 +56,23 @@ class PlaceDraws:
     dispersion: float = 1.0
 
 
+class Record(NamedTuple):
+    """The part of `PlaceDraws` that counts need."""
+
+    expected: Array
+    borrowed: Array
+    dispersion: float
+
+
+class GaugeDraws(NamedTuple):
+    """A model's fitted values at its own gauges."""
+
+    expected: Array  # heavy days by draw, gauge and month
+    quantities: Mapping[str, Array]  # by draw and gauge
+    dispersion: float
+    by_day: Callable[[Array, Array], tuple[Array, Array]]  # a blend's two parts, from its weights and monthly counts
+
+
 class Surface(Protocol):
     """A model at many places, ready to be weighted. `weights` has a row for each place and a column for each gauge."""
 
@@ -69,23 +86,33 @@ class Surface(Protocol):
         """The posterior mean of one of the model's `quantities`."""
 
 
-class Predictor(Protocol):
-    """A fitted model, away from its gauges."""
+class Interpolator(Protocol):
+    """A fitted model, away from its gauges. `weights` has a column for each gauge."""
 
     def place(self, site: Sites, weights: Array, rng: Generator) -> PlaceDraws:
         """Reconstruct the record at a place from what its neighbours saw."""
 
-    def lenders(self, site: Sites) -> Array:
-        """Each gauge's weight at a place, in a model that does not borrow by radius and power."""
-
-    def next_day_chance(self, gauge: int) -> Array:
-        """The chance of each day at a gauge, given that gauge's days before it."""
+    def records(self, sites: Sites, weights: Array, rng: Generator) -> Iterator[Record | None]:
+        """The same counts at each of many places, sooner; None at one that is undetermined."""
 
     def surface(self, sites: Sites, rng: Generator) -> Surface:
-        """The same at many places."""
+        """The same for a map."""
 
     def area(self, sites: Sites, weights: Array, period: Period, rng: Generator) -> Array:
         """Expected heavy days by draw and place, drawn jointly; NaN at a place that is undetermined."""
+
+
+class Predictor(Interpolator, Protocol):
+    """A fitted model's own machinery."""
+
+    def lenders(self, latitude: Array, longitude: Array) -> Array:
+        """Each gauge's kriged weight, with a row for each place."""
+
+    def at_gauges(self) -> GaugeDraws:
+        """What weights by distance blend, in a model that borrows no events."""
+
+    def next_day_chance(self, gauge: int) -> Array:
+        """The chance of each day at a gauge, given that gauge's days before it."""
 
     def simulate(self, site: Sites, runs: int, rng: Generator, progress: Progress) -> Array:
         """Whether each day is heavy in records that the model makes by itself, by run and day."""
@@ -105,7 +132,7 @@ class Model(Protocol):
     summary: str
     simulation_caveat: str
     parts: tuple[str, str]  # what `background` and `excitation` are called
-    borrows: bool  # whether the radius and the power act
+    borrows: bool  # whether a place takes its neighbours' events, which are then weighted by distance by default
     takes_covariates: bool
     has_seasons: bool  # whether each place has a seasonal cycle of its own
     presets: Mapping[str, tuple[Any, str]]  # with a few words on each

@@ -11,8 +11,8 @@ from engine.base.arrays import Array
 from engine.gauges.periods import Period
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.observed.interface import Sites
+from engine.heavy_rain.observed.weather import Weather
 from engine.heavy_rain.regional.terms import Terms, log_odds
-from engine.heavy_rain.regional.weather import Weather
 from engine.numerics.mcmc import spread_subset
 from engine.spatial.kriging import Kriging, stratified_deviates, trend_design
 

@@ -1,6 +1,6 @@
 """The fitted regional model at a place: its reconstructed record, and records simulated freely."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
 
 import numpy as np
@@ -12,12 +12,12 @@ from engine.base.progress import Progress
 from engine.gauges.network import MISSING
 from engine.gauges.periods import Period
 from engine.heavy_rain.observed.events import Events
-from engine.heavy_rain.observed.interface import PlaceDraws, Sites
+from engine.heavy_rain.observed.interface import GaugeDraws, PlaceDraws, Record, Sites
+from engine.heavy_rain.observed.weather import Algebra, DenseAlgebra, Weather, distrust, fit_weather, long_run_weather
 from engine.heavy_rain.regional.excitation import LAGS, departures, fading
 from engine.heavy_rain.regional.local import LocalDraws, central, chance_of, reconstruct
 from engine.heavy_rain.regional.surface import RegionalSurface
 from engine.heavy_rain.regional.terms import by_day, log_odds, make_terms
-from engine.heavy_rain.regional.weather import Algebra, DenseAlgebra, Weather, distrust, fit_weather, long_run_weather
 from engine.spatial.neighbours import gauge_at
 
 _PLACE_DRAWS, _SURFACE_DRAWS, _SPARSE_AREA_DRAWS = 400, 64, 160
@@ -66,29 +66,62 @@ class RegionalPredictor:
         """An area needs every gauge's departures in every draw, which a large network can afford for fewer draws."""
         return self._subset(_SPARSE_AREA_DRAWS) if self._local.sparse else self._local
 
-    def _fields(self, site: Sites, rng: Generator) -> Array:
-        gauge = gauge_at(self._events.stations, site.latitude, site.longitude)
-        return (
-            self._local.fields(site, self._local.deviates(rng)) if gauge is None else self._local.at_gauges[:, [gauge]]
-        )
+    def _fields(self, sites: Sites, rng: Generator) -> Array:
+        """By draw, place and field. A gauge has its own."""
+        local, places = self._local, zip(sites.latitude, sites.longitude, strict=True)
+        gauges = {k: g for k, place in enumerate(places) if (g := gauge_at(self._events.stations, *place)) is not None}
+        if len(gauges) == len(sites.latitude):
+            return local.at_gauges[:, list(gauges.values())]
+        fields = local.fields(sites, local.deviates(rng))
+        fields[:, list(gauges)] = local.at_gauges[:, list(gauges.values())]
+        return fields
 
-    def lenders(self, site: Sites) -> Array:
-        return np.maximum(self._local.weights(site)[0][0], 0)
+    def lenders(self, latitude: Array, longitude: Array) -> Array:
+        return np.maximum(self._local.weights(Sites(latitude, longitude, np.empty((len(latitude), 0))))[0], 0)
+
+    def _by_day(self, chance: Array, lent: Array, expected: Array) -> tuple[Array, Array]:
+        """The usual chance, and what the weather adds: each month's count is spread by what the neighbours saw."""
+        months, z, lent = self._events.months, self._same_day[1], lent.astype(np.float32)
+        usual = by_day(chance[None], months)[0]
+        daily = np.maximum(reconstruct(usual, lent[lent != 0] @ z[lent != 0], np.ones(1)), 0.02 * usual)
+        daily *= np.repeat(expected / months.totals(daily), months.days)
+        return usual, daily - usual
+
+    def _climate(self, local: LocalDraws, fields: Array) -> dict[str, Array]:
+        """The model's quantities, by draw and place."""
+        names = ["peak_month", "trend", *["series_effect"] * len(self._events.series)]
+        return {name: local.climate(name, fields) for name in names}
+
+    def at_gauges(self) -> GaugeDraws:
+        local, events = self._for_surfaces, self._events
+        lent, dispersion = local.weights(Sites(events.stations.latitude, events.stations.longitude, events.site_values))
+        lent, expected = lent.astype(np.float32), local.chance(local.at_gauges)
+        usual = expected.mean(axis=0, dtype=float)
+        for chance, departures_now in zip(expected, local.departures, strict=True):
+            chance[:] = reconstruct(chance, lent @ departures_now, events.months.days)
+
+        def blended_days(weights: Array, monthly: Array) -> tuple[Array, Array]:
+            return self._by_day(weights @ usual, weights, monthly)
+
+        return GaugeDraws(expected, self._climate(local, local.at_gauges), float(dispersion.mean()), blended_days)
+
+    def records(self, sites: Sites, weights: Array, rng: Generator) -> Iterator[Record | None]:
+        local, fields = self._local, self._fields(sites, rng)
+        for k, dispersion in enumerate(local.weights(sites)[1]):
+            departure = local.departure_at(Sites(*(values[[k]] for values in sites)))
+            expected = reconstruct(local.chance(fields[:, [k]])[:, 0], departure, self._events.months.days)
+            yield Record(expected, expected, float(dispersion))
 
     def place(self, site: Sites, weights: Array, rng: Generator) -> PlaceDraws:
-        local, months, fields = self._local, self._events.months, self._fields(site, rng)
+        local, fields = self._local, self._fields(site, rng)
         chance, dispersion = local.chance(fields)[:, 0], local.weights(site)[1]
-        expected = reconstruct(chance, local.departure_at(site), months.days)
-        # Each month's count is spread over its days by what the neighbours saw on each of them.
-        usual, (weather, z) = by_day(chance.mean(axis=0, dtype=float)[None], months)[0], self._same_day
-        lent = local.weights(site, weather)[0][0].astype(np.float32)
-        daily = np.maximum(reconstruct(usual, lent[lent != 0] @ z[lent != 0], np.ones(1)), 0.02 * usual)
-        daily *= np.repeat(expected.mean(axis=0) / months.totals(daily), months.days)
-        names = ["peak_month", "trend", *["series_effect"] * len(self._events.series)]
-        climate = {name: local.climate(name, fields)[:, 0] for name in names}
+        expected = reconstruct(chance, local.departure_at(site), self._events.months.days)
+        lent = local.weights(site, self._same_day[0])[0][0]
+        parts = self._by_day(chance.mean(axis=0, dtype=float), lent, expected.mean(axis=0))
+        climate = {name: draws[:, 0] for name, draws in self._climate(local, fields).items()}
         quantities = {name: Estimate.of(draws, central(name)(draws)) for name, draws in climate.items()}
         quantities["next_day"] = Estimate.of(1 + self._posterior["excitation"])
-        return PlaceDraws(expected, expected, usual, daily - usual, quantities, False, (), float(dispersion[0]))
+        return PlaceDraws(expected, expected, *parts, quantities, False, (), float(dispersion[0]))
 
     def surface(self, sites: Sites, rng: Generator) -> RegionalSurface:
         local = self._for_surfaces

@@ -10,8 +10,8 @@ from scipy.special import expit, logit, xlog1py, xlogy
 
 from engine.base.arrays import Array
 from engine.heavy_rain.observed.events import Events
+from engine.heavy_rain.observed.weather import DenseAlgebra, distrust, long_run_weather
 from engine.heavy_rain.regional.terms import Terms
-from engine.heavy_rain.regional.weather import DenseAlgebra, distrust, long_run_weather
 
 LEAST_INFORMATION = 1e-4  # keeps a gauge with next to no record from making a matrix singular
 _WORSE, _CLEARLY = 1.1, 20.0  # a factor and a margin on minus a gauge's log-likelihood

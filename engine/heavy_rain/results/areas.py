@@ -68,7 +68,8 @@ def region_means(
     parts = [shape.intersection(box) for shape in shapes]
     places = [_points(part, _POINTS) if part.area else (np.empty(0), np.empty(0)) for part in parts]
     latitudes, longitudes = np.hstack([np.empty((2, 0)), *places])
-    everywhere = many_sites(events, latitudes, longitudes, covariates)
+    interpolation = interpolation or Interpolation()
+    everywhere = many_sites(events, latitudes, longitudes, covariates, needed=not fit.blends(interpolation))
     ends = np.cumsum([0, *(len(latitude) for latitude, _ in places)])
     for k, region in enumerate(regions):
         progress(k / len(regions), "Averaging over the regions")
@@ -78,8 +79,9 @@ def region_means(
         if not known.any():
             found.append(RegionMean(region.name, None, 0.0))
             continue
-        weights = (interpolation or Interpolation()).weights(stations, distances[known])
-        draws = fit.predictor.area(Sites(*(values[known] for values in sites)), weights, period, generator(seed))
+        sites = Sites(*(values[known] for values in sites))
+        weights = fit.weights(interpolation, sites.latitude, sites.longitude)
+        draws = fit.interpolator(interpolation).area(sites, weights, period, generator(seed))
         known[known] = determined = np.isfinite(draws[0])
         mean = Estimate.of(np.minimum(draws[:, determined], days).mean(axis=1)) if known.any() else None
         found.append(RegionMean(region.name, mean, min(float(known.mean()) * _area(parts[k]) / _area(shapes[k]), 1.0)))

@@ -41,10 +41,10 @@ def count_distribution(expected: Array, days: int, dispersion: float = 1.0) -> A
     return found
 
 
-def interval(distributions: list[Array]) -> tuple[int, int]:
-    """The ends of the 90% interval of an even mixture of what `count_distribution` returns."""
+def interval(distributions: list[Array], shares: Array | None = None) -> tuple[int, int]:
+    """The ends of the 90% interval of a mixture of what `count_distribution` returns; by default, an even one."""
     mixed = np.ones((len(distributions), max(map(len, distributions))))
     for row, distribution in zip(mixed, distributions, strict=True):
         row[: len(distribution)] = distribution
-    low, high = np.searchsorted(mixed.mean(axis=0), TAILS)
+    low, high = np.searchsorted(np.average(mixed, axis=0, weights=shares), TAILS)
     return int(low), int(high)

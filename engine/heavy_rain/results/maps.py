@@ -15,11 +15,12 @@ from engine.gauges.periods import WHOLE_YEAR, Period, in_words
 from engine.geography.rasters import Raster
 from engine.geography.regions import Region, inside
 from engine.heavy_rain.fitting.fit import Fit
-from engine.heavy_rain.fitting.models import find_model
+from engine.heavy_rain.fitting.models import find_model, weighting_of
 from engine.heavy_rain.observed.covariates import many_sites
 from engine.heavy_rain.observed.events import Events
+from engine.heavy_rain.observed.interface import Surface
 from engine.spatial.blocks import in_turn, tile_order
-from engine.spatial.grids import Grid, cell_centres, covered_box
+from engine.spatial.grids import Grid, cell_centres, covered_box, sea_cells
 from engine.spatial.map_files import WGS84
 from engine.spatial.neighbours import Interpolation, reach_km
 from engine.spatial.quantities import UNCERTAINTY_OF, Quantity
@@ -53,31 +54,38 @@ def layer_quantities(model: str, events: Events, period: Period) -> dict[str, Qu
 
 
 class Mapper:
-    """A fit on a grid. Building it takes a moment; after that, any layer, period, radius or power is quick."""
+    """A fit on a grid. Its first layer takes a moment; after that, any layer, period, radius or power is quick."""
 
     def __init__(self, fit: Fit, grid: Grid, seed: int = 0, rasters: Mapping[str, Raster] | None = None) -> None:
-        self.fit, self.grid = fit, grid
+        self.fit, self.grid, self._seed, self._rasters = fit, grid, seed, rasters
         order, cells = (
             tile_order(len(grid.latitude), len(grid.longitude)),
             np.meshgrid(grid.latitude, grid.longitude, indexing="ij"),
         )
-        latitude, longitude = (axis.ravel()[order] for axis in cells)
+        self._latitude, self._longitude = latitude, longitude = [axis.ravel()[order] for axis in cells]
         self._on_grid = np.argsort(order).reshape(cells[0].shape)
         self._distances = [
             fit.events.stations.distances_from(latitude[some], longitude[some]) for some in in_turn(len(order))
         ]
         self._weighted: tuple[Interpolation, Array] | None = None
-        self._surface = fit.predictor.surface(many_sites(fit.events, latitude, longitude, rasters), generator(seed))
+        self._surfaces: dict[bool, Surface] = {}
         self.distance = np.concatenate([block.min(axis=1) for block in self._distances])[self._on_grid]
         self.covered = self.distance <= reach_km(fit.events.stations)
 
+    def _surface(self, interpolation: Interpolation) -> Surface:
+        if (blends := self.fit.blends(interpolation)) not in self._surfaces:
+            sites = many_sites(self.fit.events, self._latitude, self._longitude, self._rasters, needed=not blends)
+            self._surfaces[blends] = self.fit.interpolator(interpolation).surface(sites, generator(self._seed))
+        return self._surfaces[blends]
+
     def _weights(self, interpolation: Interpolation) -> Array:
-        """By cell and gauge. Any will do for a model that does not borrow."""
-        stations = self.fit.events.stations
-        if not find_model(self.fit.model).borrows:
-            return np.broadcast_to(1 / len(stations), (self.distance.size, len(stations)))
+        """By cell and gauge."""
         if (latest := self._weighted) is None or latest[0] != interpolation:
-            weights = np.concatenate([interpolation.weights(stations, block) for block in self._distances])
+            if self.fit.by_distance(interpolation):
+                stations = self.fit.events.stations
+                weights = np.concatenate([interpolation.weights(stations, block) for block in self._distances])
+            else:
+                weights = self.fit.weights(interpolation, self._latitude, self._longitude)
             self._weighted = latest = interpolation, weights
         return latest[1]
 
@@ -86,22 +94,23 @@ class Mapper:
         events = self.fit.events
         if name not in (known := layer_quantities(self.fit.model, events, period)):
             raise unknown_name("layer", name, known)
-        weights = self._weights(interpolation)
+        surface, weights = self._surface(interpolation), self._weights(interpolation)
         if name in (COUNT, UNCERTAINTY):
-            mean, variance = self._surface.count_moments(period, weights)
+            mean, variance = surface.count_moments(period, weights)
             days = events.months.weights(period) @ events.months.days
             values = np.minimum(mean, days)
             if name == UNCERTAINTY:
                 years = 1 if period.year else events.months.years_counted
                 binomial = np.maximum(values - (values**2 + variance) / days, 0)
-                values = np.sqrt(variance + self._surface.dispersion * binomial / years)
+                values = np.sqrt(variance + surface.dispersion * binomial / years)
         else:
-            values = self._surface.quantity(name, period, weights)
-        return np.where(self._surface.vague, np.nan, values)[self._on_grid]
+            values = surface.quantity(name, period, weights)
+        return np.where(surface.vague, np.nan, values)[self._on_grid]
 
-    def share_near_zero(self, name: str) -> float:
+    def share_near_zero(self, name: str, interpolation: Interpolation | None = None) -> float:
         """The share of the covered cells at which a layer's 90% interval holds 0."""
-        values, spread = (self.layer(each, Period(), Interpolation()) for each in (name, name + UNCERTAINTY_OF))
+        chosen = interpolation or Interpolation()
+        values, spread = (self.layer(each, Period(), chosen) for each in (name, name + UNCERTAINTY_OF))
         known = self.covered & np.isfinite(values)
         return float((np.abs(values) < 1.645 * spread)[known].sum() / max(int(known.sum()), 1))
 
@@ -116,9 +125,9 @@ def predict_map(
     regions: Sequence[Region] = (),
     seed: int = 0,
 ) -> "xarray.Dataset":
-    """Every layer on a `size` × `size` grid around the gauges, as a CF data set. Cells out of their reach are NaN.
+    """Every layer on a `size` × `size` grid around the gauges, as a CF data set; NaN at sea and out of their reach.
 
-    The default period is the average year, and the default interpolation R3 with power 1. `covariates` gives a raster
+    The default period is the average year, and the default weights the model's own. `covariates` gives a raster
     file for each site covariate of the fit. Cells outside `regions`, if any are given, are NaN too.
     """
     import xarray
@@ -138,6 +147,7 @@ def predict_map(
         distances.append(mapper.distance)
     quantities["gauge_distance"] = Quantity("Distance to the nearest gauge", "km", "km", "Along the great circle.")
     layers = np.array([*np.concatenate(strips, axis=1), np.concatenate(distances)], dtype=np.float32)
+    layers[:-1, sea_cells(events.stations, Grid(latitude, longitude))] = np.nan
     if np.isnan(layers[0]).all():
         raise PluviscopeError(
             "The rasters have no usable value near the gauges. Check their extent and their unit."
@@ -173,7 +183,8 @@ def predict_map(
             "months": " ".join(map(str, sorted(events.months.covered(period.season)))),
             "record": f"{events.dates[0]} to {events.dates[-1]}",
             "threshold_mm": events.threshold,
-            **(neighbours if find_model(fit.model).borrows else {}),
+            "weights": weighting_of(fit.model, interpolation),
+            **(neighbours if fit.by_distance(interpolation) else {}),
             "warnings": " ".join(warnings),
         },
     )

@@ -11,9 +11,8 @@ from engine.base.estimate import TAILS, Estimate
 from engine.base.seeds import generator
 from engine.gauges.periods import ALL_MONTHS, WHOLE_YEAR, Months, Period, Season, per_year
 from engine.heavy_rain.fitting.fit import Fit
-from engine.heavy_rain.fitting.models import find_model
 from engine.heavy_rain.observed.covariates import one_site
-from engine.heavy_rain.observed.interface import PlaceDraws, Sites
+from engine.heavy_rain.observed.interface import Interpolator, PlaceDraws, Sites
 from engine.heavy_rain.results.count_intervals import count_distribution, interval
 from engine.spatial.neighbours import EVERY_GAUGE, Interpolation
 from engine.spatial.places import Place, locate
@@ -86,16 +85,16 @@ class Prediction:
 
 def find_place(fit: Fit, latitude: float, longitude: float, interpolation: Interpolation) -> Place:
     """A place, with the weights that this fit's model gives to the gauges there."""
-    if find_model(fit.model).borrows:
+    if fit.by_distance(interpolation):
         return locate(fit.events.stations, latitude, longitude, interpolation)
     place = locate(fit.events.stations, latitude, longitude, EVERY_GAUGE)
-    site = Sites(np.array([place.latitude]), np.array([place.longitude]), np.empty((1, 0)))
-    return replace(place, weights=fit.predictor.lenders(site), radius_km=None)
+    weights = fit.predictor.lenders(np.array([place.latitude]), np.array([place.longitude]))[0]
+    return replace(place, weights=weights, radius_km=None)
 
 
-def place_draws(fit: Fit, place: Place, site: Sites, seed: int) -> PlaceDraws:
+def place_draws(interpolator: Interpolator, place: Place, site: Sites, seed: int) -> PlaceDraws:
     """The model's account of a place, unless the gauges leave it undetermined."""
-    draws = fit.predictor.place(site, place.weights, generator(seed))
+    draws = interpolator.place(site, place.weights, generator(seed))
     if draws.vague:
         raise PluviscopeError(
             f"Under these priors the gauges leave {place} undetermined: the nearest is {place.distances.min():,.0f} km "
@@ -141,15 +140,16 @@ def predict(
     latitude, longitude
         In degrees, negative for south and west.
     interpolation
-        The radius and weight power, which only `hawkes` uses. The default is the paper's choice, R3 and 1.
+        Kriged weights, or weights by distance with their radius and power. The default is the model's own way.
     season
         The months to count apart from the rest. The default is the wettest half of those that are recorded.
     covariates
         The place's value of each site covariate of the fit.
     """
-    months = fit.events.months
-    place = find_place(fit, latitude, longitude, interpolation or Interpolation())
-    draws = place_draws(fit, place, one_site(fit.events, place.latitude, place.longitude, covariates), seed)
+    months, interpolation = fit.events.months, interpolation or Interpolation()
+    place = find_place(fit, latitude, longitude, interpolation)
+    site = one_site(fit.events, place.latitude, place.longitude, covariates, needed=not fit.blends(interpolation))
+    draws = place_draws(fit.interpolator(interpolation), place, site, seed)
     warnings = (*fit.warnings_for(Period(None, season or WHOLE_YEAR), place), *place.notes, *draws.notes)
     season = season or fit.events.wettest_half()
     annual = _counts(draws, months, WHOLE_YEAR)

@@ -92,7 +92,7 @@ def simulate(
         raise PluviscopeError(f"Ask for 1 to {_MOST_DAYS // months.length:,} runs of this record; got {runs}.")
     place = locate(fit.events.stations, latitude, longitude, EVERY_GAUGE)
     site = one_site(fit.events, place.latitude, place.longitude, covariates)
-    place_draws(fit, place, site, seed)  # refuses a place that is undetermined
+    place_draws(fit.predictor, place, site, seed)  # refuses a place that is undetermined
     heavy = fit.predictor.simulate(site, runs, generator(seed), progress) & months.counted_days
     monthly = np.column_stack([month.sum(axis=1) for month in np.split(heavy, months.edges[1:-1], axis=1)])
     by_month = months.by_calendar_month(monthly * months.weights(Period()))

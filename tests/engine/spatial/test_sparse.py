@@ -5,11 +5,11 @@ import pytest
 from scipy import stats
 
 from engine.heavy_rain.hawkes.sparse.proposals import SharedRoughness
+from engine.heavy_rain.observed.weather import Weather
 from engine.heavy_rain.regional import working
 from engine.heavy_rain.regional.sparse import working as sparse_working
 from engine.heavy_rain.regional.sparse.weather import SparseAlgebra
 from engine.heavy_rain.regional.terms import make_terms
-from engine.heavy_rain.regional.weather import Weather
 from engine.spatial.blocks import near_blocks
 from engine.spatial.kriging import NUGGET, trend_design
 from engine.spatial.sparse import factor

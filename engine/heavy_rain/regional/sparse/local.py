@@ -7,9 +7,9 @@ import numpy as np
 from engine.base.arrays import Array
 from engine.geography import geometry
 from engine.heavy_rain.observed.interface import Sites
+from engine.heavy_rain.observed.weather import Weather
 from engine.heavy_rain.regional.local import LOG_ODDS_RANGE, LocalDraws
 from engine.heavy_rain.regional.sparse.weather import SparseAlgebra, as_matrix, like_months, regress
-from engine.heavy_rain.regional.weather import Weather
 from engine.numerics.compiled import kernel
 from engine.spatial.blocks import near_blocks
 from engine.spatial.sparse.nearby import krige

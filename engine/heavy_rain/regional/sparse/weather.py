@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from engine.base.arrays import Array
-from engine.heavy_rain.regional.weather import Pairs, Weather
+from engine.heavy_rain.observed.weather import Pairs, Weather
 from engine.spatial.sparse.nearby import Nearby, krige
 
 _NEIGHBOURS = 30  # more than the prior's: a gauge's own noise keeps near gauges from screening far ones

@@ -7,9 +7,9 @@ from scipy.sparse import csr_array, vstack
 
 from engine.base.arrays import Array
 from engine.heavy_rain.observed.events import Events
+from engine.heavy_rain.observed.weather import Weather, distrust, long_run_weather
 from engine.heavy_rain.regional.sparse.weather import SparseAlgebra, as_matrix, like_months, regress
 from engine.heavy_rain.regional.terms import Terms
-from engine.heavy_rain.regional.weather import Weather, distrust, long_run_weather
 from engine.heavy_rain.regional.working import LEAST_INFORMATION, Forms, assemble, working_response
 from engine.numerics.compiled import kernel
 from engine.spatial.sparse.graph import Graph

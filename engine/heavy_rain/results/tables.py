@@ -1,0 +1,71 @@
+"""Many places' counts at once, for a table of towns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.base.arrays import Array
+from engine.base.estimate import Estimate
+from engine.base.progress import Progress, silent
+from engine.base.seeds import generator
+from engine.gauges.periods import WHOLE_YEAR, Period
+from engine.geography.rasters import Raster
+from engine.heavy_rain.fitting.fit import Fit
+from engine.heavy_rain.observed.covariates import many_sites
+from engine.heavy_rain.observed.interface import Record, Sites
+from engine.heavy_rain.results.count_intervals import count_distribution, interval
+from engine.spatial.blocks import in_turn
+from engine.spatial.neighbours import Interpolation, reach_km
+
+
+@dataclass(frozen=True)
+class PlaceCount:
+    """What `Counts` has under these names: the mean with the range of 9 years in 10, and with its credible interval."""
+
+    typical: Estimate
+    average: Estimate
+
+
+def _count(record: Record, shares: Array, days: Array) -> PlaceCount:
+    """`shares` weighs the months of each complete year, and last of the average one. Years of one length are pooled."""
+    counts = np.minimum(shares @ record.borrowed.T, days[:, None])
+    mean, years = float(np.minimum(record.expected @ shares[-1], days[-1]).mean()), slice(max(len(days) - 1, 1))
+    whole = np.rint(days[years]).astype(int)
+    lengths, how_many = np.unique(whole, return_counts=True)
+    chances = [
+        count_distribution(counts[years][whole == each].ravel(), int(each), record.dispersion) for each in lengths
+    ]
+    return PlaceCount(Estimate(mean, *interval(chances, how_many)), Estimate.of(counts[-1], mean))
+
+
+def count_at_places(
+    fit: Fit,
+    latitude: ArrayLike,
+    longitude: ArrayLike,
+    *,
+    interpolation: Interpolation | None = None,
+    covariates: Mapping[str, Raster] | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> list[PlaceCount | None]:
+    """The `annual` figures that `predict` gives at each place; None where a map is blank or the gauges do not reach."""
+    events, months, interpolation = fit.events, fit.events.months, interpolation or Interpolation()
+    north, east = np.atleast_1d(np.asarray(latitude, float), np.asarray(longitude, float))
+    found: list[PlaceCount | None] = [None] * len(north)
+    if not found:
+        return found
+    sites = many_sites(events, north, east, covariates, needed=not fit.blends(interpolation))
+    near = events.stations.distances_from(north, east).min(axis=1) <= reach_km(events.stations)
+    known = np.flatnonzero(near & np.isfinite(sites.covariates).all(axis=1))
+    years = [Period(year) for year in months.years(WHOLE_YEAR) if months.is_complete(Period(year))]
+    shares = np.array([months.weights(period) for period in (*years, Period())])
+    for some in in_turn(len(known)):
+        block = Sites(*(values[known[some]] for values in sites))
+        weights = fit.weights(interpolation, block.latitude, block.longitude)
+        records = fit.interpolator(interpolation).records(block, weights, generator(seed))
+        for k, record in zip(known[some], records, strict=True):
+            progress(k / len(found), "Counting at each place")
+            found[k] = record and _count(record, shares, shares @ months.days)
+    return found
