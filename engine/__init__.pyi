@@ -17,6 +17,7 @@ from .cyclones.selection import StormRule
 from .cyclones.tracks import Tracks
 from .datasets.catalogue import fetch
 from .datasets.covariates import with_covariates
+from .datasets.ghcn.folder import GhcnDownload, fetch_ghcn
 from .datasets.sources import load_network, read_gauges, read_radar, read_records
 from .datasets.tracks import read_tracks
 from .gauges.indices import IndexSeries, compute_index
@@ -25,6 +26,7 @@ from .gauges.periods import Period, Season
 from .gauges.quality.report import QualityReport, check_gauges
 from .gauges.readings import Flag, Gauge, Readings
 from .geography.regions import Region, load_regions
+from .geography.towns import Town, find_towns
 from .heavy_rain.evaluation.scores import Scores, Validation
 from .heavy_rain.evaluation.validation import validate
 from .heavy_rain.fitting.cache import cached_fit
@@ -53,6 +55,7 @@ __all__ = [
     "Fit",
     "Flag",
     "Gauge",
+    "GhcnDownload",
     "HawkesPriors",
     "IndexSeries",
     "Interpolation",
@@ -75,6 +78,7 @@ __all__ = [
     "Simulation",
     "Stations",
     "StormRule",
+    "Town",
     "Tracks",
     "Validation",
     "Window",
@@ -86,7 +90,9 @@ __all__ = [
     "compute_index",
     "cut_window",
     "fetch",
+    "fetch_ghcn",
     "find_events",
+    "find_towns",
     "find_wet_days",
     "fit_discs",
     "fit_model",

@@ -77,4 +77,6 @@ class Door:
             if not (admitted := self.admits(origin, request.host)):
                 _log.warning("A page of %r was refused. If it is yours, name it with --allow-origin.", origin)
             request.headers["Origin"] = f"http://{ADMITTED}" if admitted else "null"
+        if request.host.startswith("["):  # Panel cannot parse an IPv6 address, and the browser tells it the true one
+            request.host = f"localhost{request.host.rpartition(']')[2]}"
         return OutputTransform(request)

@@ -14,6 +14,10 @@ class PageTools(JSComponent):
 
     dark = param.Boolean(False)
     present = param.Boolean(False)
+    narrow = param.Boolean(False, doc="Whether the window is too narrow for a sidebar beside the page.")
     on_dark = param.Dict(theme.ON_DARK)
 
     _esm = "".join(asset(name).read_text(encoding="utf-8") for name in _SCRIPTS)
+
+    def __init__(self, **params: bool) -> None:
+        super().__init__(height=0, width=0, margin=0, **params)

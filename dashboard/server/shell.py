@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Callable
 from functools import partial
+from pkgutil import resolve_name
 from typing import Any
 
 import panel as pn
@@ -13,14 +14,7 @@ from threadpoolctl import threadpool_limits
 
 import engine
 from dashboard import asset
-from dashboard.pages.cells.page import cells_page
-from dashboard.pages.cyclones.page import cyclones_page
-from dashboard.pages.data.page import data_page
-from dashboard.pages.explore.page import explore_page
-from dashboard.pages.learn.page import learn_page
-from dashboard.pages.models.page import models_page
 from dashboard.plots import theme
-from dashboard.report.page import write_report
 from dashboard.server.links import keep_link, restore
 from dashboard.server.page_tools import PageTools
 from dashboard.session import networks
@@ -28,10 +22,9 @@ from dashboard.session.address import asked_for, write_link
 from dashboard.session.state import Session
 from dashboard.session.ticks import after_load, on_next_tick
 from dashboard.widgets.layout import EXPERT
-from dashboard.widgets.sidebar.column import sidebar
-from dashboard.widgets.switcher import Switcher
+from dashboard.widgets.switcher import Switcher, WithControls
 from dashboard.words import markup, rain_words
-from engine.datasets.sources import default_data
+from engine.datasets.sources import DEMO, default_data
 from engine.gauges.readings import blank_question
 
 os.environ.setdefault("BOKEH_RESOURCES", "server")  # scripts and fonts come from this server, never from a CDN
@@ -46,13 +39,22 @@ _THEMES = {
     "light": {"palette": {"primary": {"main": theme.NAVY}}, **_TYPE},
     "dark": {"palette": {"primary": {"main": theme.SKY}, "background": _NIGHT}, **_TYPE},
 }
+_PHONE = "@media (max-width: 700px)"
+_FRAME = {
+    "& .MuiAppBar-root": {"bgcolor": theme.NAVY, "backgroundImage": "none", "color": "white"},
+    "& .MuiAppBar-root a:has(.title)": {"mr": 1.5, _PHONE: {"display": "none !important"}},
+    "& .MuiAppBar-root a:has(.logo)": {_PHONE: {"display": "none !important"}},
+    "& .MuiAppBar-root .MuiIconButton-root": {_PHONE: {"mr": 0}},
+    "& .MuiToolbar-root > .MuiBox-root:last-of-type": {"minWidth": 0},
+}
 _ON_NAVY = {
-    "& .MuiTab-root": {"color": theme.PALE_BLUE, "fontSize": 15, "minWidth": 0, "px": "min(16px, 1.1vw)"},
+    "& .MuiTab-root": {"color": theme.PALE_BLUE, "fontSize": 15, "minWidth": 0, "px": "clamp(8px, 1vw, 16px)"},
     "& .MuiTab-root.Mui-selected": {"color": "white"},
-    "& .MuiTab-root:nth-of-type(2), & .MuiTab-root:nth-of-type(3)": {"display": f"var({EXPERT}, inline-flex)"},
+    "& .MuiTab-root:is(:nth-of-type(1), :nth-of-type(3), :nth-of-type(4))": {"display": f"var({EXPERT}, inline-flex)"},
     "& .MuiTabs-indicator": {"backgroundColor": "white"},
 }
-_EXPERT_PAGES = ("data", "models")
+_EXPERT_PAGES = ("start", "data", "models")
+_LOOKS = {"theme"}  # an address with no other key is no link to results
 
 
 class _AlwaysFalse(param.Boolean):
@@ -66,22 +68,38 @@ class QuietPage(pmui.Page):
     busy = _AlwaysFalse(False)
 
 
-def _pages(session: Session, readings: engine.Readings, ready: bool) -> Switcher:
-    def explore() -> None:
-        pages.tabs.active = 0
+def _late(name: str) -> Callable[..., Any]:
+    """A function of this package that is imported when it is first called, so that the start waits for no other."""
+    return lambda *arguments, **options: resolve_name(f"dashboard.{name}")(*arguments, **options)
+
+
+def _pages(session: Session, first: str) -> Switcher:
+    def go_to(name: str) -> None:
+        pages.go_to(name)
 
     views: dict[str, Callable[[], Any]] = {
-        "Explore": partial(explore_page, session, write_report),
-        "Data": partial(data_page, session, readings, session.network, explore),
-        "Models": partial(models_page, session),
-        "Rain cells": partial(cells_page, session),
-        "Cyclones": cyclones_page,
-        "Learn": partial(learn_page, session.seed),
+        "Start": lambda: WithControls(_late("pages.start.page:start_page")(session, go_to), pn.Column()),
+        "Explore": partial(_late("pages.explore.page:explore_page"), session, _late("report.page:write_report")),
+        "Data": partial(
+            _late("pages.data.page:data_page"),
+            session,
+            session.bench.readings,
+            session.network,
+            partial(go_to, "explore"),
+        ),
+        "Models": partial(_late("pages.models.page:models_page"), session),
+        "Rain cells": partial(_late("pages.cells.page:cells_page"), session),
+        "Cyclones": _late("pages.cyclones.page:cyclones_page"),
+        "Learn": partial(_late("pages.learn.page:learn_page"), session.seed),
     }
-    pages = Switcher(
-        views, int(not ready), partial(after_load, partial(sidebar, session)), "page", sx=_ON_NAVY, margin=(0, 12)
-    )
+    names, sidebar = list(views), partial(after_load, partial(_late("widgets.sidebar.column:sidebar"), session))
+    look = {"sx": _ON_NAVY, "variant": "scrollable", "margin": 0, "styles": {"flex": "1 1 0", "min-width": "0"}}
+    pages = Switcher(views, names.index(first), sidebar, "page", names.index("Explore"), **look)
     return pages
+
+
+def _is_phone() -> bool:
+    return "Mobi" in pn.state.headers.get("User-Agent", "")
 
 
 def _add_look(page: pmui.Page, pages: Switcher) -> None:
@@ -89,17 +107,18 @@ def _add_look(page: pmui.Page, pages: Switcher) -> None:
     location = pn.state.location
     look: dict[str, Any] = {"variant": "outlined", "size": "small", "align": "center", "margin": (0, 4)}
     look["sx"] = {"color": "white", "borderColor": theme.PALE_BLUE, "fontSize": 14, "whiteSpace": "nowrap"}
-    tools = PageTools(dark=page.dark_theme, present=asked_for("present") == "1", height=0, width=0, margin=0)
+    look["sx"][_PHONE] = {"minWidth": 0, "px": 0.6, "fontSize": 12}
+    tools = PageTools(dark=page.dark_theme, present=asked_for("present") == "1", narrow=_is_phone())
     present, dark = pmui.Button(**look), pmui.Button(**look)
 
     def follow(*_events: Any) -> None:
         present.label, dark.label = "Stop presenting" if tools.present else "Present", "Light" if tools.dark else "Dark"
         page.dark_theme = tools.dark
-        if tools.present and pages.names[pages.tabs.active] in _EXPERT_PAGES:
-            pages.tabs.active = 0
+        if tools.present and pages.shown in _EXPERT_PAGES:
+            pages.go_to("explore")
 
     def make_room(*_events: Any) -> None:
-        page.sidebar_open = not (tools.present and pages.tabs.active == 0)
+        page.sidebar_open = not (tools.narrow or pages.shown == "start" or (tools.present and pages.shown == "explore"))
 
     def write() -> None:
         write_link(location, present=1 if tools.present else None, theme="dark" if tools.dark else None)
@@ -110,27 +129,31 @@ def _add_look(page: pmui.Page, pages: Switcher) -> None:
     dark.on_click(lambda _: setattr(tools, "dark", not tools.dark))
     tools.param.watch(follow, ["dark", "present"])
     tools.param.watch(on_next_tick(write), ["dark", "present"])
-    tools.param.watch(make_room, "present")
+    tools.param.watch(make_room, ["present", "narrow"])
     pages.tabs.param.watch(make_room, "active")
-    page.header = [pages.tabs, pn.HSpacer(), present, dark, tools]
+    page.header = [pages.tabs, present, dark, tools]
 
 
 def build_page(readings: engine.Readings | None = None, seed: int = 0) -> pmui.Page:
-    """The dashboard on some gauges: by default the paper's if on disk, else the demo. Their fit starts at once.
+    """The dashboard on some gauges, whose fit starts at once.
 
-    Gauges that have no coordinates yet, raise a question, or are too many to fit soon, open on the Data page instead.
+    With no gauges and no link it opens on the first screen, with the demo behind it. A link that names no data shows
+    the paper's gauges if they are on disk. Gauges that have no coordinates yet, raise a question, or are too many to
+    fit soon, open on the Data page.
     """
+    welcome = readings is None and not pn.state.session_args.keys() - _LOOKS
     if asked_for("data") in networks.public_names():
         readings = networks.public_readings(asked_for("data"))
-    readings = readings or networks.public_readings(default_data())
+    readings = readings or networks.public_readings(DEMO if welcome else default_data())
     placed = sum(gauge.placed for gauge in readings.gauges)
     ready = bool(placed) and not rain_words.too_many_gauges(placed, "") and not blank_question(readings.gauges)
-    session = Session(networks.shared_network(readings if ready else networks.public_readings(default_data())), seed)
+    network = networks.shared_network(readings if ready else networks.public_readings(default_data()))
+    session = Session(network, seed, readings)
     told = markup.pane(markup.notices("warning", restore(session)), name="link", margin=(0, 6))
     session.param.watch(lambda _: setattr(told, "object", ""), "network")
     if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
         session.refit()
-    pages, logo = _pages(session, readings, ready), asset("logo.svg")
+    pages, logo = _pages(session, "Start" if welcome else "Explore" if ready else "Data"), asset("logo.svg")
     keep_link(session)
     page = QuietPage(
         title="Pluviscope",
@@ -144,7 +167,7 @@ def build_page(readings: engine.Readings | None = None, seed: int = 0) -> pmui.P
         dark_theme=asked_for("theme") == "dark",
         theme_toggle=False,
         busy_indicator=None,
-        sx={"& .MuiAppBar-root": {"bgcolor": theme.NAVY, "backgroundImage": "none", "color": "white"}},
+        sx=_FRAME,
     )
     _add_look(page, pages)
     return page

@@ -21,7 +21,7 @@ class Switcher:
     """A bar of `tabs` and their `body`. A view is built when it is first chosen, and is then kept.
 
     `controls` holds the chosen view's own controls or, if it has none, those that `usual` builds. The view's name
-    stands in the address under the key `link`, if one is given.
+    stands in the address under the key `link`, if one is given, unless it is the view `home`.
     """
 
     def __init__(
@@ -30,12 +30,13 @@ class Switcher:
         first: int = 0,
         usual: Callable[[], Any] = pn.Column,
         link: str = "",
+        home: int = 0,
         **look: Any,
     ) -> None:
         self.names, location = [name.lower().replace(" ", "-") for name in views], pn.state.location
 
         def write() -> None:
-            write_link(location, **{link: self.names[self.tabs.active] if self.tabs.active else None})
+            write_link(location, **{link: self.shown if self.tabs.active != home else None})
 
         first = self.names.index(asked_for(link)) if asked_for(link) in self.names else first
         self._builders, self._usual = list(views.values()), usual
@@ -47,7 +48,18 @@ class Switcher:
         self._show()
         self.tabs.param.watch(on_next_tick(self._show), "active")
         if link:
-            self.tabs.param.watch(on_next_tick(write), "active")
+            self.tabs.param.watch(request := on_next_tick(write), "active")
+            if first != home:
+                request()
+
+    @property
+    def shown(self) -> str:
+        """The name of the chosen view, as a link gives it."""
+        return self.names[self.tabs.active]
+
+    def go_to(self, name: str) -> None:
+        """Choose the view of this name."""
+        self.tabs.active = self.names.index(name)
 
     def _show(self) -> None:
         for index, (slot, side, build) in enumerate(zip(self._slots, self._sides, self._builders, strict=True)):

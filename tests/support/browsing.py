@@ -100,7 +100,7 @@ class Visitor:
         page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.goto(url, timeout=90_000)
-        self.part(opens_on).locator("canvas").first.wait_for(timeout=90_000)
+        self.part(opens_on).locator("button" if opens_on == "start" else "canvas").first.wait_for(timeout=90_000)
         page.wait_for_function("Bokeh.index.roots[0].is_idle", polling=100, timeout=90_000)  # or the spinner stays
 
     def __enter__(self):
