@@ -10,7 +10,7 @@ import engine
 from dashboard.cli import data_options, options, terminal
 from dashboard.cli.data_options import Data
 from dashboard.words import rain_words
-from engine.heavy_rain.fitting.models import DEFAULT_MODEL, MODELS, find_model
+from engine.heavy_rain.fitting.models import DEFAULT_MODEL, MODELS, find_model, weighting_of
 
 
 @click.command()
@@ -85,18 +85,20 @@ def fit(
 
 @click.command()
 @click.argument("fit_file", metavar="FIT", type=options.FILE)
-@click.option("--lat", type=float, required=True, help="Degrees, negative for south.")
-@click.option("--lon", type=float, required=True, help="Degrees, negative for west.")
+@options.place
 @options.site_covariates("NAME=VALUE", "The place's value of a site covariate.")
+@options.weights
 @options.interpolation
 @options.months("Count only these months, such as 1-6.")
 @options.seed
 @options.as_json
 def predict(
     fit_file: Path,
-    lat: float,
-    lon: float,
+    lat: float | None,
+    lon: float | None,
+    town: str | None,
     covariates: dict[str, Any],
+    weights: str | None,
     radius: str,
     power: float,
     season: engine.Season | None,
@@ -104,7 +106,9 @@ def predict(
     as_json: bool,
 ) -> None:
     """Heavy days in each year at a place, with a 90% predictive interval."""
-    interpolation, fitted = engine.Interpolation(radius, power), engine.load_fit(fit_file)
+    fitted = engine.load_fit(fit_file)
+    interpolation, stations = options.chosen_interpolation(radius, power, weights, fitted.model), fitted.events.stations
+    lat, lon = options.chosen_place(lat, lon, town, (stations.latitude, stations.longitude))
     result = engine.predict(
         fitted, lat, lon, interpolation=interpolation, season=season, covariates=covariates, seed=seed
     )
@@ -113,7 +117,7 @@ def predict(
     if as_json:
         neighbours = [
             {"station": station, "distance_km": km, "weight": weight}
-            for station, km, weight in zip(events.stations.ids, place.distances, place.weights, strict=True)
+            for station, km, weight in zip(stations.ids, place.distances, place.weights, strict=True)
             if weight
         ]
         terminal.print_json(
@@ -123,6 +127,7 @@ def predict(
                 "threshold": events.threshold,
                 "simulated": events.source.simulated,
                 "months": sorted(counts.months),
+                "weights": weighting_of(fitted.model, interpolation),
                 "radius_km": place.radius_km,
                 "years": [asdict(year) for year in counts.years],
                 "typical": asdict(counts.typical),

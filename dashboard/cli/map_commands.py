@@ -17,15 +17,18 @@ from engine.heavy_rain.results.maps import DEFAULT_SIZE
 from engine.spatial.map_files import map_writer
 
 
-def _settings(year: int | None, season: engine.Season | None, radius: str, power: float, **rest: Any) -> dict[str, Any]:
-    period = engine.Period(year, season or engine.Season())
-    return {"period": period, "interpolation": engine.Interpolation(radius, power), **rest}
+def _settings(
+    fit: engine.Fit, year: int | None, season: engine.Season | None, radius: str, power: float, **rest: Any
+) -> dict[str, Any]:
+    interpolation = options.chosen_interpolation(radius, power, rest.pop("weights"), fit.model)
+    return {"period": engine.Period(year, season or engine.Season()), "interpolation": interpolation, **rest}
 
 
 @click.command("map")
 @click.argument("fit_file", metavar="FIT", type=options.FILE)
 @click.option("-o", "--output", type=options.FILE, required=True, help="A .nc (CF NetCDF) or .tif (GeoTIFF) file.")
 @options.period
+@options.weights
 @options.interpolation
 @click.option("--regions", "regions_file", type=options.FILE, help="Clip the map to the polygons in this file.")
 @click.option("--size", type=int, default=DEFAULT_SIZE, show_default=True, help="Cells on each side.")
@@ -34,8 +37,8 @@ def map_(fit_file: Path, output: Path, regions_file: Path | None, size: int, **g
     """Write every map layer of a fit on a grid."""
     map_writer(output)
     options.check_output(output, [fit_file, *map(Path, given["covariates"].values())])
-    polygons = engine.load_regions(regions_file) if regions_file else ()
-    layers = engine.predict_map(engine.load_fit(fit_file), size=size, regions=polygons, **_settings(**given))
+    fit, polygons = engine.load_fit(fit_file), engine.load_regions(regions_file) if regions_file else ()
+    layers = engine.predict_map(fit, size=size, regions=polygons, **_settings(fit, **given))
     engine.save_map(layers, output)
     terminal.tell("Warning", filter(None, [layers.attrs["warnings"]]))
     click.echo(output)
@@ -45,11 +48,13 @@ def map_(fit_file: Path, output: Path, regions_file: Path | None, size: int, **g
 @click.argument("fit_file", metavar="FIT", type=options.FILE)
 @click.argument("regions_file", metavar="FILE", type=options.FILE)
 @options.period
+@options.weights
 @options.interpolation
 @options.seed
 def regions(fit_file: Path, regions_file: Path, **given: Any) -> None:
     """Print each polygon's mean heavy days as CSV. FILE is GeoJSON, a GeoPackage or a shapefile, zipped or not."""
-    fit, polygons, settings = engine.load_fit(fit_file), engine.load_regions(regions_file), _settings(**given)
+    fit, polygons = engine.load_fit(fit_file), engine.load_regions(regions_file)
+    settings = _settings(fit, **given)
     with terminal.progress_bar() as progress:
         means = engine.region_means(fit, polygons, progress=progress, **settings)
     terminal.tell("Warning", rain_words.region_warnings(means, fit, settings["period"]))
@@ -60,8 +65,10 @@ def regions(fit_file: Path, regions_file: Path, **given: Any) -> None:
 @click.argument("fit_file", metavar="FIT", type=options.FILE)
 @click.option("-o", "--output", type=options.FILE, required=True, help="The HTML file to write.")
 @click.option("--place", "places", multiple=True, metavar="LAT,LON", help="May repeat.  [default: the central gauge]")
+@click.option("--town", "towns", multiple=True, metavar="NAME", help="A place by its name. May repeat.")
 @options.months("The season to count apart, such as 1-6.  [default: the wettest half]")
 @options.site_covariates("NAME=FILE", "A raster of a site covariate, such as a GeoTIFF.")
+@options.weights
 @options.interpolation
 @click.option("--regions", "regions_file", type=options.FILE, help="Clip the maps to these polygons, and average.")
 @options.seed
@@ -69,23 +76,24 @@ def report(
     fit_file: Path,
     output: Path,
     places: tuple[str, ...],
+    towns: tuple[str, ...],
     season: engine.Season | None,
     covariates: dict[str, str],
+    weights: str | None,
     radius: str,
     power: float,
     regions_file: Path | None,
     seed: int,
 ) -> None:
     """Write a fit's maps, places, flags and methods as one HTML file that needs no network."""
-    rasters, interpolation = (
-        {name: Path(file) for name, file in covariates.items()},
-        engine.Interpolation(radius, power),
-    )
+    rasters = {name: Path(file) for name, file in covariates.items()}
     options.check_output(output, [fit_file, *rasters.values(), *filter(None, [regions_file])])
-    if len(places) > len(ascii_uppercase):
+    if len(places) + len(towns) > len(ascii_uppercase):
         raise engine.PluviscopeError(f"A report letters its places, so give {len(ascii_uppercase)} or fewer.")
     fit, polygons = engine.load_fit(fit_file), engine.load_regions(regions_file) if regions_file else ()
-    chosen = list(map(parse_place, places)) or [fit.events.stations.central_gauge]
+    interpolation, stations = options.chosen_interpolation(radius, power, weights, fit.model), fit.events.stations
+    named = [options.chosen_place(None, None, town, (stations.latitude, stations.longitude)) for town in towns]
+    chosen = [*map(parse_place, places), *named] or [stations.central_gauge]
     contents = Contents(fit, chosen, interpolation, season or fit.events.wettest_half(), rasters, polygons, True, seed)
     from dashboard.report.page import write_report
 

@@ -44,6 +44,7 @@ def _as_json(result: engine.Validation, ids: tuple[str, ...]) -> dict[str, objec
 @click.option("--folds", type=int, help="Hold out this many groups of gauges in turn.  [default: each gauge]")
 @options.threshold
 @options.covariates
+@options.weights
 @options.interpolation
 @click.option("--no-cache", is_flag=True, help="Fit every fold anew, even if it is in the cache.")
 @options.scheduler
@@ -55,6 +56,7 @@ def validate(
     folds: int | None,
     threshold: float,
     covariates: tuple[str, ...],
+    weights: str | None,
     radius: str,
     power: float,
     no_cache: bool,
@@ -62,8 +64,8 @@ def validate(
     as_json: bool,
 ) -> None:
     """Score models on gauges of DATA that they were not fitted to."""
-    events = engine.find_events(data.read().network(), threshold)
-    events, interpolation = engine.with_covariates(events, covariates), engine.Interpolation(radius, power)
+    interpolation = options.chosen_interpolation(radius, power, weights, *models)
+    events = engine.with_covariates(engine.find_events(data.read().network(), threshold), covariates)
     with terminal.progress_bar() as progress:
         results = engine.validate(
             events,

@@ -63,6 +63,21 @@ def test_predict(folder, demo_fit):
     assert "simulated" in text
 
 
+def test_a_radius_acts_only_by_distance_and_a_note_says_so(folder, demo_regional):
+    engine.save_fit(demo_regional, "regional.nc")
+    command = ["predict", "regional.nc", "--town", "kumasi", "--json"]
+    usual, alone, used = (
+        run(*command, *more) for more in ([], ["--radius", 90], ["--radius=90", "--weights=distance"])
+    )
+    assert ["--weights distance" in each.stderr for each in (usual, alone, used)] == [False, True, False]
+    assert usual.stdout == alone.stdout
+    printed = json.loads(used.stdout)
+    assert (printed["weights"], printed["radius_km"], round(printed["lat"], 1)) == ("distance", 90, 6.7)
+    assert max(each["distance_km"] for each in printed["neighbours"]) <= 90
+    assert "--weights distance" in run("map", "regional.nc", "-o", "map.nc", "--size", 4, "--power", 1).stderr
+    assert "--weights" not in run("map", "demo.nc", "-o", "map.nc", "--size", 4, "--power", 1).stderr
+
+
 def test_map(folder):
     for name in ("map.nc", "map.tif"):
         assert run("map", "demo.nc", "-o", name, "--year", 2015, "--months", "6-8", "--size", 12).exit_code == 0
