@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from engine.base.errors import unknown_name
 from engine.heavy_rain.hawkes.model import Hawkes, Poisson, SeasonalPoisson
-from engine.heavy_rain.observed.events import Events
+from engine.heavy_rain.observed.events import AUTO, Events
 from engine.heavy_rain.observed.interface import Model
 from engine.heavy_rain.regional.model import Regional
 from engine.spatial.neighbours import DISTANCE, KRIGED, Interpolation
@@ -40,6 +40,7 @@ def as_it_acts(name: str, interpolation: Interpolation) -> Interpolation:
 
 
 def events_for(name: str, events: Events) -> Events:
-    """The events, with their covariates only if the model of this name takes them. No baseline does."""
-    takes = name in MODELS and MODELS[name].takes_covariates
-    return events if takes or not events.covariate_names else replace(events, series={}, site_covariates=())
+    """The events, with their covariates and terrain only if the model of this name takes them. No baseline does."""
+    if (name in MODELS and MODELS[name].takes_covariates) or not (events.covariate_names or events.terrain != AUTO):
+        return events
+    return replace(events, series={}, site_covariates=(), terrain=AUTO, relief=())

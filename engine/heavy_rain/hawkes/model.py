@@ -71,6 +71,7 @@ class Hawkes:
     borrows = True
     takes_covariates = False
     has_seasons = False
+    added_later: tuple[str, ...] = ()
     presets: Mapping[str, tuple[Any, str]] = {
         "paper": (PRESETS["paper"], "Morales et al. (2026): all but flat."),
         "cautious": (PRESETS["cautious"], "Weakly informative: for few gauges or rare events."),

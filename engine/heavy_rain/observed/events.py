@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.base.arrays import Array, frozen
-from engine.base.errors import PluviscopeError, listing
+from engine.base.errors import PluviscopeError, listing, unknown_name
 from engine.base.source import Source
 from engine.gauges.network import (
     DEFAULT_THRESHOLD,
@@ -23,6 +23,9 @@ from engine.gauges.network import (
 )
 from engine.gauges.periods import WHOLE_YEAR, Months, Period, Season, few_enough_missing, in_words
 from engine.gauges.quality.doubts import network_doubts
+from engine.spatial.relief import Term
+
+AUTO, ON, OFF = TERRAIN_CHOICES = ("auto", "on", "off")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,7 @@ class Events:
     with a reading, and −1 for a missing day. Column k is the paper's time t = k + 1. `series` holds a regional
     covariate for each month, and `site_covariates` names those of the stations' covariates that are fitted.
     `masks` are the periods that the user blanked, and `doubts` what is amiss in the readings themselves.
+    `terrain` is what `with_terrain` chose. The events of a fit have in `relief` the terms that it came to, if any.
     """
 
     stations: Stations
@@ -45,13 +49,17 @@ class Events:
     site_covariates: tuple[str, ...] = ()
     masks: tuple[Mask, ...] = ()
     doubts: tuple[Doubt, ...] = ()
+    terrain: str = AUTO
+    relief: tuple[Term, ...] = ()
 
     def __post_init__(self) -> None:
+        if self.terrain not in TERRAIN_CHOICES:
+            raise unknown_name("choice of terrain", str(self.terrain), TERRAIN_CHOICES)
         object.__setattr__(self, "status", frozen(self.status, np.int8))
 
     def only(self, kept: Sequence[int]) -> "Events":
         """The gauges at these indices, with no trace of the others."""
-        return replace(self, stations=self.stations.only(kept), status=self.status[list(kept)])
+        return replace(self, stations=self.stations.only(kept), status=self.status[list(kept)], relief=())
 
     @property
     def covariate_names(self) -> tuple[str, ...]:

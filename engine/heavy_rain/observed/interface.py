@@ -133,11 +133,12 @@ class Model(Protocol):
     simulation_caveat: str
     parts: tuple[str, str]  # what `background` and `excitation` are called
     borrows: bool  # whether a place takes its neighbours' events, which are then weighted by distance by default
-    takes_covariates: bool
+    takes_covariates: bool  # and the built-in terrain
     has_seasons: bool  # whether each place has a seasonal cycle of its own
     presets: Mapping[str, tuple[Any, str]]  # with a few words on each
     prior_forms: Mapping[str, PriorForm]
     dimensions: Mapping[str, tuple[str, ...]]  # of each parameter, after chain and draw
+    added_later: tuple[str, ...]  # the parameters that the fits of earlier releases lack
     meanings: Mapping[str, str]  # of each parameter, in a few words
 
     def parameters(self, events: Events) -> list[str]:

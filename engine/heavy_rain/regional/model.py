@@ -58,6 +58,7 @@ class Regional:
     borrows = False
     takes_covariates = True
     has_seasons = True
+    added_later: tuple[str, ...] = ("local_excitation", "excitation_spread")
     presets: Mapping[str, tuple[Any, str]] = {
         "default": (PRESETS["default"], "Weakly informative."),
         "rugged": (PRESETS["rugged"], "For mountains: large differences over short distances."),

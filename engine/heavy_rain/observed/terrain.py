@@ -1,0 +1,100 @@
+"""Whether a fit takes the built-in terrain, and where the land is too unlike the gauges' for it to be followed."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from engine.base.arrays import Array
+from engine.geography.terrain import heights
+from engine.heavy_rain.observed.events import AUTO, OFF, ON, Events
+from engine.spatial.relief import EXPOSURE, HEIGHT, TERMS, Term, choose_relief, make_relief
+
+_HEIGHT_NAMES = re.compile(r"elev|altit|altura|height|h(ö|oe)he|^(alt|dem|z)([ _(]|$)")
+_OWN_VARIANCE = 0.6  # the share of a count's binomial variance that its neighbours do not have too
+_ODDS_IF_SIMULATED = 1e-3  # made-up rain seldom knows of the real land
+_FAR_METRES = 200.0  # above or below every gauge
+
+
+def with_terrain(events: Events, choice: str) -> Events:
+    """The same events, to be fitted with the built-in terrain `"on"`, `"off"` or, as by default, `"auto"`.
+
+    Under `"auto"` it is used unless the gauges speak against it, or the fit has an elevation of the user's own.
+    """
+    return replace(events, terrain=choice, relief=())
+
+
+def is_height(name: str) -> bool:
+    """Whether a covariate's name says that it is an elevation."""
+    return bool(_HEIGHT_NAMES.search(name))
+
+
+def own_height(events: Events) -> str | None:
+    """The site covariate that is the user's own elevation, if one is."""
+    return next(filter(is_height, events.site_covariates), None)
+
+
+def _levels(events: Events) -> tuple[Array, Array]:
+    """Each gauge's log-odds against the network's in the months that it read, and the variance of its error."""
+    heavy, valid = events.monthly_heavy, events.monthly_valid
+    usual = events.usual_rate[events.months.month - 1]
+    expected = valid @ ((heavy.sum(axis=0) + 30 * usual) / (valid.sum(axis=0) + 30))
+    seen, room = heavy.sum(axis=1) + 0.5, max(1 - float(heavy.sum(axis=0) @ usual / heavy.sum()), 0.1)
+    return np.log(seen / (expected + 0.5)) / room, _OWN_VARIANCE / room / np.minimum(seen, 3 * expected + 1e-3)
+
+
+def settle_terrain(events: Events) -> Events:
+    """The events with the terms that their choice comes to. Only their own gauges have a say in it."""
+    relief: tuple[Term, ...] = ()
+    if events.terrain == ON:
+        relief = make_relief(events.stations, EXPOSURE if own_height(events) else TERMS)
+    elif events.terrain == AUTO and not own_height(events):
+        odds = _ODDS_IF_SIMULATED if events.source.simulated else 1.0
+        relief = choose_relief(events.stations, *_levels(events), events.site_values, odds)
+    return events if relief == events.relief else replace(events, relief=relief)
+
+
+def height_term(events: Events) -> Term | None:
+    """The built-in height in a fit, if it has it."""
+    return next((term for term in events.relief if term.name == HEIGHT), None)
+
+
+def _unlike(events: Events, metres: Array, followed: bool) -> tuple[Array, float, float]:
+    """Which heights the gauges cannot speak for, and the gauges' own lowest and highest."""
+    own = heights(events.stations.latitude, events.stations.longitude)
+    low, high = own.min() - _FAR_METRES, own.max() + _FAR_METRES
+    if followed and (term := height_term(events)):
+        low, high = min(low, term.limits[0]), max(high, term.limits[1])
+    return (metres < low) | (metres > high), float(own.min()), float(own.max())
+
+
+def _heeds_heights(events: Events) -> bool:
+    return events.terrain != OFF and not own_height(events) and bool(events.relief or not events.source.simulated)
+
+
+def of_a_height(events: Events, latitude: float, longitude: float, followed: bool = True) -> list[str]:
+    """The warning for a place that lies far above or below every gauge, if the terrain is `followed` there or not."""
+    if not _heeds_heights(events):
+        return []
+    metres = float(heights(latitude, longitude))
+    unlike, low, high = _unlike(events, np.array(metres), followed)
+    if not unlike:
+        return []
+    found = f"The land here is about {metres:,.0f} m high, but at the gauges it is {low:,.0f} to {high:,.0f} m."
+    if followed and (term := height_term(events)):
+        held = np.clip(metres, *term.limits)
+        return [f"{found} The count is that of {held:,.0f} m, and the true one may lie well outside its range."]
+    return [f"{found} The count takes no heed of that, and the true one may lie well outside its range."]
+
+
+def of_heights(events: Events, latitude: Array, longitude: Array, followed: bool = True) -> list[str]:
+    """The same for the cells of a map. Those at sea do not count."""
+    if not _heeds_heights(events) or not len(land := (metres := heights(latitude, longitude))[metres != 0]):
+        return []
+    unlike, low, high = _unlike(events, land, followed)
+    if unlike.mean() < 0.01:
+        return []
+    return [
+        f"On {unlike.mean():.0%} of the map the land lies far above or below the gauges' {low:,.0f} to {high:,.0f} m. "
+        "The gauges cannot tell how much rain falls there, so the map may be far off."
+    ]
