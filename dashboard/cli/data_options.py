@@ -4,16 +4,24 @@ import functools
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
+import numpy as np
+from click.core import ParameterSource
 
 import engine
 from dashboard.cli import options, terminal
+from engine.base.errors import unknown_name
+from engine.datasets.sources import make_project, project_file
 from engine.gauges.blanks import MEANINGS
 from engine.gauges.formats.pieces import DATE_ORDERS, UNIT_CHOICES
 from engine.gauges.readings import make_mask
 from engine.geography.boxes import Box
+from engine.projects.project import Project
+from engine.projects.store import read_settings
+
+T = TypeVar("T")
 
 
 def _masks(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> tuple[engine.Mask, ...]:
@@ -49,17 +57,54 @@ class Data:
         """Whether any option was given."""
         return any(getattr(self, each.name) for each in fields(self)[1:])
 
-    def read(self) -> engine.Readings:
-        """The chosen gauges and days."""
+    def _through(self, read: Callable[..., T]) -> T:
         answers = {"units": self.units, "date_order": self.date_order, "column": self.column, "blank": self.blank}
         with terminal.progress_bar(lines=False) as progress:
-            readings = engine.read_gauges(
-                self.names, stations=self.stations, box=self.box, progress=progress, **answers
-            )
+            return read(self.names, stations=self.stations, box=self.box, progress=progress, **answers)
+
+    def read(self) -> engine.Readings:
+        """The chosen gauges and days."""
+        readings = self._through(engine.read_gauges)
+        if path := project_file(self.names):
+            terminal.tell("Note", _unused_settings(path))
         readings = readings.masked(self.masks) if self.masks else readings
         if self.gauges or self.first or self.last or self.complete:
             return readings.chosen(self.gauges or None, self.first, self.last, self.complete)
         return readings
+
+    def project(self) -> Project:
+        """All the gauges and days, with the masks and the choice among them kept apart, so that they can be undone."""
+        project = self._through(make_project)
+        choices, ids = project.choices, [gauge.id for gauge in project.readings.gauges]
+        if unknown := [each for each in (*self.gauges, *(mask.station for mask in self.masks)) if each not in ids]:
+            raise unknown_name("gauge", unknown[0], ids)
+        project = project.with_choices(
+            masks=tuple(dict.fromkeys((*choices.masks, *self.masks))),
+            left_out=tuple(sorted(set(ids) - set(self.gauges))) if self.gauges else choices.left_out,
+            first=self.first or choices.first,
+            last=self.last or choices.last,
+            complete=self.complete or choices.complete,
+        )
+        project.chosen()  # refuses a choice that leaves nothing
+        return project
+
+    def to_serve(self) -> engine.Readings | Project:
+        """A project whole, and any other DATA as `read` gives it."""
+        return self.project() if project_file(self.names) else self.read()
+
+
+def _unused_settings(path: Path) -> list[str]:
+    """A command must not seem to follow a setting of the page that it does not."""
+    settings, context = read_settings(path), click.get_current_context(silent=True)
+    saved = {"threshold": settings.threshold, "model": settings.model, "covariates": settings.covariates}
+    flags = {"threshold": "--threshold", "model": "--model", "covariates": "--covariate"}
+    return [
+        f"On the page, this project has {' '.join(f'{flags[name]} {each}' for each in np.atleast_1d(value))}. "
+        "A command takes only its gauges and days from a project, so give that option to have the same here."
+        for name, value in saved.items()
+        if context and value and context.get_parameter_source(name) is ParameterSource.DEFAULT
+        if value != context.params[name] and not (name == "model" and isinstance(context.params[name], tuple))
+    ]
 
 
 reading = options.together(

@@ -12,10 +12,11 @@ from pathlib import Path, PurePosixPath
 from typing import BinaryIO, NamedTuple
 
 from engine.base import limits, workbooks
-from engine.base.errors import PluviscopeError
+from engine.base.errors import PluviscopeError, check_computer
 
 NETCDF_MARKS = (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")
 TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+PROJECT_TYPE, PROJECT_ENDING = b"application/x-pluviscope-project", ".pluviscope"
 _GZIP = b"\x1f\x8b"
 _DEEPEST = 3  # archives within archives
 _BROKEN = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError)
@@ -44,7 +45,13 @@ class InputFile(NamedTuple):
             try:
                 return io.BytesIO(_gunzipped(self.name, stream))
             except _BROKEN as error:
+                check_computer(self.name, error)
                 raise PluviscopeError(f"{self.name} is in a damaged archive. Download it again.") from error
+
+
+def is_project_content(content: bytes) -> bool:
+    """Whether a file starts as a project does: a zip archive whose first member is its type."""
+    return content.startswith(b"PK") and content.startswith(b"mimetype" + PROJECT_TYPE, 30)
 
 
 def _gunzipped(name: str, stream: BinaryIO) -> bytes:
@@ -55,7 +62,9 @@ def _gunzipped(name: str, stream: BinaryIO) -> bytes:
 
 def _left_on_disk(path: Path, name: str) -> InputFile | None:
     with path.open("rb") as stream:
-        if (mark := stream.read(4)).startswith(_GZIP):
+        if is_project_content(head := stream.read(100)):
+            return InputFile(name, head, path=path)
+        if (mark := head[:4]).startswith(_GZIP):
             stream.seek(0)
             with suppress(*_BROKEN):
                 mark, name = gzip.GzipFile(fileobj=stream).read(4), name.removesuffix(".gz")
@@ -134,7 +143,9 @@ class Unpacker:
 
     def _open(self, file: InputFile, depth: int, done: float, share: float) -> Iterator[InputFile]:
         self.done = done
-        if file.content.startswith(workbooks.OLD_EXCEL):
+        if is_project_content(file.content):
+            yield InputFile(file.name, b"", f"{file.name} is a project. Open it by itself.")
+        elif file.content.startswith(workbooks.OLD_EXCEL):
             yield from _sheets(file)
         elif not file.content.startswith((b"PK\3\4", b"PK\5\6", _GZIP)):
             yield file
@@ -145,7 +156,10 @@ class Unpacker:
                 opener = self._unzip if file.content.startswith(b"PK") else self._gunzip
                 for inner, part, parts in opener(file):
                     yield from self._open(inner, depth + 1, done + share * part / parts, share / parts)
-            except _BROKEN:
+            except NotImplementedError:
+                yield InputFile(file.name, b"", f"{file.name} uses a compression that cannot be read. Unpack it first.")
+            except _BROKEN as error:
+                check_computer(file.name, error)
                 yield InputFile(file.name, b"", f"{file.name} is a damaged or locked archive. Download it again.")
 
     def _gunzip(self, file: InputFile) -> Iterator[tuple[InputFile, int, int]]:

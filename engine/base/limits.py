@@ -5,6 +5,7 @@ from engine.base.errors import PluviscopeError
 MEGABYTE = 10**6
 MAX_UPLOAD_BYTES = MAX_FILE_BYTES = 250 * MEGABYTE
 MAX_UNPACKED_BYTES = 2000 * MEGABYTE
+MAX_RESULT_BYTES = 2000 * MEGABYTE  # an uploaded fit or project, which goes to disk as it comes
 MAX_FILES = 20_000
 MAX_GAUGES = 5000
 MAX_YEARS = 300

@@ -1,9 +1,12 @@
-"""From what the user names (a data set, a folder or files) to readings, and on to a network."""
+"""From what the user names (a data set, a project, a folder or files) to readings, and on to a network."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
+
+import numpy as np
 
 from engine.base.errors import PluviscopeError, unknown_name
 from engine.base.progress import Progress, silent
@@ -12,12 +15,15 @@ from engine.cells.field import Field
 from engine.cells.radar.reader import read_radar_files
 from engine.datasets import catalogue
 from engine.gauges.demo import demo_network
-from engine.gauges.formats.pieces import Answers, Question
-from engine.gauges.formats.reader import read_files, read_record_files
+from engine.gauges.formats.pieces import Answers, Question, elevation
+from engine.gauges.formats.reader import read_days_and_hours, read_files, read_record_files, with_blank_hours
 from engine.gauges.network import Network
-from engine.gauges.readings import Readings
+from engine.gauges.readings import Gauge, Readings
 from engine.gauges.records import Records, daily_records
 from engine.geography.boxes import Box
+from engine.projects.choices import Choices
+from engine.projects.project import Project
+from engine.projects.store import is_project, read_project
 
 DEMO, DEMO_HOURLY = "demo", "demo-hourly"
 T = TypeVar("T")
@@ -69,6 +75,13 @@ def _whole_folder(paths: list[Path], listed: Path | None, entries: Mapping[str, 
     return next((e.read(paths[0], e.source) for n, e in entries.items() if only and catalogue.holds(paths[0], n)), None)
 
 
+def _answered(found: T | Sequence[Question]) -> T:
+    """The first question that the files leave open is an error."""
+    if isinstance(found, Sequence) and isinstance(found[0], Question):
+        raise PluviscopeError(str(found[0]))
+    return cast(T, found)
+
+
 def _from_files(
     read: Callable[..., T | Sequence[Question]],
     paths: list[Path],
@@ -76,15 +89,41 @@ def _from_files(
     answers: Answers,
     progress: Progress,
 ) -> T:
-    """The first question that the files leave open is an error."""
-    found = read([*([] if listed else _lists_beside(paths)), *paths], Source(_title(paths)), answers, listed, progress)
-    if isinstance(found, Sequence):
-        raise PluviscopeError(str(found[0]))
-    return found
+    files = [*([] if listed else _lists_beside(paths)), *paths]
+    return _answered(read(files, Source(_title(paths)), answers, listed, progress))
 
 
 def _answers(box: Sequence[float] | None, **general: str | None) -> Answers:
     return Answers(general, box=None if box is None else Box.of(box))
+
+
+def project_file(data: Location | Sequence[Location]) -> Path | None:
+    """The project that DATA names, if it names one. The name of a data set never does."""
+    given, names = _listed(data), (DEMO, DEMO_HOURLY, *catalogue.CATALOGUE)
+    paths = [Path(item).expanduser() for item in given if item not in names]
+    projects = [path for path in paths if path.exists() and is_project(path)]
+    if projects and len(given) > 1:
+        raise PluviscopeError(f"{projects[0]} is a project, so give it by itself. The Data page can add files to it.")
+    return projects[0] if projects else None
+
+
+def _amended(path: Path, stations: Location | None, answers: Answers, whole: bool) -> Project:
+    """A project, as the options for reading DATA change it. A box leaves gauges out, and deletes none."""
+    for option in ("units", "date_order", "column"):
+        if answers.general.get(option) not in (None, "mm"):
+            raise PluviscopeError(
+                f"{path} is a project, whose readings are in mm and by date already. "
+                f"Leave out --{option.replace('_', '-')}."
+            )
+    project = read_project(path, str(path), whole)[0]
+    if stations is not None:
+        placed = read_files([], Source(), Answers(), _paths([path], stations, [])[1], earlier=project.readings)
+        project = replace(project.without_results(), readings=_answered(placed))
+    if answers.box is not None:
+        inside = {gauge.id for gauge in project.readings.within(answers.box).gauges}
+        outside = (gauge.id for gauge in project.readings.gauges if gauge.id not in inside)
+        project = project.with_choices(left_out=tuple(sorted({*project.choices.left_out, *outside})))
+    return project.with_choices(blank=answers.given("", "blank") or project.choices.blank)
 
 
 def read_gauges(
@@ -103,7 +142,7 @@ def read_gauges(
     Parameters
     ----------
     data
-        `"demo"`, a catalogue name, or any mix of files, folders and zip archives.
+        `"demo"`, a catalogue name, a project, or any mix of files, folders and zip archives.
     stations
         A list of coordinates, when it is neither among the data nor stations.csv beside them.
     units, date_order, column
@@ -117,6 +156,8 @@ def read_gauges(
     """
     given, names = _listed(data), [DEMO, *catalogue.CATALOGUE]
     answers = _answers(box, units=units, date_order=date_order, column=column, blank=blank)
+    if path := project_file(given):
+        return _amended(path, stations, answers, whole=False).chosen()
     if len(given) == 1 and given[0] in catalogue.RADAR and not Path(given[0]).exists():
         raise PluviscopeError(f"'{given[0]}' is radar. Fit it with 'pluviscope cells fit-radar {given[0]}'.")
     if len(given) == 1 and given[0] in catalogue.HOURLY and not Path(given[0]).exists():
@@ -151,6 +192,13 @@ def load_network(
     return read_gauges(data, stations=stations, box=box, progress=silent, **answers).network()
 
 
+def _project_records(project: Project) -> Records:
+    """Its hours if it has any. Their blanks are explained first, so that a masked hour is never taken as dry."""
+    if project.hourly is not None:
+        project = replace(project, hourly=_answered(with_blank_hours(project.hourly, project.choices.blank)))
+    return project.chosen_hours() or daily_records(project.chosen())
+
+
 def read_records(
     data: Location | Sequence[Location],
     *,
@@ -166,6 +214,8 @@ def read_records(
     given, answers = _listed(data), _answers(box, units=units, date_order=date_order, column=column, blank=blank)
     entries: dict[str, catalogue.Entry[Any]] = {**catalogue.CATALOGUE, **catalogue.HOURLY}
     known: Records | Readings | None
+    if path := project_file(given):
+        return _project_records(_amended(path, stations, answers, whole=False))
     if given == [DEMO_HOURLY]:
         from engine.cells.examples import example_records  # loads numba
 
@@ -177,6 +227,57 @@ def read_records(
         if (known := _whole_folder(paths, listed, entries)) is None:
             return _from_files(read_record_files, paths, listed, answers, progress)
     return known.within(answers.box) if isinstance(known, Records) else daily_records(answers.applied(known))
+
+
+def _in_days(hours: Records) -> Readings:
+    """A day that lacks an hour is missing."""
+    days = hours.rain.reshape(len(hours.ids), -1, 24).sum(axis=2).round(6)
+    rows = zip(hours.ids, days, hours.latitude, hours.longitude, hours.altitude, strict=True)
+    gauges = tuple(
+        Gauge(station, station, hours.start, rain, latitude, longitude, elevation(height))
+        for station, rain, latitude, longitude, height in rows
+        if not np.isnan(rain).all()
+    )
+    return Readings(gauges, hours.source, hours.notes)
+
+
+def make_project(
+    data: Location | Sequence[Location],
+    *,
+    stations: Location | None = None,
+    units: str | None = None,
+    date_order: str | None = None,
+    column: str | None = None,
+    blank: str | None = None,
+    box: Sequence[float] | None = None,
+    progress: Progress = silent,
+) -> Project:
+    """Begin a project, for `save_project`. The arguments are those of `read_records`, and hours are kept as hours."""
+    given, about_files = _listed(data), {"units": units, "date_order": date_order, "column": column}
+    answers = _answers(box, blank=blank, **about_files)
+    if path := project_file(given):
+        return _amended(path, stations, answers, whole=True)
+    options: dict[str, Any] = {"stations": stations, "box": box, "progress": progress, **about_files}
+    name, hours = given[0] if len(given) == 1 else None, None
+    if name in (DEMO_HOURLY, *catalogue.HOURLY) and not Path(name).exists():
+        readings = _in_days(hours := read_records(given, **options))
+    elif name in (DEMO, *catalogue.CATALOGUE, *catalogue.RADAR):
+        readings = read_gauges(given, **options)
+    else:
+        paths, listed = _paths(given, stations, [DEMO, DEMO_HOURLY, *catalogue.CATALOGUE, *catalogue.HOURLY])
+        unexplained = _answers(box, **about_files)  # the meaning of blanks stays a choice that can be changed
+        if known := _whole_folder(paths, listed, catalogue.CATALOGUE):
+            readings = unexplained.applied(known)
+        else:
+            readings, hours = _from_files(read_days_and_hours, paths, listed, unexplained, progress)
+            hours = hours.within(answers.box) if hours and _any_within(hours, answers.box) else None
+    files = tuple(dict.fromkeys(file.split("/")[0] for gauge in readings.gauges for file in gauge.files))
+    said = tuple(("", option, answer) for option, answer in about_files.items() if answer)
+    return Project(readings, choices=Choices(files, said, blank=blank or ""), hourly=hours)
+
+
+def _any_within(hours: Records, box: Box | None) -> bool:
+    return box is None or bool(box.holds(hours.latitude, hours.longitude).any())
 
 
 def read_radar(
@@ -201,6 +302,8 @@ def read_radar(
         from engine.cells.examples import example_radar  # loads numba
 
         return example_radar()
+    if path := project_file(given):
+        raise PluviscopeError(f"{path} is a project, which holds gauges and no radar. Give the radar's own files.")
     paths, _ = _paths(given, None, names)
     known = (entry.source for name, entry in catalogue.RADAR.items() if catalogue.holds(paths[0], name))
     return read_radar_files(paths, next(known, Source(_title(paths))), variable, units, progress, zr)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from engine.base import limits
 from engine.base.cf.heaps import Guarded
-from engine.base.errors import PluviscopeError, listing
+from engine.base.errors import PluviscopeError, check_computer, listing
 from engine.base.inputs import NETCDF_MARKS, InputFile
 
 if TYPE_CHECKING:
@@ -58,12 +58,16 @@ def _stream(file: InputFile) -> Guarded:
     return Guarded(source.open("rb") if isinstance(source, Path) else source)
 
 
-def _checked_group(file: InputFile) -> str:
-    """The group that holds the largest array."""
+def _checked_sizes(file: InputFile) -> dict[str, int]:
     import h5py
 
     with _stream(file) as stream, h5py.File(stream) as root:
-        sizes = _check_parts(file.name, root)
+        return _check_parts(file.name, root)
+
+
+def _checked_group(file: InputFile) -> str:
+    """The group that holds the largest array."""
+    sizes = _checked_sizes(file)
     return max(sizes, key=sizes.__getitem__, default="").rpartition("/")[0]
 
 
@@ -77,6 +81,7 @@ def opened_hdf5(file: InputFile) -> Iterator["h5py.File"]:
             _check_parts(file.name, root)
             yield root
     except _DAMAGE as error:
+        check_computer(file.name, error)
         raise damaged(file.name) from error
 
 
@@ -91,6 +96,7 @@ def _open(file: InputFile, stack: ExitStack) -> "xarray.Dataset":
         group, stream = _checked_group(file) or None, stack.enter_context(_stream(file))
         return xarray.open_dataset(stream, engine="h5netcdf", group=group, phony_dims="sort", **_RAW)
     except _DAMAGE as error:
+        check_computer(file.name, error)
         raise damaged(file.name) from error
 
 
@@ -103,8 +109,10 @@ def opened(file: InputFile, holding: str) -> Iterator["xarray.Dataset"]:
         try:
             yield data
         except OSError as error:
+            check_computer(file.name, error)
             raise damaged(file.name) from error
         except _DAMAGE as error:
+            check_computer(file.name, error)
             found = listing(f"{key}({', '.join(map(str, each.dims))})" for key, each in data.variables.items())
             raise PluviscopeError(
                 f"{file.name} is NetCDF with the variables {found}, but their shapes or attributes are not those of "
@@ -123,8 +131,11 @@ def opened_fit(
         raise PluviscopeError(f"There is no file {given}. {mend}")
     name = given.name if isinstance(given, InputFile) else str(given)
     try:
-        file = given if isinstance(given, InputFile) else InputFile(name, Path(given).read_bytes())
-        _checked_group(file)
+        file = given if isinstance(given, InputFile) else InputFile(name, b"", path=Path(given))
+        size = len(file.content) if file.path is None else file.path.stat().st_size
+        # A fit is read whole. Its draws do not pack, so only its record can hold more values than the file has bytes.
+        if sum(_checked_sizes(file).values()) > size + 1.1 * limits.MAX_GAUGE_DAYS:
+            raise ValueError("it claims more values than it can hold")
         with xarray.open_datatree(_stream(file), engine="h5netcdf", phony_dims="sort") as tree:
             if key not in tree.attrs:
                 raise PluviscopeError(f"{name} is a NetCDF file, but not a Pluviscope {kind}. {mend}")
@@ -133,7 +144,6 @@ def opened_fit(
                     f"{name} is in fit format {version}, and this Pluviscope reads up to {newest}. Upgrade it."
                 )
             yield tree
-    except PermissionError as error:
-        raise PluviscopeError(f"Cannot read {name}: {error.strerror}. Check its permissions.") from error
     except _DAMAGE as error:
+        check_computer(name, error)
         raise PluviscopeError(f"{name} is not a Pluviscope {kind}, or it is damaged. {mend}") from error
