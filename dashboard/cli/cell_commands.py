@@ -13,6 +13,7 @@ from dashboard.words import cell_words, rain_words
 from engine.base.arrays import Array
 from engine.base.files import check_destination, replacing
 from engine.base.seeds import generator
+from engine.cells.discs.extremes import under_other_lives
 from engine.cells.discs.intervals import standing
 from engine.cells.discs.model import PRESETS
 from engine.cells.discs.simulation import simulate_sites
@@ -68,7 +69,10 @@ def fit_gauges(names: tuple[str, ...], output: Path | None, seed: int, as_json: 
         fit = engine.fit_discs(engine.read_records(names, progress=progress, **reading), seed=seed, progress=progress)
     if output:
         engine.save_cells(fit, output)
-    terminal.tell("Note", fit.notes)
+    notes, wettest = list(fit.notes), fit.wettest_month
+    if fit.step_hours == 24:
+        notes.append(cell_words.other_lives(wettest, under_other_lives(fit.months[wettest], seed)))
+    terminal.tell("Note", notes)
     if as_json:
         months = []
         for month, each in fit.months.items():
@@ -86,17 +90,30 @@ def fit_gauges(names: tuple[str, ...], output: Path | None, seed: int, as_json: 
                 for name, found in fit.estimates[month].items()
             }
             months.append({"month": month, "parameters": parameters, "held": each.held, "estimates": estimates})
-        about = {"seconds": fit.seconds, "simulated": fit.source.simulated, "step_hours": fit.step_hours}
+        about: dict[str, Any] = {
+            "seconds": fit.seconds,
+            "simulated": fit.source.simulated,
+            "step_hours": fit.step_hours,
+        }
         errors = {name: fit.median_relative_error(name) for name in cell_words.STATISTICS}
-        terminal.print_json({**about, "months": months, "median_relative_error": errors, "notes": fit.notes})
+        chance = {name: fit.chance_errors.get(name) for name in cell_words.STATISTICS}
+        about |= {"months": months, "median_relative_error": errors, "error_by_chance": chance, "notes": notes}
+        terminal.print_json(about)
         return
     click.echo(f"{fit.source.title}. Intensities are at the gauges' mean scale; --json adds the intervals.")
     units = ("mm/h", "min", "km")
     terminal.print_table(
         ["month", "storms", "delay h", "heavy cells", *units, "light cells", *units],
         [
-            [MONTH_NAMES[k - 1], *(rain_words.figure(e.mean) for e in each.values())]
+            [
+                MONTH_NAMES[k - 1],
+                *(rain_words.figure(e.mean) + "*" * bool(standing(fit.months[k], name)) for name, e in each.items()),
+            ]
             for k, each in fit.estimates.items()
         ],
     )
+    if any(standing(each, name) for each in fit.months.values() for name in cell_words.DISCS):
+        click.echo(
+            "* These gauges do not tell this value: it is held, rests on one that is, or is at a limit of the search."
+        )
     click.echo(cell_words.disc_errors(fit))

@@ -4,11 +4,14 @@ import math
 
 from dashboard.words import rain_words
 from engine import Estimate
+from engine.base.arrays import Array
+from engine.cells.discs.extremes import HOURS
 from engine.cells.discs.intervals import standing
 from engine.cells.discs.seasons import SeasonalFit
 from engine.cells.ellipses.fit import RadarFit
 from engine.cells.ellipses.model import VARIANTS
 from engine.cells.field import Field
+from engine.gauges.periods import MONTH_NAMES
 
 ELLIPSES = {
     "velocity_x_km_h": "Wind to the east (km/h)",
@@ -71,7 +74,21 @@ def disc_rows(fit: SeasonalFit, month: int) -> list[list[str]]:
 def disc_errors(fit: SeasonalFit) -> str:
     """How closely the fit follows the gauges."""
     errors = {words: fit.median_relative_error(name) for name, words in STATISTICS.items()}
-    return f"Median relative errors: {', '.join(f'{words} {e:.1%}' for words, e in errors.items() if e is not None)}."
+    listed = ", ".join(f"{words} {error:.1%}" for words, error in errors.items() if error is not None)
+    chance = ", ".join(f"{fit.chance_errors[name]:.1%}" for name in STATISTICS if name in fit.chance_errors)
+    if not chance:
+        return f"Median relative errors: {listed}."
+    return f"Median relative errors: {listed}. On a record this short, chance alone would give a true model {chance}."
+
+
+def other_lives(month: int, depths: Array) -> str:
+    """What daily totals leave open, from the depths of `under_other_lives`."""
+    hour, day = ([_figure(float(end(depths[:, HOURS[1].index(hours)]))) for end in (min, max)] for hours in (1, 24))
+    return (
+        f"With cells that live a third as long or three times as long, the wettest 24 hours of a usual "
+        f"{MONTH_NAMES[month - 1]} stay at {day[0]} to {day[1]} mm, but its wettest hour ranges from {hour[0]} to "
+        f"{hour[1]} mm. Take no figure for less than a day from this fit."
+    )
 
 
 def radar_rows(fit: RadarFit) -> list[list[str]]:

@@ -29,7 +29,9 @@ from engine.cells.field_files import as_dataset
 if TYPE_CHECKING:
     import xarray
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Format 2 adds each site's own survival. A fit that has none is written in format 1, which older versions read."""
+
 _FORMAT_KEY = "pluviscope_cells_format"
 _CHECKS = {"summaries": ("summary",), "correlations": ("separation",), "depths": ("rarity", "duration")}
 _MEND = "Make one with 'pluviscope cells fit-gauges' or 'fit-radar', and -o FILE."
@@ -94,6 +96,7 @@ def _gauge_groups(fit: SeasonalFit) -> tuple[dict[str, Any], _Groups]:
 
     about: dict[str, Any] = {"model": "discs", "source": asdict(fit.source), "notes": fit.notes, "origin": fit.origin}
     about |= {"step_hours": fit.step_hours, "seed": fit.seed, "seconds": fit.seconds, "months": {}}
+    about["chance_errors"] = fit.chance_errors
     groups = {
         "annual_maxima": Dataset({"mm": (("gauge", "year", "duration"), fit.maxima)}, {"gauge": list(fit.gauges)})
     }
@@ -101,7 +104,7 @@ def _gauge_groups(fit: SeasonalFit) -> tuple[dict[str, Any], _Groups]:
         sites, below_km, wanted, weights = each.problem
         own = {"values": each.values, "held": each.held, "weights": weights, "estimates": _ends(fit.estimates[month])}
         about["months"][month] = own | {"by_altitude": fit.by_altitude.get(month)}
-        columns = {"x": sites.x, "y": sites.y, "scale": sites.scale, "below_km": below_km}
+        columns = {"x": sites.x, "y": sites.y, "scale": sites.scale, "survival": sites.survival, "below_km": below_km}
         for prefix, values in (("observed", each.observed), ("wanted", wanted), ("fitted", each.fitted)):
             columns |= {f"{prefix}_{name}": value for name, value in values.items()}
         table = {name: ("pair" if "cross" in name else "site", value) for name, value in columns.items()}
@@ -114,7 +117,7 @@ def _gauge_fit(about: dict[str, Any], tree: "xarray.DataTree") -> SeasonalFit:
     for key, own in about["months"].items():
         month, group = int(key), tree[f"month_{key}"]
         columns, names = _arrays(group), tuple(map(str, group["site"].to_numpy()))
-        sites = Sites(names, columns["x"], columns["y"], columns["scale"], np.ones(len(names)))
+        sites = Sites(names, columns["x"], columns["y"], columns["scale"], columns.get("survival", np.ones(len(names))))
         problem = Problem(sites, columns["below_km"], _arrays(group, "wanted_"), own["weights"])
         values = {name: float(own["values"][name]) for name in PARAMETERS}
         months[month] = MomentFit(
@@ -137,6 +140,7 @@ def _gauge_fit(about: dict[str, Any], tree: "xarray.DataTree") -> SeasonalFit:
         maxima["mm"].to_numpy(),
         about["seed"],
         about["seconds"],
+        {name: float(error) for name, error in about.get("chance_errors", {}).items()},
     )
 
 
@@ -145,8 +149,9 @@ def save_cells(fit: CellFit, path: str | PathLike[str]) -> None:
     import xarray
 
     about, groups = _radar_groups(fit) if isinstance(fit, RadarFit) else _gauge_groups(fit)
+    own = isinstance(fit, SeasonalFit) and any((each.problem.sites.survival < 1).any() for each in fit.months.values())
     root = xarray.Dataset(
-        attrs={_FORMAT_KEY: FORMAT_VERSION, "pluviscope_version": __version__, "about": json.dumps(about)}
+        attrs={_FORMAT_KEY: FORMAT_VERSION if own else 1, "pluviscope_version": __version__, "about": json.dumps(about)}
     )
     with replacing(Path(path)) as scratch:
         xarray.DataTree.from_dict({"/": root, **groups}).to_netcdf(scratch, engine="h5netcdf")

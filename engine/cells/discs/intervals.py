@@ -5,27 +5,28 @@ from collections.abc import Mapping, Sequence
 from dataclasses import astuple, replace
 
 import numpy as np
+from numpy.random import Generator
 
 from engine.base.arrays import Array
 from engine.base.estimate import Estimate
 from engine.cells import jackknife
-from engine.cells.discs.fitting import PARAMETERS, PULL, MomentFit, build, weighted_misses
+from engine.cells.discs.fitting import PARAMETERS, PULL, MomentFit, build, in_proportion, is_daily, weighted_misses
 from engine.cells.discs.model import CellType, Storms, StormType
 from engine.cells.statistics import Statistics, measure
 
 HOURS_IN_MONTH = 730.5
 FEWEST_YEARS = 4
 _KINDS = "heavy", "light"
-_BLOCKS, _STEP = 10, 1e-4
+_BLOCKS, _STEP, _REPEATS = 10, 1e-4, 20
 
 
-def everyday(values: Mapping[str, float], scale: float) -> dict[str, float]:
-    """Intensities are at a site of this scale."""
+def everyday(values: Mapping[str, float], scale: float, survival: float = 1.0) -> dict[str, float]:
+    """Intensities and numbers of cells are at a site of this scale and survival."""
     (storm,) = build(values)
     found = {"storms": HOURS_IN_MONTH * storm.rate, "delay_hours": storm.delay_hours}
     for kind, cell in zip(_KINDS, storm.cells, strict=True):
         own = {
-            "count": cell.count,
+            "count": survival * cell.count,
             "mm_h": scale * cell.intensity,
             "minutes": 60 * cell.hours,
             "radius_km": cell.radius_km,
@@ -42,7 +43,12 @@ def from_everyday(values: Mapping[str, float]) -> Storms:
 
 
 def standing(fit: MomentFit, name: str) -> str:
-    """Why one of the `everyday` values has no interval: it is "held" or "at its limit". Empty for any other."""
+    """Why one of the `everyday` values has no interval: it is "held" or "at its limit". Empty for any other.
+
+    Daily totals show the depth that a cell leaves, so its intensity "rests on its life", which is held.
+    """
+    if name.endswith("_mm_h") and is_daily(fit.observed):
+        return "rests on its life"
     name = "storms_per_hour" if name == "storms" else name.replace("minutes", "hours")
     return "held" if name in fit.held else "at its limit" if name in PARAMETERS and not _is_inside(fit, name) else ""
 
@@ -61,17 +67,32 @@ def _left_out(stretches: Sequence[Array], step_hours: int, observed: Statistics)
     return found
 
 
+def chance_errors(observed: Statistics, stretches: Sequence[Array], step_hours: int, rng: Generator) -> Statistics:
+    """Draws of the relative errors that the true values would have against a record as short as this one."""
+    stretches = [each for each in stretches if np.isfinite(each).any()]
+    if len(stretches) < FEWEST_YEARS:
+        return {}
+    without, found = _left_out(stretches, step_hours, observed), {}
+    for name, seen in observed.items():
+        error = np.sqrt((len(without) - 1) * np.var([each[name] for each in without], axis=0))
+        usable = np.abs(seen) > 0
+        draws = rng.standard_normal((_REPEATS, usable.sum()))
+        found[name] = np.abs(draws * error[usable] / seen[usable]).ravel()
+    return found
+
+
 def estimates(fit: MomentFit, stretches: Sequence[Array], step_hours: int) -> dict[str, Estimate]:
     """Each block's estimate is one Gauss–Newton step from the fit. With too few years, the ends are NaN."""
     problem, free = fit.problem, [name for name in PARAMETERS if name not in fit.held]
-    whole = everyday(fit.values, float(fit.sites.scale.mean()))
+    survival = float(problem.sites.survival.mean())
+    whole = everyday(fit.values, float(fit.sites.scale.mean()), survival)
     stretches = [each for each in stretches if np.isfinite(each).any()]
     if len(stretches) < FEWEST_YEARS:
         return {name: Estimate(value, math.nan, math.nan) for name, value in whole.items()}
 
     def moved(steps: Array) -> dict[str, float]:
         values = fit.values | {name: fit.values[name] * math.exp(step) for name, step in zip(free, steps, strict=True)}
-        return values | {"heavy_share": min(values["heavy_share"], 0.99)}
+        return in_proportion(values, fit.held) | {"heavy_share": min(values["heavy_share"], 0.99)}
 
     base = weighted_misses(problem, fit.values)
     slopes = np.array([weighted_misses(problem, moved(step)) - base for step in _STEP * np.eye(len(free))]) / _STEP
@@ -85,7 +106,7 @@ def estimates(fit: MomentFit, stretches: Sequence[Array], step_hours: int) -> di
         wanted["dry_24h"] = np.where(problem.observed["dry_24h"] > 0, np.maximum(wanted["dry_24h"], 1e-3), 0)
         other = problem._replace(sites=replace(problem.sites, scale=change * problem.sites.scale), observed=wanted)
         steps = np.clip(solve @ (base - weighted_misses(other, fit.values)), -3, 3)
-        rows.append(list(everyday(moved(steps), float((change * fit.sites.scale).mean())).values()))
+        rows.append(list(everyday(moved(steps), float((change * fit.sites.scale).mean()), survival).values()))
     return {
         name: Estimate(value, *np.exp(astuple(jackknife.interval(math.log(value), without))[1:]).tolist())
         for (name, value), without in zip(whole.items(), np.log(rows).T, strict=True)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import exprel, iti0k0, k0
 
 from engine.base.arrays import Array
-from engine.cells.discs.model import Sites, Storms, StormType
+from engine.cells.discs.model import CellType, Sites, Storms, StormType
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 _NEAR = 1e-5  # eq. 2.12 divides by β − η, so a β this near to an η is moved that far
@@ -45,6 +45,17 @@ def _between_cells(storm: StormType, hours: float, lag: int) -> float:
     return total
 
 
+def _within_cell(storm: StormType, cell: CellType, hours: float, lag: int) -> float:
+    return storm.rate * cell.count * 2 * cell.intensity**2 * cell.hours * _aggregated(1 / cell.hours, hours, lag)
+
+
+def autocovariance(storms: Storms, sites: Sites, hours: float, lag: int = 0) -> Array:
+    """By site, between its depth and its own `lag` steps later: the diagonal of `covariance`, at far less cost."""
+    between = sum(_between_cells(storm, hours, lag) for storm in storms)
+    within = sum(_within_cell(storm, cell, hours, lag) for storm in storms for cell in storm.cells)
+    return (sites.survival**2 * between + sites.survival * within) * sites.scale**2
+
+
 def covariance(storms: Storms, sites: Sites, hours: float, lag: int = 0) -> Array:
     """Between each site's depth and each site's `lag` steps later (eqs. 2.14 and 2.24)."""
     both, separation = np.outer(sites.survival, sites.survival), sites.separation
@@ -52,8 +63,7 @@ def covariance(storms: Storms, sites: Sites, hours: float, lag: int = 0) -> Arra
     total = both * sum(_between_cells(storm, hours, lag) for storm in storms)
     for storm in storms:
         for cell in storm.cells:
-            own = storm.rate * cell.count * 2 * cell.intensity**2 * cell.hours * _aggregated(1 / cell.hours, hours, lag)
-            total += own * same_cell * overlap(separation, cell.radius_km)
+            total += _within_cell(storm, cell, hours, lag) * same_cell * overlap(separation, cell.radius_km)
     return total * np.outer(sites.scale, sites.scale)
 
 

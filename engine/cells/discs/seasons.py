@@ -1,7 +1,8 @@
 """The disc model of a network of gauges, fitted month by month."""
 
 import time
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -31,6 +32,7 @@ class SeasonalFit:
 
     `by_altitude` has each month's line of the scale on altitude: its value at sea level, and its rise in a km.
     `origin` is the latitude and longitude from which the sites are measured. `maxima` are the `gauges`' annual ones.
+    `chance_errors` are the median relative errors that the true model would have, on a record of this length.
     """
 
     months: dict[int, MomentFit]
@@ -44,6 +46,7 @@ class SeasonalFit:
     maxima: Array
     seed: int
     seconds: float
+    chance_errors: dict[str, float] = field(default_factory=dict)
 
     @property
     def wettest_month(self) -> int:
@@ -54,9 +57,9 @@ class SeasonalFit:
         """A storm of one month over the gauges' region."""
         if month not in self.months:
             raise PluviscopeError(f"Month {month} was not fitted. Choose from: {listing(map(str, self.months), 12)}.")
-        field = simulate_storm(self.months[month].storms, self.months[month].sites, seed)
+        rain = simulate_storm(self.months[month].storms, self.months[month].sites, seed)
         source = Source(f"Rain cells of {MONTH_NAMES[month - 1]}, {self.source.title}", self.source.credit, True)
-        return replace(field, source=source, origin=self.origin)
+        return replace(rain, source=source, origin=self.origin)
 
     def depths(self, gauge: str, seed: int = 0) -> extremes.Depths:
         """Depth–duration–frequency at one gauge."""
@@ -89,6 +92,7 @@ def fit_discs(records: Records, *, seed: int = 0, progress: Progress = silent) -
         origin = geometry.centre(*where)
         y[placed], x[placed] = geometry.KM_PER_DEGREE * geometry.offsets(*where, origin).T
     stretches, fits, estimates, lines = np.split(records.rain, per_day * months.edges[1:-1], axis=1), {}, {}, {}
+    by_chance, noise = defaultdict[str, list[Array]](list), generator(seed)
     for month in range(1, 13):
         progress((month - 1) / 12, "Fitting the months")
         own = [stretches[k] for k in np.flatnonzero(months.month == month)]
@@ -102,6 +106,8 @@ def fit_discs(records: Records, *, seed: int = 0, progress: Progress = silent) -
         sites = Sites(tuple(records.ids[k] for k in kept), x[kept], y[kept], observed["mean_1h"], np.ones(len(kept)))
         fits[month] = fit_moments(sites, records.altitude[kept], observed, rng)
         estimates[month] = intervals.estimates(fits[month], own, records.step_hours)
+        for name, errors in intervals.chance_errors(observed, own, records.step_hours, noise).items():
+            by_chance[name] += [errors] * bool(len(errors))
         if line := _line(records.altitude[kept], fits[month].sites.scale):
             lines[month] = line
     if not fits:
@@ -112,8 +118,8 @@ def fit_discs(records: Records, *, seed: int = 0, progress: Progress = silent) -
     held = {name for fit in fits.values() for name in fit.held}
     if "heavy_hours" in held:
         notes.append(
-            "Daily totals cannot show how long cells last, or the heavy cells' number, size and share of the rain. "
-            "They are held near the Thames values."
+            "Daily totals cannot show how long cells last, nor so how hard they rain, and cannot tell heavy cells from "
+            "light ones. The cells' lives, and the proportions between the two kinds, are those of the Thames."
         )
     if "light_radius_km" in held:
         notes.append(
@@ -122,4 +128,5 @@ def fit_discs(records: Records, *, seed: int = 0, progress: Progress = silent) -
     if any(np.isnan(each["storms"].low) for each in estimates.values()):
         notes.append(f"A month with under {intervals.FEWEST_YEARS} years of record has no intervals.")
     about = records.source, origin, records.step_hours, records.ids, extremes.annual_maxima(records)
-    return SeasonalFit(fits, estimates, lines, tuple(notes), *about, seed, time.perf_counter() - began)
+    chance = {name: float(np.median(np.hstack(errors))) for name, errors in by_chance.items() if errors}
+    return SeasonalFit(fits, estimates, lines, tuple(notes), *about, seed, time.perf_counter() - began, chance)
