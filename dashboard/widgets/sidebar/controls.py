@@ -1,5 +1,6 @@
 """The everyday controls: place, neighbours and season."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +18,8 @@ from engine.heavy_rain.fitting.models import weighting_of
 from engine.spatial.neighbours import DISTANCE, KRIGED, RADII
 
 _KM, _FREE = "km", "free"
+_POWERS = ("1", "3", "6")
+_WEIGHTINGS = {KRIGED: "Kriged", DISTANCE: "By distance"}
 
 
 def section(title: str, *parts: Any) -> pn.Column:
@@ -29,9 +32,26 @@ def _pair(*parts: Any) -> pn.Row:
     return pn.Row(*parts, sizing_mode="stretch_width")
 
 
-def _choice(label: str, options: list[str] | dict[str, str], value: str | None) -> pmui.RadioButtonGroup:
-    look = {"css_classes": [f"pluviscope-{label.lower()}"], "sx": {"& button": {"textTransform": "none", "py": 0.4}}}
-    return pmui.RadioButtonGroup(options=options, value=value, **look, **{**COMPACT, "margin": (3, 4)})
+class Choice:
+    """A row of buttons, of which one or none is pressed. Radio buttons would press the first rather than none."""
+
+    def __init__(self, name: str, options: Sequence[str], chosen: Callable[[str], None]) -> None:
+        look = {"css_classes": [f"pluviscope-{name}"], "sx": {"& button": {"textTransform": "none", "py": 0.4}}}
+        self.widget = pmui.CheckButtonGroup(options=list(options), **look, **{**COMPACT, "margin": (3, 4)})
+        self.value: str | None = None
+        self._chosen = chosen
+        self.widget.param.watch(self._pressed, "value")
+
+    def show(self, value: str | None) -> None:
+        """Press a button, or none, and tell nobody."""
+        self.value = value
+        self.widget.value = [] if value is None else [value]
+
+    def _pressed(self, event: Any) -> None:
+        fresh = [each for each in event.new if each != self.value]
+        self.show(fresh[-1] if fresh else self.value)
+        if fresh:
+            self._chosen(fresh[-1])
 
 
 class PlaceFields(pn.viewable.Viewer):
@@ -68,22 +88,18 @@ class NeighbourControls(pn.viewable.Viewer):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._weighting = _choice("Weights", {"Kriged": KRIGED, "By distance": DISTANCE}, KRIGED)
-        self._radius, self._power = (
-            _choice("Radius", [*RADII, _KM], "R3"),
-            _choice("Power", ["1", "3", "6", _FREE], "1"),
-        )
+        self._weighting = Choice("weights", list(_WEIGHTINGS.values()), self._weighting_chosen)
+        self._radius = Choice("radius", [*RADII, _KM], self._radius_chosen)
+        self._power = Choice("power", [*_POWERS, _FREE], self._power_chosen)
         self._km = NumberField("Radius (km)", None, lambda km: self._set(radius=km), visible=False)
         self._free = pmui.FloatSlider(
             label="Power", start=0, end=10, step=0.1, value=1, visible=False, **{**COMPACT, "margin": (0, 12)}
         )
         self._radius_words, self._power_words = (markup.pane(margin=(4, 4, 0, 4)) for _ in range(2))
-        self._weighting.param.watch(lambda event: self._set(weighting=event.new), "value")
-        self._radius.param.watch(self._radius_chosen, "value")
-        self._power.param.watch(self._power_chosen, "value")
         self._free.param.watch(lambda event: self._set(power=event.new), "value")
-        parts = self._weighting, self._radius_words, self._radius, self._km, self._power_words, self._power, self._free
-        self._section, self._following = section("Neighbours", *parts), False
+        radius = self._radius_words, self._radius.widget, self._km
+        power = self._power_words, self._power.widget, self._free
+        self._section, self._following = section("Neighbours", self._weighting.widget, *radius, *power), False
         self._describe()
         session.param.watch(self._describe, ["interpolation", "network", "model_name"])
 
@@ -100,28 +116,30 @@ class NeighbourControls(pn.viewable.Viewer):
     def _follow(self, chosen: Interpolation) -> None:
         """Show a setting that was made elsewhere."""
         self._following = True
-        self._weighting.value = weighting_of(self._session.model_name, chosen)
-        if self._weighting.value == KRIGED:  # with no button pressed, any of them can be
-            self._radius.value = self._power.value = None
+        weighting, power = weighting_of(self._session.model_name, chosen), f"{chosen.power:g}"
+        self._weighting.show(_WEIGHTINGS[weighting])
+        if weighting == KRIGED:  # with no button pressed, any of them can be
+            self._radius.show(None)
+            self._power.show(None)
         else:
-            self._radius.value = chosen.radius if chosen.radius in RADII else _KM
-            if self._power.value != _FREE:
-                self._power.value = f"{chosen.power:g}" if f"{chosen.power:g}" in self._power.options else _FREE
+            self._radius.show(str(chosen.radius) if chosen.radius in RADII else _KM)
+            self._power.show(power if power in _POWERS and self._power.value != _FREE else _FREE)
             if chosen.radius not in RADII:
                 self._km.show(float(chosen.radius))
             self._free.value = chosen.power
         self._km.widget.visible, self._free.visible = self._radius.value == _KM, self._power.value == _FREE
         self._following = False
 
-    def _radius_chosen(self, event: Any) -> None:
-        if event.new is not None:
-            km = max(round(self._session.interpolation.radius_km(self._session.network.stations)), 1)
-            self._set(radius=km if event.new == _KM else event.new)
+    def _weighting_chosen(self, label: str) -> None:
+        self._set(DISTANCE if label == _WEIGHTINGS[DISTANCE] else KRIGED)
 
-    def _power_chosen(self, event: Any) -> None:
-        self._free.visible = event.new == _FREE
-        if event.new is not None:
-            self._set(power=self._session.interpolation.power if event.new == _FREE else float(event.new))
+    def _radius_chosen(self, label: str) -> None:
+        km = max(round(self._session.interpolation.radius_km(self._session.network.stations)), 1)
+        self._set(radius=km if label == _KM else label)
+
+    def _power_chosen(self, label: str) -> None:
+        self._free.visible = label == _FREE
+        self._set(power=self._session.interpolation.power if label == _FREE else float(label))
 
     def _describe(self, *_events: Any) -> None:
         chosen: Interpolation = self._session.interpolation
@@ -133,7 +151,7 @@ class NeighbourControls(pn.viewable.Viewer):
             "R3": f"Radius {km:,.0f} km, the gauges' mean distance",
         }.get(str(chosen.radius), f"Radius {km:,.0f} km")
         power = f"Power {chosen.power:g}: higher favours the nearest gauge"
-        if self._weighting.value == KRIGED:
+        if self._radius.value is None:
             radius, power = "The data set the weights. Or pick a radius:", "Or a power of the distance:"
         self._radius_words.object, self._power_words.object = markup.text(radius, "quiet"), markup.text(power, "quiet")
 

@@ -1,7 +1,16 @@
+import panel
+from bokeh.document import Document
+
 import engine
 from dashboard.session.state import Session
 from dashboard.widgets.sidebar.controls import NeighbourControls
 from tests.support import networks
+
+
+def press(choice, label):
+    """As the browser does: a button is added to those that are pressed, or taken from them."""
+    pressed = choice.widget.value
+    choice.widget.value = [each for each in pressed if each != label] if label in pressed else [*pressed, label]
 
 
 def test_any_radius_or_power_turns_kriging_off_and_each_model_has_its_own_way(monkeypatch):
@@ -10,22 +19,24 @@ def test_any_radius_or_power_turns_kriging_off_and_each_model_has_its_own_way(mo
     controls = NeighbourControls(session)
 
     def shown():
-        return controls._weighting.value, controls._radius.value, controls._power.value
+        return [each.widget.value for each in (controls._weighting, controls._radius, controls._power)]
 
-    assert shown() == ("kriged", None, None)
+    panel.panel(controls).get_root(Document())  # drawing them must press nothing
+    assert (shown(), session.interpolation) == ([["Kriged"], [], []], engine.Interpolation())
     session.set_model("hawkes")
-    controls._power.value = "3"
-    assert (shown(), session.interpolation) == (("distance", "R3", "3"), engine.Interpolation("R3", 3))
+    press(controls._power, "3")
+    press(controls._power, "3")
+    assert (shown(), session.interpolation) == ([["By distance"], ["R3"], ["3"]], engine.Interpolation("R3", 3))
     session.set_model("regional")
-    assert shown() == ("kriged", None, None)
-    controls._radius.value = "R3"
-    assert (shown(), session.interpolation) == (("distance", "R3", "3"), engine.Interpolation("R3", 3, "distance"))
-    controls._radius.value, controls._power.value = "km", "free"
+    assert shown() == [["Kriged"], [], []]
+    press(controls._radius, "R3")
+    assert shown() == [["By distance"], ["R3"], ["3"]]
+    assert session.interpolation == engine.Interpolation("R3", 3, "distance")
+    press(controls._radius, "km")
+    press(controls._power, "free")
     controls._km.widget.value, controls._free.value = "25", 1.0
-    assert (shown(), session.interpolation) == (("distance", "km", "free"), engine.Interpolation(25, 1, "distance"))
-    controls._weighting.value = "kriged"
-    assert (session.interpolation.weighting, controls._km.widget.visible, controls._free.visible) == (
-        None,
-        False,
-        False,
-    )
+    assert shown() == [["By distance"], ["km"], ["free"]]
+    assert session.interpolation == engine.Interpolation(25, 1, "distance")
+    press(controls._weighting, "Kriged")
+    assert session.interpolation.weighting is None
+    assert not (controls._km.widget.visible or controls._free.visible)
