@@ -65,6 +65,10 @@ class Fit:
     def __post_init__(self) -> None:
         object.__setattr__(self, "posterior", {name: frozen(draws) for name, draws in self.posterior.items()})
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The blend is large and soon made again, so it does not go to a worker."""
+        return {name: value for name, value in vars(self).items() if name != "_blend"}
+
     @cached_property
     def predictor(self) -> Predictor:
         """The model's own machinery, built once."""

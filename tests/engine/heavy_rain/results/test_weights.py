@@ -1,5 +1,6 @@
 """Kriged weights and weights by distance, in every model."""
 
+import pickle
 from dataclasses import astuple
 from pathlib import Path
 
@@ -42,6 +43,7 @@ def test_by_distance_a_place_has_the_weighted_mean_of_the_gauges_within_the_radi
     assert (found.place.radius_km, found.place.weights) == (33, pytest.approx(weights))
     assert yearly(fit, *PLACE, interpolation=chosen) == pytest.approx(weights @ at_gauges, rel=0.005)
     assert (found.background + found.excitation).sum() == pytest.approx(found.cumulative[0, -1], rel=0.005)
+    assert predict(pickle.loads(pickle.dumps(fit)), *PLACE, interpolation=chosen).annual.years == found.annual.years
 
     mapper = Mapper(fit, Grid(np.array(PLACE[:1]), np.array(PLACE[1:])))
     assert mapper.layer("heavy_days", Period(), chosen).item() == pytest.approx(found.annual.average.mean)
