@@ -29,3 +29,4 @@ class Contents:
     clip: bool
     seed: int
     outline: Array | None = None
+    contours: bool = False

@@ -1,7 +1,7 @@
 """What one visitor has chosen and what has been fitted for them. The views watch this and hold nothing themselves."""
 
-from collections.abc import Callable, Collection
-from contextlib import suppress
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,6 +20,7 @@ from engine.geography.rasters import sample_raster
 from engine.heavy_rain.fitting.models import DEFAULT_MODEL, MODELS, events_for
 from engine.heavy_rain.observed.events import check_fittable
 from engine.heavy_rain.observed.interface import Model
+from engine.heavy_rain.observed.terrain import with_terrain
 from engine.heavy_rain.results.maps import COUNT, Mapper
 
 SETTINGS = ["events", "model_name", "priors"]
@@ -101,9 +102,9 @@ class Session(param.Parameterized):
         return self.fit is not None and not self._is_as_chosen(self.fit)
 
     def _is_as_chosen(self, fit: engine.Fit) -> bool:
-        events = self.events_of(self.model_name)
-        chosen = self.model_name, self.priors, events.threshold, events.covariate_names
-        return bool((fit.model, fit.priors, fit.events.threshold, fit.events.covariate_names) == chosen)
+        events = self.events_of(self.model_name), fit.events
+        chosen, fitted = ((each.threshold, each.covariate_names, each.terrain) for each in events)
+        return bool((fit.model, fit.priors, fitted) == (self.model_name, self.priors, chosen))
 
     @property
     def saved_fit(self) -> engine.Fit | None:
@@ -181,9 +182,11 @@ class Session(param.Parameterized):
             self._take(network, fit.events.threshold, None)
             self.param.update(events=fit.events, model_name=fit.model, priors=fit.priors)
         elif old.ids == new.ids and np.array_equal([old.latitude, old.longitude], [new.latitude, new.longitude]):
-            events = engine.find_events(network, self.events.threshold)
-            with suppress(engine.PluviscopeError):
+            events = with_terrain(engine.find_events(network, self.events.threshold), self.events.terrain)
+            try:
                 events = engine.with_covariates(events, self.events.covariate_names)
+            except engine.PluviscopeError as error:
+                events = replace(events, notes=(*events.notes, f"The covariates are no longer used. {error}"))
             self.mapper = None
             self.param.update(network=network, events=events, fit=None)
         else:
@@ -194,12 +197,20 @@ class Session(param.Parameterized):
         """Change the threshold, and fit again."""
         if self.saved_fit and threshold != self.events.threshold:
             raise engine.PluviscopeError("A saved fit holds no amounts of rain. Open its gauges' files to change this.")
-        self.events = engine.with_covariates(engine.find_events(self.network, threshold), self.events.covariate_names)
-        self.refit()
+        self._set_events(threshold, self.events.covariate_names)
 
     def set_covariates(self, names: list[str]) -> None:
         """Change the covariates, and fit again."""
-        self.events = engine.with_covariates(engine.find_events(self.network, self.events.threshold), names)
+        self._set_events(self.events.threshold, names)
+
+    def _set_events(self, threshold: float, covariates: Sequence[str]) -> None:
+        events = with_terrain(engine.find_events(self.network, threshold), self.events.terrain)
+        self.events = engine.with_covariates(events, covariates)
+        self.refit()
+
+    def set_terrain(self, choice: str) -> None:
+        """Change whether the built-in terrain is used, and fit again."""
+        self.events = with_terrain(self.events, choice)
         self.refit()
 
     def set_model(self, name: str) -> None:

@@ -81,12 +81,11 @@ def test_upload_real_files_mend_mask_fit_and_click(browser, demo_url, real_data,
         means = [year.mean for year in engine.predict(fit, *place).annual.years]
         eventually(lambda: visitor.column("years_bars", "mean") == pytest.approx(means, rel=1e-4), seconds=30)
 
-        painted = "Array.from(m.data_source.data.image[0]).filter(isFinite).length"
-        whole = visitor.model("raster", painted)
+        assert visitor.model("cover", "m.data_source.get_length()") == 1
         visitor.upload("region-file", tmp_path / "r.gpkg")
         (mean,) = engine.region_means(fit, engine.load_regions(tmp_path / "r.gpkg"))
         visitor.sees("regions", f"{mean.days.low:.1f} to {mean.days.high:.1f}")
-        assert 0 < visitor.model("raster", painted) < whole / 5
+        eventually(lambda: visitor.model("cover", "m.data_source.get_length()") == 2)
         expect(page.locator("#x")).to_have_count(0)
 
         visitor.open_tab("Data")

@@ -112,7 +112,7 @@ def _numbers(visitor):
         visitor.part(name).locator("div").last.evaluate("e => e.getRootNode().lastChild.innerText")
         for name in ("pins", "place", "map-title")
     ]
-    return words, visitor.column("seasons_bars", "mean"), visitor.model("raster", "m.glyph.color_mapper.high")
+    return words, visitor.column("seasons_bars", "mean"), visitor.model("colour_bar", "m.color_mapper.high")
 
 
 def test_a_copied_link_restores_the_numbers_and_a_garbled_one_says_so(browser, demo_url):

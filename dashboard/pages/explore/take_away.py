@@ -96,7 +96,7 @@ class TakeAway(pn.viewable.Viewer):
             name: session.rasters[name] for name in session.fit.events.site_covariates if name in session.rasters
         }
         settings = session.interpolation, session.season, rasters, session.regions, session.clip, session.seed
-        return Contents(session.fit, places, *settings, session.network.outline)
+        return Contents(session.fit, places, *settings, session.network.outline, getattr(self._map, "contours", False))
 
     def _checked_network(self) -> engine.Network | None:
         return None if self._session.saved_fit else self._session.network

@@ -21,14 +21,16 @@ from engine.gauges.quality.doubts import doubts_from
 from engine.gauges.readings import Flag
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.fitting.models import find_model
-from engine.heavy_rain.observed.events import Events
+from engine.heavy_rain.observed.events import AUTO, OFF, Events
 from engine.numerics.diagnostics import Diagnostics
 from engine.numerics.mcmc import Sampling
+from engine.spatial.relief import Term
 
 if TYPE_CHECKING:
     import xarray
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Format 2 added the terrain. A fit that has none is written as format 1, which earlier releases open."""
 _FORMAT_KEY = "pluviscope_fit_format"
 _EVENT_FLAGS = {"flag_values": np.array([-1, 0, 1], np.int8), "flag_meanings": "missing below_threshold heavy"}
 
@@ -72,7 +74,7 @@ def _as_tree(fit: Fit) -> "xarray.DataTree":
         station,
     )
     attributes = {
-        _FORMAT_KEY: FORMAT_VERSION,
+        _FORMAT_KEY: FORMAT_VERSION if events.relief else 1,
         "pluviscope_version": __version__,
         "model": fit.model,
         "first_day": str(events.start),
@@ -82,6 +84,8 @@ def _as_tree(fit: Fit) -> "xarray.DataTree":
         "masks": json.dumps([asdict(mask) for mask in events.masks]),
         "doubts": json.dumps([astuple(doubt) for doubt in events.doubts]),
         "site_covariates": json.dumps(events.site_covariates),
+        "terrain": events.terrain,
+        "relief": json.dumps([asdict(term) for term in events.relief]),
         "series": json.dumps(list(events.series)),
         "priors": json.dumps(fit.priors.to_dict()),
         "sampling": json.dumps(asdict(fit.sampling)),
@@ -127,9 +131,12 @@ def _from_tree(tree: "xarray.DataTree") -> Fit:
     if flags and "doubts" not in about:  # earlier releases stored only the flags
         events = replace(events, doubts=doubts_from(flags, events.stations.ids, events.start, events.status))
     model = find_model(about["model"])
+    relief = tuple(Term(**term) for term in json.loads(about.get("relief", "[]")))
+    events = replace(events, terrain=about.get("terrain", OFF if model.takes_covariates else AUTO), relief=relief)
     posterior = {
         name: tree[f"posterior/{name}"].transpose("chain", "draw", *model.dimensions[name]).to_numpy()
         for name in model.parameters(events)
+        if name in tree["posterior"] or name not in model.added_later
     }
     if not all(np.isfinite(draws).all() for draws in posterior.values()):
         raise ValueError("some draws are not numbers")

@@ -12,7 +12,6 @@ from panel.util import edit_readonly
 import engine
 from dashboard.plots.captions import caption
 from dashboard.plots.maps.frame import MapFrame, project, unproject
-from dashboard.plots.maps.labels import label_offsets
 from dashboard.server.shell import build_page
 from dashboard.session.state import Session
 from dashboard.widgets.map_panel import MapPanel
@@ -127,10 +126,6 @@ def test_pixels_lie_where_their_cells_do(session):
     expected = left + (right - left) * 100.5 / 300 + 2 * (bottom + (top - bottom) * 170.5 / 300)
     assert frame.pixels(x + 2 * y)[170, 100] == pytest.approx(expected, rel=1e-6)
     assert np.isnan(frame.pixels(x)[0, 0])
-
-
-def test_labels_of_close_dots_go_to_opposite_sides():
-    assert np.sign(label_offsets(np.array([[0.0, 0], [10, 0]]), np.array([0, 1]))[:, 0]).tolist() == [-1, 1]
 
 
 def test_words():

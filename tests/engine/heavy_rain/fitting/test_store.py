@@ -39,7 +39,7 @@ def test_arviz_opens_a_fit_and_finds_the_same_diagnostics(small_fit, saved):
 
 def newer(path):
     with h5py.File(path, "r+") as file:
-        file.attrs["pluviscope_fit_format"] = 2
+        file.attrs["pluviscope_fit_format"] = 99
 
 
 def without_beta(path):
@@ -55,7 +55,7 @@ def without_beta(path):
         (lambda path: path.write_bytes(path.read_bytes()[:20000]), "damaged"),
         (without_beta, "damaged"),
         (lambda path: xarray.Dataset({"a": 1}).to_netcdf(path, engine="h5netcdf"), "but not a Pluviscope fit"),
-        (newer, "fit format 2.*Upgrade"),
+        (newer, "fit format 99.*Upgrade"),
     ],
 )
 def test_a_file_that_is_no_fit_is_named(saved, spoil, message):
