@@ -5,14 +5,25 @@ from dataclasses import dataclass
 from numbers import Integral
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.source import Source
+from engine.geography import geometry
 
 MAX_VALUES = 100_000_000
 EPOCH = np.datetime64("2000-01-01T00:00:00")
 """When a simulated field begins."""
+
+
+def places_of(x_km: ArrayLike, y_km: ArrayLike, origin: tuple[float, float]) -> tuple[Array, Array]:
+    """The latitudes and longitudes of points so far east and north of an origin: the inverse of `geometry.offsets`."""
+    east, north = np.divide(x_km, geometry.EARTH_RADIUS_KM), np.divide(y_km, geometry.EARTH_RADIUS_KM)
+    up, tilt = np.sqrt(np.maximum(1 - east**2 - north**2, 0)), math.radians(origin[0])
+    latitude = np.arcsin(np.clip(up * math.sin(tilt) + north * math.cos(tilt), -1, 1))
+    turn = np.arctan2(east, up * math.cos(tilt) - north * math.sin(tilt))
+    return np.degrees(latitude), geometry.unwrap(origin[1] + np.degrees(turn))
 
 
 @dataclass(frozen=True)

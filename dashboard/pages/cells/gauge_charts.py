@@ -5,7 +5,8 @@ import panel as pn
 
 from dashboard.plots.charts.lines import Curve, LineChart
 from dashboard.widgets.layout import columns, stack
-from engine.cells.discs.extremes import HOURS, RETURN_YEARS, Depths
+from engine.base.arrays import Array
+from engine.cells.discs.extremes import HOURS, LIVES, RETURN_YEARS, Depths
 from engine.cells.discs.seasons import SeasonalFit
 from engine.gauges.periods import MONTH_NAMES, SHORT_MONTHS
 
@@ -14,22 +15,31 @@ _BY_MONTH = {
     24: {"variance_96h": ("Variance of four days' rain", "mm²"), "lag1_24h": ("One day with the next", "correlation")},
 }
 _ALWAYS = {"variance_24h": ("Variance of a day's rain", "mm²"), "dry_24h": ("Dry days", "share")}
+_LIVES = "cells live a third as long", "as long as on the Thames", "three times as long"
 _MOST_PAIRS = 1500
 
 
-class GaugeCharts(pn.viewable.Viewer):
+class GaugeCharts:
     """Four statistics through the year, correlation against distance, and depth–duration–frequency."""
 
     def __init__(self) -> None:
-        super().__init__()
         self._months = [LineChart(f"statistic-{k}", "", height=140) for k in range(4)]
         for chart in self._months:
             chart.mark(dict(enumerate(SHORT_MONTHS, 1)))
-        self._pairs = LineChart("gauge-pairs", "correlation", "km between gauges", 2, 240)
-        self._depths = LineChart("gauge-depths", "mm", "hours", len(RETURN_YEARS), 240, x_axis_type="log")
+        self._pairs = LineChart("gauge-pairs", "correlation", "km between gauges", 2, 190)
+        self._depths = LineChart("gauge-depths", "mm", "hours", len(RETURN_YEARS), 190, x_axis_type="log")
+        self.lives = LineChart("gauge-other-lives", "mm", "hours", len(LIVES), 170, x_axis_type="log")
+        self.lives.mark({each: str(each) for each in HOURS[1]})
 
-    def __panel__(self) -> pn.Column:
-        return stack(columns(self._pairs, self._depths), columns(*self._months[:2]), columns(*self._months[2:]))
+    def beside(self, table: pn.pane.HTML) -> pn.Column:
+        """The charts but for `lives`, with the parameters' table first."""
+        top = columns(table, stack(self._pairs, self._depths))
+        return stack(top, columns(*self._months[:2]), columns(*self._months[2:]))
+
+    def show_lives(self, month: int, depths: Array) -> None:
+        """The curves agree from a day on, and part below it."""
+        curves = [Curve(name, HOURS[1], each) for name, each in zip(_LIVES, depths, strict=True)]
+        self.lives.show(f"What daily totals cannot tell: the heaviest rain of a usual {MONTH_NAMES[month - 1]}", curves)
 
     def show_year(self, fit: SeasonalFit) -> None:
         """Means over the gauges."""

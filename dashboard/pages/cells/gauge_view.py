@@ -1,6 +1,7 @@
 """The discs fitted to gauges: those open on Explore, a data set, or the visitor's own."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ import panel_material_ui as pmui
 import engine
 from dashboard.pages.cells.gauge_charts import GaugeCharts
 from dashboard.pages.cells.source_picker import OWN, SAVED, SourcePicker, fetch_and_read, saved_fits
+from dashboard.plots.captions import credit
 from dashboard.session.state import Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import Latest, on_next_tick
@@ -17,33 +19,38 @@ from dashboard.widgets.fields import COMPACT, Picker
 from dashboard.widgets.layout import stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.questions import QuestionForm
-from dashboard.widgets.screen import Screen, beside
+from dashboard.widgets.screen import Screen, Setting, beside
 from dashboard.widgets.switcher import WithControls
 from dashboard.words import cell_words, markup, rain_words
+from engine.base.arrays import Array
 from engine.base.inputs import InputFile
 from engine.base.source import Source
-from engine.cells.discs.grid import simulate_storm
-from engine.cells.discs.model import THAMES, THAMES_SITES
-from engine.cells.discs.seasons import SeasonalFit
+from engine.cells.discs.extremes import under_other_lives
+from engine.cells.discs.grid import day_lattice
+from engine.cells.discs.seasons import SeasonalFit, thinned
 from engine.cells.examples import HOURLY_SOURCE
+from engine.cells.field import places_of
 from engine.datasets import catalogue
 from engine.datasets.sources import DEMO_HOURLY
 from engine.gauges.formats.pieces import Answers, Question
 from engine.gauges.formats.reader import read_record_files
 from engine.gauges.periods import MONTH_NAMES
 from engine.gauges.records import Records, daily_records
+from engine.geography import geometry
 
 _EXPLORED = "explored"
 _HINT = "Hourly or daily tables, with a list of stations if they have no coordinates."
+_ABOUT = "This day of storms is made up from the gauges' statistics, and is no forecast. Click a town for its rain."
+_NOTHING_YET = Source("The gauges' region, before their fit", simulated=True)
 
 
 class GaugeView:
-    """Fits whatever is chosen at once. The Thames example plays until the first fit arrives."""
+    """Fits whatever is chosen at once. The region's map stays dry until its fit arrives."""
 
     def __init__(self, session: Session) -> None:
         self._session, self._task, self._seed = session, Task("gauges", long=True), session.seed
         self._fit: SeasonalFit | None = None
-        self._outline, self._name, self._fitted_name = None, _EXPLORED, _EXPLORED
+        self._outline, self._name, self._fitted_name = None, _EXPLORED, ""
         self._files: list[InputFile] = []
         self._answers: dict[tuple[str, str], str] = {}
         given = {"Those open on Explore (daily)": _EXPLORED, HOURLY_SOURCE.title: DEMO_HOURLY}
@@ -54,6 +61,9 @@ class GaugeView:
         self._month, self._gauge = Picker("Month", **COMPACT), Picker("Extremes at", **COMPACT)
         self._words, self._status = markup.pane(name="gauge-fit"), markup.pane(name="gauge-status")
         self._depths = Latest(lambda found: self._charts.show_depths(*found), partial(setattr, self._task, "problem"))
+        self._lives = Latest(self._show_lives, partial(setattr, self._task, "problem"))
+        self._lives_words, self._table = markup.pane(name="gauge-lives"), markup.pane(name="gauge-parameters")
+        self._if_daily = stack()
         self._again, self._retry = (pmui.Button(label=label, **COMPACT) for label in ("Another storm", "Fit now"))
         self._again.variant = "outlined"
         self._again.on_click(self._another)
@@ -65,8 +75,8 @@ class GaugeView:
         self._gauge.param.watch(self._draw_gauge, "value")
         self._task.param.watch(on_next_tick(self._show_status), ["running", "problem"])
         session.param.watch(self._explored_changed, "network")
-        self._screen.show(lambda: {"The Thames example, simulated": simulate_storm(THAMES, THAMES_SITES, session.seed)})
-        self._choose(_EXPLORED)
+        session.param.watch(on_next_tick(self._asked), "weather_asked")
+        self._asked()
         self._show_status()
 
     def parts(self) -> WithControls:
@@ -79,24 +89,47 @@ class GaugeView:
             screen.problem,
             self._words,
             screen.hyetograph,
+            self._if_daily,
             screen.downloads,
         )
         return WithControls(
             stack(top, self._results), stack(self._source, self._form, self._retry, self._of_fit, self._saved)
         )
 
+    def _asked(self) -> None:
+        """Play the weather of the gauges on Explore, fitting them unless that is done or under way."""
+        if self._fitted_name == _EXPLORED:
+            self._task.cancel()
+            self._name = _EXPLORED
+            self._source.show(_EXPLORED)
+            self._show_month()
+        elif self._name != _EXPLORED or not self._task.running:
+            self._choose(_EXPLORED)
+            if self._fit is None:
+                self._show_dry()
+        self._show_status()
+
+    def _show_dry(self) -> None:
+        network = self._session.network
+        stations = network.stations
+        where = stations.latitude, stations.longitude
+        y, x = geometry.KM_PER_DEGREE * geometry.offsets(*where, origin := geometry.centre(*where)).T
+        lattice = replace(day_lattice(x, y), frames=1)
+        dry = engine.Field(np.zeros(lattice.shape, np.float32), lattice, _NOTHING_YET, origin=origin)
+        self._screen.show(lambda: {_NOTHING_YET.title: dry}, Setting.of(stations.names, *where, network.outline))
+
     def _explored_changed(self, _event: Any) -> None:
         """A fit of the new gauges waits to be asked for, since this view may be out of sight."""
+        self._fitted_name = "" if self._fitted_name == _EXPLORED else self._fitted_name
         if self._name == _EXPLORED:
             self._task.cancel()
-            self._fitted_name = ""
             on_next_tick(self._show_status)()
 
     def _choose(self, name: str) -> None:
         self._name = name
         self._form.ask(())
         if name == _EXPLORED:
-            self._read(daily_records(engine.Readings.of(self._session.network)))
+            self._read(thinned(daily_records(engine.Readings.of(self._session.network))))
         elif name == OWN:
             self._task.start(
                 partial(read_record_files, self._files, Source(), Answers(by_file=self._answers)), self._read
@@ -131,7 +164,9 @@ class GaugeView:
         self._month.offer({MONTH_NAMES[month - 1]: month for month in fit.months}, fit.wettest_month)
         self._gauge.offer({name: name for name in fit.gauges})
         self._charts.show_year(fit)
-        self._results.objects = self._results.objects or [self._charts]
+        self._results.objects = self._results.objects or [self._charts.beside(self._table)]
+        for part in (self._results, self._if_daily):
+            credit(part, fit.source)
         self._draw_month()
         self._draw_gauge()
         self._show_status()
@@ -158,20 +193,36 @@ class GaugeView:
         if (fit := self._fit) is None:
             return
         month, seed, sites = self._month.value, self._seed, fit.months[self._month.value].sites
-        places = np.array([sites.x, sites.y])[:, (sites.x != 0) | (sites.y != 0) | (len(sites.x) == 1)]
+        names, x, y = fit.placed_gauges
+        place = self._session.place if self._fitted_name == _EXPLORED else None
+        setting = Setting.of(names, *places_of(x, y, fit.origin), self._outline, place) if fit.origin else None
+        lattice = day_lattice(x, y) if names else day_lattice(sites.x, sites.y)
         title = f"A storm in {MONTH_NAMES[month - 1]}, simulated"
-        self._screen.show(lambda: {title: fit.storm(month, seed)}, gauges_km=places, outline=self._outline)
+        self._screen.show(lambda: {title: fit.storm(month, seed, lattice)}, setting)
         self._charts.show_month(fit, month)
+        self._if_daily.visible = False
+        if fit.step_hours == 24:
+            self._lives.run(lambda: (fit, month, under_other_lives(fit.months[month], fit.seed)))
         about = f"{rain_words.count(len(sites.names), 'gauge')}, {'hourly' if fit.step_hours == 1 else 'daily'}."
         if month in fit.by_altitude:
             level, rise = fit.by_altitude[month]
             about += f" Their scale is {level:.2g} mm/h at sea level, and changes by {rise:+.2g} in a km of height."
         self._words.object = (
             markup.text(f"{fit.source.title}, {MONTH_NAMES[month - 1]}", tag="h2", simulated=fit.source.simulated)
+            + markup.text(_ABOUT)
             + markup.text(f"{about} {cell_words.disc_errors(fit)} {fit.source.credit}", "quiet")
-            + markup.table(["Parameter", "Estimate", "90% interval"], cell_words.disc_rows(fit, month), style="tight")
             + markup.notices("note", [" ".join(fit.notes)])
         )
+        rows = cell_words.disc_rows(fit, month)
+        self._table.object = markup.table(["Parameter", "Estimate", "90% interval"], rows, style="tight")
+
+    def _show_lives(self, found: tuple[SeasonalFit, int, Array]) -> None:
+        fit, month, depths = found
+        if fit is self._fit:
+            self._charts.show_lives(month, depths)
+            self._lives_words.object = markup.notices("warning", [cell_words.other_lives(month, depths)])
+            self._if_daily.objects = self._if_daily.objects or [self._charts.lives, self._lives_words]
+            self._if_daily.visible = True
 
     def _show_gauge(self) -> None:
         if (fit := self._fit) is not None:

@@ -9,13 +9,18 @@ from dashboard.session.state import Session
 from dashboard.widgets.layout import stack
 from dashboard.widgets.switcher import Switcher, WithControls
 
+_GAUGES = "fit-to-gauges"
+
 
 def cells_page(session: Session) -> WithControls:
-    """Each view has its own sidebar."""
+    """Each view has its own sidebar. Explore's button leads to the fit of its gauges."""
     builders: dict[str, Callable[[], object]] = {
-        "Play": lambda: PlayView(session.seed).parts(),
+        "Play": lambda: PlayView(session).parts(),
         "Fit to gauges": lambda: GaugeView(session).parts(),
         "Fit to radar": lambda: RadarView(session.seed).parts(),
     }
-    views = Switcher(builders, link="cells", margin=(0, 0, 10, 0))
+    views = Switcher(builders, int(session.weather_asked > 0), link="cells", margin=(0, 0, 10, 0))
+    if session.weather_asked:  # whatever view the link named
+        views.go_to(_GAUGES)
+    session.param.watch(lambda _: views.go_to(_GAUGES), "weather_asked")
     return WithControls(stack(views.tabs, views.body, margin=(0, 10)), stack(views.controls, margin=(10, 8)))

@@ -11,19 +11,23 @@ import panel_material_ui as pmui
 
 import engine
 from dashboard.session.address import asked_for, write_link
-from dashboard.widgets.fields import COMPACT, Sliders
+from dashboard.session.state import Session
+from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.fields import COMPACT, FULL_WIDTH, Sliders
 from dashboard.widgets.layout import fold, stack
-from dashboard.widgets.screen import Screen, beside
+from dashboard.widgets.screen import Screen, Setting, beside
 from dashboard.widgets.switcher import WithControls
+from dashboard.widgets.town_search import TownSearch
 from dashboard.words import cell_words, markup, rain_words
 from engine.cells.discs import fitting, intervals
 from engine.cells.discs.grid import simulate_storm
 from engine.cells.discs.model import THAMES_SITES
 from engine.cells.ellipses.model import PRESETS, VARIANTS
+from engine.geography.towns import Town
 
 _THAMES = "thames"
 _TITLES = {"showers": "Showers", "front": "A front", "thunderstorms": "Thunderstorms", "drizzle": "Drizzle"}
-_TITLES |= {_THAMES: "A storm on the Thames"}
+_TITLES |= {_THAMES: "A storm like those on the Thames"}
 _EVERYDAY = {
     "cell_km": (2, 30, 0.5),
     "cell_minutes": (5, 120, 1),
@@ -57,16 +61,23 @@ _THAMES_VALUES = intervals.everyday({name: row[0] for name, row in fitting.PARAM
 _ELLIPSES_WORDS = "Storms are born at random. Each gives birth to cells, which drift with the wind, rain, and die."
 _DISCS_WORDS = "A storm begins, and sets off small heavy cells and wide light ones, which stand still while they rain."
 
+_MADE_UP = "This rain is made up from the sliders, not fitted to the region. Click a town for its rain."
+
 
 def _discs(values: dict[str, float], seed: int) -> engine.Field:
     level = replace(THAMES_SITES, scale=np.ones(len(THAMES_SITES.names)))
     return simulate_storm(intervals.from_everyday(_THAMES_VALUES | values), level, seed)
 
 
-class PlayView:
-    """Every change simulates anew, from the same random numbers until others are asked for."""
+def _over(field: engine.Field, centre: tuple[float, float]) -> engine.Field:
+    return replace(field, lattice=replace(field.lattice, centre_km=(0.0, 0.0)), origin=centre)
 
-    def __init__(self, seed: int) -> None:
+
+class PlayView:
+    """Plays round the place chosen on Explore. Every change simulates anew, from the same random numbers."""
+
+    def __init__(self, session: Session) -> None:
+        self._session, self._centre, seed = session, session.shown_place, session.seed
         self._seed, self._screen = seed, Screen("play", self._describe)
         self._words = markup.pane(name="play")
         self._preset = pmui.Select(label="Weather", options={title: name for name, title in _TITLES.items()}, **COMPACT)
@@ -80,13 +91,23 @@ class PlayView:
         self._restore()
         self._preset.param.watch(self._choose, "value")
         self._variant.param.watch(self._simulate, "value")
+        session.param.watch(on_next_tick(self._move), "network")
 
     def parts(self) -> WithControls:
         """The field beside its figures, and the sliders."""
         screen, again = self._screen, pmui.Button(label="Another draw", variant="outlined", **COMPACT)
         again.on_click(self._draw_again)
         body = beside(screen, self._words, screen.problem, screen.hyetograph, screen.downloads)
-        return WithControls(body, stack(self._preset, again, self._ellipses, self._discs))
+        town = TownSearch("Over another town", self._go_to, lambda: self._centre, **FULL_WIDTH)
+        return WithControls(body, stack(self._preset, town, again, self._ellipses, self._discs))
+
+    def _go_to(self, town: Town) -> None:
+        self._session.place = town.latitude, town.longitude
+        self._move()
+
+    def _move(self) -> None:
+        self._centre = self._session.shown_place
+        self._simulate()
 
     def _draw_again(self, _event: Any) -> None:
         self._seed = (self._seed + 1) % 2**63
@@ -137,7 +158,12 @@ class PlayView:
         else:
             model = replace(PRESETS[name], variant=variant).changed(self._everyday.values | self._expert.values)
             make = partial(engine.simulate_ellipses, model, None, self._seed)
-        self._screen.show(lambda: {f"{_TITLES[name]}, simulated": make()})
+        network, centre = self._session.network, self._centre
+        stations = network.stations
+        setting = Setting.of(
+            stations.names, stations.latitude, stations.longitude, network.outline, self._session.place and centre
+        )
+        self._screen.show(lambda: {f"{_TITLES[name]}, simulated": _over(make(), centre)}, setting)
 
     def _describe(self) -> None:
         field, discs = self._screen.last, self._preset.value == _THAMES
@@ -155,6 +181,6 @@ class PlayView:
         self._words.object = (
             markup.text(_TITLES[self._preset.value], tag="h2", simulated=True)
             + markup.text(how)
-            + markup.text(f"{cell_words.extent(field)} Click the map for the rain at a point.", "quiet")
+            + markup.text(f"{cell_words.extent(field)} {_MADE_UP}", "quiet")
             + markup.figures(tiles)
         )

@@ -12,6 +12,7 @@ import engine
 from dashboard.pages.cells.radar_charts import RadarCharts
 from dashboard.pages.cells.source_picker import OWN, SAVED, SourcePicker, fetch_and_read, saved_fits
 from dashboard.pages.cells.window_fields import WindowFields
+from dashboard.plots.captions import credit
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import COMPACT
@@ -160,6 +161,7 @@ class RadarView:
         self._describe()
         if fit is not None:
             self._charts.show(fit)
+            credit(self._results, fit.field.source)
             self._results.objects = self._results.objects or [self._charts]
 
     def _describe(self) -> None:

@@ -38,7 +38,7 @@ _USUAL_MISS, _LEAST_MISS = 0.15, 0.03  # relative errors: of a statistic with we
 PULL = 0.01  # towards the start, in logarithms: it only settles what the statistics leave open
 _LEAST_CORRELATION = 0.2  # errors are relative, but to no less than this in a correlation
 _DAILY_DRY_WEIGHT = 16.0  # chance moves a variance of daily rain about four times as far as the share of dry days
-_RAREST_DAYS = 0.02
+_RAREST_DAYS, _LEAST_DAILY_KM = 0.02, 5.0
 _SURVIVALS, _ROOM = np.geomspace(1e-3, 1, 350), 3.0  # those tried for a site, with so many times the cells
 _ROUNDS, _CALIBRATION_DAYS = 4, 20_000
 
@@ -138,6 +138,12 @@ def weighted_misses(problem: Problem, values: Mapping[str, float]) -> Array:
     return np.hstack([np.sqrt(problem.weights.get(name, 1)) * found[name] for name in sorted(found)])
 
 
+def limits(observed: Statistics, name: str) -> tuple[float, float]:
+    """A parameter's bounds. Days at gauges far apart cannot tell small cells from tiny ones, which come in millions."""
+    _, low, high = PARAMETERS[name]
+    return _LEAST_DAILY_KM if name == "light_radius_km" and is_daily(observed) else low, high
+
+
 def in_proportion(values: dict[str, float], held: tuple[str, ...]) -> dict[str, float]:
     """If the heavy cells' number is held, it and their radius keep the Thames proportions to the light cells'."""
     if "heavy_count" not in held:
@@ -152,7 +158,7 @@ def minimise(problem: Problem, held: tuple[str, ...], start: Mapping[str, float]
     """The parameters that make eq. 4.1 least. Those that are `held` stay as they start."""
     begun = dict(start or {name: row[0] for name, row in PARAMETERS.items()})
     free = [name for name in PARAMETERS if name not in held]
-    centre, low, high = np.log([PARAMETERS[name] for name in free]).T
+    centre, low, high = np.log([(PARAMETERS[name][0], *limits(problem.observed, name)) for name in free]).T
 
     def values(logs: Array) -> dict[str, float]:
         return in_proportion(begun | dict(zip(free, np.exp(logs).tolist(), strict=True)), held)

@@ -17,7 +17,7 @@ from engine.numerics.compiled import kernel
 
 MAX_CELLS, MAX_PAINTED = 5_000_000, 5_000_000_000
 _STEPS_MINUTES = (5, 10, 15, 20, 30, 60, 120, 180)
-_FRAMES, _PIXELS, _LEAST_KM = 48, 220, 60.0
+_FRAMES, _PIXELS, _LEAST_KM, _MOST_KM = 48, 220, 60.0, 800.0
 
 
 @kernel
@@ -103,9 +103,20 @@ def storm_lattice(storms: Storms, sites: Sites) -> Lattice:
     return Lattice(_PIXELS, _PIXELS, _FRAMES, float(f"{side / _PIXELS:.2g}"), step, (x, y))
 
 
-def simulate_storm(storms: Storms, sites: Sites, seed: int = 0) -> Field:
+def day_lattice(x: Array, y: Array) -> Lattice:
+    """A day in half hours, over these places. If they span too much for cells to show, round a middling one."""
+    side = max(1.3 * float(max(np.ptp(x), np.ptp(y))), _LEAST_KM)
+    centre = [(axis.min() + axis.max()) / 2 for axis in (x, y)]
+    if side > 1.3 * _MOST_KM:
+        middling = np.hypot(x - np.median(x), y - np.median(y)).argmin()
+        centre = [x[middling], y[middling]]
+    pixel = float(f"{min(side, _MOST_KM) / _PIXELS:.2g}")
+    return Lattice(_PIXELS, _PIXELS, _FRAMES, pixel, 24 * 60 / _FRAMES, (round(centre[0]), round(centre[1])))
+
+
+def simulate_storm(storms: Storms, sites: Sites, seed: int = 0, lattice: Lattice | None = None) -> Field:
     """One storm over the sites' region. Between them, scale and survival are weighted by inverse squared distance."""
-    lattice = storm_lattice(storms, sites)
+    lattice = lattice or storm_lattice(storms, sites)
     weights = 1 / (
         (lattice.x[:, None] - sites.x) ** 2 + (lattice.y[:, None, None] - sites.y) ** 2 + lattice.pixel_km**2
     )

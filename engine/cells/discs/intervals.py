@@ -10,7 +10,16 @@ from numpy.random import Generator
 from engine.base.arrays import Array
 from engine.base.estimate import Estimate
 from engine.cells import jackknife
-from engine.cells.discs.fitting import PARAMETERS, PULL, MomentFit, build, in_proportion, is_daily, weighted_misses
+from engine.cells.discs.fitting import (
+    PARAMETERS,
+    PULL,
+    MomentFit,
+    build,
+    in_proportion,
+    is_daily,
+    limits,
+    weighted_misses,
+)
 from engine.cells.discs.model import CellType, Storms, StormType
 from engine.cells.statistics import Statistics, measure
 
@@ -54,7 +63,8 @@ def standing(fit: MomentFit, name: str) -> str:
 
 
 def _is_inside(fit: MomentFit, name: str) -> bool:
-    return 1.01 * PARAMETERS[name][1] < fit.values[name] < PARAMETERS[name][2] / 1.01
+    low, high = limits(fit.observed, name)
+    return 1.01 * low < fit.values[name] < high / 1.01
 
 
 def _left_out(stretches: Sequence[Array], step_hours: int, observed: Statistics) -> list[Statistics]:

@@ -1,8 +1,10 @@
 """The model's statistics in closed form, or by one integral. Depths are totals over `hours`."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
+from scipy.spatial.distance import pdist, squareform
 from scipy.special import exprel, iti0k0, k0
 
 from engine.base.arrays import Array
@@ -16,6 +18,13 @@ def overlap(distance_km: Array, radius_km: float) -> Array:
     """The chance that a cell over one place also covers another (κ, eq. 2.21)."""
     z = np.clip(distance_km / (2 * radius_km), 1e-300, 30)
     return np.clip(1 + 2 / np.pi * (z * k0(z) - iti0k0(z)[1]), 0, 1)
+
+
+@lru_cache(maxsize=8)
+def _overlaps(x: bytes, y: bytes, radius_km: float) -> Array:
+    """Between all sites. A fit asks for the same radii again and again, and spends most of its time here."""
+    pairs = pdist(np.column_stack([np.frombuffer(x), np.frombuffer(y)]))
+    return squareform(overlap(pairs, radius_km)) + np.eye(len(np.frombuffer(x)))
 
 
 def mean(storms: Storms, sites: Sites, hours: float) -> Array:
@@ -58,12 +67,15 @@ def autocovariance(storms: Storms, sites: Sites, hours: float, lag: int = 0) -> 
 
 def covariance(storms: Storms, sites: Sites, hours: float, lag: int = 0) -> Array:
     """Between each site's depth and each site's `lag` steps later (eqs. 2.14 and 2.24)."""
-    both, separation = np.outer(sites.survival, sites.survival), sites.separation
+    both, places = (
+        np.outer(sites.survival, sites.survival),
+        [axis.astype(float).tobytes() for axis in (sites.x, sites.y)],
+    )
     same_cell = np.minimum.outer(sites.survival, sites.survival)
     total = both * sum(_between_cells(storm, hours, lag) for storm in storms)
     for storm in storms:
         for cell in storm.cells:
-            total += _within_cell(storm, cell, hours, lag) * same_cell * overlap(separation, cell.radius_km)
+            total += _within_cell(storm, cell, hours, lag) * same_cell * _overlaps(*places, cell.radius_km)
     return total * np.outer(sites.scale, sites.scale)
 
 

@@ -16,14 +16,14 @@ from engine.cells.discs import extremes, intervals
 from engine.cells.discs.fitting import MomentFit, fit_moments
 from engine.cells.discs.grid import simulate_storm
 from engine.cells.discs.model import Sites
-from engine.cells.field import Field
+from engine.cells.field import Field, Lattice
 from engine.cells.statistics import measure
 from engine.gauges.periods import MONTH_NAMES, Months
 from engine.gauges.records import Records
 from engine.geography import geometry
 
 MAX_GAUGES = 200
-_FEWEST_WET_DAYS = 10
+_FEWEST_WET_DAYS, _BANDS = 10, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +53,21 @@ class SeasonalFit:
         """Of those that were fitted."""
         return max(self.months, key=lambda month: self.months[month].observed["mean_1h"].mean())
 
-    def storm(self, month: int, seed: int = 0) -> Field:
-        """A storm of one month over the gauges' region."""
+    @property
+    def placed_gauges(self) -> tuple[list[str], Array, Array]:
+        """The names, x and y of the gauges of any month that have coordinates. The others all lie on the origin."""
+        every = (each.sites for each in self.months.values())
+        found = {name: (x, y) for sites in every for name, x, y in zip(sites.names, sites.x, sites.y, strict=True)}
+        alone = self.origin is not None and len(found) == 1
+        found = {name: at for name, at in found.items() if any(at) or alone}
+        x, y = np.reshape([*found.values()], (-1, 2)).T
+        return list(found), x, y
+
+    def storm(self, month: int, seed: int = 0, lattice: Lattice | None = None) -> Field:
+        """A storm of one month over the gauges' region, or over a lattice whose kilometres are from the `origin`."""
         if month not in self.months:
             raise PluviscopeError(f"Month {month} was not fitted. Choose from: {listing(map(str, self.months), 12)}.")
-        rain = simulate_storm(self.months[month].storms, self.months[month].sites, seed)
+        rain = simulate_storm(self.months[month].storms, self.months[month].sites, seed, lattice)
         source = Source(f"Rain cells of {MONTH_NAMES[month - 1]}, {self.source.title}", self.source.credit, True)
         return replace(rain, source=source, origin=self.origin)
 
@@ -78,6 +88,20 @@ def _line(altitude: Array, scale: Array) -> tuple[float, float] | None:
         return None
     slope, level = np.polyfit(altitude[known] / 1000, scale[known], 1)
     return float(level), float(slope)
+
+
+def thinned(records: Records) -> Records:
+    """As many gauges as can be fitted. If there are more, the longest record of each of so many patches."""
+    if (count := len(records.ids)) <= MAX_GAUGES:
+        return records
+    lengths, where = np.isfinite(records.rain).sum(axis=1), (records.latitude, records.longitude)
+    north, east = geometry.offsets(*where, geometry.centre(*where)).T
+    bands = (band[np.argsort(east[band])] for band in np.array_split(np.argsort(north), _BANDS))
+    patches = (patch for band in bands for patch in np.array_split(band, MAX_GAUGES // _BANDS))
+    kept = np.sort([patch[lengths[patch].argmax()] for patch in patches])
+    parts = {name: getattr(records, name)[kept] for name in ("latitude", "longitude", "altitude", "rain")}
+    note = f"Of the {count:,} gauges, {len(kept)} with long records were fitted, spread over the region."
+    return replace(records, ids=tuple(records.ids[k] for k in kept), notes=(*records.notes, note), **parts)
 
 
 def fit_discs(records: Records, *, seed: int = 0, progress: Progress = silent) -> SeasonalFit:
