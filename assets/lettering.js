@@ -1,7 +1,8 @@
 // Chooses a map's labels for the present view, and places them so that none touches another. Nothing here reaches the
 // server. dashboard/plots/maps/lettering.py gives the arguments. All but `plot`, `towns` and `names` may be absent.
-const PIXELS_FOR_A_TOWN = 12500, MOST_WEIGHTS = 25, MARK_RADIUS = 13, BETWEEN_VALUES = 130
+const PIXELS_FOR_A_TOWN = 12500, PIXELS_FOR_A_WEIGHT = 25000, MOST_WEIGHTS = 25, MARK_RADIUS = 13, BETWEEN_VALUES = 130
 const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [1, 1], [-1, -1], [-1, 1]]
+const ON_PAPER = {background_fill_color: "white", background_fill_alpha: 0.85, label_text_color: "#1d2b36", label_standoff: 4}
 const pen = new OffscreenCanvas(1, 1).getContext("2d"), waiting = new Set()
 
 const quietly = (model, values) => model?.setv(values, {sync: false})
@@ -9,13 +10,14 @@ const around = (x, y, halfWidth, halfHeight = halfWidth) => ({x, y, halfWidth, h
 const touch = (a, b, gap = 0) =>
   Math.abs(a.x - b.x) < a.halfWidth + b.halfWidth + gap && Math.abs(a.y - b.y) < a.halfHeight + b.halfHeight + gap
 
-// Type follows the page's own, which is larger while presenting.
+// Type follows the page's own, which is larger while presenting. This also undoes what the page's theme does to a key.
 function grow(plot, zoom) {
   const px = size => `${Math.round(size * zoom)}px`, width = plot.inner_width
   for (const part of [...plot.left, ...plot.below, ...plot.center]) {
     if (part.type == "ColorBar") quietly(part, {title_text_font_size: px(13), major_label_text_font_size: px(12), height: Math.round(12 * zoom)})
     else if (part.type.endsWith("Axis")) quietly(part, {major_label_text_font_size: px(10)})
-    else if (part.type == "Legend" || part.type == "ScaleBar") quietly(part, {label_text_font_size: px(11)})
+    else if (part.type == "ScaleBar") quietly(part, {label_text_font_size: px(11)})
+    else if (part.type == "Legend") quietly(part, {label_text_font_size: px(11), ...ON_PAPER})
     else if (part.name == "credit") quietly(part, {text_font_size: `${Math.min(Math.floor(width / 4) / 10, 9 * zoom, 11)}px`})
   }
 }
@@ -102,7 +104,8 @@ function townLabels(sheet, towns, mark, rings) {
 
 function weightLabels(sheet, links) {
   const label = end => sheet.write(end, links.label[end.k], 11, "normal", [8, 15], 1, 3)
-  return sheet.inView(links).slice(0, MOST_WEIGHTS).map(label).filter(Boolean)
+  const most = Math.min(MOST_WEIGHTS, sheet.width * sheet.height / PIXELS_FOR_A_WEIGHT / sheet.zoom ** 2)
+  return sheet.inView(links).slice(0, most).map(label).filter(Boolean)
 }
 
 function contourLabels(sheet, spots) {

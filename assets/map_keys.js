@@ -1,11 +1,13 @@
-// Lets the keyboard move the chosen place and zoom the map. dashboard/plots/maps/rain_map.py gives the arguments.
-const STEP = 12, LONG_STEP = 60, EDGE = 30  // in pixels
+// Lets the keyboard move the chosen place and zoom the map, and keeps that place in view.
+// dashboard/plots/maps/rain_map.py gives the arguments.
+const STEP = 12, LONG_STEP = 60  // in pixels
 const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1]}
 const ZOOMS = {"+": 2 / 3, "=": 2 / 3, "-": 3 / 2}
 const HELP = "Map. The arrow keys move the chosen place, and with Shift they move it farther. Plus and minus zoom, and Home shows the whole network."
 
-const {el} = cb_context.index.get_one(plot), {x_range: across, y_range: up} = plot
-if (el.role) return
+const el = cb_context.index.find_one(plot)?.el, {x_range: across, y_range: up} = plot
+if (cb_obj === mark) return el?.role && reveal([mark.data.x[0], mark.data.y[0]])
+if (!el || el.role) return
 Object.assign(el, {role: "application", ariaLabel: HELP})
 let wanted = null, timer = null  // the place that keys have chosen, which the server's own mark may lag behind
 
@@ -13,6 +15,12 @@ let wanted = null, timer = null  // the place that keys have chosen, which the s
 function frame(range, middle, span) {
   const [low, high] = range.bounds, start = Math.max(Math.min(middle - span / 2, high - span), low)
   range.setv({start, end: start + span})
+}
+
+function reveal(place) {
+  const ranges = [across, up], lies = (low, high, k) => low <= place[k] && place[k] <= high
+  if (ranges.every(({start, end}, k) => lies(start, end, k)) || !ranges.every(({bounds}, k) => lies(...bounds, k))) return
+  for (const [k, range] of ranges.entries()) frame(range, place[k], range.span)
 }
 
 function zoom(factor, place) {
@@ -23,11 +31,7 @@ function zoom(factor, place) {
 
 function move(steps, pixels, from) {
   const pixel = across.span / plot.inner_width
-  wanted = [across, up].map((range, k) => {
-    const to = Math.max(Math.min(from[k] + steps[k] * pixels * pixel, range.bounds[1]), range.bounds[0])
-    if (to < range.start + EDGE * pixel || to > range.end - EDGE * pixel) frame(range, to, range.span)
-    return to
-  })
+  wanted = [across, up].map(({bounds: [low, high]}, k) => Math.max(Math.min(from[k] + steps[k] * pixels * pixel, high), low))
   const data = {x: [wanted[0]], y: [wanted[1]]}
   mark.setv({data}, {sync: false})
   clearTimeout(timer)

@@ -6,21 +6,24 @@ The pages draw their own with Bokeh, because they change the data in place at ev
 import math
 import warnings
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
-import shapely
 
 from dashboard.plots import theme
 from dashboard.plots.fields import rain_scale
+from dashboard.plots.maps import in_degrees
+from dashboard.plots.maps.frame import MapFrame
+from dashboard.plots.maps.surface import Classes
 from dashboard.words import rain_words
 from engine import Field, Fit, Gauge, Period, Prediction, predict_map
-from engine.base.arrays import DAY, Array, runs
+from engine.base.arrays import DAY, runs
 from engine.base.errors import PluviscopeError, unknown_name
 from engine.base.source import Source
-from engine.geography import coast, geometry
+from engine.geography import geometry
 from engine.heavy_rain.fitting.models import MODELS
 from engine.heavy_rain.observed.history import running_count
 from engine.heavy_rain.results.maps import BY_PERIOD, COUNT, layer_quantities
@@ -32,7 +35,7 @@ if hv.Store.current_backend == "bokeh" or hv.Store.loaded_backends() == ["bokeh"
     hv.extension("bokeh", logo=False)  # a notebook needs Bokeh's scripts; another chosen backend is left alone
 
 _CHART = {"width": 720, "height": 280, "ylim": (0, None), "show_grid": True}
-_PICTURE = 480  # pixels along the longer side
+_PICTURE = 560  # pixels along the longer side
 _DATE = hv.Dimension("date", label="Date")
 
 
@@ -70,12 +73,8 @@ def _place_figure(parts: Sequence[Any], what: str, fit: Fit, prediction: Predict
     )
 
 
-def _outlines(shape: shapely.Geometry) -> list[Array]:
-    return [shapely.get_coordinates(line) for line in shapely.get_parts(shape) if not line.is_empty]
-
-
 def plot_map(fit: Fit, layer: str = COUNT, *, period: Period | None = None, **settings: Any) -> hv.Overlay:
-    """One layer of `predict_map`, whose other `settings` it takes, with coasts, borders and the gauges.
+    """One layer of `predict_map`, whose other `settings` it takes, on the ground of the dashboard's map.
 
     The axes are degrees of longitude and latitude. On the layer of heavy days, each gauge has the colour of its count.
     """
@@ -87,12 +86,12 @@ def plot_map(fit: Fit, layer: str = COUNT, *, period: Period | None = None, **se
     axes = [hv.Dimension("longitude", unit="°E"), hv.Dimension("latitude", unit="°N")]
     value, cells = hv.Dimension(layer, label=quantity.title, unit=quantity.unit), layers[layer].to_numpy()
     observed = events.observed(period) if layer == COUNT else np.full(len(stations), np.nan)
-    shown = np.append(cells, observed)
-    ends = (0.5, 12.0) if quantity.scale == "cyclic" else (float(np.nanmin(shown)), float(np.nanmax(shown)))
-    scale = theme.colour_scale(layer, quantity.scale, *ends)
-    colours = {"cmap": list(scale["palette"]), "clim": (scale["low"], scale["high"]), "tools": ["hover"]}
-    box = west, south, east, north = covered_box(stations)
-    lines = [*_outlines(coast.sea(box).boundary), *_outlines(coast.lines("countries", box))]
+    shown = np.array([0.5, 12.0]) if quantity.scale == "cyclic" else np.append(cells, observed)
+    classes = Classes.of(layer, quantity.scale, shown)
+    colours = {"cmap": classes.colours, "clim": tuple(classes.edges[[0, -1]]), "tools": ["hover"]}
+    key = {"colorbar": True, "cticks": classes.ticks.tolist()}
+    west, south, east, north = covered_box(stations)
+    frame = MapFrame(stations, (west, south, east, north))
     gauges = geometry.unwrap(stations.longitude, stations.centre[1]), stations.latitude, observed, list(stations.names)
     dots = {
         "color": layer,
@@ -102,9 +101,11 @@ def plot_map(fit: Fit, layer: str = COUNT, *, period: Period | None = None, **se
         "show_legend": False,
     }
     parts = [
-        _styled(hv.Image((layers["lon"], layers["lat"], cells), axes, value), colorbar=True, **colours),
-        _styled(hv.Path(lines, axes), color=theme.GREY, line_width=0.8),
-        _styled(hv.Points(gauges, axes, [value, "gauge"]), **dots, **colours),
+        _styled(hv.Image((layers["lon"], layers["lat"], cells), axes, value), **key, **colours),
+        *in_degrees.ground(frame, axes),
+        _styled(
+            hv.Points(gauges, axes, [value, "gauge"]), hooks=[partial(in_degrees.letter, frame)], **dots, **colours
+        ),
     ]
     shape = (east - west) * math.cos(math.radians((south + north) / 2)) / (north - south)
     size = {"frame_width": round(_PICTURE * min(shape, 1)), "frame_height": round(_PICTURE / max(shape, 1))}
@@ -114,7 +115,7 @@ def plot_map(fit: Fit, layer: str = COUNT, *, period: Period | None = None, **se
     elif layer in BY_PERIOD:
         title += f", {period}"
     title += _marks(events.source, fit.diagnostics.converged)
-    return _figure(parts, title, xlim=(west, east), ylim=(south, north), **size)
+    return _figure(parts, title, xlim=(west, east), ylim=(south, north), bgcolor=theme.LAND, **size)
 
 
 def plot_years(fit: Fit, prediction: Prediction) -> hv.Overlay:

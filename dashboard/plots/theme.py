@@ -41,9 +41,9 @@ def colour_scale(layer: str, scale: str, low: float, high: float) -> dict[str, A
         low, high = math.floor(low - 0.5) + 0.5, math.floor(high - 0.5) + 1.5
         colours = colorcet.b_cyclic_protanopic_deuteranopic_bwyk_16_96_c31 if high - low > 9 else palettes.Cividis256
         return {"palette": list(colours), "low": low, "high": high}
-    room = max(0.02 * high - (high - low), 0) / 2  # a layer that hardly varies must not look as if it did
+    room = max(0.02 * abs(high) - (high - low), 0) / 2  # a layer that hardly varies must not look as if it did
     stops = _DOUBT if layer.endswith(UNCERTAINTY) else _RAIN if layer == COUNT else _OTHER
-    return {"palette": _ramp(stops), "low": low - room, "high": high + room or 1}
+    return {"palette": _ramp(stops), "low": low - room, "high": high + room if low or high else 1}
 
 
 def style_axes(figure: Any) -> None:

@@ -57,11 +57,18 @@ class ReportMaps:
             drawn, quantity = RainMap(frame, ground, towns=towns), quantities[name]
             drawn.show_regions(contents.regions, contents.clip)
             cells = mapper.layer(name, Period(), contents.interpolation) if mapper else None
-            drawn.show_layer(Layer(name, quantity, cells, events.observed(Period()) if name == COUNT else None), events)
+            drawn.show_layer(
+                Layer(name, quantity, cells, events.observed(Period()) if name == COUNT else None),
+                events,
+                getattr(contents, "contours", False),
+            )
             drawn.show_pins(contents.places)
             drawn.figure.add_tools(SaveTool(filename=name))
             drawn.figure.toolbar.active_scroll = None  # the wheel scrolls the report
-            drawn.figure.name, meaning = f"map_{name}", rain_words.layer_meaning(name, quantity, mapper)
+            drawn.figure.name, meaning = (
+                f"map_{name}",
+                rain_words.layer_meaning(name, quantity, mapper, contents.interpolation),
+            )
             if mapper is None:
                 meaning = "What the gauges observed. The map between them needs a raster of each site covariate."
             heading = markup.text(rain_words.layer_title(name, quantity, events) + rain_words.only(events), tag="h3")

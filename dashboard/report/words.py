@@ -105,7 +105,7 @@ def settings(contents: Contents) -> str:
         ["Model", fit.model],
         ["Covariates", ", ".join(events.covariate_names) or "none"],
         ["Masked", "; ".join(map(str, events.masks)) or "nothing"],
-        *[["Neighbours", radius]] * MODELS[fit.model].borrows,
+        ["Weights", f"by distance: {radius}" if fit.by_distance(chosen) else "kriged"],
         ["Season", str(contents.season)],
         ["Priors", ", ".join(_flat(fit.priors.to_dict()))],
         ["Chains", f"{fit.sampling.chains}, each of {fit.sweeps:,} draws after {fit.sampling.warmup:,} of warm-up"],

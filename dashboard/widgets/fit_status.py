@@ -11,15 +11,15 @@ from engine import Period
 
 
 class FitStatus(pn.viewable.Viewer):
-    """Keeps its height while a fit runs, so that the map does not jump."""
+    """Keeps its height while a fit runs, so that the map does not jump. Other parts may stand `beside` it."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, *beside: pn.viewable.Viewable) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._beside = session, beside
         self._line, self._notices = markup.pane(name="status", align="center"), markup.pane(name="fit-notices")
         self._refit = pmui.Button(label="Fit now", size="small", margin=(0, 0, 0, 12), disable_elevation=True)
         self._refit.on_click(lambda _: session.refit())
-        self._idle = pn.Row(self._line, self._refit, sizing_mode="stretch_width")
+        self._idle = pn.Row(self._line, self._refit, sizing_mode="stretch_width", min_height=34)
         self._draw()
         redraw = on_next_tick(self._draw)
         session.param.watch(redraw, ["fit", *SETTINGS])
@@ -27,7 +27,9 @@ class FitStatus(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Column:
         strip = pn.Column(progress_bar(self._session.fitting), self._idle, sizing_mode="stretch_width", min_height=34)
-        return pn.Column(strip, self._notices, sizing_mode="stretch_width")
+        return pn.Column(
+            pn.Row(strip, *self._beside, sizing_mode="stretch_width"), self._notices, sizing_mode="stretch_width"
+        )
 
     def _draw(self) -> None:
         session, fit = self._session, self._session.fit

@@ -1,5 +1,6 @@
 """The map, with its choice of layer and period."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,18 +12,29 @@ from dashboard.plots.maps.basemap import Ground
 from dashboard.plots.maps.lettering import town_columns
 from dashboard.plots.maps.rain_map import RainMap
 from dashboard.plots.maps.surface import Layer
+from dashboard.session.address import asked_for, write_link
 from dashboard.session.state import SETTINGS, Session
-from dashboard.session.ticks import on_next_tick
+from dashboard.session.ticks import Latest, on_next_tick
 from dashboard.widgets.fields import COMPACT
 from dashboard.words import markup, rain_words
 from engine import Period, PluviscopeError
 from engine.base.errors import listing
 from engine.gauges.periods import WHOLE_YEAR, in_short
+from engine.geography import geometry, town_index, towns
 from engine.heavy_rain.observed import cautions
 from engine.heavy_rain.results.maps import BY_PERIOD, COUNT, layer_quantities
 from engine.heavy_rain.results.prediction import find_place
 
 _AVERAGE = 0
+_AT_TOWN_KM = 0.1
+_SMALL_LABEL = ":host .MuiFormControlLabel-label { font-size: 0.8125rem; }"
+_BESIDE = {"flex": "1 1 26rem", "min-width": "0"}  # the title and the pickers share a line where there is room
+
+
+def _town_at(latitude: float, longitude: float) -> str:
+    town = towns.nearest_town(latitude, longitude)
+    here = geometry.distances(latitude, longitude, town.latitude, town.longitude).item() < _AT_TOWN_KM
+    return town.name if here else ""
 
 
 class MapPanel(pn.viewable.Viewer):
@@ -31,11 +43,16 @@ class MapPanel(pn.viewable.Viewer):
     layer = param.Selector(default=COUNT, objects=[COUNT], label="Layer", doc="What the colours show.")
     year = param.Selector(default=_AVERAGE, objects=[_AVERAGE], label="Year", doc="A year, or 0 for the average one.")
     part = param.Selector(default="year", objects=["year"], label="Months", doc="The year, the season, or the rest.")
+    contours = param.Boolean(False, label="Contours", doc="Whether the edges between colours are drawn and numbered.")
+    has_towns = param.Boolean(False, doc="Whether the list of towns has come. It is made on the first run.")
 
     def __init__(self, session: Session, plain: bool = False) -> None:
         super().__init__()
         self._session, self._plain = session, plain
-        self._title, self._footer = markup.pane(name="map-title", min_height=46), markup.pane(name="map-notes")
+        self._title, self._footer = (
+            markup.pane(name="map-title", min_height=46, styles={} if plain else _BESIDE),
+            markup.pane(name="map-notes"),
+        )
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, css_classes=["pluviscope-map"])
         self._offer_choices()
         for name in ("layer", "part", "year"):  # a link may name what this fit does not have
@@ -47,6 +64,8 @@ class MapPanel(pn.viewable.Viewer):
         self._pickers = [
             pmui.Select.from_param(self.param[name], description="", **COMPACT) for name in ("layer", "year", "part")
         ]
+        self.contours = not plain and asked_for("contours") == "1"
+        self._towns = Latest(self._draw_towns, lambda _: None)
         self._build()
         session.param.watch(on_next_tick(self._build), "network")
         session.param.watch(self._offer_choices, ["events", "season", "fit"])
@@ -55,7 +74,9 @@ class MapPanel(pn.viewable.Viewer):
         session.param.watch(draw_layer, [*SETTINGS, "fit", "season", "interpolation"])
         session.param.watch(on_next_tick(self._draw_regions), ["regions", "clip"])
         session.param.watch(on_next_tick(self._draw_pins), "pins")
-        self.param.watch(draw_layer, ["layer", "year", "part"])
+        self.param.watch(draw_layer, ["layer", "year", "part", "contours"])
+        location = pn.state.location
+        self.param.watch(on_next_tick(lambda: write_link(location, contours=1 if self.contours else None)), "contours")
         # The marks come after the place's curves, which are what a click is waiting for.
         session.param.watch(on_next_tick(self._draw_place), ["place", "interpolation", "fit"], precedence=1)
 
@@ -63,8 +84,15 @@ class MapPanel(pn.viewable.Viewer):
         if self._plain:
             return pn.Column(self._title, self._pane, sizing_mode="stretch_both")
         # The height is fixed because the pickers render late, and the map can miss a change of size while it loads.
-        pickers = pn.Row(*self._pickers, height=52, sizing_mode="stretch_width", margin=(4, -4, 2, -4))
-        return pn.Column(self._title, pickers, self._pane, self._footer, sizing_mode="stretch_both")
+        pickers = pn.Row(*self._pickers, height=52, sizing_mode="stretch_width", margin=(2, -4, 0, -4), styles=_BESIDE)
+        head = pn.FlexBox(self._title, pickers, gap="0 16px", sizing_mode="stretch_width", styles={"flex": "none"})
+        return pn.Column(head, self._pane, self._footer, sizing_mode="stretch_both")
+
+    @property
+    def contour_box(self) -> pmui.Checkbox:
+        """For the page to lay out."""
+        look = {"size": "small", "margin": (0, 0, 0, 12), "align": "center", "stylesheets": [_SMALL_LABEL]}
+        return pmui.Checkbox.from_param(self.param.contours, description="", **look)
 
     @property
     def period(self) -> Period:
@@ -98,14 +126,21 @@ class MapPanel(pn.viewable.Viewer):
         self._session.place = latitude, longitude
 
     def _build(self) -> None:
-        self.map = RainMap(
-            self._session.frame, Ground(self._session.frame, self._session.network.outline), self._clicked
-        )
-        self.map.towns.data = dict(town_columns(self._session.frame))
+        frame = self._session.frame
+        self.map = RainMap(frame, Ground(frame, self._session.network.outline), self._clicked)
         self._draw_regions()
-        self._draw_place()
         self._draw_pins()
+        if town_index.is_ready():
+            self._draw_towns()
+        else:
+            self._draw_place()
+            self._towns.run(partial(town_columns, frame))
         self._pane.object = self.map.figure
+
+    def _draw_towns(self, _made: object = None) -> None:
+        columns = town_columns(self.map.frame)
+        self.map.towns.data, self.has_towns = dict(columns), bool(columns["name"])
+        self._draw_place()
 
     def _draw_pins(self) -> None:
         self.map.show_pins(self._session.pins)
@@ -130,11 +165,11 @@ class MapPanel(pn.viewable.Viewer):
             return
         cells = mapper.layer(layer, period, session.interpolation) if mapper else None
         observed = events.observed(period) if layer == COUNT else None
-        self.map.show_layer(Layer(layer, quantity, cells, observed), events)
+        self.map.show_layer(Layer(layer, quantity, cells, observed), events, self.contours)
 
         title = rain_words.layer_title(layer, quantity, events)
         title += f", {events.months.name(period)}" if layer in BY_PERIOD else rain_words.only(events)
-        meaning = rain_words.layer_meaning(layer, quantity, mapper)
+        meaning = rain_words.layer_meaning(layer, quantity, mapper, session.interpolation)
         if mapper is None:
             lacking = [name for name in events.site_covariates if name not in session.rasters]
             needs = f"a raster of {listing(lacking)}: give it in the sidebar" if session.fit and lacking else "a fit"
@@ -155,4 +190,4 @@ class MapPanel(pn.viewable.Viewer):
             place = fit and find_place(fit, latitude, longitude, self._session.interpolation)
         except PluviscopeError:
             place = None  # the place's panel gives the reason
-        self.map.show_place(latitude, longitude, place)
+        self.map.show_place(latitude, longitude, place, _town_at(latitude, longitude) if self.has_towns else "")

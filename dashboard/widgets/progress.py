@@ -9,14 +9,11 @@ from dashboard.words import markup
 
 def progress_bar(task: Task) -> pn.Row:
     """What the job is doing, a bar and a Cancel button. They show only while it runs."""
-    message = markup.pane(pn.bind(markup.text, task.param.message, "quiet"))
-    bar = pmui.LinearProgress(
-        value=task.param.percent, variant="determinate", sizing_mode="stretch_width", margin=(2, 0, 0, 0)
-    )
+    message = markup.pane(pn.bind(markup.progress, task.param.message, task.param.percent))
     cancel = pmui.Button(label="Cancel", variant="outlined", size="small", margin=(0, 0, 0, 12))
     cancel.on_click(lambda _: task.cancel())
     return pn.Row(
-        pn.Column(message, bar, sizing_mode="stretch_width", margin=0),
+        message,
         cancel,
         visible=task.param.running,
         sizing_mode="stretch_width",

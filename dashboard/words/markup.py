@@ -36,6 +36,11 @@ def notices(kind: str, messages: Iterable[str]) -> str:
     return "".join(f'<p class="notice {kind}" role="{role}">{escape(message)}</p>' for message in messages if message)
 
 
+def progress(words: str, percent: int) -> str:
+    """What a job is doing, over a bar that those words name."""
+    return f'<label class="quiet job">{escape(words)}<progress max="100" value="{percent:d}"></progress></label>'
+
+
 def lines(rows: Sequence[str]) -> str:
     """Some lines of a file, as they are."""
     return '<pre class="lines" tabindex="0">{}</pre>'.format(escape("\n".join(rows))) * bool(rows)
@@ -76,4 +81,5 @@ def table(
         + "</tr>"
         for i, row in enumerate(rows)
     )
-    return f'<div class="table {style}"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+    whole = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    return f'<div class="table {style}" tabindex="0">{whole}</div>'  # one that scrolls needs the keyboard's focus

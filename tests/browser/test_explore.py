@@ -1,17 +1,37 @@
 """The Explore page on the paper's gauges and model. What it shows is compared with the engine."""
 
+import csv
+from itertools import combinations
+
 import numpy as np
 import pytest
+import shapely
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
+from scipy.interpolate import RegularGridInterpolator
 
 import engine
 from dashboard.plots.maps.frame import MapFrame, project
 from dashboard.words import rain_words
+from engine.geography.towns import find_towns
 from engine.heavy_rain.results.maps import Mapper
 from tests.support import browsing
 from tests.support.waiting import eventually
 
 INLAND = -4.8, -44.1
+BANDS = """[
+    m.data_source.data.ys.map((ys, k) => [Array.from(ys), Array.from(m.data_source.data.xs[k])]),
+    m.glyph.fill_color.transform.low, m.glyph.fill_color.transform.high]"""
+# Each label's words, left, top, right and bottom, from where it is drawn and the width of its type.
+LABELS = """m.renderers.filter(each => each.name?.endsWith("_names")).flatMap(({data_source: {data}}) => {
+    const {x_scale, y_scale} = Bokeh.index.find_one(m).frame, pen = document.createElement("canvas").getContext("2d")
+    return data.name.map((name, k) => {
+        pen.font = `${data.style[k]} ${data.size[k]} Roboto`
+        const x = x_scale.compute(data.x[k]) + data.right[k], y = y_scale.compute(data.y[k]) + data.down[k]
+        const wide = pen.measureText(name).width / 2, tall = parseFloat(data.size[k]) / 2
+        return [name, x - wide, y - tall, x + wide, y + tall]
+    })
+})"""
 
 
 @pytest.fixture(scope="module")
@@ -39,11 +59,20 @@ def mapper(maranhao_fit):
 
 
 def shows_layer(visitor, mapper, name="heavy_days", period=None, interpolation=None):
+    """Along the edge of each band on the page, the engine's layer has that band's lowest value."""
     frame = MapFrame(mapper.fit.events.stations)
-    cells = mapper.layer(name, period or engine.Period(), interpolation or engine.Interpolation())
-    expected = pytest.approx(frame.pixels(cells).ravel()[::97], rel=2e-4, nan_ok=True)
-    sample = "Array.from(m.data_source.data.image[0]).filter((_, k) => k % 97 == 0)"
-    eventually(lambda: visitor.model("raster", sample) == expected, seconds=30)
+    pixels = frame.pixels(mapper.layer(name, period or engine.Period(), interpolation or engine.Interpolation()))
+    x, y = project(frame.fine_grid.latitude, frame.fine_grid.longitude)
+    layer_at = RegularGridInterpolator((y, x), pixels, bounds_error=False)
+
+    def agrees():
+        bands, low, high = visitor.model("surface", BANDS)
+        step = (high - low) / len(bands)
+        edges = [(np.array(band, float).T, low + k * step) for k, band in enumerate(bands)][1:]
+        errors = np.concatenate([layer_at(points) - value for points, value in edges])
+        return np.isfinite(errors).sum() > 300 and np.nanquantile(np.abs(errors), 0.6) < 0.005 * step
+
+    eventually(agrees, seconds=30)
 
 
 def test_click_interpolate_change_a_prior_refit_and_cancel(browser, url, maranhao_fit, mapper):
@@ -151,3 +180,81 @@ def test_links_typed_places_the_sea_and_simulation(browser, url, maranhao_fit):
         visitor.sees("fit-notices", "No gauge has a day with 900 mm")
         visitor.type("Threshold (mm a day)", 20)
         visitor.sees("status", "Converged")
+
+
+def labels_apart(visitor):
+    """The words on the map, once it has settled. No two touch."""
+    visitor.page.wait_for_timeout(400)
+    labels = visitor.model("map", LABELS)
+    assert [(a, b) for a, b in combinations(labels, 2) if shapely.box(*a[1:]).intersects(shapely.box(*b[1:]))] == []
+    return {name for name, *_ in labels}
+
+
+def serious_faults(page):
+    found = Axe().run(page).response["violations"]
+    return [
+        (each["id"], node["html"])
+        for each in found
+        if each["impact"] in ("serious", "critical")
+        for node in each["nodes"]
+    ]
+
+
+def test_a_town_is_found_and_the_map_is_worked_by_keyboard_and_on_a_phone(browser, url, maranhao_fit):
+    fit, (town,) = engine.cached_fit(maranhao_fit.events), find_towns("Codó, Brazil", most=1)
+    mapper, codo = Mapper(fit, MapFrame(fit.events.stations).grid), (town.latitude, town.longitude)
+    with browsing.Visitor(browser, url.partition("?")[0]) as visitor:
+        page = visitor.page
+        visitor.awaits_fit()
+        page.get_by_role("combobox", name="Find a town").press_sequentially("codo")
+        page.get_by_role("option", name="Codó").first.click()
+        expect(visitor.part("answer").get_by_role("heading")).to_have_text("Codó")
+        visitor.sees("answer", rain_words.headline(engine.predict(fit, *codo).annual.typical, 20))
+        shows_layer(visitor, mapper)
+        whole = labels_apart(visitor)
+        assert {"Codó", "Teresina", "São Luís"} <= whole and visitor.column("ring", "y") == []
+
+        visitor.press("R1")
+        shows_layer(visitor, mapper, interpolation=engine.Interpolation("R1", weighting="distance"))
+        visitor.press("R3")
+        chosen = engine.Interpolation("R3", weighting="distance")
+        shows_layer(visitor, mapper, interpolation=chosen)
+        across = pytest.approx(2000 * chosen.radius_km(fit.events.stations), 0.02)
+        eventually(lambda: np.ptp(visitor.column("ring", "y")) == across)
+        page.get_by_label("Contours").check()
+        eventually(lambda: "24" in visitor.column("contour_names", "name"))
+        assert any(name.endswith("%") for name in labels_apart(visitor))
+        assert serious_faults(page) == []
+
+        page.get_by_role("application").locator(".bk-events").focus()
+        for key in ("+", "+", "Shift+ArrowUp", "ArrowRight"):
+            page.keyboard.press(key)
+        eventually(lambda: visitor.place_in_url()[0] > codo[0] and visitor.place_in_url()[1] > codo[1])
+        visitor.sees("answer", "of Codó")
+        near = labels_apart(visitor)
+        assert "Timbiras" in near - whole and "Imperatriz" not in near
+        page.keyboard.press("Home")
+
+        visitor.open_tab("Towns")
+        table = visitor.part("towns")
+        expect(table.locator("tbody button").first).to_have_text("São Luís")
+        with visitor.download("Save towns as CSV").open(encoding="utf-8-sig") as file:
+            saved = {row["town"]: row for row in csv.DictReader(file)}
+        expected = engine.predict(fit, *codo, interpolation=chosen).annual.average
+        found = [float(saved["Codó"][name]) for name in ("mean", "low", "high")]
+        assert found == pytest.approx([expected.mean, expected.low, expected.high], abs=0.3)
+        table.get_by_role("button", name="Days").click()
+        wettest = max(saved.values(), key=lambda row: float(row["mean"]))
+        expect(table.locator("tbody button").first).to_have_text(wettest["town"])
+        table.get_by_role("button", name="Bacabal").press("Enter")
+        visitor.press("Dark")
+        for name in ("Save towns as CSV", "Pin place"):  # each widget takes the theme in its own time
+            expect(page.get_by_role("button", name=name)).to_have_css("color", "rgb(140, 203, 232)")
+        assert serious_faults(page) == []
+        visitor.open_tab("How often")
+        expect(visitor.part("answer").get_by_role("heading")).to_have_text("Bacabal")
+
+        page.set_viewport_size({"width": 390, "height": 844})
+        eventually(lambda: 330 < visitor.part("map").bounding_box()["width"] <= 390)
+        assert visitor.part("answer").bounding_box()["y"] > visitor.part("map").bounding_box()["y"] + 300
+        assert "Bacabal" in (few := labels_apart(visitor)) and len(few) < len(whole)

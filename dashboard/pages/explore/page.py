@@ -1,6 +1,10 @@
 """The Explore page's layout."""
 
+from collections.abc import Callable
+from typing import Any
+
 import panel as pn
+import panel_material_ui as pmui
 
 from dashboard.pages.explore.pin_panel import PinPanel
 from dashboard.pages.explore.place_panel import PlacePanel
@@ -10,24 +14,82 @@ from dashboard.pages.explore.take_away import ReportWriter, TakeAway
 from dashboard.session.state import Session
 from dashboard.session.ticks import after_load
 from dashboard.widgets.fit_status import FitStatus
-from dashboard.widgets.layout import bar, stack
+from dashboard.widgets.layout import SMALL_BUTTON, bar, stack
 from dashboard.widgets.map_panel import MapPanel
+from dashboard.widgets.switcher import Switcher
+from dashboard.widgets.town_search import TownSearch
+from engine.geography.towns import Town
 
-# The map fills the window's height and stays in view; on a narrow screen the place's column wraps below it.
-_MAP_COLUMN = {"flex": "4 1 370px", "min-width": "0", "height": "max(calc(100vh - 92px), 520px)"}
-_PLACE_COLUMN = {"flex": "3 1 290px", "min-width": "0", "max-height": "max(calc(100vh - 92px), 520px)"}
+# The map takes all the width that the place's column leaves, and both fill the window's height. On a narrow screen
+# that column wraps below the map, and the page scrolls instead.
+_TALL = "max(100vh - 88px, 520px)"
+_MAP_COLUMN = f"""
+:host {{ flex: 1000 1 340px !important; height: {_TALL} !important; min-width: 0; }}
+@media (max-width: 700px) {{ :host {{ height: max(74vh, 480px) !important; }} }}"""
+_PLACE_COLUMN = f"""
+:host {{ flex: 1 1 clamp(290px, 30vw, 26rem) !important; min-width: 0; }}
+@media (min-width: 701px) {{ :host {{ height: {_TALL} !important; }} }}"""
+_FILLING = {"flex": "1 1 auto", "min-height": "0"}
+_SMALL_TABS = {
+    "minHeight": 0,
+    "borderBottom": 1,
+    "borderColor": "divider",
+    "& .MuiTabs-root": {"minHeight": 0},
+    "& .MuiTab-root": {"fontSize": "0.9rem", "minHeight": 0, "minWidth": 0, "flex": "1 1 auto", "px": 1, "py": 1},
+}
 
 
-def _place_column(session: Session, map_panel: MapPanel, write_report: ReportWriter) -> pn.Column:
-    pins, files = PinPanel(session), TakeAway(session, map_panel, write_report)
-    parts = RegionPanel(session, map_panel), PlacePanel(session), SimulationPanel(session)
-    return stack(bar(*pins.buttons, *files.buttons), files, pins, *parts)
+class _PlaceColumn:
+    """A search box, the answers in tabs, and the buttons. Each tab is built when it is first opened."""
+
+    def __init__(self, session: Session, map_panel: MapPanel, go_to: Callable[[str], None]) -> None:
+        self._session, self._map, self._go_to = session, map_panel, go_to
+        self._pins = PinPanel(session)
+        self._panels: dict[int, Any] = {}  # by tab, those that rest while they are hidden
+
+    def build(self, write_report: ReportWriter) -> pn.Column:
+        files = TakeAway(self._session, self._map, write_report)
+        search = TownSearch("Find a town", self._choose, self._gauges, sizing_mode="stretch_width", margin=(4, 0, 2, 0))
+        views = {"How often": self._how_often, "Towns": self._towns}
+        answers = Switcher(views, link="answer", sx=_SMALL_TABS, sizing_mode="stretch_width", margin=(0, 0, 8, 0))
+        answers.tabs.param.watch(self._switched, "active")
+        answers.body.styles = {**_FILLING, "overflow": "hidden auto", "padding-right": "6px"}
+        buttons = bar(*self._pins.buttons, *files.buttons)
+        buttons.margin = 8, 0, 0, 0
+        return stack(search, answers.tabs, answers.body, files, buttons, styles=_FILLING)
+
+    def _gauges(self) -> tuple[Any, Any]:
+        return self._session.network.stations.latitude, self._session.network.stations.longitude
+
+    def _choose(self, town: Town) -> None:
+        self._session.place = town.latitude, town.longitude
+
+    def _switched(self, event: Any) -> None:
+        for tab, panel in self._panels.items():
+            panel.shown = tab == event.new
+
+    def _how_often(self) -> pn.Column:
+        session, place = self._session, PlacePanel(self._session)
+        self._panels[0] = place
+        self._map.param.watch(place.redraw, "has_towns")
+        weather = pmui.Button(label="Play this region's weather", **SMALL_BUTTON)
+        weather.on_click(self._play)
+        return stack(self._pins, RegionPanel(session, self._map), place, SimulationPanel(session, weather))
+
+    def _play(self, _event: Any) -> None:
+        self._session.weather_asked += 1
+        self._go_to("rain-cells")
+
+    def _towns(self) -> pn.viewable.Viewer:
+        from dashboard.pages.explore.town_panel import TownPanel
+
+        return self._panels.setdefault(1, TownPanel(self._session))
 
 
-def explore_page(session: Session, write_report: ReportWriter) -> pn.FlexBox:
-    """The map beside the place."""
+def explore_page(session: Session, write_report: ReportWriter, go_to: Callable[[str], None] = print) -> pn.FlexBox:
+    """The map beside the place. `go_to` opens another page, by its name in a link."""
     map_panel = MapPanel(session)
-    left = pn.Column(map_panel, FitStatus(session), styles=_MAP_COLUMN, sizing_mode="stretch_both")
-    scrolling = {**_PLACE_COLUMN, "overflow": "hidden auto", "padding-right": "6px"}
-    right = after_load(lambda: _place_column(session, map_panel, write_report), styles=scrolling)
-    return pn.FlexBox(left, right, gap="20px", sizing_mode="stretch_width", margin=(6, 6, 0, 6))
+    foot = FitStatus(session, map_panel.contour_box)
+    left = pn.Column(map_panel, foot, stylesheets=[_MAP_COLUMN], sizing_mode="stretch_both")
+    right = after_load(lambda: _PlaceColumn(session, map_panel, go_to).build(write_report), stylesheets=[_PLACE_COLUMN])
+    return pn.FlexBox(left, right, gap="4px 20px", sizing_mode="stretch_width", margin=(6, 6, 0, 6))

@@ -62,7 +62,7 @@ class PinPanel(pn.viewable.Viewer):
         title = "Side by side" if len(found) > 1 else "Now click another place, and pin it too"
         self._words.object = (
             markup.text(title, tag="h2", simulated=fit.events.source.simulated, stale=session.stale)
-            + place_html.side_by_side(fit.events, found)
+            + place_html.side_by_side(fit.events, found, wait=False)
             + markup.notices("warning", dict.fromkeys(words for each in found for words in each.warnings))
         )
         if self._chart is None:

@@ -1,20 +1,38 @@
 """The chosen place: a sentence, the model's figures there, and its curves."""
 
+import numpy as np
 import panel as pn
+import param
 
 from dashboard.plots.charts.curves import PlaceCharts
 from dashboard.session.state import SETTINGS, Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import expert
 from dashboard.words import markup, place_html, rain_words
-from engine import PluviscopeError, Prediction, predict
+from dashboard.words.town_words import from_town
+from engine import PluviscopeError, predict
+from engine.geography import geometry
 from engine.spatial.neighbours import gauge_at
+from engine.spatial.places import Place
 
 _CLASSES = ["pluviscope-place", "pluviscope-answer"]  # the second only while there is a number
 
 
+def place_heading(session: Session) -> str:
+    """The way from a town, with the coordinates and the nearest gauge. It does not wait for the list of towns."""
+    events, (latitude, longitude) = session.shown_events, session.shown_place
+    distances = events.stations.distances_from(latitude, longitude)[0]
+    place = Place(latitude, float(geometry.unwrap(longitude)), distances, np.zeros_like(distances), None, ())
+    town = from_town(latitude, longitude, wait=False)
+    badges = {"simulated": events.source.simulated, "stale": session.stale}
+    exact = rain_words.from_gauge(place, events) + ("" if session.place else ". Click anywhere on the map.")
+    return markup.text(town or str(place), "place", "h2", **badges) + markup.text(exact, "quiet")
+
+
 class PlacePanel(pn.viewable.Viewer):
-    """Redraws on every click, and on every change of radius, power, season or fit."""
+    """Redraws on every click, and on every change of radius, power, season or fit, while it is `shown`."""
+
+    shown = param.Boolean(True, doc="Whether its tab is open.")
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -24,7 +42,9 @@ class PlacePanel(pn.viewable.Viewer):
         self._charts = pn.Column(*self._curves.all[:2], expert(*self._curves.all[2:]), sizing_mode="stretch_width")
         self._draw()
         watched = ["place", "typed_values", "rasters", "interpolation", "season", "fit", *SETTINGS]
-        session.param.watch(on_next_tick(self._draw), watched)
+        self.redraw = on_next_tick(self._draw)
+        session.param.watch(self.redraw, watched)
+        self.param.watch(self.redraw, "shown")
 
     def __panel__(self) -> pn.Column:
         return pn.Column(self._summary, self._charts, sizing_mode="stretch_width")
@@ -35,13 +55,20 @@ class PlacePanel(pn.viewable.Viewer):
 
     def _draw(self) -> None:
         session, events = self._session, self._session.shown_events
+        if not self.shown:
+            return
         if session.fit is None:
             hint = "Once the model is fitted, this shows how often heavy rain falls there, and how sure that is."
-            self._instead(markup.text("Click anywhere on the map.", "headline") + markup.text(hint, "quiet"))
+            self._instead(
+                markup.text("Find a town, or click anywhere on the map.", "headline") + markup.text(hint, "quiet")
+            )
             return
         values = session.site_values
         lacking = [name for name in events.site_covariates if name not in values]
-        if lacking and gauge_at(events.stations, *session.shown_place) is None:
+        own_values = (
+            session.fit.blends(session.interpolation) or gauge_at(events.stations, *session.shown_place) is not None
+        )
+        if lacking and not own_values:
             hint = "This fit depends on it. Type it in the sidebar, or give a raster that covers the place."
             self._instead(markup.text(f"What is the {lacking[0]} here?", "headline") + markup.text(hint, "quiet"))
             return
@@ -49,14 +76,11 @@ class PlacePanel(pn.viewable.Viewer):
         try:
             prediction = predict(session.fit, *session.shown_place, covariates=values, **settings)
         except PluviscopeError as error:
-            self._instead(markup.text("No answer here.", "headline") + markup.notices("warning", [str(error)]))
+            refusal = markup.text("No answer here.", "headline") + markup.notices("warning", [str(error)])
+            self._instead(place_heading(session) + refusal)
             return
-        self._summary.param.update(object=self._describe(prediction), css_classes=_CLASSES)
+        self._summary.param.update(
+            object=place_heading(session) + place_html.summary(session.fit, prediction), css_classes=_CLASSES
+        )
         self._charts.visible = True
         self._curves.show(session.fit, prediction)
-
-    def _describe(self, prediction: Prediction) -> str:
-        session, events, place = self._session, self._session.shown_events, prediction.place
-        where = rain_words.whereabouts(place, events) + ("" if session.place else ". Click anywhere on the map.")
-        heading = markup.text(where, "quiet", simulated=events.source.simulated, stale=session.stale)
-        return heading + place_html.summary(session.fit, prediction)

@@ -12,6 +12,7 @@ from dashboard.session.state import SETTINGS, Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import NumberField
+from dashboard.widgets.layout import SMALL_BUTTON, bar
 from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, rain_words
 from engine import Events, Fit, PluviscopeError, Simulation, simulate
@@ -21,13 +22,17 @@ _RUNS = 1000
 
 
 class SimulationPanel(pn.viewable.Viewer):
-    """Simulates on request, in the background. The last result stays, marked, when the place or the fit changes."""
+    """Simulates on request, in the background. The last result stays, marked, when the place or the fit changes.
 
-    def __init__(self, session: Session) -> None:
+    Other `buttons` stand beside its own.
+    """
+
+    def __init__(self, session: Session, *buttons: Any) -> None:
         super().__init__()
         self._session, self._task = session, Task("simulation")
         self._last: tuple[Fit, object, Simulation] | None = None
-        self._button = pmui.Button(label=f"Simulate {_RUNS:,} records here", variant="outlined", size="small", margin=0)
+        self._button = pmui.Button(label=f"Simulate {_RUNS:,} records here", **SMALL_BUTTON)
+        self._buttons = bar(self._button, *buttons)
         self._button.on_click(self._start)
         self._text, self._chances = markup.pane(name="simulation", margin=(8, 0, 0, 0)), markup.pane(name="chances")
         self._limit, self._limit_typed = 0.0, False
@@ -43,7 +48,7 @@ class SimulationPanel(pn.viewable.Viewer):
         self._task.param.watch(self._redraw, ["running", "problem"])
 
     def __panel__(self) -> pn.Column:
-        parts = self._button, progress_bar(self._task), self._text, self._shown_chart
+        parts = self._buttons, progress_bar(self._task), self._text, self._shown_chart
         return pn.Column(*parts, sizing_mode="stretch_width", margin=(12, 0))
 
     def _forget(self, _event: Any) -> None:

@@ -10,7 +10,7 @@ from engine.base.arrays import Array
 from engine.gauges.network import Stations
 from engine.geography import coast, geometry
 from engine.heavy_rain.results.maps import DEFAULT_SIZE
-from engine.spatial.grids import Grid, cell_centres, covered_box
+from engine.spatial.grids import Grid, cell_centres, covered_box, mostly_at_sea
 from engine.spatial.neighbours import reach_km
 
 EARTH_METRES = 6378137.0
@@ -91,9 +91,16 @@ class MapFrame:
         return self._enlarged(np.array(list(rows)))
 
     @cached_property
+    def offshore(self) -> bool:
+        """Whether most gauges are at sea, as buoys or the cells of a grid may be. The sea then masks nothing."""
+        return mostly_at_sea(self.stations)
+
+    @cached_property
     def on_land(self) -> Array:
-        """By pixel, whether it is not sea."""
+        """By pixel, whether the sea leaves it in view."""
         fine = self.fine_grid
+        if self.offshore:
+            return np.ones_like(self.gauge_km, bool)
         return np.asarray(~shapely.contains_xy(coast.sea(self.surroundings), fine.longitude, fine.latitude[:, None]))
 
     def _enlarged(self, cells: Array) -> Array:

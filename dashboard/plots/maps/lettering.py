@@ -57,8 +57,9 @@ class Lettering:
         dots = Scatter(x="x", y="y", size="dot", fill_color=theme.INK, line_color="white", line_width=1)
         figure.add_glyph(shown, dots, name="town_dots", level="overlay")
         self._write(shown, "town")
-        for model, name in [(figure, "inner_width"), (figure, "inner_height"), (towns, "data")]:
-            model.js_on_change(name, self._place)
+        for name in ("inner_width", "inner_height", "background_fill_color"):  # the last changes with the theme
+            figure.js_on_change(name, self._place)
+        towns.js_on_change("data", self._place)
         for axis in (figure.x_range, figure.y_range):
             axis.js_on_change("start", self._place)
             axis.js_on_change("end", self._place)

@@ -16,6 +16,14 @@ from dashboard.plots.maps.viewport import fit_viewport
 from engine.base.arrays import Array
 
 
+def add_credit(figure: Any) -> None:
+    """Whose ground this is, in a corner of the map, so that any picture of it says so."""
+    corner = {"x": 1, "y": 1, "x_units": "screen", "y_units": "screen", "anchor": "bottom_left", "padding": (4, 2)}
+    look = {"text_font": theme.FONT, "text_font_size": "9px", "text_color": theme.INK}
+    paper = {"background_fill_color": "white", "background_fill_alpha": 0.7}
+    figure.add_layout(Label(text=CREDIT, name="credit", **corner, **look, **paper))
+
+
 def furnish(figure: Any, frame: MapFrame, name: str, ground: Ground, towns: ColumnDataSource) -> Lettering:
     """Make a map of a figure whose units are the projection's. What it has drawn so far stays above the ground."""
     figure.update(sizing_mode="stretch_both", width=None, height=None, frame_width=None, frame_height=None)
@@ -31,10 +39,7 @@ def furnish(figure: Any, frame: MapFrame, name: str, ground: Ground, towns: Colu
     own, figure.renderers = list(figure.renderers), []
     ground.draw(figure)
     figure.renderers += own
-    corner = {"x": 1, "y": 1, "x_units": "screen", "y_units": "screen", "anchor": "bottom_left", "padding": (4, 2)}
-    look = {"text_font": theme.FONT, "text_font_size": "9px", "text_color": theme.INK}
-    paper = {"background_fill_color": "white", "background_fill_alpha": 0.7}
-    figure.add_layout(Label(text=CREDIT, name="credit", **corner, **look, **paper))
+    add_credit(figure)
     return Lettering(figure, towns)
 
 

@@ -74,7 +74,7 @@ class RainMap:
         on_click: Callable[[float, float], None] | None = None,
         towns: ColumnDataSource | None = None,
     ) -> None:
-        self._frame, stations = frame, frame.stations
+        self.frame, stations = frame, frame.stations
         self._kept = self._in_reach = frame.gauge_km <= reach_km(stations)  # the pixels that are seen, or under the sea
         self._x, self._y = frame.project(stations.latitude, stations.longitude)
         self._size = 11 if len(stations) <= 60 else 7.5 if len(stations) <= 300 else 5.5
@@ -99,7 +99,7 @@ class RainMap:
             name="gauges", hover_glyph=None, selection_glyph=None, nonselection_glyph=None, muted_glyph=None
         )
         self._gauges.glyph.update(**_POINTS, fill_color=field("value", self._colours))
-        names, blank = list(self._frame.stations.names), [""] * len(self._x)
+        names, blank = list(self.frame.stations.names), [""] * len(self._x)
         unknown = np.full(len(names), np.nan)
         self._gauges.data_source.data = {"x": self._x, "y": self._y, "name": names, "value": unknown, "mean": blank}
         self._weights = ColumnDataSource({"label": blank})  # a change to the gauges' own source would repaint the map
@@ -122,11 +122,15 @@ class RainMap:
             "hatch_weight": 0.8,
         }
         hatching = Patches(**_SHAPES, fill_color=theme.GREY, fill_alpha=0, line_color=None, **stripes)
-        self._far = add(ColumnDataSource(rows([surface.far_zone(self._frame)]), **ground), hatching, visible=False)
+        self._far = add(ColumnDataSource(rows([surface.far_zone(self.frame)]), **ground), hatching, visible=False)
         cover = Patches(**_SHAPES, fill_color=theme.LAND, line_color=theme.GREY, line_width=0.8, line_alpha=0.7)
-        beyond = ColumnDataSource(rows([surface.out_of_reach(self._frame)]), **ground)
+        beyond = ColumnDataSource(rows([surface.out_of_reach(self.frame)]), **ground)
         self._cover = add(beyond, cover, name="cover", visible=False)
         put_under(self.figure, "relief", self._surface, self._far, self._cover)
+        if (sea := surface.sea_out_of_reach(self.frame)) is not None:
+            self.figure.select_one({"name": "water"}).glyph.fill_color = None
+            water = Patches(**_SHAPES, fill_color=theme.SEA, line_color=None)
+            put_under(self.figure, "water", add(ColumnDataSource(rows([sea]), **ground), water, name="far_water"))
         self._borders = _source("xs", "ys", name="regions")
         put_under(self.figure, "gauges", add(self._borders, MultiLine(**_SHAPES, line_color=theme.INK, line_width=1.2)))
         self._spots, self._painted = _source("x", "y", "name"), tuple[Any, ...]()
@@ -172,7 +176,7 @@ class RainMap:
         self._bar.formatter = CustomJSTickFormatter(args=labels, code=_MONTH_OR_NUMBER)
         swatch = Patches(**_SHAPES, fill_color=theme.GREY, fill_alpha=0.55, line_color=None)
         sample = self.figure.add_glyph(ColumnDataSource({"xs": [[]], "ys": [[]]}, tags=["ground"]), swatch)
-        far = f"Over {surface.far_km(self._frame):.0f} km from a gauge"
+        far = f"Over {surface.far_km(self.frame):.0f} km from a gauge"
         self._far_key = LegendItem(label=value(far), renderers=[sample, self._far], visible=False)
         look = {"label_text_font": theme.FONT, "label_text_font_size": "11px", "label_text_color": theme.INK}
         paper = {"background_fill_color": "white", "background_fill_alpha": 0.85, "border_line_color": None}
@@ -187,15 +191,15 @@ class RainMap:
         keyed = _source("x", "y", name="keyed")
         keyed.on_change("data", lambda _name, _old, new: on_click(*self._place_at(new["x"][0], new["y"][0])))
         given = {"plot": self.figure, "mark": self.mark, "keyed": keyed}
-        self.figure.js_on_change(
-            "inner_width", CustomJS(args=given, code=asset("map_keys.js").read_text(encoding="utf-8"))
-        )
+        script = CustomJS(args=given, code=asset("map_keys.js").read_text(encoding="utf-8"))
+        self.figure.js_on_change("inner_width", script)
+        self.mark.js_on_change("data", script)
 
     def _tapped(self, event: Tap) -> tuple[float, float]:
         """A click on a gauge's dot is the gauge itself."""
         gauge = dot_at(self.figure, event, self._x, self._y, self._size / 2 + 2.5)
         if gauge is not None:
-            return float(self._frame.stations.latitude[gauge]), float(self._frame.stations.longitude[gauge])
+            return float(self.frame.stations.latitude[gauge]), float(self.frame.stations.longitude[gauge])
         return self._place_at(event.x, event.y)
 
     @staticmethod
@@ -205,13 +209,13 @@ class RainMap:
 
     def show_pins(self, places: Sequence[Sequence[float]]) -> None:
         """Letter some places, in the colours of their curves."""
-        x, y = self._frame.project([place[0] for place in places], [place[1] for place in places])
+        x, y = self.frame.project([place[0] for place in places], [place[1] for place in places])
         colours = list(islice(cycle(theme.SERIES), len(x)))
         self._pinned.data = {"x": x, "y": y, "letter": list(ascii_uppercase[: len(x)]), "colour": colours}
 
     def show_layer(self, layer: Layer, events: Events, contours: bool = False) -> None:
         """Paint a layer's cells, and the gauges on the same scale. With `contours`, the bands' edges are drawn."""
-        frame, quantity, painted = self._frame, layer.quantity, layer.cells is not None
+        frame, quantity, painted = self.frame, layer.quantity, layer.cells is not None
         cyclic = quantity.scale == "cyclic"
         cells = np.full((len(frame.grid.latitude),) * 2, np.nan) if layer.cells is None else layer.cells
         pixels = frame.month_pixels(cells) if cyclic else frame.pixels(cells)
@@ -234,7 +238,7 @@ class RainMap:
 
     def show_regions(self, regions: Sequence[Region], clip: bool) -> None:
         """Draw borders. With `clip`, later layers end at them, unless the regions lie off the map."""
-        frame, fine = self._frame, self._frame.fine_grid
+        frame, fine = self.frame, self.frame.fine_grid
         shapes = [shapely.clip_by_rect(each.around(frame.stations.centre[1]), *frame.surroundings) for each in regions]
         self._borders.data = rows(
             [outlines(frame, shapely.GeometryCollection([*shapely.get_parts(shapes)]))] if shapes else []
@@ -249,7 +253,7 @@ class RainMap:
 
     def show_place(self, latitude: float, longitude: float, place: Place | None, town: str = "") -> None:
         """Mark a place, with the name of its town if it is one. Unless it was refused, draw its radius and weights."""
-        x, y = self._frame.project([latitude], [longitude])
+        x, y = self.frame.project([latitude], [longitude])
         self.mark.data = {"x": x, "y": y, "name": [town]}
         weights = np.zeros(len(self._x)) if place is None else place.weights
         labels = np.array([rain_words.percentage(weight) for weight in weights])
@@ -262,5 +266,5 @@ class RainMap:
         self._links.data = {**start, **ends, "width": 0.7 + 7 * weights[used]}
         ring: tuple[Array, Array] = np.empty(0), np.empty(0)
         if place is not None and place.gauge is None and place.radius_km is not None:
-            ring = self._frame.project(*geometry.circle(latitude, longitude, place.radius_km))
+            ring = self.frame.project(*geometry.circle(latitude, longitude, place.radius_km))
         self._ring.data = dict(zip("xy", ring, strict=True))

@@ -7,11 +7,13 @@ from typing import Any
 
 import contourpy
 import numpy as np
+import shapely
 
 from dashboard.plots import theme
-from dashboard.plots.maps.basemap import joined, limits, rows
-from dashboard.plots.maps.frame import MapFrame
+from dashboard.plots.maps.basemap import joined, limits, outlines, rows
+from dashboard.plots.maps.frame import MapFrame, unproject
 from engine.base.arrays import Array
+from engine.geography import coast
 from engine.spatial.grids import cell_centres
 from engine.spatial.neighbours import reach_km
 from engine.spatial.quantities import Quantity
@@ -121,3 +123,13 @@ def far_zone(frame: MapFrame) -> Array:
 def out_of_reach(frame: MapFrame) -> Array:
     """All the rest of the map."""
     return joined([limits(frame), *_between(_tracer(frame, frame.gauge_km), -np.inf, reach_km(frame.stations))])
+
+
+@lru_cache(maxsize=4)
+def sea_out_of_reach(frame: MapFrame) -> Array | None:
+    """All the water that is painted round a network that lies offshore; None for any other."""
+    if not frame.offshore:
+        return None
+    rings = _between(_tracer(frame, frame.gauge_km), -np.inf, reach_km(frame.stations))
+    reach = shapely.build_area(shapely.MultiLineString([np.column_stack(unproject(*ring.T)[::-1]) for ring in rings]))
+    return outlines(frame, coast.sea(frame.surroundings).difference(shapely.make_valid(reach)))

@@ -27,7 +27,7 @@ _KEEP_SHAPE = """
 const {inner_width: width, inner_height: height, x_range: x, y_range: y} = plot
 if (!width || !height) return
 const [left, bottom, right, top] = home
-const whole = Math.max((right - left) / width, (top - bottom) / height)
+const whole = Math.max((right - left) / width, (top - bottom) / Math.max(height - 36, 1))  // clear of key and credit
 const span = (middle, size) => [middle - size / 2, middle + size / 2]
 const untouched = x.reset_start == null || (x.start == x.reset_start && y.start == y.reset_start)
 const [x0, x1] = span((left + right) / 2, whole * width), [y0, y1] = span((bottom + top) / 2, whole * height)
@@ -38,14 +38,15 @@ x.setv({start, end})
 if (untouched) y.setv({start: y0, end: y1})
 """
 
-# Mercator stretches by 1/cos(latitude), so the bar measures a range that is shrunk back at the map's centre.
+# A step along x is shorter on the ground by cos(latitude), so the bar measures a range that is true at the centre.
 _TRUE_SCALE = """
-ground.end = (x.end - x.start) / Math.cosh((y.start + y.end) / 2 / radius)
+const middle = (y.start + y.end) / 2, degree = Math.PI / 180
+const metres = in_degrees ? radius * degree * Math.cos(middle * degree) : 1 / Math.cosh(middle / radius)
+ground.end = (x.end - x.start) * metres
 """
 
-_BUTTONS = (
-    ":host(.bk-inner) { background: #fffd; border-radius: 0 0 0 4px; height: fit-content !important; opacity: 1; }"
-)
+# The toolbar would run down the whole side. It wants room for one more button than it has, which is cut off again.
+_BUTTONS = ":host(.bk-inner) { clip-path: inset(0 0 34px 0); height: 126px !important; opacity: 0.9; }"
 
 _DEGREES = """
 const angle = sides == "NS" ? Math.atan(Math.sinh(tick / radius)) : tick / radius
@@ -54,25 +55,12 @@ return `${Math.abs(degrees)}°${degrees % 180 == 0 ? "" : sides[degrees > 0 ? 0 
 """
 
 
-def fit_viewport(figure: Any, frame: MapFrame) -> None:
-    """Give a figure its ranges, tools and scale bar."""
-    left, bottom, right, top = frame.home
-    west, south, east, north = frame.surroundings
-    x_limits, y_limits = (tuple(map(float, pair)) for pair in project([south, north], [west, east]))
-    x = figure.x_range = Range1d(left, right, bounds=x_limits, min_interval=500)
-    y = figure.y_range = Range1d(bottom, top, bounds=y_limits)
-    figure.match_aspect = False
-    keep_shape = CustomJS(args={"plot": figure, "home": frame.home}, code=_KEEP_SHAPE)
-    for size in ("inner_width", "inner_height"):
-        figure.js_on_change(size, keep_shape)
-
-    figure.xaxis.ticker = AdaptiveTicker(mantissas=_DEGREE_STEPS, desired_num_ticks=5)  # Mercator's end at 180°
-    figure.yaxis.ticker = MercatorTicker(dimension="lat", desired_num_ticks=5)
-    for axis, sides in ((figure.xaxis, "EW"), (figure.yaxis, "NS")):
-        axis.formatter = CustomJSTickFormatter(args={"sides": sides, "radius": EARTH_METRES}, code=_DEGREES)
-
-    ground = Range1d(0, right - left)
-    true_scale = CustomJS(args={"ground": ground, "x": x, "y": y, "radius": EARTH_METRES}, code=_TRUE_SCALE)
+def add_scale_bar(figure: Any, in_degrees: bool = False) -> None:
+    """To a figure whose axes are in the projection's metres, or else in degrees."""
+    x, y = figure.x_range, figure.y_range
+    ground = Range1d(0, 1, syncable=False)
+    given = {"ground": ground, "x": x, "y": y, "radius": EARTH_METRES, "in_degrees": in_degrees}
+    figure.js_on_change("inner_width", true_scale := CustomJS(args=given, code=_TRUE_SCALE))
     for axis in (x, y):
         axis.js_on_change("start", true_scale)
         axis.js_on_change("end", true_scale)
@@ -88,6 +76,25 @@ def fit_viewport(figure: Any, frame: MapFrame) -> None:
     length = {"range": ground, "unit": "m", "dimensional": MetricLength(include=["m", "km"]), "bar_length": 0.14}
     figure.add_layout(ScaleBar(name="scale_bar", **length, location="bottom_left", **look, **box))
 
+
+def fit_viewport(figure: Any, frame: MapFrame) -> None:
+    """Give a figure its ranges, tools and scale bar."""
+    left, bottom, right, top = frame.home
+    west, south, east, north = frame.surroundings
+    x_limits, y_limits = (tuple(map(float, pair)) for pair in project([south, north], [west, east]))
+    figure.x_range = Range1d(left, right, bounds=x_limits, min_interval=500)
+    figure.y_range = Range1d(bottom, top, bounds=y_limits)
+    figure.match_aspect = False
+    keep_shape = CustomJS(args={"plot": figure, "home": frame.home}, code=_KEEP_SHAPE)
+    for size in ("inner_width", "inner_height"):
+        figure.js_on_change(size, keep_shape)
+
+    figure.xaxis.ticker = AdaptiveTicker(mantissas=_DEGREE_STEPS, desired_num_ticks=5)  # Mercator's end at 180°
+    figure.yaxis.ticker = MercatorTicker(dimension="lat", desired_num_ticks=5)
+    for axis, sides in ((figure.xaxis, "EW"), (figure.yaxis, "NS")):
+        axis.formatter = CustomJSTickFormatter(args={"sides": sides, "radius": EARTH_METRES}, code=_DEGREES)
+
+    add_scale_bar(figure)
     zoom = WheelZoomTool(zoom_on_axis=False, visible=False)
     tools = [PanTool(visible=False), zoom, ZoomInTool(factor=0.4), ZoomOutTool(factor=0.4), ResetTool()]
     figure.toolbar.update(tools=tools, active_scroll=zoom, active_drag="auto", stylesheets=[_BUTTONS])
