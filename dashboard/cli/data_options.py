@@ -90,14 +90,19 @@ class Data:
 
     def to_serve(self) -> engine.Readings | Project:
         """A project whole, and any other DATA as `read` gives it."""
-        return self.project() if project_file(self.names) else self.read()
+        if not project_file(self.names):
+            return self.read()
+        from dashboard.session.opening import ready  # loads the models
+
+        return ready(self.project())
 
 
 def _unused_settings(path: Path) -> list[str]:
     """A command must not seem to follow a setting of the page that it does not."""
     settings, context = read_settings(path), click.get_current_context(silent=True)
     saved = {"threshold": settings.threshold, "model": settings.model, "covariates": settings.covariates}
-    flags = {"threshold": "--threshold", "model": "--model", "covariates": "--covariate"}
+    saved["terrain"] = settings.terrain
+    flags = {"threshold": "--threshold", "model": "--model", "covariates": "--covariate", "terrain": "--terrain"}
     return [
         f"On the page, this project has {' '.join(f'{flags[name]} {each}' for each in np.atleast_1d(value))}. "
         "A command takes only its gauges and days from a project, so give that option to have the same here."

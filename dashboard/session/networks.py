@@ -5,6 +5,7 @@ from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
 from typing import ClassVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from engine.datasets.sources import DEMO
 from engine.gauges.network import HEAVY, MISSING
 
 PAPER = "maranhao"
+_LINK_NAMES: WeakKeyDictionary[engine.Network, str] = WeakKeyDictionary()
 
 
 @lru_cache(maxsize=2)
@@ -45,6 +47,12 @@ def _digest(network: engine.Network) -> str:
 
 def link_name(network: engine.Network) -> str:
     """The name of a public network that is as published. For any other, a digest that gives nothing away."""
+    if network not in _LINK_NAMES:
+        _LINK_NAMES[network] = _link_name(network)
+    return _LINK_NAMES[network]
+
+
+def _link_name(network: engine.Network) -> str:
     digest = _digest(network)
     for name in public_names():
         if (name == DEMO or network.source == catalogue.CATALOGUE[name].source) and digest == _digest(

@@ -1,9 +1,10 @@
 """What one visitor has chosen and what has been fitted for them. The views watch this and hold nothing themselves."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Any, ClassVar, cast
 
 import numpy as np
 import param
@@ -11,7 +12,8 @@ import param
 import engine
 from dashboard.plots.maps.frame import frame_of
 from dashboard.session import prepared
-from dashboard.session.networks import Reopened
+from dashboard.session.keeper import Keeper
+from dashboard.session.networks import Reopened, link_name
 from dashboard.session.task import Task
 from dashboard.session.workbench import Workbench
 from engine.gauges.network import DEFAULT_THRESHOLD
@@ -22,14 +24,35 @@ from engine.heavy_rain.observed.events import check_fittable
 from engine.heavy_rain.observed.interface import Model
 from engine.heavy_rain.observed.terrain import with_terrain
 from engine.heavy_rain.results.maps import COUNT, Mapper
+from engine.projects.project import Project, Settings
 
 SETTINGS = ["events", "model_name", "priors"]
 """The parameters that a fit depends on."""
 
+_OF_THE_PAGE = ["layer", "year", "part", "clip"]  # plain values that a project keeps by name
 
 MOST_PINS = 4
 _MOST_QUICK_GAUGES = 60
 _MOST_CHECKED_AT_ONCE = 60  # gauges; more are checked in a worker, since that takes over half a second
+
+
+def _with_covariates(events: engine.Events, names: Sequence[str], stored: engine.Fit | None) -> engine.Events:
+    """A series that this computer lacks is taken from the `stored` fit."""
+    try:
+        return engine.with_covariates(events, names)
+    except engine.PluviscopeError:
+        series = {name: values for name, values in stored.events.series.items() if name in names} if stored else {}
+        if not series:
+            raise
+        return replace(engine.with_covariates(events, [name for name in names if name not in series]), series=series)
+
+
+def _with_those_that_serve(events: engine.Events, names: Sequence[str], stored: engine.Fit | None) -> engine.Events:
+    """The same, with a note in the place of an error."""
+    try:
+        return _with_covariates(events, names, stored)
+    except engine.PluviscopeError as error:
+        return replace(events, notes=(*events.notes, f"The covariates are no longer used. {error}"))
 
 
 class Session(param.Parameterized):
@@ -53,6 +76,12 @@ class Session(param.Parameterized):
     fit = param.ClassSelector(class_=engine.Fit, doc="The last fit of this network. It may be out of date.")
     weather_asked = param.Integer(0, doc="How often the visitor has asked Explore to play the weather of these gauges.")
 
+    KEPT: ClassVar[list[str]] = [
+        *(*SETTINGS, *_OF_THE_PAGE, "network", "interpolation", "season"),
+        *("place", "typed_values", "pins", "rasters", "regions", "fit"),
+    ]
+    """The parameters that a project follows."""
+
     def __init__(
         self, network: engine.Network, seed: int = 0, readings: engine.Readings | None = None, **params: Any
     ) -> None:
@@ -62,16 +91,73 @@ class Session(param.Parameterized):
         self.bench = Workbench(readings or engine.Readings.of(network))
         self._take(network, DEFAULT_THRESHOLD, self.place)
         self.param.watch(lambda _: setattr(self, "typed_values", {}), "place")
+        self.projects = Keeper(self, self.bench.readings.source == network.source)
 
     def _take(self, network: engine.Network, threshold: float, place: tuple[float, float] | None) -> None:
-        events = engine.find_events(network, threshold)
+        self._start_from(network, engine.find_events(network, threshold), {}, place=place)
+
+    def _start_from(
+        self,
+        network: engine.Network,
+        events: engine.Events,
+        priors: Mapping[str, Any],
+        stored: engine.Fit | None = None,
+        **chosen: Any,
+    ) -> None:
+        """Change every parameter that belongs to the gauges at once. `priors` are by model."""
+        self._other_priors = {name: model.priors(events, priors.get(name)) for name, model in MODELS.items()}
         self.frame = frame_of(network.stations)
         self.mapper: Mapper | None = None
         self._prepared: prepared.Prepared | None = None  # while it is held, other visitors can share it
-        self._other_priors = {name: model.priors(events, None) for name, model in MODELS.items()}
+        self._stored = stored  # a fit that came in a file: it is never shared, nor put in the cache
         self.usual_season = events.wettest_half()
-        fresh = {"priors": self._other_priors[self.model_name], "season": self.usual_season, "rasters": {}}
-        self.param.update(network=network, events=events, place=place, fit=None, typed_values={}, pins=(), **fresh)
+        fresh = {"priors": self._other_priors[chosen.get("model_name", self.model_name)], "season": self.usual_season}
+        fresh |= {"rasters": {}, "fit": None, "typed_values": {}, "pins": (), "place": None}
+        self.param.update(network=network, events=events, **fresh | chosen)
+
+    def results(self) -> dict[str, Any]:
+        """Explore's part of a project, but for the rasters."""
+        events = self.events
+        settings = Settings(
+            threshold=events.threshold,
+            covariates=events.covariate_names,
+            terrain=events.terrain,
+            model=self.model_name,
+            seed=self.seed,
+            priors={name: self.priors_of(name).to_dict() for name in MODELS},
+            interpolation=self.interpolation,
+            season=self.season,
+            place=self.place,
+            place_values=self.typed_values,
+            pins=self.pins,
+            page={name: getattr(self, name) for name in _OF_THE_PAGE} | {"link": link_name(self.network)},
+        )
+        fit = self.fit or self._stored
+        return {"explored": self.network, "settings": settings, "regions": self.regions, "fit": fit}
+
+    def restore(self, project: Project, rasters: Mapping[str, Path]) -> None:
+        """Put that part back. `show_last_fit` then draws it."""
+        network, settings = cast(engine.Network, project.explored), project.settings
+        self.fitting.cancel()
+        self.fitting.problem, self.seed = "", self.seed if settings.seed is None else settings.seed
+        events = with_terrain(engine.find_events(network, settings.threshold), settings.terrain)
+        chosen = {"model_name": settings.model or DEFAULT_MODEL, "interpolation": settings.interpolation}
+        chosen |= {"place": settings.place, "pins": settings.pins[:MOST_PINS], "regions": project.regions}
+        chosen |= {"rasters": dict(rasters), **({"season": settings.season} if settings.season else {})}
+        events = _with_those_that_serve(events, settings.covariates, project.fit)
+        self._start_from(network, events, settings.priors, project.fit, **chosen)
+        usual = {name: self.param[name].default for name in _OF_THE_PAGE}
+        page = {name: value for name, value in settings.page.items() if type(value) is type(usual.get(name, self))}
+        self.param.update(typed_values=dict(settings.place_values), **usual | page)
+
+    def show_last_fit(self) -> None:
+        """Draw the fit that a project came with, even if it is out of date. Without one, begin to fit."""
+        if self._stored is None:
+            self.refit()
+            return
+        # Its key is the fit itself, so only visitors who were handed this very object share its map.
+        work = partial(prepared.prepare, self._stored, self.frame, self.seed, self.rasters, self._stored)
+        self.fitting.prepare(work, self._arrived)
 
     @property
     def model(self) -> Model:
@@ -159,44 +245,48 @@ class Session(param.Parameterized):
         report: engine.QualityReport | None = None,
     ) -> None:
         """Open the gauges that are chosen on the Data page, once they are checked, and `then` go on."""
+        beginning = self.bench.beginning
+
+        def checked(found: engine.QualityReport) -> None:
+            if self.bench.beginning is beginning:
+                self.explore(network, then, found)
+
         if report is not None:
             remember(network, report)
         elif len(network.stations) > _MOST_CHECKED_AT_ONCE:
-            check = partial(engine.check_gauges, engine.Readings.of(network))
-            self.bench.loading.start(check, partial(self.explore, network, then))
+            self.bench.loading.start(partial(engine.check_gauges, engine.Readings.of(network)), checked)
             return
-        self._open(network)
+        if not self.projects.exploring(network):
+            self._change_to(network)
+        self.refit()
         if then is not None:
             then()
 
     def open(self, network: engine.Network) -> None:
         """Change to other gauges, and fit them. They show on the Data page too, but never in the place of her own."""
-        if not self.bench.own and not isinstance(network, Reopened):
-            self.bench.take(engine.Readings.of(network), own=False)
-        self._open(network)
+        if isinstance(network, Reopened) and (fit := network.fit):
+            self._start_from(network, fit.events, {fit.model: fit.priors}, fit, model_name=fit.model)
+        elif not self.projects.visiting(network):
+            self._change_to(network)
+        self.show_last_fit()
 
-    def _open(self, network: engine.Network) -> None:
+    def _change_to(self, network: engine.Network) -> None:
         """The same gauges with other readings keep their place and settings."""
         old, new = self.network.stations, network.stations
-        if isinstance(network, Reopened) and (fit := network.fit):
-            self._take(network, fit.events.threshold, None)
-            self.param.update(events=fit.events, model_name=fit.model, priors=fit.priors)
-        elif old.ids == new.ids and np.array_equal([old.latitude, old.longitude], [new.latitude, new.longitude]):
+        if old.ids == new.ids and np.array_equal([old.latitude, old.longitude], [new.latitude, new.longitude]):
             events = with_terrain(engine.find_events(network, self.events.threshold), self.events.terrain)
-            try:
-                events = engine.with_covariates(events, self.events.covariate_names)
-            except engine.PluviscopeError as error:
-                events = replace(events, notes=(*events.notes, f"The covariates are no longer used. {error}"))
-            self.mapper = None
+            events = _with_those_that_serve(events, self.events.covariate_names, None)
+            self.mapper = self._stored = None
             self.param.update(network=network, events=events, fit=None)
         else:
             self._take(network, self.events.threshold, None)
-        self.refit()
 
     def set_threshold(self, threshold: float) -> None:
         """Change the threshold, and fit again."""
         if self.saved_fit and threshold != self.events.threshold:
-            raise engine.PluviscopeError("A saved fit holds no amounts of rain. Open its gauges' files to change this.")
+            raise engine.PluviscopeError(
+                "A saved fit holds no amounts of rain. Open its project or its gauges' files to change this."
+            )
         self._set_events(threshold, self.events.covariate_names)
 
     def set_covariates(self, names: list[str]) -> None:
@@ -205,7 +295,7 @@ class Session(param.Parameterized):
 
     def _set_events(self, threshold: float, covariates: Sequence[str]) -> None:
         events = with_terrain(engine.find_events(self.network, threshold), self.events.terrain)
-        self.events = engine.with_covariates(events, covariates)
+        self.events = _with_covariates(events, covariates, self._stored)
         self.refit()
 
     def set_terrain(self, choice: str) -> None:
@@ -228,12 +318,10 @@ class Session(param.Parameterized):
         except engine.PluviscopeError as error:
             self.fitting.problem = str(error)
             return
-        events, saved = self.events_of(self.model_name), self.saved_fit
-        if saved and self._is_as_chosen(saved):
-            self.fitting.prepare(
-                partial(prepared.prepare, None, self.frame, self.seed, self.rasters, saved), self._arrived
-            )
+        if self._stored and self._is_as_chosen(self._stored):
+            self.show_last_fit()
             return
+        events = self.events_of(self.model_name)
         key = prepared.key_of(events, self.model_name, self.priors, self.seed)
         if found := prepared.find(key, self.rasters):
             self.fitting.problem = ""

@@ -13,7 +13,8 @@ from engine.compute.jobs import Job, shared_pool
 
 _POLL_MILLISECONDS = 80
 _DRAWING = 1.0, "Drawing"
-_THREADS = ThreadPoolExecutor(1)
+_PACKING = 0.5, "Packing the file"
+_THREADS, _PACKERS = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
 _log = logging.getLogger(__name__)
 
 
@@ -30,7 +31,7 @@ class Task(param.Parameterized):
         self._document, self.long = pn.state.curdoc, long
         self._job: Job | None = None
         self._stage: Future[Any] | None = None
-        self._step = 0, 1, ""
+        self._step, self._in_thread = (0, 1, ""), _DRAWING
         if self._document is not None:
             self._document.on_session_destroyed(lambda _context: self._abandon())
 
@@ -49,19 +50,24 @@ class Task(param.Parameterized):
         Visitors share work of the same `key`.
         """
         job = shared_pool().submit(work, key=key, long=self.long)  # first, so that the same work is not begun anew
-        self._step = step
+        self._step, self._in_thread = step, _DRAWING
         self._begin(job, job.future, deliver, prepare)
 
     def prepare(self, work: Callable[[], Any], deliver: Callable[[Any], None]) -> None:
         """The same for work that needs no worker, only the thread."""
-        self._step = 0, 1, ""
+        self._step, self._in_thread = (0, 1, ""), _DRAWING
         self._begin(None, _THREADS.submit(work), deliver, None)
+
+    def pack(self, work: Callable[[], bytes], deliver: Callable[[bytes], None]) -> None:
+        """The same for writing a file, where sending the data to a worker would cost more than the work."""
+        self._step, self._in_thread = (0, 1, ""), _PACKING
+        self._begin(None, _PACKERS.submit(work), deliver, None)
 
     def _begin(self, job: Job | None, stage: Future[Any], *then: Any) -> None:
         self._abandon()
         self._job, self._stage = job, stage
         self.param.update(running=True, problem="")
-        self._show(*(job.progress if job else _DRAWING))
+        self._show(*(job.progress if job else self._in_thread))
         # Changes that are sent while the browser is still building the page can be lost.
         pn.state.onload(lambda: self._later(stage, *then))
 
@@ -89,7 +95,7 @@ class Task(param.Parameterized):
             stage, prepare = _THREADS.submit(prepare, stage.result()), None
             self._job, self._stage = None, stage
         if not stage.done():
-            self._show(*(self._job.progress if self._job else _DRAWING))
+            self._show(*(self._job.progress if self._job else self._in_thread))
             self._later(stage, deliver, prepare)
             return
         self._job, self._stage, error = None, None, stage.exception()

@@ -6,6 +6,7 @@ MEGABYTE = 10**6
 MAX_UPLOAD_BYTES = MAX_FILE_BYTES = 250 * MEGABYTE
 MAX_UNPACKED_BYTES = 2000 * MEGABYTE
 MAX_RESULT_BYTES = 2000 * MEGABYTE  # an uploaded fit or project, which goes to disk as it comes
+MAX_SHARED_RESULT_BYTES = 700 * MEGABYTE  # the same, where many visitors share the server's memory
 MAX_FILES = 20_000
 MAX_GAUGES = 5000
 MAX_YEARS = 300

@@ -26,7 +26,7 @@ class Settings:
 
     Attributes
     ----------
-    threshold, covariates, model, seed
+    threshold, covariates, terrain, model, seed
         Those of the next fit, which need not be those of the last.
     priors
         Plain values, by the name of the model that they are for.
@@ -41,6 +41,7 @@ class Settings:
 
     threshold: float = DEFAULT_THRESHOLD
     covariates: tuple[str, ...] = ()
+    terrain: str = "auto"
     model: str | None = None
     seed: int | None = None
     priors: Mapping[str, Any] = field(default_factory=dict)
@@ -139,7 +140,7 @@ class Project:
             )
         priors = {**self.settings.priors, fit.model: fit.priors.to_dict()}
         own = {"threshold": events.threshold, "covariates": events.covariate_names, "model": fit.model}
-        settings = replace(self.settings, priors=priors, seed=fit.seed, **own)  # type: ignore[arg-type]
+        settings = replace(self.settings, priors=priors, seed=fit.seed, terrain=events.terrain, **own)  # type: ignore[arg-type]
         return replace(self, explored=network, fit=fit, settings=settings)
 
 

@@ -50,6 +50,7 @@ def _check_choices(choices: Choices, readings: Readings) -> None:
 
 def _check_settings(settings: Settings) -> None:
     expect(0 < settings.threshold < math.inf, "a threshold")
+    expect(settings.terrain in ("auto", "on", "off"), "a choice of terrain")
     check_seed(settings.seed or 0)
     for place in filter(None, (settings.place, *settings.pins)):
         check_place(*place[:2])

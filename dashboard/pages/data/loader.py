@@ -5,14 +5,17 @@ from collections import Counter
 import panel as pn
 import panel_material_ui as pmui
 
+from dashboard.session.keeper import GoTo
+from dashboard.session.state import Session
 from dashboard.session.ticks import on_next_tick
-from dashboard.session.workbench import Workbench
 from dashboard.widgets import uploads
 from dashboard.widgets.layout import bar, stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.questions import QuestionForm
 from dashboard.words import markup, rain_words
 from engine import Readings
+from engine.base.inputs import InputFile
+from engine.projects.store import is_project
 
 _FORMATS = (
     "A weather service's export, your own table or spreadsheet, NetCDF or GeoTIFF; with a list of stations if the "
@@ -39,13 +42,20 @@ def _understood(readings: Readings) -> str:
 class Loader(pn.viewable.Viewer):
     """The top of the page."""
 
-    def __init__(self, bench: Workbench) -> None:
+    def __init__(self, session: Session, go_to: GoTo) -> None:
         super().__init__()
-        self._bench = bench
+        self._bench = bench = session.bench
+
+        def take(files: list[InputFile]) -> None:
+            if len(files) == 1 and is_project(files[0]):
+                session.projects.open_file(files[0], bench.loading, go_to)
+            else:
+                bench.load(files, self._adding.value)
+
         self._adding = pmui.Checkbox(value=True, size="small", margin=0)
         self._drop = uploads.Upload(
             "Drop your files here, or click to choose them",
-            lambda files: bench.load(files, self._adding.value),
+            take,
             lambda words: setattr(bench.loading, "problem", words),
             bench.loading,
             zone=True,
@@ -80,7 +90,7 @@ class Loader(pn.viewable.Viewer):
     def _draw(self) -> None:
         bench = self._bench
         self._adding.param.update(
-            label=f"Add to the {rain_words.count(len(bench.files), 'file')} so far", visible=bool(bench.files)
+            label=f"Add to the {rain_words.count(len(bench.file_names), 'file')} so far", visible=bool(bench.file_names)
         )
         self._problem.object = markup.notices("error", [bench.loading.problem])
         self.understood.object = _understood(bench.readings)

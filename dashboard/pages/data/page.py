@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import panel as pn
 
@@ -9,6 +10,7 @@ from dashboard.pages.data.exports import stations_csv
 from dashboard.pages.data.gauge_view import GaugeView
 from dashboard.pages.data.index_view import IndexView
 from dashboard.pages.data.loader import Loader
+from dashboard.pages.data.project_bar import ProjectBar
 from dashboard.pages.data.selection import Selection
 from dashboard.session.state import Session
 from dashboard.session.ticks import on_next_tick
@@ -18,7 +20,6 @@ from dashboard.widgets.layout import bar, columns, download, narrow, stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.switcher import Switcher
 from dashboard.words import flag_words, markup, rain_words
-from engine import Network, Readings
 
 
 def _gauge_picker(bench: Workbench) -> Picker:
@@ -67,19 +68,22 @@ def _gauge_table(bench: Workbench) -> pn.Column:
     return stack(pane, download("Save as a list of stations", "stations.csv", lambda: stations_csv(bench.readings)))
 
 
-def data_page(session: Session, readings: Readings, network: Network, explore: Callable[[], None]) -> pn.Column:
-    """Opens on the `readings` that the server began with, unless the session has left the `network` it began with."""
-    bench = session.bench
-    if session.network is network and not bench.own:
-        bench.take(readings, own=False)
+def data_page(session: Session, *rest: Any) -> pn.Column:
+    """The project and its files on the left, and their checks on the right."""
+    bench, explore = session.bench, rest[-1]
+
+    def go_to(page: str) -> None:
+        if page == "explore":
+            explore()
+
     bench.check()
-    loader, selection = Loader(bench), Selection(bench, partial(session.explore, then=explore))
+    loader, selection = Loader(session, go_to), Selection(bench, partial(session.explore, then=explore))
     builders: dict[str, Callable[[], object]] = {
         "One gauge": partial(GaugeView, bench),
         "Its indices": partial(IndexView, bench),
         "All gauges": partial(_gauge_table, bench),
     }
     views = Switcher(builders, margin=0)
-    left = stack(loader, loader.understood, selection, selection.chart)
+    left = stack(ProjectBar(session, go_to), loader, loader.understood, selection, selection.chart)
     right = stack(progress_bar(bench.checking), _verdict(bench), bar(_gauge_picker(bench)), views.tabs, views.body)
     return stack(columns(left, right), margin=(10, 10))

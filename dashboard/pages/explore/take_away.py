@@ -1,4 +1,4 @@
-"""The buttons that save a report, the fit and its maps, and the one that reopens a fit."""
+"""The buttons that save a report, the project, the fit and its maps, and the one that reopens a project or a fit."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,57 +6,25 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
-import param
-from panel.custom import JSComponent
 
 import engine
-from dashboard.pages.explore.exports import fit_file, map_file, read_fit
+from dashboard.pages.explore.exports import fit_file, map_file
 from dashboard.session.contents import Contents
-from dashboard.session.networks import Reopened
 from dashboard.session.state import Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import SMALL_BUTTON, expert, stack
 from dashboard.widgets.map_panel import MapPanel
 from dashboard.widgets.progress import progress_bar
-from dashboard.widgets.uploads import Upload
+from dashboard.widgets.projects import download_project, open_button
+from dashboard.widgets.saver import Saver
 from dashboard.words import markup
 
 ReportWriter = Callable[..., bytes]
 """Takes `Contents`, the network to check if there is one, and `progress`."""
 
 _MAPS = {"Map as GeoTIFF": ".tif", "Map as NetCDF": ".nc", "Map as CSV": ".csv"}
-
-
-class Saver(JSComponent):
-    """Hands the browser a file that took a while to make."""
-
-    file = param.Dict({}, doc="Its name, its bytes and its number, until the browser has it.")
-
-    _esm = """export function render({model}) {
-        model.on("file", () => {
-            const {name, content, number} = model.file
-            if (!name) return
-            const href = URL.createObjectURL(new Blob([content]))
-            Object.assign(document.createElement("a"), {href, download: name}).click()
-            setTimeout(() => URL.revokeObjectURL(href), 60000)
-            model.send_msg(number)
-        })
-    }"""
-
-    def __init__(self) -> None:
-        super().__init__(margin=0, height=0)
-        self._saved = 0
-        self.on_msg(self._forget)
-
-    def save(self, name: str, content: bytes) -> None:
-        """The number tells a file from an equal one before it."""
-        self._saved += 1
-        self.file = {"name": name, "content": content, "number": self._saved}
-
-    def _forget(self, event: Any) -> None:
-        if event.data == self._saved:
-            self.file = {}
+_SAVED = "Project", "Fit", *_MAPS
 
 
 class TakeAway(pn.viewable.Viewer):
@@ -69,10 +37,10 @@ class TakeAway(pn.viewable.Viewer):
         self._saver, self._problem = Saver(), markup.pane(name="saving")
         self._report = pmui.Button(label="Report", disable_elevation=True, **SMALL_BUTTON | {"variant": "contained"})
         self._report.on_click(self._save_report)
-        self._menu = pmui.MenuButton(label="Save", items=[{"label": name} for name in ("Fit", *_MAPS)], **SMALL_BUTTON)
+        self._menu = pmui.MenuButton(label="Save", items=[{"label": name} for name in _SAVED], **SMALL_BUTTON)
         self._menu.on_click(self._save_chosen)
-        refuse = partial(setattr, self._task, "problem")
-        reopen = Upload("Open a fit", self._reopen, refuse, margin=(0, 8, 8, 0), css_classes=["pluviscope-reopen"])
+        look = {"margin": (0, 8, 8, 0), "css_classes": ["pluviscope-reopen"]}
+        reopen = open_button("Open", session, self._task, self._opened, **look)
         self.buttons = self._report, *(expert(each, sizing_mode=None) for each in (self._menu, reopen))
         self._draw()
         session.param.watch(on_next_tick(self._draw), "fit")
@@ -106,12 +74,17 @@ class TakeAway(pn.viewable.Viewer):
 
     def _save_chosen(self, item: Any) -> None:
         label, contents = item["label"], self._contents()
-        if label in _MAPS:
+        if label == "Project":
+            download_project(self._session, self._task, self._saver, explored=True)
+        elif label in _MAPS:
             settings = {"period": self._map.period, "interpolation": contents.interpolation, "seed": contents.seed}
             settings |= {"covariates": contents.rasters, "regions": contents.regions if contents.clip else ()}
             self._save(f"heavy-rain-map{_MAPS[label]}", partial(map_file, contents.fit, _MAPS[label], settings))
         else:
             self._save("heavy-rain-fit.nc", partial(fit_file, contents.fit, self._checked_network()))
 
-    def _reopen(self, files: list[Any]) -> None:
-        self._task.start(partial(read_fit, files[0]), lambda fit: self._session.open(Reopened.of(fit)))
+    def _opened(self, page: str) -> None:
+        if page == "data":
+            self._task.problem = (
+                "The project is open on the Data page. Its gauges must be chosen or mended there first."
+            )

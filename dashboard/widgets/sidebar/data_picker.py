@@ -13,6 +13,7 @@ from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import COMPACT, Picker
 from dashboard.widgets.progress import progress_bar
+from dashboard.widgets.projects import safety
 from dashboard.words import markup, rain_words
 from engine.datasets import catalogue
 from engine.datasets.sources import DEMO
@@ -40,6 +41,7 @@ class DataPicker(pn.viewable.Viewer):
         session.param.watch(self._follow, "network")
         redraw = on_next_tick(self._draw)
         session.param.watch(redraw, ["events", "fit"])
+        session.projects.param.watch(redraw, ["changed", "problem"])
         self._task.param.watch(redraw, ["running", "problem"])
 
     def __panel__(self) -> pn.Column:
@@ -78,6 +80,7 @@ class DataPicker(pn.viewable.Viewer):
         notes = markup.notices("note", session.fit.notes if session.fit else events.notes)
         self._about.object = (
             markup.text(f"{rain_words.record(events)}. {events.source.credit}", "quiet")
+            + safety(session, explored=True)
             + markup.notices("error", [self._task.problem])
             + f'<div class="few-lines" tabindex="0">{notes}</div>' * bool(notes)
         )

@@ -1,11 +1,13 @@
 """The server's half of an upload."""
 
+from types import SimpleNamespace
+
 import pytest
 
 import engine
 from dashboard.session.task import Task
 from dashboard.session.workbench import Workbench
-from dashboard.widgets import uploads
+from dashboard.widgets import saver, uploads
 from engine.base.inputs import InputFile
 from tests.support import networks
 
@@ -67,3 +69,23 @@ def test_files_that_wait_for_an_answer_outlast_the_next_drop(monkeypatch, adding
     for question in bench.questions:
         bench.answer({(question.file, question.option): next(iter(question.choices))})
     assert [gauge.id for gauge in bench.readings.gauges] == gauges
+
+
+def test_a_large_file_goes_to_disk_and_stays_only_until_the_next():
+    taken = []
+    button = uploads.Upload("", taken.extend, pytest.fail, large=True)
+    drop(button, a=b"x" * 300)
+    assert (taken[0].path.read_bytes(), len(taken[0].content)) == (b"x" * 300, 200)
+    drop(button, **{"../b": b"12"})
+    assert [(file.path.exists(), file.path.name) for file in taken] == [(False, "upload"), (True, "upload")]
+
+
+def test_a_file_is_sent_piece_by_piece_as_each_is_answered(monkeypatch):
+    monkeypatch.setattr(saver, "_PIECE_BYTES", 2)
+    sender, sent = saver.Saver(), []
+    sender.save("a", b"12345")
+    sender.save("b", b"67")
+    while piece := sender.piece:
+        sent.append((piece["name"], piece["at"], piece["content"]))
+        sender._received(SimpleNamespace(data=piece["number"]))
+    assert sent == [("a", 0, b"12"), ("a", 2, b"34"), ("a", 4, b"5"), ("b", 0, b"67")]
