@@ -1,17 +1,18 @@
 """The ETCCDI indices of observed rain, as Climpact computes them, and their trends."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 
 import numpy as np
 
 from engine.base.arrays import DAY, Array
-from engine.base.errors import PluviscopeError, unknown_name
+from engine.base.errors import PluviscopeError, listing, unknown_name
 from engine.base.estimate import Estimate
-from engine.gauges.network import reaches
+from engine.gauges.network import TOLERANCE_MM, reaches
 from engine.gauges.periods import Months, few_enough_missing
-from engine.gauges.readings import Gauge, check_blanks
+from engine.gauges.readings import Gauge, check_blanks, parse_day
 
 FREQUENCIES = {"year": 12, "season": 3, "month": 1}
 """Months in a period. Seasons are DJF, MAM, JJA and SON, and December belongs to the next year's."""
@@ -19,17 +20,23 @@ FREQUENCIES = {"year": 12, "season": 3, "month": 1}
 SEASONS = ("DJF", "MAM", "JJA", "SON")
 _WET_MM = 1.0
 _FEWEST_YEARS = 5
+_LONGEST_RUN = 365
+_LEAST_OF_BASE = 0.7
+
+Base = tuple[int, int] | None
+"""The first and last year of the base period. None is each gauge's whole record."""
 
 
 @dataclass(frozen=True)
 class Index:
-    """`compute` takes the daily rain and each period's first day."""
+    """`compute` takes the daily rain and each period's first day. An index with a `percentile` has a base period."""
 
     title: str
     unit: str
     meaning: str
     compute: Callable[[Array, Array], Array]
     yearly_only: bool = False
+    percentile: int = 0
 
 
 def _total(values: Array, starts: Array) -> Array:
@@ -40,9 +47,27 @@ def _wet_total(rain: Array, starts: Array) -> Array:
     return _total(rain * reaches(rain, _WET_MM), starts)
 
 
-def _wettest_five(rain: Array, starts: Array) -> Array:
-    """A run of five days belongs to the period of its middle day, and a missing day in it counts as 0."""
-    return np.maximum.reduceat(np.convolve(np.nan_to_num(rain), np.ones(5), "same"), starts)
+def _wettest_run(days: int) -> Index:
+    """A run belongs to the period of its middle day, or of the later of two. A missing day in it counts as 0."""
+
+    def compute(rain: Array, starts: Array) -> Array:
+        totals = np.convolve(np.nan_to_num(rain), np.ones(days))[(days - 1) // 2 :][: len(rain)]
+        return np.maximum.reduceat(totals, starts)
+
+    if not 1 <= days <= _LONGEST_RUN:
+        raise PluviscopeError(f"RxNday takes 1 to {_LONGEST_RUN} days, such as rx3day; got {days}.")
+    return Index(
+        f"Rx{days}day", "mm", f"The wettest {days} days in a row." if days > 1 else "The wettest day.", compute
+    )
+
+
+def _very_wet(percentile: int, as_share: bool) -> Index:
+    """Its `compute` is given only the rain of the very wet days."""
+    days = f"days above the {percentile}th percentile of the base period's days with 1 mm or more"
+    if as_share:
+        meaning = f"The share of PRCPTOT that falls on {days}."
+        return Index(f"R{percentile}pTOT", "%", meaning, _total, percentile=percentile)
+    return Index(f"R{percentile}p", "mm", f"The rain of all {days}.", _total, percentile=percentile)
 
 
 def _longest_spell(marked: Array, starts: Array) -> Array:
@@ -65,8 +90,12 @@ def _count(threshold: float) -> Index:
 INDICES = {
     "r20mm": _count(20),
     "r10mm": _count(10),
-    "rx1day": Index("Rx1day", "mm", "The wettest day.", np.fmax.reduceat),
-    "rx5day": Index("Rx5day", "mm", "The wettest five days in a row.", _wettest_five),
+    "rx1day": _wettest_run(1),
+    "rx5day": _wettest_run(5),
+    "r95p": _very_wet(95, False),
+    "r99p": _very_wet(99, False),
+    "r95ptot": _very_wet(95, True),
+    "r99ptot": _very_wet(99, True),
     "prcptot": Index("PRCPTOT", "mm", "The rain of all days with 1 mm or more.", _wet_total),
     "sdii": Index(
         "SDII",
@@ -92,9 +121,11 @@ INDICES = {
 
 
 def find_index(name: str) -> Index:
-    """An index by name, in any letter case. Rnnmm is named by its threshold, such as r25.4mm."""
+    """An index by name, in any letter case. Rnnmm and RxNday are named by their number: r25.4mm, rx3day."""
     if found := re.fullmatch(r"r(\d+(?:\.\d+)?)mm", name.lower()):
         return _count(float(found[1]))
+    if found := re.fullmatch(r"rx(\d{1,9})day", name.lower()):
+        return _wettest_run(int(found[1]))
     if name.lower() not in INDICES:
         raise unknown_name("index", name, INDICES)
     return INDICES[name.lower()]
@@ -134,10 +165,50 @@ class IndexSeries:
         return Estimate(float(slope), float(low), float(high))
 
 
-def compute_index(gauge: Gauge, name: str, freq: str = "year") -> IndexSeries:
+def _base_rain(gauge: Gauge, base: Base) -> Array:
+    if base is None:
+        return gauge.usable
+    if len(base) != 2 or not all(isinstance(year, Integral) for year in base) or not 1 <= base[0] <= base[1] <= 9999:
+        raise PluviscopeError(f"Give the base period as its first and last year, such as 1991 and 2020; got {base}.")
+    return gauge.usable_over(parse_day(f"{base[0]:04d}", False), parse_day(f"{base[1]:04d}", True))
+
+
+def wet_percentile(gauge: Gauge, percentile: int, base: Base = None) -> float:
+    """Of the base period's days with 1 mm or more, by R's type 8. NaN if too few are wet for one to lie above it."""
+    rain = _base_rain(gauge, base)
+    wet = rain[reaches(rain, _WET_MM)]
+    enough = len(wet) * (100 - percentile) >= 100
+    return float(np.percentile(wet, percentile, method="median_unbiased")) if enough else np.nan
+
+
+def base_warnings(gauges: Sequence[Gauge], name: str, base: Base) -> list[str]:
+    """The gauges whose base period is too empty for an index, or for a fair comparison."""
+    if not (percentile := find_index(name).percentile):
+        return []
+    blank = [gauge.name for gauge in gauges if np.isnan(wet_percentile(gauge, percentile, base))]
+    thin = [g.name for g in gauges if base and np.isfinite(_base_rain(g, base)).mean() < _LEAST_OF_BASE]
+    thin = [each for each in thin if each not in blank]
+    return [
+        *[f"The base period has too few wet days at {listing(blank)}, so the index is blank there."] * bool(blank),
+        *[f"Under {_LEAST_OF_BASE:.0%} of the base period has readings at {listing(thin)}."] * bool(thin),
+    ]
+
+
+def _values(index: Index, gauge: Gauge, rain: Array, starts: Array, base: Base) -> Array:
+    if not index.percentile:
+        return index.compute(rain, starts)
+    if np.isnan(limit := wet_percentile(gauge, index.percentile, base)):
+        return np.full(len(starts), np.nan)
+    total = index.compute(np.where(rain > limit + TOLERANCE_MM, rain, 0), starts)
+    with np.errstate(invalid="ignore"):
+        return 100 * total / _wet_total(rain, starts) if index.unit == "%" else total
+
+
+def compute_index(gauge: Gauge, name: str, freq: str = "year", base: Base = None) -> IndexSeries:
     """An index for each `"year"`, `"season"` or `"month"` from the gauge's first reading to its last.
 
-    A period is masked if more than 15 of its days are missing, or more than 3 in any month.
+    A period is masked if more than 15 of its days are missing, or more than 3 in any month. `base` is the first and
+    last year from which R95p, R99p, R95pTOT and R99pTOT take their percentile; by default, it is the whole record.
     """
     index = find_index(name)
     check_blanks([gauge])
@@ -152,7 +223,7 @@ def compute_index(gauge: Gauge, name: str, freq: str = "year") -> IndexSeries:
     edges = (size * np.arange(first, last + 2) - shift).astype("datetime64[M]").astype("datetime64[D]")
     rain = gauge.usable_over(edges[0], edges[-1] - DAY)
     usable = few_enough_missing(Months(edges[0], len(rain)).totals(np.isnan(rain)).reshape(-1, size))
-    values = np.where(usable, index.compute(rain, (edges[:-1] - edges[0]).astype(int)), np.nan)
+    values = np.where(usable, _values(index, gauge, rain, (edges[:-1] - edges[0]).astype(int), base), np.nan)
     years, part = np.divmod(np.arange(first, last + 1), 12 // size)
     names = {"year": [""], "season": SEASONS, "month": [f"{month:02d}" for month in range(1, 13)]}[freq]
     return IndexSeries(years + 1970, np.array(names)[part], values.round(6))
