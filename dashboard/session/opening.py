@@ -31,7 +31,9 @@ def ready(project: Project) -> Project:
         any_priors, _ = next(iter(MODELS[name].presets.values()))
         any_priors.from_dict(settings.priors[name])  # refuses values that the model cannot take
     if network is not None:
-        return project if project.fit is None or is_fit_of(project.fit, network) else replace(project, fit=None)
+        fit, extremes = project.fit, project.extremes  # each is dropped, and so made anew, if it is of other gauges
+        extremes = extremes if extremes and extremes.maxima.stations.ids == network.stations.ids else None
+        return replace(project, fit=fit if fit and is_fit_of(fit, network) else None, extremes=extremes)
     with suppress(engine.PluviscopeError):
         network = project.chosen().network()
     many = network is not None and rain_words.too_many_gauges(len(network.stations), "")

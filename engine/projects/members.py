@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, NamedTuple
 from uuid import uuid4
 
@@ -32,6 +33,10 @@ FORMAT_KEY, MANIFEST = "pluviscope_project_format", "project.json"
 MOST_JSON_BYTES = 100 * limits.MEGABYTE
 _MOST_DOUBLES = 2 * limits.MAX_GAUGE_DAYS
 _FIT, _EXTREMES = "fit.nc", "extremes.nc"
+_STORES = {  # what writes and reads each fit; they are imported only for a project that has one
+    _FIT: ("engine.heavy_rain.fitting.store:save_fit", "engine.heavy_rain.fitting.store:load_fit"),
+    _EXTREMES: ("engine.extremes.store:save_extremes", "engine.extremes.store:load_extremes"),
+}
 
 
 class Part(NamedTuple):
@@ -75,10 +80,8 @@ def _regions(regions: tuple["Region", ...]) -> dict[str, bytes]:
 
 
 def _netcdf(name: str, fit: Any) -> dict[str, bytes]:
-    from engine.heavy_rain.fitting.store import save_fit
-
     with tempfile.TemporaryDirectory() as folder:
-        save_fit(fit, path := Path(folder, name))
+        resolve_name(_STORES[name][0])(fit, path := Path(folder, name))
         return {name: path.read_bytes()}
 
 
@@ -161,16 +164,10 @@ class Members:
             regions.append(Region(area.name, shape))
         return tuple(regions)
 
-    def _file(self, name: str) -> InputFile:
-        return InputFile(f"The {name} in {self._title}", self._bytes(name))
-
-    def _fits(self) -> dict[str, Any]:
-        fits: dict[str, Any] = {}
-        if _FIT in self._stored:
-            from engine.heavy_rain.fitting.store import load_fit
-
-            fits["fit"] = load_fit(self._file(_FIT))
-        return fits
+    def _fit(self, name: str) -> Any:
+        if name not in self._stored:
+            return None
+        return resolve_name(_STORES[name][1])(InputFile(f"The {name} in {self._title}", self._bytes(name)))
 
     def project(self, whole: bool) -> Project:
         """Unless it is wanted `whole`, only the readings, the choices and the settings are read."""
@@ -182,6 +179,7 @@ class Members:
             return Project(readings, *own, hourly)
         names = value(tuple[str, ...], manifest["rasters"])
         rasters = {name: self._bytes(f"raster-{k}.tif", limits.MAX_FILE_BYTES) for k, name in enumerate(names)}
+        explored = self._table("explored", Network)
         return Project(
-            readings, *own, hourly, self._table("explored", Network), self._regions(), rasters, **self._fits()
+            readings, *own, hourly, explored, self._regions(), rasters, self._fit(_FIT), self._fit(_EXTREMES)
         )

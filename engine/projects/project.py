@@ -16,6 +16,7 @@ from engine.projects.choices import Choices
 from engine.spatial.neighbours import Interpolation
 
 if TYPE_CHECKING:
+    from engine.extremes.fitting import ExtremesFit
     from engine.geography.regions import Region
     from engine.heavy_rain.fitting.fit import Fit
 
@@ -83,7 +84,7 @@ class Project:
     regions: tuple["Region", ...] = ()
     rasters: Mapping[str, bytes] = field(default_factory=dict)
     fit: "Fit | None" = None
-    extremes: Any = None
+    extremes: "ExtremesFit | None" = None
 
     @property
     def title(self) -> str:

@@ -12,6 +12,7 @@ from dashboard.pages.data.index_view import IndexView
 from dashboard.pages.data.loader import Loader
 from dashboard.pages.data.project_bar import ProjectBar
 from dashboard.pages.data.selection import Selection
+from dashboard.plots.captions import credit
 from dashboard.session.state import Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.session.workbench import Workbench
@@ -86,4 +87,7 @@ def data_page(session: Session, *rest: Any) -> pn.Column:
     views = Switcher(builders, margin=0)
     left = stack(ProjectBar(session, go_to), loader, loader.understood, selection, selection.chart)
     right = stack(progress_bar(bench.checking), _verdict(bench), bar(_gauge_picker(bench)), views.tabs, views.body)
-    return stack(columns(left, right), margin=(10, 10))
+    page = stack(columns(left, right), margin=(10, 10))
+    credit(page, bench.readings.source)
+    bench.param.watch(on_next_tick(lambda: credit(page, bench.readings.source)), "readings")
+    return page
