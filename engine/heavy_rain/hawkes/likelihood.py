@@ -11,6 +11,7 @@ from engine.gauges.network import HEAVY, MISSING
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.observed.history import missing_day_chance
 from engine.numerics.compiled import kernel
+from engine.numerics.references import by_reference
 
 EVENT, GAP, END = 0, 1, 2
 _SERIES = tuple(1 / math.factorial(k) for k in range(11, -1, -1))
@@ -25,6 +26,7 @@ class Record(NamedTuple):
     end: float
 
 
+@by_reference
 class Timeline(NamedTuple):
     """Every gauge's events, gaps and end, in time order, packed for the kernel. Gauge j owns start[j]:start[j + 1]."""
 

@@ -11,17 +11,19 @@ from numpy.random import Generator
 from engine.base.arrays import Array
 from engine.heavy_rain.hawkes import start
 from engine.heavy_rain.hawkes.moves import field_moves, plain_moves, wave
-from engine.heavy_rain.hawkes.moves.surrogate import Surrogate, raised, refit_surrogate
+from engine.heavy_rain.hawkes.moves.surrogate import Surrogate, lift, raised, refit_surrogate
 from engine.heavy_rain.hawkes.priors import PROCESSES, WAVE
 from engine.heavy_rain.hawkes.target import State, Target, fill_covariance, fill_gradients
 from engine.numerics.compiled import has_code, kernel
 from engine.numerics.lapack import assign, cholesky, solve_lower, solve_upper
 from engine.numerics.mcmc import Sweeper
+from engine.numerics.references import by_reference
 
 _WANTED_ACCEPTANCE = 0.75
 _SMOOTH_LOG_STEP = math.log(0.4)  # a Hamiltonian step this long shows that the surrogate is close to the posterior
 
 
+@by_reference
 class Trace(NamedTuple):
     """A stretch of one chain, with a row for each sweep."""
 
@@ -66,14 +68,16 @@ def _draw_trend(target: Target, state: State, process: int, rng: Generator, tren
 
 
 @kernel
-def _advance(target: Target, learnt: Surrogate, state: State, tuning: float, rng: Generator, trace: Trace) -> None:
+def _advance(
+    target: Target, learnt: Surrogate, surrogate: Surrogate, state: State, tuning: float, rng: Generator, trace: Trace
+) -> None:
     """Fill `trace` with sweeps. `tuning` is how fast the Hamiltonian step adapts: 0 after the warm-up.
 
     With a wave, the likelihood's shape goes with γ/δ, so that is what the surrogate has `learnt`.
     """
-    y_axis = state.position.shape[1] - 1  # a literal would make numba compile the move a second time
     for sweep in range(len(trace.position)):
-        surrogate = raised(learnt, math.log(target.wave[0])) if len(target.wave) else learnt
+        if len(target.wave):
+            lift(learnt, math.log(target.wave[0]), surrogate)
         effort = 1.0 if state.log_step[0] < _SMOOTH_LOG_STEP else 0.1
         for process in range(2 + target.excites):
             if rng.random() < effort:
@@ -83,7 +87,7 @@ def _advance(target: Target, learnt: Surrogate, state: State, tuning: float, rng
             if len(target.wave) == 0 or rng.random() < 0.2:  # it knows nothing of the walls, which often stop it
                 field_moves.move_covariance_with_field(target, surrogate, state, process, rng)
         if target.excites and rng.random() < 3 * effort:
-            plain_moves.move_gauges(target, state, y_axis, rng)
+            plain_moves.move_gauges(target, state, 3, rng)
         acceptance = field_moves.move_hamiltonian(target, surrogate, state, rng)
         if len(target.wave):
             wave.move_wave(target, state, np.zeros(2), rng)
@@ -138,7 +142,7 @@ def _sweeps(
     state, own_wave, rng = chain
     target = wave.with_wave(target, own_wave)
     trace = Trace.empty(target, sweeps)
-    _advance(target, surrogate, state, tuning, rng, trace)
+    _advance(target, surrogate, raised(surrogate, 0.0), state, tuning, rng, trace)
     return trace._asdict()
 
 

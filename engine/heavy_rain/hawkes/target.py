@@ -16,11 +16,13 @@ from engine.heavy_rain.hawkes.likelihood import Record, Timeline, log_likelihood
 from engine.heavy_rain.hawkes.priors import HawkesPriors, ProcessPrior
 from engine.numerics.compiled import kernel
 from engine.numerics.lapack import cholesky, invert_factored
+from engine.numerics.references import by_reference
 from engine.spatial.kriging import NUGGET, trend_design
 
 _IDLE = ProcessPrior(-8, 0.01, slope_variance=1e-4)
 
 
+@by_reference
 class Target(NamedTuple):
     """The data and priors. Arrays with a first axis of 3 follow `PROCESSES`."""
 
@@ -39,6 +41,7 @@ class Target(NamedTuple):
     floor: Array  # rows of log t, and of the log of the background that the wave needs then
 
 
+@by_reference
 class State(NamedTuple):
     """Where one chain is. The kernels change these arrays in place."""
 

@@ -51,7 +51,7 @@ import sys, engine, dashboard.cli
 from engine.heavy_rain.hawkes import sampler
 assert sampler.is_compiled()
 engine.fit_model(engine.find_events(engine.load_network("demo")), "hawkes", sampling=engine.Sampling(2, 50, 20, 20))
-print(len(sampler._advance.stats.cache_hits), len(sampler._advance.stats.cache_misses))
+print(len(sampler._advance.entry.stats.cache_hits), len(sampler._advance.entry.stats.cache_misses))
 print(sorted({"panel", "bokeh", "holoviews"} & set(sys.modules)))
 """
 

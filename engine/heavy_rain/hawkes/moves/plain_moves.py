@@ -13,7 +13,6 @@ from engine.numerics.lapack import assign
 
 _TAU_STEPS = 6
 _VAGUE_DECAY, _VAGUE_DECAY_STEPS = 0.45, 8  # a y this uncertain is far from Gaussian, and its few events cost little
-FIRST = np.int64(0)  # a literal 0 would make numba compile `offer` a second time
 
 
 @kernel
@@ -40,9 +39,7 @@ def _step(target: Target, gauge: int, axis: int, size: float, keeps_count: bool,
 
 
 @kernel
-def offer(
-    target: Target, state: State, first: int | np.int64, position: Array, log_ratio: float, rng: Generator
-) -> bool:
+def offer(target: Target, state: State, first: int, position: Array, log_ratio: float, rng: Generator) -> bool:
     """Offer new positions to the gauges from `first` on, one for each row of `position`. True if taken.
 
     Under the sparse prior, any change of the fields' density must be in `log_ratio`.
@@ -50,7 +47,7 @@ def offer(
     count, tau = len(position), state.logit_tau[0]
     score, gradient = np.empty((count, 5)), np.empty(4)
     for row in range(count):
-        gauge = int(first + row)
+        gauge = first + row
         evaluate(target, gauge, position[row], score[row])
         log_ratio += gauge_density(target.beta_prior, tau, position[row], score[row], gradient)
         log_ratio -= gauge_density(target.beta_prior, tau, state.position[gauge], state.score[gauge], gradient)
@@ -105,7 +102,7 @@ def move_trend(target: Target, state: State, process: int, rng: Generator) -> No
     keeps_count = rng.random() < 0.8
     for gauge in range(len(position)):
         _step(target, gauge, process, size * target.design[gauge, term], keeps_count, position[gauge])
-    offer(target, state, FIRST, position, 0.0, rng)
+    offer(target, state, 0, position, 0.0, rng)
 
 
 @kernel

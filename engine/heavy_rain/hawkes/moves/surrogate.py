@@ -12,10 +12,12 @@ from engine.base.arrays import Array
 from engine.heavy_rain.hawkes.target import State, Target, gauge_density
 from engine.numerics.compiled import kernel
 from engine.numerics.lapack import cholesky, solve_lower
+from engine.numerics.references import by_reference
 
 _LEAST_INFORMATION = 0.05  # what all gauges together are taken to know at least, in units of posterior precision
 
 
+@by_reference
 class Surrogate(NamedTuple):
     """The log density −½·xᵀPx + hᵀx of each gauge's position x, and the same with y integrated out."""
 
@@ -62,15 +64,22 @@ def refit_surrogate(positions: Array, gradients: Array, previous: Surrogate) -> 
 
 
 @kernel
+def lift(surrogate: Surrogate, by: float, lifted: Surrogate) -> None:
+    """Make `lifted`, a copy of the quadratics, into the same moved along log γ."""
+    for gauge in range(len(surrogate.linear)):
+        for i in range(4):
+            lifted.linear[gauge, i] = surrogate.linear[gauge, i] + by * surrogate.curvature[gauge, i, 0]
+        for i in range(3):
+            shift = by * surrogate.field_curvature[gauge, i, 0]
+            lifted.field_linear[gauge, i] = surrogate.field_linear[gauge, i] + shift
+
+
 def raised(surrogate: Surrogate, by: float) -> Surrogate:
     """The same quadratics, moved along log γ."""
-    linear, field_linear = surrogate.linear.copy(), surrogate.field_linear.copy()
-    for gauge in range(len(linear)):
-        for i in range(4):
-            linear[gauge, i] += by * surrogate.curvature[gauge, i, 0]
-        for i in range(3):
-            field_linear[gauge, i] += by * surrogate.field_curvature[gauge, i, 0]
-    return Surrogate(surrogate.curvature, linear, surrogate.field_curvature, field_linear, surrogate.log_eta)
+    return surrogate._replace(
+        linear=surrogate.linear + by * surrogate.curvature[:, :, 0],
+        field_linear=surrogate.field_linear + by * surrogate.field_curvature[:, :, 0],
+    )
 
 
 @kernel

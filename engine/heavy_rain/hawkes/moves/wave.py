@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from engine.base.arrays import Array
 from engine.heavy_rain.hawkes.likelihood import END, EVENT
-from engine.heavy_rain.hawkes.moves.plain_moves import FIRST, any_size, offer
+from engine.heavy_rain.hawkes.moves.plain_moves import any_size, offer
 from engine.heavy_rain.hawkes.target import State, Target, evaluate
 from engine.numerics.compiled import kernel
 from engine.numerics.lapack import assign
@@ -52,7 +52,7 @@ def move_wave(target: Target, state: State, level: Array, rng: Generator) -> Non
 
     `level` is Ψ₀ of log γ less its prior mean, which moves with γ, and its prior precision: 0 if it is integrated out.
     """
-    wave, length, events = target.wave, math.exp(target.log_length.max()), len(target.line.kind)
+    wave, length, events = target.wave, math.exp(target.floor[0, -1]), len(target.line.kind)
     integral = lay_wave(target)
     for kind in range(4):
         before, added, floor = wave.copy(), target.line.added.copy(), target.floor.copy()
@@ -69,7 +69,7 @@ def move_wave(target: Target, state: State, level: Array, rng: Generator) -> Non
         proposed = lay_wave(target)
         lift = size if kind == 1 else 0.0
         log_ratio = _log_prior(wave) - _log_prior(before) - proposed + integral
-        if offer(target, state, FIRST, position, log_ratio - lift * (level[0] + lift / 2) * level[1], rng):
+        if offer(target, state, 0, position, log_ratio - lift * (level[0] + lift / 2) * level[1], rng):
             integral = proposed
             level[0] += lift
         else:
