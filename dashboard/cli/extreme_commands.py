@@ -12,7 +12,7 @@ from dashboard.cli.data_options import Data
 from dashboard.words import level_words
 from engine.extremes import cautions
 from engine.extremes.fitting import TERRAIN_CHOICES
-from engine.extremes.levels import PERIODS
+from engine.extremes.levels import PERIODS, gauge_alone
 from engine.extremes.maxima import DURATIONS
 from engine.extremes.validation import DEFAULT_FOLDS
 from engine.spatial.map_data import DEFAULT_SIZE
@@ -115,7 +115,14 @@ def predict(
         about = {"lat": levels.place.latitude, "lon": levels.place.longitude, "days": levels.days}
         about |= {"simulated": fitted.maxima.source.simulated, "record_years": levels.record_years}
         found = {"levels": table[levels.days], "durations": [{"days": d, "levels": rows} for d, rows in table.items()]}
-        rest = {"rarity": rarity and asdict(rarity), "nearest_gauge": {"station": stations.ids[nearest], "km": km}}
+        rest = {
+            "rarity": rarity and asdict(rarity),
+            "nearest_gauge": {
+                "station": stations.ids[nearest],
+                "km": km,
+                "alone": gauge_alone(fitted, nearest, levels.days),
+            },
+        }
         terminal.print_json({**about, **found, **rest, "notes": notes, "warnings": warnings})
         return
     click.echo(f"{fitted.maxima.source.title}: {levels.place}, {km:,.0f} km from the gauge {stations.names[nearest]}")

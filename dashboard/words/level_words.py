@@ -11,6 +11,8 @@ from engine.extremes.maxima import DURATIONS
 if TYPE_CHECKING:
     from engine import ExtremesFit
 
+TABLE_KEY = "Each cell has the level in mm, and under it the range that holds it with a chance of 90%."
+
 
 def duration(days: int) -> str:
     """Such as "3 days"."""

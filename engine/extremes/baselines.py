@@ -1,15 +1,17 @@
 """The two usual ways to a return level between gauges, both by L-moments (Hosking and Wallis 1997)."""
 
 import numpy as np
-from scipy.special import gamma
+from scipy.special import gamma, log_ndtr
 
 from engine.base.arrays import Array
+from engine.base.estimate import TAILS
 from engine.extremes import gev
 from engine.extremes.fields import FieldPrior, Seen, Surface
 from engine.gauges.network import Stations
 from engine.spatial.blocks import near_blocks
 
 _NEAREST, _MOST_GAUGES = 24, 220
+_RECORDS = 300
 _KRIGING = FieldPrior(0.2, 100.0, tuple(np.arange(-2, 2.1, 0.5)), (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9))
 
 
@@ -54,3 +56,18 @@ def index_flood(stations: Stations, rain: Array, latitude: Array, longitude: Arr
 
 
 METHODS = {"idw": inverse_distance, "index-flood": index_flood}
+
+
+def pooling_study(
+    truth: Array, years: Array, record: int, gauges: int, shared: float, seed: int
+) -> tuple[Array, Array]:
+    """The middle 90% of a gauge's estimated levels over many records: alone, and with a regional growth curve.
+
+    The gauges have the same GEV, and their years the correlation `shared` on a normal scale.
+    """
+    noise = np.random.default_rng(seed).standard_normal((gauges + 1, _RECORDS, record))
+    weather = np.sqrt(shared) * noise[0] + np.sqrt(1 - shared) * noise[1:]
+    moments = l_moments(gev.level(truth, -np.log(-log_ndtr(weather))).reshape(-1, record)).reshape(3, gauges, -1)
+    regional = np.array([moments[0, 0], *moments[1:].mean(axis=1)])
+    alone, pooled = (np.quantile(l_moment_levels(each, years), TAILS, axis=1) for each in (moments[:, 0], regional))
+    return alone, pooled

@@ -22,6 +22,7 @@ SHORTEST_YEARS, LONGEST_YEARS = 1.05, 1000.0
 """Nothing is said of a rain that is commoner or rarer."""
 
 _CURVE = np.union1d([SHORTEST_YEARS, *PERIODS, LONGEST_YEARS], gev.years_of(np.arange(-0.9, 6.8, 0.25)))
+_FEWEST_ALONE = 20
 _ABOVE_KM = 0.5  # how far a place may lie above every gauge
 
 
@@ -114,6 +115,15 @@ def observed_maxima(fit: ExtremesFit, gauge: int, days: int) -> tuple[Array, Arr
     rain = fit.maxima.rain[duration_index(days), fit.maxima.usable[gauge]]
     rain = np.sort(rain[np.isfinite(rain)])
     return (len(rain) + 0.12) / (np.arange(len(rain), 0, -1) - 0.44), rain
+
+
+def gauge_alone(fit: ExtremesFit, gauge: int, days: int) -> dict[str, float] | None:
+    """A fitted gauge's own GEV by maximum likelihood, to compare with. A short record is too unsure to give one."""
+    rain = observed_maxima(fit, gauge, days)[1]
+    if len(np.unique(rain)) < _FEWEST_ALONE:
+        return None
+    location, scale, shape = gev.maximum_likelihood(rain)
+    return {"location": location, "scale": scale, "shape": shape}
 
 
 def _of_the_height(fit: ExtremesFit, place: Place) -> list[str]:

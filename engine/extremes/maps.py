@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.base.arrays import Array
+from engine.base.progress import Progress, silent
 from engine.base.version import __version__
 from engine.extremes import cautions
 from engine.extremes.fitting import ExtremesFit
@@ -45,7 +46,12 @@ def _distance(stations: Stations, latitude: Array, longitude: Array) -> Array:
 
 
 def grid_levels(
-    posterior: Posterior, grid: Grid, days: int, periods: Sequence[float], reaches: float = 1.0
+    posterior: Posterior,
+    grid: Grid,
+    days: int,
+    periods: Sequence[float],
+    reaches: float = 1.0,
+    progress: Progress = silent,
 ) -> tuple[Array, Array]:
     """The mean, low and high level by period, row and column; and each cell's distance to a fitted gauge.
 
@@ -59,8 +65,20 @@ def grid_levels(
         covered &= distance <= _distance(fit.maxima.stations.only(dry), latitude, longitude)
     order, found = tile_order(*shape), np.full((3, len(periods), len(latitude)), np.nan)
     cells, durations = order[covered[order]], duration_index(days) + 1
-    found[..., cells] = posterior.levels(latitude[cells], longitude[cells], np.array(periods), durations)[:, -1]
+    found[..., cells] = posterior.levels(latitude[cells], longitude[cells], np.array(periods), durations, progress)[
+        :, -1
+    ]
     return found.reshape(3, len(periods), *shape), distance.reshape(shape)
+
+
+def shown_levels(
+    fit: ExtremesFit, grid: Grid, days: int, years: float, seed: int, progress: Progress = silent
+) -> Array:
+    """The mean, low and high level for a drawn map, which needs a rim of cells beyond the reach for a smooth edge."""
+    rim_km = 3 * geometry.KM_PER_DEGREE * max(np.diff(grid.latitude).max(), np.diff(grid.longitude).max())
+    return grid_levels(Posterior(fit, seed), grid, days, [years], 1 + rim_km / reach_km(fit.stations), progress)[0][
+        :, 0
+    ]
 
 
 def map_warnings(fit: ExtremesFit, years: float) -> list[str]:

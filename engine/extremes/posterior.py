@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.estimate import TAILS
+from engine.base.progress import Progress, silent
 from engine.base.seeds import generator
 from engine.extremes import blocks, gev
 from engine.extremes.fields import SETTINGS, Surface
@@ -64,14 +65,10 @@ class Posterior:
             fields.append(mean + deviation * deviates)
         return prior_centre(fit.priors)[:, None, None] + np.tensordot(fit.likelihoods[block][duration].turn, fields, 1)
 
-    def parameters(self, latitude: float, longitude: float, duration: int = 0) -> Array:
-        """Draws of log median, log ratio and shape at one place, from the block of its nearest gauge."""
-        north, east = np.array([latitude]), np.array([longitude])
-        block = self.fit.home[self.fit.stations.distances_from(north, east).argmin()]
-        return self._parameters(int(block), duration, north, east, relief_design(self.fit.terms, north, east))[:, 0]
-
     @on_one_thread
-    def levels(self, latitude: Array, longitude: Array, years: Array, durations: int) -> Array:
+    def levels(
+        self, latitude: Array, longitude: Array, years: Array, durations: int, progress: Progress = silent
+    ) -> Array:
         """The mean, low and high level in mm, by each of the first `durations`, period and place.
 
         Each draw rises with the period. A duration takes the level of a shorter one wherever that is higher.
@@ -80,6 +77,7 @@ class Posterior:
         found = np.zeros((3, durations, len(years), len(latitude)))
         ranks = np.round(np.array(TAILS) * _DRAWS - 0.5).astype(int)
         for part in in_turn(len(latitude)):
+            progress(part.start / len(latitude), "Mapping")
             for block, places, weights in blocks.blend(
                 self.fit.home, self.fit.stations.distances_from(latitude[part], longitude[part])
             ):

@@ -10,6 +10,7 @@ RANGES_KM = (4.0, 12.0, 36.0, 108.0, 324.0, 3000.0)
 """The correlation is a sum of Matérn functions with these ranges. The longest is a year that is wet everywhere."""
 
 _MOST_SHARED = 0.98
+_UNDERSTATED = 1.25  # as found on 20 to 30 years of simulated max-stable storms
 _USUAL = np.array([[0.0], [np.log(0.3)], [0.1]])  # the pulls' correlation hardly depends on these parameters
 
 
@@ -32,20 +33,19 @@ def _pulls(rain: Array) -> Array:
     return np.where(np.isfinite(rain), np.tensordot([covariance[0], gradient @ covariance], scores, 1), np.nan)
 
 
-def shared_parts(rain: Array, separation: Array) -> Array:
-    """From maxima by gauge and year, the weight of each range for the median, the ratio and the shape.
+def _basis(distances: Array) -> Array:
+    return np.column_stack([_alike(distances, each) for each in RANGES_KM])
 
-    The last two lie halfway between the median's and the 50-year level's. The latter also holds what one parameter's
-    error at a gauge shares with another's at the next, but a short record's ranks understate it.
-    """
-    median, tail = (_parts(pulls, separation) for pulls in _pulls(rain))
-    return np.array([median, *[(median + tail) / 2] * 2])
+
+def _weights(basis: Array, target: Array) -> Array:
+    from scipy.optimize import nnls
+
+    parts: Array = nnls(basis, target, maxiter=200)[0]
+    return parts * min(1, _MOST_SHARED / max(parts.sum(), 1e-12))
 
 
 def _parts(pulls: Array, separation: Array) -> Array:
     """By least squares on all pairs of gauges in all years."""
-    from scipy.optimize import nnls
-
     known = np.isfinite(pulls)
     centred = np.where(known, pulls - np.nanmean(pulls, axis=1, keepdims=True), 0)
     centred /= max(np.sqrt((centred**2).sum() / known.sum()), 1e-12)
@@ -54,9 +54,20 @@ def _parts(pulls: Array, separation: Array) -> Array:
     if not (met := together > 0).any():
         return np.zeros(len(RANGES_KM))
     root = np.sqrt(together[met])
-    design = np.column_stack([root * _alike(separation[pairs][met], each) for each in RANGES_KM])
-    parts: Array = nnls(design, products[met] / root, maxiter=200)[0]
-    return parts * min(1, _MOST_SHARED / max(parts.sum(), 1e-12))
+    return _weights(root[:, None] * _basis(separation[pairs][met]), products[met] / root)
+
+
+def shared_parts(rain: Array, separation: Array) -> Array:
+    """From maxima by gauge and year, the weight of each range for the median, the ratio and the shape.
+
+    The last two take the correlation of the 50-year level, which also holds what one parameter's error at a gauge
+    shares with another's at the next. Ranks understate it, so it is raised, but not past the median's.
+    """
+    parts = np.array([_parts(pulls, separation) for pulls in _pulls(rain)])
+    basis = _basis(np.geomspace(1, max(separation.max(), 2), 40))
+    median, tail = parts @ basis.T
+    raised = _weights(basis, np.clip(median, tail, _UNDERSTATED * tail))
+    return np.array([parts[0], raised, raised])
 
 
 def error_correlation(parts: Array, known: Array, separation: Array) -> Array:

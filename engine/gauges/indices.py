@@ -10,6 +10,7 @@ import numpy as np
 from engine.base.arrays import DAY, Array
 from engine.base.errors import PluviscopeError, listing, unknown_name
 from engine.base.estimate import Estimate
+from engine.base.progress import Progress, silent
 from engine.gauges.network import TOLERANCE_MM, reaches
 from engine.gauges.periods import Months, few_enough_missing
 from engine.gauges.readings import Gauge, check_blanks, parse_day
@@ -165,6 +166,13 @@ class IndexSeries:
         return Estimate(float(slope), float(low), float(high))
 
 
+def parse_base(text: str) -> Base:
+    """A base period that is written like 1991-2020."""
+    if not (match := re.fullmatch(r"(\d{4})\s*[-–]\s*(\d{4})", text.strip())) or match[1] > match[2]:
+        raise PluviscopeError("Give the base period as its first and last year, such as 1991-2020.")
+    return int(match[1]), int(match[2])
+
+
 def _base_rain(gauge: Gauge, base: Base) -> Array:
     if base is None:
         return gauge.usable
@@ -227,3 +235,18 @@ def compute_index(gauge: Gauge, name: str, freq: str = "year", base: Base = None
     years, part = np.divmod(np.arange(first, last + 1), 12 // size)
     names = {"year": [""], "season": SEASONS, "month": [f"{month:02d}" for month in range(1, 13)]}[freq]
     return IndexSeries(years + 1970, np.array(names)[part], values.round(6))
+
+
+def index_by_gauge(
+    gauges: Sequence[Gauge], name: str, freq: str, part: str, base: Base, progress: Progress = silent
+) -> Array:
+    """Five rows, by gauge, for one part of the year: the years with a value, their mean, the trend and its ends."""
+    table = np.full((5, len(gauges)), np.nan)
+    for k, gauge in enumerate(gauges):
+        progress(k / len(gauges), "Computing the index")
+        series = compute_index(gauge, name, freq, base)
+        values = series.values[(series.parts == part) & np.isfinite(series.values)]
+        table[:2, k] = len(values), values.mean() if len(values) else np.nan
+        if trend := series.trend(part):
+            table[2:, k] = trend.mean, trend.low, trend.high
+    return table

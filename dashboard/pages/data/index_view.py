@@ -1,25 +1,27 @@
-"""An index of the observed rain at one gauge, with its trend."""
+"""An index of the observed rain at one gauge, with its trend, and at every gauge on a map."""
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
 
 from dashboard.pages.data.exports import index_csv, trend_csv
-from dashboard.pages.data.workbench import Workbench
 from dashboard.plots.charts.records import IndexChart
 from dashboard.session.ticks import on_next_tick
+from dashboard.session.workbench import Workbench
 from dashboard.widgets.fields import NumberField, Picker
-from dashboard.widgets.layout import bar, download, narrow, stack
+from dashboard.widgets.layout import bar, columns, download, narrow, stack
 from dashboard.words import markup
 from engine import PluviscopeError, Readings, compute_index
-from engine.gauges.indices import INDICES, SEASONS, find_index
+from engine.gauges.indices import INDICES, SEASONS, Base, base_warnings, find_index, parse_base, wet_percentile
 from engine.gauges.periods import MONTH_NAMES
 from engine.gauges.quality.doubts import gauge_warnings
 from engine.gauges.readings import blank_question
 
-_ANY = "rnnmm"
+_ANY, _ANY_RUN = "rnnmm", "rxnday"
+_MAPS = {"None": "", "Mean": "mean", "Trend": "trend"}
 _PARTS = {
     "Whole year": "year ",
     **{name: f"season {name}" for name in SEASONS},
@@ -32,13 +34,20 @@ class IndexView(pn.viewable.Viewer):
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._bench, self._mm = bench, 30.0
-        names = {**{index.title: name for name, index in INDICES.items()}, "Rnnmm": _ANY}
+        self._bench, self._mm, self._days = bench, 30.0, 3
+        self._base: Base = None
+        names = {**{index.title: name for name, index in INDICES.items()}, "Rnnmm": _ANY, "RxNday": _ANY_RUN}
         self._index, self._part = (
             pmui.Select(label="Index", options=names, **narrow(150)),
             Picker("Period", **narrow(150)),
         )
         self._threshold = NumberField("nn (mm)", self._mm, self._set_threshold, **narrow(110))
+        self._run = NumberField("N (days)", self._days, self._set_run, **narrow(110))
+        self._base_field = pmui.TextInput(label="Base period", placeholder="1991-2020", **narrow(150))
+        self._base_field.param.watch(self._set_base, "value")
+        self._mapped, self._map_slot = pmui.Select(label="Map of all gauges", options=_MAPS, **narrow(170)), stack()
+        self._map: Any = None
+        self._on_map: tuple[Any, ...] = ()
         self._words, self._chart = markup.pane(name="index"), IndexChart()
         self._files = [
             download(
@@ -52,18 +61,19 @@ class IndexView(pn.viewable.Viewer):
         self._draw()
         self._redraw = on_next_tick(self._draw)
         bench.param.watch(self._redraw, ["readings", "report", "gauge", "masks", "years", "left_out", "complete"])
-        for picker in (self._index, self._part):
+        for picker in (self._index, self._part, self._mapped):
             picker.param.watch(self._redraw, "value")
 
     def __panel__(self) -> pn.Column:
-        return stack(bar(self._index, self._threshold, self._part), self._words, self._shown)
+        choices = bar(self._index, self._threshold, self._run, self._base_field, self._part, self._mapped)
+        return stack(choices, self._map_slot, self._words, self._shown)
 
     @property
     def _name(self) -> str:
-        return f"r{self._mm:f}mm" if self._index.value == _ANY else str(self._index.value)
+        return {_ANY: f"r{self._mm:f}mm", _ANY_RUN: f"rx{self._days}day"}.get(self._index.value, str(self._index.value))
 
-    def _export(self, make: Callable[[Readings, str, str], str]) -> str:
-        return make(self._bench.chosen(), self._name, self._part.value.split()[0])
+    def _export(self, make: Callable[[Readings, str, str, Base], str]) -> str:
+        return make(self._bench.chosen(), self._name, self._part.value.split()[0], self._base)
 
     def _set_threshold(self, mm: float) -> None:
         if mm < 0.01:
@@ -71,28 +81,73 @@ class IndexView(pn.viewable.Viewer):
         self._mm = mm
         self._redraw()
 
+    def _set_run(self, days: float) -> None:
+        if days % 1 or not 1 <= days <= 365:
+            raise PluviscopeError("Type a whole number from 1 to 365.")
+        self._days = int(days)
+        self._redraw()
+
+    def _set_base(self, event: Any) -> None:
+        try:
+            self._base = parse_base(event.new) if event.new.strip() else None
+        except PluviscopeError as error:
+            self._base_field.param.update(error_state=True, helper_text=str(error))
+            return
+        self._base_field.param.update(error_state=False, helper_text="")
+        self._redraw()
+
+    def _choose(self, station: str) -> None:
+        self._bench.gauge = [gauge.id for gauge in self._bench.readings.gauges].index(station)
+
+    def _draw_map(self, chosen: Readings, freq: str, part: str) -> None:
+        """It is built when it is first asked for, and is left alone when only the gauge in view changes."""
+        bench, self._map_slot.visible = self._bench, bool(self._mapped.value)
+        when = next(title for title, value in self._part.options.items() if value == self._part.value)
+        settings = self._name, freq, part, self._base, self._mapped.value == "trend", when.replace("Whole", "whole")
+        wanted = bench.readings, bench.masks, bench.years, bench.left_out, bench.complete, *settings
+        if not self._mapped.value or wanted == self._on_map:
+            return
+        if self._map is None:
+            from dashboard.pages.data.index_map import IndexMap
+
+            self._map = IndexMap(self._choose)
+            self._map_slot.append(columns(self._map))
+        self._on_map = wanted
+        self._map.show(chosen, *settings)
+
     def _draw(self) -> None:
         bench, index = self._bench, find_index(self._name)
         self._threshold.widget.visible = self._index.value == _ANY
+        self._run.widget.visible, self._base_field.visible = self._index.value == _ANY_RUN, bool(index.percentile)
         self._part.offer({"Whole year": "year "} if index.yearly_only else _PARTS)
         freq, part = self._part.value.split(" ")
         try:
             chosen = bench.chosen()
-            gauge = next(each for each in chosen.gauges if each.id == bench.in_view.id)
-        except (PluviscopeError, StopIteration):
+        except PluviscopeError:
+            chosen = None
+        if chosen and blank_question(chosen.gauges):
+            self._words.object = markup.text("First say what the blank days mean.")
+            self._shown.visible = self._map_slot.visible = False
+            return
+        self._map_slot.visible = False
+        if chosen:
+            self._draw_map(chosen, freq, part)
+        gauge = next((each for each in chosen.gauges if each.id == bench.in_view.id), None) if chosen else None
+        if chosen is None or gauge is None:
             self._words.object, self._shown.visible = markup.text("This gauge is not among the chosen ones."), False
             return
-        if blank_question(chosen.gauges):
-            self._words.object, self._shown.visible = markup.text("First say what the blank days mean."), False
-            return
-        series = compute_index(gauge, self._name, freq)
+        series = compute_index(gauge, self._name, freq, self._base)
         if (trend := series.trend(part)) is None:
             words = "There are too few whole periods for a trend."
         else:
             words = f"Sen's slope: {trend.mean:+.1f} {index.unit} a decade (90%: {trend.low:+.1f} to {trend.high:+.1f})"
             words = words.replace("-", "−") + (", which could be no change." if trend.low <= 0 <= trend.high else ".")
         rule = " A period is blank if more than 15 days are missing, or more than 3 in a month."
+        if index.percentile and (limit := wet_percentile(gauge, index.percentile, self._base)) > 0:
+            years = "{} to {}".format(*self._base) if self._base else "the whole record"
+            rule = f" Here that is {limit:.1f} mm, from {years}.{rule}"
         self._words.object = markup.text(words, tag="h3") + markup.text(index.meaning + rule, "quiet")
+        self._words.object += markup.notices("warning", base_warnings([gauge], self._name, self._base))
         if bench.report is not None:
             self._words.object += markup.notices("warning", gauge_warnings(chosen, [gauge.id], report=bench.report))
         self._chart.show(f"{index.title} at {gauge.name}", index.unit, series, part)

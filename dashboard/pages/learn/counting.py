@@ -17,7 +17,7 @@ from engine.datasets.sources import DEMO
 from engine.gauges.network import HEAVY
 
 
-class _Columns(Chart):
+class Columns(Chart):
     """Bars, of which some stand out, and a level."""
 
     def __init__(self, name: str, unit: str, width: float, height: int, **options: object) -> None:
@@ -41,8 +41,8 @@ class Counting(Lesson):
 
     def __init__(self, seed: int) -> None:
         super().__init__(seed)
-        self._days = _Columns("lesson-days", "mm", 86_400_000, 260, x_axis_type="datetime")
-        self._years = _Columns("lesson-years", "days", 1, 190)
+        self._days = Columns("lesson-days", "mm", 86_400_000, 260, x_axis_type="datetime")
+        self._years = Columns("lesson-years", "days", 1, 190)
         self._years.figure.xaxis.ticker.min_interval = 1
         self.figures = columns(stack(self._days, self._years))
 

@@ -11,11 +11,21 @@ from dashboard.pages.learn.excitation import Excitation
 from dashboard.pages.learn.lesson import Lesson
 from dashboard.pages.learn.neighbours import Neighbours
 from dashboard.pages.learn.prior import Prior
+from dashboard.pages.learn.rare import Rare
+from dashboard.plots.captions import credit
 from dashboard.widgets.layout import stack
 from dashboard.widgets.switcher import Switcher, WithControls
 from dashboard.words import markup
+from engine.base.source import Source
 
-_LESSONS = {"counting": Counting, "excitation": Excitation, "prior": Prior, "neighbours": Neighbours, "cells": Cells}
+_LESSONS = {
+    "counting": Counting,
+    "excitation": Excitation,
+    "prior": Prior,
+    "neighbours": Neighbours,
+    "rare": Rare,
+    "cells": Cells,
+}
 
 
 def _parts(make: Callable[[int], Lesson], text: Mapping[str, str], seed: int) -> WithControls:
@@ -32,4 +42,6 @@ def learn_page(seed: int) -> WithControls:
     texts = tomllib.loads(asset("lessons.toml").read_text(encoding="utf-8"))
     builders = {texts[name]["tab"]: partial(_parts, make, texts[name], seed) for name, make in _LESSONS.items()}
     views = Switcher(builders, link="lesson", margin=(0, 0, 10, 0))
-    return WithControls(stack(views.tabs, views.body, margin=(0, 10)), stack(views.controls, margin=(10, 8)))
+    body = stack(views.tabs, views.body, margin=(0, 10))
+    credit(body, Source("A lesson", simulated=True))
+    return WithControls(body, stack(views.controls, margin=(10, 8)))

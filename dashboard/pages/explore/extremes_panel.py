@@ -1,0 +1,153 @@
+"""How much can fall at the chosen place: a sentence, the curve, the table, and the question turned round."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from dashboard.pages.explore.place_panel import place_heading
+from dashboard.plots.charts.levels import LevelChart
+from dashboard.session.state import Session
+from dashboard.session.ticks import Latest, on_next_tick
+from dashboard.widgets.fields import COMPACT, NumberField
+from dashboard.widgets.layout import action, download, expert, fold, stack
+from dashboard.widgets.progress import progress_bar
+from dashboard.words import level_words, markup
+from engine import PluviscopeError
+from engine.extremes import cautions
+from engine.extremes.levels import PERIODS, ReturnLevels, levels_at
+from engine.extremes.maxima import DURATIONS
+from engine.extremes.posterior import Posterior
+from engine.extremes.priors import FORMS, ExtremesPriors
+
+_CLASSES = ["pluviscope-how-much", "pluviscope-levels"]  # the second only while there is a number
+_Found = tuple[Posterior, tuple[float, float], ReturnLevels]
+
+
+def _find(posterior: Posterior, place: tuple[float, float]) -> _Found:
+    return posterior, place, levels_at(posterior, *place)
+
+
+class ExtremesPanel(pn.viewable.Viewer):
+    """Asks for the fit, and follows the place, only while it is `shown`."""
+
+    shown = param.Boolean(True, doc="Whether its tab is open.")
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._state = session, session.extremes
+        self._found: _Found | None = None
+        self._finder = Latest(self._arrived, self._refuse)
+        self._summary, self._table, self._rarity, self._method = (
+            markup.pane(name=name) for name in ("how-much", "level-table", "rarity", "level-method")
+        )
+        self._chart, self._again = LevelChart(), action("Fit the return levels")
+        self._again.on_click(lambda _: self._state.want(again=True))
+        self._days = self._picker("days", {level_words.duration(days): days for days in DURATIONS})
+        self._years = self._picker("years", {f"1 in {years}": years for years in PERIODS})
+        self._amount = NumberField("How rare is… (mm)", self._state.amount, self._ask)
+        save = download("Save the table", "return-levels.csv", self._csv)
+        choices = pn.Row(self._days, self._years, self._amount, sizing_mode="stretch_width", margin=(6, -4, 0, -4))
+        self._answer = stack(choices, self._rarity, self._chart, self._table, self._method, expert(save))
+        self._fields: dict[str, NumberField] = {}
+        self._priors = stack()
+        self._fold = fold("Priors of the return levels", self._priors)
+        self._fold.param.watch(on_next_tick(self._build_priors), "active")
+        self._draw()
+        redraw = on_next_tick(self._draw)
+        session.param.watch(redraw, "place")
+        self._state.param.watch(redraw, "changed")
+        self.param.watch(redraw, "shown")
+
+    def __panel__(self) -> pn.Column:
+        return stack(self._summary, progress_bar(self._state.fitting), self._again, self._answer, self._fold)
+
+    def _picker(self, name: str, options: dict[str, int]) -> pmui.Select:
+        state = self._state
+        picker = pmui.Select(label=state.param[name].label, options=options, value=getattr(state, name), **COMPACT)
+        picker.param.watch(lambda event: setattr(state, name, event.new), "value")
+        return picker
+
+    def _ask(self, mm: float) -> None:
+        if not 0 < mm <= 10_000:
+            raise PluviscopeError("Type more than 0, and up to 10000.")
+        self._state.amount = mm
+
+    def _csv(self) -> str:
+        return level_words.levels_csv(self._found[2]) if self._found else ""
+
+    def _build_priors(self) -> None:
+        """They are many fields, so they wait for the fold to open."""
+        if self._fields or not self._fold.active:
+            return
+        parts: list[Any] = [markup.pane(markup.text("A change fits the levels again.", "quiet"), margin=(0, 4))]
+        for form in FORMS:
+            own = {
+                name: NumberField(label, getattr(self._state.chosen_priors, name), partial(self._set_prior, name))
+                for name, label in form.values.items()
+            }
+            words = markup.text(form.label, tag="h3") + markup.text(form.words, "quiet")
+            parts += [markup.pane(words, margin=(8, 4, 4, 4)), pn.Row(*own.values(), sizing_mode="stretch_width")]
+            self._fields |= own
+        reset = pmui.Button(label="Back to the defaults", variant="text", size="small", margin=4)
+        reset.on_click(lambda _: self._state.param.update(priors={}))
+        self._state.param.watch(on_next_tick(self._show_priors), "priors")
+        self._priors.objects = [*parts, reset]
+
+    def _set_prior(self, name: str, value: float) -> None:
+        self._state.priors = ExtremesPriors.from_dict(self._state.priors | {name: value}).to_dict()
+
+    def _show_priors(self) -> None:
+        for name, field in self._fields.items():
+            field.show(getattr(self._state.chosen_priors, name))
+
+    def _instead(self, headline: str, html: str) -> None:
+        words = place_heading(self._session) + markup.text(headline, "headline") + html
+        self._summary.param.update(object=words, css_classes=_CLASSES[:1])
+        self._answer.visible = False
+
+    def _refuse(self, reason: str) -> None:
+        if self._state.posterior:
+            self._found = None
+            self._instead("No answer here.", markup.notices("warning", [reason]))
+
+    def _arrived(self, found: _Found) -> None:
+        self._found = found
+        self._draw()
+
+    def _draw(self) -> None:
+        state, place = self._state, self._session.shown_place
+        if not self.shown:
+            return
+        state.want()
+        problem, running = state.fitting.problem, state.fitting.running
+        self._again.visible = not (state.posterior or running)
+        if state.posterior is None and problem:
+            self._instead("No return levels.", markup.notices("warning", [problem]))
+        elif state.posterior is None:
+            hint = "Once each year's wettest days are fitted, this shows the rain that comes once in 2 to 100 years."
+            self._instead("How much can fall here?", markup.text(hint, "quiet"))
+        elif self._found is None or self._found[:2] != (state.posterior, place):
+            self._finder.run(partial(_find, state.posterior, place))
+        else:
+            self._show(self._found[0], self._found[2])
+
+    def _show(self, posterior: Posterior, levels: ReturnLevels) -> None:
+        state, fit = self._state, posterior.fit
+        self._days.value, self._years.value = days, years = state.days, state.years
+        words = place_heading(self._session) + markup.text(level_words.sentence(levels, years, days), "headline")
+        rarity = levels.rarity(state.amount, days) if state.amount else None
+        warnings = [*levels.warnings, *(rarity.warnings if rarity else ())]
+        far = cautions.of_a_period(np.inf, levels.record_years)
+        beside = far * (years > cautions.FAR_BEYOND * levels.record_years or bool(rarity and rarity.warnings))
+        words += markup.notices("warning", [*(each for each in warnings if each not in far), *beside])
+        self._summary.param.update(object=words, css_classes=_CLASSES)
+        self._rarity.object = markup.text(" ".join(level_words.rarity(rarity)), "finding") if rarity else ""
+        self._chart.show(fit, levels, days, years)
+        below = [level_words.TABLE_KEY, *(each for each in far if each in warnings and not beside)]
+        self._table.object = level_words.table(levels, (years, days)) + markup.text(" ".join(below), "quiet")
+        self._method.object = markup.text(" ".join([*fit.notes, level_words.basis(fit)]), "quiet lead")
+        self._answer.visible = True
