@@ -1,10 +1,13 @@
 """The command that opens the dashboard."""
 
+import gc
+
 import click
 
 import engine
 from dashboard.cli import data_options, options
 from dashboard.cli.data_options import Data
+from dashboard.server import head_start
 from engine.base.seeds import check_seed
 
 
@@ -32,6 +35,8 @@ def serve(
     check_seed(seed)
     if not data.names and data.has_options:
         raise engine.PluviscopeError("Those options describe the data. Name the data too.")
+    gc.set_threshold(100_000, 20, 50)  # the libraries and each page are many thousands of objects, and little garbage
+    head_start.wake_worker()
     readings = data.read() if data.names else None
     from dashboard.server.process import Hosting, run_server
 

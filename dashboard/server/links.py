@@ -17,6 +17,7 @@ from engine.base.errors import listing
 from engine.gauges.network import DEFAULT_THRESHOLD
 from engine.geography.geometry import parse_place
 from engine.heavy_rain.fitting.models import DEFAULT_MODEL, find_model
+from engine.heavy_rain.observed.terrain import with_terrain
 from engine.heavy_rain.results.maps import COUNT
 
 _LINKED = ["events", "model_name", "priors", "fit", "interpolation", "season", "place", "typed_values", "pins"]
@@ -38,10 +39,12 @@ def _settings(session: Session) -> dict[str, Callable[[str], dict[str, Any]]]:
     return {
         "threshold": lambda text: {"events": engine.find_events(session.network, parse_number(text))},
         "covariates": lambda text: {"events": engine.with_covariates(session.events, text.split("|"))},
+        "terrain": lambda text: {"events": with_terrain(session.events, text)},
         "model": model,
         "priors": priors,
         "radius": lambda text: {"interpolation": replace(session.interpolation, radius=text)},
         "power": lambda text: {"interpolation": replace(session.interpolation, power=parse_number(text))},
+        "weights": lambda text: {"interpolation": replace(session.interpolation, weighting=text)},
         "season": lambda text: {"season": engine.Season(*map(int, text.split("-")))},
         "lat": lambda text: {"place": parse_place(f"{text},{asked_for('lon')}")[:2]},
         "at": typed,
@@ -99,9 +102,11 @@ def _values(session: Session) -> dict[str, object]:
         "model": unless(session.model_name, DEFAULT_MODEL),
         "threshold": unless(events.threshold, DEFAULT_THRESHOLD),
         "covariates": "|".join(events.covariate_names) or None,
+        "terrain": unless(events.terrain, "auto"),
         "priors": _priors(session),
         "radius": unless(session.interpolation.radius, usual.radius),
         "power": unless(session.interpolation.power, usual.power),
+        "weights": session.interpolation.weighting,
         "season": None if season == session.usual_season else f"{season.first}-{season.last}",
         "lat": latitude,
         "lon": longitude,

@@ -12,12 +12,13 @@ import tempfile
 import webbrowser
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import click
 
-from dashboard.server import door
+from dashboard.server import door, head_start
 from dashboard.session import hosting
 from engine import PluviscopeError, Readings
 from engine.geography import town_index
@@ -57,13 +58,6 @@ def _check_login(login: str) -> None:
             raise PluviscopeError(f'{login} must be a readable file such as {{"name": "password"}}. Check it.')
 
 
-def _calm_collector() -> None:
-    """A page is many thousands of objects, and each full collection of garbage holds up every visitor."""
-    gc.collect()
-    gc.freeze()
-    gc.set_threshold(100_000, 20, 50)
-
-
 def _unless_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
     """Log an error, unless it is only that a tab was closed while a change was on its way there."""
     from tornado.websocket import WebSocketClosedError
@@ -100,12 +94,15 @@ def run_server(readings: Readings | None, where: Hosting, show: bool, seed: int)
     port = _free_port(address, where.port)
     click.echo("Starting Pluviscope…", err=True)
     town_index.prepare()
+    head_start.begin_fit(readings, seed)
     import panel as pn
 
     from dashboard import asset
     from dashboard.server.shell import build_page
 
-    _calm_collector()
+    if readings is not None:
+        import_module("dashboard.pages.explore.page")
+    gc.freeze()  # or each full collection would walk the libraries, and hold up every visitor
     door.quieten_bokeh()
     pn.config.oauth_expiry = _LOGIN_DAYS
     host = _THIS_COMPUTER.get(address, address)

@@ -15,17 +15,17 @@ from threadpoolctl import threadpool_limits
 import engine
 from dashboard import asset
 from dashboard.plots import theme
+from dashboard.server import head_start
 from dashboard.server.links import keep_link, restore
-from dashboard.server.page_tools import PageTools
+from dashboard.server.page_tools import PageTools, Window
 from dashboard.session import networks
 from dashboard.session.address import asked_for, write_link
 from dashboard.session.state import Session
 from dashboard.session.ticks import after_load, on_next_tick
 from dashboard.widgets.layout import EXPERT
 from dashboard.widgets.switcher import Switcher, WithControls
-from dashboard.words import markup, rain_words
+from dashboard.words import markup
 from engine.datasets.sources import DEMO, default_data
-from engine.gauges.readings import blank_question
 
 os.environ.setdefault("BOKEH_RESOURCES", "server")  # scripts and fonts come from this server, never from a CDN
 os.environ.setdefault("BOKEH_VALIDATE_DOC", "false")  # that would walk every model of every visitor's page once more
@@ -45,6 +45,7 @@ _FRAME = {
     "& .MuiAppBar-root a:has(.title)": {"mr": 1.5, _PHONE: {"display": "none !important"}},
     "& .MuiAppBar-root a:has(.logo)": {_PHONE: {"display": "none !important"}},
     "& .MuiAppBar-root .MuiIconButton-root": {_PHONE: {"mr": 0}},
+    "& .MuiAppBar-root .MuiLinearProgress-root": {"display": "none"},
     "& .MuiToolbar-root > .MuiBox-root:last-of-type": {"minWidth": 0},
 }
 _ON_NAVY = {
@@ -98,17 +99,14 @@ def _pages(session: Session, first: str) -> Switcher:
     return pages
 
 
-def _is_phone() -> bool:
-    return "Mobi" in pn.state.headers.get("User-Agent", "")
-
-
 def _add_look(page: pmui.Page, pages: Switcher) -> None:
     """The switches for presenting and for the dark theme, which the address holds too."""
     location = pn.state.location
     look: dict[str, Any] = {"variant": "outlined", "size": "small", "align": "center", "margin": (0, 4)}
     look["sx"] = {"color": "white", "borderColor": theme.PALE_BLUE, "fontSize": 14, "whiteSpace": "nowrap"}
     look["sx"][_PHONE] = {"minWidth": 0, "px": 0.6, "fontSize": 12}
-    tools = PageTools(dark=page.dark_theme, present=asked_for("present") == "1", narrow=_is_phone())
+    tools = PageTools(dark=page.dark_theme, present=asked_for("present") == "1")
+    window = Window(room="narrow" if "Mobi" in pn.state.headers.get("User-Agent", "") else "wide")
     present, dark = pmui.Button(**look), pmui.Button(**look)
 
     def follow(*_events: Any) -> None:
@@ -118,7 +116,8 @@ def _add_look(page: pmui.Page, pages: Switcher) -> None:
             pages.go_to("explore")
 
     def make_room(*_events: Any) -> None:
-        page.sidebar_open = not (tools.narrow or pages.shown == "start" or (tools.present and pages.shown == "explore"))
+        for_the_map = pages.shown == "explore" and (tools.present or window.room == "snug")
+        page.sidebar_open = not (for_the_map or window.room == "narrow" or pages.shown == "start")
 
     def write() -> None:
         write_link(location, present=1 if tools.present else None, theme="dark" if tools.dark else None)
@@ -129,9 +128,10 @@ def _add_look(page: pmui.Page, pages: Switcher) -> None:
     dark.on_click(lambda _: setattr(tools, "dark", not tools.dark))
     tools.param.watch(follow, ["dark", "present"])
     tools.param.watch(on_next_tick(write), ["dark", "present"])
-    tools.param.watch(make_room, ["present", "narrow"])
+    tools.param.watch(make_room, "present")
+    window.param.watch(make_room, "room")
     pages.tabs.param.watch(make_room, "active")
-    page.header = [pages.tabs, present, dark, tools]
+    page.header = [pages.tabs, present, dark, tools, window]
 
 
 def build_page(readings: engine.Readings | None = None, seed: int = 0) -> pmui.Page:
@@ -145,14 +145,14 @@ def build_page(readings: engine.Readings | None = None, seed: int = 0) -> pmui.P
     if asked_for("data") in networks.public_names():
         readings = networks.public_readings(asked_for("data"))
     readings = readings or networks.public_readings(DEMO if welcome else default_data())
-    placed = sum(gauge.placed for gauge in readings.gauges)
-    ready = bool(placed) and not rain_words.too_many_gauges(placed, "") and not blank_question(readings.gauges)
+    ready = head_start.is_ready(readings)
     network = networks.shared_network(readings if ready else networks.public_readings(default_data()))
     session = Session(network, seed, readings)
     told = markup.pane(markup.notices("warning", restore(session)), name="link", margin=(0, 6))
     session.param.watch(lambda _: setattr(told, "object", ""), "network")
     if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
         session.refit()
+        head_start.hand_over()
     pages, logo = _pages(session, "Start" if welcome else "Explore" if ready else "Data"), asset("logo.svg")
     keep_link(session)
     page = QuietPage(

@@ -14,7 +14,9 @@ from engine.compute.jobs import Job, shared_pool
 _POLL_MILLISECONDS = 80
 _DRAWING = 1.0, "Drawing"
 _PACKING = 0.5, "Packing the file"
-_THREADS, _PACKERS = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
+_PACKERS = ThreadPoolExecutor(2)
+THREAD = ThreadPoolExecutor(1)
+"""Where results are made ready to draw, one after another."""
 _log = logging.getLogger(__name__)
 
 
@@ -56,7 +58,7 @@ class Task(param.Parameterized):
     def prepare(self, work: Callable[[], Any], deliver: Callable[[Any], None]) -> None:
         """The same for work that needs no worker, only the thread."""
         self._step, self._in_thread = (0, 1, ""), _DRAWING
-        self._begin(None, _THREADS.submit(work), deliver, None)
+        self._begin(None, THREAD.submit(work), deliver, None)
 
     def pack(self, work: Callable[[], bytes], deliver: Callable[[bytes], None]) -> None:
         """The same for writing a file, where sending the data to a worker would cost more than the work."""
@@ -92,7 +94,7 @@ class Task(param.Parameterized):
         if stage is not self._stage:
             return
         if stage.done() and stage.exception() is None and prepare is not None:
-            stage, prepare = _THREADS.submit(prepare, stage.result()), None
+            stage, prepare = THREAD.submit(prepare, stage.result()), None
             self._job, self._stage = None, stage
         if not stage.done():
             self._show(*(self._job.progress if self._job else self._in_thread))

@@ -53,14 +53,17 @@ def tiles(*parts: Any) -> pn.FlexBox:
 
 
 def fold(title: str, *parts: Any) -> pmui.Accordion:
-    """Expert controls, one click away."""
+    """Expert controls, one click away. They are sent to the browser when it is first opened."""
     look = {
         "display": f"var({EXPERT}, block)",
         "& .MuiAccordionDetails-root": {"p": 0},
         "& .MuiAccordionSummary-root": {"px": 0.5},
     }
     flat = {"elevation": 0, "disable_gutters": True, "sizing_mode": "stretch_width", "margin": (6, 0)}
-    return pmui.Accordion((title, stack(*parts)), title_variant="subtitle2", sx=look, **flat)
+    inside = stack()
+    folded = pmui.Accordion((title, inside), title_variant="subtitle2", sx=look, **flat)
+    folded.param.watch(lambda _: inside.objects or inside.extend(parts), "active")
+    return folded
 
 
 def download_bytes(label: str, filename: str, make: Callable[[], bytes], **options: Any) -> pmui.FileDownload:

@@ -125,6 +125,13 @@ class Pool:
             self._start_waiting()
         return job
 
+    def warm(self, work: Callable[..., Any]) -> None:
+        """Start a worker on work whose result nobody wants. The next call is given to that worker."""
+        with suppress(OSError):
+            helper = _Worker()
+            worker.send(helper.requests, (pickle.dumps(work),))
+            self._idle.append(helper)
+
     def _leave(self, call: _Call, job: Job) -> None:
         with self._lock:
             if job in call.jobs:

@@ -1,5 +1,6 @@
 """A worker process: runs the functions that `engine.compute.jobs` sends down its standard input, one at a time."""
 
+import importlib
 import os
 import pickle
 import queue
@@ -23,6 +24,12 @@ def send(pipe: IO[bytes], message: object) -> None:
     """Write one message to the other process."""
     pipe.write(pickle.dumps(message))
     pipe.flush()
+
+
+def import_modules(*names: str, progress: object = None) -> None:
+    """Work that only makes a worker ready for other work."""
+    for name in names:
+        importlib.import_module(name)
 
 
 def _listen(tasks: "queue.Queue[Any]") -> None:
@@ -67,6 +74,9 @@ def main() -> None:
     try:
         while True:
             stop, task = tasks.get()
-            send(replies, _run(task, stop, lambda message: send(replies, message)))
+            if isinstance(task, tuple):  # nobody listens for its outcome
+                _run(task[0], stop, lambda _message: None)
+            else:
+                send(replies, _run(task, stop, lambda message: send(replies, message)))
     except BrokenPipeError:
         os._exit(0)  # the usual way out would wait for the listener's lock on standard input
