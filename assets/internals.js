@@ -52,6 +52,13 @@ patch(() => Bokeh.Panel.ReactiveESM, "watch", usual => function (view, name, fol
   if (isState) follow()
 })
 
+// A component whose class was imported after the page loaded brings its definition in `_defs`. Bokeh spells out a new
+// model in its next message, cannot write that class, and then drops every message from the component.
+patch(() => Bokeh.Panel.ReactiveESM, "initialize", usual => function () {
+  usual.call(this)
+  if (this.properties._defs) Object.defineProperty(this.properties._defs, "syncable", {value: false})
+})
+
 // The page's plots, each with its element. Bokeh has no event for a new plot, and only a view knows its element.
 function drawnPlots() {
   const isPlot = view => view.model.data_renderers && view.canvas_view && view.model.document == Bokeh.documents[0]
@@ -70,8 +77,8 @@ function copied(value, copies) {
   return copies.get(value)
 }
 
-// A plot on a canvas. Bokeh's SaveTool gives only the size and the density of the screen, too coarse for a slide.
-async function drawnAt(plot, width, height, density) {
+// A plot on a canvas, or as an SVG element. Bokeh's SaveTool gives only the size and the density of the screen, too coarse for a slide.
+async function drawnAt(plot, width, height, density, kind = "png") {
   const twin = copied(plot, new Map()), holder = document.createElement("div")
   twin.setv({width, height, sizing_mode: "fixed", toolbar_location: null, margin: 0})
   holder.style.cssText = "position: fixed; left: -9999px; top: 0; font-size: 14px; --bokeh-font-size: 14px"
@@ -81,8 +88,9 @@ async function drawnAt(plot, width, height, density) {
   try {
     const view = (await Bokeh.embed.add_document_standalone(own, holder)).get_one(twin)
     await view.ready
-    await new Promise(done => setTimeout(done, 100))
-    return view.export("png").canvas
+    // A map's relief loads late.
+    for (let tries = 0; !tries || (tries < 50 && !view.has_finished()); tries++) await new Promise(done => setTimeout(done, 100))
+    return view.export(kind).canvas
   } finally {
     Object.defineProperty(window, "devicePixelRatio", usual)
     own.clear()

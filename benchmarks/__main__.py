@@ -9,6 +9,8 @@ NAMES = (
     "engine_speed",
     "versus_numpyro",
     "page_speed",
+    "first_region",
+    "return_levels",
     "reading_speed",
     "cell_speed",
     "process_speed",

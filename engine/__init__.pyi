@@ -18,8 +18,14 @@ from .cyclones.tracks import Tracks
 from .datasets.catalogue import fetch
 from .datasets.covariates import with_covariates
 from .datasets.ghcn.folder import GhcnDownload, fetch_ghcn
-from .datasets.sources import load_network, read_gauges, read_radar, read_records
+from .datasets.sources import load_network, make_project, read_gauges, read_radar, read_records
 from .datasets.tracks import read_tracks
+from .extremes.fitting import ExtremesFit, fit_extremes
+from .extremes.levels import Rarity, ReturnLevels, predict_extremes
+from .extremes.maps import map_extremes
+from .extremes.priors import ExtremesPriors
+from .extremes.store import load_extremes, save_extremes
+from .extremes.validation import ExtremesValidation, validate_extremes
 from .gauges.indices import IndexSeries, compute_index
 from .gauges.network import Mask, Network, Stations
 from .gauges.periods import Period, Season
@@ -42,6 +48,8 @@ from .heavy_rain.results.simulation import Simulation, simulate
 from .numerics.mcmc import Sampling
 from .occurrence.comparison import Occurrence, compare_occurrence
 from .occurrence.records import EventTimes, find_wet_days
+from .projects.project import Project
+from .projects.store import load_project, save_project
 from .spatial.map_files import save_map
 from .spatial.neighbours import Interpolation
 
@@ -51,6 +59,9 @@ __all__ = [
     "Estimate",
     "EventTimes",
     "Events",
+    "ExtremesFit",
+    "ExtremesPriors",
+    "ExtremesValidation",
     "Field",
     "Fit",
     "Flag",
@@ -67,11 +78,14 @@ __all__ = [
     "PluviscopeError",
     "Prediction",
     "ProcessPrior",
+    "Project",
     "QualityReport",
+    "Rarity",
     "Readings",
     "Region",
     "RegionMean",
     "RegionalPriors",
+    "ReturnLevels",
     "Sampling",
     "Scores",
     "Season",
@@ -95,13 +109,19 @@ __all__ = [
     "find_towns",
     "find_wet_days",
     "fit_discs",
+    "fit_extremes",
     "fit_model",
     "fit_radar",
     "load_cells",
+    "load_extremes",
     "load_fit",
     "load_network",
+    "load_project",
     "load_regions",
+    "make_project",
+    "map_extremes",
     "predict",
+    "predict_extremes",
     "predict_map",
     "read_gauges",
     "read_radar",
@@ -109,12 +129,15 @@ __all__ = [
     "read_tracks",
     "region_means",
     "save_cells",
+    "save_extremes",
     "save_field",
     "save_fit",
     "save_map",
+    "save_project",
     "simulate",
     "simulate_ellipses",
     "use_scheduler",
     "validate",
+    "validate_extremes",
     "with_covariates",
 ]

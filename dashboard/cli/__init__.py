@@ -59,6 +59,8 @@ class _Commands(_OnDemand):
         "fit": "commands:fit",
         "predict": "commands:predict",
         "places": "place_command:places",
+        "project": "project_command:project",
+        "extremes": "extreme_commands:extremes",
         "check": "gauge_commands:check",
         "indices": "gauge_commands:indices",
         "map": "map_commands:map_",

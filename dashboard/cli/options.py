@@ -150,10 +150,9 @@ def chosen_place(lat: float | None, lon: float | None, town: str | None, near: N
 
 def _is_result(path: Path) -> bool:
     """Whether a file is a fit of any kind, which a new one may replace."""
-    with suppress(PluviscopeError):
-        return bool(engine.load_fit(path))
-    with suppress(PluviscopeError):
-        return bool(engine.load_cells(path))
+    for load in (engine.load_fit, engine.load_cells, engine.load_extremes):
+        with suppress(PluviscopeError):
+            return bool(load(path))
     return False
 
 

@@ -31,13 +31,13 @@ def serve(
     shared: bool,
     seed: int,
 ) -> None:
-    """Open the dashboard on DATA: demo, a catalogue name, a folder or files."""
+    """Open the dashboard on DATA: demo, a catalogue name, a project, a folder or files."""
     check_seed(seed)
     if not data.names and data.has_options:
         raise engine.PluviscopeError("Those options describe the data. Name the data too.")
     gc.set_threshold(100_000, 20, 50)  # the libraries and each page are many thousands of objects, and little garbage
     head_start.wake_worker()
-    readings = data.read() if data.names else None
+    served = data.to_serve() if data.names else None
     from dashboard.server.process import Hosting, run_server
 
-    run_server(readings, Hosting(address, port, basic_auth, origins, shared), not no_browser, seed)
+    run_server(served, Hosting(address, port, basic_auth, origins, shared), not no_browser, seed)

@@ -16,24 +16,26 @@ def wake_worker() -> None:
     shared_pool().warm(partial(import_modules, "engine.heavy_rain.fitting.cache", "xarray", "h5netcdf"))
 
 
-def begin_fit(readings: "engine.Readings | None", seed: int) -> None:
+def begin_fit(data: "engine.Readings | engine.Project | None", seed: int) -> None:
     """Begin the fit that the page will open on. A visitor's own request for it then joins this one."""
+    from dashboard.plots.maps.frame import frame_of
     from dashboard.session import networks, prepared
-    from dashboard.session.state import Session
-    from dashboard.session.task import THREAD
+    from engine.heavy_rain.fitting.models import DEFAULT_MODEL, MODELS, events_for
 
-    readings = readings or networks.public_readings(networks.DEMO)
-    if not is_ready(readings):
+    readings = data or networks.public_readings(networks.DEMO)
+    if isinstance(readings, engine.Project) or not is_ready(readings):
         return
     with suppress(engine.PluviscopeError):  # the page gives the reason
-        session = Session(networks.shared_network(readings), seed, readings)
-        events, model = session.events_of(session.model_name), session.model_name
-        key = prepared.key_of(events, model, session.priors, seed)
-        job = shared_pool().submit(partial(engine.cached_fit, events, model, priors=session.priors, seed=seed), key=key)
+        network = networks.shared_network(readings)
+        events = events_for(DEFAULT_MODEL, engine.find_events(network))
+        key = prepared.key_of(events, DEFAULT_MODEL, MODELS[DEFAULT_MODEL].priors(events, None), seed)
+        job = shared_pool().submit(partial(engine.cached_fit, events, seed=seed), key=key)
 
         def fitted(fit: Future[engine.Fit]) -> None:
             if not fit.cancelled() and fit.exception() is None:
-                THREAD.submit(prepared.prepare, key, session.frame, seed, {}, fit.result())
+                THREAD.submit(prepared.prepare, key, frame_of(network.stations), seed, {}, fit.result())
+
+        from dashboard.session.task import THREAD  # only now, since it imports Panel
 
         job.future.add_done_callback(fitted)
         _jobs.append(job)

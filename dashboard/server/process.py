@@ -20,7 +20,7 @@ import click
 
 from dashboard.server import door, head_start
 from dashboard.session import hosting
-from engine import PluviscopeError, Readings
+from engine import PluviscopeError, Project, Readings
 from engine.geography import town_index
 
 _USUAL_PORT = 5006
@@ -67,7 +67,10 @@ def _unless_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any
 
 
 def _end(scratch: tempfile.TemporaryDirectory[str], _signal: int, _frame: Any) -> None:
-    """Delete the uploads and go, without waiting for threads. The workers end when their pipes close."""
+    """Finish saving, delete the uploads and go, without waiting for threads. Workers end when their pipes close."""
+    from dashboard.session.keeper import finish_saving
+
+    finish_saving()
     scratch.cleanup()
     os._exit(0)
 
@@ -83,7 +86,7 @@ class Hosting:
     shared: bool = False
 
 
-def run_server(readings: Readings | None, where: Hosting, show: bool, seed: int) -> None:
+def run_server(data: Readings | Project | None, where: Hosting, show: bool, seed: int) -> None:
     """Serve until interrupted."""
     address, login = where.address.strip("[]"), where.login
     if login is not None:
@@ -94,13 +97,13 @@ def run_server(readings: Readings | None, where: Hosting, show: bool, seed: int)
     port = _free_port(address, where.port)
     click.echo("Starting Pluviscope…", err=True)
     town_index.prepare()
-    head_start.begin_fit(readings, seed)
+    head_start.begin_fit(data, seed)
     import panel as pn
 
     from dashboard import asset
     from dashboard.server.shell import build_page
 
-    if readings is not None:
+    if data is not None:
         import_module("dashboard.pages.explore.page")
     gc.freeze()  # or each full collection would walk the libraries, and hold up every visitor
     door.quieten_bokeh()
@@ -109,7 +112,7 @@ def run_server(readings: Readings | None, where: Hosting, show: bool, seed: int)
     host = f"[{host}]" if ":" in host else host
     gate = {"basic_auth": login, "cookie_secret": secrets.token_hex(32), "login_template": str(asset("login.html"))}
     server = pn.serve(
-        {"/": lambda: build_page(readings, seed)},
+        {"/": lambda: build_page(data, seed)},
         address=address,
         port=port,
         websocket_origin=[door.ADMITTED],

@@ -15,17 +15,16 @@ from threadpoolctl import threadpool_limits
 import engine
 from dashboard import asset
 from dashboard.plots import theme
-from dashboard.server import head_start
-from dashboard.server.links import keep_link, restore
+from dashboard.plots.captions import credit
+from dashboard.server.arrival import arrive
+from dashboard.server.links import keep_link
 from dashboard.server.page_tools import PageTools, Window
-from dashboard.session import networks
 from dashboard.session.address import asked_for, write_link
 from dashboard.session.state import Session
 from dashboard.session.ticks import after_load, on_next_tick
 from dashboard.widgets.layout import EXPERT
 from dashboard.widgets.switcher import Switcher, WithControls
 from dashboard.words import markup
-from engine.datasets.sources import DEMO, default_data
 
 os.environ.setdefault("BOKEH_RESOURCES", "server")  # scripts and fonts come from this server, never from a CDN
 os.environ.setdefault("BOKEH_VALIDATE_DOC", "false")  # that would walk every model of every visitor's page once more
@@ -55,7 +54,6 @@ _ON_NAVY = {
     "& .MuiTabs-indicator": {"backgroundColor": "white"},
 }
 _EXPERT_PAGES = ("start", "data", "models")
-_LOOKS = {"theme"}  # an address with no other key is no link to results
 
 
 class _AlwaysFalse(param.Boolean):
@@ -80,14 +78,8 @@ def _pages(session: Session, first: str) -> Switcher:
 
     views: dict[str, Callable[[], Any]] = {
         "Start": lambda: WithControls(_late("pages.start.page:start_page")(session, go_to), pn.Column()),
-        "Explore": partial(_late("pages.explore.page:explore_page"), session, _late("report.page:write_report")),
-        "Data": partial(
-            _late("pages.data.page:data_page"),
-            session,
-            session.bench.readings,
-            session.network,
-            partial(go_to, "explore"),
-        ),
+        "Explore": partial(_late("pages.explore.page:explore_page"), session, _late("report.page:write_report"), go_to),
+        "Data": partial(_late("pages.data.page:data_page"), session, partial(go_to, "explore")),
         "Models": partial(_late("pages.models.page:models_page"), session),
         "Rain cells": partial(_late("pages.cells.page:cells_page"), session),
         "Cyclones": _late("pages.cyclones.page:cyclones_page"),
@@ -134,26 +126,14 @@ def _add_look(page: pmui.Page, pages: Switcher) -> None:
     page.header = [pages.tabs, present, dark, tools, window]
 
 
-def build_page(readings: engine.Readings | None = None, seed: int = 0) -> pmui.Page:
-    """The dashboard on some gauges, whose fit starts at once.
-
-    With no gauges and no link it opens on the first screen, with the demo behind it. A link that names no data shows
-    the paper's gauges if they are on disk. Gauges that have no coordinates yet, raise a question, or are too many to
-    fit soon, open on the Data page.
-    """
-    welcome = readings is None and not pn.state.session_args.keys() - _LOOKS
-    if asked_for("data") in networks.public_names():
-        readings = networks.public_readings(asked_for("data"))
-    readings = readings or networks.public_readings(DEMO if welcome else default_data())
-    ready = head_start.is_ready(readings)
-    network = networks.shared_network(readings if ready else networks.public_readings(default_data()))
-    session = Session(network, seed, readings)
-    told = markup.pane(markup.notices("warning", restore(session)), name="link", margin=(0, 6))
+def build_page(data: engine.Readings | engine.Project | None = None, seed: int = 0) -> pmui.Page:
+    """The dashboard on the server's DATA, if it was given any."""
+    session, first, warnings = arrive(data, seed)
+    told = markup.pane(markup.notices("warning", warnings), name="link", margin=(0, 6))
     session.param.watch(lambda _: setattr(told, "object", ""), "network")
-    if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
-        session.refit()
-        head_start.hand_over()
-    pages, logo = _pages(session, "Start" if welcome else "Explore" if ready else "Data"), asset("logo.svg")
+    pages, logo = _pages(session, first), asset("logo.svg")
+    credit(pages.body, session.network.source)
+    session.param.watch(lambda _: credit(pages.body, session.network.source), "network")
     keep_link(session)
     page = QuietPage(
         title="Pluviscope",

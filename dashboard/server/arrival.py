@@ -1,0 +1,60 @@
+"""What a visitor arrives on: which gauges or project, with which settings, and on which page."""
+
+from typing import NamedTuple
+
+import panel as pn
+
+from dashboard.server import head_start
+from dashboard.server.links import restore
+from dashboard.session import networks
+from dashboard.session.address import asked_for
+from dashboard.session.state import Session
+from engine import Project, Readings
+from engine.datasets.sources import DEMO, default_data
+
+_LOOKS = {"theme"}  # an address with no other key is no link to results
+
+
+class Arrival(NamedTuple):
+    """A visitor's `session`, the `page` to open, and what they must be `told` of their link."""
+
+    session: Session
+    page: str
+    told: list[str]
+
+
+def _session(data: Readings | Project, seed: int) -> tuple[Session, bool]:
+    """A session, and whether Explore shows these very gauges."""
+    if isinstance(data, Project):
+        session = Session(data.explored or networks.shared_network(networks.public_readings(default_data())), seed)
+        return session, session.projects.restore(data)
+    ready = head_start.is_ready(data)
+    network = networks.shared_network(data if ready else networks.public_readings(default_data()))
+    return Session(network, seed, data), ready
+
+
+def arrive(data: Readings | Project | None, seed: int) -> Arrival:
+    """Begin a visitor's session on the server's DATA, or on what their link names, and begin its fit.
+
+    With no DATA and no link they get the first screen, with the demo behind it. A link that names no data shows the
+    paper's gauges if those are on disk. Gauges that have no coordinates yet, raise a question, or are too many to fit
+    soon, open on the Data page.
+    """
+    welcome, asked = data is None and not pn.state.session_args.keys() - _LOOKS, asked_for("data")
+    own = isinstance(data, Project) and data.explored is not None and asked == networks.link_name(data.explored)
+    if asked in networks.public_names() and not own:
+        data = networks.public_readings(asked)
+    session, ready = _session(data or networks.public_readings(DEMO if welcome else default_data()), seed)
+
+    def settle() -> list[str]:
+        told = restore(session)
+        if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
+            session.refit()
+            head_start.hand_over()
+        return told
+
+    # On a one-person server, the gauges of a reloaded tab or a bookmark come back from their project.
+    resuming = asked not in ("", networks.link_name(session.network)) and session.projects.resume(asked, settle)
+    return Arrival(
+        session, "Start" if welcome else "Explore" if ready or resuming else "Data", [] if resuming else settle()
+    )
