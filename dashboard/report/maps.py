@@ -60,7 +60,7 @@ class ReportMaps:
             drawn.show_layer(
                 Layer(name, quantity, cells, events.observed(Period()) if name == COUNT else None),
                 events,
-                getattr(contents, "contours", False),
+                contents.contours,
             )
             drawn.show_pins(contents.places)
             drawn.figure.add_tools(SaveTool(filename=name))

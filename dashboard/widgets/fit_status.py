@@ -5,6 +5,7 @@ import panel_material_ui as pmui
 
 from dashboard.session.state import SETTINGS, Session
 from dashboard.session.ticks import on_next_tick
+from dashboard.widgets.layout import bar
 from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, rain_words
 from engine import Period
@@ -27,9 +28,8 @@ class FitStatus(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Column:
         strip = pn.Column(progress_bar(self._session.fitting), self._idle, sizing_mode="stretch_width", min_height=34)
-        return pn.Column(
-            pn.Row(strip, *self._beside, sizing_mode="stretch_width"), self._notices, sizing_mode="stretch_width"
-        )
+        strip.styles = {"flex": "1 1 20rem", "min-width": "0"}
+        return pn.Column(bar(strip, *self._beside), self._notices, sizing_mode="stretch_width")
 
     def _draw(self) -> None:
         session, fit = self._session, self._session.fit

@@ -49,17 +49,12 @@ class MapPanel(pn.viewable.Viewer):
     def __init__(self, session: Session, plain: bool = False) -> None:
         super().__init__()
         self._session, self._plain = session, plain
-        self._title, self._footer = (
-            markup.pane(name="map-title", min_height=46, styles={} if plain else _BESIDE),
-            markup.pane(name="map-notes"),
-        )
+        self._title = markup.pane(name="map-title", min_height=46, styles={} if plain else _BESIDE)
+        self._footer = markup.pane(name="map-notes")
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, css_classes=["pluviscope-map"])
         self._offer_choices()
-        for name in ("layer", "part", "year"):  # a link may name what this fit does not have
-            if getattr(session, name) in self.param[name].objects:
-                setattr(self, name, getattr(session, name))
-                self._offer_choices()
-        self._tell_session()
+        self._follow_session()
+        session.param.watch(self._follow_session, ["layer", "year", "part"])
         self.param.watch(self._tell_session, ["layer", "year", "part"])
         self._pickers = [
             pmui.Select.from_param(self.param[name], description="", **COMPACT) for name in ("layer", "year", "part")
@@ -91,7 +86,7 @@ class MapPanel(pn.viewable.Viewer):
     @property
     def contour_box(self) -> pmui.Checkbox:
         """For the page to lay out."""
-        look = {"size": "small", "margin": (0, 0, 0, 12), "align": "center", "stylesheets": [_SMALL_LABEL]}
+        look = {"size": "small", "margin": (0, 0, 0, 8), "align": "center", "stylesheets": [_SMALL_LABEL]}
         return pmui.Checkbox.from_param(self.param.contours, description="", **look)
 
     @property
@@ -100,6 +95,14 @@ class MapPanel(pn.viewable.Viewer):
         season = self._session.season
         chosen = {"season": season, "rest": season.rest}.get(self.part) or WHOLE_YEAR
         return Period(self.year or None, chosen)
+
+    def _follow_session(self, *_events: Any) -> None:
+        """A link or a project may name what this fit does not have."""
+        for name, wanted in [(name, getattr(self._session, name)) for name in ("layer", "part", "year")]:
+            if wanted != getattr(self, name) and wanted in self.param[name].objects:
+                setattr(self, name, wanted)
+                self._offer_choices()
+        self._tell_session()
 
     def _tell_session(self, *_events: Any) -> None:
         self._session.param.update(layer=self.layer, year=self.year, part=self.part)

@@ -7,7 +7,6 @@ from typing import Any
 import engine
 from dashboard.session.contents import flagged
 from dashboard.words.exports import as_csv, ends, written
-from engine.base.inputs import InputFile
 from engine.base.progress import Progress
 from engine.gauges.periods import in_words
 from engine.geography.boxes import Box
@@ -51,12 +50,6 @@ def towns_csv(counts: Iterable[tuple[Town, PlaceCount]], fit: engine.Fit) -> str
 def fit_file(fit: engine.Fit, network: engine.Network | None, progress: Progress) -> bytes:
     """A fit as it is saved."""
     return written(engine.save_fit, flagged(fit, network, progress))
-
-
-def read_fit(file: InputFile, progress: Progress) -> engine.Fit:
-    """An uploaded fit."""
-    progress(0, "Reading the fit")
-    return engine.load_fit(file)
 
 
 def map_file(fit: engine.Fit, ending: str, settings: Mapping[str, Any], progress: Progress) -> bytes:

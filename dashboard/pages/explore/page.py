@@ -12,9 +12,9 @@ from dashboard.pages.explore.region_panel import RegionPanel
 from dashboard.pages.explore.simulation_panel import SimulationPanel
 from dashboard.pages.explore.take_away import ReportWriter, TakeAway
 from dashboard.session.state import Session
-from dashboard.session.ticks import after_load
+from dashboard.session.ticks import after_load, on_next_tick
 from dashboard.widgets.fit_status import FitStatus
-from dashboard.widgets.layout import SMALL_BUTTON, bar, stack
+from dashboard.widgets.layout import bar, stack
 from dashboard.widgets.map_panel import MapPanel
 from dashboard.widgets.switcher import Switcher
 from dashboard.widgets.town_search import TownSearch
@@ -25,7 +25,7 @@ from engine.geography.towns import Town
 _TALL = "max(100vh - 88px, 520px)"
 _MAP_COLUMN = f"""
 :host {{ flex: 1000 1 340px !important; height: {_TALL} !important; min-width: 0; }}
-@media (max-width: 700px) {{ :host {{ height: max(74vh, 480px) !important; }} }}"""
+@media (max-width: 700px) {{ :host {{ height: max(76vh, 520px) !important; }} }}"""
 _PLACE_COLUMN = f"""
 :host {{ flex: 1 1 clamp(290px, 30vw, 26rem) !important; min-width: 0; }}
 @media (min-width: 701px) {{ :host {{ height: {_TALL} !important; }} }}"""
@@ -42,8 +42,8 @@ _SMALL_TABS = {
 class _PlaceColumn:
     """A search box, the answers in tabs, and the buttons. Each tab is built when it is first opened."""
 
-    def __init__(self, session: Session, map_panel: MapPanel, go_to: Callable[[str], None]) -> None:
-        self._session, self._map, self._go_to = session, map_panel, go_to
+    def __init__(self, session: Session, map_panel: MapPanel) -> None:
+        self._session, self._map = session, map_panel
         self._pins = PinPanel(session)
         self._panels: dict[int, Any] = {}  # by tab, those that rest while they are hidden
 
@@ -72,13 +72,15 @@ class _PlaceColumn:
         session, place = self._session, PlacePanel(self._session)
         self._panels[0] = place
         self._map.param.watch(place.redraw, "has_towns")
-        weather = pmui.Button(label="Play this region's weather", **SMALL_BUTTON)
-        weather.on_click(self._play)
-        return stack(self._pins, RegionPanel(session, self._map), place, SimulationPanel(session, weather))
+        regions = stack()
 
-    def _play(self, _event: Any) -> None:
-        self._session.weather_asked += 1
-        self._go_to("rain-cells")
+        def add_regions() -> None:
+            if session.regions and not regions.objects:
+                regions.append(RegionPanel(session, self._map))
+
+        add_regions()
+        session.param.watch(on_next_tick(add_regions), "regions")
+        return stack(self._pins, regions, place, SimulationPanel(session))
 
     def _towns(self) -> pn.viewable.Viewer:
         from dashboard.pages.explore.town_panel import TownPanel
@@ -88,8 +90,15 @@ class _PlaceColumn:
 
 def explore_page(session: Session, write_report: ReportWriter, go_to: Callable[[str], None] = print) -> pn.FlexBox:
     """The map beside the place. `go_to` opens another page, by its name in a link."""
+
+    def play(_event: Any) -> None:
+        session.weather_asked += 1
+        go_to("rain-cells")
+
     map_panel = MapPanel(session)
-    foot = FitStatus(session, map_panel.contour_box)
+    weather = pmui.Button(label="Play this region's weather", variant="text", size="small", margin=0, align="center")
+    weather.on_click(play)
+    foot = FitStatus(session, weather, map_panel.contour_box)
     left = pn.Column(map_panel, foot, stylesheets=[_MAP_COLUMN], sizing_mode="stretch_both")
-    right = after_load(lambda: _PlaceColumn(session, map_panel, go_to).build(write_report), stylesheets=[_PLACE_COLUMN])
+    right = after_load(lambda: _PlaceColumn(session, map_panel).build(write_report), stylesheets=[_PLACE_COLUMN])
     return pn.FlexBox(left, right, gap="4px 20px", sizing_mode="stretch_width", margin=(6, 6, 0, 6))

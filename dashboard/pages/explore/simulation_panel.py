@@ -12,7 +12,7 @@ from dashboard.session.state import SETTINGS, Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import NumberField
-from dashboard.widgets.layout import SMALL_BUTTON, bar
+from dashboard.widgets.layout import SMALL_BUTTON
 from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, rain_words
 from engine import Events, Fit, PluviscopeError, Simulation, simulate
@@ -22,25 +22,17 @@ _RUNS = 1000
 
 
 class SimulationPanel(pn.viewable.Viewer):
-    """Simulates on request, in the background. The last result stays, marked, when the place or the fit changes.
+    """Simulates on request, in the background. The last result stays, marked, when the place or the fit changes."""
 
-    Other `buttons` stand beside its own.
-    """
-
-    def __init__(self, session: Session, *buttons: Any) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._task = session, Task("simulation")
         self._last: tuple[Fit, object, Simulation] | None = None
         self._button = pmui.Button(label=f"Simulate {_RUNS:,} records here", **SMALL_BUTTON)
-        self._buttons = bar(self._button, *buttons)
         self._button.on_click(self._start)
         self._text, self._chances = markup.pane(name="simulation", margin=(8, 0, 0, 0)), markup.pane(name="chances")
         self._limit, self._limit_typed = 0.0, False
-        self._field = NumberField("More than … days in a year", None, self._set_limit, margin=(14, 0, 0, 0))
-        self._counts, self._calendar = CountChart(), CalendarChart()
-        self._months = NamedBars("months", "days a month", SHORT_MONTHS)
-        parts = self._field, self._chances, self._counts, self._calendar, self._months
-        self._shown_chart = pn.Column(*parts, sizing_mode="stretch_width")
+        self._shown_chart = pn.Column(sizing_mode="stretch_width")
         self._draw()
         self._redraw = on_next_tick(self._draw)
         session.param.watch(self._forget, "network")
@@ -48,8 +40,15 @@ class SimulationPanel(pn.viewable.Viewer):
         self._task.param.watch(self._redraw, ["running", "problem"])
 
     def __panel__(self) -> pn.Column:
-        parts = self._buttons, progress_bar(self._task), self._text, self._shown_chart
+        parts = self._button, progress_bar(self._task), self._text, self._shown_chart
         return pn.Column(*parts, sizing_mode="stretch_width", margin=(12, 0))
+
+    def _build_results(self) -> None:
+        """Not until there are some, since each chart slows the page's load."""
+        self._field = NumberField("More than … days in a year", None, self._set_limit, margin=(14, 0, 0, 0))
+        self._counts, self._calendar = CountChart(), CalendarChart()
+        self._months = NamedBars("months", "days a month", SHORT_MONTHS)
+        self._shown_chart.objects = [self._field, self._chances, self._counts, self._calendar, self._months]
 
     def _forget(self, _event: Any) -> None:
         self._task.cancel()
@@ -66,6 +65,8 @@ class SimulationPanel(pn.viewable.Viewer):
 
         def arrived(simulation: Simulation) -> None:
             self._last = fit, (place, values), simulation
+            if not self._shown_chart.objects:
+                self._build_results()
             if not self._limit_typed:
                 self._limit = round(1.25 * simulation.typical.mean)
                 self._field.show(self._limit)
