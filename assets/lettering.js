@@ -30,7 +30,7 @@ class Sheet {
     const corner = (w, h, right, below) => around(right ? width - w / 2 : w / 2, below ? height - h / 2 : h / 2, w / 2, h / 2)
     const has = name => plot.center.some(part => part.name == name)
     this.taken = [
-      corner(34, 100, true, false),  // the toolbar
+      corner(34, plot.toolbar_inner ? 8 + 30 * plot.toolbar.tools.filter(tool => tool.visible).length : 0, true, false),
       ...has("credit") ? [corner(360 * Math.min(zoom, 1.25), 18, false, true)] : [],
       ...has("scale_bar") ? [corner(0.14 * width + 40, 36 + 20 * zoom, false, true)] : [],
       ...has("key") ? [corner(80 + 200 * zoom, 20 + 14 * zoom, false, false)] : [],

@@ -39,7 +39,9 @@ def colour_scale(layer: str, scale: str, low: float, high: float) -> dict[str, A
         return {"palette": _ramp(palettes.BrBG11[-2:0:-1]), "low": -most, "high": most}
     if scale == "cyclic":
         low, high = math.floor(low - 0.5) + 0.5, math.floor(high - 0.5) + 1.5
-        colours = colorcet.b_cyclic_protanopic_deuteranopic_bwyk_16_96_c31 if high - low > 9 else palettes.Cividis256
+        colours = (
+            colorcet.b_cyclic_protanopic_deuteranopic_bwyk_16_96_c31 if high - low > 9 else palettes.Viridis256[40:]
+        )
         return {"palette": list(colours), "low": low, "high": high}
     room = max(0.02 * abs(high) - (high - low), 0) / 2  # a layer that hardly varies must not look as if it did
     stops = _DOUBT if layer.endswith(UNCERTAINTY) else _RAIN if layer == COUNT else _OTHER

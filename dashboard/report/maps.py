@@ -15,6 +15,7 @@ from dashboard.plots.maps.frame import MapFrame
 from dashboard.plots.maps.lettering import town_columns, town_source
 from dashboard.plots.maps.rain_map import RainMap
 from dashboard.plots.maps.surface import Layer
+from dashboard.plots.maps.viewport import add_buttons
 from dashboard.session.contents import Contents
 from dashboard.words import markup, rain_words
 from engine import Period
@@ -23,6 +24,7 @@ from engine.base.progress import Progress
 from engine.geography import geometry
 from engine.geography.regions import inside
 from engine.heavy_rain.results.maps import COUNT, UNCERTAINTY, Mapper, layer_quantities
+from engine.spatial.grids import sea_cells
 from engine.spatial.quantities import UNCERTAINTY_OF
 
 _UNKNOWN = 65535  # among hundredths of a day
@@ -45,41 +47,41 @@ class ReportMaps:
 
     def __init__(self, contents: Contents, progress: Progress) -> None:
         self._contents, fit, events = contents, contents.fit, contents.fit.events
-        self._frame = frame = MapFrame(events.stations)
+        self.frame = frame = MapFrame(events.stations)
         whole = all(name in contents.rasters for name in events.site_covariates)
         mapper = Mapper(fit, frame.grid, contents.seed, contents.rasters) if whole else None
+        self._ground, self._towns = Ground(frame, contents.outline), town_source(town_columns(frame))
         quantities = layer_quantities(fit.model, events, Period())
         names = [name for name in quantities if not name.endswith(UNCERTAINTY_OF)] if mapper else [COUNT]
         self.shown: list[tuple[str, Any]] = []
-        marks, ground, towns = [], Ground(frame, contents.outline), town_source(town_columns(frame))
+        marks = []
         for done, name in enumerate(names):
             progress(done / len(names), "Drawing the maps")
-            drawn, quantity = RainMap(frame, ground, towns=towns), quantities[name]
-            drawn.show_regions(contents.regions, contents.clip)
+            quantity, observed = quantities[name], events.observed(Period()) if name == COUNT else None
             cells = mapper.layer(name, Period(), contents.interpolation) if mapper else None
-            drawn.show_layer(
-                Layer(name, quantity, cells, events.observed(Period()) if name == COUNT else None),
-                events,
-                contents.contours,
-            )
-            drawn.show_pins(contents.places)
-            drawn.figure.add_tools(SaveTool(filename=name))
-            drawn.figure.toolbar.active_scroll = None  # the wheel scrolls the report
-            drawn.figure.name, meaning = (
-                f"map_{name}",
-                rain_words.layer_meaning(name, quantity, mapper, contents.interpolation),
-            )
+            drawn = self.draw(Layer(name, quantity, cells, observed))
+            meaning = rain_words.layer_meaning(name, quantity, mapper, contents.interpolation)
             if mapper is None:
                 meaning = "What the gauges observed. The map between them needs a raster of each site covariate."
             heading = markup.text(rain_words.layer_title(name, quantity, events) + rain_words.only(events), tag="h3")
-            heading += markup.text(meaning, "quiet")
-            self.shown.append((heading, drawn.figure))
+            self.shown.append((heading + markup.text(meaning, "quiet"), drawn.figure))
             marks.append(drawn.mark)
         self.clicked = self._answer_clicks(mapper, marks) if mapper else None
 
+    def draw(self, layer: Layer) -> RainMap:
+        """Any layer on the frame's grid, with the report's regions and places. All maps share one ground."""
+        contents, drawn = self._contents, RainMap(self.frame, self._ground, towns=self._towns)
+        drawn.show_regions(contents.regions, contents.clip)
+        drawn.show_layer(layer, contents.fit.events, contents.contours)
+        drawn.show_pins(contents.places)
+        add_buttons(drawn.figure, SaveTool(filename=layer.name))
+        drawn.figure.toolbar.active_scroll = None  # the wheel scrolls the report
+        drawn.figure.name = f"map_{layer.name}"
+        return drawn
+
     def _answer_clicks(self, mapper: Mapper, marks: list[Any]) -> ClickedChart:
-        contents, grid, chart = self._contents, self._frame.grid, ClickedChart()
-        months, known = contents.fit.events.months, mapper.covered
+        contents, grid, chart = self._contents, self.frame.grid, ClickedChart()
+        months, known = contents.fit.events.months, mapper.covered & ~sea_cells(self.frame.stations, grid)
         if contents.clip and (within := inside(contents.regions, grid.latitude, grid.longitude)).any():
             known = known & within
         years = [int(year) for year in months.complete_years()]
@@ -90,7 +92,7 @@ class ReportMaps:
             return np.where(known & np.isfinite(values), hundredths, _UNKNOWN).astype(np.uint16).ravel()
 
         given = {"means": packed(COUNT), "deviations": packed(UNCERTAINTY), "unknown": _UNKNOWN, "years": years}
-        given |= {"latitude": grid.latitude, "longitude": geometry.unwrap(grid.longitude), "bounds": self._frame.bounds}
+        given |= {"latitude": grid.latitude, "longitude": geometry.unwrap(grid.longitude), "bounds": self.frame.bounds}
         given |= {"what": rain_words.heavy_days(contents.fit.events.threshold, months.covered())}
         given |= {"marks": marks, "bars": chart.bars, "chart": chart.figure}
         answer = CustomJS(args=given, code=asset("report.js").read_text(encoding="utf-8"))

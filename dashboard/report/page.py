@@ -19,7 +19,9 @@ from dashboard.report import words
 from dashboard.report.maps import ReportMaps
 from dashboard.session.contents import Contents, flagged
 from dashboard.words import markup, place_html, rain_words
+from dashboard.words.town_words import from_town
 from engine.base.progress import Progress, silent, within
+from engine.spatial.places import Place
 
 _Part = Any  # HTML, a chart, or a Bokeh figure
 
@@ -42,6 +44,11 @@ def _maps(maps: ReportMaps) -> list[_Part]:
     return [*_box("pair wide", *first), *_box("pair", *(part for each in others for part in each))]
 
 
+def _named(place: Place) -> str:
+    town = from_town(place.latitude, place.longitude)
+    return f"{town} ({place})" if town else f"at {place}"
+
+
 def _place(fit: engine.Fit, letter: str, found: engine.Prediction) -> list[_Part]:
     charts = PlaceCharts()
     charts.show(fit, found)
@@ -61,7 +68,7 @@ def _sections(contents: Contents, progress: Progress) -> dict[str, list[_Part]]:
         compared = _box("pair", *_box("", place_html.side_by_side(events, found)), *_box("", chart))
     headlines = [rain_words.headline(each.annual.typical, events.threshold, each.annual.months) for each in found]
     lines = [
-        markup.text(f"{letter}, at {each.place}: {headline}", "lead")
+        markup.text(f"{letter}, {_named(each.place)}: {headline}", "lead")
         for (letter, each), headline in zip(lettered, headlines, strict=False)
     ]
     maps = ReportMaps(contents, within(progress, 0.1, 0.8, "Drawing the maps"))

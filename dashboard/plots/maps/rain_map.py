@@ -222,7 +222,7 @@ class RainMap:
         observed = np.full(len(self._x), np.nan) if layer.observed is None else layer.observed
         seen = np.isfinite(pixels) & self._kept
         seen = seen & frame.on_land if (seen & frame.on_land).any() else seen
-        ends = np.quantile(pixels[seen], [0.001, 0.999]) if seen.any() else []
+        ends = np.quantile(pixels[seen], [0.001, 0.999]) if seen.any() else np.empty(0)
         classes = Classes.of(layer.name, quantity.scale, np.concatenate([ends, observed]))
         self._colours.update(palette=classes.colours, low=classes.edges[0], high=classes.edges[-1])
         self._bar.title = quantity.title + f" ({quantity.unit})" * (not cyclic)

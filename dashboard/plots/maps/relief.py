@@ -43,7 +43,8 @@ def _resampled(values: Array, rows: Array, columns: Array, latitude: Array, long
         position = np.interp(wanted, known, np.arange(len(known)))
         below, t = position.astype(int), (position % 1).astype("f4")[:, None]
         weights = -t * (1 - t) ** 2, 2 + t * t * (3 * t - 5), t * (1 + t * (4 - 3 * t)), t * t * (t - 1)
-        values = sum(w / 2 * values.take(below + k, axis=0, mode="clip") for k, w in enumerate(weights, -1)).T
+        near = (w / 2 * values.take(below + k, axis=0, mode="clip") for k, w in enumerate(weights, -1))
+        values = np.transpose(sum(near))
     return values
 
 

@@ -46,7 +46,7 @@ ground.end = (x.end - x.start) * metres
 """
 
 # The toolbar would run down the whole side. It wants room for one more button than it has, which is cut off again.
-_BUTTONS = ":host(.bk-inner) { clip-path: inset(0 0 34px 0); height: 126px !important; opacity: 0.9; }"
+_BUTTONS = ":host(.bk-inner) { clip-path: inset(0 0 34px 0); height: %dpx !important; opacity: 0.9; }"
 
 _DEGREES = """
 const angle = sides == "NS" ? Math.atan(Math.sinh(tick / radius)) : tick / radius
@@ -77,6 +77,12 @@ def add_scale_bar(figure: Any, in_degrees: bool = False) -> None:
     figure.add_layout(ScaleBar(name="scale_bar", **length, location="bottom_left", **look, **box))
 
 
+def add_buttons(figure: Any, *tools: Any) -> None:
+    """Add tools to the short bar in a map's corner."""
+    figure.add_tools(*tools)
+    figure.toolbar.stylesheets = [_BUTTONS % (36 + 30 * sum(tool.visible for tool in figure.toolbar.tools))]
+
+
 def fit_viewport(figure: Any, frame: MapFrame) -> None:
     """Give a figure its ranges, tools and scale bar."""
     left, bottom, right, top = frame.home
@@ -96,6 +102,6 @@ def fit_viewport(figure: Any, frame: MapFrame) -> None:
 
     add_scale_bar(figure)
     zoom = WheelZoomTool(zoom_on_axis=False, visible=False)
-    tools = [PanTool(visible=False), zoom, ZoomInTool(factor=0.4), ZoomOutTool(factor=0.4), ResetTool()]
-    figure.toolbar.update(tools=tools, active_scroll=zoom, active_drag="auto", stylesheets=[_BUTTONS])
+    figure.toolbar.update(tools=[PanTool(visible=False), zoom], active_scroll=zoom, active_drag="auto")
+    add_buttons(figure, ZoomInTool(factor=0.4), ZoomOutTool(factor=0.4), ResetTool())
     figure.update(toolbar_location="right", toolbar_inner=True)
