@@ -8,7 +8,9 @@ import sys
 NAMES = (
     "engine_speed",
     "versus_numpyro",
+    "start_speed",
     "page_speed",
+    "project_speed",
     "first_region",
     "return_levels",
     "reading_speed",
