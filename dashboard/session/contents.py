@@ -30,3 +30,5 @@ class Contents:
     seed: int
     outline: Array | None = None
     contours: bool = False
+    extremes: "engine.ExtremesFit | None" = None
+    extremes_priors: Mapping[str, float] | None = None

@@ -43,7 +43,8 @@ def finish_saving(seconds: float = 30) -> None:
 
 def _handiwork(project: Project) -> tuple[Any, ...]:
     """What is more than looking around: all but the clicked place, the map's layer and the fits."""
-    settings = replace(project.settings, place=None, place_values={}, page={}, extremes={})
+    of_extremes = {"priors": project.settings.extremes.get("priors")}
+    settings = replace(project.settings, place=None, place_values={}, page={}, extremes=of_extremes)
     return project.name, project.choices, settings, project.regions, project.rasters
 
 
@@ -76,6 +77,7 @@ class Keeper(param.Parameterized):
         self._soon = on_next_tick(self._note)
         session.bench.param.watch(self._soon, _OF_THE_BENCH, precedence=3)
         session.param.watch(self._soon, session.KEPT, precedence=3)
+        session.extremes.param.watch(self._soon, ["fit", *session.extremes.settings()], precedence=3)
         self._soon()
         if self._document is not None:
             self._document.on_session_destroyed(lambda _context: self._folder and self._folder.cleanup())

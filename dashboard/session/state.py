@@ -12,6 +12,7 @@ import param
 import engine
 from dashboard.plots.maps.frame import frame_of
 from dashboard.session import prepared
+from dashboard.session.extremes import Extremes
 from dashboard.session.keeper import Keeper
 from dashboard.session.networks import Reopened, link_name
 from dashboard.session.task import Task
@@ -91,6 +92,7 @@ class Session(param.Parameterized):
         self.bench = Workbench(readings or engine.Readings.of(network))
         self._take(network, DEFAULT_THRESHOLD, self.place)
         self.param.watch(lambda _: setattr(self, "typed_values", {}), "place")
+        self.extremes = Extremes(self)
         self.projects = Keeper(self, self.bench.readings.source == network.source)
 
     def _take(self, network: engine.Network, threshold: float, place: tuple[float, float] | None) -> None:
@@ -131,9 +133,10 @@ class Session(param.Parameterized):
             place_values=self.typed_values,
             pins=self.pins,
             page={name: getattr(self, name) for name in _OF_THE_PAGE} | {"link": link_name(self.network)},
+            extremes=self.extremes.settings(),
         )
-        fit = self.fit or self._stored
-        return {"explored": self.network, "settings": settings, "regions": self.regions, "fit": fit}
+        fits = {"fit": self.fit or self._stored, "extremes": self.extremes.fit}
+        return {"explored": self.network, "settings": settings, "regions": self.regions, **fits}
 
     def restore(self, project: Project, rasters: Mapping[str, Path]) -> None:
         """Put that part back. `show_last_fit` then draws it."""
@@ -146,6 +149,7 @@ class Session(param.Parameterized):
         chosen |= {"rasters": dict(rasters), **({"season": settings.season} if settings.season else {})}
         events = _with_those_that_serve(events, settings.covariates, project.fit)
         self._start_from(network, events, settings.priors, project.fit, **chosen)
+        self.extremes.restore(project.extremes, settings.extremes)
         usual = {name: self.param[name].default for name in _OF_THE_PAGE}
         page = {name: value for name, value in settings.page.items() if type(value) is type(usual.get(name, self))}
         self.param.update(typed_values=dict(settings.place_values), **usual | page)

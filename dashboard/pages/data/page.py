@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import panel as pn
 
@@ -69,9 +68,9 @@ def _gauge_table(bench: Workbench) -> pn.Column:
     return stack(pane, download("Save as a list of stations", "stations.csv", lambda: stations_csv(bench.readings)))
 
 
-def data_page(session: Session, *rest: Any) -> pn.Column:
+def data_page(session: Session, explore: Callable[[], None]) -> pn.Column:
     """The project and its files on the left, and their checks on the right."""
-    bench, explore = session.bench, rest[-1]
+    bench = session.bench
 
     def go_to(page: str) -> None:
         if page == "explore":

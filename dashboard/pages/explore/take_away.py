@@ -64,7 +64,8 @@ class TakeAway(pn.viewable.Viewer):
             name: session.rasters[name] for name in session.fit.events.site_covariates if name in session.rasters
         }
         settings = session.interpolation, session.season, rasters, session.regions, session.clip, session.seed
-        return Contents(session.fit, places, *settings, session.network.outline, getattr(self._map, "contours", False))
+        levels = session.extremes.fit, session.extremes.priors
+        return Contents(session.fit, places, *settings, session.network.outline, self._map.contours, *levels)
 
     def _checked_network(self) -> engine.Network | None:
         return None if self._session.saved_fit else self._session.network
