@@ -13,6 +13,7 @@ from engine.base.source import Source
 from engine.cyclones.hurdat2 import read_hurdat2
 from engine.datasets import oni
 from engine.datasets.download import DownloadError, download_all, refuse_web_page
+from engine.gauges.readings import as_date
 
 _MOST_BYTES = 50 * MEGABYTE
 # A release is named for its last season and its day, as MMDDYY or MMDDYYYY. The Pacific's names have "nepac".
@@ -59,7 +60,7 @@ def newest_release(listing: str) -> str | None:
 
 
 def _tracks_end(name: str, content: bytes) -> date:
-    end: date = read_hurdat2(InputFile(name, content), Source()).span[1].item()
+    end = as_date(read_hurdat2(InputFile(name, content), Source()).span[1])
     if (release := _RELEASE.fullmatch(name)) and end.year < int(release[1]):
         raise PluviscopeError(f"its last storm is of {end.year}, so it is cut off")
     return end

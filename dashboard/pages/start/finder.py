@@ -25,7 +25,7 @@ from engine.geography.boxes import Box
 from engine.geography.towns import Town
 from engine.spatial.neighbours import reach_km
 
-_HINT = "Type a town, click the map, or drag a box on it. Each dot is a rain gauge of NOAA's GHCN-Daily."
+_HINT = "Type a town, click the map, or drag a box on it. Blue dots are rain gauges of NOAA's GHCN-Daily."
 _MAP_SIZE = {"flex": "3 1 460px", "min-width": "0", "height": "max(420px, calc(100vh - 112px))"}
 
 
@@ -40,7 +40,7 @@ class Finder(pn.viewable.Viewer):
         self._inventory: Inventory | None = None
         self._map: GaugeMap | None = None
         self._offer: Offer | None = None
-        self._wish = Wish()
+        self._wish, self._pending, self._pressed = Wish(), False, False
         self._about, self._problem = pane(name="offer", margin=(14, 0, 0, 0)), markup.pane(name="download")
         self._years = [
             NumberField(label, None, partial(self._typed, end), **narrow(110))
@@ -79,8 +79,12 @@ class Finder(pn.viewable.Viewer):
     def open(self) -> None:
         """Get NOAA's list of gauges, unless it is at hand. This is the first use of the network."""
         if self._inventory is None:
+            self._listing.prepare(kept_inventory, self._looked)
+
+    def _looked(self, inventory: Inventory | None) -> None:
+        if inventory is None:
             self._listing.start(refresh_inventory, self._listed, lambda _: kept_inventory(stale_too=True))
-            self._ask(self._wish)
+        self._listed(inventory)
 
     def _listed(self, inventory: Inventory | None) -> None:
         self._inventory = inventory
@@ -117,7 +121,7 @@ class Finder(pn.viewable.Viewer):
     def _ask(self, wish: Wish, stay: bool = False) -> None:
         """The choice and a new map's ground take a moment, so both are made in a thread."""
         self._fetching.cancel()
-        self._wish, self._fetching.problem, self._go.disabled = wish, "", True
+        self._wish, self._fetching.problem, self._pending, self._pressed = wish, "", True, False
         inventory, shown = self._inventory, self._map
 
         def work() -> tuple[Offer | None, GaugeMap]:
@@ -139,8 +143,10 @@ class Finder(pn.viewable.Viewer):
         years = found.chosen.years if found and found.chosen else self._wish.years or (None, None)
         for field, year in zip(self._years, years, strict=True):
             field.show(year)
-        self._go.disabled = False
+        self._pending = False
         self._draw()
+        if self._pressed:
+            self._download()
 
     def _draw(self) -> None:
         chosen = self._offer.chosen if self._offer else None
@@ -153,7 +159,9 @@ class Finder(pn.viewable.Viewer):
         self._problem.object = markup.notices("error", [self._fetching.problem])
 
     def _download(self) -> None:
-        if self._offer is not None and self._offer.chosen is not None:
+        """A press that comes just after a year was typed waits for the gauges of that year."""
+        self._pressed = self._pending
+        if not self._pending and self._offer is not None and self._offer.chosen is not None:
             work = partial(gather, self._offer.chosen, self._offer.title, self._wish.years is not None)
             self._fetching.start(work, self._arrived)
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 from bokeh.events import SelectionGeometry, Tap
-from bokeh.models import BoxSelectTool, ColumnDataSource, HoverTool, PanTool
+from bokeh.models import BoxSelectTool, ColumnDataSource, HoverTool, PanTool, ResetTool
 
 from dashboard.plots import theme
 from dashboard.plots.maps.frame import MapFrame, project, unproject
@@ -67,12 +67,14 @@ class GaugeMap:
         self._all = ColumnDataSource({"x": [], "y": []}, name="listed_gauges")
         self._chosen = ColumnDataSource({"x": [], "y": [], "name": [], "years": []}, name="chosen_gauges")
         self._box = ColumnDataSource({"left": [], "right": [], "bottom": [], "top": []}, name="chosen_box")
-        size = 2.5 if self.is_world else 5
-        plot.scatter("x", "y", source=self._all, size=size, color=theme.NAVY, line_color=None, alpha=0.55)
+        size = 3 if self.is_world else 5.5
+        plot.scatter("x", "y", source=self._all, size=size, color=theme.BLUE, line_color=None, alpha=0.7)
         edges = {edge: edge for edge in self._box.data}
-        plot.quad(**edges, source=self._box, color=theme.MARK, fill_alpha=0.05, line_width=2)
+        plot.quad(**edges, source=self._box, color=theme.MARK, fill_alpha=0.03, line_width=2)
         dots = plot.scatter("x", "y", source=self._chosen, size=2 * size, color=theme.ORANGE, line_color=theme.INK)
+        dots.level = "overlay"  # above the names of towns
         drag = BoxSelectTool(renderers=[plot.scatter([], [])], description="Drag a box")
+        plot.remove_tools(*plot.select(ResetTool))
         plot.add_tools(drag, HoverTool(renderers=[dots], tooltips="@name, @years", visible=False))
         plot.select(PanTool).visible, plot.toolbar.active_drag = True, drag
         plot.on_event(SelectionGeometry, self._dragged)

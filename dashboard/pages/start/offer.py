@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from dashboard.pages.start import pictures
 from dashboard.words import markup, rain_words
-from engine import PluviscopeError
 from engine.datasets.ghcn import choice
 from engine.datasets.ghcn.inventory import Inventory
 from engine.geography import geometry
@@ -47,6 +46,12 @@ def _cautions(chosen: choice.Choice, wish: Wish) -> list[str]:
     return found
 
 
+def _by_year(there: Inventory, years: choice.Years) -> str:
+    start, counts = choice.at_work(there)
+    caption = markup.text(f"Gauges in the box by year, up to {counts.max():,}", "quiet lead")
+    return caption + pictures.year_bars(start, counts, years)
+
+
 def _described(chosen: choice.Choice, there: Inventory, wish: Wish) -> str:
     (first, last), count = chosen.years, len(chosen.gauges)
     html = markup.text(f"{rain_words.count(count, 'gauge')}, {first}–{last}", "headline")
@@ -57,20 +62,31 @@ def _described(chosen: choice.Choice, there: Inventory, wish: Wish) -> str:
             f"The box has {chosen.available:,} gauges in these years. One download takes {count} at most, chosen for "
             "long records and an even spread."
         )
-    start, counts = choice.at_work(there)
-    html += markup.text(f"Gauges in the box by year, up to {counts.max():,}", "quiet lead")
-    return html + pictures.year_bars(start, counts, chosen.years) + markup.notices("warning", _cautions(chosen, wish))
+    return html + _by_year(there, chosen.years) + markup.notices("warning", _cautions(chosen, wish))
+
+
+def _empty(inventory: Inventory, box: Box) -> str:
+    rows = [
+        [
+            f"{each.name}, near {nearest_town(each.latitude, each.longitude)}",
+            f"{each.km:,.0f} km",
+            f"{each.first}–{each.last}",
+        ]
+        for each in choice.nearest(inventory, box)
+    ]
+    words = "NOAA has no rain gauge in this box. Drag a larger one, or go back and open your own files."
+    return markup.notices("warning", [words]) + markup.table(["The nearest gauges", "Away", "Years"], rows)
 
 
 def offer(inventory: Inventory, wish: Wish) -> Offer:
     """The gauges and years that meet a wish."""
     box = wish.box or choice.box_around(inventory, *wish.place or (0, 0))
-    there = choice.inside(inventory, box)
-    years = wish.years or (choice.shared_years(there) if len(there) else (None, None))
-    try:
-        chosen = choice.choose(inventory, box, *years)
-    except PluviscopeError as error:
-        return Offer(box, None, "", markup.notices("warning", [str(error)]))
-    name = wish.name or nearest_town(*geometry.centre(chosen.gauges.latitude, chosen.gauges.longitude), 50_000).name
+    if not len(there := choice.inside(inventory, box)):
+        return Offer(box, None, "", _empty(inventory, box))
+    if not there.years_within(*(years := wish.years or choice.shared_years(there))).any():
+        words = f"No gauge in this box has rain in {years[0]}–{years[1]}. Type other years."
+        return Offer(box, None, "", markup.notices("warning", [words]) + _by_year(there, years))
+    chosen = choice.choose(inventory, box, *years)
+    name = wish.name or nearest_town(*geometry.centre(chosen.gauges.latitude, chosen.gauges.longitude), 20_000).name
     title = f"Around {name}"
     return Offer(box, chosen, title, markup.text(title, "section") + _described(chosen, there, wish))

@@ -26,11 +26,12 @@ _PLACE = (
     "Name a town or draw a box. Daily rain is downloaded from NOAA, which has over 100,000 gauges around the world."
 )
 _FILES = "Drop a weather service's export, a spreadsheet or a NetCDF file. They are read as they are, and checked."
-_EXAMPLE = "Sixteen simulated gauges over ten years. Look around first, with nothing to download."
+_EXAMPLE = "Sixteen simulated gauges over ten years are being fitted already. Look around, with nothing to download."
 _CARD = {
     "flex": "1 1 260px",
     "min-width": "0",
     "align-self": "stretch",
+    "height": "auto",
     "overflow": "hidden",
     "border": "1px solid light-dark(#dbe3e9, #2f3d49)",
     "border-radius": "12px",
@@ -61,6 +62,7 @@ class _Ways(pn.viewable.Viewer):
             _card(pictures.sheets(), "My own files", _FILES, "Open my own files", self._files, variant="outlined"),
             _card(pictures.showers(), "An example", _EXAMPLE, "Explore an example", self._example, variant="outlined"),
             gap="20px",
+            align_items="stretch",
             sizing_mode="stretch_width",
         )
         welcome = pane(markup.text(_HEADING, tag="h1") + markup.text(_PROMISE, "promise"), margin=(0, 0, 32, 0))

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
@@ -101,20 +102,29 @@ def _km_outside(gauges: Inventory, box: Box) -> Array:
     return 2 * geometry.EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
 
 
-def nearest(gauges: Inventory, box: Box) -> Inventory:
+class Nearby(NamedTuple):
+    """A gauge outside a box, how far it is from it, and its first and last year."""
+
+    id: str
+    name: str
+    latitude: float
+    longitude: float
+    km: float
+    first: int
+    last: int
+
+
+def nearest(gauges: Inventory, box: Box) -> list[Nearby]:
     """The few gauges that are nearest to a box, the nearest first."""
-    return gauges.only(np.argsort(_km_outside(gauges, box), kind="stable")[:_NAMED])
+    km = _km_outside(gauges, box)
+    near = gauges.only(order := np.argsort(km, kind="stable")[:_NAMED])
+    labels = near.labels()
+    return list(map(Nearby, labels, labels.values(), near.latitude, near.longitude, km[order], near.first, near.last))
 
 
 def _nearest_words(gauges: Inventory, box: Box) -> str:
-    near = nearest(gauges, box)
-    rows = zip(
-        near.labels().items(), near.latitude, near.longitude, _km_outside(near, box), near.first, near.last, strict=True
-    )
-    return "; ".join(
-        f"{name} ({station}) at {latitude:.2f}, {longitude:.2f}, {km:,.0f} km away, with {first}–{last}"
-        for (station, name), latitude, longitude, km, first, last in rows
-    )
+    words = "{name} ({id}) at {latitude:.2f}, {longitude:.2f}, {km:,.0f} km away, with {first}–{last}"
+    return "; ".join(words.format(**each._asdict()) for each in nearest(gauges, box))
 
 
 def _nothing_there(inventory: Inventory, box: Box, years: Years) -> PluviscopeError:

@@ -86,7 +86,7 @@ def gather(choice: Choice, title: str, typed: bool = False, *, progress: Progres
         prune(store().parent, "*/*.dly", MOST_KEPT_BYTES)
     assert isinstance(readings, Readings)  # these files leave no question open
     years, words = _settled(readings, choice.years, typed)
-    notes, chosen = [f"{words} The Data page can change them."], readings.chosen(None, *map(str, years))
+    notes, chosen = [f"{words} The Data page can change them."], readings.chosen(None, str(years[0]), str(years[1]))
     doubtful = {gauge.id: gauge.name for gauge in chosen.gauges if gauge.wet_only}
     if len(chosen.gauges) - len(doubtful) < _FEWEST_SOUND:
         doubtful = {}  # the user is asked what their blanks mean
