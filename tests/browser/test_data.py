@@ -49,7 +49,7 @@ def test_from_the_first_screen_to_my_own_region_and_then_with_no_network(browser
                 assert asked == []
                 assert len(list(five_actions(visitor, 30))) == 5
                 visitor.sees("data", "30 gauges, 2011–2020")
-                visitor.sees("data", "share best")
+                visitor.sees("data", "share them best")
                 heavy = [(gauge.rain >= 200).sum() / 10 for gauge in gauges]
                 assert visitor.column("gauges", "value") == pytest.approx(heavy, rel=0.01)
                 expect(visitor.page.get_by_text("simulated", exact=True)).to_have_count(0)

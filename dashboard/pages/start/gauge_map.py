@@ -18,6 +18,7 @@ from engine.geography.boxes import Box
 _WORLD = -180.0, -56.0, 180.0, 76.0
 _WIDEST_REGION, _LEAST_MARGIN = 100, 0.5  # degrees
 _MOST_DOTS = 9000
+_FOUR_BUTTONS = ":host(.bk-inner) { height: 158px !important; }"
 _frame = lru_cache(maxsize=4)(MapFrame.of_box)
 
 
@@ -77,6 +78,7 @@ class GaugeMap:
         plot.remove_tools(*plot.select(ResetTool))
         plot.add_tools(drag, HoverTool(renderers=[dots], tooltips="@name, @years", visible=False))
         plot.select(PanTool).visible, plot.toolbar.active_drag = True, drag
+        plot.toolbar.stylesheets = [*plot.toolbar.stylesheets, _FOUR_BUTTONS]
         plot.on_event(SelectionGeometry, self._dragged)
         plot.on_event(Tap, self._tapped)
 

@@ -12,6 +12,7 @@ from dashboard.session import networks
 from dashboard.session.state import Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import stack
+from dashboard.widgets.projects import recent_projects
 from dashboard.words import markup
 from engine.datasets.sources import DEMO
 
@@ -26,7 +27,7 @@ _PLACE = (
     "Name a town or draw a box. Daily rain is downloaded from NOAA, which has over 100,000 gauges around the world."
 )
 _FILES = "Drop a weather service's export, a spreadsheet or a NetCDF file. They are read as they are, and checked."
-_EXAMPLE = "Sixteen simulated gauges over ten years are being fitted already. Look around, with nothing to download."
+_EXAMPLE = "Sixteen simulated gauges over ten years. Look around first, and click the map, with nothing to download."
 _CARD = {
     "flex": "1 1 260px",
     "min-width": "0",
@@ -66,7 +67,8 @@ class _Ways(pn.viewable.Viewer):
             sizing_mode="stretch_width",
         )
         welcome = pane(markup.text(_HEADING, tag="h1") + markup.text(_PROMISE, "promise"), margin=(0, 0, 32, 0))
-        self._cards = stack(welcome, cards, self._told, styles=_CENTRED)
+        recent = stack(recent_projects(session, go_to), margin=(24, 0, 0, 0))
+        self._cards = stack(welcome, cards, self._told, recent, styles=_CENTRED)
 
     def __panel__(self) -> pn.Column:
         return stack(self._cards, self._slot, css_classes=["pluviscope-start"])

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from engine.base.errors import PluviscopeError
 from engine.base.files import make_folder, replacing
+from engine.base.limits import check_extent
 from engine.base.progress import Progress, silent
 from engine.datasets.download import DownloadError
 from engine.datasets.ghcn import gauges
@@ -120,6 +121,7 @@ def fetch_ghcn(
     except DownloadError as error:
         raise PluviscopeError(f"{error} Check the connection and try again.") from error
     choice = choose(inventory, box, first, last, most)
+    check_extent(len(choice.gauges), 366 * (choice.years[1] - choice.years[0] + 1))  # or it could not be read
     make_folder(folder)
     ids, failed = list(choice.gauges.labels()), dict[str, str]()
     _write(folder / RECEIPT, receipt.text())  # first, so that the folder can be read and resumed whatever stops this

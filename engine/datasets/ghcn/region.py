@@ -73,7 +73,7 @@ def _settled(readings: Readings, listed: Years, typed: bool) -> tuple[Years, str
         return listed, "The years {}–{} were chosen at download, as you asked.".format(*listed)
     if part(listed).sum() >= _NEARLY_AS_GOOD * part(best).sum() and len(part(listed)) > listed[1] - listed[0]:
         best = listed
-    words = "The years {}–{} were chosen at download, as those that these gauges share best.".format(*best)
+    words = "The years {}–{} were chosen at download, because these gauges share them best.".format(*best)
     return best, words + " Their readings have gaps in {}–{}.".format(*listed) * (best != listed)
 
 

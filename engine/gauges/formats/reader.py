@@ -67,7 +67,7 @@ class _Load:
     notes: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
     ids: set[str] = field(default_factory=set)
-    credit: str = ""
+    receipts: list[Receipt] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.arrays = collector.Collector(self.answers, self.notes)
@@ -98,7 +98,7 @@ class _Load:
             self.arrays.add(file)
             return None
         if receipt := Receipt.read(file.content):
-            self.credit = receipt.credit
+            self.receipts.append(receipt)
             self.notes += receipt.notes
             return None
         document = Document(file.name, file.content, file.sheet)
@@ -232,7 +232,9 @@ def _readings(load: _Load, source: Source, earlier: Readings | None) -> Readings
         raise PluviscopeError(
             " ".join(load.skipped[:2]) + more or "There are no readings here. Give a file of daily rain."
         )
-    source = replace(source, credit=source.credit or load.credit)
+    if load.receipts and not source.credit:
+        days = {station: day for receipt in load.receipts for station, day in receipt.days.items()}
+        source = replace(source, credit=Receipt(days=days).credit)
     readings = Readings(gauges, load.arrays.described(source), tuple(dict.fromkeys(load.notes)), tuple(load.skipped))
     limits.check_extent(len(gauges), int((readings.span[1] - readings.span[0]).astype(int)))
     return load.answers.applied(readings)
