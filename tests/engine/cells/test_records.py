@@ -92,6 +92,7 @@ def test_franconia_is_fetched_as_published(real_data, tmp_path, monkeypatch):
     with serving(files) as (url, _):
         entry = replace(catalogue.HOURLY["franconia"], url=f"{url.rstrip('/')}/")
         monkeypatch.setitem(catalogue.HOURLY, "franconia", entry)
+        monkeypatch.delenv("PLUVISCOPE_MIRROR")
         folder = engine.fetch("franconia")
     assert catalogue.locate("franconia") == folder
     assert all((folder / name).is_file() for name in franconia.FILES)
