@@ -44,7 +44,7 @@ def colour_scale(layer: str, scale: str, low: float, high: float) -> dict[str, A
         )
         return {"palette": list(colours), "low": low, "high": high}
     room = max(0.02 * abs(high) - (high - low), 0) / 2  # a layer that hardly varies must not look as if it did
-    stops = _DOUBT if layer.endswith(UNCERTAINTY) else _RAIN if layer == COUNT else _OTHER
+    stops = _DOUBT if layer.endswith(UNCERTAINTY) else _RAIN if layer in (COUNT, "return_level") else _OTHER
     return {"palette": _ramp(stops), "low": low - room, "high": high + room if low or high else 1}
 
 

@@ -15,9 +15,11 @@ from dashboard.plots import theme
 from dashboard.plots.charts.chart import Chart
 from dashboard.plots.charts.compared import ComparedYears
 from dashboard.plots.charts.curves import PlaceCharts
-from dashboard.report import words
+from dashboard.plots.maps.surface import Layer
+from dashboard.report import extremes, words
 from dashboard.report.maps import ReportMaps
 from dashboard.session.contents import Contents, flagged
+from dashboard.session.extremes import LEVEL
 from dashboard.words import markup, place_html, rain_words
 from dashboard.words.town_words import from_town
 from engine.base.progress import Progress, silent, within
@@ -57,6 +59,20 @@ def _place(fit: engine.Fit, letter: str, found: engine.Prediction) -> list[_Part
     return [heading, place_html.summary(fit, found), *_box("pair", *pairs)]
 
 
+def _levels(contents: Contents, maps: ReportMaps) -> list[_Part]:
+    if contents.extremes is None:
+        return []
+    found = extremes.map_layer(contents.extremes, maps.frame.grid)
+    heading = markup.text(found.title, tag="h3") + markup.text(found.meaning, "quiet")
+    figure = maps.draw(Layer(LEVEL, found.quantity, found.cells)).figure
+    drawn = _box(
+        "pair wide",
+        *_box("", heading, *_box("map", figure)),
+        *_box("answer", markup.notices("warning", found.warnings)),
+    )
+    return [*drawn, *extremes.section(contents.extremes, contents.places)]
+
+
 def _sections(contents: Contents, progress: Progress) -> dict[str, list[_Part]]:
     fit, events = contents.fit, contents.fit.events
     settings = {"interpolation": contents.interpolation, "season": contents.season, "seed": contents.seed}
@@ -80,6 +96,7 @@ def _sections(contents: Contents, progress: Progress) -> dict[str, list[_Part]]:
         "Maps": _maps(maps),
         "Regions": regions,
         "Places": [*compared, *(part for letter, each in lettered for part in _place(fit, letter, each))],
+        "How much can fall": _levels(contents, maps),
         "Quality of the readings": [words.quality(fit)],
         "Diagnostics": [words.diagnostics(fit)],
         "Methods": [words.methods(fit)],
@@ -89,8 +106,11 @@ def _sections(contents: Contents, progress: Progress) -> dict[str, list[_Part]]:
 
 
 def write_report(contents: Contents, network: engine.Network | None = None, progress: Progress = silent) -> bytes:
-    """The HTML file. With the fit's `network`, its readings are checked now."""
-    fit = flagged(contents.fit, network, within(progress, 0, 0.1, "Checking the gauges"))
+    """The HTML file. With the fit's `network`, its readings are checked now, and any return levels that it lacks are fitted."""
+    fit = flagged(contents.fit, network, within(progress, 0, 0.05, "Checking the gauges"))
+    if contents.extremes is None and network is not None:
+        fitting = within(progress, 0.05, 0.1, "Fitting the return levels")
+        contents = replace(contents, extremes=extremes.fit_for(network, None, contents.seed, fitting))
     source, parts = fit.events.source, list[_Part]()
     for title, section in _sections(replace(contents, fit=fit), progress).items():
         parts += [markup.text(title, tag="h2")] * bool(section)

@@ -12,6 +12,7 @@ from dashboard.plots.maps.basemap import Ground
 from dashboard.plots.maps.lettering import town_columns
 from dashboard.plots.maps.rain_map import RainMap
 from dashboard.plots.maps.surface import Layer
+from dashboard.session import extremes
 from dashboard.session.address import asked_for, write_link
 from dashboard.session.state import SETTINGS, Session
 from dashboard.session.ticks import Latest, on_next_tick
@@ -67,13 +68,14 @@ class MapPanel(pn.viewable.Viewer):
         self.param.watch(self._offer_choices, "part")
         draw_layer = on_next_tick(self._draw_layer)
         session.param.watch(draw_layer, [*SETTINGS, "fit", "season", "interpolation"])
+        session.extremes.param.watch(lambda _: self.layer in extremes.LAYERS and draw_layer(), "changed")
         session.param.watch(on_next_tick(self._draw_regions), ["regions", "clip"])
         session.param.watch(on_next_tick(self._draw_pins), "pins")
         self.param.watch(draw_layer, ["layer", "year", "part", "contours"])
         location = pn.state.location
         self.param.watch(on_next_tick(lambda: write_link(location, contours=1 if self.contours else None)), "contours")
         # The marks come after the place's curves, which are what a click is waiting for.
-        session.param.watch(on_next_tick(self._draw_place), ["place", "interpolation", "fit"], precedence=1)
+        session.param.watch(on_next_tick(self._draw_place), ["place", "interpolation", "fit", "layer"], precedence=1)
 
     def __panel__(self) -> pn.Column:
         if self._plain:
@@ -116,7 +118,8 @@ class MapPanel(pn.viewable.Viewer):
     def _offer_choices(self, *_events: Any) -> None:
         events, season = self._session.shown_events, self._session.season
         quantities = layer_quantities(self._session.shown_model_name, events, Period())
-        self._offer("layer", {quantity.title: name for name, quantity in quantities.items()})
+        titles = {name: quantity.title for name, quantity in quantities.items()} | extremes.LAYERS
+        self._offer("layer", {title: name for name, title in titles.items()})
         months, parts = events.months, {"year": WHOLE_YEAR, "season": season, "rest": season.rest}
         covered = {part: months.covered(each) for part, each in parts.items() if each}
         fewer = {in_short(each): part for part, each in covered.items() if 0 < len(each) < len(covered["year"])}
@@ -153,11 +156,21 @@ class MapPanel(pn.viewable.Viewer):
         self._draw_layer()
 
     def _draw_layer(self) -> None:
-        session, events, mapper = self._session, self._session.shown_events, self._session.mapper
-        layer = self.layer if mapper else COUNT
-        period = self.period if layer in BY_PERIOD else Period()
+        layer = self.layer if self._session.mapper or self.layer in extremes.LAYERS else COUNT
         for picker in self._pickers[1:]:
             picker.disabled = layer not in BY_PERIOD
+        (self._draw_levels if layer in extremes.LAYERS else self._draw_heavy_days)(layer)
+
+    def _draw_levels(self, layer: str) -> None:
+        events, found = self._session.shown_events, self._session.extremes.layer(layer)
+        self.map.show_layer(Layer(layer, found.quantity, found.cells), events, self.contours)
+        title = markup.text(found.title, tag="h2", simulated=events.source.simulated)
+        self._title.object = title + markup.text(found.meaning, "quiet")
+        self._footer.object = markup.folded(found.warnings)
+
+    def _draw_heavy_days(self, layer: str) -> None:
+        session, events, mapper = self._session, self._session.shown_events, self._session.mapper
+        period = self.period if layer in BY_PERIOD else Period()
         quantity = layer_quantities(session.shown_model_name, events, period)[layer]
         try:
             warnings = events.months.warnings(period)
@@ -190,7 +203,8 @@ class MapPanel(pn.viewable.Viewer):
     def _draw_place(self) -> None:
         fit, (latitude, longitude) = self._session.fit, self._session.shown_place
         try:
-            place = fit and find_place(fit, latitude, longitude, self._session.interpolation)
+            weighed = fit and self.layer not in extremes.LAYERS  # the weights are those of the heavy days
+            place = find_place(fit, latitude, longitude, self._session.interpolation) if weighed else None
         except PluviscopeError:
             place = None  # the place's panel gives the reason
         self.map.show_place(latitude, longitude, place, _town_at(latitude, longitude) if self.has_towns else "")

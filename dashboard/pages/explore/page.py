@@ -1,6 +1,7 @@
 """The Explore page's layout."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -11,6 +12,7 @@ from dashboard.pages.explore.place_panel import PlacePanel
 from dashboard.pages.explore.region_panel import RegionPanel
 from dashboard.pages.explore.simulation_panel import SimulationPanel
 from dashboard.pages.explore.take_away import ReportWriter, TakeAway
+from dashboard.session import extremes
 from dashboard.session.state import Session
 from dashboard.session.ticks import after_load, on_next_tick
 from dashboard.widgets.fit_status import FitStatus
@@ -19,6 +21,7 @@ from dashboard.widgets.map_panel import MapPanel
 from dashboard.widgets.switcher import Switcher
 from dashboard.widgets.town_search import TownSearch
 from engine.geography.towns import Town
+from engine.heavy_rain.results.maps import COUNT
 
 # The map takes all the width that the place's column leaves, and both fill the window's height. On a narrow screen
 # that column wraps below the map, and the page scrolls instead.
@@ -29,6 +32,7 @@ _MAP_COLUMN = f"""
 _PLACE_COLUMN = f"""
 :host {{ flex: 1 1 clamp(290px, 30vw, 26rem) !important; min-width: 0; }}
 @media (min-width: 701px) {{ :host {{ height: {_TALL} !important; }} }}"""
+_HOW_OFTEN, _HOW_MUCH, _TOWNS = range(3)
 _FILLING = {"flex": "1 1 auto", "min-height": "0"}
 _SMALL_TABS = {
     "minHeight": 0,
@@ -50,8 +54,12 @@ class _PlaceColumn:
     def build(self, write_report: ReportWriter) -> pn.Column:
         files = TakeAway(self._session, self._map, write_report)
         search = TownSearch("Find a town", self._choose, self._gauges, sizing_mode="stretch_width", margin=(4, 0, 2, 0))
-        views = {"How often": self._how_often, "Towns": self._towns}
-        answers = Switcher(views, link="answer", sx=_SMALL_TABS, sizing_mode="stretch_width", margin=(0, 0, 8, 0))
+        views = {"How often": self._how_often, "How much": self._how_much, "Towns": self._towns}
+        look = {"sx": _SMALL_TABS, "sizing_mode": "stretch_width", "margin": (0, 0, 8, 0)}
+        answers = Switcher(
+            views, _HOW_MUCH if self._map.layer in extremes.LAYERS else _HOW_OFTEN, link="answer", **look
+        )
+        self._map.param.watch(partial(self._follow_layer, answers.tabs), "layer")
         answers.tabs.param.watch(self._switched, "active")
         answers.body.styles = {**_FILLING, "overflow": "hidden auto", "padding-right": "6px"}
         buttons = bar(*self._pins.buttons, *files.buttons)
@@ -67,10 +75,16 @@ class _PlaceColumn:
     def _switched(self, event: Any) -> None:
         for tab, panel in self._panels.items():
             panel.shown = tab == event.new
+        if (event.new == _HOW_MUCH) != (self._map.layer in extremes.LAYERS):  # the map answers the same question
+            self._map.layer = extremes.LEVEL if event.new == _HOW_MUCH else COUNT
+
+    def _follow_layer(self, tabs: pmui.TabMenu, *_events: Any) -> None:
+        if (levels := self._map.layer in extremes.LAYERS) != (tabs.active == _HOW_MUCH):
+            tabs.active = _HOW_MUCH if levels else _HOW_OFTEN
 
     def _how_often(self) -> pn.Column:
         session, place = self._session, PlacePanel(self._session)
-        self._panels[0] = place
+        self._panels[_HOW_OFTEN] = place
         self._map.param.watch(place.redraw, "has_towns")
         regions = stack()
 
@@ -82,13 +96,18 @@ class _PlaceColumn:
         session.param.watch(on_next_tick(add_regions), "regions")
         return stack(self._pins, regions, place, SimulationPanel(session))
 
-    def _towns(self) -> pn.viewable.Viewer:
+    def _how_much(self) -> Any:
+        from dashboard.pages.explore.extremes_panel import ExtremesPanel
+
+        return self._panels.setdefault(_HOW_MUCH, ExtremesPanel(self._session))
+
+    def _towns(self) -> Any:
         from dashboard.pages.explore.town_panel import TownPanel
 
-        return self._panels.setdefault(1, TownPanel(self._session))
+        return self._panels.setdefault(_TOWNS, TownPanel(self._session))
 
 
-def explore_page(session: Session, write_report: ReportWriter, go_to: Callable[[str], None] = print) -> pn.FlexBox:
+def explore_page(session: Session, write_report: ReportWriter, go_to: Callable[[str], None]) -> pn.FlexBox:
     """The map beside the place. `go_to` opens another page, by its name in a link."""
 
     def play(_event: Any) -> None:

@@ -18,13 +18,13 @@ from engine.spatial.places import Place
 _CLASSES = ["pluviscope-place", "pluviscope-answer"]  # the second only while there is a number
 
 
-def place_heading(session: Session) -> str:
+def place_heading(session: Session, stale: bool = False) -> str:
     """The way from a town, with the coordinates and the nearest gauge. It does not wait for the list of towns."""
     events, (latitude, longitude) = session.shown_events, session.shown_place
     distances = events.stations.distances_from(latitude, longitude)[0]
     place = Place(latitude, float(geometry.unwrap(longitude)), distances, np.zeros_like(distances), None, ())
     town = from_town(latitude, longitude, wait=False)
-    badges = {"simulated": events.source.simulated, "stale": session.stale}
+    badges = {"simulated": events.source.simulated, "stale": stale}
     exact = rain_words.from_gauge(place, events) + ("" if session.place else ". Click anywhere on the map.")
     return markup.text(town or str(place), "place", "h2", **badges) + markup.text(exact, "quiet")
 
@@ -77,10 +77,11 @@ class PlacePanel(pn.viewable.Viewer):
             prediction = predict(session.fit, *session.shown_place, covariates=values, **settings)
         except PluviscopeError as error:
             refusal = markup.text("No answer here.", "headline") + markup.notices("warning", [str(error)])
-            self._instead(place_heading(session) + refusal)
+            self._instead(place_heading(session, session.stale) + refusal)
             return
         self._summary.param.update(
-            object=place_heading(session) + place_html.summary(session.fit, prediction), css_classes=_CLASSES
+            object=place_heading(session, session.stale) + place_html.summary(session.fit, prediction),
+            css_classes=_CLASSES,
         )
         self._charts.visible = True
         self._curves.show(session.fit, prediction)

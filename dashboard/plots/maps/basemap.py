@@ -31,6 +31,7 @@ CREDITS = (
 """The same in full."""
 
 _FINEST_DETAIL = 2000  # parts of the frame's width
+_WIDEST_WITH_RIVERS = 90  # degrees. On a wider map they are clutter, and slow to read
 _RELIEF_PIXELS, _RELIEF_IN_DEGREE = 960, 64  # at most
 
 
@@ -66,7 +67,9 @@ def limits(frame: MapFrame) -> Array:
 def _shapes(frame: MapFrame) -> dict[str, Array]:
     box = frame.surroundings
     water = shapely.GeometryCollection([*shapely.get_parts([coast.sea(box), coast.lakes(box)])])
-    lines = {name: shapely.line_merge(coast.lines(name, box)) for name in ("rivers", "states", "countries")}
+    lines = {"rivers": shapely.LineString(), "states": shapely.LineString()}
+    names = [*lines, "countries"] if box[2] - box[0] <= _WIDEST_WITH_RIVERS else ["countries"]
+    lines |= {name: shapely.line_merge(coast.lines(name, box)) for name in names}
     return {name: outlines(frame, shape) for name, shape in {"water": water, **lines}.items()}
 
 

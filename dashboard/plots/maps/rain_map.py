@@ -231,6 +231,7 @@ class RainMap:
         self._surface.glyph.line_alpha = 0.6 * contours
         labelled = np.where(seen & contours & (not cyclic), pixels, np.nan)
         self._spots.data = surface.contour_spots(frame, labelled, classes)
+        self._bar.visible = bool(seen.any() or np.isfinite(observed).any())
         self._far.visible = self._far_key.visible = self._cover.visible = painted
         when = per_year(events.months.covered())
         means = [f"{mean:.1f} days {when}" if mean >= 0 else "too many gaps" for mean in events.observed_mean()]

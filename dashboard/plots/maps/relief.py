@@ -17,7 +17,7 @@ from engine.geography import coast, geometry, terrain
 from engine.geography.boxes import Box
 
 _FINEST = 30  # the picture's pixels in a degree
-_MOST_PIXELS = 1400  # across what is worked on
+_MOST_PIXELS = 1000  # across what is worked on
 _GENTLEST, _FAINTEST = 0.006, 3.0  # the slope and the contrast below which plains are not stretched into hills
 _SHADOW, _LIGHT = (38, 44, 62, 70), (255, 255, 250, 70)  # at their strongest
 _STEPS = 12  # of each
