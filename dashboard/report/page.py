@@ -106,11 +106,13 @@ def _sections(contents: Contents, progress: Progress) -> dict[str, list[_Part]]:
 
 
 def write_report(contents: Contents, network: engine.Network | None = None, progress: Progress = silent) -> bytes:
-    """The HTML file. With the fit's `network`, its readings are checked now, and any return levels that it lacks are fitted."""
+    """The HTML file. With the fit's `network`, its readings are checked now, and return levels fitted if need be."""
     fit = flagged(contents.fit, network, within(progress, 0, 0.05, "Checking the gauges"))
     if contents.extremes is None and network is not None:
         fitting = within(progress, 0.05, 0.1, "Fitting the return levels")
-        contents = replace(contents, extremes=extremes.fit_for(network, None, contents.seed, fitting))
+        contents = replace(
+            contents, extremes=extremes.fit_for(network, contents.extremes_priors, contents.seed, fitting)
+        )
     source, parts = fit.events.source, list[_Part]()
     for title, section in _sections(replace(contents, fit=fit), progress).items():
         parts += [markup.text(title, tag="h2")] * bool(section)

@@ -33,7 +33,7 @@ _PLACE_COLUMN = f"""
 :host {{ flex: 1 1 clamp(290px, 30vw, 26rem) !important; min-width: 0; }}
 @media (min-width: 701px) {{ :host {{ height: {_TALL} !important; }} }}"""
 _HOW_OFTEN, _HOW_MUCH, _TOWNS = range(3)
-_FILLING = {"flex": "1 1 auto", "min-height": "0"}
+_SCROLLING = {"flex": "1 1 auto", "min-height": "0", "overflow": "hidden auto", "padding-right": "6px"}
 _SMALL_TABS = {
     "minHeight": 0,
     "borderBottom": 1,
@@ -52,7 +52,6 @@ class _PlaceColumn:
         self._panels: dict[int, Any] = {}  # by tab, those that rest while they are hidden
 
     def build(self, write_report: ReportWriter) -> pn.Column:
-        files = TakeAway(self._session, self._map, write_report)
         search = TownSearch("Find a town", self._choose, self._gauges, sizing_mode="stretch_width", margin=(4, 0, 2, 0))
         views = {"How often": self._how_often, "How much": self._how_much, "Towns": self._towns}
         look = {"sx": _SMALL_TABS, "sizing_mode": "stretch_width", "margin": (0, 0, 8, 0)}
@@ -61,10 +60,13 @@ class _PlaceColumn:
         )
         self._map.param.watch(partial(self._follow_layer, answers.tabs), "layer")
         answers.tabs.param.watch(self._switched, "active")
-        answers.body.styles = {**_FILLING, "overflow": "hidden auto", "padding-right": "6px"}
-        buttons = bar(*self._pins.buttons, *files.buttons)
-        buttons.margin = 8, 0, 0, 0
-        return stack(search, answers.tabs, answers.body, files, buttons, styles=_FILLING)
+        answers.body.styles = _SCROLLING
+        buttons = after_load(partial(self._buttons, write_report), margin=(8, 0, 0, 0), min_height=44)
+        return stack(search, answers.tabs, answers.body, buttons, stylesheets=[_PLACE_COLUMN])
+
+    def _buttons(self, write_report: ReportWriter) -> pn.Column:
+        files = TakeAway(self._session, self._map, write_report)
+        return stack(files, bar(*self._pins.buttons, *files.buttons))
 
     def _gauges(self) -> tuple[Any, Any]:
         return self._session.network.stations.latitude, self._session.network.stations.longitude
@@ -94,7 +96,7 @@ class _PlaceColumn:
 
         add_regions()
         session.param.watch(on_next_tick(add_regions), "regions")
-        return stack(self._pins, regions, place, SimulationPanel(session))
+        return stack(self._pins, regions, place, after_load(partial(SimulationPanel, session)))
 
     def _how_much(self) -> Any:
         from dashboard.pages.explore.extremes_panel import ExtremesPanel
@@ -119,5 +121,5 @@ def explore_page(session: Session, write_report: ReportWriter, go_to: Callable[[
     weather.on_click(play)
     foot = FitStatus(session, weather, map_panel.contour_box)
     left = pn.Column(map_panel, foot, stylesheets=[_MAP_COLUMN], sizing_mode="stretch_both")
-    right = after_load(lambda: _PlaceColumn(session, map_panel).build(write_report), stylesheets=[_PLACE_COLUMN])
+    right = _PlaceColumn(session, map_panel).build(write_report)
     return pn.FlexBox(left, right, gap="4px 20px", sizing_mode="stretch_width", margin=(6, 6, 0, 6))

@@ -10,7 +10,7 @@ from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import expert
 from dashboard.words import markup, place_html, rain_words
 from dashboard.words.town_words import from_town
-from engine import PluviscopeError, predict
+from engine import Fit, PluviscopeError, Prediction, predict
 from engine.geography import geometry
 from engine.spatial.neighbours import gauge_at
 from engine.spatial.places import Place
@@ -38,9 +38,11 @@ class PlacePanel(pn.viewable.Viewer):
         super().__init__()
         self._session = session
         self._summary = markup.pane(name="place")
-        self._curves = PlaceCharts()
-        self._charts = pn.Column(*self._curves.all[:2], expert(*self._curves.all[2:]), sizing_mode="stretch_width")
+        self._curves: PlaceCharts | None = None
+        self._found: tuple[Fit, Prediction] | None = None
+        self._charts = pn.Column(sizing_mode="stretch_width")
         self._draw()
+        on_next_tick(self._add_curves)()  # the sentence does not wait for them
         watched = ["place", "typed_values", "rasters", "interpolation", "season", "fit", *SETTINGS]
         self.redraw = on_next_tick(self._draw)
         session.param.watch(self.redraw, watched)
@@ -48,6 +50,12 @@ class PlacePanel(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Column:
         return pn.Column(self._summary, self._charts, sizing_mode="stretch_width")
+
+    def _add_curves(self) -> None:
+        self._curves = curves = PlaceCharts()
+        if self._found:
+            curves.show(*self._found)
+        self._charts.objects = [*curves.all[:2], expert(*curves.all[2:])]
 
     def _instead(self, html: str) -> None:
         self._summary.param.update(object=html, css_classes=_CLASSES[:1])
@@ -83,5 +91,6 @@ class PlacePanel(pn.viewable.Viewer):
             object=place_heading(session, session.stale) + place_html.summary(session.fit, prediction),
             css_classes=_CLASSES,
         )
-        self._charts.visible = True
-        self._curves.show(session.fit, prediction)
+        self._found, self._charts.visible = (session.fit, prediction), True
+        if self._curves:
+            self._curves.show(*self._found)
