@@ -1,17 +1,20 @@
 // Presenting, the dark theme's chart colours, and saving any plot. dashboard/server/page_tools.py is the other half,
-// and puts internals.js before this file.
-const SLIDE = {width: 640, height: 360, density: 3}
+// and puts internals.js and pictures.js before this file.
+const KINDS = {png: "Save this plot as an image", svg: "Save this plot as SVG", pdf: "Save this plot as PDF"}
+const MOST_LETTERS = 15e6  // of an SVG that is sent to the server
 const NOT_NUMBERS = new Set(["colour", "alpha", "width", "right", "down"])
 const BUTTONS = `
   .save { display: flex; gap: 4px; opacity: 0; position: absolute; right: 4px; top: 2px; z-index: 5; }
   .save.on-map { right: 40px; top: 6px; }
   :host(:hover) .save, .save:focus-within { opacity: 1; }
   @media (hover: none) { .save { opacity: 0.8; } }
-  .save button { background: Canvas; border: 1px solid #8696a3; border-radius: 4px; color: CanvasText; cursor: pointer; font: 500 11px Roboto, sans-serif; padding: 2px 6px; }`
+  .save button { background: Canvas; border: 1px solid #8696a3; border-radius: 4px; color: CanvasText; cursor: pointer; font: 500 11px Roboto, sans-serif; padding: 2px 6px; }
+  .save:has([aria-busy], p) { opacity: 1; }
+  .save [aria-busy] { color: GrayText; cursor: progress; }
+  .save p { background: Canvas; border-left: 3px solid #c62828; color: CanvasText; font-size: 12px; margin: 0; padding: 4px 8px; position: absolute; right: 0; top: 24px; width: 200px; }`
 
-const isMap = plot => plot.left[0]?.ticker?.type == "MercatorTicker"
+const usualSizes = new WeakMap(), zooms = new WeakMap()
 const glyphRenderers = plot => plot.renderers.filter(each => each.glyph)
-const parentOf = node => node.parentNode ?? node.host
 
 function download(name, blob) {
   const href = URL.createObjectURL(blob)
@@ -19,54 +22,7 @@ function download(name, blob) {
   setTimeout(() => URL.revokeObjectURL(href), 60000)
 }
 
-function headingIn(node) {
-  if (node.matches?.("h2, h3")) return node.checkVisibility() ? node : null
-  for (const child of [...(node.shadowRoot?.children ?? []), ...(node.children ?? [])]) {
-    const found = headingIn(child)
-    if (found) return found
-  }
-  return null
-}
-
-// The nearest heading before a plot, and the keys beside it.
-function captionOf(el) {
-  for (let node = el; node; node = parentOf(node)) {
-    for (let before = node.previousElementSibling; before; before = before.previousElementSibling) {
-      const heading = headingIn(before)
-      if (!heading) continue
-      const keys = [...heading.parentNode.querySelectorAll(".key")]
-      return {
-        title: [...heading.childNodes].map(part => part.textContent).filter(Boolean).join(", "),
-        keys: keys.map(key => [key.textContent, getComputedStyle(key.firstChild).backgroundColor]),
-      }
-    }
-  }
-  return {title: "", keys: []}
-}
-
 const fileName = el => (captionOf(el).title.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? ["plot"]).join("-").slice(0, 80)
-
-async function saveImage(plot, el, paper, ink) {
-  const {title, keys} = captionOf(el), top = keys.length ? 58 : 40, edge = 16
-  const width = isMap(plot) ? el.clientWidth : SLIDE.width - 2 * edge
-  const height = isMap(plot) ? el.clientHeight : SLIDE.height - top - edge / 2
-  const picture = await drawnAt(plot, width, height, SLIDE.density), canvas = document.createElement("canvas")
-  Object.assign(canvas, {width: SLIDE.density * (width + 2 * edge), height: SLIDE.density * (height + top + edge / 2)})
-  const pen = canvas.getContext("2d")
-  const fill = (colour, ...box) => Object.assign(pen, {fillStyle: colour}).fillRect(...box)
-  const write = (words, font, x, y) => Object.assign(pen, {fillStyle: ink, font: `${font} Roboto, sans-serif`}).fillText(words, x, y, width)
-  fill(paper, 0, 0, canvas.width, canvas.height)
-  pen.scale(SLIDE.density, SLIDE.density)
-  pen.drawImage(picture, edge, top, width, height)
-  write(title, "500 18px", edge, 28)
-  let x = edge
-  for (const [words, colour] of keys) {
-    fill(colour, x, 39, 10, 10)
-    write(words, "12px", x + 14, 48)
-    x += pen.measureText(words).width + 28
-  }
-  canvas.toBlob(blob => download(`${fileName(el)}.png`, blob))
-}
 
 function cell(value) {
   if (typeof value == "number") return Number.isFinite(value) ? `${+value.toPrecision(7)}` : ""
@@ -76,7 +32,7 @@ function cell(value) {
 
 // One table of all that a plot draws. `series` tells its parts apart.
 function numbers(plot) {
-  const sources = [...new Set(glyphRenderers(plot).map(each => each.data_source))], rows = []
+  const sources = [...new Set(glyphRenderers(plot).map(each => each.data_source))].filter(source => !source.tags.includes("ground")), rows = []
   const named = sources.filter(source => source.name), times = plot.below[0]?.type == "DatetimeAxis"
   const along = new Set(glyphRenderers(plot).flatMap(({glyph}) => ["x", "x0", "x1", "left", "right"].map(name => glyph[name]?.field)))
   const labels = plot.below[0]?.major_label_overrides
@@ -100,15 +56,43 @@ function numbers(plot) {
   return "\ufeff" + [header, ...rows.map(row => header.map(name => row[name]))].map(row => row.map(cell).join(",") + "\n").join("")
 }
 
-function addButtons(plot, el, colours) {
+function addButtons(plot, el, save) {
   const box = Object.assign(document.createElement("div"), {className: isMap(plot) ? "save on-map" : "save"})
   const add = (textContent, title, onclick) => box.append(Object.assign(document.createElement("button"), {textContent, title, ariaLabel: title, onclick}))
   box.append(Object.assign(document.createElement("style"), {textContent: BUTTONS}))
-  add("PNG", "Save this plot as an image", () => saveImage(plot, el, ...colours()))
-  if (plot.name != "map") {  // whose numbers come from the server, on the grid that they were computed on
+  for (const [kind, title] of Object.entries(KINDS)) {
+    add(kind.toUpperCase(), title, async ({currentTarget: button}) => {
+      if (button.ariaBusy) return
+      button.ariaBusy = true
+      box.querySelector("p")?.remove()
+      try {
+        download(`${fileName(el)}.${kind}`, await save(plot, el, kind))
+      } catch ({message}) {
+        box.append(Object.assign(document.createElement("p"), {textContent: message, role: "alert"}))
+      }
+      button.ariaBusy = null
+    })
+  }
+  // The numbers of Explore's map and of a rain field come from the server, on the grid that they were computed on.
+  if (plot.name != "map" && !plot.tags.includes("picture")) {
     add("CSV", "Save this plot's numbers", () => download(`${fileName(el)}.csv`, new Blob([numbers(plot)])))
   }
   el.shadowRoot.append(box)
+}
+
+// A chart's type at so many times the size that it was given. Maps do this for themselves, in lettering.js.
+function grow(plot, zoom) {
+  for (const part of [...plot.left, ...plot.right, ...plot.above, ...plot.below, ...plot.center, ...glyphRenderers(plot).map(each => each.glyph)]) {
+    if (!usualSizes.has(part)) {
+      const sizes = Object.keys(part.properties).filter(name => name.endsWith("text_font_size")).map(name => [name, part[name]])
+      usualSizes.set(part, sizes.filter(([, size]) => (size?.value ?? size)?.endsWith?.("px")))
+    }
+    for (const [name, size] of usualSizes.get(part)) {
+      const grown = `${Math.round(zoom * parseFloat(size.value ?? size))}px`
+      part.setv({[name]: size.value ? {value: grown} : grown}, {sync: false})
+    }
+  }
+  zooms.set(plot, zoom)
 }
 
 function recolour(plot, swaps) {
@@ -127,10 +111,31 @@ export function render({model}) {
   const {style} = document.documentElement, pairs = Object.entries(model.on_dark), inked = new WeakMap()
   const colours = () => model.dark ? [model.on_dark.white, "#e6edf3"] : ["white", "#1d2b36"]
 
+  const awaited = new Map()
+  model.on("msg:custom", ({number, pdf, problem}) => {
+    const [resolve, reject] = awaited.get(number)
+    awaited.delete(number)
+    if (problem) reject(new Error(problem))
+    else resolve(new Blob([Uint8Array.from(atob(pdf), letter => letter.charCodeAt(0))], {type: "application/pdf"}))
+  })
+  let asked = 0, queue = Promise.resolve()
+
+  async function draw(plot, el, kind) {
+    if (zooms.has(plot)) grow(plot, 1)  // a slide has its own size of type; the next visit restores the screen's
+    const picture = await pictureOf(plot, el, kind == "png" ? kind : "svg", ...colours())
+    if (kind != "pdf") return kind == "png" ? picture : new Blob([picture], {type: "image/svg+xml"})
+    if (picture.length > MOST_LETTERS) throw new Error("This plot has too many lines for a PDF. Save it as SVG or PNG.")
+    model.send_msg({number: ++asked, svg: picture})
+    return new Promise((...ends) => awaited.set(asked, ends))
+  }
+  const save = (...what) => queue = queue.catch(() => null).then(() => draw(...what))  // one at a time
+
   // Pages are built on their first visit, so new plots keep coming.
   function visitPlots() {
+    const zoom = model.present ? parseFloat(getComputedStyle(document.documentElement).fontSize) / 16 : 1
     for (const {plot, el} of drawnPlots()) {
-      if (!el.shadowRoot.querySelector(".save")) addButtons(plot, el, colours)
+      if (!el.shadowRoot.querySelector(".save")) addButtons(plot, el, save)
+      if (!isMap(plot) && (zooms.get(plot) ?? 1) != zoom) grow(plot, zoom)
       if (!isMap(plot) && (inked.get(plot) ?? false) != model.dark) {
         recolour(plot, new Map(model.dark ? pairs : pairs.map(([light, dark]) => [dark, light])))
         inked.set(plot, model.dark)
