@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from datetime import datetime
+from datetime import date
 from functools import lru_cache
 from pathlib import Path
 
@@ -25,18 +25,38 @@ _FIELDS = 20  # releases from 2022 on add the radius of the strongest wind
 _USED = 7
 _NO_WIND = ("", "-99", "-999")
 _STRONGEST_KNOTS = 250
-_Record = tuple[datetime, str, float, float, float]
+_EPOCH = date(1970, 1, 1).toordinal()
+_Record = tuple[int, str, float, float, float]
 
 
 class _Malformed(Exception):
     """What is wrong with a line."""
 
 
-def _moment(day: str, time: str) -> datetime:
-    if len(day) == 8 and day.isdecimal() and len(time) <= 4 and time.isdecimal():
-        with suppress(ValueError):
-            return datetime(int(day[:4]), int(day[4:6]), int(day[6:]), *divmod(int(time), 100))
-    raise _Malformed(f"'{day[:20]}, {time[:20]}' is not a date and time such as '20050829, 1110'")
+@lru_cache(8192)
+def _cell(field: str) -> str:
+    return field.strip().strip('"').strip()
+
+
+@lru_cache(64)
+def _day(cell: str) -> int | None:
+    with suppress(ValueError):
+        if len(cell) == 8 and cell.isdecimal():
+            return date(int(cell[:4]), int(cell[4:6]), int(cell[6:])).toordinal() - _EPOCH
+    return None
+
+
+@lru_cache(256)
+def _minute(cell: str) -> int | None:
+    hour, minute = divmod(int(cell), 100) if len(cell) <= 4 and cell.isdecimal() else (24, 0)
+    return 60 * hour + minute if hour < 24 and minute < 60 else None
+
+
+def _moment(day: str, time: str) -> int:
+    """In minutes from 1970, which an array takes far sooner than dates."""
+    if (days := _day(day)) is None or (minutes := _minute(time)) is None:
+        raise _Malformed(f"'{day[:20]}, {time[:20]}' is not a date and time such as '20050829, 1110'")
+    return 1440 * days + minutes
 
 
 @lru_cache(8192)
@@ -83,8 +103,8 @@ def _storms(name: str, lines: Iterable[str], seen: set[str]) -> Iterator[Storm]:
 
     try:
         for number, line in enumerate(lines, 1):
-            fields = line.replace(";", ",").replace("\t", ",").split(",")
-            cells = [cell.strip().strip('"').strip() for cell in fields[:_USED]]
+            fields = line.replace(";", ",").replace("\t", ",").split(",", _USED)
+            cells = list(map(_cell, fields[:_USED]))
             if not any(cells):
                 continue
             if len(records) == count:
@@ -95,12 +115,14 @@ def _storms(name: str, lines: Iterable[str], seen: set[str]) -> Iterator[Storm]:
                 continue
             if _ID.fullmatch(cells[0]):
                 raise _Malformed(short())
-            records.append(_record(cells, len(fields)))
+            records.append(_record(cells, len(fields) + fields[-1].count(",")))
             if len(records) > 1 and records[-1][0] < records[-2][0]:
                 raise _Malformed("this record is earlier than the one before")
             if len(records) == count:
                 times, status, latitude, longitude, wind = map(np.array, zip(*records, strict=True))
-                yield Storm(heading[0], heading[1], times, status, latitude, unwrap(longitude), wind)
+                yield Storm(
+                    heading[0], heading[1], times.astype("datetime64[m]"), status, latitude, unwrap(longitude), wind
+                )
         if len(records) < count:
             raise _Malformed(f"the file is cut off, for {short()}")
     except _Malformed as problem:

@@ -36,6 +36,7 @@ class MapView(pn.viewable.Viewer):
         self._scaled: tuple[CycloneFit, float] | None = None
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", height=470, margin=0, css_classes=["pluviscope-storms"])
         self._hint, self._year = markup.pane(name="storm-map"), Picker("Year", **narrow(96))
+        self._title = markup.pane()
         self._day = pmui.IntSlider(
             label="Date", start=1, end=366, show_value=False, size="small", sizing_mode="stretch_width", margin=(0, 12)
         )
@@ -47,7 +48,8 @@ class MapView(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Column:
         layer = pmui.Select.from_param(self._state.param.layer, label="Map", description="", **narrow(125))
-        return stack(pn.Row(layer, self._dates, sizing_mode="stretch_width", height=62), self._pane, self._hint)
+        choices = pn.Row(layer, self._dates, sizing_mode="stretch_width", height=62)
+        return stack(choices, self._title, self._pane, self._hint)
 
     def _dated(self, _event: Any) -> None:
         if not self._following:
@@ -80,12 +82,15 @@ class MapView(pn.viewable.Viewer):
             self._pane.object, self._drawn = self._map.figure, None
         self._dates.visible, shown = state.layer == INTENSITY, np.arange(len(storms))
         hint = "Dots mark where storms formed. Click a track to see its storm."
+        first, last = (as_date(day).year for day in (state.selection.first, state.selection.last))
+        title = f"Tracks of {len(storms):,} storms, {first}–{last}"
         self._follow()
         if state.layer == INTENSITY and fit is not None:
             day, window = float(day_number(np.datetime64(state.date) + DAY)), fit.births.window
             cells = self._map.cells(window)
             self._map.show_intensity(window, _UNIT * fit.intensity(day, *cells), self._top(fit, cells))
             shown = np.flatnonzero((fit.births.days < day) & (fit.births.days >= day - _RECENT_DAYS))
+            title = f"The rate of births on {state.date.day} {state.date:%B %Y}"
             hint = (
                 "The fitted rate of births in the dashed window at the end of this day, given all earlier storms. "
                 f"The tracks are of those that formed in the last {_RECENT_DAYS} days."
@@ -100,6 +105,7 @@ class MapView(pn.viewable.Viewer):
         link = fit.likeliest_parent(chosen) if fit and chosen is not None else None
         parent = storms[link[0]] if link and link[1] >= _LEAST_DRAWN_CHANCE else None
         self._map.show_chosen(None if chosen is None else storms[chosen], parent)
+        self._title.object = markup.text(title, tag="h3", simulated=state.selection.source.simulated)
         self._hint.object = markup.text(
             hint + " The dotted line leads to its likeliest parent." * bool(parent), "quiet"
         )

@@ -1,14 +1,19 @@
 """The Cyclones page's layout, its headline and its tables."""
 
+from functools import partial
+
 import panel as pn
 
+from dashboard.pages.cyclones import link
 from dashboard.pages.cyclones.controls import controls
 from dashboard.pages.cyclones.exports import storms_csv
 from dashboard.pages.cyclones.map_view import MapView
 from dashboard.pages.cyclones.state import CycloneState
 from dashboard.pages.cyclones.storm_view import StormView
+from dashboard.plots.captions import credit
 from dashboard.plots.charts.storms import YEAR, SeasonChart
-from dashboard.session.ticks import on_next_tick
+from dashboard.session.address import asked_for
+from dashboard.session.ticks import after_load, on_next_tick
 from dashboard.widgets.layout import action, bar, columns, download, stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.switcher import WithControls
@@ -30,8 +35,9 @@ _TWO_STEP = (
 class CyclonesView(pn.viewable.Viewer):
     """Opens on the tracks, and adds the models' results as their jobs end."""
 
-    def __init__(self, state: CycloneState) -> None:
+    def __init__(self, state: CycloneState, told: list[str]) -> None:
         super().__init__()
+        self._told, self._body = told, stack(margin=(6, 10))
         self._state, self._season, self._again = state, SeasonChart(), action("Fit now")
         self._words, self._ranking = markup.pane(name="cyclones"), markup.pane(name="cyclone-models")
         self._estimates = markup.pane(name="cyclone-parameters")
@@ -43,6 +49,7 @@ class CyclonesView(pn.viewable.Viewer):
         self._draw()
         draw = on_next_tick(self._draw)
         state.param.watch(draw, ["selection", "found", "scored", "model"])
+        state.param.watch(lambda _: told.clear(), "selection")
         state.fitting.param.watch(draw, ["running", "problem"])
 
     def __panel__(self) -> pn.Column:
@@ -52,7 +59,8 @@ class CyclonesView(pn.viewable.Viewer):
         for part, flex in zip(middle, ("2.6 1 390px", "1 1 270px"), strict=True):  # side by side on a small screen too
             part.styles = part.styles | {"flex": flex}
         tables = columns(stack(self._ranking, self._downloads), self._estimates)
-        return stack(top, middle, pn.Spacer(height=14), tables, margin=(6, 10))
+        self._body.objects = [top, middle, pn.Spacer(height=14), tables]
+        return self._body
 
     def _estimates_csv(self) -> str:
         return estimates_csv({**self._state.found.models, TWO_STEP: self._state.found.two_step})
@@ -61,8 +69,10 @@ class CyclonesView(pn.viewable.Viewer):
         state, found, fit, selection = self._state, self._state.found, self._state.fit, self._state.selection
         self._again.visible = not (state.scored or state.fitting.running or state.fitting.problem)
         self._downloads.visible, settled = fit is not None, found and not state.fitting.running
+        credit(self._body, selection.source)
         self._words.object = (
-            markup.text(str(selection), "quiet", simulated=selection.source.simulated)
+            markup.notices("warning", self._told)
+            + markup.text(str(selection), "quiet", simulated=selection.source.simulated)
             + markup.text(cyclone_words.headline(found) if settled else "Do cyclones breed cyclones?", "headline")
             + markup.text(cyclone_words.meaning(fit) if fit else "")
             + markup.notices("error", [state.fitting.problem])
@@ -89,5 +99,8 @@ class CyclonesView(pn.viewable.Viewer):
 
 def cyclones_page() -> WithControls:
     """The view and its sidebar, on one state."""
-    state = CycloneState()
-    return WithControls(CyclonesView(state), controls(state))
+    state = CycloneState(asked_for("tracks"))
+    told = link.restore(state)
+    state.begin()
+    link.keep_link(state)
+    return WithControls(CyclonesView(state, told), after_load(partial(controls, state)))

@@ -54,18 +54,22 @@ class CycloneState(param.Parameterized):
     found = param.ClassSelector(class_=engine.Cyclones, constant=True, doc="The fits, once there are any.")
     scored = param.Boolean(False, constant=True, doc="Whether their held-out years are done.")
 
-    def __init__(self, **choices: Any) -> None:
-        """On the Atlantic if it is on disk, else on the simulated basin."""
-        super().__init__(**choices)
+    def __init__(self, data: str = ATLANTIC) -> None:
+        """On the Atlantic if it is on disk, else on the simulated basin. Nothing is fitted until `begin`."""
+        super().__init__()
         self.fitting = Task("cyclones")
         self.own: engine.Tracks | None = None
-        self.data = ATLANTIC if choices.get("data") != DEMO and catalogue.locate(ATLANTIC) else DEMO
+        self.data = ATLANTIC if data != DEMO and catalogue.locate(ATLANTIC) else DEMO
         self._select()
-        if self.selection is None:
-            self.open(self.data)
+        if self.selection is None:  # the Atlantic's file is damaged
+            refused, self.data = self.refused, DEMO
             self._select()
-        self.refit()
+            self._publish(refused=refused)
         self.param.watch(self._select, ["data", *RULE])
+
+    def begin(self) -> None:
+        """Fit the present choices, and from now on each change."""
+        self.refit()
         self.param.watch(on_next_tick(self.refit), ["selection", "background", "wind_unit"])
 
     @property

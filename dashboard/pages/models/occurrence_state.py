@@ -1,15 +1,17 @@
 """One visitor's choices and results on the Occurrence view."""
 
 from functools import partial
-from typing import Any
 
+import panel as pn
 import param
 
 from dashboard.pages.models.focus import Focus
+from dashboard.session.address import write_link
+from dashboard.session.choices import restore_choices
 from dashboard.session.state import Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
-from engine import Occurrence, Season
+from engine import Occurrence, Season, Stations
 from engine.occurrence.comparison import with_bootstrap
 from engine.occurrence.study import GaugeStudy, rank_gauges, study_gauge
 
@@ -27,18 +29,34 @@ class OccurrenceState(param.Parameterized):
     study = param.Parameter(doc="The fits at the chosen gauge, or None.")
     ranked = param.List([], doc="The AICs of the gauges that have been mapped.")
 
-    def __init__(self, session: Session, focus: Focus, **choices: Any) -> None:
-        """Unless they are among the `choices`, the months start as the network's wettest three."""
-        super().__init__(**choices)
-        self._session, self._focus = session, focus
+    def __init__(self, session: Session, focus: Focus) -> None:
+        """Unless the address says otherwise, the months start as the network's wettest three."""
+        super().__init__()
+        self._session, self._focus, self._location = session, focus, pn.state.location
         self.fitting = Task("occurrence")
         self.testing, self.mapping = Task("bootstrap", long=True), Task("best-models", long=True)
-        self._stations = session.events.stations if {"first_month", "last_month"} & set(choices) else None
+        self._stations: Stations | None = None
+        self.told = restore_choices({"wet_months": self._restore_months})
+        """What was wrong with the address."""
         self._restart()
         restart = on_next_tick(self._restart)
         session.param.watch(restart, "events")
         self.param.watch(restart, ["first_month", "last_month"])
+        self.param.watch(lambda _: self.told.clear(), ["first_month", "last_month"])
         focus.param.watch(on_next_tick(self.fit), "gauge")
+        write = on_next_tick(self._write_link)
+        self.param.watch(write, ["first_month", "last_month", "year"])
+
+    def _restore_months(self, text: str) -> None:
+        first, last = map(int, text.split("-"))
+        season = Season(first, last)
+        self.param.update(first_month=season.first, last_month=season.last)
+        self._stations = self._session.events.stations
+
+    def _write_link(self) -> None:
+        months = f"{self.first_month}-{self.last_month}"
+        write_link(self._location, wet_months=months, wet_year=self.year or None)
+        self._focus.write_link()
 
     @property
     def season(self) -> Season:
@@ -67,6 +85,8 @@ class OccurrenceState(param.Parameterized):
     def _arrived(self, study: GaugeStudy) -> None:
         names, lengths = study.days.names, study.days.lengths
         latest_whole = names[(lengths >= 0.9 * lengths.max()).nonzero()[0][-1]]
+        if not self.year:  # the first fit shows which years there are
+            self.told += restore_choices({"wet_year": lambda text: setattr(self, "year", names[names.index(text)])})
         self.param.update(study=study, year=self.year if self.year in names else latest_whole)
 
     def test(self) -> None:

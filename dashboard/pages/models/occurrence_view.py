@@ -112,6 +112,7 @@ class OccurrenceView(pn.viewable.Viewer):
     def _draw(self) -> None:
         state, study, events = self._state, self._state.study, self._state.events
         problems = markup.notices("error", [state.fitting.problem, state.testing.problem])
+        problems += markup.notices("warning", state.told)
         self._again.visible = study is None and not (state.fitting.running or state.fitting.problem)
         self._test.visible = study is not None and study.found.bootstrap is None and not state.testing.running
         self._curves.visible = self._table.visible = study is not None

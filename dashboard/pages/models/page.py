@@ -31,4 +31,4 @@ def models_page(session: Session) -> pn.Column:
         "Occurrence": partial(OccurrenceView, session, focus),
     }
     views = Switcher(builders, link="models", margin=(0, 0, 10, 0))
-    return stack(views.tabs, views.body, margin=(0, 10))
+    return stack(views.tabs, focus.told, views.body, margin=(0, 10))

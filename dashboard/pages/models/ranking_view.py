@@ -8,6 +8,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 from dashboard.pages.models.cross_validation import BASELINE, CrossValidation
+from dashboard.pages.models.first_comparison import FOLDS, FirstComparison, plan
 from dashboard.pages.models.study_grid import StudyGrid
 from dashboard.plots.maps.error_map import ErrorMap
 from dashboard.session.state import SETTINGS, Session
@@ -19,7 +20,11 @@ from engine import Scores, Validation
 from engine.heavy_rain.evaluation.ranking import rank
 from engine.heavy_rain.fitting.models import MODELS
 
-_MOST_SINGLE_FOLDS = 30  # with more gauges than this, ten folds are offered first
+_COMING = "Each model is being refitted without some gauges, and must then predict them. Scores come fold by fold."
+_ON_REQUEST = "Each model is refitted without some gauges, and must predict them. That takes some minutes."
+_TOO_LARGE = (
+    "Each model is refitted without some gauges, and must predict them. On so many records that can take hours."
+)
 _ERRORS = {"Annual MAE": "annual_mae", "Annual CRPS": "annual_crps", "MAD": "mean_mad", "MSE": "median_mse"}
 _MEANINGS = (
     "MAE is the mean miss of a year's count, in days. CRPS also rewards an honest spread. Coverage is how many counts "
@@ -40,7 +45,7 @@ def _score_table(results: Mapping[str, Validation]) -> str:
 
 
 class RankingView(pn.viewable.Viewer):
-    """Opens on the baseline's errors, and compares the models on request."""
+    """Opens on the baseline's errors, while a first comparison of the models runs."""
 
     def __init__(self, session: Session, open_gauge: Callable[[int], None]) -> None:
         super().__init__()
@@ -55,7 +60,8 @@ class RankingView(pn.viewable.Viewer):
         self._score = pmui.Select(label="Score", options=_ERRORS, **narrow(150))
         self._model = pmui.Select(label="Error of", options={score_words.title(BASELINE): BASELINE}, **narrow(250))
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", height=540, margin=0, css_classes=["pluviscope-errors"])
-        self._study = StudyGrid(session)
+        self._study, self._title = StudyGrid(session), markup.pane()
+        self._first = FirstComparison(session, self._run, self._run_chosen)
         self._reset()
         self._draw()
         redraw = on_next_tick(self._draw)
@@ -69,32 +75,43 @@ class RankingView(pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         hint = markup.pane(markup.text("All models share the scale. Click a gauge to see it held out.", "quiet"))
         left = stack(self._words, self._table, self._study)
-        right = stack(pn.Row(self._model, self._score, height=56), self._pane, hint)
+        right = stack(pn.Row(self._model, self._score, height=56), self._title, self._pane, hint)
         controls = bar(self._start, self._folds, *self._boxes.values())
         return stack(controls, stack(progress_bar(self._run.task), min_height=36), columns(left, right))
 
     def _reset(self) -> None:
         network = self._session.network
         count = len(network.stations)
-        options = {"One gauge at a time": 0, **{f"{folds} groups in turn": folds for folds in (5, 10) if folds < count}}
-        self._folds.param.update(options=options, value=10 if count > _MOST_SINGLE_FOLDS else 0)
+        options = {
+            "One gauge at a time": 0,
+            **{f"{folds} groups in turn": folds for folds in (FOLDS, 10) if folds < count},
+        }
+        self._folds.param.update(options=options, value=FOLDS if count > FOLDS else 0)
+        self._planned = plan(self._session.events, self._session.model_name)
+        for name, box in self._boxes.items():
+            box.value = name in (self._planned or [self._session.model_name])
         self._map = ErrorMap(self._session.frame, network.outline, self._open_gauge)
         self._pane.object = self._map.figure
+        self._first.begin(bool(self._planned))
         self._run.preview()
 
     def _compare(self, _event: Any) -> None:
+        self._first.begin(False)
+        self._run_chosen()
+
+    def _run_chosen(self) -> None:
         self._run.start([name for name, box in self._boxes.items() if box.value], self._folds.value or None)
 
     def _draw(self) -> None:
         results, task, events = self._run.results, self._run.task, self._session.events
-        self._start.disabled = task.running and len(results) > 1
+        self._start.disabled = task.running and len(results) > 1 and not self._first.wanted
         held = len(next(iter(results.values())).gauges) if results else 0
-        about = f"{held} of {len(events.stations)} gauges held out" + " so far" * task.running
+        about = f"{held} of {len(events.stations)} gauges held out" + " so far" * (held < len(events.stations))
         headline, detail = (
             score_words.ranking(results, events.months.covered()) if results else ("Which model predicts best?", "")
         )
         if len(results) < 2:
-            detail = "Each model is refitted without some gauges, and must predict them. That takes some minutes."
+            detail = _COMING if task.running and self._run.unfinished else _ON_REQUEST if self._planned else _TOO_LARGE
         self._words.object = (
             markup.text(about, "quiet", simulated=events.source.simulated, stale=self._run.stale)
             + markup.text(headline, "headline")
@@ -113,4 +130,6 @@ class RankingView(pn.viewable.Viewer):
             for gauge in result.gauges:
                 errors[score_words.title(name)][gauge.gauge] = getattr(Scores.of([gauge]), self._score.value)
         title = next(title for title, score in _ERRORS.items() if score == self._score.value)
+        heading = f"{score_words.title(self._model.value)}: its error at each gauge that was held out"
+        self._title.object = markup.text(heading, tag="h3", simulated=events.source.simulated)
         self._map.show(f"{title} (days{'²' * (title == 'MSE')})", errors, score_words.title(self._model.value))

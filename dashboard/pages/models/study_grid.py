@@ -14,6 +14,7 @@ from dashboard.session.state import Session
 from dashboard.words import markup, score_words
 from engine import Interpolation, Scores, Validation
 from engine.heavy_rain.evaluation.scores import STUDY
+from engine.heavy_rain.fitting.models import as_it_acts
 
 _SHADES = interp_palette(["#8cc5dc", "#f7fafc"], 11)
 _CELL = {"width": 92, "height": 38, "margin": 2}
@@ -56,8 +57,9 @@ class StudyGrid(pn.viewable.Viewer):
         scores = [Scores.of(study[setting]) for setting in STUDY]
         values = np.array([getattr(each, score) or 0 for each in scores])
         shades = np.rint(10 * (values - values.min()) / (np.ptp(values) or 1)).astype(int)
+        chosen = as_it_acts(self._model, self._session.interpolation)
         for (setting, cell), each, shade in zip(self._cells.items(), scores, shades, strict=True):
-            ring = f"2px solid {theme.INK if setting == self._session.interpolation else 'transparent'}"
+            ring = f"2px solid {theme.INK if setting == chosen else 'transparent'}"
             look = {"bgcolor": _SHADES[shade], "color": theme.INK, "border": ring}
             cell.param.update(label=score_words.shown(each, score), sx=look)
         title = f"{score_words.SCORES[score][0]} of {score_words.title(self._model)}, by radius and power"

@@ -1,6 +1,7 @@
 """The map of a basin: tracks coloured by wind, or the intensity of births on one day."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 from bokeh.events import Tap
@@ -20,8 +21,9 @@ _KNOTS = 20, 150
 _COLUMNS, _ROWS = 72, 40
 
 
+@lru_cache(maxsize=2)
 def basin_frame(tracks: Tracks) -> MapFrame:
-    """A view of nearly all births and most of the tracks."""
+    """A view of nearly all births and most of the tracks. Visitors share it, and so its ground."""
     latitude, longitude = (
         np.concatenate([getattr(s, name) for s in tracks.storms]) for name in ("latitude", "longitude")
     )
