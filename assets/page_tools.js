@@ -112,8 +112,8 @@ export function render({model}) {
   const colours = () => model.dark ? [model.on_dark.white, "#e6edf3"] : ["white", "#1d2b36"]
 
   const awaited = new Map()
-  model.on("msg:custom", ({number, pdf, problem}) => {
-    const [resolve, reject] = awaited.get(number)
+  model.on("converted", () => {
+    const {number, pdf, problem} = model.converted, [resolve, reject] = awaited.get(number)
     awaited.delete(number)
     if (problem) reject(new Error(problem))
     else resolve(new Blob([Uint8Array.from(atob(pdf), letter => letter.charCodeAt(0))], {type: "application/pdf"}))

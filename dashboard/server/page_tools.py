@@ -36,6 +36,7 @@ class PageTools(Unseen):
     dark = param.Boolean(False)
     present = param.Boolean(False)
     on_dark = param.Dict(theme.ON_DARK)
+    converted = param.Dict({}, doc="The `number` of the last request for a PDF, and the `pdf` or the `problem`.")
 
     _esm = "".join(asset(name).read_text(encoding="utf-8") for name in _SCRIPTS)
 
@@ -49,11 +50,11 @@ class PageTools(Unseen):
         """The browser sends a picture as SVG, one at a time, and gets it back as a PDF."""
 
         def deliver(pdf: bytes) -> None:
-            self.send_msg({"number": self._number, "pdf": base64.b64encode(pdf).decode()})
+            self.converted = {"number": self._number, "pdf": base64.b64encode(pdf).decode()}
 
         self._number = event.data.get("number")
         self._converting.start(partial(as_pdf, str(event.data.get("svg"))), deliver)
 
     def _failed(self, event: Any) -> None:
         if event.new:
-            self.send_msg({"number": self._number, "problem": event.new})
+            self.converted = {"number": self._number, "problem": event.new}

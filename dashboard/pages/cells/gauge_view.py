@@ -128,7 +128,10 @@ class GaugeView:
     def _choose(self, name: str) -> None:
         self._name = name
         self._form.ask(())
-        if name == _EXPLORED:
+        if name == _EXPLORED and not self._session.network.holds_amounts:
+            self._task.cancel()
+            self._task.problem = "A saved fit holds no amounts of rain. Open its project or its gauges' files."
+        elif name == _EXPLORED:
             self._read(thinned(daily_records(engine.Readings.of(self._session.network))))
         elif name == OWN:
             self._task.start(
