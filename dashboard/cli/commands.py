@@ -10,7 +10,9 @@ import engine
 from dashboard.cli import data_options, options, terminal
 from dashboard.cli.data_options import Data
 from dashboard.words import rain_words
+from dashboard.words.terrain_words import terrain_used
 from engine.heavy_rain.fitting.models import DEFAULT_MODEL, MODELS, find_model, weighting_of
+from engine.heavy_rain.observed.terrain import with_terrain
 
 
 @click.command()
@@ -18,6 +20,7 @@ from engine.heavy_rain.fitting.models import DEFAULT_MODEL, MODELS, find_model, 
 @click.option("--model", default=DEFAULT_MODEL, show_default=True, help=f"{', '.join(MODELS)}.")
 @options.threshold
 @options.covariates
+@options.terrain
 @options.priors
 @click.option("--draws", type=int, default=engine.Sampling.draws, show_default=True, help="A chain, at first.")
 @click.option("--max-draws", type=int, help=f"A chain, at most.  [default: {engine.Sampling.max_draws}]")
@@ -31,6 +34,7 @@ def fit(
     model: str,
     threshold: float,
     covariates: tuple[str, ...],
+    terrain: str,
     priors: Any,
     draws: int,
     max_draws: int | None,
@@ -47,7 +51,7 @@ def fit(
     sampling = engine.Sampling(draws=draws, max_draws=limit)
     readings = data.read()
     events = engine.find_events(readings.network(), threshold)
-    events = engine.with_covariates(events, covariates)
+    events = with_terrain(engine.with_covariates(events, covariates), terrain)
     terminal.tell(
         "Note", filter(None, [rain_words.too_many_gauges(len(events.stations), "--complete, --from and --to")])
     )
@@ -67,12 +71,14 @@ def fit(
         health = {"max_rhat": found.max_rhat, "min_ess": found.min_ess, "converged": found.converged}
         about = {"model": model, "threshold": threshold, "simulated": events.source.simulated}
         about |= {"covariates": events.covariate_names, "masks": [asdict(mask) for mask in events.masks]}
+        about["terrain"] = bool(result.events.relief)
         messages = {"notes": result.notes, "warnings": result.warnings}
         terminal.print_json({**about, "seconds": result.seconds, **health, "stations": rows, **messages})
         return
     click.echo(
         f"{events.source.title}: {events.index_name}, {rain_words.record(events)}\n{rain_words.convergence(result)}"
     )
+    click.echo(f"{used}\n" if (used := terrain_used(result)) else "", nl=False)
     spread = {name: result.posterior[name].std(axis=(0, 1)) for name in means}
     terminal.print_table(
         ["station", "events", *(f"{name} ± sd" for name in means)],
@@ -131,6 +137,7 @@ def predict(
                 "radius_km": place.radius_km,
                 "years": [asdict(year) for year in counts.years],
                 "typical": asdict(counts.typical),
+                "quantities": {name: asdict(found) for name, found in result.quantities.items()},
                 "neighbours": neighbours,
                 "warnings": result.warnings,
             }
@@ -139,6 +146,8 @@ def predict(
     only = f", {counts.season} only" * (len(counts.months) == len(counts.season.months) < 12)
     click.echo(f"{events.source.title}: {rain_words.whereabouts(place, events)}{only}")
     click.echo(rain_words.headline(counts.typical, events.threshold, counts.months))
+    for sentence in filter(None, [rain_words.clustering(result)]):
+        click.echo(sentence)
     terminal.print_table(
         ["year", "mean", "low", "high", ""],
         [

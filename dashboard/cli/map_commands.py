@@ -13,7 +13,7 @@ from dashboard.session.contents import Contents
 from dashboard.words import rain_words
 from engine.base.files import replacing
 from engine.geography.geometry import parse_place
-from engine.heavy_rain.results.maps import DEFAULT_SIZE
+from engine.spatial.map_data import DEFAULT_SIZE
 from engine.spatial.map_files import map_writer
 
 

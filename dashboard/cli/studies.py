@@ -12,6 +12,7 @@ from dashboard.words import rain_words, score_words
 from engine.heavy_rain.evaluation.ranking import rank
 from engine.heavy_rain.evaluation.validation import BASELINES
 from engine.heavy_rain.fitting.models import MODELS
+from engine.heavy_rain.observed.terrain import with_terrain
 
 
 def _so_far(results: Mapping[str, engine.Validation]) -> None:
@@ -44,6 +45,7 @@ def _as_json(result: engine.Validation, ids: tuple[str, ...]) -> dict[str, objec
 @click.option("--folds", type=int, help="Hold out this many groups of gauges in turn.  [default: each gauge]")
 @options.threshold
 @options.covariates
+@options.terrain
 @options.weights
 @options.interpolation
 @click.option("--no-cache", is_flag=True, help="Fit every fold anew, even if it is in the cache.")
@@ -56,6 +58,7 @@ def validate(
     folds: int | None,
     threshold: float,
     covariates: tuple[str, ...],
+    terrain: str,
     weights: str | None,
     radius: str,
     power: float,
@@ -66,6 +69,7 @@ def validate(
     """Score models on gauges of DATA that they were not fitted to."""
     interpolation = options.chosen_interpolation(radius, power, weights, *models)
     events = engine.with_covariates(engine.find_events(data.read().network(), threshold), covariates)
+    events = with_terrain(events, terrain)
     with terminal.progress_bar() as progress:
         results = engine.validate(
             events,

@@ -20,13 +20,16 @@ def summary(fit: engine.Fit, prediction: engine.Prediction) -> str:
     """How often, how sure, and the model's own figures."""
     events = fit.events
     quantities = MODELS[fit.model].quantities(events)
-    tiles = [rain_words.tile(quantities[name], found) for name, found in prediction.quantities.items()]
+    shown = {name: found for name, found in prediction.quantities.items() if quantities[name].scale != "none"}
+    tiles = [rain_words.tile(quantities[name], found) for name, found in shown.items()]
+    runs = rain_words.clustering(prediction)
     return (
         markup.text(
             rain_words.headline(prediction.annual.typical, events.threshold, prediction.annual.months), "headline"
         )
         + markup.text(rain_words.detail(prediction, events), "quiet")
         + markup.notices("warning", prediction.warnings)
+        + (markup.text(runs, "quiet") if runs else "")
         + markup.figures(tiles, "expert")
     )
 

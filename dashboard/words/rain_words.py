@@ -8,7 +8,9 @@ from engine.base.errors import listing
 from engine.base.estimate import Estimate
 from engine.gauges.periods import ALL_MONTHS, SHORT_MONTHS, Period, in_short, in_words, per_year
 from engine.heavy_rain.fitting.fit import Fit
+from engine.heavy_rain.fitting.models import find_model
 from engine.heavy_rain.observed.events import Events
+from engine.heavy_rain.regional.local_excitation import varies
 from engine.heavy_rain.results.areas import RegionMean
 from engine.heavy_rain.results.maps import COUNT, Mapper
 from engine.heavy_rain.results.prediction import Prediction
@@ -30,6 +32,8 @@ def region_warnings(means: Sequence[RegionMean], fit: Fit, period: Period) -> li
     found = list(fit.warnings_for(period))
     if partial := [each.name for each in means if each.covered < 0.95]:
         found.append(f"The gauges do not reach all of {listing(partial)}. A mean is of the part that they reach.")
+    if unlike := [each.name for each in means if each.beyond_heights]:
+        found.append(f"Some land in {listing(unlike)} lies far above or below every gauge, so the mean may be off.")
     return found
 
 
@@ -83,6 +87,11 @@ def layer_meaning(layer: str, quantity: Quantity, mapper: Mapper | None, weights
     if mapper and quantity.scale == "diverging":
         share = mapper.share_near_zero(layer, weights)
         return f"{quantity.meaning} On {share:.0%} of the map it could be 0 (90% interval)."
+    if mapper and layer == "excitation" and "local_excitation" in find_model(mapper.fit.model).dimensions:
+        alike = "The gauges show no difference between places, so it has one value."
+        if "local_excitation" not in mapper.fit.posterior:
+            alike = "This fit was saved when the model had one value for all places."
+        return quantity.meaning if varies(mapper.fit.posterior) else f"{quantity.meaning} {alike}"
     return quantity.meaning + " Dots show what the gauges observed." * (layer == COUNT)
 
 
@@ -123,6 +132,24 @@ def detail(prediction: Prediction, events: Events) -> str:
     if gauge is not None and (observed := events.observed_mean()[gauge]) >= 0:
         words += f". The gauge observed {observed:.1f} {per_year(events.months.covered())}"
     return words + "."
+
+
+def clustering(prediction: Prediction) -> str:
+    """What the excitation and the triggered share mean at a place, under a model that has seasons of its own."""
+    if (times := prediction.quantities.get("next_day")) is None:
+        return ""
+    if times.low <= 1 <= times.high:
+        return "A heavy day here makes the next one no likelier than usual, as far as the gauges can tell."
+    digits = 1 if abs(times.mean - 1) > 0.25 else 2
+    mean, low, high = (f"{max(value, 0):.{digits}f}" for value in (times.mean, times.low, times.high))
+    if times.high < 1:
+        return f"The day after a heavy day, another is only {mean} times as likely as usual (90%: {low} to {high})."
+    share = prediction.quantities["triggered_share"]
+    some, least, most = map(percentage, (share.mean, share.low, share.high))
+    return (
+        f"The day after a heavy day, another is {mean} times as likely as usual (90%: {low} to {high}). "
+        f"About {some} of heavy days here follow from an earlier one ({least} to {most})."
+    )
 
 
 def from_gauge(place: Place, events: Events) -> str:

@@ -11,6 +11,11 @@ _AT_KM, _FARTHEST_KM = 0.5, 300.0
 _DIRECTIONS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
+def direction(bearing: float) -> str:
+    """The nearest of eight points of the compass to a bearing in degrees."""
+    return _DIRECTIONS[round(bearing / 45) % 8]
+
+
 def _landmark(latitude: float, longitude: float) -> tuple[Town, float]:
     """A town and its distance. One with ten times the people may be twice as far, unless the place is a town itself."""
     towns = [nearest_town(latitude, longitude, least) for least in _SIZES]
@@ -34,5 +39,5 @@ def from_town(latitude: float, longitude: float, wait: bool = True) -> str:
     if km < _AT_KM:
         return town.name
     ((north, east),) = geometry.offsets(latitude, longitude, (town.latitude, town.longitude))
-    direction = _DIRECTIONS[round(math.degrees(math.atan2(east, north)) / 45) % 8]
-    return f"{max(km, 1):.0f} km {direction} of {town.name}" if km <= _FARTHEST_KM else ""
+    way = direction(math.degrees(math.atan2(east, north)))
+    return f"{max(km, 1):.0f} km {way} of {town.name}" if km <= _FARTHEST_KM else ""

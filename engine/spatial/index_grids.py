@@ -8,7 +8,7 @@ import numpy as np
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.version import __version__
-from engine.gauges.indices import FREQUENCIES, SEASONS, compute_index, find_index
+from engine.gauges.indices import FREQUENCIES, SEASONS, Base, compute_index, find_index
 from engine.gauges.readings import Gauge, Readings
 from engine.geography import geometry
 from engine.spatial.map_files import WGS84, save_map
@@ -33,9 +33,9 @@ def _axis(values: Array) -> tuple[Array, Array, bool]:
     return lines, index, False
 
 
-def _layers(gauges: list[Gauge], name: str, freq: str, trend: bool) -> tuple[list[str], dict[str, Array]]:
+def _layers(gauges: list[Gauge], name: str, freq: str, trend: bool, base: Base) -> tuple[list[str], dict[str, Array]]:
     """The periods, and each variable by period and gauge."""
-    series = [compute_index(gauge, name, freq) for gauge in gauges]
+    series = [compute_index(gauge, name, freq, base) for gauge in gauges]
     if trend:
         parts = sorted({part for each in series for part in each.parts.tolist()})
         found = [[each.trend(part) for each in series] for part in parts]
@@ -66,7 +66,9 @@ def _dated(data: "xarray.Dataset", periods: list[str], freq: str) -> "xarray.Dat
     return data.assign(time_bounds=(("time", "bound"), edges))
 
 
-def save_index(readings: Readings, name: str, freq: str, trend: bool, path: Path, warnings: list[str]) -> None:
+def save_index(
+    readings: Readings, name: str, freq: str, trend: bool, path: Path, warnings: list[str], base: Base = None
+) -> None:
     """Cells on lines of latitude and longitude are written as a grid. Other places make a list, in NetCDF only."""
     import xarray
 
@@ -89,7 +91,7 @@ def save_index(readings: Readings, name: str, freq: str, trend: bool, path: Path
     if not is_grid:
         places = {"lat": ("station", north, _LATITUDE), "lon": ("station", east, _LONGITUDE)}
         places["station"] = "station", [gauge.id for gauge in gauges], {"cf_role": "timeseries_id"}
-    (periods, layers), variables = _layers(gauges, name, freq, trend), dict[str, Any]()
+    (periods, layers), variables = _layers(gauges, name, freq, trend, base), dict[str, Any]()
     for key, values in layers.items():
         title = f"{index.title} ({index.unit})"
         title = (
@@ -110,6 +112,8 @@ def save_index(readings: Readings, name: str, freq: str, trend: bool, path: Path
     attributes = {"Conventions": "CF-1.10", "title": f"{index.title}: {readings.source.title}"}
     attributes |= {"source": f"Pluviscope {__version__}", "references": readings.source.credit}
     data = xarray.Dataset(variables, {**places, "crs": ((), np.int32(0), WGS84)}, attributes)
+    if index.percentile:
+        data.attrs["base_period"] = "{}-{}".format(*base) if base else "the whole record"
     data.attrs["warnings"] = " ".join(warnings)
     if not as_tiff:
         data = data.assign_coords(label=("period", periods))

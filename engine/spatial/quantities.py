@@ -11,7 +11,7 @@ UNCERTAINTY_OF = "_uncertainty"
 class Quantity:
     """Something that is mapped or reported: its short title, its unit as shown and as CF spells it, and its meaning.
 
-    With the `scale` "none" it is the same everywhere, and is not mapped.
+    With the `scale` "none" it is not mapped.
     """
 
     title: str

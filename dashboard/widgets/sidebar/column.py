@@ -6,7 +6,7 @@ from dashboard.session.state import Session
 from dashboard.widgets.fields import NumberField
 from dashboard.widgets.layout import expert
 from dashboard.widgets.sidebar.controls import NeighbourControls, PlaceFields, SeasonControls
-from dashboard.widgets.sidebar.covariates import CovariatePicker, SiteValues
+from dashboard.widgets.sidebar.covariates import CovariatePicker, SiteValues, TerrainPicker
 from dashboard.widgets.sidebar.data_picker import DataPicker
 from dashboard.widgets.sidebar.model_picker import ModelPicker
 from dashboard.widgets.sidebar.prior_editor import PriorEditor
@@ -19,7 +19,7 @@ def sidebar(session: Session) -> pn.Column:
     session.param.watch(lambda _: threshold.show(session.events.threshold), "network")
     return pn.Column(
         DataPicker(session),
-        expert(threshold, ModelPicker(session), CovariatePicker(session)),
+        expert(threshold, ModelPicker(session), TerrainPicker(session), CovariatePicker(session)),
         PlaceFields(session),
         SiteValues(session),
         expert(NeighbourControls(session)),

@@ -15,10 +15,13 @@ from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import FULL_WIDTH, NumberField
 from dashboard.widgets.progress import progress_bar
+from dashboard.widgets.sidebar.controls import Choice, section
 from dashboard.widgets.uploads import Upload
 from dashboard.words import markup
+from dashboard.words.terrain_words import terrain_used
 from engine.datasets import catalogue
 from engine.heavy_rain.observed.covariates import check_raster
+from engine.heavy_rain.observed.events import TERRAIN_CHOICES
 from engine.spatial.neighbours import gauge_at
 
 _ONI = "oni"
@@ -29,6 +32,31 @@ def _label(name: str) -> str:
     if name != _ONI:
         return f"Use {name}"
     return "Use El Niño (ONI)" if catalogue.locate(_ONI) else "Fetch and use El Niño (ONI)"
+
+
+class TerrainPicker(pn.viewable.Viewer):
+    """Whether the built-in terrain is used, and what the fit made of it."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._words = session, markup.pane(name="terrain-used", margin=(2, 4, 4, 4))
+        labels = [choice.capitalize() for choice in TERRAIN_CHOICES]
+        self._choice = Choice("terrain", labels, lambda label: session.set_terrain(label.lower()))
+        self._section = section("Terrain", self._choice.widget, self._words)
+        self._follow()
+        session.param.watch(on_next_tick(self._follow), ["events", "model_name", "fit", "interpolation"])
+
+    def __panel__(self) -> pn.Column:
+        return self._section
+
+    def _follow(self) -> None:
+        session, fit = self._session, self._session.fit
+        self._section.visible = session.model.takes_covariates
+        self._choice.show(session.events.terrain.capitalize())
+        current = fit and fit.events.terrain == session.events.terrain and terrain_used(fit)
+        if current and fit.blends(session.interpolation) and fit.events.relief:
+            current = "Weights by distance pass over the terrain between the gauges. Kriged weights follow it."
+        self._words.object = markup.text(current or "Under Auto, the gauges decide whether it matters.", "quiet")
 
 
 class CovariatePicker(pn.viewable.Viewer):

@@ -27,6 +27,7 @@ def fit_key(events: Events, model: str, priors: Priors | None, sampling: Samplin
     stations = events.stations
     data = [stations.ids, list(stations.latitude), list(stations.longitude), str(events.start), events.threshold]
     data += [events.covariate_names, events.site_values.tolist(), [list(v) for v in events.series.values()]]
+    data += [events.terrain, events.source.simulated]
     settings = [model, priors and priors.to_dict(), asdict(sampling), int(seed), __version__, FORMAT_VERSION]
     return sha256(json.dumps([data, settings]).encode() + events.status.tobytes()).hexdigest()[:32]
 
@@ -45,7 +46,8 @@ def cached_fit(
     priors, sampling = find_model(model).priors(events, priors), sampling or Sampling()
     path = cache_folder() / "fits" / f"{fit_key(events, model, priors, sampling, seed)}.nc"
     with suppress(PluviscopeError, OSError):
-        found = replace(load_fit(path), events=events)  # titles and names are not in the key
+        found = load_fit(path)
+        found = replace(found, events=replace(events, relief=found.events.relief))  # names are not in the key
         with suppress(OSError):
             path.touch()
         return found

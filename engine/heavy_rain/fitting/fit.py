@@ -1,7 +1,7 @@
 """Fitting a model to heavy-rain days."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -17,8 +17,9 @@ from engine.gauges.readings import Flag
 from engine.heavy_rain.fitting.models import DEFAULT_MODEL, find_model, weighting_of
 from engine.heavy_rain.observed import cautions
 from engine.heavy_rain.observed.blending import Blend
-from engine.heavy_rain.observed.events import Events, check_fittable
+from engine.heavy_rain.observed.events import ON, Events, check_fittable
 from engine.heavy_rain.observed.interface import Interpolator, Predictor, Priors
+from engine.heavy_rain.observed.terrain import of_a_height, of_heights, settle_terrain
 from engine.numerics.diagnostics import MAX_RHAT, MIN_ESS, Diagnostics
 from engine.numerics.mcmc import Sampling
 from engine.spatial.neighbours import DISTANCE, Interpolation
@@ -125,6 +126,18 @@ class Fit:
         seasonless = () if find_model(self.model).has_seasons else cautions.of_a_season(events, period.season)
         return (*self._of_the_record, *cautions.of_the_readings(events, near), *held, *seasonless)
 
+    def height_warnings(self, latitude: float, longitude: float, interpolation: Interpolation) -> list[str]:
+        """What must be said of a place that lies far above or below the gauges."""
+        if not find_model(self.model).takes_covariates:
+            return []
+        return of_a_height(self.events, latitude, longitude, not self.blends(interpolation))
+
+    def map_warnings(self, latitude: Array, longitude: Array, interpolation: Interpolation) -> list[str]:
+        """The same for the cells of a map or of some regions."""
+        if not find_model(self.model).takes_covariates:
+            return []
+        return of_heights(self.events, latitude, longitude, not self.blends(interpolation))
+
     @property
     def convergence_warnings(self) -> tuple[str, ...]:
         """Those of the `warnings` that are about the sampling."""
@@ -170,7 +183,7 @@ def fit_model(
     Parameters
     ----------
     events
-        From `find_events`.
+        From `find_events`, perhaps through `with_covariates` and `with_terrain`.
     model
         `"regional"`, `"hawkes"`, `"seasonal-poisson"` or `"poisson"`.
     priors
@@ -188,6 +201,9 @@ def fit_model(
     check_seed(seed)
     if events.covariate_names and not chosen.takes_covariates:
         raise PluviscopeError(f"The model '{model}' takes no covariates. Leave them out, or choose 'regional'.")
+    if events.terrain == ON and not chosen.takes_covariates:
+        raise PluviscopeError(f"The model '{model}' takes no terrain. Leave it on auto, or choose 'regional'.")
+    events = settle_terrain(events) if chosen.takes_covariates else replace(events, relief=())
     priors, sparse = chosen.priors(events, priors), takes_sparse_prior(events, sparse)
     ready = chosen.is_compiled(sparse)
     progress(0, "Starting the chains" if ready else "Compiling the sampler (once only, under a minute)")

@@ -9,6 +9,7 @@ from engine.base.errors import PluviscopeError, listing
 from engine.geography.rasters import Raster, sample_raster
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.observed.interface import Sites
+from engine.heavy_rain.observed.terrain import is_height
 from engine.spatial.neighbours import gauge_at
 
 _FARTHEST_SPANS = 2.0  # how far outside the gauges' own values a covariate may lie, in spans of those values
@@ -23,6 +24,8 @@ def _by_name(events: Events, given: Mapping[str, object] | None) -> dict[str, ob
     named = {name.strip().lower(): value for name, value in (given or {}).items()}
     if unused := [name for name in named if name not in events.site_covariates]:
         used = f"It uses: {listing(events.site_covariates)}." if events.site_covariates else "Leave it out."
+        if events.relief and is_height(unused[0]):
+            used = f"It takes its heights from the built-in terrain. For your own, refit with --covariate {unused[0]}."
         raise PluviscopeError(f"This fit has no site covariate named '{unused[0]}'. {used}")
     return named
 

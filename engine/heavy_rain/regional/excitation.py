@@ -9,6 +9,8 @@ from numpy.random import Generator
 from engine.base.arrays import Array
 from engine.gauges.network import MISSING
 from engine.heavy_rain.observed.events import Events
+from engine.heavy_rain.observed.weather import Algebra, Weather, fit_weather
+from engine.heavy_rain.regional.local_excitation import Differences
 from engine.heavy_rain.regional.priors import RegionalPriors
 
 LAGS = 14
@@ -25,13 +27,24 @@ def departures(events: Events, chance: Array) -> Array:
     return np.where(events.status == MISSING, 0, events.status - chance)
 
 
+def _by_gauge(events: Events, chance: Array, surprise: Array, shape: Array) -> tuple[Array, Array]:
+    """The regression's score and information for one fading `shape`, by gauge and month."""
+    score, information = np.empty((2, *events.monthly_valid.shape))
+    for gauge, row in enumerate(surprise):
+        past = np.convolve(row, np.append(0, shape))[: len(row)] * (events.status[gauge] != MISSING)
+        pair = np.array([row, chance[gauge] * past]) * past / (1 - chance[gauge])
+        score[gauge], information[gauge] = events.months.totals(pair)
+    return score, information
+
+
 class Excitation:
     """The posterior of κ and the memory, from a regression on the last days.
 
     Gauges share their weather, so the regression's information is cut to match the scatter of its score between days.
+    How κ differs between gauges is read at the likeliest memory, and carried to the others by projection.
     """
 
-    def __init__(self, events: Events, chance: Array, priors: RegionalPriors) -> None:
+    def __init__(self, events: Events, chance: Array, priors: RegionalPriors, algebra: Algebra) -> None:
         surprise = departures(events, chance)
         weight = np.where(events.status == MISSING, 0, chance / (1 - chance))
         score, information = np.zeros((surprise.shape[1], LAGS)), np.zeros((LAGS, LAGS))
@@ -48,9 +61,27 @@ class Excitation:
         share = np.exp(log_share - log_share.max())
         self._cumulative = share.cumsum() / share.sum()
 
-    def draw(self, shape: tuple[int, ...], rng: Generator) -> tuple[Array, Array]:
-        """Independent draws of κ and the memory."""
+        likeliest = int(share.argmax())
+        overall, overlap = self._mean[likeliest], shapes @ information @ shapes[likeliest] + 1e-12
+        self._projection = overlap / (np.einsum("ml,lk,mk->m", shapes, information, shapes) + 1e-12)
+        own_score, own_information = _by_gauge(events, chance, surprise, shapes[likeliest])
+        own_score -= overall * own_information
+        whole, spread = own_information.sum(axis=1) + 1e-9, priors.excitation_spread * (1 + max(overall, 0))
+        # A month with no heavy day has no score and no information. It is the expected information that scales a score.
+        expected = events.months.totals(weight * chance * (1 - chance))
+        expected *= (whole / (expected.sum(axis=1) + 1e-30))[:, None]
+        weather = fit_weather(own_score, expected, algebra, Weather(1.0, 0.5), 1.0)
+        self._differences = Differences(events.stations, own_score.sum(axis=1) / whole, whole, weather, spread)
+
+    def draw(self, shape: tuple[int, ...], rng: Generator) -> dict[str, Array]:
+        """Independent draws of the region's κ, the memory, each gauge's κ, and the spread between places."""
         node = np.minimum(np.searchsorted(self._cumulative, rng.random(shape)), len(_MEMORY_NODES) - 1)
         within_node = (rng.random(shape) - 0.5) * (_MEMORY_NODES[1] - _MEMORY_NODES[0])
         kappa = self._mean[node] + rng.standard_normal(shape) / np.sqrt(self._precision[node])
-        return kappa, np.exp(self._log_memory[node] + within_node)
+        differences, spread = self._differences.draw(shape, self._projection[node], rng)
+        return {
+            "excitation": kappa,
+            "memory": np.exp(self._log_memory[node] + within_node),
+            "local_excitation": kappa[..., None] + differences,
+            "excitation_spread": spread,
+        }

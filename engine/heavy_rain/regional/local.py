@@ -12,9 +12,12 @@ from engine.gauges.periods import Period
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.observed.interface import Sites
 from engine.heavy_rain.observed.weather import Weather
+from engine.heavy_rain.regional.excitation import fading
+from engine.heavy_rain.regional.local_excitation import LocalExcitation
 from engine.heavy_rain.regional.terms import Terms, log_odds
 from engine.numerics.mcmc import spread_subset
 from engine.spatial.kriging import Kriging, stratified_deviates, trend_design
+from engine.spatial.relief import relief_design
 
 _LINEAR = ("year_effect", "month_effect", "plane", "smooth")
 LOG_ODDS_RANGE = (-14, 6)
@@ -58,6 +61,7 @@ class LocalDraws:
         for name in (*_LINEAR, *terms.fields):
             draws[name] = draws[name] + posterior[name].mean(axis=(0, 1)) - draws[name].mean(axis=0)
         self.at_gauges = np.stack([draws[name] for name in terms.fields], axis=-1).astype(np.float32)
+        self.excitation = LocalExcitation(events.stations, posterior, draws)
         flat = np.zeros((len(self.at_gauges), 3))
         self._krigings = [
             Kriging(
@@ -79,7 +83,8 @@ class LocalDraws:
         """By draw, place and field: what a new gauge there would have, with a nugget of its own."""
         terms, draws, parts = self._terms, self.draws, []
         planar = trend_design(self._events.stations, sites.latitude, sites.longitude)
-        design = np.hstack([planar, (sites.covariates - terms.site_centre) / terms.site_scale])
+        land = relief_design(self._events.relief, sites.latitude, sites.longitude)
+        design = np.hstack([planar, (sites.covariates - terms.site_centre) / terms.site_scale, land])
         for k, kriging in enumerate(self._krigings):
             mean, spread = kriging.at(sites.latitude, sites.longitude)
             spread = np.sqrt(spread**2 + draws["nugget_spread"][:, [k]] ** 2)
@@ -145,11 +150,19 @@ class LocalDraws:
             ]
         )
 
-    def climate(self, name: str, fields: Array) -> Array:
-        """By draw and place: the `trend` in days a decade, the `series_effect` in days, or the `peak_month`."""
+    def climate(self, name: str, fields: Array, sites: Sites) -> Array:
+        """One of the model's quantities, by draw and place, given the `fields` at those `sites`."""
+        if name == "excitation":
+            return self.excitation.at(sites.latitude, sites.longitude)
         seasonal, days = len(self._terms.calendar), self._events.months.year_days.astype(np.float32)
         odds = fields[..., :seasonal] @ self._terms.calendar.astype(np.float32)
         odds += self.draws["month_effect"][:, None].astype(np.float32)
+        if name == "triggered_share":
+            spread = self.draws["year_spread"].astype(np.float32)[:, None, None]
+            dry, wet = chance_of(odds - spread), chance_of(odds + spread)  # two years stand for all
+            at_a_heavy_day = (dry**2 + wet**2) @ days / ((dry + wet) @ days)
+            lasting = fading(self.draws["memory"]).sum(axis=1, keepdims=True)
+            return np.clip(self.climate("excitation", fields, sites) * lasting * at_a_heavy_day, 0, 1)
         if name == "peak_month":
             curves = chance_of(odds) @ _TO_HALF_MONTHS if days.all() else chance_of(odds) * (days > 0)
             centre = _peak(curves.mean(axis=0))

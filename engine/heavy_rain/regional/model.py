@@ -26,8 +26,9 @@ _PRIORS: dict[str, tuple[str, bool, str, tuple[Any, ...]]] = {
     "year_spread": ("Spread between years", True, "year_spread", ()),
     "trend_sd": ("The region's trend per decade", False, "plane", (5, 0)),
     "series_sd": ("Effect of the series", False, "plane", (slice(6, None), 0)),
-    "site_sd": ("Effect of site covariates", False, "plane", (0, slice(3, None))),
+    "site_sd": ("Effect of site covariates and terrain", False, "plane", (0, slice(3, None))),
     "excitation_sd": ("Excitation κ", False, "excitation", ()),
+    "excitation_spread": ("Spread of κ between places, if any", True, "excitation_spread", ()),
     "memory_days": ("Memory of excitation, in days", True, "memory", ()),
 }
 _MEANINGS = {
@@ -35,12 +36,14 @@ _MEANINGS = {
     **{name: f"Seasonal term {name[-1]}, on the log-odds" for name in SEASONAL},
     "trend": "Change of the log-odds in a decade",
     "series": "Change of the log-odds with 1 °C of ONI",
-    "excitation": "κ: a heavy day makes the next 1 + κ times as likely",
+    "excitation": "The region's κ: a heavy day makes the next 1 + κ times as likely",
+    "local_excitation": "κ at each gauge",
+    "excitation_spread": "How much κ differs between places",
     "memory": "Days over which that fades",
     "year_spread": "Standard deviation of the year effects",
     "year_effect": "How wet each rain year was in the whole region",
     "month_effect": "What the seasonal terms leave of each month",
-    "plane": "Each field's mean, slopes per degree and site effects",
+    "plane": "Each field's mean, slopes per degree, and effects of covariates and terrain",
     "smooth": "Each field's Gaussian process at the gauges",
     "smooth_spread": "Standard deviation of that process",
     "nugget_spread": "Standard deviation of a gauge's own part",
@@ -52,7 +55,7 @@ class Regional:
     """Seasons, a trend and covariates that vary in space; years and weather that are shared; short memory."""
 
     title = "Regional"
-    summary = "Ours: seasons, shared years and weather, a trend, and short-memory clustering."
+    summary = "Ours: seasons, terrain, shared years and weather, a trend, and short-memory clustering."
     simulation_caveat = ""
     parts: tuple[str, str] = ("season and year", "with the day's weather")
     borrows = False
@@ -72,7 +75,9 @@ class Regional:
     }
     dimensions: Mapping[str, tuple[str, ...]] = {
         **dict.fromkeys(FIELDS, ("station",)),
-        **dict.fromkeys(("excitation", "memory", "year_spread"), ()),
+        **dict.fromkeys(("excitation", "memory"), ()),
+        "local_excitation": ("station",),
+        **dict.fromkeys(("excitation_spread", "year_spread"), ()),
         "year_effect": ("rain_year",),
         "month_effect": ("month",),
         "plane": ("field", "term"),
@@ -89,7 +94,13 @@ class Regional:
         terms = make_terms(events)
         return {
             "field": terms.fields,
-            "term": ("intercept", "north", "east", *events.site_covariates),
+            "term": (
+                "intercept",
+                "north",
+                "east",
+                *events.site_covariates,
+                *(f"terrain_{t.name}" for t in events.relief),
+            ),
             "rain_year": range(terms.first_year, terms.first_year + terms.years),
             "month": MONTH_NAMES,
         }
@@ -108,6 +119,10 @@ class Regional:
             found["series_effect"] = Quantity(
                 "El Niño − La Niña", f"days {per_year(months)}", "year-1", meaning, "diverging"
             )
+        meaning = "A heavy day makes the next one 1 + κ times as likely as is usual for the time of year."
+        found["excitation"] = Quantity("Excitation κ", "extra chance", "1", meaning)
+        meaning = "The share of heavy days that follow from earlier ones, beyond what the season and the year explain."
+        found["triggered_share"] = Quantity("Triggered share", "share of heavy days", "1", meaning)
         meaning = "How many times likelier a heavy day is just after another, for the time of year."
         return {**with_uncertainty(found), "next_day": Quantity("Day after one", "× as likely", "1", meaning, "none")}
 
@@ -117,7 +132,8 @@ class Regional:
 
     def marginal(self, name: str, priors: RegionalPriors, posterior: Mapping[str, Array] | None) -> Marginal:
         _, log, parameter, index = _PRIORS[name]
-        value, draws = getattr(priors, name), None if posterior is None else posterior[parameter][(..., *index)]
+        value = getattr(priors, name)
+        draws = posterior[parameter][(..., *index)] if posterior and parameter in posterior else None
         prior = normal_prior(math.log(value), 1, log=True) if log else normal_prior(0, value)
         return compare(prior, draws if draws is not None and draws.size else None)
 

@@ -38,7 +38,7 @@ class RegionalPredictor:
     """The climate at a place is kriged from the gauges' climates, and its weather from their departures."""
 
     def __init__(self, events: Events, posterior: Mapping[str, Array], sparse: bool) -> None:
-        self._events, self._posterior, self._terms = events, posterior, make_terms(events)
+        self._events, self._terms = events, make_terms(events)
         mean = {name: draws.mean(axis=(0, 1)) for name, draws in posterior.items() if name != "smooth"}
         fields = np.column_stack([mean[name] for name in self._terms.fields])
         chance = chance_of(log_odds(self._terms, events.months, fields, mean["year_effect"], mean["month_effect"]))
@@ -87,14 +87,15 @@ class RegionalPredictor:
         daily *= np.repeat(expected / months.totals(daily), months.days)
         return usual, daily - usual
 
-    def _climate(self, local: LocalDraws, fields: Array) -> dict[str, Array]:
+    def _climate(self, local: LocalDraws, fields: Array, sites: Sites) -> dict[str, Array]:
         """The model's quantities, by draw and place."""
-        names = ["peak_month", "trend", *["series_effect"] * len(self._events.series)]
-        return {name: local.climate(name, fields) for name in names}
+        names = ["peak_month", "trend", *["series_effect"] * len(self._events.series), "excitation", "triggered_share"]
+        return {name: local.climate(name, fields, sites) for name in names}
 
     def at_gauges(self) -> GaugeDraws:
         local, events = self._for_surfaces, self._events
-        lent, dispersion = local.weights(Sites(events.stations.latitude, events.stations.longitude, events.site_values))
+        sites = Sites(events.stations.latitude, events.stations.longitude, events.site_values)
+        lent, dispersion = local.weights(sites)
         lent, expected = lent.astype(np.float32), local.chance(local.at_gauges)
         usual = expected.mean(axis=0, dtype=float)
         for chance, departures_now in zip(expected, local.departures, strict=True):
@@ -103,7 +104,10 @@ class RegionalPredictor:
         def blended_days(weights: Array, monthly: Array) -> tuple[Array, Array]:
             return self._by_day(weights @ usual, weights, monthly)
 
-        return GaugeDraws(expected, self._climate(local, local.at_gauges), float(dispersion.mean()), blended_days)
+        climate = self._climate(local, local.at_gauges, sites)
+        return GaugeDraws(
+            expected, climate | {"next_day": 1 + climate["excitation"]}, float(dispersion.mean()), blended_days
+        )
 
     def records(self, sites: Sites, weights: Array, rng: Generator) -> Iterator[Record | None]:
         local, fields = self._local, self._fields(sites, rng)
@@ -118,9 +122,9 @@ class RegionalPredictor:
         expected = reconstruct(chance, local.departure_at(site), self._events.months.days)
         lent = local.weights(site, self._same_day[0])[0][0]
         parts = self._by_day(chance.mean(axis=0, dtype=float), lent, expected.mean(axis=0))
-        climate = {name: draws[:, 0] for name, draws in self._climate(local, fields).items()}
+        climate = {name: draws[:, 0] for name, draws in self._climate(local, fields, site).items()}
         quantities = {name: Estimate.of(draws, central(name)(draws)) for name, draws in climate.items()}
-        quantities["next_day"] = Estimate.of(1 + self._posterior["excitation"])
+        quantities["next_day"] = Estimate.of(1 + climate["excitation"])
         return PlaceDraws(expected, expected, *parts, quantities, False, (), float(dispersion[0]))
 
     def surface(self, sites: Sites, rng: Generator) -> RegionalSurface:
@@ -132,28 +136,34 @@ class RegionalPredictor:
         fields = local.fields(sites, local.joint_deviates(sites, rng))
         return local.counts(fields, local.weights(sites)[0].astype(np.float32), period).astype(float)
 
+    def _kappa(self, latitude: Array, longitude: Array) -> Array:
+        return self._local.draws["excitation"] + self._local.excitation.differences(latitude, longitude)[:, 0]
+
     def next_day_chance(self, gauge: int) -> Array:
-        kappa, memory = (self._local.draws[name] for name in ("excitation", "memory"))
+        stations = self._events.stations
+        kappa, memory = (
+            self._kappa(stations.latitude[[gauge]], stations.longitude[[gauge]]),
+            self._local.draws["memory"],
+        )
         surprise = departures(self._events, self._daily_chance)[gauge]
         boost = np.convolve(surprise, np.append(0, kappa @ fading(memory) / len(kappa)))[: len(surprise)]
         return np.clip(self._daily_chance[gauge] * (1 + boost), 0, 1)
 
     def simulate(self, site: Sites, runs: int, rng: Generator, progress: Progress) -> Array:
         """Every run has years of its own, under the record's trend and series."""
-        fields, parts = self._fields(site, rng), []
+        fields, kappa, parts = self._fields(site, rng), self._kappa(site.latitude, site.longitude), []
         for first in range(0, runs, _RUNS_AT_ONCE):
             progress(first / runs, "Simulating")
-            parts.append(self._run(fields, rng.integers(len(fields), size=min(_RUNS_AT_ONCE, runs - first)), rng))
+            chosen = rng.integers(len(fields), size=min(_RUNS_AT_ONCE, runs - first))
+            parts.append(self._run(fields, kappa, chosen, rng))
         return np.vstack(parts)
 
-    def _run(self, fields: Array, chosen: Array, rng: Generator) -> Array:
+    def _run(self, fields: Array, kappa: Array, chosen: Array, rng: Generator) -> Array:
         terms, months = self._terms, self._events.months
-        draws = {
-            name: self._local.draws[name][chosen] for name in ("year_spread", "month_effect", "excitation", "memory")
-        }
+        draws = {name: self._local.draws[name][chosen] for name in ("year_spread", "month_effect", "memory")}
         years = draws["year_spread"][:, None] * rng.standard_normal((len(chosen), terms.years))
         chance = chance_of(log_odds(terms, months, fields[chosen].astype(float), years, draws["month_effect"]))[:, 0]
-        effect = draws["excitation"][:, None] * fading(draws["memory"])
+        effect = kappa[chosen, None] * fading(draws["memory"])
         # The place's own wet and dry years make up whatever variance of the departures excitation does not give.
         days = months.days * months.counted
         variance = chance * (1 - chance) @ days

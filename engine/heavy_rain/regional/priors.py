@@ -28,6 +28,8 @@ class RegionalPriors:
     excitation_sd, memory_days
         A heavy day multiplies the next day's chance by 1 + κ, with κ normal about 0. The effect fades over a memory
         whose log-normal prior has this median.
+    excitation_spread
+        How much κ differs between places, as a share of 1 + κ, if it does at all. That it does not is as likely.
     """
 
     level_spread: float = 0.15
@@ -40,6 +42,7 @@ class RegionalPriors:
     site_sd: float = 0.5
     excitation_sd: float = 2.0
     memory_days: float = 1.5
+    excitation_spread: float = 0.2
 
     def __post_init__(self) -> None:
         check_numbers(self, [field.name for field in fields(self)])

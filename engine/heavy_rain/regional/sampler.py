@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from engine.base.arrays import Array
 from engine.heavy_rain.observed.events import Events
+from engine.heavy_rain.observed.weather import Algebra, DenseAlgebra
 from engine.heavy_rain.regional.excitation import Excitation
 from engine.heavy_rain.regional.gibbs import Layout, State, sweep
 from engine.heavy_rain.regional.priors import RegionalPriors
@@ -21,7 +22,7 @@ _LEVEL_MEAN, _LEVEL_SD, _SEASON_SD = -3.0, 3.0, 1.5
 
 
 def make_layout(events: Events, terms: Terms, priors: RegionalPriors, sparse: bool = False) -> Layout:
-    """A field's slope per degree has its spread for a prior deviation. Site covariates act on level and seasons."""
+    """A field's slope per degree has its spread for a prior deviation. Site terms act on the level and the seasons."""
     kinds = {
         "level": (_LEVEL_SD, priors.level_spread, priors.site_sd),
         **dict.fromkeys(SEASONAL, (_SEASON_SD, priors.season_spread, priors.site_sd / 4)),
@@ -76,10 +77,14 @@ class RegionalChains:
     def _expand_at(self, chance: Array) -> None:
         self._chance = chance
 
+    def _weather_algebra(self) -> Algebra:
+        return DenseAlgebra(self._events.stations.separation)
+
     @cached_property
     def _excitation(self) -> Excitation:
         """It stands apart from the chains, and is first needed once the warm-up has settled the chances."""
-        return Excitation(self._events, by_day(self._chance, self._events.months), self._priors)
+        chance = by_day(self._chance, self._events.months)
+        return Excitation(self._events, chance, self._priors, self._weather_algebra())
 
     def _scattered_start(self, rng: Generator) -> State:
         layout = self._layout
@@ -97,11 +102,9 @@ class RegionalChains:
     def parameters(self, trace: dict[str, Array]) -> dict[str, Array]:
         """The model's parameters, by chain and draw."""
         spread, nugget, range_km = np.exp(np.moveaxis(trace["covariance"], -1, 0))
-        excitation, memory = self._excitation.draw(spread.shape[:2], self._for_excitation)
         return {
             **{name: trace["field"][:, :, k] for k, name in enumerate(self._terms.fields)},
-            "excitation": excitation,
-            "memory": memory,
+            **self._excitation.draw(spread.shape[:2], self._for_excitation),
             "year_spread": np.exp(trace["log_year_spread"][..., 0]),
             "year_effect": trace["shared"][..., :-12],
             "month_effect": trace["shared"][..., -12:],

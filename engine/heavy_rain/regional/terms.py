@@ -9,6 +9,7 @@ from engine.base.arrays import Array
 from engine.gauges.periods import DAYS_IN_YEAR, Months
 from engine.heavy_rain.observed.events import Events
 from engine.spatial.kriging import trend_design
+from engine.spatial.relief import relief_design
 
 SEASONAL = ("season_1", "season_2", "season_3", "season_4")
 FIELDS = ("level", *SEASONAL, "trend", "series")
@@ -26,7 +27,7 @@ class Terms:
     first_year: int  # the calendar year in which rain year 0 ends
     site_centre: Array
     site_scale: Array
-    design: Array  # by gauge: 1, north, east and the standardised site covariates
+    design: Array  # by gauge: 1, north, east, the standardised site covariates and the terms of the terrain
 
     @property
     def years(self) -> int:
@@ -52,7 +53,10 @@ def make_terms(events: Events) -> Terms:
     site = events.site_values
     centre, scale = site.mean(axis=0), site.std(axis=0)
     scale = np.where(scale > 0, scale, 1)
-    design = np.hstack([trend_design(stations, stations.latitude, stations.longitude), (site - centre) / scale])
+    places = stations.latitude, stations.longitude
+    design = np.hstack(
+        [trend_design(stations, *places), (site - centre) / scale, relief_design(events.relief, *places)]
+    )
     return Terms(FIELDS[: len(basis)], calendar, basis, year - year[0], int(year[0]), centre, scale, design)
 
 

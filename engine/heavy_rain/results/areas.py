@@ -27,12 +27,14 @@ _FINEST_SIDE = 400
 class RegionMean:
     """A region's expected heavy days, averaged over the share of its area that is `covered` by the gauges' reach.
 
-    `days` has a 90% credible interval, and is None where nothing is covered.
+    `days` has a 90% credible interval, and is None where nothing is covered. `beyond_heights` is whether some of the
+    region lies far above or below every gauge.
     """
 
     name: str
     days: Estimate | None
     covered: float
+    beyond_heights: bool = False
 
 
 def _points(shape: shapely.Geometry, count: int) -> tuple[Array, Array]:
@@ -84,5 +86,7 @@ def region_means(
         draws = fit.interpolator(interpolation).area(sites, weights, period, generator(seed))
         known[known] = determined = np.isfinite(draws[0])
         mean = Estimate.of(np.minimum(draws[:, determined], days).mean(axis=1)) if known.any() else None
-        found.append(RegionMean(region.name, mean, min(float(known.mean()) * _area(parts[k]) / _area(shapes[k]), 1.0)))
+        covered = min(float(known.mean()) * _area(parts[k]) / _area(shapes[k]), 1.0)
+        beyond = bool(fit.map_warnings(sites.latitude, sites.longitude, interpolation))
+        found.append(RegionMean(region.name, mean, covered, beyond))
     return found

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from numbers import Integral
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,15 +12,16 @@ from engine.base.seeds import generator
 from engine.base.version import __version__
 from engine.gauges.periods import WHOLE_YEAR, Period, in_words
 from engine.geography.rasters import Raster
-from engine.geography.regions import Region, inside
+from engine.geography.regions import Region
+from engine.geography.terrain import CREDIT as TERRAIN_CREDIT
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.fitting.models import find_model, weighting_of
 from engine.heavy_rain.observed.covariates import many_sites
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.observed.interface import Surface
 from engine.spatial.blocks import in_turn, tile_order
-from engine.spatial.grids import Grid, cell_centres, covered_box, sea_cells
-from engine.spatial.map_files import WGS84
+from engine.spatial.grids import Grid, sea_cells
+from engine.spatial.map_data import DEFAULT_SIZE, GAUGE_DISTANCE, map_dataset, map_grid
 from engine.spatial.neighbours import Interpolation, reach_km
 from engine.spatial.quantities import UNCERTAINTY_OF, Quantity
 
@@ -31,7 +31,6 @@ if TYPE_CHECKING:
 COUNT, UNCERTAINTY = "heavy_days", "uncertainty"
 BY_PERIOD = (COUNT, UNCERTAINTY, "background")
 """The layers that differ from one year or season to another."""
-DEFAULT_SIZE, _LARGEST_SIZE = 100, 1000
 _CELLS_AT_ONCE, _PAIRS_AT_ONCE = 20_000, 10_000_000  # a pair is a cell and a gauge
 
 
@@ -107,6 +106,11 @@ class Mapper:
             values = surface.quantity(name, period, weights)
         return np.where(surface.vague, np.nan, values)[self._on_grid]
 
+    def notes(self, interpolation: Interpolation) -> list[str]:
+        """What must be said of the land that the map covers."""
+        rows, columns = np.nonzero(self.covered)
+        return self.fit.map_warnings(self.grid.latitude[rows], self.grid.longitude[columns], interpolation)
+
     def share_near_zero(self, name: str, interpolation: Interpolation | None = None) -> float:
         """The share of the covered cells at which a layer's 90% interval holds 0."""
         chosen = interpolation or Interpolation()
@@ -130,61 +134,38 @@ def predict_map(
     The default period is the average year, and the default weights the model's own. `covariates` gives a raster
     file for each site covariate of the fit. Cells outside `regions`, if any are given, are NaN too.
     """
-    import xarray
-
-    if not isinstance(size, Integral) or not 2 <= size <= _LARGEST_SIZE:
-        raise PluviscopeError(f"A map has 2 to {_LARGEST_SIZE} cells on a side; got {size}.")
     events, period, interpolation = fit.events, period or Period(), interpolation or Interpolation()
-    warnings = fit.warnings_for(period)
-    west, south, east, north = covered_box(events.stations)
-    latitude, longitude = cell_centres(south, north, size), cell_centres(west, east, size)
+    grid, warnings = map_grid(events.stations, size), fit.warnings_for(period)
     quantities = layer_quantities(fit.model, events, period)
     strips, distances = [], []
     at_once = max(min(_CELLS_AT_ONCE, _PAIRS_AT_ONCE // len(events.stations)), size)
-    for rows in np.array_split(latitude, math.ceil(size**2 / at_once)):
-        mapper = Mapper(fit, Grid(rows, longitude), seed, covariates)
+    for rows in np.array_split(grid.latitude, math.ceil(size**2 / at_once)):
+        mapper = Mapper(fit, Grid(rows, grid.longitude), seed, covariates)
         strips.append([np.where(mapper.covered, mapper.layer(n, period, interpolation), np.nan) for n in quantities])
         distances.append(mapper.distance)
-    quantities["gauge_distance"] = Quantity("Distance to the nearest gauge", "km", "km", "Along the great circle.")
     layers = np.array([*np.concatenate(strips, axis=1), np.concatenate(distances)], dtype=np.float32)
-    layers[:-1, sea_cells(events.stations, Grid(latitude, longitude))] = np.nan
+    layers[:-1, sea_cells(events.stations, grid)] = np.nan
     if np.isnan(layers[0]).all():
         raise PluviscopeError(
             "The rasters have no usable value near the gauges. Check their extent and their unit."
             if covariates
             else "Under these priors the gauges leave the whole map undetermined. Refit with the cautious ones."
         )
-    if regions:
-        layers[:, ~inside(regions, latitude, longitude)] = np.nan
-        if np.isnan(layers[0]).all():
-            raise PluviscopeError("No cell of the map lies in the regions. Check that they are where the gauges are.")
-    variables = {
-        name: (
-            ("lat", "lon"),
-            values,
-            {"long_name": f"{q.title} ({q.unit})", "units": q.cf_unit, "comment": q.meaning, "grid_mapping": "crs"},
-        )
-        for (name, q), values in zip(quantities.items(), layers, strict=True)
-    }
+    row, column = np.nonzero(np.isfinite(layers[0]))
+    warnings += tuple(fit.map_warnings(grid.latitude[row], grid.longitude[column], interpolation))
     neighbours = {"radius_km": interpolation.radius_km(events.stations), "weight_power": float(interpolation.power)}
-    return xarray.Dataset(
-        variables,
-        {
-            "lat": ("lat", latitude, {"standard_name": "latitude", "units": "degrees_north", "axis": "Y"}),
-            "lon": ("lon", longitude, {"standard_name": "longitude", "units": "degrees_east", "axis": "X"}),
-            "crs": ((), np.int32(0), WGS84),
-        },
-        {
-            "Conventions": "CF-1.10",
-            "title": f"{events.index_name}, {events.months.name(period)}: {events.source.title}",
-            "source": f"Pluviscope {__version__}, model {fit.model}",
-            "references": events.source.credit,
-            "period": events.months.name(period),
-            "months": " ".join(map(str, sorted(events.months.covered(period.season)))),
-            "record": f"{events.dates[0]} to {events.dates[-1]}",
-            "threshold_mm": events.threshold,
-            "weights": weighting_of(fit.model, interpolation),
-            **(neighbours if fit.by_distance(interpolation) else {}),
-            "warnings": " ".join(warnings),
-        },
-    )
+    terrain = bool(events.relief) and not fit.blends(interpolation)
+    about = {
+        "title": f"{events.index_name}, {events.months.name(period)}: {events.source.title}",
+        "source": f"Pluviscope {__version__}, model {fit.model}",
+        "references": f"{events.source.credit} {TERRAIN_CREDIT}".strip() if terrain else events.source.credit,
+        "period": events.months.name(period),
+        "months": " ".join(map(str, sorted(events.months.covered(period.season)))),
+        "record": f"{events.dates[0]} to {events.dates[-1]}",
+        "threshold_mm": events.threshold,
+        "terrain": "built-in" if terrain else "none",
+        "weights": weighting_of(fit.model, interpolation),
+        **(neighbours if fit.by_distance(interpolation) else {}),
+        "warnings": " ".join(warnings),
+    }
+    return map_dataset(grid, quantities | GAUGE_DISTANCE, layers, regions, about)

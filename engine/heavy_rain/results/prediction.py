@@ -151,6 +151,7 @@ def predict(
     site = one_site(fit.events, place.latitude, place.longitude, covariates, needed=not fit.blends(interpolation))
     draws = place_draws(fit.interpolator(interpolation), place, site, seed)
     warnings = (*fit.warnings_for(Period(None, season or WHOLE_YEAR), place), *place.notes, *draws.notes)
+    warnings += tuple(fit.height_warnings(place.latitude, place.longitude, interpolation))
     season = season or fit.events.wettest_half()
     annual = _counts(draws, months, WHOLE_YEAR)
     seasons = tuple(_counts(draws, months, part) for part in (season, season.rest) if part and months.covered(part))

@@ -104,6 +104,7 @@ def simulate(
     warnings = (
         *fit.warnings_for(Period(), place),
         *place.notes,
+        *fit.height_warnings(place.latitude, place.longitude, EVERY_GAUGE),
         *filter(None, [find_model(fit.model).simulation_caveat]),
     )
     return Simulation(place, heavy, typical, summary, warnings, np.column_stack(years), months.counted_days)

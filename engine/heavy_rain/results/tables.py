@@ -22,13 +22,17 @@ from engine.spatial.neighbours import Interpolation, reach_km
 
 @dataclass(frozen=True)
 class PlaceCount:
-    """What `Counts` has under these names: the mean with the range of 9 years in 10, and with its credible interval."""
+    """What `Counts` has under these names: the mean with the range of 9 years in 10, and with its credible interval.
+
+    `warnings` are those of a place that lies far above or below every gauge.
+    """
 
     typical: Estimate
     average: Estimate
+    warnings: tuple[str, ...] = ()
 
 
-def _count(record: Record, shares: Array, days: Array) -> PlaceCount:
+def _count(record: Record, shares: Array, days: Array, warnings: list[str]) -> PlaceCount:
     """`shares` weighs the months of each complete year, and last of the average one. Years of one length are pooled."""
     counts = np.minimum(shares @ record.borrowed.T, days[:, None])
     mean, years = float(np.minimum(record.expected @ shares[-1], days[-1]).mean()), slice(max(len(days) - 1, 1))
@@ -37,7 +41,7 @@ def _count(record: Record, shares: Array, days: Array) -> PlaceCount:
     chances = [
         count_distribution(counts[years][whole == each].ravel(), int(each), record.dispersion) for each in lengths
     ]
-    return PlaceCount(Estimate(mean, *interval(chances, how_many)), Estimate.of(counts[-1], mean))
+    return PlaceCount(Estimate(mean, *interval(chances, how_many)), Estimate.of(counts[-1], mean), tuple(warnings))
 
 
 def count_at_places(
@@ -67,5 +71,6 @@ def count_at_places(
         records = fit.interpolator(interpolation).records(block, weights, generator(seed))
         for k, record in zip(known[some], records, strict=True):
             progress(k / len(found), "Counting at each place")
-            found[k] = record and _count(record, shares, shares @ months.days)
+            warnings = fit.height_warnings(north[k], east[k], interpolation)
+            found[k] = record and _count(record, shares, shares @ months.days, warnings)
     return found

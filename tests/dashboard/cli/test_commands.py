@@ -12,7 +12,7 @@ import xarray
 import engine
 from tests.released.promises import kept
 from tests.support import networks
-from tests.support.climates import climate, write_terrain
+from tests.support.climates import OVER_REAL_LAND, climate, write_terrain
 from tests.support.commands import run
 
 
@@ -119,6 +119,21 @@ def test_a_site_covariate_from_table_to_map(folder):
     assert "must be a number" in run(*place, "--covariate", "elevation=600m").stderr
     assert "needs a raster" in run("map", "hills.nc", "-o", "map.nc").stderr
     assert run("map", "hills.nc", "-o", "map.nc", "--covariate", "elevation=terrain.tif", "--size", 8).exit_code == 0
+
+
+def test_terrain_needs_no_option_and_can_be_turned_off(folder):
+    networks.write_tables(
+        folder / "alps", climate(gauges=12, years=4, **OVER_REAL_LAND["the Alps, wetter with height"])[0]
+    )
+    command = ["fit", "alps", "--draws", 20, "--max-draws", 20, "-o", "alps.nc"]
+    assert [json.loads(run(*command, *more, "--json").stdout)["terrain"] for more in ([], ["--terrain=off"])] == [
+        True,
+        False,
+    ]
+    assert "Terrain is used" in run(*command).stdout
+    assert run("map", "alps.nc", "-o", "map.nc", "--size", 5).exit_code == 0
+    with xarray.open_dataset("map.nc") as layers:
+        assert {"excitation", "triggered_share", "triggered_share_uncertainty"} < set(layers)
 
 
 def test_the_simulation_study_covers_its_truths():

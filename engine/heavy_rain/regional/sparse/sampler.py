@@ -46,6 +46,9 @@ class SparseRegionalSampler(RegionalChains):
         centres = on_graph(layout, self.chains[0].state)
         self._shared = Shared(layout, graph, table, working, centres, (FIRST_PROPOSAL,) * len(centres))
 
+    def _weather_algebra(self) -> SparseAlgebra:
+        return self._algebra
+
     @property
     def sweeper(self) -> Sweeper:
         return partial(_sweeps, self._shared)

@@ -48,7 +48,11 @@ def test_by_distance_a_place_has_the_weighted_mean_of_the_gauges_within_the_radi
     mapper = Mapper(fit, Grid(np.array(PLACE[:1]), np.array(PLACE[1:])))
     assert mapper.layer("heavy_days", Period(), chosen).item() == pytest.approx(found.annual.average.mean)
     for name, estimate in found.quantities.items():
+        if name == "next_day":  # it is not mapped
+            continue
         assert mapper.layer(name, Period(), chosen).item() == pytest.approx(estimate.mean)
+        if name == "triggered_share":  # it is cut off at 0, and so far from normal
+            continue
         spread = mapper.layer(f"{name}_uncertainty", Period(), chosen).item()
         assert spread == pytest.approx((estimate.high - estimate.low) / 3.29, rel=0.4)
     speck = Region("speck", shapely.Point(PLACE[::-1]).buffer(0.001))
