@@ -40,6 +40,7 @@ from .heavy_rain.fitting.fit import Fit, fit_model
 from .heavy_rain.fitting.store import load_fit, save_fit
 from .heavy_rain.hawkes.priors import HawkesPriors, ProcessPrior
 from .heavy_rain.observed.events import Events, find_events
+from .heavy_rain.observed.terrain import with_terrain
 from .heavy_rain.regional.priors import RegionalPriors
 from .heavy_rain.results.areas import RegionMean, region_means
 from .heavy_rain.results.maps import predict_map
@@ -140,4 +141,5 @@ __all__ = [
     "validate",
     "validate_extremes",
     "with_covariates",
+    "with_terrain",
 ]

@@ -17,7 +17,6 @@ from engine.base.errors import listing
 from engine.gauges.network import DEFAULT_THRESHOLD
 from engine.geography.geometry import parse_place
 from engine.heavy_rain.fitting.models import DEFAULT_MODEL, find_model
-from engine.heavy_rain.observed.terrain import with_terrain
 from engine.heavy_rain.results.maps import COUNT
 
 _LINKED = ["events", "model_name", "priors", "fit", "interpolation", "season", "place", "typed_values", "pins"]
@@ -39,7 +38,7 @@ def _settings(session: Session) -> dict[str, Callable[[str], dict[str, Any]]]:
     return {
         "threshold": lambda text: {"events": engine.find_events(session.network, parse_number(text))},
         "covariates": lambda text: {"events": engine.with_covariates(session.events, text.split("|"))},
-        "terrain": lambda text: {"events": with_terrain(session.events, text)},
+        "terrain": lambda text: {"events": engine.with_terrain(session.events, text)},
         "model": model,
         "priors": priors,
         "radius": lambda text: {"interpolation": replace(session.interpolation, radius=text)},
