@@ -67,8 +67,12 @@ class _Ways(pn.viewable.Viewer):
             sizing_mode="stretch_width",
         )
         welcome = pane(markup.text(_HEADING, tag="h1") + markup.text(_PROMISE, "promise"), margin=(0, 0, 32, 0))
-        recent = stack(recent_projects(session, go_to), margin=(24, 0, 0, 0))
-        self._cards = stack(welcome, cards, self._told, recent, styles=_CENTRED)
+        recent = recent_projects(session, go_to)
+        if session.projects.kept():  # one who comes back sees her work without scrolling
+            parts = stack(recent, margin=(0, 0, 24, 0)), cards, self._told
+        else:
+            parts = cards, self._told, stack(recent, margin=(24, 0, 0, 0))
+        self._cards = stack(welcome, *parts, styles=_CENTRED)
 
     def __panel__(self) -> pn.Column:
         return stack(self._cards, self._slot, css_classes=["pluviscope-start"])
