@@ -20,7 +20,7 @@ _DRAWS = 1000  # a chain, as in the fit that converges
 
 
 def fitted(project: Project) -> Project:
-    """With a fit of the true shape: the draws of a short run, repeated. Draws are stored unpacked, whatever they are."""
+    """With a fit of the true shape: a short run, repeated. Draws are not compressed, so its size is true too."""
     events = engine.find_events(project.chosen().network())
     fit = engine.cached_fit(events, sampling=engine.Sampling(warmup=50, draws=20, max_draws=20))
     posterior = {name: in_single_precision(np.repeat(draws, _DRAWS // 20, 1)) for name, draws in fit.posterior.items()}

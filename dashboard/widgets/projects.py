@@ -36,7 +36,7 @@ def safety(session: Session, explored: bool = False) -> str:
         return ""
     if hosting.is_shared():
         return markup.text("This server keeps nothing. Save the project before you close the tab.", "quiet")
-    return markup.text("Your work is saved on this computer as it changes.", "quiet")
+    return markup.text("Changes are saved on this computer.", "quiet")
 
 
 def download_project(session: Session, task: Task, saver: Saver, explored: bool = False) -> None:

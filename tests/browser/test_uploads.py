@@ -35,7 +35,7 @@ def _file(name, content):
     return {"name": name, "mimeType": "text/plain", "buffer": content}
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def visitor(browser, demo_url):
     with Visitor(browser, f"{demo_url}?page=data", opens_on="completeness") as opened:
         yield opened
@@ -57,19 +57,22 @@ def test_keys_clicks_large_files_and_the_same_file_twice(visitor, tmp_path):
     page.evaluate(COUNT_BYTES)
     with page.expect_file_chooser() as chooser:
         button.click()
+    before = visitor.part("understood").get_by_role("heading").inner_text()
     chooser.value.set_files(tmp_path / "huge.csv")
     visitor.sees("load", "250 MB at most")
-    visitor.sees("understood", "16 gauges")
+    visitor.sees("understood", before.partition("\n")[0].removesuffix("simulated"))
     assert sum(page.evaluate("sent")) < MEGABYTE
 
     # A zip is refused if one byte of it is lost or out of place.
     with ZipFile(tmp_path / "rain.zip", "w") as packed:
         packed.writestr(".noise", np.random.default_rng(0).bytes(5 * MEGABYTE))
         packed.writestr("rain.csv", "date,x,y\n2001-02-01,3,0\n2001-02-02,0,1\n")
+    if (adding := page.get_by_role("checkbox", name="Add to the")).is_visible():
+        adding.uncheck()
     with page.expect_file_chooser() as chooser:
         button.press("Enter")
     chooser.value.set_files(tmp_path / "rain.zip")
-    visitor.sees("understood", "2 gauges")
+    visitor.sees("understood", ": 2 gauges")
     assert max(page.evaluate("sent")) < 3 * MEGABYTE < sum(page.evaluate("sent"))
 
     polygons = visitor.part("region-file").get_by_role("button")

@@ -31,7 +31,7 @@ def geotiff():
 
 def full_project():
     """With no fit. Of its five gauges, g4 is left out and g5 has no place."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(1)
     rain = networks.seasonal_rain(5, years=3) * rng.uniform(0.4, 2, (5, 1096)).round(2)
     rain[1, 400:460], rain[2, 7] = np.nan, -3.0
     gauges = [

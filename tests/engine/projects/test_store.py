@@ -3,6 +3,7 @@
 import json
 import zipfile
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -174,3 +175,28 @@ def test_a_failed_write_keeps_the_old_file(project, saved, content, monkeypatch)
     with pytest.raises(PluviscopeError, match="No space left"):
         save_project(replace(project, name="New"), saved)
     assert (saved.read_bytes(), list(saved.parent.iterdir())) == (content, [saved])
+
+
+def test_format_1_still_opens_whole():
+    """The file was written once from `full_project` and a short fit. Never write it again."""
+    project = load_project(Path(__file__).with_name("format-1.pluviscope"))
+    readings, settings, first = project.readings, project.settings, project.readings.gauges[0]
+    totals = [np.nansum(each.rain) for each in (*readings.gauges, project.hourly, project.explored)]
+    assert totals == pytest.approx([2063.7, 2709.9, 1771.5, 2688.9, 2394.0, 438.5, 6177.9])
+    np.testing.assert_array_equal(project.chosen().network().rain, project.explored.rain)
+    assert (project.name, first.name, first.unit, first.covariates) == (
+        "Três rios",
+        "São Luís",
+        "inch",
+        {"elevation": 100},
+    )
+    assert (str(first.flags[0].end), str(first.written.unknown[0])) == ("2001-02-04", "2000-12-30")
+    assert (readings.doubts[0].share, readings.outline.shape, readings.source.simulated) == (0.25, (5, 2), True)
+    assert (project.choices.answers, project.choices.places) == ((("rain.csv", "units", "inch"),), {"g1": (-10, -50)})
+    assert (settings.threshold, settings.season.first, settings.interpolation.radius, settings.seed) == (25, 12, 80, 3)
+    assert (settings.place, settings.pins[1], settings.page["year"]) == ((-9.8, -49.9), (-9.9, -49.95), 2002)
+    assert engine.RegionalPriors.from_dict(settings.priors["regional"]).range_km == 40
+    assert [region.shape.area for region in project.regions] == pytest.approx([0.23, 0.02])
+    assert len(project.rasters["elevation"]) == 430
+    years = engine.predict(project.fit, -10, -50).annual.years
+    assert [year.mean for year in years] == pytest.approx([17.2112, 14.1736, 13.0555], rel=1e-4)

@@ -7,6 +7,7 @@ import pytest
 import xarray
 
 from engine import PluviscopeError, Sampling, cached_fit, load_fit, predict, save_fit
+from engine.base.arrays import in_single_precision
 from engine.heavy_rain.fitting import cache
 from tests.support import networks
 
@@ -123,3 +124,20 @@ def test_a_full_cache_drops_the_oldest_fit(is_computed, tmp_path, monkeypatch):
     is_computed(seed=2)
     assert not stored.exists()
     assert not is_computed(seed=2)
+
+
+def test_large_draws_take_half_the_room_only_where_that_loses_nothing(small_fit, tmp_path):
+    exact = np.random.default_rng(0).random((4, 26_000, 5))
+    for draws, bytes_each in ((in_single_precision(exact), 4), (exact, 8), (in_single_precision(1e-60 * exact), 8)):
+        save_fit(replace(small_fit, posterior={"beta": draws}), tmp_path / "fit.nc")
+        with h5py.File(tmp_path / "fit.nc") as file:
+            assert file["posterior/beta"].dtype.itemsize == bytes_each
+            np.testing.assert_array_equal(file["posterior/beta"], draws)
+        assert draws.min() > 0
+
+
+def test_a_small_file_that_claims_huge_arrays_is_refused_unread(saved):
+    with h5py.File(saved, "r+") as file:
+        file.create_dataset("huge", (10**5, 10**5), "f8", chunks=(10, 10))
+    with pytest.raises(PluviscopeError, match="damaged"):
+        load_fit(saved)
