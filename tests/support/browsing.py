@@ -146,7 +146,7 @@ class Visitor:
         self.page.get_by_role("combobox", name=label, exact=True).click()
         self.page.get_by_role("listbox").get_by_text(option).first.click()
         # While it fades it has no role, but its backdrop would still take a click.
-        expect(self.page.locator("[role=listbox]")).to_have_count(0)
+        expect(self.page.locator("[role=listbox]:not([hidden])")).to_have_count(0)
 
     def model(self, name, expression):
         """Evaluate JavaScript on the Bokeh model `m` of this name."""
