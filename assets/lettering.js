@@ -22,6 +22,15 @@ function grow(plot, zoom) {
   }
 }
 
+// Gives dots the size at which those in view leave the colours between them to be seen.
+function shrink({glyph, size: full}, seen) {
+  const span = side => Math.max(...seen.map(dot => dot[side])) - Math.min(...seen.map(dot => dot[side]))
+  const apart = seen.length > 8 ? (span("x") + span("y")) / 2 / Math.sqrt(seen.length) : Infinity
+  const size = Math.max(Math.min(Math.round(apart / 4), full), 3)
+  if (glyph.size.value != size) quietly(glyph, {size: {value: size}, line_width: {value: size / 8}})
+  return size
+}
+
 // One view of a map, with all that has been put on it so far. Lengths are in pixels from its top left.
 class Sheet {
   constructor(plot, zoom, dots) {
@@ -35,7 +44,8 @@ class Sheet {
       ...has("scale_bar") ? [corner(0.14 * width + 40, 36 + 20 * zoom, false, true)] : [],
       ...has("key") ? [corner(80 + 200 * zoom, 20 + 14 * zoom, false, false)] : [],
     ]
-    this.dots = this.inView(dots).map(({x, y}) => around(x, y, dots.size / 2 + 0.5))
+    const seen = this.inView(dots), size = dots?.glyph ? shrink(dots, seen) : dots?.size
+    this.dots = seen.map(({x, y}) => around(x, y, size / 2 + 0.5))
   }
 
   inView(data) {
@@ -78,7 +88,7 @@ class Sheet {
 
 // The largest towns first, each at some distance from the others, so that no crowd of suburbs uses up the labels.
 function townLabels(sheet, towns, mark, rings) {
-  const {name, people} = towns, labels = [], placed = [], candidates = sheet.inView(towns)
+  const {name, weight} = towns, labels = [], placed = [], candidates = sheet.inView(towns)
   const most = Math.max(sheet.width * sheet.height / PIXELS_FOR_A_TOWN / sheet.zoom ** 2, 12), apart = 42 * sheet.zoom
   const near = (a, b, distance) => Math.hypot(a.x - b.x, a.y - b.y) < distance
   const [chosen] = mark?.name?.[0] ? sheet.inView(mark) : []
@@ -86,10 +96,10 @@ function townLabels(sheet, towns, mark, rings) {
     labels.push(sheet.write(chosen, mark.name[0], 14, "bold", [MARK_RADIUS + 2]))
     placed.push(chosen)
   }
-  const large = Math.max(people[candidates[Math.floor(most / 7)]?.k] ?? 0, 50_000)
+  const large = Math.max(weight[candidates[Math.floor(most / 7)]?.k] ?? 0, 100_000)
   for (const town of candidates) {
     if (placed.length >= most) break
-    const rank = +(people[town.k] >= large), dot = (rank ? 6.5 : 5) * Math.sqrt(sheet.zoom), spot = around(town.x, town.y, dot / 2)
+    const rank = +(weight[town.k] >= large), dot = (rank ? 6.5 : 5) * Math.sqrt(sheet.zoom), spot = around(town.x, town.y, dot / 2)
     const ringed = rings.some(ring => touch(spot, ring))
     if (placed.some(other => near(town, other, apart)) || !(ringed || sheet.isFree(spot, 2))) continue
     const distances = ringed ? [MARK_RADIUS + 2, 2 * MARK_RADIUS] : [dot / 2 + 2.5, 10]

@@ -2,6 +2,7 @@
 
 import panel as pn
 import panel_material_ui as pmui
+import param
 
 from dashboard.session.state import SETTINGS, Session
 from dashboard.session.ticks import on_next_tick
@@ -14,6 +15,8 @@ from engine import Period
 class FitStatus(pn.viewable.Viewer):
     """Keeps its height while a fit runs, so that the map does not jump. Other parts may stand `beside` it."""
 
+    shown = param.Boolean(True, allow_refs=True, doc="False while the results above it are of another fit.")
+
     def __init__(self, session: Session, *beside: pn.viewable.Viewable) -> None:
         super().__init__()
         self._session, self._beside = session, beside
@@ -24,6 +27,7 @@ class FitStatus(pn.viewable.Viewer):
         self._draw()
         redraw = on_next_tick(self._draw)
         session.param.watch(redraw, ["fit", *SETTINGS])
+        self.param.watch(redraw, "shown")
         session.fitting.param.watch(redraw, ["running", "problem"])
 
     def __panel__(self) -> pn.Column:
@@ -33,7 +37,7 @@ class FitStatus(pn.viewable.Viewer):
 
     def _draw(self) -> None:
         session, fit = self._session, self._session.fit
-        self._idle.visible = not session.fitting.running
+        self._idle.visible, self._notices.visible = self.shown and not session.fitting.running, self.shown
         self._refit.visible = fit is None or session.stale
         if fit is None:
             line = "Not fitted."

@@ -28,9 +28,10 @@ from engine.heavy_rain.results.maps import COUNT
 _TALL = "max(100vh - 88px, 520px)"
 _MAP_COLUMN = f"""
 :host {{ flex: 1000 1 340px !important; height: {_TALL} !important; min-width: 0; }}
-@media (max-width: 700px) {{ :host {{ height: max(76vh, 520px) !important; }} }}"""
+@media (max-width: 700px) {{ :host {{ height: auto !important; }} }}"""
+_MAP = "@media (max-width: 700px) { :host { flex: none !important; height: max(62vh, 480px) !important; } }"
 _PLACE_COLUMN = f"""
-:host {{ flex: 1 1 clamp(290px, 30vw, 26rem) !important; min-width: 0; }}
+:host {{ flex: 1 1 clamp(325px, 30vw, 26rem) !important; min-width: 0; }}
 @media (min-width: 701px) {{ :host {{ height: {_TALL} !important; }} }}"""
 _HOW_OFTEN, _HOW_MUCH, _TOWNS = range(3)
 _SCROLLING = {"flex": "1 1 auto", "min-height": "0", "overflow": "hidden auto", "padding-right": "6px"}
@@ -120,6 +121,12 @@ def explore_page(session: Session, write_report: ReportWriter, go_to: Callable[[
     weather = pmui.Button(label="Play this region's weather", variant="text", size="small", margin=0, align="center")
     weather.on_click(play)
     foot = FitStatus(session, weather, map_panel.contour_box)
-    left = pn.Column(map_panel, foot, stylesheets=[_MAP_COLUMN], sizing_mode="stretch_both")
+    foot.shown = map_panel.param.layer.rx().rx.in_(extremes.LAYERS).rx.not_()
+    left = pn.Column(
+        pn.Column(map_panel, stylesheets=[_MAP], sizing_mode="stretch_both"),
+        foot,
+        stylesheets=[_MAP_COLUMN],
+        sizing_mode="stretch_both",
+    )
     right = _PlaceColumn(session, map_panel).build(write_report)
     return pn.FlexBox(left, right, gap="4px 20px", sizing_mode="stretch_width", margin=(6, 6, 0, 6))

@@ -16,6 +16,7 @@ from engine.geography.boxes import Box
 from engine.geography.towns import Town, towns_in
 
 _MOST_WITHIN, _MOST_AROUND = 1500, 400
+_FAVOUR = 3  # a town within the frame counts as if it had this many times its people
 
 
 @cache
@@ -34,17 +35,18 @@ def largest_towns(box: coast.Box, most: int) -> list[Town]:
 
 @lru_cache(maxsize=4)
 def town_columns(frame: MapFrame) -> dict[str, Any]:
-    """The towns that a frame's maps choose from, largest first. The first call may wait for the list to be made."""
-    found = [*largest_towns(frame.box, _MOST_WITHIN), *largest_towns(frame.surroundings, _MOST_AROUND)]
-    towns = sorted(dict.fromkeys(found), key=lambda town: -town.population)
+    """The towns that a frame's maps choose from, weightiest first. The first call may wait for the list to be made."""
+    weights = {town: town.population for town in largest_towns(frame.surroundings, _MOST_AROUND)}
+    weights |= {town: _FAVOUR * town.population for town in largest_towns(frame.box, _MOST_WITHIN)}
+    towns = sorted(weights, key=lambda town: -weights[town])
     x, y = frame.project([town.latitude for town in towns], [town.longitude for town in towns])
-    people = np.array([town.population for town in towns], np.int32)
-    return {"x": x.astype("f4"), "y": y.astype("f4"), "name": [town.name for town in towns], "people": people}
+    weight = np.array([weights[town] for town in towns], np.int32)
+    return {"x": x.astype("f4"), "y": y.astype("f4"), "name": [town.name for town in towns], "weight": weight}
 
 
 def town_source(columns: dict[str, Any] | None = None) -> ColumnDataSource:
     """A source for such columns. The maps of one document may share it."""
-    return ColumnDataSource(dict(columns or {"x": [], "y": [], "name": [], "people": []}), name="towns")
+    return ColumnDataSource(dict(columns or {"x": [], "y": [], "name": [], "weight": []}), name="towns")
 
 
 class Lettering:
@@ -88,9 +90,15 @@ class Lettering:
         for source in sources.values():
             source.js_on_change("data", self._place)
 
-    def avoid(self, x: Any, y: Any, size: float) -> None:
-        """Keep names off dots that do not move, such as gauges, where there is room. Their size is in pixels."""
-        self._place.args = {**self._place.args, "dots": {"x": np.array(x, "f4"), "y": np.array(y, "f4"), "size": size}}
+    def avoid(self, x: Any, y: Any, size: float, glyph: Scatter | None = None) -> None:
+        """Keep names off dots that do not move, such as gauges, where there is room. Their size is in pixels.
+
+        If their `glyph` is given, it shrinks from that size in a view where they are crowded.
+        """
+        self._place.args = {
+            **self._place.args,
+            "dots": {"x": np.array(x, "f4"), "y": np.array(y, "f4"), "size": size, "glyph": glyph},
+        }
 
     def add_weights(self, links: ColumnDataSource) -> None:
         """Label the ends of lines, first ones first, as far as there is room."""

@@ -77,12 +77,12 @@ class RainMap:
         self.frame, stations = frame, frame.stations
         self._kept = self._in_reach = frame.gauge_km <= reach_km(stations)  # the pixels that are seen, or under the sea
         self._x, self._y = frame.project(stations.latitude, stations.longitude)
-        self._size = 11 if len(stations) <= 60 else 7.5 if len(stations) <= 300 else 5.5
+        self._size = 11 if len(stations) <= 60 else 8
         self._colours = LinearColorMapper(palette=[theme.LAND], nan_color="white")
         self.towns = town_source() if towns is None else towns
         self.figure = self._render_gauges()
         self._lettering = furnish(self.figure, frame, "map", ground, self.towns)
-        self._lettering.avoid(self._x, self._y, self._size)
+        self._lettering.avoid(self._x, self._y, self._size, self._gauges.glyph)
         self._add_surface()
         self._add_place_marks()
         self._add_keys()

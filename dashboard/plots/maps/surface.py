@@ -62,7 +62,7 @@ class Classes:
             ticks = np.arange(low + 0.5, high)
         else:
             decade = 10.0 ** math.floor(math.log10((high - low) / _MOST_CLASSES))
-            for step in decade * np.array([1, 2, 5, 10, 20]):
+            for step in decade * np.array([1, 2, 2.5, 5, 10, 20]):
                 first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
                 if last - first <= _MOST_CLASSES:
                     break

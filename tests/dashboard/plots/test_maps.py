@@ -94,7 +94,7 @@ def test_classes_are_few_and_round_and_hold_every_value(scale):
         edges, known = classes.edges, values[np.isfinite(values)]
         assert 4 <= len(set(classes.colours)) == len(edges) - 1 <= 13 and len(classes.ticks) <= 10
         assert (edges[0] - 1e-9 <= known).all() and (known <= edges[-1] + 1e-9).all()
-        assert f"{edges[1] - edges[0]:.3e}"[:5] in ("1.000", "2.000", "5.000")
+        assert f"{edges[1] - edges[0]:.3e}"[:5] in ("1.000", "2.000", "2.500", "5.000")
         assert scale != "diverging" or (edges[0] == -edges[-1] and 0 in classes.ticks)
 
 
@@ -115,7 +115,7 @@ def test_towns_lie_on_both_sides_of_the_date_line():
     towns = town_columns(frame := MapFrame.of_box((176, -22, 186, -15)))
     suva, tonga = (towns["x"][towns["name"].index(name)] for name in ("Suva", "Nuku‘alofa"))
     assert frame.bounds[0] < suva < tonga < frame.bounds[2]
-    assert (np.diff(towns["people"]) <= 0).all()
+    assert (np.diff(towns["weight"]) <= 0).all()
 
 
 def test_many_places_are_on_land_as_each_is_alone():
