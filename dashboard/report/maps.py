@@ -66,6 +66,7 @@ class ReportMaps:
             heading = markup.text(rain_words.layer_title(name, quantity, events) + rain_words.only(events), tag="h3")
             self.shown.append((heading + markup.text(meaning, "quiet"), drawn.figure))
             marks.append(drawn.mark)
+        self.notes = mapper.notes(contents.interpolation) if mapper else []
         self.clicked = self._answer_clicks(mapper, marks) if mapper else None
 
     def draw(self, layer: Layer) -> RainMap:

@@ -43,7 +43,8 @@ def _maps(maps: ReportMaps) -> list[_Part]:
             maps.clicked,
             "</div>",
         )
-    return [*_box("pair wide", *first), *_box("pair", *(part for each in others for part in each))]
+    notes = markup.notices("warning", maps.notes)
+    return [notes, *_box("pair wide", *first), *_box("pair", *(part for each in others for part in each))]
 
 
 def _named(place: Place) -> str:

@@ -9,6 +9,7 @@ import engine
 from dashboard.plots.maps.basemap import CREDITS
 from dashboard.session.contents import Contents
 from dashboard.words import flag_words, markup, rain_words
+from dashboard.words.terrain_words import terrain_used
 from engine.base.progress import Progress
 from engine.gauges.network import MISSING
 from engine.gauges.periods import per_year
@@ -81,13 +82,14 @@ def methods(fit: engine.Fit) -> str:
         f"The model is '{model.title}' ({fit.model}). {model.summary.replace('Ours:', 'It has')} "
         "It was fitted to the heavy days of all gauges together by Markov chain Monte Carlo. "
         "Days with no reading were left out, not taken as dry.",
+        terrain_used(fit),
         "An interval holds 90%. That of a year is for the count that a gauge at the place would have recorded, with "
         "both the chance of the weather and the doubt about the model's parameters. At a gauge the model has seen the "
         "observations, so agreement there is no test of it. The maps are hatched where the nearest gauge is far.",
         "The models build on Morales et al. (2026). Pluviscope's manual gives their equations, their limits, and how "
         "well they predict gauges that they have not seen.",
     )
-    return "".join(markup.text(words, "lead") for words in paragraphs)
+    return "".join(markup.text(words, "lead") for words in paragraphs if words)
 
 
 def _flat(values: Mapping[str, Any], prefix: str = "") -> Iterator[str]:

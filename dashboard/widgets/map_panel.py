@@ -198,7 +198,8 @@ class MapPanel(pn.viewable.Viewer):
                 if events.site_covariates
                 else "Under these priors the gauges leave the blank places undetermined. Try the cautious ones."
             )
-        self._footer.object = markup.notices("warning", warnings)
+        notes = mapper.notes(session.interpolation) if mapper else []
+        self._footer.object = markup.notices("warning", warnings) + markup.folded(notes)
 
     def _draw_place(self) -> None:
         fit, (latitude, longitude) = self._session.fit, self._session.shown_place

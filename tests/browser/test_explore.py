@@ -203,7 +203,7 @@ def serious_faults(page):
 def test_a_town_is_found_and_the_map_is_worked_by_keyboard_and_on_a_phone(browser, url, maranhao_fit):
     fit, (town,) = engine.cached_fit(maranhao_fit.events), find_towns("Codó, Brazil", most=1)
     mapper, codo = Mapper(fit, MapFrame(fit.events.stations).grid), (town.latitude, town.longitude)
-    with browsing.Visitor(browser, url.partition("?")[0]) as visitor:
+    with browsing.Visitor(browser, url.replace("model=hawkes", "page=explore")) as visitor:
         page = visitor.page
         visitor.awaits_fit()
         page.get_by_role("combobox", name="Find a town").press_sequentially("codo")
@@ -257,4 +257,6 @@ def test_a_town_is_found_and_the_map_is_worked_by_keyboard_and_on_a_phone(browse
         page.set_viewport_size({"width": 390, "height": 844})
         eventually(lambda: 330 < visitor.part("map").bounding_box()["width"] <= 390)
         assert visitor.part("answer").bounding_box()["y"] > visitor.part("map").bounding_box()["y"] + 300
+        shape = "m.x_range.span / m.y_range.span * m.inner_height / m.inner_width"
+        eventually(lambda: visitor.model("map", shape) == pytest.approx(1, abs=0.005))
         assert "Bacabal" in (few := labels_apart(visitor)) and len(few) < len(whole)

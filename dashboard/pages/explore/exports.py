@@ -43,8 +43,11 @@ def towns_csv(counts: Iterable[tuple[Town, PlaceCount]], fit: engine.Fit) -> str
     """Each town's mean with its 90% interval, and the range of 9 years in 10."""
     last = {"threshold_mm": fit.events.threshold, **_recorded(fit, engine.Period())}
     header = ["town", "region", "country", "lat", "lon", "population", "mean", "low", "high", "year_low", "year_high"]
-    rows = ([*astuple(town), *ends(count.average), *ends(count.typical)[1:], *last.values()] for town, count in counts)
-    return as_csv([*header, *last], rows)
+    rows = (
+        [*astuple(town), *ends(count.average), *ends(count.typical)[1:], *last.values(), " ".join(count.warnings)]
+        for town, count in counts
+    )
+    return as_csv([*header, *last, "warning"], rows)
 
 
 def fit_file(fit: engine.Fit, network: engine.Network | None, progress: Progress) -> bytes:

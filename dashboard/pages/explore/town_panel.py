@@ -33,14 +33,17 @@ class SortedTable(JSComponent):
 
 
 def _row(town: Town, count: PlaceCount) -> dict[str, Any]:
-    average, typical = count.average, count.typical
-    sure, years = (
-        f"{rain_words.days(average.low)}–{rain_words.days(average.high)}",
-        f"{typical.low:.0f}–{typical.high:.0f}",
-    )
-    cells = [town.name, f"{town.population:,}" if town.population else "–", rain_words.days(typical.mean), sure, years]
-    keys = [town.name, town.population, *(round(each, 3) for each in (typical.mean, average.low, typical.high))]
-    return {"cells": cells, "keys": keys, "hint": str(town)}
+    average, typical, days = count.average, count.typical, rain_words.days
+    numbers = [days(typical.mean), f"{days(average.low)}–{days(average.high)}", f"{typical.low:.0f}–{typical.high:.0f}"]
+    return {
+        "cells": [
+            town.name + " *" * bool(count.warnings),
+            f"{town.population:,}" if town.population else "–",
+            *numbers,
+        ],
+        "keys": [town.name, town.population, typical.mean, average.low, typical.high],
+        "hint": " ".join([f"{town}.", *count.warnings]),
+    }
 
 
 class TownPanel(pn.viewable.Viewer):
@@ -106,7 +109,9 @@ class TownPanel(pn.viewable.Viewer):
                 f"The gauges reach {rain_words.count(len(counts), 'town')}. Choose one to mark it on the map. {CREDIT}"
             )
             html += markup.text(told if counts else "No town lies within reach of the gauges.", "quiet")
-            html += markup.notices("warning", fit.warnings_for(Period()))
+            marked = "A town marked * lies far above or below every gauge, so its number is less sure than it looks."
+            marked *= any(count.warnings for _, count in counts)
+            html += markup.notices("warning", [*fit.warnings_for(Period()), marked])
         elif self._session.fit is None:
             html += markup.text("Once the model is fitted, this lists every town that the gauges reach.", "quiet")
         self._words.object = html

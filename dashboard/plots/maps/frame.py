@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from engine.base.arrays import Array
 from engine.gauges.network import Stations
 from engine.geography import coast, geometry
-from engine.heavy_rain.results.maps import DEFAULT_SIZE
 from engine.spatial.grids import Grid, cell_centres, covered_box, mostly_at_sea
+from engine.spatial.map_data import DEFAULT_SIZE
 from engine.spatial.neighbours import reach_km
 
 EARTH_METRES = 6378137.0
