@@ -8,7 +8,6 @@ from scipy.special import ndtr
 from engine.base.arrays import Array
 from engine.base.errors import listing
 from engine.extremes.maxima import DURATIONS, FEWEST_AT_A_GAUGE, LEAST_SHARE, Maxima
-from engine.extremes.smoothing import RAREST_YEARS
 from engine.gauges.quality.doubts import told
 
 FEWEST_YEARS = 5
@@ -19,6 +18,7 @@ FAR_BEYOND = 2
 _SHORT_YEARS = 20
 _FEWEST_FOR_A_TREND, _TREND_CHANCE = 10, 0.05
 _WILD = 1.25  # a maximum over its ceiling: among thousands of maxima, some pass the ceiling itself by chance
+_LEAST_LONE_MM = 100.0
 _NEAR, _MOST_NEAR = 0.04, 8  # a gauge's weight at a place, by inverse squared distance; and how many may count
 
 
@@ -149,20 +149,25 @@ def _of_seasons(maxima: Maxima, gauges: Array) -> list[str]:
 
 
 def _of_wild_values(maxima: Maxima, gauges: Array, ceilings: Array) -> list[str]:
-    excess = np.nan_to_num(maxima.rain[:, gauges] / ceilings[..., None])
-    if not (wild := excess > _WILD).any():
+    """A maximum far above the level at which it was censored, or one of over twice the next in a fair record."""
+    rain = np.nan_to_num(maxima.rain[:, gauges])
+    second, top = np.moveaxis(np.sort(rain, axis=2)[..., -2:], 2, 0)
+    fair = (maxima.lengths[gauges] >= _FEWEST_FOR_A_TREND) & (top > _LEAST_LONE_MM)
+    excess = np.maximum(top / (_WILD * ceilings), fair * top / (2 * np.maximum(second, 1)))
+    if not (wild := excess > 1).any():
         return []
-    duration = wild.any(axis=(1, 2)).argmax()
-    gauge, year = np.unravel_index(excess[duration].argmax(), excess.shape[1:])
-    k, month = gauges[gauge], calendar.month_name[maxima.first_month]
-    others = [maxima.stations.names[each] for each in gauges[wild.any(axis=(0, 2))] if each != k]
+    duration = wild.any(axis=1).argmax()
+    gauge = excess[duration].argmax()
+    name, year = maxima.stations.names[gauges[gauge]], maxima.years[rain[duration, gauge].argmax()]
     words = (
-        f"The {DURATIONS[duration]}-day maximum of {maxima.rain[duration, k, year]:,.0f} mm at "
-        f"{maxima.stations.names[k]}, in the year from {month} {maxima.years[year]}, is an outlier, far above the "
-        f"{RAREST_YEARS:,}-year level. It was counted only as more than {ceilings[duration, gauge]:,.0f} mm. If it is "
-        "a mistake, mask it: it raises the levels. If it is true, they may be too low."
+        f"The {DURATIONS[duration]}-day maximum of {top[duration, gauge]:,.0f} mm at {name}, in the year from "
+        f"{calendar.month_name[maxima.first_month]} {year}, is an outlier. If it is a mistake, mask it: it raises the "
+        "levels."
     )
-    return [f"{words} Likewise at {listing(others)}." if others else words]
+    if top[duration, gauge] > (ceiling := ceilings[duration, gauge]):
+        words += f" It was counted only as more than {ceiling:,.0f} mm, so if it is true they may be too low."
+    others = [maxima.stations.names[k] for k in gauges[wild.any(axis=0)] if k != gauges[gauge]]
+    return [f"{words} There are outliers at {listing(others)} too." if others else words]
 
 
 def _of_flags(maxima: Maxima, names: dict[str, str]) -> list[str]:

@@ -125,9 +125,9 @@ def _site(stations: Stations, terms: tuple[Term, ...], gauges: Array) -> blocks.
     return blocks.Site(own, relief_design(terms, own.latitude, own.longitude))
 
 
-def _fit_case(priors: ExtremesPriors, case: tuple[blocks.Site, Array, Array, Any]) -> tuple[Approximation, Array]:
-    site, rain, share, seed = case
-    found, weighed = fit_block(rain, share, priors, site.own_trends(priors), site.stations.separation)
+def _fit_case(priors: ExtremesPriors, case: tuple[blocks.Site, Array, Array, Array, Any]) -> tuple[Approximation, Array]:
+    site, rain, share, wild, seed = case
+    found, weighed = fit_block(rain, share, wild, priors, site.own_trends(priors), site.stations.separation)
     rng = np.random.default_rng(seed)
     return found, np.stack([rng.choice(settings, _DRAWS, p=chance) for settings, chance in weighed], axis=2)
 
@@ -152,7 +152,7 @@ def fit_maxima(
     terms, (home, members) = make_relief(stations) if terrain else (), blocks.split(stations)
     sites = [_site(stations, terms, gauges) for gauges in members]
     cases = [
-        (site, rain[gauges], used.share[gauges], rng.integers(2**63))
+        (site, rain[gauges], used.share[gauges], used.wild[gauges], rng.integers(2**63))
         for site, gauges in zip(sites, members, strict=True)
         for rain in used.rain
     ]

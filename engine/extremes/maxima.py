@@ -20,6 +20,8 @@ FEWEST_AT_A_GAUGE = 3
 DRY_MM = 1.0
 
 _LEAST_OF_CALENDAR = 0.9
+_USUAL_RATIO, _RAREST_SCALES = 0.3, 9.6  # at a shape of 0.1, the 1,000-year level is so many scales above the median
+_LEAST_WILD_MM = 100.0
 _NEIGHBOURS = 8  # whose seasons stand in for a gauge's own, which is among them
 _RECORDED = 0.5  # a calendar month's readings, over those of the gauge's fullest month
 _FALSE_MAXIMA = (
@@ -80,6 +82,15 @@ class Maxima:
         """The indices of the gauges that can be fitted."""
         varies = np.fmax.reduce(self.rain[0], axis=1) > np.fmin.reduce(self.rain[0], axis=1)
         return np.flatnonzero((self.lengths >= FEWEST_AT_A_GAUGE) & ~self.too_dry & varies)
+
+    @cached_property
+    def wild(self) -> Array:
+        """By gauge and year, the wettest days that are so far above the gauge's usual one that their size is not used."""
+        found, rain = np.zeros(self.rain.shape[1:], bool), self.rain[0, self.usable]
+        median = np.nanmedian(rain, axis=1, keepdims=True)
+        ratio = np.maximum(np.nanmedian(np.abs(rain / median - 1), axis=1, keepdims=True) / 0.75, _USUAL_RATIO)
+        found[self.usable] = rain > np.maximum(median * 1.5 * (1 + _RAREST_SCALES * ratio), _LEAST_WILD_MM)
+        return found
 
     def only(self, kept: Array) -> "Maxima":
         """The gauges at these indices."""

@@ -16,12 +16,12 @@ from engine.extremes.maxima import DRY_MM
 from engine.extremes.priors import ExtremesPriors
 
 FIELDS = ("median", "ratio", "shape")
-RAREST_YEARS = 1000
-"""A maximum above this level counts only as above it, so that one wild value cannot carry the fit away."""
 SETTLED = 0.02
 """The scoring has converged once a round moves no gauge's parameter by this many posterior standard deviations."""
 
-_CENSORED = np.array([-np.log(-np.log(0.05)), gev.variate_of(RAREST_YEARS)])  # droughts say little of the upper tail
+# A maximum beyond these counts only as beyond them: a drought says little of the upper tail, and no one value may carry
+# the fit away.
+_CENSORED = np.array([-np.log(-np.log(0.05)), gev.variate_of(1000)])
 _VARIATES = -3.0, 12.0
 _USUAL_MM, _LOG_MEDIAN_SD, _GRADIENT_SD = 50.0, 2.0, 0.1  # the last is for each degree north or east
 _LOWEST, _HIGHEST = np.array([[-2.0], [-4.0], [-0.45]]), np.array([[9.0], [2.5], [0.8]])
@@ -106,12 +106,13 @@ class _Scoring:
     """The gauges' posterior means and deviations, as they are improved round by round."""
 
     def __init__(
-        self, rain: Array, share: Array, priors: ExtremesPriors, trends: list[Array], separation: Array
+        self, rain: Array, share: Array, wild: Array, priors: ExtremesPriors, trends: list[Array], separation: Array
     ) -> None:
         self._rain, self._known, self._trends, self._separation = rain, np.isfinite(rain), trends, separation
         self._share, self._centre = np.where(self._known, share, 1), prior_centre(priors)[:, None]
         self._shared = storms.shared_parts(rain, separation)
         self._alike = [storms.error_correlation(parts, self._known, separation) for parts in self._shared]
+        self._tame = np.where(wild.any(axis=1), np.nanmax(np.where(wild, 0, rain), axis=1), np.inf)
         self._mean = _first_guess(rain)
         self._deviation = np.zeros_like(self._mean)
         self._move = np.zeros_like(self._mean)
@@ -120,12 +121,13 @@ class _Scoring:
     def renew(self) -> None:
         """Set the censoring and the turn from the present means."""
         self._floor, self._ceiling = np.maximum(gev.level(self._mean, _CENSORED[:, None]), [[DRY_MM / 2], [2 * DRY_MM]])
+        self._ceiling = np.maximum(np.minimum(self._ceiling, self._tame), 1.1 * self._floor)
         self._turn = _uncorrelating(self._covariance().mean(axis=0))
 
     def _covariance(self) -> Array:
         """By gauge, that of an estimate from one year."""
         lowest, highest = gev.variate_at(self._mean, np.array([self._floor, self._ceiling]))
-        return np.linalg.inv(gev.information(self._mean, np.clip(lowest, -2, 1), np.clip(highest, 3, 9)))
+        return np.linalg.inv(gev.information(self._mean, np.clip(lowest, -2, 0.5), np.clip(highest, 1, 9)))
 
     def _errors(self, covariance: Array) -> Array:
         back = np.linalg.inv(self._turn)
@@ -169,10 +171,13 @@ def _typical(weighed: list[tuple[Array, Array]]) -> list[Array]:
 
 
 def fit_block(
-    rain: Array, share: Array, priors: ExtremesPriors, trends: list[Array], separation: Array
+    rain: Array, share: Array, wild: Array, priors: ExtremesPriors, trends: list[Array], separation: Array
 ) -> tuple[Approximation, list[tuple[Array, Array]]]:
-    """From maxima by gauge and year: their likelihoods, and each field's settings with their posterior chances."""
-    scoring, fields = _Scoring(rain, share, priors, trends, separation), field_priors(priors)
+    """From maxima by gauge and year: their likelihoods, and each field's settings with their posterior chances.
+
+    A `wild` maximum counts only as larger than its gauge's others.
+    """
+    scoring, fields = _Scoring(rain, share, wild, priors, trends, separation), field_priors(priors)
     settings = [np.array([2 * each.variation, each.variation, each.range_km]) for each in fields]
     for _ in range(2):
         scoring.settle(settings, _FIRST_ROUNDS)
