@@ -125,7 +125,9 @@ def _site(stations: Stations, terms: tuple[Term, ...], gauges: Array) -> blocks.
     return blocks.Site(own, relief_design(terms, own.latitude, own.longitude))
 
 
-def _fit_case(priors: ExtremesPriors, case: tuple[blocks.Site, Array, Array, Array, Any]) -> tuple[Approximation, Array]:
+def _fit_case(
+    priors: ExtremesPriors, case: tuple[blocks.Site, Array, Array, Array, Any]
+) -> tuple[Approximation, Array]:
     site, rain, share, wild, seed = case
     found, weighed = fit_block(rain, share, wild, priors, site.own_trends(priors), site.stations.separation)
     rng = np.random.default_rng(seed)

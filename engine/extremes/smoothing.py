@@ -22,12 +22,13 @@ SETTLED = 0.02
 # A maximum beyond these counts only as beyond them: a drought says little of the upper tail, and no one value may carry
 # the fit away.
 _CENSORED = np.array([-np.log(-np.log(0.05)), gev.variate_of(1000)])
-_VARIATES = -3.0, 12.0
+_VARIATES = -3.0, 8.5
 _USUAL_MM, _LOG_MEDIAN_SD, _GRADIENT_SD = 50.0, 2.0, 0.1  # the last is for each degree north or east
 _LOWEST, _HIGHEST = np.array([[-2.0], [-4.0], [-0.45]]), np.array([[9.0], [2.5], [0.8]])
 _LONGEST_STEP = np.array([[0.3], [0.3], [0.05]])
 _POINTS = np.sqrt(3) * np.vstack([np.eye(3), -np.eye(3)])  # a rule that is exact for cubics of a normal vector
-_FIRST_ROUNDS, _MOST_ROUNDS = 4, 80
+_PACE = 0.7  # the share of a step that is taken; it is halved when the steps swing to and fro
+_FIRST_ROUNDS, _MOST_ROUNDS = 8, 120
 
 
 def field_priors(priors: ExtremesPriors) -> tuple[FieldPrior, ...]:
@@ -61,7 +62,7 @@ class Approximation:
     values, errors
         By field and gauge: the estimate, and its standard error.
     shared
-        By field, the weights of `storms.RANGES_KM`.
+        By field, what `storms.shared_parts` gives.
     turn
         The matrix that takes the fields to the GEV's parameters, less their `prior_centre`.
     ceilings
@@ -79,7 +80,7 @@ class Approximation:
 
     def seen(self, known: Array, trends: list[Array], separation: Array) -> list[Seen]:
         """Each field as the gauges see it."""
-        alike = [storms.error_correlation(parts, known, separation) for parts in self.shared]
+        alike = [storms.error_covariance(parts, known, separation) for parts in self.shared]
         return _seen(self, alike, trends, separation)
 
 
@@ -111,7 +112,7 @@ class _Scoring:
         self._rain, self._known, self._trends, self._separation = rain, np.isfinite(rain), trends, separation
         self._share, self._centre = np.where(self._known, share, 1), prior_centre(priors)[:, None]
         self._shared = storms.shared_parts(rain, separation)
-        self._alike = [storms.error_correlation(parts, self._known, separation) for parts in self._shared]
+        self._alike = [storms.error_covariance(parts, self._known, separation) for parts in self._shared]
         self._tame = np.where(wild.any(axis=1), np.nanmax(np.where(wild, 0, rain), axis=1), np.inf)
         self._mean = _first_guess(rain)
         self._deviation = np.zeros_like(self._mean)
@@ -152,13 +153,13 @@ class _Scoring:
 
     def settle(self, settings: list[Array], rounds: int) -> float:
         """Go on for so many rounds, or until converged. Returns the last step, in standard deviations."""
-        pace, step = 0.8, np.inf
+        pace, step = _PACE, np.inf
         for _ in range(rounds):
             found = [field.smoothed(each) for field, each in zip(self.approximation()[1], settings, strict=True)]
             mean, deviation = np.array(found).transpose(1, 0, 2)
             move = self._centre + self._turn @ mean - self._mean
             scaled = np.linalg.solve(self._turn, move) / deviation
-            pace = max(0.6 * pace, 0.1) if (scaled * self._move).sum() < 0 else min(1.1 * pace, 0.8)
+            pace = max(0.5 * pace, 0.05) if (scaled * self._move).sum() < 0 else min(1.1 * pace, _PACE)
             self._mean = np.clip(self._mean + np.clip(pace * move, -_LONGEST_STEP, _LONGEST_STEP), _LOWEST, _HIGHEST)
             self._deviation, self._move, step = deviation, scaled, float(np.abs(scaled).max())
             if step < SETTLED:

@@ -82,7 +82,7 @@ def _as_tree(fit: ExtremesFit) -> "xarray.DataTree":
             "observed_data": xarray.Dataset(
                 observed, {"days": labels["days"], "station": list(stations.ids), "year": maxima.years}
             ),
-            "likelihood": xarray.Dataset(_likelihood(fit), labels | {"storm_range": list(storms.RANGES_KM)}),
+            "likelihood": xarray.Dataset(_likelihood(fit), labels | {"storm_range": [0, *storms.RANGES_KM]}),
         }
     )
 
@@ -128,11 +128,11 @@ def _from_tree(tree: "xarray.DataTree") -> ExtremesFit:
         np.array_equal(homes, np.arange(len(maxima.usable))) and len(home) == len(homes),
         sizes.min() > 0 and sizes.max() <= 2 * blocks.MOST_GAUGES and sizes.sum() == stored.sizes["member"],
         shape[2:] == (len(sizes), len(DURATIONS), len(FIELDS)) and min(shape[0] // 2, shape[1] // 20) > 0,
-        by_block["shared"].shape[1:] == (len(DURATIONS), len(FIELDS), len(storms.RANGES_KM)),
+        by_block["shared"].shape[1:] == (len(DURATIONS), len(FIELDS), 1 + len(storms.RANGES_KM)),
         by_block["turn"].shape[2] == len(FIELDS) and about["reported_days"] in DURATIONS,
         all(np.isfinite(each).all() for each in (posterior | by_member | by_block).values()),
         all((each > 0).all() for each in (*posterior.values(), by_member["errors"], by_member["ceilings"])),
-        (by_block["shared"] >= 0).all() and (by_block["shared"].sum(axis=-1) < 1).all(),
+        (by_block["shared"] >= 0).all() and (by_block["shared"][..., 0] > 0).all(),
     )
     if not all(sound):
         raise ValueError("its parts do not belong together")

@@ -45,35 +45,42 @@ def _weights(basis: Array, target: Array) -> Array:
 
 
 def _parts(pulls: Array, separation: Array) -> Array:
-    """By least squares on all pairs of gauges in all years."""
+    """By least squares on the variogram of all pairs of gauges. Near pairs are few, so each weighs more."""
     known = np.isfinite(pulls)
     centred = np.where(known, pulls - np.nanmean(pulls, axis=1, keepdims=True), 0)
     centred /= max(np.sqrt((centred**2).sum() / known.sum()), 1e-12)
     pairs, counts = np.triu_indices(len(pulls), 1), known.astype(float)
-    together, products = (counts @ counts.T)[pairs], (centred @ centred.T)[pairs]
+    together, squares = (counts @ counts.T)[pairs], centred**2 @ counts.T
+    unlike = ((squares + squares.T) / 2 - centred @ centred.T)[pairs]
     if not (met := together > 0).any():
         return np.zeros(len(RANGES_KM))
-    root = np.sqrt(together[met])
-    return _weights(root[:, None] * _basis(separation[pairs][met]), products[met] / root)
+    apart = separation[pairs][met]
+    root = np.sqrt(together[met] / (apart + RANGES_KM[0]))
+    return _weights(root[:, None] * _basis(apart), root * (1 - unlike[met] / together[met]))
 
 
 def shared_parts(rain: Array, separation: Array) -> Array:
-    """From maxima by gauge and year, the weight of each range for the median, the ratio and the shape.
+    """From maxima by gauge and year, a row each for the median, ratio and shape: a gauge's own part, then each range's.
 
     The last two take the correlation of the 50-year level, which also holds what one parameter's error at a gauge
-    shares with another's at the next. Ranks understate it, so it is raised, but not past the median's.
+    shares with another's at the next. Ranks understate it, so it is raised, but not past the median's. Their own part
+    is kept large enough for neighbours to differ as they would under Gaussian weather, where the correlations are about
+    the median's to the powers 2 and 3. Otherwise those differences would be taken for real.
     """
     parts = np.array([_parts(pulls, separation) for pulls in _pulls(rain)])
     basis = _basis(np.geomspace(1, max(separation.max(), 2), 40))
     median, tail = parts @ basis.T
     raised = _weights(basis, np.clip(median, tail, _UNDERSTATED * tail))
-    return np.array([parts[0], raised, raised])
+    near = _basis(np.unique(separation[np.triu_indices(len(rain), 1)].round()))
+    extra = [0, *((near @ raised - (near @ parts[0]) ** power).max(initial=0) for power in (2, 3))]
+    shared = np.array([parts[0], raised, raised])
+    return np.column_stack([1 - shared.sum(axis=1) + extra, shared])
 
 
-def error_correlation(parts: Array, known: Array, separation: Array) -> Array:
-    """Between the gauges' estimates. Two gauges share errors only in the years that are `known` at both."""
+def error_covariance(parts: Array, known: Array, separation: Array) -> Array:
+    """Between the gauges' estimates, in standard errors. Two share errors only in the years `known` at both."""
     together = known.astype(float) @ known.T
     lengths = np.sqrt(np.diag(together))
-    shared: Array = sum(part * _alike(separation, each) for part, each in zip(parts, RANGES_KM, strict=True))
-    np.fill_diagonal(shared, 1)
+    shared: Array = sum(part * _alike(separation, each) for part, each in zip(parts[1:], RANGES_KM, strict=True))
+    np.fill_diagonal(shared, parts.sum())
     return shared * together / np.outer(lengths, lengths)
