@@ -44,11 +44,12 @@ def copula_chances(rng, xy, years, size_km):
 
 
 def daily(maxima, latitude, longitude, source=SIMULATED, first_year=1981):
-    """A network whose only rain falls on 15 January of each year."""
+    """A network whose only rain falls on one day of each year, between January and March."""
     names = tuple(f"g{k}" for k in range(len(maxima)))
     dates = np.arange(f"{first_year}-01-01", f"{first_year + maxima.shape[1]}-01-01", dtype="datetime64[D]")
     rain = np.zeros((len(maxima), len(dates)))
-    rain[:, (dates - dates.astype("datetime64[Y]")).astype(int) == 14] = maxima
+    years = np.arange(maxima.shape[1])
+    rain[:, np.flatnonzero(dates == dates.astype("datetime64[Y]")) + 37 * years % 89] = maxima
     return Network(Stations(names, names, np.array(latitude), np.array(longitude)), dates[0], rain, source)
 
 

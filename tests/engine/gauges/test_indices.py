@@ -55,3 +55,26 @@ def test_sens_slope_is_the_median_of_all_slopes(seed):
     trend = series.trend()
     assert trend.low <= trend.mean == pytest.approx(10 * np.median(slopes))
     assert sum(trend.low - 1e-6 <= 10 * slope <= trend.high + 1e-6 for slope in slopes) in (14, 15, 16)  # Kendall's 90%
+
+
+def test_very_wet_days_are_climpacts_for_sydney(real_data):
+    """Its published results for 1936, 1950 and 1990, with the base period 1971 to 2000."""
+    (sydney,) = read_gauges(real_data / "formats" / "rclimdex").gauges
+    for name, expected in (("r95p", [54.9, 834, 897.6]), ("r99ptot", [0, 15.56363, 29.57890])):
+        assert compute_index(sydney, name, base=(1971, 2000)).values[[0, 14, 54]] == pytest.approx(expected, abs=1e-5)
+
+
+def test_very_wet_days_lie_above_the_base_periods_percentile():
+    rain = np.zeros(730)
+    rain[:100], rain[400:403] = np.arange(1, 101), [95.65, 95.7, 200]  # the 95th percentile of type 8 is 95.65
+    found = {name: compute_index(gauge(rain), name, base=(2001, 2001)).values for name in ("r95p", "r99p", "r95ptot")}
+    assert found["r95p"].tolist() == [490, 295.7] and found["r99p"].tolist() == [100, 200]
+    assert found["r95ptot"] == pytest.approx([100 * 490 / 5050, 100 * 295.7 / 391.35])
+    assert np.isnan(compute_index(gauge(rain), "r95p", base=(2002, 2002)).values).all()
+
+
+@given(st.integers(1, 40), st.integers(0, 99))
+def test_the_wettest_run_of_any_length_is_that_of_a_plain_count(days, seed):
+    rain = np.random.default_rng(seed).exponential(9, 730)
+    totals = [rain[max(day - days // 2, 0) : day - days // 2 + days].sum() for day in range(730)]
+    assert compute_index(gauge(rain), f"rx{days}day").values == pytest.approx([max(totals[:365]), max(totals[365:])])
