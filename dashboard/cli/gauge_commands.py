@@ -13,7 +13,7 @@ from dashboard.cli.data_options import Data
 from dashboard.pages.data.exports import index_csv, trend_csv
 from dashboard.words import flag_words
 from engine.base.files import replacing
-from engine.gauges.indices import FREQUENCIES, INDICES, find_index
+from engine.gauges.indices import FREQUENCIES, INDICES, Base, base_warnings, find_index, parse_base
 from engine.gauges.quality.doubts import gauge_warnings
 from engine.spatial.index_grids import save_index
 from engine.spatial.map_files import map_writer
@@ -26,6 +26,10 @@ def _read(data: Data) -> engine.Readings:
     terminal.tell("Note", readings.notes)
     terminal.tell("Left out", readings.skipped)
     return readings
+
+
+def _base(context: click.Context, option: click.Parameter, text: str | None) -> Base:
+    return None if text is None else parse_base(text)
 
 
 def _about(gauge: engine.Gauge) -> dict[str, Any]:
@@ -81,31 +85,38 @@ def check(data: Data, threshold: float, as_json: bool) -> None:
 
 @click.command()
 @data_options.data()
-@click.option("--index", "name", default="r20mm", show_default=True, help=f"{', '.join(INDICES)}, or such as r25mm.")
+@click.option("--index", "name", default="r20mm", show_default=True, help=f"{', '.join(INDICES)}, r25mm, rx3day…")
 @click.option("--threshold", type=float, help="In mm, for the index rnnmm.")
+@click.option("--base", metavar="YEAR-YEAR", callback=_base, help="For r95p and its kin.  [default: the whole record]")
 @click.option("--freq", type=click.Choice(list(FREQUENCIES)), default="year", show_default=True)
 @click.option("--trend", is_flag=True, help="Print Sen's slope per decade, with its 90% interval, instead.")
 @click.option("-o", "--output", type=options.FILE, help="Write .csv; or a grid, as .nc or .tif.")
-def indices(data: Data, name: str, threshold: float | None, freq: str, trend: bool, output: Path | None) -> None:
+def indices(
+    data: Data, name: str, threshold: float | None, base: Base, freq: str, trend: bool, output: Path | None
+) -> None:
     """Print an index of the observed rain of DATA as CSV. A period with too many missing days is empty."""
     if (name.lower() == "rnnmm") != (threshold is not None):
         raise engine.PluviscopeError("--threshold goes with --index rnnmm. Give both, or name it such as r25mm.")
     name = name if threshold is None else f"r{threshold:f}mm"
-    find_index(name)
+    if not (by_percentile := find_index(name).percentile) and base:
+        raise engine.PluviscopeError("--base goes with the indices r95p, r99p, r95ptot and r99ptot. Leave it out.")
     as_csv = output is None or output.suffix.lower() == ".csv"
     if output:
         options.check_output(output, list(map(Path, data.names)))
         if not as_csv:
             map_writer(output)
     readings = _read(data)
-    warnings, table = gauge_warnings(readings), trend_csv if trend else index_csv
+    warnings = [*gauge_warnings(readings), *base_warnings(readings.gauges, name, base)]
+    table = trend_csv if trend else index_csv
+    if by_percentile and not base:
+        terminal.tell("Note", ["The base period is each gauge's whole record. Choose another with --base."])
     if output is None:
-        click.echo(table(readings, name, freq), nl=False)
+        click.echo(table(readings, name, freq, base), nl=False)
     elif as_csv:
         with replacing(output) as scratch:
-            scratch.write_text(table(readings, name, freq), encoding="utf-8", newline="")
+            scratch.write_text(table(readings, name, freq, base), encoding="utf-8", newline="")
     else:
-        save_index(readings, name, freq, trend, output, warnings)
+        save_index(readings, name, freq, trend, output, warnings, base)
     terminal.tell("Warning", (words for words in warnings if words not in readings.notes))
     if output:
         click.echo(output)

@@ -1,5 +1,7 @@
 """Return levels in words, tables and CSV."""
 
+import re
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from dashboard.words import markup
@@ -36,6 +38,12 @@ def sentence(levels: ReturnLevels, years: float, days: int) -> str:
     if days == 1:
         return f"A day of {mean} mm has a 1 in {years:g} chance each year; likely between {low} and {high} mm."
     return f"{mean} mm in {days} days has a 1 in {years:g} chance each year; likely between {low} and {high} mm."
+
+
+def in_short(warnings: Sequence[str]) -> str:
+    """The first sentence of each, for beside the number. A stop after a short word may be that of a name."""
+    firsts = (re.split(r"(?<=\w{4}\.) ", words)[0] for words in warnings)
+    return " ".join([*firsts, "More is said below the table."]) if warnings else ""
 
 
 def _one_in(years: float) -> str:

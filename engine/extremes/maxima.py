@@ -85,7 +85,7 @@ class Maxima:
 
     @cached_property
     def wild(self) -> Array:
-        """By gauge and year, the wettest days that are so far above the gauge's usual one that their size is not used."""
+        """By gauge and year, the wettest days so far above the gauge's usual one that their size is not used."""
         found, rain = np.zeros(self.rain.shape[1:], bool), self.rain[0, self.usable]
         median = np.nanmedian(rain, axis=1, keepdims=True)
         ratio = np.maximum(np.nanmedian(np.abs(rain / median - 1), axis=1, keepdims=True) / 0.75, _USUAL_RATIO)

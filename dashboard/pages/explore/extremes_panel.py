@@ -48,10 +48,10 @@ class ExtremesPanel(pn.viewable.Viewer):
         self._again.on_click(lambda _: self._state.want(again=True))
         self._days = self._picker("days", {level_words.duration(days): days for days in DURATIONS})
         self._years = self._picker("years", {f"1 in {years}": years for years in PERIODS})
-        self._amount = NumberField("How rare is… (mm)", self._state.amount, self._ask)
+        self._amount = NumberField("How rare is this much? (mm)", self._state.amount, self._ask, margin=(14, 0, 6, 0))
         save = download("Save the table", "return-levels.csv", self._csv)
-        choices = pn.Row(self._days, self._years, self._amount, sizing_mode="stretch_width", margin=(6, -4, 0, -4))
-        self._answer = stack(choices, self._rarity, self._chart, self._table, self._method, expert(save))
+        choices = pn.Row(self._days, self._years, sizing_mode="stretch_width", margin=(6, -4, 0, -4))
+        self._answer = stack(choices, self._chart, self._table, self._amount, self._rarity, self._method, expert(save))
         self._fields: dict[str, NumberField] = {}
         self._priors = stack()
         self._fold = fold("Priors of the return levels", self._priors)
@@ -140,14 +140,19 @@ class ExtremesPanel(pn.viewable.Viewer):
         self._days.value, self._years.value = days, years = state.days, state.years
         words = place_heading(self._session) + markup.text(level_words.sentence(levels, years, days), "headline")
         rarity = levels.rarity(state.amount, days) if state.amount else None
-        warnings = [*levels.warnings, *(rarity.warnings if rarity else ())]
         far = cautions.of_a_period(np.inf, levels.record_years)
-        beside = far * (years > cautions.FAR_BEYOND * levels.record_years or bool(rarity and rarity.warnings))
-        words += markup.notices("warning", [*(each for each in warnings if each not in far), *beside])
+        beside = [each for each in levels.warnings if each not in far]
+        beside += cautions.of_a_period(years, levels.record_years)
+        words += markup.notices("warning", [level_words.in_short(beside)])
         self._summary.param.update(object=words, css_classes=_CLASSES)
-        self._rarity.object = markup.text(" ".join(level_words.rarity(rarity)), "finding") if rarity else ""
+        self._rarity.object = ""
+        if rarity:
+            told = markup.text(" ".join(level_words.rarity(rarity)), "finding")
+            self._rarity.object = told + markup.notices(
+                "warning", [each for each in rarity.warnings if each not in beside]
+            )
         self._chart.show(fit, levels, days, years)
-        below = [level_words.TABLE_KEY, *(each for each in far if each in warnings and not beside)]
-        self._table.object = level_words.table(levels, (years, days)) + markup.text(" ".join(below), "quiet")
-        self._method.object = markup.text(" ".join([*fit.notes, level_words.basis(fit)]), "quiet lead")
+        self._table.object = level_words.table(levels, (years, days)) + markup.text(level_words.TABLE_KEY, "quiet")
+        method = markup.text(" ".join([*fit.notes, level_words.basis(fit)]), "quiet lead")
+        self._method.object = markup.notices("warning", levels.warnings) + method
         self._answer.visible = True
