@@ -34,6 +34,7 @@ def test_a_clicked_town_has_its_table_and_an_index_its_map(browser, demo_url):
         visitor.type("How rare is this much? (mm)", f"{levels.level(10, 3).mean:.1f}")
         visitor.sees("rarity", "in 3 days has a 1 in 10 chance each year")
         visitor.sees("rarity", "within the next 30 years is 96%")
+        visitor.choose("Layer", "Return level")
         visitor.sees("map-title", "The 3-day rain that has a 1 in 50 chance")
         visitor.press("Priors of the return levels")
         visitor.type("Mean", 9)
@@ -43,7 +44,7 @@ def test_a_clicked_town_has_its_table_and_an_index_its_map(browser, demo_url):
         visitor.sees("levels", f"{heavier.level(50, 3).mean:.0f} mm in 3 days")
 
         visitor.open_tab("Data")
-        visitor.open_tab("Indices")
+        visitor.open_tab("Its indices")
         visitor.choose("Index", "R95pTOT")
         visitor.choose("Map of all gauges", "Trend")
         visitor.sees("index-map-title", "Trend of R95pTOT")

@@ -24,6 +24,7 @@ from engine.extremes.posterior import Posterior
 from engine.extremes.priors import FORMS, ExtremesPriors
 
 _CLASSES = ["pluviscope-how-much", "pluviscope-levels"]  # the second only while there is a number
+_WHOLE = {"max-height": "none", "flex": "0 0 auto"}  # or a column ends with the window, and the next part lies over it
 _Found = tuple[Posterior, tuple[float, float], ReturnLevels]
 
 
@@ -51,7 +52,9 @@ class ExtremesPanel(pn.viewable.Viewer):
         self._amount = NumberField("How rare is this much? (mm)", self._state.amount, self._ask, margin=(14, 0, 6, 0))
         save = download("Save the table", "return-levels.csv", self._csv)
         choices = pn.Row(self._days, self._years, sizing_mode="stretch_width", margin=(6, -4, 0, -4))
-        self._answer = stack(choices, self._chart, self._table, self._amount, self._rarity, self._method, expert(save))
+        self._answer = stack(
+            choices, self._chart, self._table, self._amount, self._rarity, self._method, expert(save), styles=_WHOLE
+        )
         self._fields: dict[str, NumberField] = {}
         self._priors = stack()
         self._fold = fold("Priors of the return levels", self._priors)
@@ -63,7 +66,9 @@ class ExtremesPanel(pn.viewable.Viewer):
         self.param.watch(redraw, "shown")
 
     def __panel__(self) -> pn.Column:
-        return stack(self._summary, progress_bar(self._state.fitting), self._again, self._answer, self._fold)
+        return stack(
+            self._summary, progress_bar(self._state.fitting), self._again, self._answer, self._fold, styles=_WHOLE
+        )
 
     def _picker(self, name: str, options: dict[str, int]) -> pmui.Select:
         state = self._state

@@ -36,7 +36,7 @@ class Neighbours(Lesson):
         self.tell_problems(session.fitting)
 
     def change(self) -> None:
-        self._session.interpolation = engine.Interpolation(**self.sliders.values)
+        self._session.interpolation = engine.Interpolation(self.sliders.values["radius"], self.sliders.values["power"])
         self._describe()
 
     def _describe(self) -> None:
