@@ -143,7 +143,7 @@ class Stage:
         return plot
 
     def _listen(self, plot: Any) -> None:
-        names = plot.select_one({"name": "town_names"}).data_source
+        names = next(each.data_source for each in plot.renderers if each.name == "town_names")
         given = {"plot": plot, "names": names, "gauges": self._gauges, "picked": self._picked}
         plot.js_on_event(Tap, CustomJS(args=given, code=asset("player_tap.js").read_text(encoding="utf-8")))
         given = {"plot": plot, "mark": self._mark, "keyed": self._picked}
