@@ -122,10 +122,24 @@ def outline(field: Field) -> dict[str, Estimate]:
     }
 
 
-def eccentricity_spread(field: Field) -> Estimate:
+def _widest_spread(eccentricity: Estimate) -> float:
+    """The largest σ_e at which some μ_e gives the cells mean axes within this interval.
+
+    The wider the spread, the nearer the mean ratio of the axes comes to π/4, which is that of uniform eccentricities.
+    """
+    ratio = np.clip(math.pi / 4, math.sqrt(1 - eccentricity.high**2), math.sqrt(1 - eccentricity.low**2))
+
+    def miss(spread: float) -> float:
+        return float(max(mean_axis_ratio(1, spread) - ratio, ratio - mean_axis_ratio(0, spread)))
+
+    return 1.0 if miss(1) <= 0 else 0.0 if miss(0) >= 0 else float(brentq(miss, 0, 1, xtol=1e-4))
+
+
+def eccentricity_spread(field: Field, eccentricity: Estimate) -> Estimate:
     """The paper's σ_e: the deviation of each quarter's eccentricity from frame to frame, taken as an AR(1) series.
 
-    Cells of one shape give about as much by chance, so the interval reaches down to 0.
+    A quarter averages hundreds of cells, so that is nearly all chance, and hardly moves with the true σ_e.
+    The interval therefore holds every spread that the `eccentricity` of the contours allows.
     """
     x, y = _LAGS.T
     length = np.log(x * x + y * y)
@@ -141,7 +155,8 @@ def eccentricity_spread(field: Field) -> Estimate:
             memory = np.clip(centred[1:] @ centred[:-1] / (centred @ centred), 0, 0.9)
             apart = np.abs(np.subtract.outer(*[np.arange(len(series))] * 2))
             variances.append(series.var() / (1 - (memory**apart).mean()))
-    return Estimate(math.sqrt(np.mean(variances or [0])), 0.0, math.sqrt(max(variances, default=0)))
+    widest = _widest_spread(eccentricity)
+    return Estimate(min(math.sqrt(np.mean(variances or [0])), widest), 0.0, widest)
 
 
 def _centre(eccentricity: float, spread: float) -> float:
@@ -157,6 +172,6 @@ def held_values(field: Field, variant: str) -> dict[str, Estimate]:
     """All that a variant takes from the autocovariances."""
     found = velocity(field) | outline(field)
     if variant != "cin":
-        spread = found["eccentricity_sd"] = eccentricity_spread(field)
+        spread = found["eccentricity_sd"] = eccentricity_spread(field, found["eccentricity"])
         found["eccentricity"] = Estimate(*(_centre(each, spread.mean) for each in astuple(found["eccentricity"])))
     return found

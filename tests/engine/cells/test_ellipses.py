@@ -118,3 +118,14 @@ def test_the_intervals_of_the_shape_hold_the_truth_nine_times_in_ten():
     found = [motion.outline(simulate_ellipses(model, Lattice(72, 72, 16), seed)) for seed in range(80)]
     held = [each.low <= getattr(model, name) <= each.high for shape in found for name, each in shape.items()]
     assert 0.82 < np.mean(held) < 0.97
+
+
+@pytest.mark.parametrize(("eccentricity", "spread"), [(0.6, 0), (0.6, 0.4), (0.9, 0.08), (0.2, 0.25)])
+def test_the_interval_of_the_spread_holds_it_however_wide_it_is(eccentricity, spread):
+    model = Ellipses(eccentricity=eccentricity, eccentricity_sd=spread, cells_per_hour=25, cell_km=9, storm_rate=14)
+    for seed in range(3):
+        field = simulate_ellipses(model, Lattice(72, 72, 16), seed)
+        found = motion.eccentricity_spread(field, motion.outline(field)["eccentricity"])
+        assert found.low <= spread <= found.high
+        assert found.low <= found.mean <= found.high
+        assert eccentricity < 0.9 or found.high < 0.35  # cells cannot be long on average and vary much
