@@ -1,28 +1,31 @@
-"""ABC-MCMC (Marjoram et al. 2003) with a uniform kernel, and the regression adjustment of Beaumont et al. (2002)."""
+"""ABC with a uniform kernel, and the regression adjustment of Beaumont et al. (2002).
+
+The chains have the target of ABC-MCMC (Marjoram et al. 2003). But their proposals are independent, so they need no
+Metropolis–Hastings test: they visit every proposal that passes, and stay for a time in proportion to its weight.
+"""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from scipy.optimize import brentq
+from scipy.special import chdtri
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.progress import Progress, within
 from engine.cells.ellipses.guide import Guide
-from engine.cells.ellipses.start import OUT_OF_REACH, Start, simulate_all
-from engine.cells.ellipses.target import Target
-from engine.compute.parallel import spread
+from engine.cells.ellipses.networks import Networks
+from engine.cells.ellipses.start import FEWEST_REPEATS, OUT_OF_REACH, Start, simulate_all
 from engine.numerics.diagnostics import diagnose
 
 MIN_ESS, MAX_RHAT = 100, 1.05
 
-_CHAINS, _POOL = 4, 64
+_CHAINS, _KEPT = 4, 1000  # and the fewest draws of each
 _ROUNDS, _FIRST_ACCEPTANCE, _WARMING = 7, 0.3, "Lowering the tolerance"
-_CHUNK = 100  # proposals of a chain between reports
-_KEPT = 1000  # draws a chain
-_FAR = 3.0  # deviations of the accepted summaries, beyond which the regression would extrapolate
+_FEWEST = 150  # simulations in a round
+_SURPRISE = 0.05  # the chance that a model which made the rain is taken to be somewhat wrong
 
 
 @dataclass(frozen=True)
@@ -38,27 +41,29 @@ class Effort:
             raise PluviscopeError("ABC needs an acceptance from 0.01 to 0.9, and an ESS and simulations above 0.")
 
     @property
+    def repeats(self) -> int:
+        """The simulations at the start that give each summary's variance."""
+        return min(max(self.simulations // 50, FEWEST_REPEATS), 500)
+
+    @property
     def round_size(self) -> int:
         """The simulations in each round of the warm-up, which takes half of them at most."""
-        return max(min(round(30 / self.acceptance), self.simulations // (2 * _ROUNDS)), 150)
+        return max(min(round(30 / self.acceptance), self.simulations // (2 * _ROUNDS)), _FEWEST)
 
 
-class _Rule(NamedTuple):
-    target: Target
-    guide: Guide
-    variances: Array
-    tolerance: float
+class _Tried(NamedTuple):
+    """Simulations, with the logarithms of their weights."""
 
-
-class _Path(NamedTuple):
     points: Array
+    weights: Array
     summaries: Array
-    simulations: int
-    accepted: int
+
+    def only(self, rows: Array | slice) -> "_Tried":
+        return _Tried(*(each[rows] for each in self))
 
 
 class Sample(NamedTuple):
-    """Adjusted points by chain and draw. `out_of_reach` counts the directions that were left unadjusted.
+    """Adjusted points by chain and draw. `out_of_reach` counts the directions that were adjusted by less than half.
 
     The diagnostics are those of the chains themselves, before the adjustment.
     """
@@ -77,92 +82,95 @@ def distance(summaries: Array, observed: Array, variances: Array) -> Array:
     return ((summaries - observed) ** 2 / variances).sum(axis=-1)
 
 
-def _walk(rule: _Rule, steps: int, case: tuple[Array, Array, Generator]) -> _Path:
-    """A proposal is drawn by weight from the present point and some candidates, which is reversible for prior × g.
-
-    The Metropolis–Hastings test takes g out again. As in the paper, only a proposal that has passed it is simulated.
-    """
-    (point, seen, rng), (target, guide, variances, tolerance) = case, rule
-    pools = guide.candidates(steps * _POOL, rng).reshape(steps, _POOL, -1)
-    favours, weights = (each.reshape(steps, _POOL) for each in guide.weigh(np.concatenate(pools)))
-    scores = weights + rng.gumbel(size=weights.shape)
-    (favour,), (weight,) = guide.weigh(point[None])
-    simulations, accepted, points, summaries = 0, 0, [], []
-    for step, k in enumerate(scores.argmax(axis=1)):
-        chosen = scores[step, k] > weight + rng.gumbel() and rng.standard_exponential() > favours[step, k] - favour
-        if chosen and not np.isnan((found := target.simulate(pools[step, k], rng))[0]):
-            simulations += 1
-            if distance(found, target.observed, variances) <= tolerance:
-                point, seen, favour, weight = pools[step, k], found, favours[step, k], weights[step, k]
-                accepted += 1
-        points.append(point)
-        summaries.append(seen)
-    return _Path(np.array(points), np.array(summaries), simulations, accepted)
+def _joined(*parts: _Tried) -> _Tried:
+    return _Tried(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _warm_up(start: Start, effort: Effort, rng: Generator, progress: Progress) -> tuple[_Rule, Array, Array, int]:
+def _try(start: Start, points: Array, weights: Array, rng: Generator, progress: Progress) -> _Tried:
+    """Points outside the prior cost no simulation, and are dropped."""
+    seen = simulate_all(start.target, points, rng, progress)
+    return _Tried(points, weights, seen).only(~np.isnan(seen[:, 0]))
+
+
+def _misses(start: Start, tried: _Tried) -> Array:
+    return (tried.summaries - start.target.observed) / np.sqrt(start.variances)
+
+
+def _apart(start: Start, tried: _Tried) -> Array:
+    return distance(tried.summaries, start.target.observed, start.variances)
+
+
+def _warm_up(start: Start, effort: Effort, rng: Generator, progress: Progress) -> tuple[float, Guide, _Tried]:
     """Each round simulates where the last guide points, and learns a new one at a lower tolerance.
 
-    Returns the last rule, the points and summaries that passed it, and the number of simulations.
+    Returns the last tolerance and guide, and every simulation.
     """
-    target, size, kept, used = start.target, effort.round_size, list[tuple[Array, Array]](), 0
+    size, rounds = effort.round_size, list[_Tried]()
     points = rng.multivariate_normal(start.point, start.covariance, size, method="cholesky")
     for k, share in enumerate(np.geomspace(_FIRST_ACCEPTANCE, effort.acceptance, _ROUNDS)):
-        seen = simulate_all(target, points, rng, within(progress, k / _ROUNDS, (k + 1) / _ROUNDS, _WARMING))
-        inside = ~np.isnan(seen[:, 0])
-        kept, used = [*kept[-2:], (points[inside], seen[inside])], used + int(inside.sum())
-        points, seen = (np.concatenate(each) for each in zip(*kept, strict=True))
-        if len(points) < _CHAINS / effort.acceptance or not inside.any():
+        warming = within(progress, k / _ROUNDS, (k + 1) / _ROUNDS, _WARMING)
+        rounds.append(_try(start, points, np.zeros(size), rng, warming))
+        recent = _joined(*rounds[-3:])
+        if len(recent.points) < _CHAINS / effort.acceptance or not len(rounds[-1].points):
             raise PluviscopeError(OUT_OF_REACH)
-        apart = distance(seen, target.observed, start.variances)
-        tolerance = float(max(np.quantile(apart[-inside.sum() :], share), np.sort(apart)[_CHAINS]))
-        guide = Guide.learn(target.prior, points, (seen - target.observed) / np.sqrt(start.variances), tolerance)
-        passed, points = (points[apart <= tolerance], seen[apart <= tolerance]), guide.scatter(size, rng)
-    return _Rule(target, guide, start.variances, tolerance), *passed, used
+        tolerance = float(max(np.quantile(_apart(start, rounds[-1]), share), np.sort(_apart(start, recent))[_CHAINS]))
+        guide = Guide.learn(start.target.prior, recent.points, _misses(start, recent), tolerance)
+        if k < _ROUNDS - 1:
+            points, _ = guide.scatter(size, guide.favour, rng)
+    return tolerance, guide, _joined(*rounds)
+
+
+def _visits(weights: Array, draws: int) -> Array:
+    """By chain and draw, which point is visited. Each chain takes up the points where the one before it left off."""
+    leaves = np.cumsum(np.exp(weights - weights.max()))
+    return np.searchsorted(leaves, leaves[-1] * (np.arange(_CHAINS * draws) + 0.5) / (_CHAINS * draws)).reshape(
+        -1, draws
+    )
 
 
 def adjust(points: Array, summaries: Array, observed: Array, variances: Array) -> tuple[Array, int]:
     """Move each row along the regression on its summaries, to where they would equal the observed ones.
 
-    The regression is on principal components, so summaries may repeat one another. A component along which the
-    observation lies far outside the simulations is one that the model cannot reach: it is left out, and counted.
+    The regression is on principal components, so summaries may repeat one another. If the observation lies outside
+    the simulations, every summary is allowed an error of the model, of the least variance that brings it among them.
+    Components that vary less than that error then move the rows little, and are counted.
     """
     centred = (summaries - summaries.mean(axis=0)) / np.sqrt(variances)
     scores, sizes, axes = np.linalg.svd(centred / np.sqrt(len(points)), full_matrices=False)
-    real = sizes > 1e-4 * sizes[0]
-    scores = scores[:, real] * np.sqrt(len(points))
-    wanted = axes[real] @ ((observed - summaries.mean(axis=0)) / np.sqrt(variances)) / sizes[real]
-    near = np.abs(wanted) <= _FAR
-    slopes = scores[:, near].T @ (points - points.mean(axis=0)) / len(points)
-    return points + (wanted[near] - scores[:, near]) @ slopes, int((~near).sum())
+    real = sizes > max(1e-4 * sizes[0], 1e-9)
+    scores, sizes = scores[:, real] * np.sqrt(len(points)), sizes[real]
+    misses = axes[real] @ ((observed - summaries.mean(axis=0)) / np.sqrt(variances))
 
+    def excess(error: float) -> float:
+        return float((misses**2 / (sizes**2 + error)).sum() - chdtri(len(sizes), _SURPRISE))
 
-def _joined(first: _Path, second: _Path) -> _Path:
-    rows = np.vstack([first.points, second.points]), np.vstack([first.summaries, second.summaries])
-    return _Path(*rows, first.simulations + second.simulations, first.accepted + second.accepted)
+    trust = sizes**2 / (sizes**2 + (brentq(excess, 0, misses @ misses) if excess(0) > 0 else 0))
+    slopes = scores.T @ (points - points.mean(axis=0)) / len(points)
+    return points + (trust * misses / sizes - (1 - np.sqrt(1 - trust)) * scores) @ slopes, int((trust < 0.5).sum())
 
 
 def sample(start: Start, effort: Effort, rng: Generator, progress: Progress) -> Sample:
-    """Warm up, then run four chains under a fixed rule until they agree."""
-    rule, points, seen, used = _warm_up(start, effort, rng, within(progress, 0, 0.25, _WARMING))
-    firsts = rng.choice(len(points), _CHAINS, replace=False)
-    chains, done, check_at = [_Path(points[k : k + 1], seen[k : k + 1], 0, 0) for k in firsts], 0.0, 4 * _CHUNK
+    """Warm up, then simulate at a fixed tolerance, where the networks point, until four chains agree."""
+    tolerance, guide, warm = _warm_up(start, effort, rng, within(progress, 0, 0.35, _WARMING))
+    networks, every, new = Networks(len(start.point), len(start.variances), rng), warm, warm
+    passed, tried, proposed, done = warm.only(slice(0)), 0, 0, 0.0
+    before = spent = start.simulations + len(warm.points)
     while True:
-        cases = [(chain.points[-1], chain.summaries[-1], *rng.spawn(1)) for chain in chains]
-        share = 0.25 + 0.75 * done
-        moved = spread(partial(_walk, rule, _CHUNK), cases, within(progress, share, share, "Sampling"))
-        chains = list(map(_joined, chains, moved))
-        tried, length = sum(chain.simulations for chain in chains), len(chains[0].points)
-        spent = max(tried + used + start.simulations, length / 5) / effort.simulations
-        if length >= check_at or spent >= 1:
-            kept, check_at = slice(length // 20, None, -(-length // _KEPT)), int(1.1 * length)
-            raw = np.array([chain.points[kept] for chain in chains])
-            found = diagnose({"point": raw})
-            if spent >= 1 or (found.min_ess >= effort.ess and found.max_rhat <= MAX_RHAT):
-                break
-            done = max(done, min(found.min_ess / effort.ess, 0.97), spent)
-    summaries = np.vstack([chain.summaries[kept] for chain in chains])
-    adjusted, far = adjust(np.concatenate(raw), summaries, start.target.observed, start.variances)
-    acceptance = sum(chain.accepted for chain in chains) / max(tried, 1)
-    total = tried + used + start.simulations
-    return Sample(adjusted.reshape(raw.shape), rule.tolerance, total, acceptance, far, found.min_ess, found.max_rhat)
+        networks.learn(guide.whiten(every.points), _misses(start, every) / tolerance**0.5, len(new.points) // 3, rng)
+        size = max(min(max(effort.round_size, tried // 5), effort.simulations - spent), 0 if tried else _FEWEST)
+        share = 0.35 + 0.65 * done
+        new = _try(start, *guide.scatter(size, networks.favour, rng), rng, within(progress, share, share, "Sampling"))
+        every, passed = _joined(every, new), _joined(passed, new.only(_apart(start, new) <= tolerance))
+        tried, proposed = tried + len(new.points), proposed + size
+        spent = max(before + tried, proposed // 5)
+        # Until a simulation passes, the chains stand still where the warm-up came closest.
+        visited = passed if len(passed.points) else warm.only(np.argsort(_apart(start, warm))[:_CHAINS])
+        visits = _visits(visited.weights, max(_KEPT, effort.ess))
+        found = diagnose({"point": visited.points[visits]})
+        if spent >= effort.simulations or (found.min_ess >= effort.ess and found.max_rhat <= MAX_RHAT):
+            break
+        done = max(done, min(found.min_ess / effort.ess, 0.97), tried / (effort.simulations - before))
+    drawn = visited.only(visits.ravel())
+    adjusted, far = adjust(drawn.points, drawn.summaries, start.target.observed, start.variances)
+    counts = before + tried, len(passed.points) / max(tried, 1), far
+    return Sample(adjusted.reshape(*visits.shape, -1), tolerance, *counts, found.min_ess, found.max_rhat)

@@ -17,7 +17,7 @@ from engine.cells import patterns
 from engine.cells.ellipses import chains, simulation
 from engine.cells.ellipses.model import VARIANTS, Ellipses
 from engine.cells.ellipses.motion import held_values
-from engine.cells.ellipses.start import Start, find_start
+from engine.cells.ellipses.start import FEWEST_REPEATS, Start, find_start
 from engine.cells.ellipses.summaries import NAMES, steadied
 from engine.cells.ellipses.target import Target, build
 from engine.cells.field import Field
@@ -165,13 +165,15 @@ def fit_radar(
     progress(0, "Following the motion")
     held = held_values(field, model)
     target = Target(field, model, {name: each.mean for name, each in held.items()})
-    start = find_start(target, rng, within(progress, 0, started, "Matching simulated moments"))
+    effort = effort or chains.Effort()
+    repeats = FEWEST_REPEATS if preview else effort.repeats
+    start = find_start(target, repeats, rng, within(progress, 0, started, "Matching simulated moments"))
     if preview:
         sample = chains.Sample(start.point[None, None], 0.0, start.simulations, 0.0, 0, 0.0, 99.0)
     else:
         sample = chains.sample(
             start,
-            effort or chains.Effort(),
+            effort,
             rng,
             lambda done, words: progress(started + (sampled - started) * done, words),
         )

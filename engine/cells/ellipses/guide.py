@@ -1,5 +1,6 @@
 """A guess, learnt from earlier simulations, of where the next will pass. It steers ABC and cannot bias it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,8 @@ from scipy.special import expit, log_expit
 from engine.base.arrays import Array
 
 _TAILS, _WIDER = 5, 1.25  # of the Student's t distribution that candidates come from
-_TEMPER = 0.6  # near 1, chains stick in the tails; near 0, few simulations pass
+_TEMPER = 0.6  # the power of the chance of passing; the higher, the lower the tolerance falls
+_POOL, _AT_ONCE = 100, 1000  # candidates for each point that is simulated, and in the processor's cache
 
 
 def _quadratic(z: Array) -> Array:
@@ -61,19 +63,28 @@ class Guide:
         odds = minimize(loss, [0, -1, 0], jac=True, bounds=[(None, None), (None, -1), (None, None)]).x
         return cls(prior, centre, root, bias, noise, odds)
 
-    def weigh(self, points: Array) -> tuple[Array, Array]:
-        """In logarithms: the tempered chance of passing, g; and the prior times g over the candidates' density."""
-        z = np.linalg.solve(self.root, (points - self.centre).T).T
-        favour = _TEMPER * log_expit(_features(z, self.bias, self.noise) @ self.odds)
-        prior = -(((points - self.prior[0]) / self.prior[1]) ** 2).sum(axis=1) / 2
-        return favour, favour + prior + (_TAILS + z.shape[1]) / 2 * np.log1p((z**2).sum(axis=1) / _WIDER**2 / _TAILS)
+    def whiten(self, points: Array) -> Array:
+        """Points as seen from among those that were learnt from."""
+        return np.linalg.solve(self.root, (points - self.centre).T).T
 
-    def candidates(self, count: int, rng: Generator) -> Array:
-        """Points from a wide distribution round those that were learnt from."""
-        z = rng.normal(size=(count, len(self.centre))) * np.sqrt(_TAILS / rng.chisquare(_TAILS, (count, 1)))
-        return self.centre + _WIDER * z @ self.root.T
+    def favour(self, z: Array) -> Array:
+        """The logarithm of the tempered chance of passing, at whitened points."""
+        return _TEMPER * log_expit(_features(z, self.bias, self.noise) @ self.odds)
 
-    def scatter(self, count: int, rng: Generator) -> Array:
-        """Different points that about follow the prior times g."""
-        points = self.candidates(100 * count, rng)
-        return points[np.argsort(-self.weigh(points)[1] - rng.gumbel(size=len(points)))[:count]]
+    def scatter(self, count: int, favour: Callable[[Array], Array], rng: Generator) -> tuple[Array, Array]:
+        """Points that about follow the prior times exp(`favour`), and the logarithms of their weights.
+
+        They are the winners of an exponential race among candidates from Student's t. The best loser's time gives
+        each one's chance of winning, so the weights lead back to the prior exactly, on one scale for any `favour`.
+        """
+        size, width = _POOL * count, len(self.centre)
+        z = rng.normal(size=(size, width)) * np.sqrt(_TAILS / rng.chisquare(_TAILS, (size, 1)))
+        points = self.centre + _WIDER * z @ self.root.T
+        weights = (_TAILS + width) / 2 * np.log1p((z**2).sum(axis=1) / _TAILS)
+        weights -= (((points - self.prior[0]) / self.prior[1]) ** 2).sum(axis=1) / 2
+        speeds = weights + np.concatenate([favour(_WIDER * z[k : k + _AT_ONCE]) for k in range(0, size, _AT_ONCE)])
+        times = -speeds - rng.gumbel(size=size)
+        order = np.argpartition(times, count)
+        won = rng.permutation(order[:count])
+        chances = -np.expm1(-np.exp(np.minimum(speeds[won] + times[order[count]], 30)))
+        return points[won], weights[won] - np.log(chances)

@@ -14,7 +14,9 @@ from engine.compute.parallel import spread
 
 OUT_OF_REACH = "No rain cells that these pixels can show come near this rain. Try another pixel size."
 
-_CLOUD, _STEPS, _REPEATS, _BATCH = 96, 8, 64, 16
+FEWEST_REPEATS = 64
+
+_CLOUD, _STEPS, _BATCH = 96, 8, 16
 _WORDS = "Matching simulated moments"
 _LEAST_VARIANCE = 1e-6
 _LONGEST_STEP = 1.5  # in the prior's standard deviations, along any coordinate
@@ -50,7 +52,7 @@ def _first_guess(target: Target) -> Array:
     return point
 
 
-def find_start(target: Target, rng: Generator, progress: Progress) -> Start:
+def find_start(target: Target, repeats: int, rng: Generator, progress: Progress) -> Start:
     """Damped Gauss–Newton steps on the weighted distance and the prior. Each regresses a cloud of simulations."""
     centre, precision = target.prior[0], np.diag(target.prior[1] ** -2.0)
     point, covariance, used = _first_guess(target), np.diag((0.4 * target.prior[1]) ** 2), 0
@@ -75,9 +77,7 @@ def find_start(target: Target, rng: Generator, progress: Progress) -> Start:
         point = point + move * min(1, _LONGEST_STEP / np.abs(move / target.prior[1]).max()) * (1 if step < 5 else 0.5)
         covariance = (covariance + np.linalg.inv(curvature / 4 + precision)) / 2
     point = next((each for each in (point, best) if target.model(each)), point)
-    repeats = simulate_all(
-        target, np.tile(point, (_REPEATS, 1)), rng, within(progress, _STEPS / (_STEPS + 1), 1, _WORDS)
-    )
-    if np.isnan(repeats).any():
+    seen = simulate_all(target, np.tile(point, (repeats, 1)), rng, within(progress, _STEPS / (_STEPS + 1), 1, _WORDS))
+    if np.isnan(seen).any():
         raise PluviscopeError(OUT_OF_REACH)
-    return Start(target, point, covariance, np.maximum(repeats.var(axis=0, ddof=1), _LEAST_VARIANCE), used + _REPEATS)
+    return Start(target, point, covariance, np.maximum(seen.var(axis=0, ddof=1), _LEAST_VARIANCE), used + repeats)

@@ -90,7 +90,7 @@ class Summariser:
     def __call__(self, rain: Array) -> Array:
         """The summaries, in the order of `NAMES`. Areas are shares of the frame."""
         count, seen = self._pixels.sum(), self._pixels > 0
-        rough, offset = float(np.nan_to_num(rain[::3, ::5, ::5]).mean()), 0.0
+        rough, offset = float(np.fmax(rain[::3, ::5, ::5], 0).mean()), 0.0
         for _ in range(2):  # about a guess of the mean, and again only if the guess was poor
             rough += offset
             (wet, total, squares), products = _sums(rain, self._known, self._wet, rough, self._lags)
