@@ -1,7 +1,7 @@
-"""The figures of docs/scores.md: `python -m benchmarks.scores [maranhao] [simulations] [climates] [franconia]`."""
+"""The figures of docs/scores.md: `python -m benchmarks.scores [PART]...`, where a part is a function below."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,13 @@ from dashboard.words import score_words
 from engine.datasets.sources import read_records
 from engine.heavy_rain.evaluation.validation import BASELINES
 from engine.heavy_rain.fitting.models import MODELS
-from tests.support.climates import CLIMATES, climate
+from engine.heavy_rain.observed.events import Events
+from engine.heavy_rain.observed.terrain import with_terrain
+from tests.support.climates import CLIMATES, OVER_REAL_LAND, climate
+
+_AS_IT_COMES = {"regional": lambda events: events}
+_NO_TERRAIN = {"regional, terrain off": lambda events: with_terrain(events, "off")}
+_OWN_ELEVATION = {"regional, own elevation": lambda events: engine.with_covariates(events, ["elevation"])}
 
 
 def _print(results: Mapping[str, engine.Validation]) -> None:
@@ -26,6 +32,7 @@ def maranhao() -> None:
     events, ends = engine.find_events(engine.load_network("maranhao")), [time.perf_counter()]
     results = engine.validate(events, [*MODELS, *BASELINES], on_fold=lambda _: ends.append(time.perf_counter()))
     _print(results)
+    _print(engine.validate(events, ["regional"], interpolation=engine.Interpolation("R3", 3, "distance")))
     report("one fold of four models", np.diff(ends).tolist())
     report("the whole study", [ends[-1] - ends[0]], 8 * 60)
     for setting, gauges in (results["hawkes"].study or {}).items():
@@ -49,19 +56,30 @@ def simulations() -> None:
         print(f"| {model} | {by_month[6:].sum() / by_month.sum():.1%} | {spread:.1f} |")
 
 
+def _pooled(name: str, options: Mapping[str, Any], variants: Mapping[str, Callable[[Events], Events]]) -> None:
+    """Four simulated networks in six folds: the baselines, and `regional` on each variant of the events."""
+    totals = dict.fromkeys([*variants, *BASELINES], engine.Validation())
+    for seed in range(100, 104):
+        events = engine.find_events(climate(seed, **options)[0])
+        results = engine.validate(events, list(BASELINES), folds=6)
+        for label, vary in variants.items():
+            results[label] = engine.validate(vary(events), ["regional"], folds=6)["regional"]
+        totals = {label: total + results[label] for label, total in totals.items()}
+    print(name)
+    for label, total in totals.items():
+        print(f"| {label} | {' | '.join(score_words.row(total.scores))} |", flush=True)
+
+
 def climates() -> None:
-    """Four simulated networks of each kind, in six folds."""
-    kinds: list[tuple[str, Any, list[str]]] = [(name, options, []) for name, options in CLIMATES.items()]
-    kinds += [("mountain with elevation", CLIMATES["mountain"], ["elevation"])]
-    for name, options, covariates in kinds:
-        totals = dict.fromkeys(["regional", *BASELINES], engine.Validation())
-        for seed in range(100, 104):
-            events = engine.with_covariates(engine.find_events(climate(seed, **options)[0]), covariates)
-            results = engine.validate(events, list(totals), folds=6)
-            totals = {model: totals[model] + results[model] for model in totals}
-        print(name)
-        for model, total in totals.items():
-            print(f"| {model} | {' | '.join(score_words.row(total.scores))} |", flush=True)
+    """Made-up climates. The mountains are made up too, so the built-in terrain knows nothing of them."""
+    for name, options in CLIMATES.items():
+        _pooled(name, options, {**_AS_IT_COMES, **(_OWN_ELEVATION if name == "mountain" else {})})
+
+
+def mountains() -> None:
+    """Made-up climates over real mountains, with no elevation column."""
+    for name, options in OVER_REAL_LAND.items():
+        _pooled(name, options, _AS_IT_COMES)
 
 
 def franconia() -> None:
@@ -73,9 +91,10 @@ def franconia() -> None:
     daily = hourly.rain.reshape(len(stations), -1, 24).sum(axis=2)
     events = engine.find_events(engine.Network(stations, hourly.start, daily))
     _print(engine.validate(events, ["regional", *BASELINES]))
-    print("with elevation")
-    _print(engine.validate(engine.with_covariates(events, ["elevation"]), ["regional"]))
+    for label, vary in (_NO_TERRAIN | _OWN_ELEVATION).items():
+        print(label)
+        _print(engine.validate(vary(events), ["regional"]))
 
 
 if __name__ == "__main__":
-    run_parts(maranhao, simulations, climates, franconia)
+    run_parts(maranhao, simulations, climates, mountains, franconia)
