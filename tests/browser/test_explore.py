@@ -13,6 +13,7 @@ from scipy.interpolate import RegularGridInterpolator
 import engine
 from dashboard.plots.maps.frame import MapFrame, project
 from dashboard.words import rain_words
+from dashboard.words.town_words import from_town
 from engine.geography.towns import find_towns
 from engine.heavy_rain.results.maps import Mapper
 from tests.support import browsing
@@ -230,7 +231,7 @@ def test_a_town_is_found_and_the_map_is_worked_by_keyboard_and_on_a_phone(browse
         for key in ("+", "+", "Shift+ArrowUp", "ArrowRight"):
             page.keyboard.press(key)
         eventually(lambda: visitor.place_in_url()[0] > codo[0] and visitor.place_in_url()[1] > codo[1])
-        visitor.sees("answer", "of Codó")
+        expect(visitor.part("answer").get_by_role("heading")).to_have_text(from_town(*visitor.place_in_url()))
         near = labels_apart(visitor)
         assert "Timbiras" in near - whole and "Imperatriz" not in near
         page.keyboard.press("Home")
