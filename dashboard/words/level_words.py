@@ -43,7 +43,7 @@ def sentence(levels: ReturnLevels, years: float, days: int) -> str:
 def in_short(warnings: Sequence[str]) -> str:
     """The first sentence of each, for beside the number. A stop after a short word may be that of a name."""
     firsts = (re.split(r"(?<=\w{4}\.) ", words)[0] for words in warnings)
-    return " ".join([*firsts, "More is said below the table."]) if warnings else ""
+    return " ".join([*firsts, "See below."]) if warnings else ""
 
 
 def _one_in(years: float) -> str:

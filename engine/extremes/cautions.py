@@ -9,6 +9,7 @@ from engine.base.arrays import Array
 from engine.base.errors import listing
 from engine.extremes.maxima import DURATIONS, FEWEST_AT_A_GAUGE, LEAST_SHARE, Maxima
 from engine.gauges.quality.doubts import told
+from engine.geography.terrain import heights
 
 FEWEST_YEARS = 5
 """With fewer at every gauge, no level is given."""
@@ -18,6 +19,7 @@ FAR_BEYOND = 2
 _SHORT_YEARS = 20
 _FEWEST_FOR_A_TREND, _TREND_CHANCE = 10, 0.05
 _WILD = 1.25  # a maximum over its ceiling: among thousands of maxima, some pass the ceiling itself by chance
+_APART_METRES = 500
 _LEAST_LONE_MM = 100.0
 _NEAR, _MOST_NEAR = 0.04, 8  # a gauge's weight at a place, by inverse squared distance; and how many may count
 
@@ -84,6 +86,27 @@ def of_the_source(maxima: Maxima) -> list[str]:
         "These are cells of a grid, not gauges. A cell's wettest day is lighter than that of any one spot in it, "
         "often by a tenth to a half, so these levels are too low for a single place."
     ] * maxima.source.gridded
+
+
+def of_heights(maxima: Maxima, latitude: Array, longitude: Array) -> list[str]:
+    """That a place, or some of a map's, lies far above or below every gauge. The sea does not count."""
+    if maxima.source.simulated:
+        return []
+    stations, land = maxima.stations, heights(latitude, longitude)
+    own, land = heights(stations.latitude[maxima.usable], stations.longitude[maxima.usable]), land[land != 0]
+    apart = (land > own.max() + _APART_METRES) | (land < own.min() - _APART_METRES)
+    if apart.sum() <= 0.01 * len(land):
+        return []
+    low, high = f"{own.min():,.0f}", f"{own.max():,.0f}"
+    if len(latitude) == 1:
+        return [
+            f"The land here is about {land[0]:,.0f} m high, against {low} to {high} m at the gauges. The true levels "
+            "may lie well outside their bounds."
+        ]
+    return [
+        f"On {apart.mean():.0%} of the map the land lies far above or below the gauges, which stand at {low} to {high} "
+        "m. The true levels there may lie well outside their bounds."
+    ]
 
 
 def gauges_near(distances: Array) -> Array:

@@ -8,11 +8,10 @@ import numpy as np
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.estimate import Estimate
-from engine.extremes import blocks, cautions, gev
+from engine.extremes import cautions, gev
 from engine.extremes.fitting import ExtremesFit
 from engine.extremes.maxima import DURATIONS, duration_index
 from engine.extremes.posterior import Posterior
-from engine.geography import terrain
 from engine.spatial.neighbours import EVERY_GAUGE
 from engine.spatial.places import Place, locate
 
@@ -23,7 +22,6 @@ SHORTEST_YEARS, LONGEST_YEARS = 1.05, 1000.0
 
 _CURVE = np.union1d([SHORTEST_YEARS, *PERIODS, LONGEST_YEARS], gev.years_of(np.arange(-0.9, 6.8, 0.25)))
 _FEWEST_ALONE = 20
-_ABOVE_KM = 0.5  # how far a place may lie above every gauge
 
 
 def check_period(years: float) -> None:
@@ -126,21 +124,6 @@ def gauge_alone(fit: ExtremesFit, gauge: int, days: int) -> dict[str, float] | N
     return {"location": location, "scale": scale, "shape": shape}
 
 
-def _of_the_height(fit: ExtremesFit, place: Place) -> list[str]:
-    if fit.maxima.source.simulated:
-        return []
-    stations, nearest = fit.stations, np.argsort(place.distances)[: blocks.MOST_GAUGES]
-    north, east = (
-        np.append(stations.latitude[nearest], place.latitude),
-        np.append(stations.longitude[nearest], place.longitude),
-    )
-    *gauges, here = terrain.heights(north, east) / 1000
-    return [
-        f"This place lies about {1000 * round(here - max(gauges), 1):,.0f} m above the highest gauge. Rain at such a "
-        "height may be quite unlike theirs."
-    ] * bool(here > max(gauges) + _ABOVE_KM)
-
-
 def levels_at(posterior: Posterior, latitude: float, longitude: float, days: int | None = None) -> ReturnLevels:
     """`predict_extremes`, from a posterior that is kept for the next place."""
     fit, maxima = posterior.fit, posterior.fit.maxima
@@ -155,7 +138,7 @@ def levels_at(posterior: Posterior, latitude: float, longitude: float, days: int
     warnings = (
         *fit.standing_warnings,
         *place.notes,
-        *_of_the_height(fit, place),
+        *cautions.of_heights(maxima, np.array([place.latitude]), np.array([place.longitude])),
         *cautions.of_gauges(maxima, fit.ceilings, near),
         *cautions.of_a_period(PERIODS[-1], record),
     )

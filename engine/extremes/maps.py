@@ -26,6 +26,8 @@ from engine.spatial.quantities import Quantity
 if TYPE_CHECKING:
     import xarray
 
+_ROUGH_SIZE = 40
+
 
 def level_quantity(years: float, days: int) -> Quantity:
     """What a layer of levels stands for."""
@@ -83,8 +85,11 @@ def shown_levels(
 
 def map_warnings(fit: ExtremesFit, years: float) -> list[str]:
     """What must be shown beside a map whose longest period is this."""
-    dry = cautions.of_the_dry(fit.maxima)
-    return [*fit.warnings, *cautions.of_a_period(years, cautions.record_years(fit.maxima, None)), *dry]
+    grid, maxima = map_grid(fit.stations, _ROUGH_SIZE), fit.maxima
+    latitude, longitude = (axis.ravel() for axis in np.meshgrid(grid.latitude, grid.longitude))
+    covered = _distance(fit.stations, latitude, longitude) <= reach_km(fit.stations)
+    unknown = *cautions.of_the_dry(maxima), *cautions.of_heights(maxima, latitude[covered], longitude[covered])
+    return [*fit.warnings, *cautions.of_a_period(years, cautions.record_years(maxima, None)), *unknown]
 
 
 def map_extremes(

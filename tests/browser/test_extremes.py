@@ -50,3 +50,4 @@ def test_a_clicked_town_has_its_table_and_an_index_its_map(browser, demo_url):
         visitor.sees("index-map-title", "Trend of R95pTOT")
         slopes = [engine.compute_index(gauge, "r95ptot").trend().mean for gauge in engine.Readings.of(network).gauges]
         assert visitor.column("index_map_dots", "value") == pytest.approx(slopes)
+        eventually(lambda: visitor.model("index_map", "Bokeh.index.find_one(m)?.frame.bbox.height > 250"), seconds=30)

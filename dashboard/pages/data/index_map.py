@@ -27,14 +27,12 @@ class IndexMap(pn.viewable.Viewer):
         super().__init__()
         self._on_gauge, self._task = on_gauge, Task("index-map")
         self._title = markup.pane(name="index-map-title")
-        self._pane = pn.pane.Bokeh(
-            sizing_mode="stretch_width", height=480, margin=0, css_classes=["pluviscope-index-map"]
-        )
+        self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, css_classes=["pluviscope-index-map"])
         self._places: list[tuple[str, str, float, float]] = []
         self._task.param.watch(self._failed, "problem")
 
     def __panel__(self) -> pn.Column:
-        return stack(self._title, progress_bar(self._task), self._pane)
+        return stack(self._title, progress_bar(self._task), stack(self._pane, height=480))
 
     def _failed(self, _event: object) -> None:
         if self._task.problem:

@@ -49,11 +49,11 @@ class ExtremesPanel(pn.viewable.Viewer):
         self._again.on_click(lambda _: self._state.want(again=True))
         self._days = self._picker("days", {level_words.duration(days): days for days in DURATIONS})
         self._years = self._picker("years", {f"1 in {years}": years for years in PERIODS})
-        self._amount = NumberField("How rare is this much? (mm)", self._state.amount, self._ask, margin=(14, 0, 6, 0))
+        self._amount = NumberField("How rare is this much? (mm)", self._state.amount, self._ask, margin=(4, 0, 4, 0))
         save = download("Save the table", "return-levels.csv", self._csv)
         choices = pn.Row(self._days, self._years, sizing_mode="stretch_width", margin=(6, -4, 0, -4))
         self._answer = stack(
-            choices, self._chart, self._table, self._amount, self._rarity, self._method, expert(save), styles=_WHOLE
+            choices, self._amount, self._rarity, self._chart, self._table, self._method, expert(save), styles=_WHOLE
         )
         self._fields: dict[str, NumberField] = {}
         self._priors = stack()

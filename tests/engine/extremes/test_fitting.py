@@ -229,3 +229,10 @@ def test_priors_act_and_mistakes_are_named(alone):
     ):
         with pytest.raises(PluviscopeError, match=words):
             engine.fit_extremes(one_gauge(record()), **wrong)
+
+
+def test_a_mountain_above_the_gauges_is_warned_of():
+    fit = engine.fit_extremes(storms.daily(record()[None], [-3.35], [37.33], Source()))  # at the foot of Kilimanjaro
+    assert told(engine.predict_extremes(fit, -3.07, 37.35), "m high")
+    assert not told(engine.predict_extremes(fit, -3.36, 37.33), "m high")
+    assert "far above or below" in engine.map_extremes(fit, years=[2], size=4).attrs["warnings"]
