@@ -15,6 +15,7 @@ from tests.support.waiting import eventually
 
 PLUVISCOPE = [sys.executable, "-m", "dashboard"]
 FIT_MILLISECONDS = 180_000  # the first fit compiles the sampler
+_NAMES = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"  # the first draws no browser around the page
 _QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -30,7 +31,7 @@ expect.set_options(timeout=30_000)
 
 
 def find_chromium():
-    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    return next(filter(None, map(shutil.which, _NAMES)), None)
 
 
 @contextmanager
