@@ -12,7 +12,7 @@ from dashboard.session.state import Session
 from engine import Project, Readings
 from engine.datasets.sources import DEMO, default_data
 
-_LOOKS = {"theme"}  # an address with no other key is no link to results
+_LOOKS = {"theme", "lang", "units"}  # an address with no other key is no link to results
 
 
 class Arrival(NamedTuple):

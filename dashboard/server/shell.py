@@ -17,6 +17,7 @@ from dashboard import asset
 from dashboard.plots import theme
 from dashboard.plots.captions import credit
 from dashboard.server.arrival import arrive
+from dashboard.server.language import asked_voice
 from dashboard.server.links import keep_link
 from dashboard.server.page_tools import PageTools, Window
 from dashboard.session.address import asked_for, write_link
@@ -25,6 +26,9 @@ from dashboard.session.ticks import after_load, on_next_tick
 from dashboard.widgets.layout import EXPERT
 from dashboard.widgets.switcher import Switcher, WithControls
 from dashboard.words import markup
+from dashboard.words.language import tr
+from dashboard.words.language.voices import speak_to
+from engine.base.wording import say
 
 os.environ.setdefault("BOKEH_RESOURCES", "server")  # scripts and fonts come from this server, never from a CDN
 os.environ.setdefault("BOKEH_VALIDATE_DOC", "false")  # that would walk every model of every visitor's page once more
@@ -77,13 +81,15 @@ def _pages(session: Session, first: str) -> Switcher:
         pages.go_to(name)
 
     views: dict[str, Callable[[], Any]] = {
-        "Start": lambda: WithControls(_late("pages.start.page:start_page")(session, go_to), pn.Column()),
-        "Explore": partial(_late("pages.explore.page:explore_page"), session, _late("report.page:write_report"), go_to),
-        "Data": partial(_late("pages.data.page:data_page"), session, partial(go_to, "explore")),
-        "Models": partial(_late("pages.models.page:models_page"), session),
-        "Rain cells": partial(_late("pages.cells.page:cells_page"), session),
-        "Cyclones": _late("pages.cyclones.page:cyclones_page"),
-        "Learn": partial(_late("pages.learn.page:learn_page"), session.seed),
+        say("Start"): lambda: WithControls(_late("pages.start.page:start_page")(session, go_to), pn.Column()),
+        say("Explore"): partial(
+            _late("pages.explore.page:explore_page"), session, _late("report.page:write_report"), go_to
+        ),
+        say("Data"): partial(_late("pages.data.page:data_page"), session, partial(go_to, "explore")),
+        say("Models"): partial(_late("pages.models.page:models_page"), session),
+        say("Rain cells"): partial(_late("pages.cells.page:cells_page"), session),
+        say("Cyclones"): _late("pages.cyclones.page:cyclones_page"),
+        say("Learn"): partial(_late("pages.learn.page:learn_page"), session.seed),
     }
     names, sidebar = list(views), partial(after_load, partial(_late("widgets.sidebar.column:sidebar"), session))
     look = {"sx": _ON_NAVY, "variant": "scrollable", "margin": 0, "styles": {"flex": "1 1 0", "min-width": "0"}}
@@ -102,7 +108,8 @@ def _add_look(page: pmui.Page, pages: Switcher) -> None:
     present, dark = pmui.Button(**look), pmui.Button(**look)
 
     def follow(*_events: Any) -> None:
-        present.label, dark.label = "Stop presenting" if tools.present else "Present", "Light" if tools.dark else "Dark"
+        present.label = tr("Stop presenting") if tools.present else tr("Present")
+        dark.label = tr("Light") if tools.dark else tr("Dark")
         page.dark_theme = tools.dark
         if tools.present and pages.shown in _EXPERT_PAGES:
             pages.go_to("explore")
@@ -126,8 +133,12 @@ def _add_look(page: pmui.Page, pages: Switcher) -> None:
     page.header = [pages.tabs, present, dark, tools, window]
 
 
-def build_page(data: engine.Readings | engine.Project | None = None, seed: int = 0) -> pmui.Page:
-    """The dashboard on the server's DATA, if it was given any."""
+def build_page(
+    data: engine.Readings | engine.Project | None = None, seed: int = 0, language: str | None = None
+) -> pmui.Page:
+    """The dashboard on the server's DATA, if it was given any. `language` overrules the browser's."""
+    if pn.state.curdoc is not None:
+        speak_to(pn.state.curdoc, asked_voice(language))
     session, first, warnings = arrive(data, seed)
     told = markup.pane(markup.notices("warning", warnings), name="link", margin=(0, 6))
     session.param.watch(lambda _: setattr(told, "object", ""), "network")

@@ -8,12 +8,15 @@ from typing import Any
 import panel as pn
 import param
 
+from dashboard.session.ticks import in_voice
+from dashboard.words.language import told, tr
 from engine import PluviscopeError
+from engine.base.wording import say
 from engine.compute.jobs import Job, shared_pool
 
 _POLL_MILLISECONDS = 80
-_DRAWING = 1.0, "Drawing"
-_PACKING = 0.5, "Packing the file"
+_DRAWING = 1.0, say("Drawing")
+_PACKING = 0.5, say("Packing the file")
 _PACKERS = ThreadPoolExecutor(2)
 THREAD = ThreadPoolExecutor(1)
 """Where results are made ready to draw, one after another."""
@@ -58,12 +61,12 @@ class Task(param.Parameterized):
     def prepare(self, work: Callable[[], Any], deliver: Callable[[Any], None]) -> None:
         """The same for work that needs no worker, only the thread."""
         self._step, self._in_thread = (0, 1, ""), _DRAWING
-        self._begin(None, THREAD.submit(work), deliver, None)
+        self._begin(None, THREAD.submit(in_voice(work)), deliver, None)
 
     def pack(self, work: Callable[[], bytes], deliver: Callable[[bytes], None]) -> None:
         """The same for writing a file, where sending the data to a worker would cost more than the work."""
         self._step, self._in_thread = (0, 1, ""), _PACKING
-        self._begin(None, _PACKERS.submit(work), deliver, None)
+        self._begin(None, _PACKERS.submit(in_voice(work)), deliver, None)
 
     def _begin(self, job: Job | None, stage: Future[Any], *then: Any) -> None:
         self._abandon()
@@ -85,7 +88,8 @@ class Task(param.Parameterized):
 
     def _show(self, fraction: float, message: str) -> None:
         done, steps, words = self._step
-        self.param.update(message=f"{words} {message}…".strip(), percent=round(100 * (done + fraction) / steps))
+        message = f"{told(words)} {told(message)}…".strip()
+        self.param.update(message=message, percent=round(100 * (done + fraction) / steps))
 
     def _later(self, *arguments: Any) -> None:
         self._document.add_timeout_callback(lambda: self._follow(*arguments), _POLL_MILLISECONDS)
@@ -94,7 +98,7 @@ class Task(param.Parameterized):
         if stage is not self._stage:
             return
         if stage.done() and stage.exception() is None and prepare is not None:
-            stage, prepare = THREAD.submit(prepare, stage.result()), None
+            stage, prepare = THREAD.submit(in_voice(prepare), stage.result()), None
             self._job, self._stage = None, stage
         if not stage.done():
             self._show(*(self._job.progress if self._job else self._in_thread))
@@ -106,7 +110,7 @@ class Task(param.Parameterized):
             with pn.io.hold(self._document):
                 deliver(stage.result())
         elif isinstance(error, PluviscopeError):
-            self.problem = str(error)
+            self.problem = told(str(error))
         else:
             _log.error("A background job failed", exc_info=error)
-            self.problem = "That failed through a fault in Pluviscope. The server's log has the details."
+            self.problem = tr("That failed through a fault in Pluviscope. The server's log has the details.")

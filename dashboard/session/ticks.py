@@ -7,6 +7,7 @@ from typing import Any
 
 import panel as pn
 
+from dashboard.words.language import current_voice, speaking, told
 from engine import PluviscopeError
 
 _THREADS = ThreadPoolExecutor(2)
@@ -34,6 +35,11 @@ def on_next_tick(draw: Callable[[], None]) -> Callable[..., None]:
     return request
 
 
+def in_voice(work: Callable[..., Any]) -> Callable[..., Any]:
+    """The same work, in the visitor's language on whichever thread it runs."""
+    return speaking(current_voice())(work)
+
+
 def after_load(build: Callable[[], Any], **look: Any) -> pn.Column:
     """A part that is built once the browser shows the rest, which then comes sooner."""
     slot = pn.Column(sizing_mode="stretch_width", **look)
@@ -54,7 +60,7 @@ class Latest:
         if self._busy:
             self._waiting = work
             return
-        self._busy, future = True, _THREADS.submit(work)
+        self._busy, future = True, _THREADS.submit(in_voice(work))
         if self._document is None or self._document.session_context is None:
             self._finish(future)
         else:
@@ -71,6 +77,6 @@ class Latest:
             return
         with pn.io.hold(self._document):
             if isinstance(error := future.exception(), PluviscopeError):
-                self._refuse(str(error))
+                self._refuse(told(str(error)))
             else:
                 self._deliver(future.result())

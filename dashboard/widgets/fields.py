@@ -8,7 +8,9 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
+from dashboard.words.language import number, told
 from engine import PluviscopeError
+from engine.base.wording import say
 
 FULL_WIDTH: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (6, 4)}
 COMPACT = {"size": "small", **FULL_WIDTH}
@@ -23,7 +25,7 @@ def parse_number(typed: str) -> float:
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
-        raise PluviscopeError("Type a number, such as 2.5.")
+        raise PluviscopeError(say("Type a number, such as {example:g}.", example=2.5))
     return value
 
 
@@ -44,7 +46,9 @@ class NumberField(pn.viewable.Viewer):
         """Display a value that was set elsewhere."""
         self._showing = True
         try:
-            self.widget.param.update(value="" if value is None else f"{value:.7g}", error_state=False, helper_text="")
+            self.widget.param.update(
+                value="" if value is None else number(value, ".7g"), error_state=False, helper_text=""
+            )
         finally:
             self._showing = False
 
@@ -54,7 +58,7 @@ class NumberField(pn.viewable.Viewer):
         try:
             self._accept(parse_number(event.new))
         except PluviscopeError as error:
-            self.widget.param.update(error_state=True, helper_text=str(error))
+            self.widget.param.update(error_state=True, helper_text=told(str(error)))
         else:
             self.widget.param.update(error_state=False, helper_text="")
 

@@ -8,6 +8,7 @@ import panel_material_ui as pmui
 
 from dashboard.session.address import asked_for, write_link
 from dashboard.session.ticks import on_next_tick
+from dashboard.words.language import told
 
 
 class WithControls(NamedTuple):
@@ -20,8 +21,8 @@ class WithControls(NamedTuple):
 class Switcher:
     """A bar of `tabs` and their `body`. A view is built when it is first chosen, and is then kept.
 
-    `controls` holds the chosen view's own controls or, if it has none, those that `usual` builds. The view's name
-    stands in the address under the key `link`, if one is given, unless it is the view `home`.
+    `controls` holds the chosen view's own controls or, if it has none, those that `usual` builds. The view's
+    English name stands in the address under the key `link`, if one is given, unless it is the view `home`.
     """
 
     def __init__(
@@ -42,7 +43,7 @@ class Switcher:
         self._builders, self._usual = list(views.values()), usual
         self._slots, self._sides = ([pn.Column(sizing_mode="stretch_width") for _ in views] for _ in range(2))
         self._shared = pn.Column(sizing_mode="stretch_width")
-        self.tabs = pmui.TabMenu(items=list(views), active=first, **look)
+        self.tabs = pmui.TabMenu(items=[told(name) for name in views], active=first, **look)
         self.body = pn.Column(*self._slots, sizing_mode="stretch_width")
         self.controls = pn.Column(self._shared, *self._sides, sizing_mode="stretch_width")
         self._show()

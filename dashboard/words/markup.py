@@ -8,6 +8,7 @@ from typing import Any
 import panel as pn
 
 from dashboard import asset
+from dashboard.words.language import told, tr
 
 
 @cache
@@ -25,15 +26,15 @@ def pane(html: str = "", name: str = "", **options: Any) -> pn.pane.HTML:
 
 def text(words: str, style: str = "", tag: str = "p", *, simulated: bool = False, stale: bool = False) -> str:
     """A paragraph or heading, with the badges of simulated data and of a result that is out of date."""
-    badges = '<span class="badge simulated">simulated</span>' * simulated
-    badges += '<span class="badge stale">out of date</span>' * stale
+    badges = f'<span class="badge simulated">{tr("simulated")}</span>' * simulated
+    badges += f'<span class="badge stale">{tr("out of date")}</span>' * stale
     return f'<{tag} class="{style}">{escape(words)}{badges}</{tag}>'
 
 
 def notices(kind: str, messages: Iterable[str]) -> str:
-    """Boxes of the kind `note`, `warning` or `error`. Empty messages are left out."""
+    """Boxes of the kind `note`, `warning` or `error`. The engine's messages are translated; empty ones are left out."""
     role = "note" if kind == "note" else "alert"
-    return "".join(f'<p class="notice {kind}" role="{role}">{escape(message)}</p>' for message in messages if message)
+    return "".join(f'<p class="notice {kind}" role="{role}">{escape(told(each))}</p>' for each in messages if each)
 
 
 def progress(words: str, percent: int) -> str:
@@ -50,8 +51,9 @@ def folded(warnings: Sequence[str]) -> str:
     """Warnings where room is short: one line that starts the first of them. All of them open above it."""
     if not warnings:
         return ""
+    warnings = [told(each) for each in warnings]
     opening, body = warnings[0].partition(". ")[0], "".join(map(text, warnings))
-    more = f" See all {len(warnings)} warnings." * (len(warnings) > 1)
+    more = " " + tr("See all {n:d} warnings.", n=len(warnings)) if len(warnings) > 1 else ""
     summary = f"<summary>{escape(opening.rstrip('.'))}.{more}</summary>"
     return f'<details class="notice warning">{summary}<div>{body}</div></details>'
 

@@ -4,6 +4,9 @@ import difflib
 import errno
 from collections.abc import Iterable
 
+from engine.base.wording import say
+
+AND_MORE = say("{names} and {n:d} more")
 _SYSTEM_FAULTS = (errno.EACCES, errno.EPERM, errno.ENOSPC, errno.EROFS, errno.EMFILE, errno.ENFILE, errno.EIO)
 
 
@@ -34,5 +37,5 @@ def check_computer(name: str, error: BaseException) -> None:
 def listing(names: Iterable[str], most: int = 5) -> str:
     """Names joined for a message, cut short after `most`."""
     items = list(names)
-    rest = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + rest
+    shown = ", ".join(items[:most])
+    return say(AND_MORE, names=shown, n=len(items) - most) if len(items) > most else shown

@@ -15,7 +15,7 @@ from tests.support.waiting import eventually
 
 PLUVISCOPE = [sys.executable, "-m", "dashboard"]
 FIT_MILLISECONDS = 180_000  # the first fit compiles the sampler
-_NAMES = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"  # the first draws no browser around the page
+_NAMES = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"  # the first starts soonest
 _QUIET = [
     "--disable-gpu",
     "--disable-quic",
