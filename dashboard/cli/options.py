@@ -12,6 +12,7 @@ from click.core import ParameterSource
 
 import engine
 from dashboard.cli import terminal
+from dashboard.words.language.voices import languages
 from engine import PluviscopeError, Season, use_scheduler
 from engine.base.errors import listing
 from engine.base.files import check_destination
@@ -109,6 +110,14 @@ terrain = click.option(
     default="auto",
     show_default=True,
     help="For regional: use the built-in heights. auto does so where the gauges show that they matter.",
+)
+language = click.option(
+    "--language",
+    type=click.Choice(languages(), case_sensitive=False),
+    help="Of the text.  [default: en for a report, and each browser's own for the dashboard]",
+)
+units = click.option(
+    "--units", type=click.Choice(["mm", "in"]), default="mm", show_default=True, help="Show rain in mm or in inches."
 )
 place = together(
     click.option("--lat", type=float, help="Degrees, negative for south."),

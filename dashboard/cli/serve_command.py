@@ -19,6 +19,8 @@ from engine.base.seeds import check_seed
 @click.option("--basic-auth", metavar="PASSWORD|FILE.json", envvar="PLUVISCOPE_BASIC_AUTH", help="Ask for a login.")
 @click.option("--allow-origin", "origins", multiple=True, metavar="HOST[:PORT]", help="A proxy's or other site's name.")
 @click.option("--shared", is_flag=True, help="Keep no projects on the server, even if only this computer reaches it.")
+@options.language
+@options.units
 @options.scheduler
 @options.seed
 def serve(
@@ -29,6 +31,8 @@ def serve(
     basic_auth: str | None,
     origins: tuple[str, ...],
     shared: bool,
+    language: str | None,
+    units: str,
     seed: int,
 ) -> None:
     """Open the dashboard on DATA: demo, a catalogue name, a project, a folder or files."""
@@ -40,4 +44,4 @@ def serve(
     served = data.to_serve() if data.names else None
     from dashboard.server.process import Hosting, run_server
 
-    run_server(served, Hosting(address, port, basic_auth, origins, shared), not no_browser, seed)
+    run_server(served, Hosting(address, port, basic_auth, origins, shared, language, units), not no_browser, seed)

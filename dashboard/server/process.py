@@ -84,6 +84,8 @@ class Hosting:
     login: str | None = None
     origins: tuple[str, ...] = ()
     shared: bool = False
+    language: str | None = None
+    units: str = "mm"
 
 
 def run_server(data: Readings | Project | None, where: Hosting, show: bool, seed: int) -> None:
@@ -112,7 +114,7 @@ def run_server(data: Readings | Project | None, where: Hosting, show: bool, seed
     host = f"[{host}]" if ":" in host else host
     gate = {"basic_auth": login, "cookie_secret": secrets.token_hex(32), "login_template": str(asset("login.html"))}
     server = pn.serve(
-        {"/": lambda: build_page(data, seed)},
+        {"/": lambda: build_page(data, seed, where.language, where.units)},
         address=address,
         port=port,
         websocket_origin=[door.ADMITTED],

@@ -134,11 +134,11 @@ def _add_look(page: pmui.Page, pages: Switcher) -> None:
 
 
 def build_page(
-    data: engine.Readings | engine.Project | None = None, seed: int = 0, language: str | None = None
+    data: engine.Readings | engine.Project | None = None, seed: int = 0, language: str | None = None, units: str = "mm"
 ) -> pmui.Page:
     """The dashboard on the server's DATA, if it was given any. `language` overrules the browser's."""
     if pn.state.curdoc is not None:
-        speak_to(pn.state.curdoc, asked_voice(language))
+        speak_to(pn.state.curdoc, asked_voice(language, units))
     session, first, warnings = arrive(data, seed)
     told = markup.pane(markup.notices("warning", warnings), name="link", margin=(0, 6))
     session.param.watch(lambda _: setattr(told, "object", ""), "network")
