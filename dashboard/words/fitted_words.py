@@ -4,17 +4,18 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from dashboard.words import rain_words
+from dashboard.words.language import number, tr
 from engine.numerics.estimation import Fitted
 
 
 def digits(value: float) -> str:
     """Three significant digits."""
-    return (f"{float(f'{value:.3g}'):,.0f}" if 100 <= abs(value) < 1e9 else f"{value:#.3g}").replace("-", "−")
+    return number(float(f"{value:.3g}"), ",.0f" if 100 <= abs(value) < 1e9 else "#.3g").replace("-", "−")
 
 
 def signed(value: float) -> str:
     """A difference of log-likelihoods."""
-    return f"{value:+z.1f}".replace("-", "−")
+    return number(value, "+z.1f").replace("-", "−")
 
 
 def share(value: float) -> str:
@@ -24,7 +25,7 @@ def share(value: float) -> str:
 
 def interval(found: Fitted, show: Callable[[float], str] = digits) -> str:
     """The two ends."""
-    return f"{show(found.low)} to {show(found.high)}" if found.determined else "no interval"
+    return tr("{low} to {high}", low=show(found.low), high=show(found.high)) if found.determined else tr("no interval")
 
 
 def about(found: Fitted, unit: str = "", show: Callable[[float], str] = rain_words.figure) -> str:

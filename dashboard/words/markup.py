@@ -60,7 +60,7 @@ def folded(warnings: Sequence[str]) -> str:
 
 def question(words: str, answer: str) -> str:
     """A question whose answer is one click away."""
-    return f"<p>{escape(words)}</p><details><summary>Answer</summary>{escape(answer)}</details>"
+    return f"<p>{escape(words)}</p><details><summary>{tr('Answer')}</summary>{escape(answer)}</details>"
 
 
 def figures(items: Iterable[tuple[str, str, str, str, str]], style: str = "") -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from dashboard.words.language import number, tr
 from dashboard.words.town_words import from_town
 from engine.base.errors import listing
 from engine.base.estimate import Estimate
@@ -44,14 +45,14 @@ def count(number: int, thing: str) -> str:
 
 def days(value: float) -> str:
     """A number of days, with no more digits than it deserves."""
-    return f"{value:.0f}" if value >= 9.95 else f"{value:.1f}" if value >= 0.095 else f"{value:.2f}"
+    return number(value, ".0f" if value >= 9.95 else ".1f" if value >= 0.095 else ".2f")
 
 
 def figure(value: float) -> str:
     """Two significant digits, never in scientific notation unless it is minute."""
     if not 1e-4 <= abs(value) < 1e6:
-        return f"{value:.2g}"
-    return f"{value:,.{max(1 - math.floor(math.log10(abs(value))), 0)}f}"
+        return number(value, ".2g")
+    return number(value, f",.{max(1 - math.floor(math.log10(abs(value))), 0)}f")
 
 
 def time_of_year(month: float) -> str:
@@ -98,14 +99,14 @@ def layer_meaning(layer: str, quantity: Quantity, mapper: Mapper | None, weights
 def estimate_cells(found: Estimate) -> list[str]:
     """A mean and its interval's ends, to the digit that the interval's width warrants."""
     digits = min(max(1 - math.floor(math.log10(found.high - found.low or 1)), 0), 9)
-    return [f"{value:,.{digits}f}".replace("-", "−") for value in (found.mean, found.low, found.high)]
+    return [number(value, f",.{digits}f").replace("-", "−") for value in (found.mean, found.low, found.high)]
 
 
 def chance(found: Estimate) -> str:
     """A simulated chance, with the error of the simulation."""
     if not 0.01 <= found.mean <= 0.99:
-        return "under 1%" if found.mean < 0.5 else "over 99%"
-    return f"{found.mean:.0%} (± {max(50 * (found.high - found.low), 0.1):.1f})"
+        return tr("under 1%") if found.mean < 0.5 else tr("over 99%")
+    return f"{found.mean:.0%} (± {number(max(50 * (found.high - found.low), 0.1), '.1f')})"
 
 
 def heavy_days(threshold: float, months: Sequence[int]) -> str:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from dashboard.plots import theme
 from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart
+from dashboard.words.language import tr
 
 _NONE = np.nan
 
@@ -40,9 +41,9 @@ class LineChart(Chart):
             self._dots = self.figure.scatter("x", "observed", source=source, **look)
         rows = [
             ("", "@name"),
-            (x_label or "At", "@x{0.[00]}"),
-            ("Fitted", "@fitted{0.[000]}"),
-            ("Observed", "@observed{0.[000]}"),
+            (x_label or tr("At"), "@x{0.[00]}"),
+            (tr("Fitted"), "@fitted{0.[000]}"),
+            (tr("Observed"), "@observed{0.[000]}"),
         ]
         self.figure.add_tools(HoverTool(renderers=drawn, tooltips=rows))
 
@@ -50,8 +51,9 @@ class LineChart(Chart):
         """Label these places of the x axis, and no others."""
         self.figure.xaxis.update(ticker=FixedTicker(ticks=list(ticks)), major_label_overrides=dict(ticks))
 
-    def show(self, title: str, curves: Sequence[Curve], dots: str = "observed") -> None:
-        """The y axis reaches below 0 only for values that do."""
+    def show(self, title: str, curves: Sequence[Curve], dots: str | None = None) -> None:
+        """The y axis reaches below 0 only for values that do. `dots` names them, if they are not "observed"."""
+        dots = tr("observed") if dots is None else dots
         tables = [np.array(np.broadcast_arrays(*curve[1:]), float) for curve in curves]
         for k, source in enumerate(self._sources):
             table, name = (tables[k], curves[k].name) if k < len(curves) else (np.empty((5, 0)), "")
