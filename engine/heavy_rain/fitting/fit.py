@@ -120,11 +120,8 @@ class Fit:
 
     def warnings_for(self, period: Period, place: Place | None = None) -> tuple[str, ...]:
         """The same and more, for a count in one period: at a place, or else all over the map."""
-        events, near = self.events, None if place is None else cautions.gauges_near(place)
-        held = events.months.warnings(period)
-        held += cautions.of_far_months(events, place) if place else []
-        seasonless = () if find_model(self.model).has_seasons else cautions.of_a_season(events, period.season)
-        return (*self._of_the_record, *cautions.of_the_readings(events, near), *held, *seasonless)
+        seasonless = () if find_model(self.model).has_seasons else cautions.of_a_season(self.events, period.season)
+        return (*self._of_the_record, *cautions.of_a_count(self.events, period, place), *seasonless)
 
     def height_warnings(self, latitude: float, longitude: float, interpolation: Interpolation) -> list[str]:
         """What must be said of a place that lies far above or below the gauges."""

@@ -7,7 +7,7 @@ import numpy as np
 from engine.base.arrays import runs
 from engine.base.errors import listing
 from engine.gauges.network import HEAVY
-from engine.gauges.periods import SHORT_MONTHS, Season, in_words
+from engine.gauges.periods import SHORT_MONTHS, Period, Season, in_words
 from engine.gauges.quality.doubts import told
 from engine.heavy_rain.observed.events import Events
 from engine.spatial.neighbours import reach_km
@@ -116,3 +116,9 @@ def of_the_readings(events: Events, near: Collection[int] | None = None) -> list
     ids = events.stations.ids
     names = dict(zip(ids, events.stations.names, strict=True))
     return told(events.doubts, names, None if near is None else [ids[k] for k in near])
+
+
+def of_a_count(events: Events, period: Period, place: Place | None) -> list[str]:
+    """What any method must say of a count in one period: at a place, or else all over the map."""
+    found = of_the_readings(events, None if place is None else gauges_near(place)) + events.months.warnings(period)
+    return found + (of_far_months(events, place) if place else [])

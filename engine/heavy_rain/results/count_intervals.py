@@ -27,24 +27,35 @@ def _normal_scores(days: int) -> Array:
 
 
 def count_distribution(expected: Array, days: int, dispersion: float = 1.0) -> Array:
-    """The chance of at most 0, 1, … `days` heavy days, given draws of their expected number.
+    """The chance of at most 0, 1, … `days` heavy days, given draws of their expected number along the last axis.
 
     The count is binomial, not Poisson, because a day is heavy at most once. `dispersion` scales its variance.
     """
     nearest = np.rint(np.arcsin(np.sqrt(np.clip(expected / days, 0, 1))) / _ANGLES[1]).astype(int)
-    rows, draws = np.unique(nearest, return_counts=True)
+    nearest = nearest.reshape(-1, expected.shape[-1])
+    first, width = nearest.min(), np.ptp(nearest) + 1
+    cells = nearest - first + width * np.arange(len(nearest))[:, None]
+    shares = np.bincount(cells.ravel(), minlength=width * len(nearest)).reshape(-1, width) / nearest.shape[1]
+    rows, found = slice(first, first + width), np.ones((len(nearest), days + 1))
     if dispersion == 1:
-        return draws @ _binomials(days)[rows] / len(expected)
-    scores, found = _normal_scores(days), np.ones(days + 1)
-    reached = np.count_nonzero(scores[rows[-1]] < _SURE * np.sqrt(dispersion))
-    found[:reached] = draws @ ndtr(scores[rows, :reached] / np.sqrt(dispersion)) / len(expected)
+        found = shares @ _binomials(days)[rows]
+    else:
+        scores = _normal_scores(days)[rows]
+        reached = np.count_nonzero(scores[-1] < _SURE * np.sqrt(dispersion))
+        found[:, :reached] = shares @ ndtr(scores[:, :reached] / np.sqrt(dispersion))
+    return found.reshape(*expected.shape[:-1], days + 1)
+
+
+def count_distributions(expected: Array, days: Array, dispersion: float = 1.0) -> Array:
+    """The same for periods (rows) of any lengths. The shorter ones end in ones."""
+    whole = np.rint(days).astype(int)
+    found = np.ones((len(whole), whole.max() + 1))
+    for length in np.unique(whole).tolist():
+        found[whole == length, : length + 1] = count_distribution(expected[whole == length], length, dispersion)
     return found
 
 
-def interval(distributions: list[Array], shares: Array | None = None) -> tuple[int, int]:
-    """The ends of the 90% interval of a mixture of what `count_distribution` returns; by default, an even one."""
-    mixed = np.ones((len(distributions), max(map(len, distributions))))
-    for row, distribution in zip(mixed, distributions, strict=True):
-        row[: len(distribution)] = distribution
-    low, high = np.searchsorted(np.average(mixed, axis=0, weights=shares), TAILS)
+def interval(distributions: Array | list[Array]) -> tuple[int, int]:
+    """The ends of the 90% interval of an even mixture of some distributions."""
+    low, high = np.searchsorted(np.mean(distributions, axis=0), TAILS)
     return int(low), int(high)

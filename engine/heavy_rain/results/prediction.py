@@ -9,46 +9,15 @@ from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.estimate import TAILS, Estimate
 from engine.base.seeds import generator
-from engine.gauges.periods import ALL_MONTHS, WHOLE_YEAR, Months, Period, Season, per_year
+from engine.gauges.periods import WHOLE_YEAR, Period, Season, per_year
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.observed.covariates import one_site
 from engine.heavy_rain.observed.interface import Interpolator, PlaceDraws, Sites
-from engine.heavy_rain.results.count_intervals import count_distribution, interval
+from engine.heavy_rain.results.counts import Counts, by_season, counts_of
 from engine.spatial.neighbours import EVERY_GAUGE, Interpolation
 from engine.spatial.places import Place, locate
 
 _SKEWED = 1.3  # the ratio of mean to median at which the user is told
-
-
-@dataclass(frozen=True)
-class YearCount:
-    """One year's heavy days: the mean, and a 90% predictive interval of the count.
-
-    `days` is how many days of the year, or of its season, lie in the record; `complete` is whether all do.
-    """
-
-    year: int
-    mean: float
-    low: int
-    high: int
-    days: int
-    complete: bool
-
-
-@dataclass(frozen=True, eq=False)
-class Counts:
-    """Heavy days in a season: in each year, and in a typical one.
-
-    `typical` has the mean of the average year, and the range that holds 9 of the record's complete years in 10.
-    `average` has the same mean, with its own credible interval. All cover only `months`, those of the season that
-    the gauges record.
-    """
-
-    season: Season
-    years: tuple[YearCount, ...]
-    typical: Estimate
-    average: Estimate
-    months: tuple[int, ...] = ALL_MONTHS
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,26 +72,6 @@ def place_draws(interpolator: Interpolator, place: Place, site: Sites, seed: int
     return draws
 
 
-def _counts(draws: PlaceDraws, months: Months, season: Season) -> Counts:
-    periods = [Period(year, season) for year in (*months.years(season), None)]
-    weights = np.array([months.weights(period) for period in periods])
-    days = weights @ months.days
-    expected = np.minimum(weights @ draws.borrowed.T, days[:, None])
-    plain = expected if draws.expected is draws.borrowed else np.minimum(weights @ draws.expected.T, days[:, None])
-    means = plain.mean(axis=1).tolist()
-    chances = [
-        count_distribution(*pair, draws.dispersion)
-        for pair in zip(expected, np.rint(days).astype(int).tolist(), strict=True)
-    ]
-    years = tuple(
-        YearCount(year, means[k], *interval([chances[k]]), int(days[k]), months.is_complete(periods[k]))
-        for k, year in enumerate(months.years(season))
-    )
-    complete = [chances[k] for k, year in enumerate(years) if year.complete] or chances[-1:]
-    typical, average = Estimate(means[-1], *interval(complete)), Estimate.of(expected[-1], means[-1])
-    return Counts(months.trimmed(season), years, typical, average, months.covered(season))
-
-
 def predict(
     fit: Fit,
     latitude: float,
@@ -152,9 +101,10 @@ def predict(
     draws = place_draws(fit.interpolator(interpolation), place, site, seed)
     warnings = (*fit.warnings_for(Period(None, season or WHOLE_YEAR), place), *place.notes, *draws.notes)
     warnings += tuple(fit.height_warnings(place.latitude, place.longitude, interpolation))
-    season = season or fit.events.wettest_half()
-    annual = _counts(draws, months, WHOLE_YEAR)
-    seasons = tuple(_counts(draws, months, part) for part in (season, season.rest) if part and months.covered(part))
+    annual, seasons = (
+        counts_of(draws, months, WHOLE_YEAR),
+        by_season(draws, months, season or fit.events.wettest_half()),
+    )
     mean, borrowed = (
         np.minimum((each * months.counted).cumsum(axis=1), (months.days * months.counted).cumsum())
         for each in (draws.expected, draws.borrowed)

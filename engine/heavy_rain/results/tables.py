@@ -6,16 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.base.arrays import Array
 from engine.base.estimate import Estimate
 from engine.base.progress import Progress, silent
 from engine.base.seeds import generator
-from engine.gauges.periods import WHOLE_YEAR, Period
+from engine.gauges.periods import WHOLE_YEAR, Months
 from engine.geography.rasters import Raster
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.observed.covariates import many_sites
 from engine.heavy_rain.observed.interface import Record, Sites
-from engine.heavy_rain.results.count_intervals import count_distribution, interval
+from engine.heavy_rain.results.counts import counts_of
 from engine.spatial.blocks import in_turn
 from engine.spatial.neighbours import Interpolation, reach_km
 
@@ -32,16 +31,9 @@ class PlaceCount:
     warnings: tuple[str, ...] = ()
 
 
-def _count(record: Record, shares: Array, days: Array, warnings: list[str]) -> PlaceCount:
-    """`shares` weighs the months of each complete year, and last of the average one. Years of one length are pooled."""
-    counts = np.minimum(shares @ record.borrowed.T, days[:, None])
-    mean, years = float(np.minimum(record.expected @ shares[-1], days[-1]).mean()), slice(max(len(days) - 1, 1))
-    whole = np.rint(days[years]).astype(int)
-    lengths, how_many = np.unique(whole, return_counts=True)
-    chances = [
-        count_distribution(counts[years][whole == each].ravel(), int(each), record.dispersion) for each in lengths
-    ]
-    return PlaceCount(Estimate(mean, *interval(chances, how_many)), Estimate.of(counts[-1], mean), tuple(warnings))
+def _count(record: Record, months: Months, warnings: list[str]) -> PlaceCount:
+    counts = counts_of(record, months, WHOLE_YEAR)
+    return PlaceCount(counts.typical, counts.average, tuple(warnings))
 
 
 def count_at_places(
@@ -63,8 +55,6 @@ def count_at_places(
     sites = many_sites(events, north, east, covariates, needed=not fit.blends(interpolation))
     near = events.stations.distances_from(north, east).min(axis=1) <= reach_km(events.stations)
     known = np.flatnonzero(near & np.isfinite(sites.covariates).all(axis=1))
-    years = [Period(year) for year in months.years(WHOLE_YEAR) if months.is_complete(Period(year))]
-    shares = np.array([months.weights(period) for period in (*years, Period())])
     for some in in_turn(len(known)):
         block = Sites(*(values[known[some]] for values in sites))
         weights = fit.weights(interpolation, block.latitude, block.longitude)
@@ -72,5 +62,5 @@ def count_at_places(
         for k, record in zip(known[some], records, strict=True):
             progress(k / len(found), "Counting at each place")
             warnings = fit.height_warnings(north[k], east[k], interpolation)
-            found[k] = record and _count(record, shares, shares @ months.days, warnings)
+            found[k] = record and _count(record, months, warnings)
     return found
