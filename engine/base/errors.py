@@ -15,23 +15,38 @@ class PluviscopeError(Exception):
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> PluviscopeError:
-    """The error for a name that is not among `known`, with the likeliest one suggested."""
+    """The error for a name that is not among `known`, with the likeliest one suggested. `kind` is a bare noun."""
     names = list(known)
-    close = difflib.get_close_matches(name.lower(), names, n=1)
-    hint = f"Did you mean '{close[0]}'? " if close else ""
-    return PluviscopeError(f"There is no {kind} named '{name}'. {hint}Choose from: {listing(names, 12)}.")
+    sentences = [
+        say("There is no {kind:words} named '{name}'.", kind=kind, name=name),
+        *(say("Did you mean '{name}'?", name=close) for close in difflib.get_close_matches(name.lower(), names, n=1)),
+        say("Choose from: {names:list}.", names=listing(names, 12)),
+    ]
+    return PluviscopeError(" ".join(sentences))
 
 
 def check_computer(name: str, error: BaseException) -> None:
     """Before a file is called damaged: raise the true cause, if the error is this computer's and not the file's."""
     if isinstance(error, MemoryError):
-        words = "Close other programs, or give a smaller part of it. If it is small, it is damaged."
-        raise PluviscopeError(f"There is not enough memory to read {name}. {words}") from error
+        raise PluviscopeError(
+            say(
+                "There is not enough memory to read {name}. Close other programs, or give a smaller part of it. "
+                "If it is small, it is damaged.",
+                name=name,
+            )
+        ) from error
     if isinstance(error, ImportError):
-        raise PluviscopeError(f"A library that reads {name} does not load ({error}). Install it again.") from error
+        raise PluviscopeError(
+            say("A library that reads {name} does not load ({error}). Install it again.", name=name, error=error)
+        ) from error
     if isinstance(error, OSError) and error.errno in _SYSTEM_FAULTS:
-        words = "Check its permissions, and the free space for temporary files."
-        raise PluviscopeError(f"Cannot read {name}: {error.strerror}. {words}") from error
+        raise PluviscopeError(
+            say(
+                "Cannot read {name}: {reason}. Check its permissions, and the free space for temporary files.",
+                name=name,
+                reason=error.strerror,
+            )
+        ) from error
 
 
 def listing(names: Iterable[str], most: int = 5) -> str:

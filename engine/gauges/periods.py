@@ -1,6 +1,5 @@
 """The months of a record, and the years and seasons made of them."""
 
-import calendar
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,8 +9,8 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
+from engine.base.wording import MONTH_NAMES, say, say_n
 
-MONTH_NAMES = tuple(calendar.month_name[1:])
 SHORT_MONTHS = tuple(name[:3] for name in MONTH_NAMES)
 DAYS_IN_YEAR = 365.25
 MEAN_MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -49,10 +48,14 @@ class Season:
     @property
     def short(self) -> str:
         """Such as Dec–May."""
-        return "–".join(name[:3] for name in str(self).split("–"))
+        if self.first == self.last:
+            return say("{month:mon}", month=self.first)
+        return say("{first:mon}–{last:mon}", first=self.first, last=self.last)
 
     def __str__(self) -> str:
-        return "–".join(MONTH_NAMES[month - 1] for month in dict.fromkeys((self.first, self.last)))
+        if self.first == self.last:
+            return say("{month:month}", month=self.first)
+        return say("{first:month}–{last:month}", first=self.first, last=self.last)
 
 
 WHOLE_YEAR = Season()
@@ -67,22 +70,46 @@ def _stretches(months: Sequence[int]) -> list[Season]:
     return found
 
 
+def _during(season: Season) -> str:
+    if season.first == season.last:
+        return say("in {month:month}", month=season.first)
+    return say("from {first:month} to {last:month}", first=season.first, last=season.last)
+
+
+def _during_year(season: Season, year: int, over_new_year: bool) -> str:
+    months = {"first": season.first, "last": season.last}
+    if over_new_year:
+        years = {"year": year - 1, "end": year % 100}
+        if season.first == season.last:
+            return say("in {first:month} {year:d}/{end:02d}", **months, **years)
+        return say("from {first:month} to {last:month} {year:d}/{end:02d}", **months, **years)
+    if season.first == season.last:
+        return say("in {first:month} {year:d}", **months, year=year)
+    return say("from {first:month} to {last:month} {year:d}", **months, year=year)
+
+
+def _joined(phrases: Sequence[str]) -> str:
+    if len(phrases) < 2:
+        return "".join(phrases)
+    return say("{one:words} and {other:words}", one=phrases[0], other=_joined(phrases[1:]))
+
+
 def in_words(months: Sequence[int]) -> str:
     """Such as "from January to June", or "in March and from October to December"."""
-    return " and ".join(
-        f"in {each}" if each.first == each.last else f"from {str(each).replace('–', ' to ')}"
-        for each in _stretches(months)
-    )
+    return _joined([_during(each) for each in _stretches(months)])
 
 
 def in_short(months: Sequence[int]) -> str:
     """Such as "Jan–Jun", or "Mar, Oct–Dec"."""
-    return ", ".join(each.short for each in _stretches(months))
+    if len(stretches := _stretches(months)) < 2:
+        return "".join(each.short for each in stretches)
+    first = stretches[0]
+    return say("{one:words}, {other:words}", one=first.short, other=in_short(months[len(first.months) :]))
 
 
 def per_year(months: Sequence[int]) -> str:
     """What follows "days" in a yearly count of these months: "a year", or the months themselves."""
-    return "a year" if len(months) == 12 else in_words(months)
+    return say("a year") if len(months) == 12 else in_words(months)
 
 
 @dataclass(frozen=True)
@@ -96,13 +123,24 @@ class Period:
     def year_name(self) -> str:
         """Such as 2019, or 2018/19 for a season that spans New Year."""
         if self.year is None:
-            return "average year"
-        return f"{self.year - 1}/{self.year % 100:02d}" if self.season.first > self.season.last else str(self.year)
+            return say("average year")
+        if self.season.first > self.season.last:
+            return say("{year:d}/{end:02d}", year=self.year - 1, end=self.year % 100)
+        return say("{year:d}", year=self.year)
 
     def __str__(self) -> str:
+        year, first, last = self.year, self.season.first, self.season.last
         if self.season == WHOLE_YEAR:
             return self.year_name
-        return f"{self.season} {'in the ' * (self.year is None)}{self.year_name}"
+        if year is None:
+            return say("{months:words} in the average year", months=self.season)
+        if first == last:
+            return say("{month:month} {year:d}", month=first, year=year)
+        if first < last:
+            return say("{first:month}–{last:month} {year:d}", first=first, last=last, year=year)
+        return say(
+            "{first:month}–{last:month} {year:d}/{end:02d}", first=first, last=last, year=year - 1, end=year % 100
+        )
 
 
 @dataclass(frozen=True)
@@ -216,6 +254,8 @@ class Months:
 
     def totals(self, daily: Array) -> Array:
         """Sum the last axis from days to months."""
+        if daily.dtype == bool:  # a month's count fits in a byte, which is many times faster
+            return np.add.reduceat(daily.view(np.uint8), self.edges[:-1], axis=-1, dtype=np.uint8).astype(np.float64)
         return np.add.reduceat(daily, self.edges[:-1], axis=-1, dtype=np.float64)
 
     def by_calendar_month(self, monthly: Array) -> Array:
@@ -253,7 +293,11 @@ class Months:
         """A period by the months of it that are recorded."""
         if not self.seasonal or not (months := self.covered(period.season)):
             return str(period)
-        return f"{in_words(months)} {'in the ' * (period.year is None)}{self.year_name(period)}"
+        if period.year is None:
+            return say("{months:words} in the average year", months=in_words(months))
+        *earlier, last = _stretches(months)
+        over_new_year = (season := self.trimmed(period.season)).first > season.last
+        return _joined([*map(_during, earlier), _during_year(last, period.year, over_new_year)])
 
     def weights(self, period: Period) -> Array:
         """The weights that turn monthly counts into the period's count.
@@ -264,15 +308,24 @@ class Months:
         chosen = self.select(period)
         if not self.covered(period.season):
             raise PluviscopeError(
-                f"The gauges record only {in_words(self.covered())}, so there is no answer for {period.season}. "
-                "Choose among those months."
+                say(
+                    "The gauges record only {months:words}, so there is no answer for {season:words}. "
+                    "Choose among those months.",
+                    months=in_words(self.covered()),
+                    season=period.season,
+                )
             )
         if not chosen.any():
             years = self.years(period.season) or self.year
             raise PluviscopeError(
-                f"No gauge was read in {period}. Choose another year."
+                say("No gauge was read in {period:words}. Choose another year.", period=period)
                 if period.year in self.unread_years
-                else f"The record has no day in {period}. Choose a year from {years[0]} to {years[-1]}."
+                else say(
+                    "The record has no day in {period:words}. Choose a year from {first} to {last}.",
+                    period=period,
+                    first=years[0],
+                    last=years[-1],
+                )
             )
         if period.year is not None:
             return chosen.astype(float)
@@ -284,8 +337,27 @@ class Months:
         days, months, found = self.weights(period) @ self.days, self.covered(period.season), []
         if len(months) < len(period.season.months) < 12:
             found.append(
-                f"Of {period.season}, the gauges record only the days {in_words(months)}. No other is counted."
+                say(
+                    "Of {season:words}, the gauges record only the days {months:words}. No other is counted.",
+                    season=period.season,
+                    months=in_words(months),
+                )
             )
         if period.year is not None and not self.is_complete(period):
-            found.append(f"The record holds only {days:.0f} days{' of' * (not self.seasonal)} {self.name(period)}.")
+            n, name = round(days), self.name(period)
+            found.append(
+                say_n(
+                    "The record holds only {n:d} day {months:words}.",
+                    "The record holds only {n:d} days {months:words}.",
+                    n,
+                    months=name,
+                )
+                if self.seasonal and months
+                else say_n(
+                    "The record holds only {n:d} day of {period:words}.",
+                    "The record holds only {n:d} days of {period:words}.",
+                    n,
+                    period=name,
+                )
+            )
         return found

@@ -20,8 +20,12 @@ def _unit_vectors(latitude: ArrayLike, longitude: ArrayLike) -> Array:
 def distances(lat_a: ArrayLike, lon_a: ArrayLike, lat_b: ArrayLike, lon_b: ArrayLike) -> Array:
     """Great-circle distances, with a row for each place a and a column for each place b."""
     a, b = _unit_vectors(lat_a, lon_a), _unit_vectors(lat_b, lon_b)
-    chord = np.sqrt(sum(np.subtract.outer(a[:, k], b[:, k]) ** 2 for k in range(3)))
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
+    half, step = np.zeros((len(a), len(b))), np.empty((len(a), len(b)))  # half of each chord, worked out in place
+    for k in range(3):
+        half += np.square(np.subtract.outer(a[:, k] / 2, b[:, k] / 2, out=step), out=step)
+    np.arcsin(np.sqrt(np.minimum(half, 1, out=half), out=half), out=half)
+    half *= 2 * EARTH_RADIUS_KM
+    return half
 
 
 def nearest(lat_a: ArrayLike, lon_a: ArrayLike, lat_b: ArrayLike, lon_b: ArrayLike, count: int) -> Array:
