@@ -22,16 +22,18 @@ def unchecked_events(seed, **options):
 
 @pytest.mark.parametrize("name", CLIMATES)
 def test_its_intervals_hold_the_counts_of_gauges_that_it_never_saw(name):
-    events = unchecked_events(1, **CLIMATES[name] | {"gauges": 90})
-    quick, stations = Provisional(events.only(range(30))), events.stations
     years, averages, misses = [], [], []
-    seen = np.array([events.observed(Period(year)) for year in events.months.years()]).T
-    for gauge in np.flatnonzero(np.isfinite(seen).all(axis=1) & (np.arange(90) >= 30)):
-        counts = counts_of(quick.record(stations.latitude[gauge], stations.longitude[gauge]), events.months, Season())
-        years += [year.low <= count <= year.high for year, count in zip(counts.years, seen[gauge], strict=True)]
-        averages.append(counts.average.low <= seen[gauge].mean() <= counts.average.high)
-        means = [year.mean for year in counts.years], np.nanmean(seen[:30], axis=0)
-        misses.append(np.abs(means - seen[gauge]).mean(axis=1))
+    for seed in range(5):  # one network's gauges share their luck
+        events = unchecked_events(seed, **CLIMATES[name] | {"gauges": 40, "years": 8})
+        quick, stations = Provisional(events.only(range(25))), events.stations
+        seen = np.array([events.observed(Period(year)) for year in events.months.years()]).T
+        for gauge in 25 + np.flatnonzero(np.isfinite(seen[25:]).all(axis=1)):
+            record = quick.record(stations.latitude[gauge], stations.longitude[gauge])
+            counts = counts_of(record, events.months, Season())
+            years += [year.low <= count <= year.high for year, count in zip(counts.years, seen[gauge], strict=True)]
+            averages.append(counts.average.low <= seen[gauge].mean() <= counts.average.high)
+            means = [year.mean for year in counts.years], np.nanmean(seen[:25], axis=0)
+            misses.append(np.abs(means - seen[gauge]).mean(axis=1))
     assert 0.86 <= np.mean(years) <= 0.98
     assert np.mean(averages) >= 0.8
     own, of_the_networks_mean = np.mean(misses, axis=0)
