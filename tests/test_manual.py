@@ -17,7 +17,7 @@ from tests.support.cluster import dask_cluster
 from tests.support.commands import run
 
 ROOT = Path(__file__).parents[1]
-PAGES = sorted((ROOT / "docs").glob("*.md"))
+PAGES = sorted((ROOT / "docs").rglob("*.md"))
 EXAMPLE = re.compile(r"```(sh|python)\n(.*?)```", re.DOTALL)
 SCHEDULER = "tcp://127.0.0.1:8786"
 
@@ -63,13 +63,15 @@ def examples(request, tmp_path_factory):
     return folder_after
 
 
-@pytest.mark.parametrize("page", [page.name for page in PAGES if EXAMPLE.search(page.read_text())])
+@pytest.mark.parametrize(
+    "page", [str(page.relative_to(ROOT / "docs")) for page in PAGES if EXAMPLE.search(page.read_text())]
+)
 def test_the_examples_run(page, examples):
     examples(page)
 
 
 def test_franconia_is_fitted_no_worse_than_by_rwgen(real_data, examples):
-    fit, peer = pluviscope.load_cells(examples("discs.md") / "franconia.nc"), real_data / "franconia" / "rwgen"
+    fit, peer = pluviscope.load_cells(examples("methods/discs.md") / "franconia.nc"), real_data / "franconia" / "rwgen"
     limits = {"variance_1h": 0.134, "variance_24h": 0.076, "dry_24h": 0.048, "cross_correlation_24h": 0.049}
     assert [fit.median_relative_error(name) <= limit for name, limit in limits.items()] == [True] * 4
     theirs = pd.read_csv(peer / "reference_statistics.csv").query(
@@ -90,5 +92,5 @@ def test_every_link_leads_to_a_file_and_a_heading():
 
 
 def test_every_public_name_is_listed():
-    listed = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "notebook.md").read_text()))
+    listed = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "guides" / "notebook.md").read_text()))
     assert set(pluviscope.__all__) - listed == {"__version__"}
