@@ -217,6 +217,15 @@ class Keeper(param.Parameterized):
         self._put_on_bench(work, own=True)
         return project.explored is not None
 
+    def take_over(self, other: "Keeper") -> None:
+        """Go on with the work of the page that this one replaces."""
+        other._note()
+        bench, explored = other._on_bench(), other._of(other._session.network)
+        if explored is not None:
+            self._put_on_explore(explored.project)
+        self._works = list(other._works)
+        self._put_on_bench(bench, own=other._session.bench.own)
+
     def _opened(self, go_to: GoTo, found: Opening | engine.Fit) -> None:
         if isinstance(found, engine.Fit):
             self._session.open(Reopened.of(found))
