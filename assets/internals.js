@@ -1,5 +1,5 @@
-// All that leans on the insides of Bokeh and Panel, for want of a public way. tests/browser/test_internals.py fails
-// when those change, and pyproject.toml admits only the versions that it has passed on.
+// With local_plots.js, all that leans on the insides of Bokeh and Panel, for want of a public way. The browser tests
+// fail when those change, and pyproject.toml admits only the versions that they have passed on.
 const NOT_COPIED = new Set(["js_event_callbacks", "js_property_callbacks", "subscribed_events", "toolbar", "stylesheets", "styles"])
 
 // Replaces a method or a getter by what `wrap` makes of it. If it has gone, the page goes on without the patch.

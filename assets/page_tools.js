@@ -1,6 +1,5 @@
 // Presenting, the dark theme's chart colours, and saving any plot. dashboard/server/page_tools.py is the other half,
-// and puts internals.js and pictures.js before this file.
-const KINDS = {png: "Save this plot as an image", svg: "Save this plot as SVG", pdf: "Save this plot as PDF"}
+// and puts the scripts that it calls before this file.
 const MOST_LETTERS = 15e6  // of an SVG that is sent to the server
 const NOT_NUMBERS = new Set(["colour", "alpha", "width", "right", "down"])
 const BUTTONS = `
@@ -56,12 +55,12 @@ function numbers(plot) {
   return "\ufeff" + [header, ...rows.map(row => header.map(name => row[name]))].map(row => row.map(cell).join(",") + "\n").join("")
 }
 
-function addButtons(plot, el, save) {
+function addButtons(plot, el, save, words) {
   const box = Object.assign(document.createElement("div"), {className: isMap(plot) ? "save on-map" : "save"})
   const add = (textContent, title, onclick) => box.append(Object.assign(document.createElement("button"), {textContent, title, ariaLabel: title, onclick}))
   box.append(Object.assign(document.createElement("style"), {textContent: BUTTONS}))
-  for (const [kind, title] of Object.entries(KINDS)) {
-    add(kind.toUpperCase(), title, async ({currentTarget: button}) => {
+  for (const kind of ["png", "svg", "pdf"]) {
+    add(kind.toUpperCase(), words[kind], async ({currentTarget: button}) => {
       if (button.ariaBusy) return
       button.ariaBusy = true
       box.querySelector("p")?.remove()
@@ -75,7 +74,7 @@ function addButtons(plot, el, save) {
   }
   // The numbers of Explore's map and of a rain field come from the server, on the grid that they were computed on.
   if (plot.name != "map" && !plot.tags.includes("picture")) {
-    add("CSV", "Save this plot's numbers", () => download(`${fileName(el)}.csv`, new Blob([numbers(plot)])))
+    add("CSV", words.csv, () => download(`${fileName(el)}.csv`, new Blob([numbers(plot)])))
   }
   el.shadowRoot.append(box)
 }
@@ -108,6 +107,11 @@ function recolour(plot, swaps) {
 }
 
 export function render({model}) {
+  document.documentElement.lang = model.voice.tag
+  if (model.voice.plots) {
+    localisePlots(model.voice.plots)
+    for (const {plot} of drawnPlots()) plot.change.emit()
+  }
   const {style} = document.documentElement, pairs = Object.entries(model.on_dark), inked = new WeakMap()
   const colours = () => model.dark ? [model.on_dark.white, "#e6edf3"] : ["white", "#1d2b36"]
 
@@ -122,9 +126,9 @@ export function render({model}) {
 
   async function draw(plot, el, kind) {
     if (zooms.has(plot)) grow(plot, 1)  // a slide has its own size of type; the next visit restores the screen's
-    const picture = await pictureOf(plot, el, kind == "png" ? kind : "svg", ...colours())
+    const picture = await pictureOf(plot, el, kind == "png" ? kind : "svg", ...colours(), model.words.drawn)
     if (kind != "pdf") return kind == "png" ? picture : new Blob([picture], {type: "image/svg+xml"})
-    if (picture.length > MOST_LETTERS) throw new Error("This plot has too many lines for a PDF. Save it as SVG or PNG.")
+    if (picture.length > MOST_LETTERS) throw new Error(model.words.too_many)
     model.send_msg({number: ++asked, svg: picture})
     return new Promise((...ends) => awaited.set(asked, ends))
   }
@@ -134,7 +138,7 @@ export function render({model}) {
   function visitPlots() {
     const zoom = model.present ? parseFloat(getComputedStyle(document.documentElement).fontSize) / 16 : 1
     for (const {plot, el} of drawnPlots()) {
-      if (!el.shadowRoot.querySelector(".save")) addButtons(plot, el, save)
+      if (!el.shadowRoot.querySelector(".save")) addButtons(plot, el, save, model.words)
       if (!isMap(plot) && (zooms.get(plot) ?? 1) != zoom) grow(plot, zoom)
       if (!isMap(plot) && (inked.get(plot) ?? false) != model.dark) {
         recolour(plot, new Map(model.dark ? pairs : pairs.map(([light, dark]) => [dark, light])))
@@ -155,4 +159,5 @@ export function render({model}) {
   model.on(["dark", "present"], apply)
   const timer = setInterval(visitPlots, 500)
   model.on("remove", () => clearInterval(timer))
+  return switches(model)
 }

@@ -31,15 +31,15 @@ function captionOf(el) {
 }
 
 // That of the plot, or of the smallest layout round it that has one: see `credit` in dashboard/plots/captions.py.
-function creditOf(plot) {
+function creditOf(plot, drawn) {
   const own = model => model.tags?.find(tag => tag.startsWith?.(CREDIT))?.slice(CREDIT.length)
   const around = [...plot.document.all_models].filter(own).map(model => [own(model), model.references()])
   const [nearest] = around.filter(([, parts]) => parts.has(plot)).sort((a, b) => a[1].size - b[1].size)
-  return [own(plot) ?? nearest?.[0]?.replace(/\.?$/, "."), "Drawn with Pluviscope."].filter(Boolean).join(" ")
+  return [own(plot) ?? nearest?.[0]?.replace(/\.?$/, "."), drawn].filter(Boolean).join(" ")
 }
 
 // Where each thing goes: a chart fills a slide, and a map keeps its size on the screen. Lengths are in pixels.
-function layOut(plot, el, ink) {
+function layOut(plot, el, ink, drawn) {
   const {title, keys} = captionOf(el), pen = new OffscreenCanvas(1, 1).getContext("2d"), texts = [], boxes = []
   const width = isMap(plot) ? el.clientWidth : SLIDE.width - 2 * EDGE
   const widthOf = (words, size) => Object.assign(pen, {font: `500 ${size}px ${FONT}`}).measureText(words).width * 1.03
@@ -55,7 +55,7 @@ function layOut(plot, el, ink) {
     texts.push({words, size: 12, weight: 400, x: x + 14, y})
     x += widthOf(words, 12) + 28
   }
-  const foot = wrapped(creditOf(plot), 9), top = y + 11, below = 11 * foot.length + 12
+  const foot = wrapped(creditOf(plot, drawn), 9), top = y + 11, below = 11 * foot.length + 12
   const height = isMap(plot) ? el.clientHeight : Math.max(SLIDE.height - top - below, SLIDE.height / 2)
   foot.forEach((words, k) => texts.push({words, size: 9, weight: 400, x: EDGE, y: top + height + 2 + 11 * (k + 1)}))
   return {title, ink, texts, boxes, top, width, height, whole: {width: width + 2 * EDGE, height: top + height + below}}
@@ -88,7 +88,7 @@ function asSvg(picture, {title, ink, texts, boxes, top, whole}, paper) {
 }
 
 // A PNG's blob, or an SVG's text.
-async function pictureOf(plot, el, kind, paper, ink) {
-  const sheet = layOut(plot, el, ink), density = kind == "png" ? SLIDE.density : 1
+async function pictureOf(plot, el, kind, paper, ink, drawn) {
+  const sheet = layOut(plot, el, ink, drawn), density = kind == "png" ? SLIDE.density : 1
   return (kind == "png" ? asPng : asSvg)(await drawnAt(plot, sheet.width, sheet.height, density, kind), sheet, paper)
 }

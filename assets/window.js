@@ -6,6 +6,6 @@ export function render({model}) {
   measure()
   // On a phone the sidebar is a dialog, which Panel leaves without a name.
   addEventListener("focusin", event => {
-    for (const each of event.composedPath()) if (each.matches?.(".sidebar[role=dialog]")) each.ariaLabel = "Settings"
+    for (const each of event.composedPath()) if (each.matches?.(".sidebar[role=dialog]")) each.ariaLabel = model.sidebar_name
   })
 }

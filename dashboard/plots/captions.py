@@ -1,11 +1,13 @@
-"""The heading of a figure, and the credit that it is saved with."""
+"""The words around a figure: its heading, the credit that it is saved with, and those that Bokeh adds."""
 
 from collections.abc import Mapping
 from html import escape
 from typing import Any
 
 from dashboard.plots import theme
+from dashboard.words.language import Voice, current_voice, month_name, number, told, tr
 from engine.base.source import Source
+from engine.base.wording import MONTH_NAMES
 
 _CREDIT = "credit: "  # assets/page_tools.js looks for it
 
@@ -19,6 +21,23 @@ def caption(title: str, keys: Mapping[str, str]) -> str:
 
 def credit(part: Any, *sources: Source) -> None:
     """Name the data of a figure, or of all those in a layout. A saved picture prints the nearest such credit."""
-    lines = (f"{'Simulated' if each.simulated else 'Data'}: {each.title}. {each.credit}".strip() for each in sources)
     others = [tag for tag in part.tags if not str(tag).startswith(_CREDIT)]
-    part.tags = [*others, _CREDIT + " ".join(dict.fromkeys(lines))]
+    part.tags = [*others, _CREDIT + " ".join(dict.fromkeys(map(_credited, sources)))]
+
+
+def _credited(source: Source) -> str:
+    title = told(source.title)
+    named = tr("Simulated: {title}.", title=title) if source.simulated else tr("Data: {title}.", title=title)
+    return f"{named} {told(source.credit)}".strip()
+
+
+def plot_words() -> dict[str, Any] | None:
+    """What assets/local_plots.js needs for the visitor's language; None for English."""
+    if current_voice().language == Voice().language:
+        return None
+    months = {name: month_name(k) for k, name in enumerate(MONTH_NAMES, 1)}
+    months |= {name[:3]: month_name(k, short=True) for k, name in enumerate(MONTH_NAMES, 1)}
+    tools = {"ZoomInTool": tr("Zoom in"), "ZoomOutTool": tr("Zoom out"), "ResetTool": tr("Reset the view")}
+    tools |= {"PanTool": tr("Drag to move"), "WheelZoomTool": tr("Zoom with the wheel")}
+    tools |= {"HoverTool": tr("Show values"), "SaveTool": tr("Save this plot as an image")}
+    return {"decimal": number(0.5)[1], "group": number(1000, ",")[1], "months": months, "tools": tools}

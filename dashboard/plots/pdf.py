@@ -5,11 +5,12 @@ from xml.etree import ElementTree
 
 from engine.base.errors import PluviscopeError
 from engine.base.progress import Progress, silent
+from engine.base.wording import say
 
 _SHAPES = {"svg", "title", "defs", "g", "clipPath", "path", "rect", "text", "image"}
 _SHAPES |= {"pattern", "linearGradient", "radialGradient", "stop"}
 _EMBEDDED = re.compile(r"#|data:image/(png|jpeg);base64,")
-_REFUSED = "This picture could not be made into a PDF. Save it as SVG or PNG instead."
+_REFUSED = say("This picture could not be made into a PDF. Save it as SVG or PNG instead.")
 
 
 def _is_self_contained(svg: str) -> bool:

@@ -1,6 +1,8 @@
 """What a visitor arrives on: which gauges or project, with which settings, and on which page."""
 
+import secrets
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import panel as pn
 
@@ -13,6 +15,7 @@ from engine import Project, Readings
 from engine.datasets.sources import DEMO, default_data
 
 _LOOKS = {"theme", "lang", "units"}  # an address with no other key is no link to results
+_visits: WeakValueDictionary[str, Session] = WeakValueDictionary()
 
 
 class Arrival(NamedTuple):
@@ -33,6 +36,23 @@ def _session(data: Readings | Project, seed: int) -> tuple[Session, bool]:
     return Session(network, seed, data), ready
 
 
+def keep_for_next_page(session: Session) -> str:
+    """A secret that gives this session's work, once, to the page that replaces it in another language or unit."""
+    _visits[visit := secrets.token_urlsafe(24)] = session
+    return visit
+
+
+def _carry_on(before: Session) -> Arrival:
+    """The link says the rest: the page, and the settings of a saved fit, which has no project."""
+    session = Session(before.network, before.seed, before.bench.as_written)
+    session.projects.take_over(before.projects)
+    if before.saved_fit:
+        session.open(before.network)
+        restore(session)
+    session.show_last_fit()
+    return Arrival(session, "Explore", [])
+
+
 def arrive(data: Readings | Project | None, seed: int) -> Arrival:
     """Begin a visitor's session on the server's DATA, or on what their link names, and begin its fit.
 
@@ -40,6 +60,8 @@ def arrive(data: Readings | Project | None, seed: int) -> Arrival:
     paper's gauges if those are on disk. Gauges that have no coordinates yet, raise a question, or are too many to fit
     soon, open on the Data page.
     """
+    if (before := _visits.pop(asked_for("visit"), None)) is not None:
+        return _carry_on(before)
     welcome, asked = data is None and not pn.state.session_args.keys() - _LOOKS, asked_for("data")
     own = isinstance(data, Project) and data.explored is not None and asked == networks.link_name(data.explored)
     if asked in networks.public_names() and not own:

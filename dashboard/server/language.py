@@ -1,8 +1,13 @@
 """Which language and unit of rain a visitor gets."""
 
+import json
+from pathlib import Path
+
 import panel as pn
 
+from dashboard import asset
 from dashboard.session.address import asked_for
+from dashboard.words.language import speaking, tr
 from dashboard.words.language.voices import ENGLISH, Voice, languages
 
 
@@ -17,3 +22,16 @@ def asked_voice(usual: str | None, units: str) -> Voice:
     asked = asked_for("lang").partition("-")[0].lower()
     language = asked if asked in languages() else usual or preferred(pn.state.headers.get("Accept-Language", ""))
     return Voice(language, (asked_for("units") or units) == "in")
+
+
+def login_page(folder: Path, usual: str | None) -> Path:
+    """Write the login's template, with its words in every language."""
+    words = {}
+    for language in languages():
+        with speaking(Voice(language)):
+            fields = {"user": tr("Name"), "secret": tr("Password"), "enter": tr("Log in")}
+            words[language] = fields | {"wrong": tr("That name or password is wrong.")}
+    page = asset("login.html").read_text(encoding="utf-8").replace("USUAL", usual or "")
+    path = folder / "login.html"
+    path.write_text(page.replace("WORDS", json.dumps(words).replace("<", "\\u003c")), encoding="utf-8")
+    return path

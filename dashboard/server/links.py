@@ -14,6 +14,7 @@ from dashboard.session.state import MOST_PINS, Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import parse_number
 from engine.base.errors import listing
+from engine.base.wording import say
 from engine.gauges.network import DEFAULT_THRESHOLD
 from engine.geography.geometry import parse_place
 from engine.heavy_rain.fitting.models import DEFAULT_MODEL, find_model
@@ -59,8 +60,11 @@ def restore(session: Session) -> list[str]:
     told, garbled = [], []
     if asked_for("data") not in ("", networks.link_name(session.network)):
         told.append(
-            f"This link was made with data that this server does not share. It shows {session.network.source.title} "
-            "instead, so the numbers differ. Ask for the files or the saved fit."
+            say(
+                "This link was made with data that this server does not share. It shows {title:words} "
+                "instead, so the numbers differ. Ask for the files or the saved fit.",
+                title=session.network.source.title,
+            )
         )
     for key, change in _settings(session).items():
         try:
@@ -68,7 +72,12 @@ def restore(session: Session) -> list[str]:
         except (engine.PluviscopeError, ValueError, TypeError, KeyError, RecursionError):
             garbled.append(key)
     if garbled:
-        told.append(f"The link's {listing(garbled)} could not be used, and the default stands. Ask for the whole link.")
+        told.append(
+            say(
+                "The link's {keys:list} could not be used, and the default stands. Ask for the whole link.",
+                keys=listing(garbled),
+            )
+        )
     return told
 
 

@@ -102,7 +102,7 @@ def run_server(data: Readings | Project | None, where: Hosting, show: bool, seed
     head_start.begin_fit(data, seed)
     import panel as pn
 
-    from dashboard import asset
+    from dashboard.server.language import login_page
     from dashboard.server.shell import build_page
 
     if data is not None:
@@ -112,7 +112,11 @@ def run_server(data: Readings | Project | None, where: Hosting, show: bool, seed
     pn.config.oauth_expiry = _LOGIN_DAYS
     host = _THIS_COMPUTER.get(address, address)
     host = f"[{host}]" if ":" in host else host
-    gate = {"basic_auth": login, "cookie_secret": secrets.token_hex(32), "login_template": str(asset("login.html"))}
+    scratch = tempfile.TemporaryDirectory(prefix="pluviscope-", ignore_cleanup_errors=True)
+    tempfile.tempdir = scratch.name  # every visitor's temporary files go inside it
+    gate = {"basic_auth": login, "cookie_secret": secrets.token_hex(32)} if login else {}
+    if login:
+        gate["login_template"] = str(login_page(Path(scratch.name), where.language))
     server = pn.serve(
         {"/": lambda: build_page(data, seed, where.language, where.units)},
         address=address,
@@ -125,10 +129,8 @@ def run_server(data: Readings | Project | None, where: Hosting, show: bool, seed
         verbose=False,
         check_unused_sessions_milliseconds=3_000,  # how soon a visitor who has left frees their jobs and memory
         unused_session_lifetime_milliseconds=15_000,
-        **(gate if login else {}),
+        **gate,
     )
-    scratch = tempfile.TemporaryDirectory(prefix="pluviscope-", ignore_cleanup_errors=True)
-    tempfile.tempdir = scratch.name  # every visitor's temporary files go inside it
     for ending in (signal.SIGINT, signal.SIGTERM):
         signal.signal(ending, partial(_end, scratch))
     server.io_loop.asyncio_loop.set_exception_handler(_unless_visitor_left)

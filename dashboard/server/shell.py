@@ -16,7 +16,7 @@ import engine
 from dashboard import asset
 from dashboard.plots import theme
 from dashboard.plots.captions import credit
-from dashboard.server.arrival import arrive
+from dashboard.server.arrival import arrive, keep_for_next_page
 from dashboard.server.language import asked_voice
 from dashboard.server.links import keep_link
 from dashboard.server.page_tools import PageTools, Window
@@ -26,7 +26,6 @@ from dashboard.session.ticks import after_load, on_next_tick
 from dashboard.widgets.layout import EXPERT
 from dashboard.widgets.switcher import Switcher, WithControls
 from dashboard.words import markup
-from dashboard.words.language import tr
 from dashboard.words.language.voices import speak_to
 from engine.base.wording import say
 
@@ -97,19 +96,13 @@ def _pages(session: Session, first: str) -> Switcher:
     return pages
 
 
-def _add_look(page: pmui.Page, pages: Switcher) -> None:
+def _add_look(page: pmui.Page, pages: Switcher, visit: str) -> None:
     """The switches for presenting and for the dark theme, which the address holds too."""
     location = pn.state.location
-    look: dict[str, Any] = {"variant": "outlined", "size": "small", "align": "center", "margin": (0, 4)}
-    look["sx"] = {"color": "white", "borderColor": theme.PALE_BLUE, "fontSize": 14, "whiteSpace": "nowrap"}
-    look["sx"][_PHONE] = {"minWidth": 0, "px": 0.6, "fontSize": 12}
-    tools = PageTools(dark=page.dark_theme, present=asked_for("present") == "1")
+    tools = PageTools(dark=page.dark_theme, present=asked_for("present") == "1", visit=visit)
     window = Window(room="narrow" if "Mobi" in pn.state.headers.get("User-Agent", "") else "wide")
-    present, dark = pmui.Button(**look), pmui.Button(**look)
 
     def follow(*_events: Any) -> None:
-        present.label = tr("Stop presenting") if tools.present else tr("Present")
-        dark.label = tr("Light") if tools.dark else tr("Dark")
         page.dark_theme = tools.dark
         if tools.present and pages.shown in _EXPERT_PAGES:
             pages.go_to("explore")
@@ -119,18 +112,18 @@ def _add_look(page: pmui.Page, pages: Switcher) -> None:
         page.sidebar_open = not (for_the_map or window.room == "narrow" or pages.shown == "start")
 
     def write() -> None:
-        write_link(location, present=1 if tools.present else None, theme="dark" if tools.dark else None)
+        write_link(location, present=1 if tools.present else None, theme="dark" if tools.dark else None, visit=None)
 
     follow()
+    if asked_for("visit"):
+        on_next_tick(write)()
     make_room()
-    present.on_click(lambda _: setattr(tools, "present", not tools.present))
-    dark.on_click(lambda _: setattr(tools, "dark", not tools.dark))
     tools.param.watch(follow, ["dark", "present"])
     tools.param.watch(on_next_tick(write), ["dark", "present"])
     tools.param.watch(make_room, "present")
     window.param.watch(make_room, "room")
     pages.tabs.param.watch(make_room, "active")
-    page.header = [pages.tabs, present, dark, tools, window]
+    page.header = [pages.tabs, tools, window]
 
 
 def build_page(
@@ -160,5 +153,5 @@ def build_page(
         busy_indicator=None,
         sx=_FRAME,
     )
-    _add_look(page, pages)
+    _add_look(page, pages, keep_for_next_page(session))
     return page

@@ -11,6 +11,7 @@ from numpy.random import Generator
 from threadpoolctl import threadpool_limits
 
 from engine.base.progress import Progress, within
+from engine.base.wording import say
 from engine.compute.parallel import scheduler, spread
 from engine.numerics.diagnostics import Diagnostics, diagnose
 from engine.numerics.mcmc import Draws, Sampler, Sampling, Sweeper
@@ -71,18 +72,22 @@ def sample(
         _stretch(sampler.sweeper, 1, 0.0, slice(0), sampler.chains[0])
         runner, began = _Runner(sampler, progress), time.perf_counter()
         warm = sampling.warmup / (sampling.warmup + sampling.draws)
-        runner.warm_up(sampling.warmup, (0, warm), "Warming up")
+        runner.warm_up(sampling.warmup, (0, warm), say("Warming up"))
         sweeps, thin = sampling.draws, 1
-        trace = runner.run(sweeps, 0.0, (warm, 1), "Sampling")
+        trace = runner.run(sweeps, 0.0, (warm, 1), say("Sampling"))
         while True:
-            progress(1, "Checking convergence")
+            progress(1, say("Checking convergence"))
             draws = sampler.parameters(trace)
             diagnostics = diagnose(draws)
             if diagnostics.converged or sweeps >= sampling.max_draws:
                 return draws, diagnostics, sweeps, time.perf_counter() - began
             del draws
             total = min(2 * sweeps, sampling.max_draws)
-            message = f"Not converged yet (R-hat {diagnostics.max_rhat:.3f}): going on to {total:,} draws"
+            message = say(
+                "Not converged yet (R-hat {rhat:.3f}): going on to {total:,} draws",
+                rhat=diagnostics.max_rhat,
+                total=total,
+            )
             if total > thin * max(_MOST_KEPT, sampling.draws):
                 trace, thin = {name: values[:, ::2] for name, values in trace.items()}, 2 * thin
             trace = _joined([trace, runner.run(total - sweeps, 0.0, (sweeps / total, 1), message, thin)])

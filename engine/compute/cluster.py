@@ -14,6 +14,7 @@ from uuid import uuid4
 
 from engine.base.errors import PluviscopeError
 from engine.base.version import __version__
+from engine.base.wording import say
 
 _CONNECT_SECONDS, _POLL_SECONDS, _IDLE_SECONDS = 4, 0.2, 30
 _CLIENTS: dict[str, Any] = {}
@@ -43,7 +44,9 @@ def connect(address: str) -> Any:
 
 def _unpack(version: str, packed: bytes) -> Callable[[bytes], Any]:
     if version != __version__:
-        raise PluviscopeError(f"A Dask worker has Pluviscope {__version__}. Install {version} there, as here.")
+        raise PluviscopeError(
+            say("A Dask worker has Pluviscope {there}. Install {here} there, as here.", there=__version__, here=version)
+        )
     work = pickle.loads(packed)
     return partial(_run_case, work)
 
@@ -76,7 +79,7 @@ def _finished(client: Any, left: dict[Any, int]) -> Iterator[tuple[int, Any] | N
         if done or client.nthreads():
             staffed = time.monotonic()
         elif time.monotonic() - staffed > _IDLE_SECONDS:
-            raise PluviscopeError("The Dask scheduler has no workers. Start some with 'dask worker ADDRESS'.")
+            raise PluviscopeError(say("The Dask scheduler has no workers. Start some with 'dask worker ADDRESS'."))
 
 
 def _places(client: Any) -> Iterator[list[str] | None]:
@@ -107,13 +110,17 @@ def run(address: str, work: Callable[[Any], Any], cases: Sequence[Any]) -> Itera
     except _CaseError as error:
         raise error.args[0] from error
     except ModuleNotFoundError as error:
-        raise PluviscopeError(f"A Dask worker lacks '{error.name}'. Install Pluviscope {__version__} there.") from error
+        raise PluviscopeError(
+            say("A Dask worker lacks '{name}'. Install Pluviscope {here} there.", name=error.name, here=__version__)
+        ) from error
     except KilledWorker as error:
         raise PluviscopeError(
-            "The work ended one Dask worker after another, perhaps for want of memory. See their logs."
+            say("The work ended one Dask worker after another, perhaps for want of memory. See their logs.")
         ) from error
     except (CancelledError, FuturesCancelledError, OSError) as error:
-        raise PluviscopeError(f"The Dask scheduler at {address} has gone. Start it, and try again.") from error
+        raise PluviscopeError(
+            say("The Dask scheduler at {address} has gone. Start it, and try again.", address=address)
+        ) from error
     finally:
         for future in left:
             future.release()

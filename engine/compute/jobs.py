@@ -19,11 +19,12 @@ from pathlib import Path
 from typing import IO, Any, cast
 
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 from engine.compute import worker
 
 _START = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); from engine.compute.worker import main; main()"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_BUSY = "The server is busy: its queue is full. Try again in a minute."
+_BUSY = say("The server is busy: its queue is full. Try again in a minute.")
 
 
 class _Worker:
@@ -151,7 +152,7 @@ class Pool:
                 call.progress = (0.0, "Starting")
                 threading.Thread(target=self._supervise, args=(call,), daemon=True).start()
         for place, call in enumerate(self._waiting, 1):
-            call.progress = (0.0, f"Waiting for a free worker: number {place} in the queue")
+            call.progress = (0.0, say("Waiting for a free worker: number {place:d} in the queue", place=place))
 
     def _warm_worker(self) -> _Worker:
         with suppress(IndexError):
@@ -167,10 +168,11 @@ class Pool:
             outcome, value = call.run_on(helper)
             self._idle.append(helper)
         except (EOFError, OSError, MemoryError, pickle.UnpicklingError) as error:
-            outcome, value = worker.REFUSED, f"No worker process could be started: {error}. Close other programs."
+            outcome = worker.REFUSED
+            value = say("No worker process could be started: {error}. Close other programs.", error=error)
             if helper is not None:
                 helper.end()
-                value = "The worker process ended early, perhaps out of memory. Try again."
+                value = say("The worker process ended early, perhaps out of memory. Try again.")
         with self._lock:
             jobs, call.jobs = call.jobs, []
             self._running.remove(call)

@@ -62,7 +62,7 @@ def test_an_install_outside_the_checkout_serves(browser, source, tmp_path):
     assert not list(site.rglob("*.nbc"))
     environment = {"PYTHONPATH": site, "PLUVISCOPE_CACHE": tmp_path / "cache"}
     with browsing.server(
-        [site / "bin" / "pluviscope", "--no-browser"], tmp_path, tmp_path / "log", **environment
+        [site / "bin" / "pluviscope", "demo", "--no-browser"], tmp_path, tmp_path / "log", **environment
     ) as url:
         works(browser, url)
     assert list((site / "dashboard" / "server" / "__pycache__").glob("shell*"))
@@ -71,9 +71,10 @@ def test_an_install_outside_the_checkout_serves(browser, source, tmp_path):
     assert version == f"pluviscope, version {engine.__version__}\n"
     for typed in ("engine/py.typed", "engine/__init__.pyi", "dashboard/py.typed", "pluviscope-stubs/__init__.pyi"):
         assert (site / typed).is_file()
+    assert (site / "dashboard" / "assets" / "locales" / "pt_BR.po").is_file()
 
 
 def test_panel_serve(browser, demo_regional, pytestconfig, tmp_path):
     command = [sys.executable, "-m", "panel", "serve", "app.py", "--address", "127.0.0.1"]
     with browsing.server(command, pytestconfig.rootpath, tmp_path / "log") as url:
-        works(browser, url.replace("127.0.0.1", "localhost") + "app")
+        works(browser, url.replace("127.0.0.1", "localhost") + "app?data=demo")

@@ -25,7 +25,7 @@ PAINTED_ON_THE_OVERLAY = """(({canvas_view, frame: {bbox}}) => {
 # How often a plot is laid out when the column that holds all the pages has three changes at once.
 LAYOUTS = """(async view => {
     let count = 0, pages = view
-    while (pages.model.children?.length != 6 || pages.model.children.filter(each => each.visible).length != 1) {
+    while (pages.model.children?.length != 7 || pages.model.children.filter(each => each.visible).length != 1) {
         pages = pages.parent
     }
     view.update_layout = () => { count++; Object.getPrototypeOf(view).update_layout.call(view) }

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from dashboard.plots import theme
 from dashboard.plots.captions import caption
 from dashboard.words import markup
+from dashboard.words.language import number, tr
 from engine.base.arrays import Array
 
 
@@ -61,13 +62,18 @@ class Bars(Chart):
         bars = plot.vbar("x", "width", "mean", source=self._bars, color="colour", fill_alpha="alpha", line_color=None)
         plot.segment("x", "low", "x", "high", source=self._bars, color=theme.GREY, line_width=1.2)
         self._marks = plot.scatter("x", "y", source=self._dots, fill_color=theme.INK, line_color="white")
-        rows = [("", "@label"), ("Mean", "@mean{0.0}"), ("90%", "@low{0.[0]} to @high{0.[0]}"), ("Observed", "@seen")]
+        rows = [
+            ("", "@label"),
+            (tr("Mean"), "@mean{0.0}"),
+            ("90%", "@low{0.[0]} – @high{0.[0]}"),
+            (tr("Observed"), "@seen"),
+        ]
         plot.add_tools(HoverTool(renderers=[bars], tooltips=rows))
 
     def _draw(self, title: str, keys: Mapping[str, str], bars: dict[str, Any], observed: Array, seen_as: str) -> None:
         known = np.isfinite(observed)
         self._frame(min(bars["x"]) - 0.5, max(bars["x"]) + 0.5, bars["mean"], bars["high"], observed[known])
-        self._bars.data = {**bars, "seen": [f"{value:.3g}" if value >= 0 else "–" for value in observed]}
+        self._bars.data = {**bars, "seen": [number(value, ".3g") if value >= 0 else "–" for value in observed]}
         self._marks.glyph.size = 7 if len(observed) <= 30 else 5
         self._dots.data = {"x": np.asarray(bars["x"])[known], "y": observed[known]}
         self._caption.object = caption(title, {**keys, **({seen_as: theme.INK} if known.any() else {})})
@@ -82,10 +88,10 @@ class NamedBars(Bars):
         self.figure.xaxis.ticker = FixedTicker(ticks=list(range(len(labels))))
         self.figure.xaxis.major_label_overrides = dict(enumerate(labels))
 
-    def show(self, title: str, simulated: Array, observed: Array, seen_as: str = "observed") -> None:
+    def show(self, title: str, simulated: Array, observed: Array, seen_as: str = "") -> None:
         """`simulated` has rows for the mean and the ends of its 90% range."""
         count = len(self._labels)
         bars = {"x": np.arange(count), "label": self._labels, "colour": [theme.BLUE] * count}
         bars |= {"width": [0.76] * count, "alpha": [0.75] * count}
         bars |= dict(zip(("mean", "low", "high"), simulated, strict=True))
-        self._draw(title, {"simulated, 90% of runs": theme.BLUE}, bars, observed, seen_as)
+        self._draw(title, {tr("simulated, 90% of runs"): theme.BLUE}, bars, observed, seen_as or tr("observed"))

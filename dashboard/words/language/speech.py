@@ -30,8 +30,7 @@ def _translate(template: tuple[str, ...], n: float, values: dict[str, Any]) -> s
     voice = current_voice()
     known = translations(voice.locale)
     whole = int(n) if math.isfinite(n) and n == int(n) else 2
-    # Portuguese counts none as one ("0 dia"), which only its grammarians write.
-    local = known.ngettext(template[0], template[1], whole or 2) if len(template) > 1 else known.gettext(template[0])
+    local = known.ngettext(template[0], template[1], whole) if len(template) > 1 else known.gettext(template[0])
     return _speaker(voice).format(local, **values) if values else local
 
 
