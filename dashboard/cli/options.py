@@ -116,9 +116,7 @@ language = click.option(
     type=click.Choice(languages(), case_sensitive=False),
     help="Of the text.  [default: en for a report, and each browser's own for the dashboard]",
 )
-units = click.option(
-    "--units", type=click.Choice(["mm", "in"]), default="mm", show_default=True, help="Show rain in mm or in inches."
-)
+inches = click.option("--inches", is_flag=True, help="Show rain in inches.")
 place = together(
     click.option("--lat", type=float, help="Degrees, negative for south."),
     click.option("--lon", type=float, help="Degrees, negative for west."),

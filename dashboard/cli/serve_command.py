@@ -20,7 +20,7 @@ from engine.base.seeds import check_seed
 @click.option("--allow-origin", "origins", multiple=True, metavar="HOST[:PORT]", help="A proxy's or other site's name.")
 @click.option("--shared", is_flag=True, help="Keep no projects on the server, even if only this computer reaches it.")
 @options.language
-@options.units
+@options.inches
 @options.scheduler
 @options.seed
 def serve(
@@ -32,7 +32,7 @@ def serve(
     origins: tuple[str, ...],
     shared: bool,
     language: str | None,
-    units: str,
+    inches: bool,
     seed: int,
 ) -> None:
     """Open the dashboard on DATA: demo, a catalogue name, a project, a folder or files."""
@@ -44,4 +44,4 @@ def serve(
     served = data.to_serve() if data.names else None
     from dashboard.server.process import Hosting, run_server
 
-    run_server(served, Hosting(address, port, basic_auth, origins, shared, language, units), not no_browser, seed)
+    run_server(served, Hosting(address, port, basic_auth, origins, shared, language, inches), not no_browser, seed)

@@ -17,11 +17,11 @@ def preferred(header: str) -> str:
     return next((code for code in wanted if code in languages()), ENGLISH)
 
 
-def asked_voice(usual: str | None, units: str) -> Voice:
+def asked_voice(usual: str | None, inches: bool) -> Voice:
     """The link's language, or else the server's `usual` one, or else the browser's."""
     asked = asked_for("lang").partition("-")[0].lower()
     language = asked if asked in languages() else usual or preferred(pn.state.headers.get("Accept-Language", ""))
-    return Voice(language, (asked_for("units") or units) == "in")
+    return Voice(language, {"in": True, "mm": False}.get(asked_for("units"), inches))
 
 
 def login_page(folder: Path, usual: str | None) -> Path:

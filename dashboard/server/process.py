@@ -85,7 +85,7 @@ class Hosting:
     origins: tuple[str, ...] = ()
     shared: bool = False
     language: str | None = None
-    units: str = "mm"
+    inches: bool = False
 
 
 def run_server(data: Readings | Project | None, where: Hosting, show: bool, seed: int) -> None:
@@ -118,7 +118,7 @@ def run_server(data: Readings | Project | None, where: Hosting, show: bool, seed
     if login:
         gate["login_template"] = str(login_page(Path(scratch.name), where.language))
     server = pn.serve(
-        {"/": lambda: build_page(data, seed, where.language, where.units)},
+        {"/": lambda: build_page(data, seed, where.language, where.inches)},
         address=address,
         port=port,
         websocket_origin=[door.ADMITTED],

@@ -127,11 +127,11 @@ def _add_look(page: pmui.Page, pages: Switcher, visit: str) -> None:
 
 
 def build_page(
-    data: engine.Readings | engine.Project | None = None, seed: int = 0, language: str | None = None, units: str = "mm"
+    data: engine.Readings | engine.Project | None = None, seed: int = 0, language: str | None = None, inches: bool = False
 ) -> pmui.Page:
     """The dashboard on the server's DATA, if it was given any. `language` overrules the browser's."""
     if pn.state.curdoc is not None:
-        speak_to(pn.state.curdoc, asked_voice(language, units))
+        speak_to(pn.state.curdoc, asked_voice(language, inches))
     session, first, warnings = arrive(data, seed)
     told = markup.pane(markup.notices("warning", warnings), name="link", margin=(0, 6))
     session.param.watch(lambda _: setattr(told, "object", ""), "network")
