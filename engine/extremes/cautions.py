@@ -1,13 +1,13 @@
 """What the maxima cannot tell, as the warnings that stand beside a return level."""
 
-import calendar
-
 import numpy as np
 from scipy.special import ndtr
 
 from engine.base.arrays import Array
 from engine.base.errors import listing
-from engine.extremes.maxima import DURATIONS, FEWEST_AT_A_GAUGE, LEAST_SHARE, Maxima
+from engine.base.wording import say, say_n
+from engine.extremes.maxima import DRY_MM, DURATIONS, FEWEST_AT_A_GAUGE, LEAST_SHARE, Maxima
+from engine.gauges.periods import in_words
 from engine.gauges.quality.doubts import told
 from engine.geography.terrain import heights
 
@@ -16,7 +16,7 @@ FEWEST_YEARS = 5
 FAR_BEYOND = 2
 """A return period of more than this many times the record's length is an extrapolation."""
 
-_SHORT_YEARS = 20
+_SHORT_YEARS, _CLIMATE_YEARS = 20, 30
 _FEWEST_FOR_A_TREND, _TREND_CHANCE = 10, 0.05
 _WILD = 1.25  # a maximum over its ceiling: among thousands of maxima, some pass the ceiling itself by chance
 _APART_METRES = 500
@@ -32,21 +32,26 @@ def too_little(maxima: Maxima) -> str:
     if (enough & maxima.too_dry).any():
         return too_dry(listing(names[enough & maxima.too_dry]))
     if enough.any():
-        return (
-            f"The wettest day has the same rain in every year at {listing(names[enough])}, so no return level is "
-            "given. Check whether that value is a code or the gauge's limit."
+        return say(
+            "The wettest day has the same rain in every year at {names:list}, so no return level is given. "
+            "Check whether that value is a code or the gauge's limit.",
+            names=listing(names[enough]),
         )
-    return (
-        f"The record is too short for return levels. They need at least {FEWEST_YEARS} years with a nearly complete "
-        f"wet season at one gauge, and the best gauge has {maxima.lengths.max()}. Add more years; 20 or more are best."
+    return say(
+        "The record is too short for return levels. They need at least {fewest:d} years with a nearly complete "
+        "wet season at one gauge, and the best gauge has {most:d}. Add more years; 20 or more are best.",
+        fewest=FEWEST_YEARS,
+        most=maxima.lengths.max(),
     )
 
 
 def too_dry(names: str) -> str:
     """Why a gauge in a desert gives no level."""
-    return (
-        f"No day reaches 1 mm in half of the years or more at {names}, so no return level is given: such a record "
-        "holds too few storms for this method. If the zeros stand for missing days, mask them."
+    return say(
+        "No day reaches {least:g mm} in half of the years or more at {names:list}, so no return level is given: such a "
+        "record holds too few storms for this method. If the zeros stand for missing days, mask them.",
+        least=DRY_MM,
+        names=names,
     )
 
 
@@ -57,13 +62,18 @@ def of_the_dry(maxima: Maxima) -> list[str]:
 
 def of_the_method(maxima: Maxima) -> list[str]:
     """What every level assumes."""
-    month = calendar.month_name[maxima.first_month]
     return [
-        "The levels assume a steady climate.",
-        "They are for fixed days, as a gauge is read. The wettest 24 hours from any time of day bring about 1.13 times "
-        "the level of one day; that factor has not been applied.",
-        f"Each year starts in {month}, when heavy rain is rarest, and counts if its readings cover "
-        f"{LEAST_SHARE:.0%} of the season of heavy rain.",
+        say("The levels assume a steady climate."),
+        say(
+            "They are for fixed days, as a gauge is read. The wettest 24 hours from any time of day bring about 1.13 "
+            "times the level of one day; that factor has not been applied."
+        ),
+        say(
+            "Each year starts in {month:month}, when heavy rain is rarest, and counts if its readings cover "
+            "{share:.0%} of the season of heavy rain.",
+            month=maxima.first_month,
+            share=LEAST_SHARE,
+        ),
     ]
 
 
@@ -72,10 +82,14 @@ def of_the_left_out(maxima: Maxima) -> list[str]:
     short, names = maxima.lengths < FEWEST_AT_A_GAUGE, np.array(maxima.stations.names)
     stuck = ~short & ~maxima.too_dry
     stuck[maxima.usable] = False
+    few, dry, same = (listing(names[which]) for which in (short, maxima.too_dry, stuck))
     sentences = (
-        (short, f"Left out, with under {FEWEST_AT_A_GAUGE} years that count: {listing(names[short])}."),
-        (maxima.too_dry, f"Left out, with no rain in half of the years or more: {listing(names[maxima.too_dry])}."),
-        (stuck, f"Left out, with the same maximum in every year: {listing(names[stuck])}."),
+        (
+            short,
+            say("Left out, with under {years:d} years that count: {names:list}.", years=FEWEST_AT_A_GAUGE, names=few),
+        ),
+        (maxima.too_dry, say("Left out, with no rain in half of the years or more: {names:list}.", names=dry)),
+        (stuck, say("Left out, with the same maximum in every year: {names:list}.", names=same)),
     )
     return [words for which, words in sentences if which.any()]
 
@@ -83,8 +97,10 @@ def of_the_left_out(maxima: Maxima) -> list[str]:
 def of_the_source(maxima: Maxima) -> list[str]:
     """That a grid's cell is no gauge."""
     return [
-        "These are cells of a grid, not gauges. A cell's wettest day is lighter than that of any one spot in it, "
-        "often by a tenth to a half, so these levels are too low for a single place."
+        say(
+            "These are cells of a grid, not gauges. A cell's wettest day is lighter than that of any one spot in it, "
+            "often by a tenth to a half, so these levels are too low for a single place."
+        )
     ] * maxima.source.gridded
 
 
@@ -97,15 +113,23 @@ def of_heights(maxima: Maxima, latitude: Array, longitude: Array) -> list[str]:
     apart = (land > own.max() + _APART_METRES) | (land < own.min() - _APART_METRES)
     if apart.sum() <= 0.01 * len(land):
         return []
-    low, high = f"{own.min():,.0f}", f"{own.max():,.0f}"
+    gauges = {"low": own.min(), "high": own.max()}
     if len(latitude) == 1:
         return [
-            f"The land here is about {land[0]:,.0f} m high, against {low} to {high} m at the gauges. The true levels "
-            "may lie well outside their bounds."
+            say(
+                "The land here is about {land:,.0f} m high, against {low:,.0f} to {high:,.0f} m at the gauges. "
+                "The true levels may lie well outside their bounds.",
+                land=land[0],
+                **gauges,
+            )
         ]
     return [
-        f"On {apart.mean():.0%} of the map the land lies far above or below the gauges, which stand at {low} to {high} "
-        "m. The true levels there may lie well outside their bounds."
+        say(
+            "On {share:.0%} of the map the land lies far above or below the gauges, which stand at {low:,.0f} to "
+            "{high:,.0f} m. The true levels there may lie well outside their bounds.",
+            share=apart.mean(),
+            **gauges,
+        )
     ]
 
 
@@ -125,8 +149,12 @@ def record_years(maxima: Maxima, near: Array | None) -> int:
 def of_a_period(years: float, record: int) -> list[str]:
     """That a return period lies far beyond the record."""
     return [
-        f"Levels beyond {FAR_BEYOND * record} years are extrapolated from a record of {record} years. They rest on "
-        "the assumed form of the tail, and on a steady climate."
+        say(
+            "Levels beyond {limit:d} years are extrapolated from a record of {record:d} years. They assume that rarer "
+            "rain follows the curve of the commoner, and that the climate is steady.",
+            limit=FAR_BEYOND * record,
+            record=record,
+        )
     ] * bool(years > FAR_BEYOND * record)
 
 
@@ -149,14 +177,30 @@ def trend(maxima: Maxima, gauges: Array) -> tuple[float, float] | None:
 def _of_a_trend(maxima: Maxima, gauges: Array) -> list[str]:
     if not (found := trend(maxima, gauges)) or found[1] >= _TREND_CHANCE:
         return []
+    years, change = np.isfinite(maxima.rain[0, gauges]).any(axis=0).sum(), abs(found[0])
+    if years < _CLIMATE_YEARS:
+        return [
+            say(
+                "The wettest days changed by about {change:+.0%} a decade over this record. Its {years:d} years are "
+                "too few to show a change of climate. The levels are those of the whole record.",
+                change=found[0],
+                years=years,
+            )
+        ]
     if found[0] > 0:
         return [
-            f"The wettest days show a trend: they rose by about {found[0]:.0%} a decade. The levels are those of the "
-            "whole record, so today's may be higher."
+            say(
+                "The wettest days show a trend: they rose by about {change:.0%} a decade. The levels are those of the "
+                "whole record, so today's may be higher.",
+                change=change,
+            )
         ]
     return [
-        f"The wettest days show a trend: they fell by about {-found[0]:.0%} a decade. The levels are those of the "
-        "whole record, so today's may be lower."
+        say(
+            "The wettest days show a trend: they fell by about {change:.0%} a decade. The levels are those of the "
+            "whole record, so today's may be lower.",
+            change=change,
+        )
     ]
 
 
@@ -164,10 +208,14 @@ def _of_seasons(maxima: Maxima, gauges: Array) -> list[str]:
     if not len(seasonal := gauges[~maxima.recorded[gauges].all(axis=1)]):
         return []
     names = listing(maxima.stations.names[k] for k in seasonal)
-    months = listing((calendar.month_abbr[k + 1] for k in np.flatnonzero(~maxima.recorded[seasonal[0]])), 12)
+    months = in_words((np.flatnonzero(~maxima.recorded[seasonal[0]]) + 1).tolist())
     return [
-        f"The record is seasonal at {names}, with few or no readings in {months}. The levels are for the other "
-        "months only, and those of the whole year may be higher."
+        say(
+            "The record is seasonal at {names:list}, with few or no readings {months:words}. The levels are for the "
+            "other months only, and those of the whole year may be higher.",
+            names=names,
+            months=months,
+        )
     ]
 
 
@@ -182,23 +230,34 @@ def _of_wild_values(maxima: Maxima, gauges: Array, ceilings: Array) -> list[str]
     duration = wild.any(axis=1).argmax()
     gauge = excess[duration].argmax()
     name, year = maxima.stations.names[gauges[gauge]], maxima.years[rain[duration, gauge].argmax()]
-    words = (
-        f"The {DURATIONS[duration]}-day maximum of {top[duration, gauge]:,.0f} mm at {name}, in the year from "
-        f"{calendar.month_name[maxima.first_month]} {year}, is an outlier. If it is a mistake, mask it: it raises the "
-        "levels."
-    )
+    words = [
+        say_n(
+            "The {n:d}-day maximum of {rain:,.0f mm} at {name}, in the year from {month:month} {year}, is an outlier.",
+            "The {n:d}-day maximum of {rain:,.0f mm} at {name}, in the year from {month:month} {year}, is an outlier.",
+            DURATIONS[duration],
+            rain=top[duration, gauge],
+            name=name,
+            month=maxima.first_month,
+            year=year,
+        ),
+        say("It lies far above the others. If it is a mistake, mask it: it raises the levels."),
+    ]
     if top[duration, gauge] > (ceiling := ceilings[duration, gauge]):
-        words += f" It was counted only as more than {ceiling:,.0f} mm, so if it is true they may be too low."
-    others = [maxima.stations.names[k] for k in gauges[wild.any(axis=0)] if k != gauges[gauge]]
-    return [f"{words} There are outliers at {listing(others)} too." if others else words]
+        words += [
+            say("It was counted only as more than {rain:,.0f mm}, so if it is true they may be too low.", rain=ceiling)
+        ]
+    if others := [maxima.stations.names[k] for k in gauges[wild.any(axis=0)] if k != gauges[gauge]]:
+        words += [say("There are outliers at {names:list} too.", names=listing(others))]
+    return [" ".join(words)]
 
 
 def _of_flags(maxima: Maxima, names: dict[str, str]) -> list[str]:
     if not (flagged := sorted((each for each in maxima.flagged if each.station in names), key=lambda f: -f.share)):
         return []
     first, *others = dict.fromkeys(names[each.station] for each in flagged)
-    words = f"A flagged value is among the maxima of {first}, so the levels may be wrong. {flagged[0].message}"
-    return [f"{words} Likewise at {listing(others)}." if others else words]
+    words = say("A flagged value is among the maxima of {name}, so the levels may be wrong.", name=first)
+    likewise = [say("Likewise at {names:list}.", names=listing(others))] * bool(others)
+    return [" ".join([words, flagged[0].message, *likewise])]
 
 
 def of_gauges(maxima: Maxima, ceilings: Array, near: Array | None) -> list[str]:
@@ -209,9 +268,10 @@ def of_gauges(maxima: Maxima, ceilings: Array, near: Array | None) -> list[str]:
     gauges, stations, record = maxima.usable[chosen], maxima.stations, record_years(maxima, near)
     every = {stations.ids[k]: stations.names[k] for k in maxima.usable}
     names = {stations.ids[k]: stations.names[k] for k in gauges}
-    short = (
-        f"The record is short: {record} years count. They may have been unusually wet or dry, and the levels lean on "
-        "the priors."
+    short = say(
+        "The record is short: {years:d} years count. They may have been unusually wet or dry, and the levels lean on "
+        "the priors, which are what was assumed before the gauges were read.",
+        years=record,
     )
     told_of = {(each.station, each.kind) for each in maxima.flagged if each.station in names}
     doubts = [each for each in maxima.doubts if (each.station, each.kind) not in told_of]

@@ -12,6 +12,7 @@ from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, unknown_name
 from engine.base.progress import Progress, silent, within
 from engine.base.seeds import generator
+from engine.base.wording import say
 from engine.compute.parallel import spread
 from engine.extremes import blocks, cautions
 from engine.extremes.fields import SETTINGS
@@ -24,6 +25,7 @@ from engine.numerics.estimation import on_one_thread
 from engine.spatial.relief import Term, make_relief, relief_design
 
 TERRAIN_CHOICES = ("auto", "on", "off")
+_FITTING = say("Fitting the maxima")
 _DRAWS = 4, 500  # independent ones, in sets that are compared as chains are
 
 
@@ -98,10 +100,13 @@ class ExtremesFit:
     @cached_property
     def standing_warnings(self) -> tuple[str, ...]:
         """Those that bear on every place alike."""
-        stuck = (
-            f"The fit has not converged: its last round still moved a parameter by {self.last_step:.2g} standard "
-            f"deviations (wanted: under {SETTLED}), with R-hat {self.diagnostics.max_rhat:.3f}. Do not quote its "
-            "numbers. Look for a gauge whose maxima are unlike the others', or tighten the priors."
+        stuck = say(
+            "The fit has not converged: its estimates were still moving. Do not quote its numbers. Look for a gauge "
+            "whose maxima are unlike the others', or tighten the priors. The last step was {step:.2g} standard "
+            "deviations (wanted: under {limit:g}), and R-hat {rhat:.3f}.",
+            step=self.last_step,
+            limit=SETTLED,
+            rhat=self.diagnostics.max_rhat,
         )
         return (*[stuck] * (not self.converged), *cautions.of_the_source(self.maxima))
 
@@ -158,7 +163,7 @@ def fit_maxima(
         for site, gauges in zip(sites, members, strict=True)
         for rain in used.rain
     ]
-    found, draws = zip(*spread(partial(_fit_case, priors), cases, progress, "Fitting the maxima"), strict=True)
+    found, draws = zip(*spread(partial(_fit_case, priors), cases, progress, _FITTING), strict=True)
     settings = np.stack(draws, axis=2).reshape(*_DRAWS, len(members), durations, -1, len(SETTINGS))
     likelihoods = tuple(found[first : first + durations] for first in range(0, len(found), durations))
     posterior, seconds = dict(zip(SETTINGS, np.moveaxis(settings, -1, 0), strict=True)), time.perf_counter() - began
@@ -190,8 +195,8 @@ def fit_extremes(
         Called with the fraction done and a few words. It may raise to stop the fit.
     """
     began, chosen, days = time.perf_counter(), chosen_priors(priors), DURATIONS[duration_index(days)]
-    progress(0, "Finding and checking each year's maxima")
+    progress(0, say("Finding and checking each year's maxima"))
     maxima = find_maxima(network)
-    rest = within(progress, 0.3, 1, "Fitting the maxima")
+    rest = within(progress, 0.3, 1, _FITTING)
     fit = fit_maxima(maxima, chosen, uses_terrain(maxima, terrain), days, seed, rest)
     return replace(fit, seconds=time.perf_counter() - began)

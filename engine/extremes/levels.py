@@ -8,6 +8,7 @@ import numpy as np
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.estimate import Estimate
+from engine.base.wording import say
 from engine.extremes import cautions, gev
 from engine.extremes.fitting import ExtremesFit
 from engine.extremes.maxima import DURATIONS, duration_index
@@ -98,9 +99,9 @@ class ReturnLevels:
     def rarity(self, rain: float, days: int | None = None, within_years: float = 30) -> Rarity:
         """How rare it is for so many mm to be exceeded. This is the inverse of `level`."""
         if not isinstance(rain, Real) or not 0 < rain < np.inf:
-            raise PluviscopeError(f"Give an amount of rain above 0 mm; got {rain}.")
+            raise PluviscopeError(say("Give an amount of rain above 0."))
         if not isinstance(within_years, Real) or not 1 <= within_years <= LONGEST_YEARS:
-            raise PluviscopeError(f"Give a span of 1 to {LONGEST_YEARS:,.0f} years; got {within_years}.")
+            raise PluviscopeError(say("Give a span of 1 to {most:,.0f} years.", most=LONGEST_YEARS))
         variates = [np.interp(rain, curve, gev.variate_of(self.periods)) for curve in self._curves(days)]
         middle, longest, shortest = gev.years_of(variates).round(6).tolist()
         chance = Estimate(*(1 - (1 - 1 / years) ** within_years for years in (middle, longest, shortest)))

@@ -9,6 +9,7 @@ import numpy as np
 from engine.base.arrays import Array
 from engine.base.progress import Progress, silent
 from engine.base.version import __version__
+from engine.base.wording import say_n
 from engine.extremes import cautions
 from engine.extremes.fitting import ExtremesFit
 from engine.extremes.levels import PERIODS, check_period
@@ -31,8 +32,14 @@ _ROUGH_SIZE = 40
 
 def level_quantity(years: float, days: int) -> Quantity:
     """What a layer of levels stands for."""
-    meaning = f"The {days}-day rain that has a 1 in {years:g} chance of being passed in any year."
-    return Quantity(f"{years:g}-year level of {days}-day rain", "mm", "mm", meaning)
+    title = say_n("{years:g}-year level of {n:d}-day rain", "{years:g}-year level of {n:d}-day rain", days, years=years)
+    meaning = say_n(
+        "The {n:d}-day rain that has a 1 in {years:g} chance of being passed in any year.",
+        "The {n:d}-day rain that has a 1 in {years:g} chance of being passed in any year.",
+        days,
+        years=years,
+    )
+    return Quantity(title, "mm", "mm", meaning)
 
 
 def _distance(stations: Stations, latitude: Array, longitude: Array) -> Array:

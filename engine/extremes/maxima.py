@@ -8,6 +8,7 @@ import numpy as np
 from engine.base.arrays import DAY, Array
 from engine.base.errors import PluviscopeError
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.gauges.network import DEFAULT_THRESHOLD, Doubt, Mask, Network, Stations, day_status, possible
 from engine.gauges.quality.doubts import network_doubts, network_flags
 from engine.geography import geometry
@@ -135,8 +136,9 @@ def _flagged(network: Network, counted: Array, rain: Array, last_days: Array) ->
             if hit.any():
                 duration = hit.any(axis=1).argmax()
                 year = np.where(hit[duration], rain[duration, k], -1).argmax()
-                words = f"It is the {rain[duration, k, year]:,.0f} mm that fell up to {last_days[duration, k, year]}."
-                size = float(rain[duration, k, year] / max(np.nanmax(rain[duration, k]), DRY_MM))
+                fallen, last = rain[duration, k, year], last_days[duration, k, year]
+                words = say("It is the {rain:,.0f mm} that fell up to {day:date}.", rain=fallen, day=last)
+                size = float(fallen / max(np.nanmax(rain[duration, k]), DRY_MM))
                 if (station, flag.kind) not in found or size > found[station, flag.kind].share:
                     found[station, flag.kind] = Doubt(f"{words} {flag.message}", station, flag.kind, size)
     return tuple(found.values())
@@ -149,7 +151,9 @@ def find_maxima(network: Network, *, calendar: bool = False, check: bool = True)
     With `check`, the quality checks are run.
     """
     if not network.holds_amounts:
-        raise PluviscopeError("A saved fit of heavy days holds no amounts of rain. Open its gauges' files instead.")
+        raise PluviscopeError(
+            say("A saved fit of heavy days holds no amounts of rain. Open its gauges' files instead.")
+        )
     weight, recorded = _seasons(network)
     first_month, weight = (1, np.ones_like(weight)) if calendar else (_driest_month(weight), weight)
     first, last = (network.dates[[0, -1]].astype("datetime64[M]").astype(int) - first_month + 1) // 12

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 from engine.numerics.marginals import PriorForm
 from engine.numerics.prior_values import check_numbers, known_values, resolve_priors
 
@@ -53,7 +54,15 @@ class ExtremesPriors:
     def __post_init__(self) -> None:
         for name, (low, high) in _LIMITS.items():
             if isinstance(value := getattr(self, name), int | float) and not low <= value <= high:
-                raise PluviscopeError(f"The prior's {name} must lie between {low:g} and {high:g}; got {value:g}.")
+                raise PluviscopeError(
+                    say(
+                        "The prior's {name} must lie between {low:g} and {high:g}; got {value:g}.",
+                        name=name,
+                        low=low,
+                        high=high,
+                        value=value,
+                    )
+                )
         check_numbers(self, [each.name for each in fields(self)])
 
     def to_dict(self) -> dict[str, float]:
@@ -68,24 +77,25 @@ class ExtremesPriors:
 
 PRESETS = {"default": ExtremesPriors(), "gumbel": ExtremesPriors(0.0, 0.001, 0.001)}
 
+_DEVIATION, _BETWEEN = say("Deviation"), say("Between places")
 FORMS = (
     PriorForm(
-        "Shape",
-        "How heavy the tail is. At 0, each tenfold rarity adds the same rain; above 0, it adds more and more.",
+        say("Growth of rare rain (shape)"),
+        say("At 0, a rain ten times as rare is always larger by the same amount; above 0, by more and more."),
         "",
-        {"shape_mean": "Mean", "shape_sd": "Deviation", "shape_variation": "Between places"},
+        {"shape_mean": say("Mean"), "shape_sd": _DEVIATION, "shape_variation": _BETWEEN},
     ),
     PriorForm(
-        "Scale over median",
-        "How much the wettest day differs from year to year. Its deviations are those of its logarithm.",
+        say("Spread between years (scale over median)"),
+        say("How much the wettest day differs from year to year. Its deviations are those of its logarithm."),
         "",
-        {"ratio": "Likeliest", "ratio_sd": "Deviation", "ratio_variation": "Between places"},
+        {"ratio": say("Likeliest"), "ratio_sd": _DEVIATION, "ratio_variation": _BETWEEN},
     ),
     PriorForm(
-        "Median",
-        "How much the 2-year level differs between places, over what distance, and with the terrain. 0.2 is about 20%.",
+        say("The usual wettest day (median)"),
+        say("How much it differs between places, over what distance, and with the terrain. 0.2 is about 20%."),
         "",
-        {"median_variation": "Between places", "range_km": "Range (km)", "terrain_sd": "With terrain"},
+        {"median_variation": _BETWEEN, "range_km": say("Range (km)"), "terrain_sd": say("With terrain")},
     ),
 )
 

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from engine.base.progress import Progress, silent
+from engine.base.wording import say
 from engine.compute.parallel import as_finished, heed_stop
 from engine.heavy_rain.evaluation.fold_cache import FoldCache
 from engine.heavy_rain.evaluation.scores import Validation
@@ -29,7 +30,7 @@ def _validate(events: Events, step: Step) -> Validation:
 def validate_steps(events: Events, steps: Sequence[Step], *, progress: Progress = silent) -> list[Validation]:
     """Each step's scores. Whoever waits finds those that have ended in their caches."""
     found = {}
-    with closing(as_finished(partial(_validate, events), steps, progress, "Refitting")) as finished:
+    with closing(as_finished(partial(_validate, events), steps, progress, say("Refitting"))) as finished:
         for index, fold in finished:
             steps[index].cache.keep(steps[index].held_out, fold)
             found[index] = fold

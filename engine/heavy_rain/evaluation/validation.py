@@ -12,6 +12,7 @@ from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, listing, unknown_name
 from engine.base.progress import Progress, silent
 from engine.base.seeds import generator
+from engine.base.wording import say
 from engine.compute.parallel import as_finished, heed_stop
 from engine.gauges.network import HEAVY, MISSING
 from engine.gauges.periods import Months, Period, Season, few_enough_missing
@@ -35,7 +36,7 @@ def make_folds(events: Events, folds: int | None, seed: int) -> list[list[int]]:
     """The gauges of each fold: one each, or `folds` random groups."""
     count = len(events.stations)
     if count < 2:
-        raise PluviscopeError("Validation holds gauges out, so it needs two or more of them.")
+        raise PluviscopeError(say("Validation holds gauges out, so it needs two or more of them."))
     if folds is None:
         return [[gauge] for gauge in range(count)]
     if not isinstance(folds, Integral) or not 2 <= folds <= count:
@@ -75,7 +76,9 @@ def _without(events: Events, held_out: Sequence[int], model: str) -> Events:
     training = events.only([gauge for gauge in range(len(events.stations)) if gauge not in held_out])
     if not training.counts.any():
         names = listing([events.stations.names[gauge] for gauge in held_out])
-        raise PluviscopeError(f"Without {names} no heavy day is left to fit. Lower the threshold, or add gauges.")
+        raise PluviscopeError(
+            say("Without {names:list} no heavy day is left to fit. Lower the threshold, or add gauges.", names=names)
+        )
     return events_for(model, training)
 
 
@@ -177,7 +180,8 @@ def validate(
 
     def report(fraction: float, _: str) -> None:
         fold = min(added // len(results) + 1, len(groups))
-        progress(1 - (1 - fraction) * len(missing) / max(len(steps), 1), f"Fold {fold} of {len(groups)}")
+        words = say("Fold {fold:d} of {folds:d}", fold=fold, folds=len(groups))
+        progress(1 - (1 - fraction) * len(missing) / max(len(steps), 1), words)
 
     add_up()
     work = partial(_fold, events, {"interpolation": interpolation, "sampling": sampling, "seed": seed})

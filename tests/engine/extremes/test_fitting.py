@@ -213,8 +213,10 @@ def test_each_limit_is_told(alone):
     network = one_gauge(record(15) * np.linspace(1, 4, 15), source=Source(gridded=True))
     summer = np.isin(network.dates.astype("datetime64[M]").astype(int) % 12, [5, 6, 7])
     found = levels_of(replace(network, rain=np.where(summer, np.nan, network.rain)), (-10.6, -50))
-    for words in ("short: 15 years", "they rose", "cells of a grid", "no readings in Jun, Jul, Aug", "extrapolation"):
+    for words in ("short: 15 years", "cells of a grid", "no readings from June to August", "extrapolation"):
         assert told(found, words), words
+    assert told(found, "changed by about +") and told(found, "15 years are too few to show a change of climate")
+    assert told(levels_of(one_gauge(record() * np.linspace(1, 4, 30))), "they rose")
 
 
 def test_priors_act_and_mistakes_are_named(alone):
