@@ -11,6 +11,7 @@ from dashboard.cli import options, terminal
 from dashboard.pages.explore.exports import regions_csv
 from dashboard.session.contents import Contents
 from dashboard.words import rain_words
+from dashboard.words.language import Voice, speaking
 from engine.base.files import replacing
 from engine.geography.geometry import parse_place
 from engine.spatial.map_data import DEFAULT_SIZE
@@ -71,6 +72,8 @@ def regions(fit_file: Path, regions_file: Path, **given: Any) -> None:
 @options.weights
 @options.interpolation
 @click.option("--regions", "regions_file", type=options.FILE, help="Clip the maps to these polygons, and average.")
+@options.language
+@options.units
 @options.seed
 def report(
     fit_file: Path,
@@ -83,6 +86,8 @@ def report(
     radius: str,
     power: float,
     regions_file: Path | None,
+    language: str | None,
+    units: str,
     seed: int,
 ) -> None:
     """Write a fit's maps, places, flags and methods as one HTML file that needs no network."""
@@ -97,7 +102,7 @@ def report(
     contents = Contents(fit, chosen, interpolation, season or fit.events.wettest_half(), rasters, polygons, True, seed)
     from dashboard.report.page import write_report
 
-    with terminal.progress_bar() as progress:
+    with terminal.progress_bar() as progress, speaking(Voice(language or "en", units == "in")):
         page = write_report(contents, progress=progress)
     with replacing(output) as scratch:
         scratch.write_bytes(page)

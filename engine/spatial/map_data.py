@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 from engine.gauges.network import Stations
 from engine.geography.regions import Region, inside
 from engine.spatial.grids import Grid, cell_centres, covered_box
@@ -18,7 +19,9 @@ if TYPE_CHECKING:
     import xarray
 
 DEFAULT_SIZE, _LARGEST_SIZE = 100, 1000
-GAUGE_DISTANCE = {"gauge_distance": Quantity("Distance to the nearest gauge", "km", "km", "Along the great circle.")}
+GAUGE_DISTANCE = {
+    "gauge_distance": Quantity(say("Distance to the nearest gauge"), "km", "km", say("Along the great circle."))
+}
 
 
 def map_grid(stations: Stations, size: int) -> Grid:
@@ -38,7 +41,9 @@ def map_dataset(
     if regions:
         layers = np.where(inside(regions, grid.latitude, grid.longitude), layers, np.nan)
         if np.isnan(layers[0]).all():
-            raise PluviscopeError("No cell of the map lies in the regions. Check that they are where the gauges are.")
+            raise PluviscopeError(
+                say("No cell of the map lies in the regions. Check that they are where the gauges are.")
+            )
     variables = {
         name: (
             ("lat", "lon"),

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, unknown_name
+from engine.base.wording import say
 from engine.gauges.network import Stations
 
 RADII = ("R1", "R2", "R3")
@@ -39,16 +40,20 @@ class Interpolation:
 
     def __post_init__(self) -> None:
         if self.weighting is not None and self.weighting not in WEIGHTINGS:
-            raise unknown_name("kind of weights", str(self.weighting), WEIGHTINGS)
+            raise unknown_name(say("kind of weights"), str(self.weighting), WEIGHTINGS)
         radius = str(self.radius).strip().upper()
         try:
             km = math.nan if radius in RADII else float(radius.removesuffix("KM"))
         except ValueError:
             km = math.nan
         if radius not in RADII and not 0 < km < math.inf:
-            raise PluviscopeError(f"The radius must be R1, R2, R3 or a distance above 0 km; got '{self.radius}'.")
+            raise PluviscopeError(
+                say("The radius must be R1, R2, R3 or a distance above 0 km; got '{given}'.", given=self.radius)
+            )
         if not isinstance(self.power, Real) or not 0 <= self.power < math.inf:
-            raise PluviscopeError(f"The weight power must be 0 or more, such as 1, 3 or 6; got {self.power}.")
+            raise PluviscopeError(
+                say("The weight power must be 0 or more, such as 1, 3 or 6; got {given}.", given=self.power)
+            )
         object.__setattr__(self, "radius", radius if radius in RADII else km)
 
     def radius_km(self, stations: Stations) -> float:

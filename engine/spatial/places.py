@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from engine.base.arrays import Array, frozen
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 from engine.gauges.network import Stations
 from engine.geography import coast, geometry
 from engine.spatial.neighbours import AT_GAUGE_KM, Interpolation, reach_km
@@ -46,7 +47,9 @@ class Place:
 
     def __str__(self) -> str:
         north, east = self.latitude, self.longitude
-        return f"{abs(north):.2f}°{'S' if north < 0 else 'N'}, {abs(east):.2f}°{'W' if east < 0 else 'E'}"
+        up = say("{y:.2f}°S", y=-north) if north < 0 else say("{y:.2f}°N", y=abs(north))
+        across = say("{x:.2f}°W", x=-east) if east < 0 else say("{x:.2f}°E", x=abs(east))
+        return say("{one:words}, {other:words}", one=up, other=across)
 
 
 def locate(stations: Stations, latitude: float, longitude: float, interpolation: Interpolation) -> Place:
@@ -58,20 +61,43 @@ def locate(stations: Stations, latitude: float, longitude: float, interpolation:
     reach, radius = reach_km(stations), interpolation.radius_km(stations)
     at_sea = nearest >= AT_GAUGE_KM and coast.at_sea(latitude, longitude)
     if nearest > max(_FARTHEST_REACHES * reach, stations.separation.max()):
-        raise PluviscopeError(
-            f"This place is {'at sea, ' if at_sea else ''}{nearest:,.0f} km from the nearest gauge ({name}): too far "
-            f"for the gauges to say anything. Choose a place within {reach:.0f} km of one; south and west are negative."
+        words = (
+            say(
+                "This place is at sea, {km:,.0f} km from the nearest gauge ({gauge}): too far for the gauges to say "
+                "anything.",
+                km=nearest,
+                gauge=name,
+            )
+            if at_sea
+            else say(
+                "This place is {km:,.0f} km from the nearest gauge ({gauge}): too far for the gauges to say anything.",
+                km=nearest,
+                gauge=name,
+            )
         )
+        mend = say("Choose a place within {km:.0f} km of one; south and west are negative.", km=reach)
+        raise PluviscopeError(f"{words} {mend}")
     notes = []
     if at_sea:
-        notes.append("This place is at sea. Gauges on land may say little about rain over water.")
+        notes.append(say("This place is at sea. Gauges on land may say little about rain over water."))
     if nearest > reach:
         notes.append(
-            f"The nearest gauge is {nearest:,.0f} km away, beyond the {reach:.0f} km that this network covers. "
-            "This is an extrapolation."
+            say(
+                "The nearest gauge is {km:,.0f} km away, beyond the {reach:.0f} km that this network covers. "
+                "This is an extrapolation.",
+                km=nearest,
+                reach=reach,
+            )
         )
     if nearest > max(radius, AT_GAUGE_KM):
-        within = f"the radius of {radius:,.4g} km" if radius else "the radius"
-        notes.append(f"No gauge lies within {within}, so the nearest, {name}, is used.")
+        notes.append(
+            say(
+                "No gauge lies within the radius of {km:,.4g} km, so the nearest, {gauge}, is used.",
+                km=radius,
+                gauge=name,
+            )
+            if radius
+            else say("No gauge lies within the radius, so the nearest, {gauge}, is used.", gauge=name)
+        )
     weights = interpolation.weights(stations, distances)[0]
     return Place(float(latitude), longitude, frozen(distances[0]), frozen(weights), radius, tuple(notes))

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from engine.base.wording import say
+
 UNCERTAINTY_OF = "_uncertainty"
 
 
@@ -21,14 +23,21 @@ class Quantity:
     scale: Literal["sequential", "diverging", "cyclic", "none"] = "sequential"
 
 
+def plus_or_minus(unit: str) -> str:
+    """The unit of an uncertainty."""
+    return say("± {unit:words}", unit=unit)
+
+
 def with_uncertainty(quantities: Mapping[str, Quantity]) -> dict[str, Quantity]:
     """Each quantity, followed by a layer of its posterior standard deviation."""
     both: dict[str, Quantity] = {}
     for name, each in quantities.items():
-        unit = "months" if each.scale == "cyclic" else each.unit
-        meaning = "Its posterior standard deviation."
+        unit = say("months") if each.scale == "cyclic" else each.unit
+        meaning = say("By how much the true value may typically differ from the map: one posterior standard deviation.")
         both |= {
             name: each,
-            name + UNCERTAINTY_OF: Quantity(f"{each.title}: uncertainty", f"± {unit}", each.cf_unit, meaning),
+            name + UNCERTAINTY_OF: Quantity(
+                say("{quantity:words}: uncertainty", quantity=each.title), plus_or_minus(unit), each.cf_unit, meaning
+            ),
         }
     return both

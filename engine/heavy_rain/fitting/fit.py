@@ -11,6 +11,7 @@ from engine.base.arrays import Array, frozen, in_single_precision
 from engine.base.errors import PluviscopeError, listing
 from engine.base.progress import Progress, silent
 from engine.base.seeds import check_seed
+from engine.base.wording import say
 from engine.compute.chains import sample
 from engine.gauges.periods import Period
 from engine.gauges.readings import Flag
@@ -142,10 +143,17 @@ class Fit:
         if found.converged:
             return ()
         return (
-            f"The fit has not converged: it stopped at its limit of {self.sweeps:,} draws a chain with R-hat "
-            f"{found.max_rhat:.3f} (wanted: {MAX_RHAT} or less) and {found.min_ess:.0f} effective draws (wanted: "
-            f"{MIN_ESS} or more), held back by {listing(found.stragglers)}. Do not quote its numbers. "
-            "Try tighter priors, a lower threshold or more draws.",
+            say(
+                "The fit has not converged: it stopped at its limit of {draws:,} draws a chain with R-hat {rhat:.3f} "
+                "(wanted: {most:g} or less) and {ess:.0f} effective draws (wanted: {least:d} or more), held back by "
+                "{names:list}. Do not quote its numbers. Try tighter priors, a lower threshold or more draws.",
+                draws=self.sweeps,
+                rhat=found.max_rhat,
+                most=MAX_RHAT,
+                ess=found.min_ess,
+                least=MIN_ESS,
+                names=listing(found.stragglers),
+            ),
         )
 
     @property
@@ -154,8 +162,12 @@ class Fit:
         events, notes = self.events, find_model(self.model).notes(self.events, self.priors)
         if dry := [name for name, count in zip(events.stations.names, events.counts, strict=True) if not count]:
             notes += (
-                f"No day reached {events.threshold:g} mm at {listing(dry)}. That is fitted as observed; "
-                "if the gauge was out of order, leave its days empty.",
+                say(
+                    "No day reached {threshold:g mm} at {gauges:list}. That is fitted as observed; "
+                    "if the gauge was out of order, leave its days empty.",
+                    threshold=events.threshold,
+                    gauges=listing(dry),
+                ),
             )
         return (*(note for note in events.notes if note not in events.source.caveats), *notes)
 
@@ -203,7 +215,7 @@ def fit_model(
     events = settle_terrain(events) if chosen.takes_covariates else replace(events, relief=())
     priors, sparse = chosen.priors(events, priors), takes_sparse_prior(events, sparse)
     ready = chosen.is_compiled(sparse)
-    progress(0, "Starting the chains" if ready else "Compiling the sampler (once only, under a minute)")
+    progress(0, say("Starting the chains") if ready else say("Compiling the sampler (once only, under a minute)"))
     draws, diagnostics, sweeps, seconds = sample(
         partial(chosen.sampler, events, priors, sparse), sampling, seed, progress
     )

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from engine.base.errors import unknown_name
+from engine.base.wording import say
 from engine.heavy_rain.hawkes.model import Hawkes, Poisson, SeasonalPoisson
 from engine.heavy_rain.observed.events import AUTO, Events
 from engine.heavy_rain.observed.interface import Model
@@ -21,7 +22,7 @@ DEFAULT_MODEL = "regional"
 def find_model(name: str) -> Model:
     """The model of this name."""
     if name not in MODELS:
-        raise unknown_name("model", name, MODELS)
+        raise unknown_name(say("model"), name, MODELS)
     return MODELS[name]
 
 

@@ -16,6 +16,7 @@ from engine.base.files import replacing
 from engine.base.inputs import InputFile
 from engine.base.source import Source
 from engine.base.version import __version__
+from engine.base.wording import say
 from engine.gauges.network import Doubt, Mask, Stations
 from engine.gauges.quality.doubts import doubts_from
 from engine.gauges.readings import Flag
@@ -166,5 +167,7 @@ def save_fit(fit: Fit, path: str | PathLike[str]) -> None:
 
 def load_fit(path: str | PathLike[str] | InputFile) -> Fit:
     """Read a fit that `save_fit` or `pluviscope fit` wrote."""
-    with opened_fit(path, _FORMAT_KEY, FORMAT_VERSION, "fit", "Make a fit with 'pluviscope fit DATA -o FILE'.") as tree:
+    with opened_fit(
+        path, _FORMAT_KEY, FORMAT_VERSION, "fit", say("Make a fit with 'pluviscope fit DATA -o FILE'.")
+    ) as tree:
         return _from_tree(tree)

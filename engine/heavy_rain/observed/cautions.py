@@ -6,8 +6,9 @@ import numpy as np
 
 from engine.base.arrays import runs
 from engine.base.errors import listing
+from engine.base.wording import say
 from engine.gauges.network import HEAVY
-from engine.gauges.periods import SHORT_MONTHS, Period, Season, in_words
+from engine.gauges.periods import Period, Season, in_words
 from engine.gauges.quality.doubts import told
 from engine.heavy_rain.observed.events import Events
 from engine.spatial.neighbours import reach_km
@@ -24,24 +25,43 @@ _NEAR = 0.1  # a gauge's weight at a place, by inverse squared distance
 def _unrecorded(events: Events) -> list[str]:
     months, found = events.months, []
     if months.seasonal:
-        found.append(
-            f"The gauges record only {in_words(months.covered())}. Every count is for those months, not a whole year."
+        words = say(
+            "The gauges record only {months:words}. Every count is for those months, not a whole year.",
+            months=in_words(months.covered()),
         )
+        found.append(words)
     if months.unread_years:
-        found.append(f"No gauge was read in {listing(map(str, months.unread_years))}, so no count covers that time.")
+        years = listing(map(str, months.unread_years))
+        found.append(say("No gauge was read in {years:list}, so no count covers that time.", years=years))
     valid = events.monthly_valid.sum(axis=0)
     silent = [
-        " to ".join(f"{SHORT_MONTHS[months.month[k] - 1]} {months.year[k]}" for k in (first, last))
+        say(
+            "{first:mon} {start:d} to {last:mon} {end:d}",
+            first=months.month[first],
+            start=months.year[first],
+            last=months.month[last],
+            end=months.year[last],
+        )
         for first, last in runs(months.counted & (valid == 0))
         if last - first >= _LONGEST_SILENCE
     ]
     if silent:
-        found.append(f"No gauge was read from {listing(silent, 3)}. The counts of those months are the model's guess.")
+        spans = silent[:3] + [say("other times")] * (len(silent) > 3)
+        found.append(
+            say(
+                "No gauge was read from {spans:wordlist}. The counts of those months are the model's guess.",
+                spans=spans,
+            )
+        )
     read = months.by_calendar_month(valid) / np.maximum(months.year_days, 1)
     if thin := [month for month in months.covered() if read[month - 1] < _THIN * read.max()]:
         found.append(
-            f"Few readings were taken {in_words(thin)}: {read[np.array(thin) - 1].mean() / read.max():.0%} as many as "
-            "in the best months. The counts for that part of the year rest on them alone, and are less sure."
+            say(
+                "Few readings were taken {months:words}: {share:.0%} as many as in the best months. "
+                "The counts for that part of the year rest on them alone, and are less sure.",
+                months=in_words(thin),
+                share=read[np.array(thin) - 1].mean() / read.max(),
+            )
         )
     return found
 
@@ -52,15 +72,23 @@ def of_the_record(events: Events) -> list[str]:
     years = events.monthly_valid.max(axis=0) @ months.counted / months.year_days.sum()
     if years < _FEWEST_YEARS:
         found.append(
-            f"The readings add up to only {years:.1f} years. These counts describe that time, which may have been "
-            "wet or dry. They are not the climate, and other years will differ more than the ranges say."
+            say(
+                "The readings add up to only {years:.1f} years. These counts describe that time, which may have been "
+                "wet or dry. They are not the climate, and other years will differ more than the ranges say.",
+                years=years,
+            )
         )
     storms = np.count_nonzero((events.status == HEAVY).any(axis=0))
     usual = np.median(events.counts)
     if storms < _FEWEST_STORMS or usual < _FEWEST_AT_A_GAUGE:
         found.append(
-            f"{events.threshold:g} mm is hardly ever reached: on {storms:,} of the record's days, and {usual:.0f} at a "
-            "typical gauge. The counts lean on the priors. Lower the threshold, or check the unit of the rain."
+            say(
+                "{threshold:g mm} is hardly ever reached: on {storms:,} of the record's days, and {usual:.0f} at a "
+                "typical gauge. The counts lean on the priors. Lower the threshold, or check the unit of the rain.",
+                threshold=events.threshold,
+                storms=storms,
+                usual=usual,
+            )
         )
     return found
 
@@ -75,8 +103,12 @@ def of_seasonal_gauges(events: Events) -> list[str]:
         return []
     worst = ratio[odd][np.abs(ratio[odd] - 1).argmax()]
     return [
-        f"Part of the year is mostly missing at {listing(events.stations.names[k] for k in odd)}. Only the model "
-        f"'regional' has the seasons to make up for that. The others' counts may be {worst:.1f} times the true ones."
+        say(
+            "Part of the year is mostly missing at {gauges:list}. Only the model 'regional' has the seasons to make up "
+            "for that. The others' counts may be {ratio:.1f} times the true ones.",
+            gauges=listing(events.stations.names[k] for k in odd),
+            ratio=worst,
+        )
     ]
 
 
@@ -88,8 +120,12 @@ def of_a_season(events: Events, season: Season) -> list[str]:
     if even / _UNEVEN <= seen <= even * _UNEVEN:
         return []
     return [
-        f"The gauges had {seen:.0%} of their heavy days {in_words(events.months.covered(season))}. This model "
-        "spreads them more evenly, so for a season's count use the model 'regional'."
+        say(
+            "The gauges had {share:.0%} of their heavy days {months:words}. This model spreads them more evenly, so "
+            "for a season's count use the model 'regional'.",
+            share=seen,
+            months=in_words(events.months.covered(season)),
+        )
     ]
 
 
@@ -100,8 +136,12 @@ def of_far_months(events: Events, place: Place) -> list[str]:
     if place.distances.min() > reach or not (far := [month for month in months if nearest[month - 1] > reach]):
         return []
     return [
-        f"No gauge within {reach:.0f} km of here records the days {in_words(far)}. Their count is carried over from "
-        "gauges farther off, whose seasons may differ."
+        say(
+            "No gauge within {km:.0f} km of here records the days {months:words}. Their count is carried over from "
+            "gauges farther off, whose seasons may differ.",
+            km=reach,
+            months=in_words(far),
+        )
     ]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, listing
+from engine.base.wording import say
 from engine.geography.rasters import Raster, sample_raster
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.observed.interface import Sites
@@ -38,14 +39,24 @@ def one_site(
     for name in events.site_covariates if needed else ():
         own = events.stations.covariates[name]
         if gauge is None and name not in named:
-            raise PluviscopeError(f"This fit uses {name}, so give the {name} of this place (--covariate {name}=VALUE).")
+            raise PluviscopeError(
+                say("This fit uses {name}, so give the {name} of this place (--covariate {name}=VALUE).", name=name)
+            )
         try:
             values.append(own[gauge] if gauge is not None else np.float64(str(named[name])))
         except ValueError:
-            raise PluviscopeError(f"The {name} must be a number, with no unit; got '{named[name]}'.") from None
+            raise PluviscopeError(
+                say("The {name} must be a number, with no unit; got '{given}'.", name=name, given=named[name])
+            ) from None
         if not _plausible(events, name, np.asarray(values[-1])):
             raise PluviscopeError(
-                f"The {name} {values[-1]:g} is far outside the gauges' {own.min():g} to {own.max():g}. Check its unit."
+                say(
+                    "The {name} {value:g} is far outside the gauges' {low:g} to {high:g}. Check its unit.",
+                    name=name,
+                    value=values[-1],
+                    low=own.min(),
+                    high=own.max(),
+                )
             )
     return Sites(np.array([latitude]), np.array([longitude]), np.array([values]))
 
@@ -54,12 +65,21 @@ def check_raster(events: Events, name: str, path: Raster) -> None:
     """Refuse a raster that has no usable value at any gauge."""
     values = sample_raster(path, events.stations.latitude, events.stations.longitude)
     if np.isnan(values).all():
-        raise PluviscopeError(f"The raster of {name} has no value at any gauge. Check that it covers this region.")
+        raise PluviscopeError(
+            say("The raster of {name} has no value at any gauge. Check that it covers this region.", name=name)
+        )
     if np.mean(_plausible(events, name, values[np.isfinite(values)])) < 0.5:
         own = events.stations.covariates[name]
         raise PluviscopeError(
-            f"At the gauges the raster holds {np.nanmin(values):g} to {np.nanmax(values):g}, but their {name} is "
-            f"{own.min():g} to {own.max():g}. Check its unit."
+            say(
+                "At the gauges the raster holds {least:g} to {most:g}, but their {name} is {low:g} to {high:g}. "
+                "Check its unit.",
+                least=np.nanmin(values),
+                most=np.nanmax(values),
+                name=name,
+                low=own.min(),
+                high=own.max(),
+            )
         )
 
 
@@ -70,7 +90,9 @@ def many_sites(
     named, columns = _by_name(events, rasters), [np.empty((len(latitude), 0))]
     for name in events.site_covariates if needed else ():
         if name not in named:
-            raise PluviscopeError(f"This fit uses {name}, so a map needs a raster of it (--covariate {name}=FILE.tif).")
+            raise PluviscopeError(
+                say("This fit uses {name}, so a map needs a raster of it (--covariate {name}=FILE.tif).", name=name)
+            )
         check_raster(events, name, str(named[name]))
         values = sample_raster(str(named[name]), latitude, longitude)
         columns.append(np.where(_plausible(events, name, values), values, np.nan)[:, None])

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from engine.base.arrays import Array, frozen
-from engine.base.errors import PluviscopeError, listing, unknown_name
+from engine.base.errors import PluviscopeError, unknown_name
 from engine.base.source import Source
+from engine.base.wording import say, say_n
 from engine.gauges.network import (
     DEFAULT_THRESHOLD,
     HEAVY,
@@ -54,7 +55,7 @@ class Events:
 
     def __post_init__(self) -> None:
         if self.terrain not in TERRAIN_CHOICES:
-            raise unknown_name("choice of terrain", str(self.terrain), TERRAIN_CHOICES)
+            raise unknown_name(say("choice of terrain"), str(self.terrain), TERRAIN_CHOICES)
         object.__setattr__(self, "status", frozen(self.status, np.int8))
 
     def only(self, kept: Sequence[int]) -> "Events":
@@ -164,16 +165,22 @@ def find_events(network: Network, threshold: float = DEFAULT_THRESHOLD) -> Event
     notes = network.notes
     if impossible.any():
         notes += (
-            f"Taken as missing: {impossible.sum():,} of the readings, which are negative or above the world record "
-            f"of {WORLD_RECORD_MM:,.0f} mm in a day.",
+            say(
+                "Taken as missing: {count:,} of the readings, which are negative or above the world record of "
+                "{most:,.0f mm} in a day.",
+                count=impossible.sum(),
+                most=WORLD_RECORD_MM,
+            ),
         )
     months = Months.of(network.start, status != MISSING)
     if strays := np.count_nonzero(status[:, ~months.counted_days] != MISSING):
         status[:, ~months.counted_days] = MISSING
-        outside = f" The gauges record {in_words(months.covered())}." * months.seasonal
-        notes += (f"Left out: {strays:,} of the readings, in months or years that have too few to count.{outside}",)
-    if network.masks:
-        notes += (f"Masked, and so taken as missing: {listing(map(str, network.masks))}.",)
+        words = say("Left out: {count:,} of the readings, in months or years that have too few to count.", count=strays)
+        outside = say("The gauges record {months:words}.", months=in_words(months.covered()))
+        notes += (f"{words} {outside}" if months.seasonal else words,)
+    if masks := list(map(str, network.masks)):
+        shown = masks[:5] + [say("{count:d} more", count=len(masks) - 5)] * (len(masks) > 5)
+        notes += (say("Masked, and so taken as missing: {masks:wordlist}.", masks=shown),)
     events = Events(network.stations, network.start, status, float(threshold), network.source, notes)
     return replace(events, masks=network.masks, doubts=network_doubts(network, status))
 
@@ -182,10 +189,17 @@ def check_fittable(events: Events) -> None:
     """Refuse events that no model can be fitted to."""
     if not events.counts.any():
         raise PluviscopeError(
-            f"No gauge has a day with {events.threshold:g} mm or more, so there is nothing to fit. "
-            "Lower the threshold, or check the unit of the rain."
+            say(
+                "No gauge has a day with {threshold:g mm} or more, so there is nothing to fit. "
+                "Lower the threshold, or check the unit of the rain.",
+                threshold=events.threshold,
+            )
         )
     if events.months.length < 365:
         raise PluviscopeError(
-            f"The record spans only {events.months.length} days. Heavy days a year need at least a year of record."
+            say_n(
+                "The record spans only {n:d} day. Heavy days a year need at least a year of record.",
+                "The record spans only {n:d} days. Heavy days a year need at least a year of record.",
+                events.months.length,
+            )
         )

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base.arrays import Array
+from engine.base.wording import say
 from engine.geography.terrain import heights
 from engine.heavy_rain.observed.events import AUTO, OFF, ON, Events
 from engine.spatial.relief import EXPOSURE, HEIGHT, TERMS, Term, choose_relief, make_relief
@@ -80,11 +81,19 @@ def of_a_height(events: Events, latitude: float, longitude: float, followed: boo
     unlike, low, high = _unlike(events, np.array(metres), followed)
     if not unlike:
         return []
-    found = f"The land here is about {metres:,.0f} m high, but at the gauges it is {low:,.0f} to {high:,.0f} m."
+    found = say(
+        "The land here is about {metres:,.0f} m high, but at the gauges it is {low:,.0f} to {high:,.0f} m.",
+        metres=metres,
+        low=low,
+        high=high,
+    )
+    heeded = say("The count takes no heed of that, and the true one may lie well outside its range.")
     if followed and (term := height_term(events)):
         held = np.clip(metres, *term.limits)
-        return [f"{found} The count is that of {held:,.0f} m, and the true one may lie well outside its range."]
-    return [f"{found} The count takes no heed of that, and the true one may lie well outside its range."]
+        heeded = say(
+            "The count is that of {metres:,.0f} m, and the true one may lie well outside its range.", metres=held
+        )
+    return [f"{found} {heeded}"]
 
 
 def of_heights(events: Events, latitude: Array, longitude: Array, followed: bool = True) -> list[str]:
@@ -95,6 +104,11 @@ def of_heights(events: Events, latitude: Array, longitude: Array, followed: bool
     if unlike.mean() < 0.01:
         return []
     return [
-        f"On {unlike.mean():.0%} of the map the land lies far above or below the gauges' {low:,.0f} to {high:,.0f} m. "
-        "The gauges cannot tell how much rain falls there, so the map may be far off."
+        say(
+            "On {share:.0%} of the map the land lies far above or below the gauges' {low:,.0f} to {high:,.0f} m. "
+            "The gauges cannot tell how much rain falls there, so the map may be far off.",
+            share=unlike.mean(),
+            low=low,
+            high=high,
+        )
     ]

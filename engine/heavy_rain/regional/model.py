@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from numpy.random import Generator
 
 from engine.base.arrays import Array
+from engine.base.wording import say
 from engine.gauges.periods import MONTH_NAMES, in_words, per_year
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.regional.predictor import RegionalPredictor
@@ -17,61 +18,135 @@ from engine.numerics.mcmc import Sampler
 from engine.numerics.prior_values import resolve_priors
 from engine.spatial.quantities import Quantity, with_uncertainty
 
-# For each prior: its label, whether it is log-normal, and the parameter and index that it governs.
-_PRIORS: dict[str, tuple[str, bool, str, tuple[Any, ...]]] = {
-    "level_spread": ("Spread of the level between places", True, "smooth_spread", (0,)),
-    "season_spread": ("Spread of the seasons between places", True, "smooth_spread", (slice(1, 5),)),
-    "change_spread": ("Spread of the trend between places", True, "smooth_spread", (5,)),
-    "range_km": ("Range of the level, in km", True, "range_km", (0,)),
-    "year_spread": ("Spread between years", True, "year_spread", ()),
-    "trend_sd": ("The region's trend per decade", False, "plane", (5, 0)),
-    "series_sd": ("Effect of the series", False, "plane", (slice(6, None), 0)),
-    "site_sd": ("Effect of site covariates and terrain", False, "plane", (0, slice(3, None))),
-    "excitation_sd": ("Excitation κ", False, "excitation", ()),
-    "excitation_spread": ("Spread of κ between places, if any", True, "excitation_spread", ()),
-    "memory_days": ("Memory of excitation, in days", True, "memory", ()),
+
+class _Prior(NamedTuple):
+    """A prior's words, whether it is log-normal, and the parameter and index that it governs."""
+
+    label: str
+    meaning: str
+    log: bool
+    parameter: str
+    where: tuple[Any, ...] = ()
+
+
+_PRIORS = {
+    "level_spread": _Prior(
+        say("Differences between places"),
+        say("How much wetter one place may be than another, where 0.1 is about 10%."),
+        True,
+        "smooth_spread",
+        (0,),
+    ),
+    "season_spread": _Prior(
+        say("Differences in the seasons"),
+        say("How much the shape of the year may differ between places."),
+        True,
+        "smooth_spread",
+        (slice(1, 5),),
+    ),
+    "change_spread": _Prior(
+        say("Differences in the trend"),
+        say("How much the change over the years may differ between places."),
+        True,
+        "smooth_spread",
+        (5,),
+    ),
+    "range_km": _Prior(
+        say("Distance of likeness, in km"),
+        say("How far apart two places may be and still have a like climate."),
+        True,
+        "range_km",
+        (0,),
+    ),
+    "year_spread": _Prior(
+        say("Differences between years"),
+        say("How much wetter one year may be than another in the whole region."),
+        True,
+        "year_spread",
+    ),
+    "trend_sd": _Prior(
+        say("The region's trend per decade"),
+        say("How much heavy days may change in ten years, where 0.1 is about 10%."),
+        False,
+        "plane",
+        (5, 0),
+    ),
+    "series_sd": _Prior(
+        say("Effect of El Niño"),
+        say("How much heavy days may change with 1 °C of the El Niño index, ONI."),
+        False,
+        "plane",
+        (slice(6, None), 0),
+    ),
+    "site_sd": _Prior(
+        say("Effect of terrain and covariates"),
+        say("How much a place's height, or another of its values, may change its heavy days."),
+        False,
+        "plane",
+        (0, slice(3, None)),
+    ),
+    "excitation_sd": _Prior(
+        say("Excitation κ"), say("How much likelier a heavy day may make the next one."), False, "excitation"
+    ),
+    "excitation_spread": _Prior(
+        say("Differences in the excitation"),
+        say("How much the clustering of heavy days may differ between places, if it does."),
+        True,
+        "excitation_spread",
+    ),
+    "memory_days": _Prior(
+        say("Memory of excitation, in days"), say("For how long a heavy day makes others likelier."), True, "memory"
+    ),
 }
+_LOG_NORMAL = say("The prior is log-normal: it puts two thirds of its weight within a factor of 2.7 of the median.")
+_NORMAL = say("The prior is normal: it puts two thirds of its weight within one deviation of 0.")
 _MEANINGS = {
-    "level": "Log-odds of a heavy day in the rainy season",
-    **{name: f"Seasonal term {name[-1]}, on the log-odds" for name in SEASONAL},
-    "trend": "Change of the log-odds in a decade",
-    "series": "Change of the log-odds with 1 °C of ONI",
-    "excitation": "The region's κ: a heavy day makes the next 1 + κ times as likely",
-    "local_excitation": "κ at each gauge",
-    "excitation_spread": "How much κ differs between places",
-    "memory": "Days over which that fades",
-    "year_spread": "Standard deviation of the year effects",
-    "year_effect": "How wet each rain year was in the whole region",
-    "month_effect": "What the seasonal terms leave of each month",
-    "plane": "Each field's mean, slopes per degree, and effects of covariates and terrain",
-    "smooth": "Each field's Gaussian process at the gauges",
-    "smooth_spread": "Standard deviation of that process",
-    "nugget_spread": "Standard deviation of a gauge's own part",
-    "range_km": "Distance over which the process stays alike, in km",
+    "level": say("Log-odds of a heavy day in the rainy season"),
+    **{name: say("Seasonal term {k:d}, on the log-odds", k=k) for k, name in enumerate(SEASONAL, 1)},
+    "trend": say("Change of the log-odds in a decade"),
+    "series": say("Change of the log-odds with 1 °C of ONI"),
+    "excitation": say("The region's κ: a heavy day makes the next 1 + κ times as likely"),
+    "local_excitation": say("κ at each gauge"),
+    "excitation_spread": say("How much κ differs between places"),
+    "memory": say("Days over which that fades"),
+    "year_spread": say("Standard deviation of the year effects"),
+    "year_effect": say("How wet each rain year was in the whole region"),
+    "month_effect": say("What the seasonal terms leave of each month"),
+    "plane": say("Each field's mean, slopes per degree, and effects of covariates and terrain"),
+    "smooth": say("Each field's Gaussian process at the gauges"),
+    "smooth_spread": say("Standard deviation of that process"),
+    "nugget_spread": say("Standard deviation of a gauge's own part"),
+    "range_km": say("Distance over which the process stays alike, in km"),
 }
 
 
 class Regional:
     """Seasons, a trend and covariates that vary in space; years and weather that are shared; short memory."""
 
-    title = "Regional"
-    summary = "Ours: seasons, terrain, shared years and weather, a trend, and short-memory clustering."
+    title = say("Seasons and weather (regional)")
+    summary = say(
+        "Heavy days follow each place's seasons and terrain, and the wet and dry spells that the region shares. "
+        "It has a trend too."
+    )
     simulation_caveat = ""
-    parts: tuple[str, str] = ("season and year", "with the day's weather")
+    parts: tuple[str, str] = (say("season and year"), say("with the day's weather"))
     borrows = False
     takes_covariates = True
     has_seasons = True
     added_later: tuple[str, ...] = ("local_excitation", "excitation_spread")
     presets: Mapping[str, tuple[Any, str]] = {
-        "default": (PRESETS["default"], "Weakly informative."),
-        "rugged": (PRESETS["rugged"], "For mountains: large differences over short distances."),
-        "no-trend": (PRESETS["no-trend"], "Holds the trend at zero."),
+        "default": (PRESETS["default"], say("Rules out only the implausible, and lets the gauges speak.")),
+        "rugged": (PRESETS["rugged"], say("For mountains: large differences over short distances.")),
+        "no-trend": (PRESETS["no-trend"], say("Holds the trend at zero.")),
     }
     prior_forms: Mapping[str, PriorForm] = {
         name: PriorForm(
-            label, "Log-normal." if log else "Normal about 0.", "", {name: "Median" if log else "Deviation"}
+            each.label,
+            f"{each.meaning} {_LOG_NORMAL if each.log else _NORMAL}",
+            "",
+            {name: say("Median") if each.log else say("Deviation")},
         )
-        for name, (label, log, _, _) in _PRIORS.items()
+        for name, each in _PRIORS.items()
     }
     dimensions: Mapping[str, tuple[str, ...]] = {
         **dict.fromkeys(FIELDS, ("station",)),
@@ -107,31 +182,35 @@ class Regional:
 
     def quantities(self, events: Events) -> Mapping[str, Quantity]:
         months = events.months.covered()
-        only = f", counting only the days {in_words(months)}" * events.months.seasonal
-        peak = Quantity(
-            "Peak month", "month", "1", f"The time of year at which heavy days are likeliest{only}.", "cyclic"
+        only = (
+            " " + say("Only the days {months:words} are counted.", months=in_words(months))
+            if events.months.seasonal
+            else ""
         )
-        meaning = f"The change in a year's heavy days over ten years{only}."
-        trend = Quantity("Trend", "days a decade", "1", meaning, "diverging")
-        found = {"peak_month": peak, "trend": trend}
+        meaning = say("The time of year at which heavy days are likeliest.") + only
+        found = {"peak_month": Quantity(say("Peak month"), say("month"), "1", meaning, "cyclic")}
+        meaning = say("The change in a year's heavy days over ten years.") + only
+        found["trend"] = Quantity(say("Trend"), say("days a decade"), "1", meaning, "diverging")
         if events.series:
-            meaning = f"Heavy days in a year with the ONI at +1, less those with it at −1{only}."
-            found["series_effect"] = Quantity(
-                "El Niño − La Niña", f"days {per_year(months)}", "year-1", meaning, "diverging"
-            )
-        meaning = "A heavy day makes the next one 1 + κ times as likely as is usual for the time of year."
-        found["excitation"] = Quantity("Excitation κ", "extra chance", "1", meaning)
-        meaning = "The share of heavy days that follow from earlier ones, beyond what the season and the year explain."
-        found["triggered_share"] = Quantity("Triggered share", "share of heavy days", "1", meaning)
-        meaning = "How many times likelier a heavy day is just after another, for the time of year."
-        return {**with_uncertainty(found), "next_day": Quantity("Day after one", "× as likely", "1", meaning, "none")}
+            meaning = say("Heavy days in a year with the El Niño index, ONI, at +1, less those with it at −1.") + only
+            unit = say("days {when:words}", when=per_year(months))
+            found["series_effect"] = Quantity(say("El Niño − La Niña"), unit, "year-1", meaning, "diverging")
+        meaning = say("A heavy day makes the next one 1 + κ times as likely as is usual for the time of year.")
+        found["excitation"] = Quantity(say("Excitation κ"), say("extra chance"), "1", meaning)
+        meaning = say(
+            "The share of heavy days that follow from earlier ones, beyond what the season and the year explain."
+        )
+        found["triggered_share"] = Quantity(say("Triggered share"), say("share of heavy days"), "1", meaning)
+        meaning = say("How many times likelier a heavy day is just after another, for the time of year.")
+        next_day = Quantity(say("Day after one"), say("× as likely"), "1", meaning, "none")
+        return {**with_uncertainty(found), "next_day": next_day}
 
     def priors(self, events: Events, given: Any) -> RegionalPriors:
         priors: RegionalPriors = resolve_priors("default" if given is None else given, RegionalPriors, PRESETS)
         return priors
 
     def marginal(self, name: str, priors: RegionalPriors, posterior: Mapping[str, Array] | None) -> Marginal:
-        _, log, parameter, index = _PRIORS[name]
+        _, _, log, parameter, index = _PRIORS[name]
         value = getattr(priors, name)
         draws = posterior[parameter][(..., *index)] if posterior and parameter in posterior else None
         prior = normal_prior(math.log(value), 1, log=True) if log else normal_prior(0, value)

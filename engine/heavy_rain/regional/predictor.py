@@ -9,6 +9,7 @@ from numpy.random import Generator
 from engine.base.arrays import Array
 from engine.base.estimate import Estimate
 from engine.base.progress import Progress
+from engine.base.wording import say
 from engine.gauges.network import MISSING
 from engine.gauges.periods import Period
 from engine.heavy_rain.observed.events import Events
@@ -153,7 +154,7 @@ class RegionalPredictor:
         """Every run has years of its own, under the record's trend and series."""
         fields, kappa, parts = self._fields(site, rng), self._kappa(site.latitude, site.longitude), []
         for first in range(0, runs, _RUNS_AT_ONCE):
-            progress(first / runs, "Simulating")
+            progress(first / runs, say("Simulating"))
             chosen = rng.integers(len(fields), size=min(_RUNS_AT_ONCE, runs - first))
             parts.append(self._run(fields, kappa, chosen, rng))
         return np.vstack(parts)

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 from engine.numerics.prior_values import check_numbers, known_values
 
 _RANGE = (1e-4, 1e4)
@@ -48,7 +49,15 @@ class RegionalPriors:
         check_numbers(self, [field.name for field in fields(self)])
         for name, value in asdict(self).items():
             if not _RANGE[0] <= value <= _RANGE[1]:
-                raise PluviscopeError(f"The prior's {name} must be from {_RANGE[0]:g} to {_RANGE[1]:g}; got {value:g}.")
+                raise PluviscopeError(
+                    say(
+                        "The prior's {name} must be from {low:g} to {high:g}; got {value:g}.",
+                        name=name,
+                        low=_RANGE[0],
+                        high=_RANGE[1],
+                        value=value,
+                    )
+                )
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, fit for JSON."""

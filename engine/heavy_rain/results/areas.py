@@ -10,6 +10,7 @@ from engine.base.arrays import Array
 from engine.base.estimate import Estimate
 from engine.base.progress import Progress, silent
 from engine.base.seeds import generator
+from engine.base.wording import say
 from engine.gauges.periods import Period
 from engine.geography.rasters import Raster
 from engine.geography.regions import Region
@@ -74,7 +75,7 @@ def region_means(
     everywhere = many_sites(events, latitudes, longitudes, covariates, needed=not fit.blends(interpolation))
     ends = np.cumsum([0, *(len(latitude) for latitude, _ in places)])
     for k, region in enumerate(regions):
-        progress(k / len(regions), "Averaging over the regions")
+        progress(k / len(regions), say("Averaging over the regions"))
         sites = Sites(*(values[ends[k] : ends[k + 1]] for values in everywhere))
         distances = stations.distances_from(sites.latitude, sites.longitude)
         known = (distances.min(axis=1) <= reach_km(stations)) & np.isfinite(sites.covariates).all(axis=1)

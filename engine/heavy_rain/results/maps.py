@@ -10,6 +10,7 @@ from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, unknown_name
 from engine.base.seeds import generator
 from engine.base.version import __version__
+from engine.base.wording import say
 from engine.gauges.periods import WHOLE_YEAR, Period, in_words
 from engine.geography.rasters import Raster
 from engine.geography.regions import Region
@@ -23,7 +24,7 @@ from engine.spatial.blocks import in_turn, tile_order
 from engine.spatial.grids import Grid, sea_cells
 from engine.spatial.map_data import DEFAULT_SIZE, GAUGE_DISTANCE, map_dataset, map_grid
 from engine.spatial.neighbours import Interpolation, reach_km
-from engine.spatial.quantities import UNCERTAINTY_OF, Quantity
+from engine.spatial.quantities import UNCERTAINTY_OF, Quantity, plus_or_minus
 
 if TYPE_CHECKING:
     import xarray
@@ -37,16 +38,16 @@ _CELLS_AT_ONCE, _PAIRS_AT_ONCE = 20_000, 10_000_000  # a pair is a cell and a ga
 def layer_quantities(model: str, events: Events, period: Period) -> dict[str, Quantity]:
     """Every layer that a model's maps have, by name."""
     index_name = events.index_name
-    unit = "days" if period.year else "days a year" if period.season == WHOLE_YEAR else "days a season"
+    unit = say("days") if period.year else say("days a year") if period.season == WHOLE_YEAR else say("days a season")
     if events.months.seasonal:
-        unit = f"days {in_words(events.months.covered(period.season))}"
+        unit = say("days {when:words}", when=in_words(events.months.covered(period.season)))
     return {
-        COUNT: Quantity(index_name, unit, "1", "The expected number of heavy days."),
+        COUNT: Quantity(index_name, unit, "1", say("The expected number of heavy days.")),
         UNCERTAINTY: Quantity(
-            f"Uncertainty of {index_name}",
-            f"± {unit}",
+            say("Uncertainty of {index}", index=index_name),
+            plus_or_minus(unit),
             "1",
-            "The standard deviation of the count that a gauge here would have recorded.",
+            say("By how much a gauge here would typically have differed from the map: one standard deviation."),
         ),
         **{name: each for name, each in find_model(model).quantities(events).items() if each.scale != "none"},
     }
@@ -92,7 +93,7 @@ class Mapper:
         """One layer, by row and column; NaN where the gauges leave it undetermined."""
         events = self.fit.events
         if name not in (known := layer_quantities(self.fit.model, events, period)):
-            raise unknown_name("layer", name, known)
+            raise unknown_name(say("layer"), name, known)
         surface, weights = self._surface(interpolation), self._weights(interpolation)
         if name in (COUNT, UNCERTAINTY):
             mean, variance = surface.count_moments(period, weights)
@@ -147,9 +148,9 @@ def predict_map(
     layers[:-1, sea_cells(events.stations, grid)] = np.nan
     if np.isnan(layers[0]).all():
         raise PluviscopeError(
-            "The rasters have no usable value near the gauges. Check their extent and their unit."
+            say("The rasters have no usable value near the gauges. Check their extent and their unit.")
             if covariates
-            else "Under these priors the gauges leave the whole map undetermined. Refit with the cautious ones."
+            else say("Under these priors the gauges leave the whole map undetermined. Refit with the cautious ones.")
         )
     row, column = np.nonzero(np.isfinite(layers[0]))
     warnings += tuple(fit.map_warnings(grid.latitude[row], grid.longitude[column], interpolation))

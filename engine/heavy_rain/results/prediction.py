@@ -9,6 +9,7 @@ from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.estimate import TAILS, Estimate
 from engine.base.seeds import generator
+from engine.base.wording import say
 from engine.gauges.periods import WHOLE_YEAR, Period, Season, per_year
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.observed.covariates import one_site
@@ -66,8 +67,12 @@ def place_draws(interpolator: Interpolator, place: Place, site: Sites, seed: int
     draws = interpolator.place(site, place.weights, generator(seed))
     if draws.vague:
         raise PluviscopeError(
-            f"Under these priors the gauges leave {place} undetermined: the nearest is {place.distances.min():,.0f} km "
-            "away, and almost any count is possible. Choose a place among the gauges, or refit with cautious priors."
+            say(
+                "Under these priors the gauges leave {place:words} undetermined: the nearest is {km:,.0f} km away, "
+                "and almost any count is possible. Choose a place among the gauges, or refit with cautious priors.",
+                place=place,
+                km=place.distances.min(),
+            )
         )
     return draws
 
@@ -113,8 +118,12 @@ def predict(
     median = np.median(draws.expected @ months.weights(Period()))
     if annual.average.mean > _SKEWED * median:
         warnings += (
-            f"A few extreme draws pull the mean up here: the median is {median:.2g} days {per_year(annual.months)}. "
-            "Tighter priors give a steadier answer.",
+            say(
+                "A few extreme draws pull the mean up here: the median is {median:.2g} days {when:words}. "
+                "Tighter priors give a steadier answer.",
+                median=median,
+                when=per_year(annual.months),
+            ),
         )
     background, excitation = np.where(months.counted_days, [draws.background, draws.excitation], np.nan)
     return Prediction(place, annual, seasons, background, excitation, cumulative, draws.quantities, warnings)

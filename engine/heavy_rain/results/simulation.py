@@ -11,6 +11,7 @@ from engine.base.errors import PluviscopeError
 from engine.base.estimate import TAILS, Estimate
 from engine.base.progress import Progress, silent
 from engine.base.seeds import generator
+from engine.base.wording import say
 from engine.gauges.periods import Period
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.fitting.models import find_model
@@ -89,7 +90,9 @@ def simulate(
     """Simulate the whole record `runs` times at a place given in degrees."""
     months = fit.events.months
     if not isinstance(runs, Integral) or not 1 <= runs <= _MOST_DAYS // months.length:
-        raise PluviscopeError(f"Ask for 1 to {_MOST_DAYS // months.length:,} runs of this record; got {runs}.")
+        raise PluviscopeError(
+            say("Ask for 1 to {most:,} runs of this record; got {runs}.", most=_MOST_DAYS // months.length, runs=runs)
+        )
     place = locate(fit.events.stations, latitude, longitude, EVERY_GAUGE)
     site = one_site(fit.events, place.latitude, place.longitude, covariates)
     place_draws(fit.predictor, place, site, seed)  # refuses a place that is undetermined

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from engine.base.estimate import Estimate
 from engine.base.progress import Progress, silent
 from engine.base.seeds import generator
+from engine.base.wording import say
 from engine.gauges.periods import WHOLE_YEAR, Months
 from engine.geography.rasters import Raster
 from engine.heavy_rain.fitting.fit import Fit
@@ -60,7 +61,7 @@ def count_at_places(
         weights = fit.weights(interpolation, block.latitude, block.longitude)
         records = fit.interpolator(interpolation).records(block, weights, generator(seed))
         for k, record in zip(known[some], records, strict=True):
-            progress(k / len(found), "Counting at each place")
+            progress(k / len(found), say("Counting at each place"))
             warnings = fit.height_warnings(north[k], east[k], interpolation)
             found[k] = record and _count(record, months, warnings)
     return found
