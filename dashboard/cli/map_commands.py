@@ -73,7 +73,7 @@ def regions(fit_file: Path, regions_file: Path, **given: Any) -> None:
 @options.interpolation
 @click.option("--regions", "regions_file", type=options.FILE, help="Clip the maps to these polygons, and average.")
 @options.language
-@options.units
+@options.inches
 @options.seed
 def report(
     fit_file: Path,
@@ -87,7 +87,7 @@ def report(
     power: float,
     regions_file: Path | None,
     language: str | None,
-    units: str,
+    inches: bool,
     seed: int,
 ) -> None:
     """Write a fit's maps, places, flags and methods as one HTML file that needs no network."""
@@ -102,7 +102,7 @@ def report(
     contents = Contents(fit, chosen, interpolation, season or fit.events.wettest_half(), rasters, polygons, True, seed)
     from dashboard.report.page import write_report
 
-    with terminal.progress_bar() as progress, speaking(Voice(language or "en", units == "in")):
+    with terminal.progress_bar() as progress, speaking(Voice(language or "en", inches)):
         page = write_report(contents, progress=progress)
     with replacing(output) as scratch:
         scratch.write_bytes(page)
