@@ -14,7 +14,7 @@ const SWITCHES = `
   @media (max-width: 700px) {
     .switches { gap: 4px; }
     .switches > button { font-size: 12px; padding: 3px 5px; }
-    .switches .code, .switches .present { display: none; }
+    .switches .code, .switches .present:not([value=on]) { display: none; }
   }`
 const GLOBE = `<svg viewBox="0 0 16 16" aria-hidden="true"><circle cx="8" cy="8" r="7"/><ellipse cx="8" cy="8" rx="3" ry="7"/><path d="M1 8h14"/></svg>`
 
@@ -41,7 +41,7 @@ function choices(model, key, now, names) {
 function switches(model) {
   const {words, voice} = model, toggle = (name, on, off) => {
     const button = element("button", {className: name, onclick: () => model[name] = !model[name]})
-    const label = () => button.textContent = model[name] ? on : off
+    const label = () => Object.assign(button, model[name] ? {textContent: on, value: "on"} : {textContent: off, value: ""})
     model.on(name, label)
     label()
     return button

@@ -20,7 +20,6 @@ from tests.support.light_visitor import LightVisitor
 
 _VISITORS, _SECONDS, _PAUSE = 30, 60, (2, 5)
 _VISITS, _LOOKS, _FREED_SECONDS = 100, 5, 25
-_MAP_PAINTED = "[...(window.Bokeh?.index.all_views() ?? [])].some(v => v.model.name == 'map' && v._render_count)"
 
 
 async def _keep_fitting(visitor: LightVisitor, fits: list[float]) -> None:
@@ -80,22 +79,6 @@ def _server() -> Iterator[tuple[Any, str]]:
         yield started
 
 
-def picture() -> None:
-    """Visitors in Chromium, each in a context of its own with nothing cached."""
-    seconds, answered = [], []
-    with _server() as (_, url), browsing.chromium() as browser:
-        for _visit in range(4):
-            page, began = browser.new_page(viewport={"width": 1500, "height": 950}), time.perf_counter()
-            page.goto(url)
-            page.wait_for_function(_MAP_PAINTED)
-            seconds.append(time.perf_counter() - began)
-            page.get_by_text("9 years in 10").wait_for(timeout=browsing.FIT_MILLISECONDS)
-            answered.append(time.perf_counter() - began)
-            page.close()
-    report("a later visitor's first picture", seconds[1:], 3)
-    report("the same, until a place's answer shows", answered[1:])
-
-
 def clicks() -> None:
     """A class clicks while its teacher starts one fit after another."""
     with _server() as (_, url):
@@ -109,4 +92,4 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(picture, clicks, memory)
+    run_parts(clicks, memory)

@@ -4,7 +4,6 @@ import math
 from functools import cache
 from typing import Any
 
-import colorcet
 from bokeh import palettes
 
 from engine.heavy_rain.results.maps import COUNT, UNCERTAINTY
@@ -38,6 +37,8 @@ def colour_scale(layer: str, scale: str, low: float, high: float) -> dict[str, A
         most = max(-low, high, 1)
         return {"palette": _ramp(palettes.BrBG11[-2:0:-1]), "low": -most, "high": most}
     if scale == "cyclic":
+        import colorcet  # slow to import
+
         low, high = math.floor(low - 0.5) + 0.5, math.floor(high - 0.5) + 1.5
         colours = (
             colorcet.b_cyclic_protanopic_deuteranopic_bwyk_16_96_c31 if high - low > 9 else palettes.Viridis256[40:]

@@ -140,7 +140,7 @@ def test_a_signal_ends_the_server_and_its_busy_workers(pytestconfig, tmp_path, e
     async def visit():
         link = f"{url}?model=seasonal-poisson&threshold="
         visitors = [await LightVisitor().connect(f"{link}11&page=learn") for _ in range(2)]
-        visitors.append(await LightVisitor().open(f"{link}12"))
+        visitors.append(await LightVisitor().open(f"{link}12", awaited=()))
         await visitors[2].hears("Warming up")
         workers = _workers(process)
         assert len(workers) == 2  # the first two visitors share theirs

@@ -34,15 +34,16 @@ class LightVisitor:
         await self._receive()
         return self
 
-    async def open(self, url):
+    async def open(self, url, awaited=('"years_bars"', "Threshold (mm")):
+        """Load the page, and the `awaited` parts that come after its map."""
         await self.connect(url)
         await self._send("PULL-DOC-REQ", {})
         while (message := await self._receive())[0] != "PULL-DOC-REPLY":
             pass
         self._unheard = [message[1]]
         await self._event("document_ready")
-        while not all(any(name in text for text in self._unheard) for name in ('"years_bars"', "Threshold (mm")):
-            self._unheard.append((await self._receive())[1])  # the parts that come after the map
+        while not all(any(name in text for text in self._unheard) for name in awaited):
+            self._unheard.append((await self._receive())[1])
         self._models = [(m["id"], m["attributes"]) for text in self._unheard for m in _models(json.loads(text))]
         return self
 
