@@ -127,7 +127,10 @@ def _add_look(page: pmui.Page, pages: Switcher, visit: str) -> None:
 
 
 def build_page(
-    data: engine.Readings | engine.Project | None = None, seed: int = 0, language: str | None = None, inches: bool = False
+    data: engine.Readings | engine.Project | None = None,
+    seed: int = 0,
+    language: str | None = None,
+    inches: bool = False,
 ) -> pmui.Page:
     """The dashboard on the server's DATA, if it was given any. `language` overrules the browser's."""
     if pn.state.curdoc is not None:
