@@ -3,12 +3,11 @@
 const STEP = 12, LONG_STEP = 60  // in pixels
 const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1]}
 const ZOOMS = {"+": 2 / 3, "=": 2 / 3, "-": 3 / 2}
-const HELP = "Map. The arrow keys move the chosen place, and with Shift they move it farther. Plus and minus zoom, and Home shows the whole network."
 
 const el = cb_context.index.find_one(plot)?.el, {x_range: across, y_range: up} = plot
 if (cb_obj === mark) return el?.role && reveal([mark.data.x[0], mark.data.y[0]])
 if (!el || el.role) return
-Object.assign(el, {role: "application", ariaLabel: HELP})
+Object.assign(el, {role: "application", ariaLabel: help})
 let wanted = null, timer = null  // the place that keys have chosen, which the server's own mark may lag behind
 
 // Moves a range to a new span round its middle, as far as its bounds allow.

@@ -82,7 +82,7 @@ def plot_map(fit: Fit, layer: str = COUNT, *, period: Period | None = None, **se
     if layer not in (known := layer_quantities(fit.model, events, period)):
         raise unknown_name("layer", layer, known)
     quantity, layers = known[layer], predict_map(fit, period=period, **settings)
-    _warn([layers.attrs["warnings"]], 1)
+    _warn([layers.attrs["warnings"], rain_words.trend_caveat(events) * (layer == rain_words.TREND)], 1)
     axes = [hv.Dimension("longitude", unit="°E"), hv.Dimension("latitude", unit="°N")]
     value, cells = hv.Dimension(layer, label=quantity.title, unit=quantity.unit), layers[layer].to_numpy()
     observed = events.observed(period) if layer == COUNT else np.full(len(stations), np.nan)

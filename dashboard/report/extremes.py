@@ -7,7 +7,8 @@ from typing import Any
 import engine
 from dashboard.plots.charts.levels import LevelChart
 from dashboard.session.extremes import LEVEL, LevelLayer, level_layer
-from dashboard.words import level_words, markup
+from dashboard.words import level_words, markup, rain_words
+from dashboard.words.language import number, tr
 from engine.base.progress import Progress
 from engine.extremes.levels import levels_at
 from engine.extremes.maps import shown_levels
@@ -39,16 +40,24 @@ def section(fit: engine.ExtremesFit, places: Sequence[Sequence[float]]) -> list[
         try:
             levels = levels_at(posterior, latitude, longitude)
         except engine.PluviscopeError as error:
-            parts += [markup.text(f"{letter}: no answer", "place", "h3"), markup.notices("warning", [str(error)])]
+            parts += [
+                markup.text(tr("{letter}: no answer", letter=letter), "place", "h3"),
+                markup.notices("warning", [str(error)]),
+            ]
             continue
         chart = LevelChart()
         chart.show(fit, levels, _DAYS, _YEARS)
-        table = level_words.table(levels, (_YEARS, _DAYS)) + markup.text(level_words.TABLE_KEY, "quiet")
+        table = level_words.table(levels, (_YEARS, _DAYS)) + markup.text(level_words.table_key(), "quiet")
         parts += [
-            markup.text(f"{letter}: {levels.place}", "place", "h3", simulated=fit.maxima.source.simulated),
+            markup.text(
+                f"{letter}: {rain_words.degrees(levels.place)}", "place", "h3", simulated=fit.maxima.source.simulated
+            ),
             markup.text(level_words.sentence(levels, _YEARS, _DAYS), "headline"),
             markup.notices("warning", levels.warnings),
             *('<div class="pair"><div>', chart, f"</div><div>{table}</div></div>"),
         ]
-    priors = ", ".join(f"{name} {value:g}" for name, value in fit.priors.to_dict().items())
-    return [*parts, markup.text(" ".join([*fit.notes, level_words.basis(fit), f"Its priors were: {priors}."]), "lead")]
+    priors = "; ".join(f"{name} {number(value)}" for name, value in fit.priors.to_dict().items())
+    return [
+        *parts,
+        markup.text(level_words.basis(fit, notes=True) + " " + tr("Its priors were: {priors}.", priors=priors), "lead"),
+    ]

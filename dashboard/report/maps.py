@@ -18,28 +18,50 @@ from dashboard.plots.maps.surface import Layer
 from dashboard.plots.maps.viewport import add_buttons
 from dashboard.session.contents import Contents
 from dashboard.words import markup, rain_words
-from engine import Period
+from dashboard.words.language import tr
+from dashboard.words.town_words import sides
+from engine import Events, Period
 from engine.base.arrays import Array
 from engine.base.progress import Progress
+from engine.base.wording import say
 from engine.geography import geometry
 from engine.geography.regions import inside
-from engine.heavy_rain.results.maps import COUNT, UNCERTAINTY, Mapper, layer_quantities
+from engine.heavy_rain.results.maps import COUNT, UNCERTAINTY, Mapper
 from engine.spatial.grids import sea_cells
 from engine.spatial.quantities import UNCERTAINTY_OF
 
 _UNKNOWN = 65535  # among hundredths of a day
 
 
+def _click_words(events: Events) -> dict[str, str]:
+    """The browser fills in what stands between braces."""
+    return {
+        "about": rain_words.about("{days}", events.threshold, events.months.covered()) + ".",
+        "detail": tr(
+            "In the cell round {place}. The mean that a gauge there would have recorded has a standard deviation of "
+            "{days} days.",
+            place="{place}",
+            days="{days}",
+        ),
+        "none": tr("No answer here."),
+        "why": tr("The map has no value at this place. Click inside the coloured area."),
+        "point": rain_words.decimal_mark(),
+        **{axis: sides(axis) for axis in ("NS", "EW")},
+    }
+
+
 class ClickedChart(Chart):
     """The years at the clicked cell, which the browser fills in."""
 
     def __init__(self) -> None:
-        super().__init__("clicked", "days", 170)
+        super().__init__("clicked", tr("days"), 170)
         self.bars = self._source("bars", "x", "mean", "low", "high")
         self.figure.vbar("x", 0.76, "mean", source=self.bars, color=theme.BLUE, fill_alpha=0.75, line_color=None)
         self.figure.segment("x", "low", "x", "high", source=self.bars, color=theme.GREY, line_width=1.2)
         self.figure.xaxis.ticker.min_interval = 1
-        self._caption.object = caption("By year", {"mean": theme.BLUE, "± one standard deviation": theme.GREY})
+        self._caption.object = caption(
+            tr("By year"), {tr("mean"): theme.BLUE, tr("± one standard deviation"): theme.GREY}
+        )
 
 
 class ReportMaps:
@@ -51,18 +73,19 @@ class ReportMaps:
         whole = all(name in contents.rasters for name in events.site_covariates)
         mapper = Mapper(fit, frame.grid, contents.seed, contents.rasters) if whole else None
         self._ground, self._towns = Ground(frame, contents.outline), town_source(town_columns(frame))
-        quantities = layer_quantities(fit.model, events, Period())
+        quantities = rain_words.layers(fit.model, events, Period())
         names = [name for name in quantities if not name.endswith(UNCERTAINTY_OF)] if mapper else [COUNT]
         self.shown: list[tuple[str, Any]] = []
         marks = []
         for done, name in enumerate(names):
-            progress(done / len(names), "Drawing the maps")
+            progress(done / len(names), say("Drawing the maps"))
             quantity, observed = quantities[name], events.observed(Period()) if name == COUNT else None
             cells = mapper.layer(name, Period(), contents.interpolation) if mapper else None
             drawn = self.draw(Layer(name, quantity, cells, observed))
-            meaning = rain_words.layer_meaning(name, quantity, mapper, contents.interpolation)
-            if mapper is None:
-                meaning = "What the gauges observed. The map between them needs a raster of each site covariate."
+            if mapper:
+                meaning = rain_words.layer_meaning(name, quantity, mapper, contents.interpolation)
+            else:
+                meaning = tr("What the gauges observed. The map between them needs a raster of each site covariate.")
             heading = markup.text(rain_words.layer_title(name, quantity, events) + rain_words.only(events), tag="h3")
             self.shown.append((heading + markup.text(meaning, "quiet"), drawn.figure))
             marks.append(drawn.mark)
@@ -94,7 +117,7 @@ class ReportMaps:
 
         given = {"means": packed(COUNT), "deviations": packed(UNCERTAINTY), "unknown": _UNKNOWN, "years": years}
         given |= {"latitude": grid.latitude, "longitude": geometry.unwrap(grid.longitude), "bounds": self.frame.bounds}
-        given |= {"what": rain_words.heavy_days(contents.fit.events.threshold, months.covered())}
+        given |= {"words": _click_words(contents.fit.events)}
         given |= {"marks": marks, "bars": chart.bars, "chart": chart.figure}
         answer = CustomJS(args=given, code=asset("report.js").read_text(encoding="utf-8"))
         for _, figure in self.shown:

@@ -21,8 +21,10 @@ from dashboard.report.maps import ReportMaps
 from dashboard.session.contents import Contents, flagged
 from dashboard.session.extremes import LEVEL
 from dashboard.words import markup, place_html, rain_words
+from dashboard.words.language import Voice, current_voice, speaking, tr
 from dashboard.words.town_words import from_town
 from engine.base.progress import Progress, silent, within
+from engine.base.wording import say
 from engine.spatial.places import Place
 
 _Part = Any  # HTML, a chart, or a Bokeh figure
@@ -37,8 +39,8 @@ def _maps(maps: ReportMaps) -> list[_Part]:
     if maps.clicked:
         first += _box(
             "answer",
-            '<p id="clicked" class="headline" aria-live="polite">Click anywhere on the map.</p>',
-            '<p id="clicked-detail" class="quiet">The answers are stored in this file.</p>',
+            f'<p id="clicked" class="headline" aria-live="polite">{escape(tr("Click anywhere on the map."))}</p>',
+            f'<p id="clicked-detail" class="quiet">{escape(tr("The answers are stored in this file."))}</p>',
             '<div id="clicked-chart" hidden>',
             maps.clicked,
             "</div>",
@@ -48,8 +50,8 @@ def _maps(maps: ReportMaps) -> list[_Part]:
 
 
 def _named(place: Place) -> str:
-    town = from_town(place.latitude, place.longitude)
-    return f"{town} ({place})" if town else f"at {place}"
+    town, degrees = from_town(place.latitude, place.longitude), rain_words.degrees(place)
+    return f"{town} ({degrees})" if town else degrees
 
 
 def _place(fit: engine.Fit, letter: str, found: engine.Prediction) -> list[_Part]:
@@ -88,29 +90,38 @@ def _sections(contents: Contents, progress: Progress) -> dict[str, list[_Part]]:
         markup.text(f"{letter}, {_named(each.place)}: {headline}", "lead")
         for (letter, each), headline in zip(lettered, headlines, strict=False)
     ]
-    maps = ReportMaps(contents, within(progress, 0.1, 0.8, "Drawing the maps"))
+    maps = ReportMaps(contents, within(progress, 0.1, 0.8, say("Drawing the maps")))
     regions = (
-        [words.regions(contents, within(progress, 0.8, 0.9, "Averaging"))] if contents.regions and maps.clicked else []
+        [words.regions(contents, within(progress, 0.8, 0.9, say("Averaging")))]
+        if contents.regions and maps.clicked
+        else []
     )
     return {
-        "In short": [words.overview(fit), *lines, markup.notices("warning", fit.warnings_for(engine.Period()))],
-        "Maps": _maps(maps),
-        "Regions": regions,
-        "Places": [*compared, *(part for letter, each in lettered for part in _place(fit, letter, each))],
-        "How much can fall": _levels(contents, maps),
-        "Quality of the readings": [words.quality(fit)],
-        "Diagnostics": [words.diagnostics(fit)],
-        "Methods": [words.methods(fit)],
-        "Settings": [words.settings(contents)],
-        "Data": [words.credit(fit)],
+        tr("In short"): [words.overview(fit), *lines, markup.notices("warning", fit.warnings_for(engine.Period()))],
+        tr("Maps"): _maps(maps),
+        tr("Regions"): regions,
+        tr("Places"): [*compared, *(part for letter, each in lettered for part in _place(fit, letter, each))],
+        tr("How much can fall"): _levels(contents, maps),
+        tr("Quality of the readings"): [words.quality(fit)],
+        tr("Diagnostics"): [words.diagnostics(fit)],
+        tr("Methods"): [words.methods(fit)],
+        tr("Settings"): [words.settings(contents)],
+        tr("Data"): [words.credit(fit)],
     }
 
 
-def write_report(contents: Contents, network: engine.Network | None = None, progress: Progress = silent) -> bytes:
+def write_report(
+    contents: Contents, network: engine.Network | None = None, progress: Progress = silent, voice: Voice | None = None
+) -> bytes:
     """The HTML file. With the fit's `network`, its readings are checked now, and return levels fitted if need be."""
-    fit = flagged(contents.fit, network, within(progress, 0, 0.05, "Checking the gauges"))
+    with speaking(voice or current_voice()):
+        return _report(contents, network, progress)
+
+
+def _report(contents: Contents, network: engine.Network | None, progress: Progress) -> bytes:
+    fit = flagged(contents.fit, network, within(progress, 0, 0.05, say("Checking the gauges")))
     if contents.extremes is None and network is not None:
-        fitting = within(progress, 0.05, 0.1, "Fitting the return levels")
+        fitting = within(progress, 0.05, 0.1, say("Fitting the return levels"))
         contents = replace(
             contents, extremes=extremes.fit_for(network, contents.extremes_priors, contents.seed, fitting)
         )
@@ -119,18 +130,19 @@ def write_report(contents: Contents, network: engine.Network | None = None, prog
         parts += [markup.text(title, tag="h2")] * bool(section)
         for part in section:
             parts += [part.caption, part.figure] if isinstance(part, Chart) else [part]
-    progress(0.9, "Writing the report")
+    progress(0.9, say("Writing the report"))
     figures, document = [part for part in parts if not isinstance(part, str)], Document()
     with document.models.freeze():  # or each root would have all earlier ones walked again
         for figure in figures:
             document.add_root(figure)
     script, divs = components(figures)
     bokeh = Resources("inline", components=["bokeh"], log_level="warn").js_raw  # its other scripts are Panel's links
-    slots, title = iter(divs), f"Heavy rain: {source.title}"
+    slots, title = iter(divs), tr("Heavy rain: {title}", title=rain_words.source_title(source))
     page = Template(asset("report.html").read_text(encoding="utf-8")).substitute(
+        language=current_voice().tag,
         title=escape(title),
         heading=markup.text(title, tag="h1", simulated=source.simulated)
-        + markup.text(f"{fit.events.index_name} from {rain_words.record(fit.events)}", "quiet"),
+        + markup.text(rain_words.record(fit.events), "quiet"),
         style=markup.style_sheet(),
         body="\n".join(part if isinstance(part, str) else next(slots) for part in parts),
         scripts="".join(f"<script>{code}</script>" for code in bokeh) + script,

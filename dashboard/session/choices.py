@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from dashboard.session.address import asked_for
+from dashboard.words.language import tr
 from engine.base.errors import PluviscopeError, listing
 
 
@@ -16,4 +17,6 @@ def restore_choices(readers: Mapping[str, Callable[[str], object]]) -> list[str]
         except (PluviscopeError, ValueError, TypeError, KeyError, OverflowError, RecursionError):
             garbled.append(key)
     keys = listing(garbled, len(readers))
-    return [f"The link's {keys} could not be used, and the default stands. Ask for the whole link."] * bool(garbled)
+    return [
+        tr("The link's {keys:list} could not be used, and the default stands. Ask for the whole link.", keys=keys)
+    ] * bool(garbled)

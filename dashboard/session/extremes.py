@@ -13,14 +13,16 @@ import param
 
 import engine
 from dashboard.session.task import Task
+from dashboard.words.language import depth, depth_unit, tr
 from engine.base.arrays import Array
+from engine.base.wording import say
 from engine.spatial.quantities import UNCERTAINTY_OF, Quantity
 
 if TYPE_CHECKING:
     from engine.extremes.posterior import Posterior
 
 LEVEL = "return_level"
-LAYERS = {LEVEL: "Return level", LEVEL + UNCERTAINTY_OF: "Return level: uncertainty"}
+LAYERS = {LEVEL: say("Return level"), LEVEL + UNCERTAINTY_OF: say("Return level: uncertainty")}
 """The map's layers, and their titles."""
 
 _MOST_QUICK_GAUGES = 220
@@ -39,14 +41,18 @@ class LevelLayer:
 
 
 def level_layer(name: str, fit: "engine.ExtremesFit | None", days: int, years: int, levels: Array | None) -> LevelLayer:
-    """One of the `LAYERS`, from the mean, low and high level of each cell."""
+    """One of the `LAYERS`, from the mean, low and high level of each cell in mm. It is in the visitor's voice."""
     from engine.extremes import maps
 
-    quantity, cells = maps.level_quantity(years, days), None if levels is None else levels[0]
+    title = tr("{years:g}-year level of {days:d}-day rain", years=years, days=days)
+    meaning = tr(
+        "The {days:d}-day rain that has a 1 in {years:g} chance of being passed in any year.", years=years, days=days
+    )
+    quantity, cells = Quantity(title, depth_unit(), "mm", meaning), None if levels is None else depth(levels[0])
     if name != LEVEL:
-        meaning = "Half the width of the level's 90% interval."
-        quantity = Quantity(f"{quantity.title}: uncertainty", "± mm", "mm", meaning)
-        cells = None if levels is None else (levels[2] - levels[1]) / 2
+        meaning = tr("Half the width of the level's 90% interval.")
+        quantity = Quantity(tr("{title}: uncertainty", title=title), f"± {depth_unit()}", "mm", meaning)
+        cells = None if levels is None else depth(levels[2] - levels[1]) / 2
     warnings = maps.map_warnings(fit, years) if fit and cells is not None else []
     return LevelLayer(quantity.title, quantity.meaning, quantity, cells, warnings)
 
@@ -65,8 +71,8 @@ class Extremes(param.Parameterized):
 
     fit = param.Parameter(doc="The `ExtremesFit` of the session's network, or None.")
     priors = param.Dict({}, doc="The priors that differ from the default, by name.")
-    days = param.Selector(default=1, objects=[1, 2, 3, 5], label="Duration", doc="In days.")
-    years = param.Selector(default=50, objects=[2, 5, 10, 25, 50, 100], label="Chance", doc="The return period.")
+    days = param.Selector(default=1, objects=[1, 2, 3, 5], doc="In days.")
+    years = param.Selector(default=50, objects=[2, 5, 10, 25, 50, 100], doc="The return period.")
     amount = param.Number(None, bounds=(0, 1e5), inclusive_bounds=(False, True), doc="The mm that are asked about.")
     changed = param.Event(doc="Whatever shows the levels should draw them again.")
 
@@ -146,8 +152,8 @@ class Extremes(param.Parameterized):
         found = level_layer(name, self.fit, *chosen, self._maps.get(chosen))
         if found.cells is not None:
             return found
-        waiting = "Drawing the return levels…" if self.posterior else "Fitting the return levels…"
-        waiting = waiting if self.posterior or self.fitting.running else "There are no return levels to draw."
+        waiting = tr("Drawing the return levels…") if self.posterior else tr("Fitting the return levels…")
+        waiting = waiting if self.posterior or self.fitting.running else tr("There are no return levels to draw.")
         problems = list(filter(None, [self.fitting.problem, self._mapping.problem]))
         return LevelLayer(found.title, waiting, found.quantity, None, problems)
 

@@ -8,6 +8,7 @@ import engine
 from dashboard.words import rain_words
 from engine.base.inputs import NETCDF_MARKS, InputFile
 from engine.base.progress import Progress, silent
+from engine.base.wording import say
 from engine.heavy_rain.fitting.models import MODELS, find_model
 from engine.projects import shelf
 from engine.projects.project import Project, is_fit_of
@@ -49,7 +50,7 @@ def _opening(project: Project, revision: shelf.Revision | None, progress: Progre
 
 def read_upload(file: InputFile, progress: Progress = silent) -> Opening | engine.Fit:
     """An uploaded project or fit."""
-    progress(0, "Opening the file")
+    progress(0, say("Opening the file"))
     if file.content.startswith(NETCDF_MARKS) or (file.name.endswith(".nc") and not file.content.startswith(b"PK")):
         return engine.load_fit(file)
     return _opening(load_project(file), None, progress)
@@ -57,5 +58,5 @@ def read_upload(file: InputFile, progress: Progress = silent) -> Opening | engin
 
 def read_kept(project_id: str, progress: Progress = silent) -> Opening:
     """A project from this computer's shelf."""
-    progress(0, "Opening the project")
+    progress(0, say("Opening the project"))
     return _opening(*shelf.open_kept(project_id), progress)

@@ -17,6 +17,7 @@ from dashboard.session.keeper import Keeper
 from dashboard.session.networks import Reopened, link_name
 from dashboard.session.task import Task
 from dashboard.session.workbench import Workbench
+from engine.base.wording import say
 from engine.gauges.network import DEFAULT_THRESHOLD
 from engine.gauges.quality.doubts import remember
 from engine.geography.rasters import sample_raster
@@ -53,7 +54,7 @@ def _with_those_that_serve(events: engine.Events, names: Sequence[str], stored: 
     try:
         return _with_covariates(events, names, stored)
     except engine.PluviscopeError as error:
-        return replace(events, notes=(*events.notes, f"The covariates are no longer used. {error}"))
+        return replace(events, notes=(*events.notes, say("The covariates are no longer used.") + f" {error}"))
 
 
 class Session(param.Parameterized):
@@ -73,7 +74,7 @@ class Session(param.Parameterized):
     part = param.String("year", doc="The map's months: the year, the season, or the rest.")
     rasters = param.Dict({}, doc="The file of each site covariate that has one.")
     regions = param.Parameter((), doc="Polygons to draw and to average over.")
-    clip = param.Boolean(True, label="Clip the map to them", doc="Whether the map ends at the regions.")
+    clip = param.Boolean(True, doc="Whether the map ends at the regions.")
     fit = param.ClassSelector(class_=engine.Fit, doc="The last fit of this network. It may be out of date.")
     weather_asked = param.Integer(0, doc="How often the visitor has asked Explore to play the weather of these gauges.")
 
@@ -289,7 +290,7 @@ class Session(param.Parameterized):
         """Change the threshold, and fit again."""
         if self.saved_fit and threshold != self.events.threshold:
             raise engine.PluviscopeError(
-                "A saved fit holds no amounts of rain. Open its project or its gauges' files to change this."
+                say("A saved fit holds no amounts of rain. Open its project or its gauges' files to change this.")
             )
         self._set_events(threshold, self.events.covariate_names)
 

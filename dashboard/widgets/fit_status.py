@@ -9,6 +9,7 @@ from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import bar
 from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, rain_words
+from dashboard.words.language import told, tr
 from engine import Period
 
 
@@ -21,7 +22,7 @@ class FitStatus(pn.viewable.Viewer):
         super().__init__()
         self._session, self._beside = session, beside
         self._line, self._notices = markup.pane(name="status", align="center"), markup.pane(name="fit-notices")
-        self._refit = pmui.Button(label="Fit now", size="small", margin=(0, 0, 0, 12), disable_elevation=True)
+        self._refit = pmui.Button(label=tr("Fit now"), size="small", margin=(0, 0, 0, 12), disable_elevation=True)
         self._refit.on_click(lambda _: session.refit())
         self._idle = pn.Row(self._line, self._refit, sizing_mode="stretch_width", min_height=34)
         self._draw()
@@ -39,14 +40,24 @@ class FitStatus(pn.viewable.Viewer):
         session, fit = self._session, self._session.fit
         self._idle.visible, self._notices.visible = self.shown and not session.fitting.running, self.shown
         self._refit.visible = fit is None or session.stale
+        meaning = ""
         if fit is None:
-            line = "Not fitted."
+            line = tr("Not fitted.")
         elif session.stale:
-            line = f"The settings have changed. This is still the last fit, for {fit.events.threshold:g} mm"
-            line += "." if fit.model == session.model_name else f" and the {session.shown_model.title} model."
+            last = {"threshold": fit.events.threshold, "model": told(session.shown_model.title)}
+            line = (
+                tr("The settings have changed. This is still the last fit, for {threshold:g mm}.", **last)
+                if fit.model == session.model_name
+                else tr(
+                    "The settings have changed. This is still the last fit, for {threshold:g mm} ({model}).", **last
+                )
+            )
         else:
-            line = f"{session.model.title} model. {rain_words.convergence(fit)}."
-        self._line.object = markup.text(line, "quiet", stale=session.stale)
+            line, meaning = (
+                f"{told(session.model.title)}. {rain_words.convergence(fit)}.",
+                rain_words.convergence_meaning(),
+            )
+        self._line.object = markup.text(line, "quiet", stale=session.stale, meaning=meaning)
         self._notices.object = markup.notices("error", [session.fitting.problem])
         if fit is not None:
             of_data = [each for each in fit.warnings_for(Period()) if each not in fit.convergence_warnings]

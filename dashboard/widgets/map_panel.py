@@ -18,12 +18,13 @@ from dashboard.session.state import SETTINGS, Session
 from dashboard.session.ticks import Latest, on_next_tick
 from dashboard.widgets.fields import COMPACT
 from dashboard.words import markup, rain_words
+from dashboard.words.language import told, tr
 from engine import Period, PluviscopeError
 from engine.base.errors import listing
 from engine.gauges.periods import WHOLE_YEAR, in_short
 from engine.geography import geometry, town_index, towns
 from engine.heavy_rain.observed import cautions
-from engine.heavy_rain.results.maps import BY_PERIOD, COUNT, layer_quantities
+from engine.heavy_rain.results.maps import BY_PERIOD, COUNT
 from engine.heavy_rain.results.prediction import find_place
 
 _AVERAGE = 0
@@ -41,10 +42,10 @@ def _town_at(latitude: float, longitude: float) -> str:
 class MapPanel(pn.viewable.Viewer):
     """Shows the gauges at once, and a layer of the fit when there is one. A `plain` one offers no choices."""
 
-    layer = param.Selector(default=COUNT, objects=[COUNT], label="Layer", doc="What the colours show.")
-    year = param.Selector(default=_AVERAGE, objects=[_AVERAGE], label="Year", doc="A year, or 0 for the average one.")
-    part = param.Selector(default="year", objects=["year"], label="Months", doc="The year, the season, or the rest.")
-    contours = param.Boolean(False, label="Contours", doc="Whether the edges between colours are drawn and numbered.")
+    layer = param.Selector(default=COUNT, objects=[COUNT], doc="What the colours show.")
+    year = param.Selector(default=_AVERAGE, objects=[_AVERAGE], doc="A year, or 0 for the average one.")
+    part = param.Selector(default="year", objects=["year"], doc="The year, the season, or the rest.")
+    contours = param.Boolean(False, doc="Whether the edges between colours are drawn and numbered.")
     has_towns = param.Boolean(False, doc="Whether the list of towns has come. It is made on the first run.")
 
     def __init__(self, session: Session, plain: bool = False) -> None:
@@ -57,9 +58,12 @@ class MapPanel(pn.viewable.Viewer):
         self._follow_session()
         session.param.watch(self._follow_session, ["layer", "year", "part"])
         self.param.watch(self._tell_session, ["layer", "year", "part"])
+        labels = {"layer": tr("Layer"), "year": tr("Year"), "part": tr("Months")}
         self._pickers = [
-            pmui.Select.from_param(self.param[name], description="", **COMPACT) for name in ("layer", "year", "part")
+            pmui.Select.from_param(self.param[name], label=label, description="", **COMPACT)
+            for name, label in labels.items()
         ]
+        self._pickers[0].styles = {"flex": "1.7 1 0"}
         self.contours = not plain and asked_for("contours") == "1"
         self._towns = Latest(self._draw_towns, lambda _: None)
         self._build()
@@ -89,7 +93,7 @@ class MapPanel(pn.viewable.Viewer):
     def contour_box(self) -> pmui.Checkbox:
         """For the page to lay out."""
         look = {"size": "small", "margin": (0, 0, 0, 8), "align": "center", "stylesheets": [_SMALL_LABEL]}
-        return pmui.Checkbox.from_param(self.param.contours, description="", **look)
+        return pmui.Checkbox.from_param(self.param.contours, label=tr("Contours"), description="", **look)
 
     @property
     def period(self) -> Period:
@@ -117,16 +121,17 @@ class MapPanel(pn.viewable.Viewer):
 
     def _offer_choices(self, *_events: Any) -> None:
         events, season = self._session.shown_events, self._session.season
-        quantities = layer_quantities(self._session.shown_model_name, events, Period())
-        titles = {name: quantity.title for name, quantity in quantities.items()} | extremes.LAYERS
+        quantities = rain_words.layers(self._session.shown_model_name, events, Period())
+        titles = {name: quantity.title for name, quantity in quantities.items()} | {COUNT: tr("Heavy days")}
+        titles |= {name: told(title) for name, title in extremes.LAYERS.items()}
         self._offer("layer", {title: name for name, title in titles.items()})
         months, parts = events.months, {"year": WHOLE_YEAR, "season": season, "rest": season.rest}
         covered = {part: months.covered(each) for part, each in parts.items() if each}
-        fewer = {in_short(each): part for part, each in covered.items() if 0 < len(each) < len(covered["year"])}
-        self._offer("part", {in_short(covered["year"]): "year", **fewer})
+        fewer = {told(in_short(each)): part for part, each in covered.items() if 0 < len(each) < len(covered["year"])}
+        self._offer("part", {told(in_short(covered["year"])): "year", **fewer})
         chosen = self.period.season
         years = {months.year_name(Period(year, chosen)): year for year in months.years(chosen)}
-        self._offer("year", {"All years": _AVERAGE, **years})
+        self._offer("year", {tr("All years"): _AVERAGE, **years})
 
     def _clicked(self, latitude: float, longitude: float) -> None:
         self._session.place = latitude, longitude
@@ -171,7 +176,7 @@ class MapPanel(pn.viewable.Viewer):
     def _draw_heavy_days(self, layer: str) -> None:
         session, events, mapper = self._session, self._session.shown_events, self._session.mapper
         period = self.period if layer in BY_PERIOD else Period()
-        quantity = layer_quantities(session.shown_model_name, events, period)[layer]
+        quantity = rain_words.layers(session.shown_model_name, events, period)[layer]
         try:
             warnings = events.months.warnings(period)
             if session.fit and not session.shown_model.has_seasons:
@@ -184,19 +189,24 @@ class MapPanel(pn.viewable.Viewer):
         self.map.show_layer(Layer(layer, quantity, cells, observed), events, self.contours)
 
         title = rain_words.layer_title(layer, quantity, events)
-        title += f", {events.months.name(period)}" if layer in BY_PERIOD else rain_words.only(events)
-        meaning = rain_words.layer_meaning(layer, quantity, mapper, session.interpolation)
-        if mapper is None:
-            lacking = [name for name in events.site_covariates if name not in session.rasters]
-            needs = f"a raster of {listing(lacking)}: give it in the sidebar" if session.fit and lacking else "a fit"
-            meaning = f"What the gauges observed. The map between them needs {needs}."
-        self._title.object = markup.text(title, tag="h2", simulated=events.source.simulated, stale=session.stale)
-        self._title.object += markup.text(meaning, "quiet")
+        title += f", {told(events.months.name(period))}" if layer in BY_PERIOD else rain_words.only(events)
+        lacking = [name for name in events.site_covariates if name not in session.rasters]
+        if mapper:
+            meaning = rain_words.layer_meaning(layer, quantity, mapper, session.interpolation)
+        elif session.fit and lacking:
+            meaning = tr(
+                "What the gauges observed. The map between them needs a raster of {names:list}: give it in the sidebar.",
+                names=listing(lacking),
+            )
+        else:
+            meaning = tr("What the gauges observed. The map between them needs a fit.")
+        heading = markup.text(title, tag="h2", simulated=events.source.simulated, stale=session.stale)
+        self._title.object = heading + markup.text(meaning, "quiet")
         if mapper and cells is not None and np.isnan(cells[mapper.covered]).any():
             warnings.append(
-                "In the blank places a raster has no value, or one far from the gauges' own."
+                tr("In the blank places a raster has no value, or one far from the gauges' own.")
                 if events.site_covariates
-                else "Under these priors the gauges leave the blank places undetermined. Try the cautious ones."
+                else tr("Under these priors the gauges leave the blank places undetermined. Try the cautious ones.")
             )
         notes = mapper.notes(session.interpolation) if mapper else []
         self._footer.object = markup.notices("warning", warnings) + markup.folded(notes)

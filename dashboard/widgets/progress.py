@@ -6,6 +6,7 @@ import panel_material_ui as pmui
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.words import markup
+from dashboard.words.language import tr
 
 
 def progress_bar(task: Task) -> pn.Row:
@@ -17,7 +18,7 @@ def progress_bar(task: Task) -> pn.Row:
     def add_button() -> None:
         """At the first job, since most bars never have one, and each button slows the page's load."""
         if task.running and len(row) == 1:
-            cancel = pmui.Button(label="Cancel", variant="outlined", size="small", margin=(0, 0, 0, 12))
+            cancel = pmui.Button(label=tr("Cancel"), variant="outlined", size="small", margin=(0, 0, 0, 12))
             cancel.on_click(lambda _: task.cancel())
             row.append(cancel)
 

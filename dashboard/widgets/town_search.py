@@ -8,6 +8,8 @@ from panel.custom import JSComponent
 
 from dashboard import asset
 from dashboard.session.ticks import on_next_tick
+from dashboard.words.language import told, tr
+from dashboard.words.town_words import town_area
 from engine import PluviscopeError
 from engine.geography import town_index
 from engine.geography.towns import Near, Town, find_towns
@@ -46,16 +48,16 @@ class TownSearch(JSComponent):
         self._answers += 1
         found: dict[str, Any] = {"query": query, "towns": [], "number": self._answers}
         if not town_index.is_ready():
-            self.found = {**found, "note": "The list of towns is being made…", "again": True}
+            self.found = {**found, "note": tr("The list of towns is being made…"), "again": True}
             return
         try:
             towns = find_towns(query[:_MOST_LETTERS], self._near(), _MOST_SUGGESTIONS)
         except PluviscopeError as error:
-            self.found = {**found, "note": str(error)}
+            self.found = {**found, "note": told(str(error))}
             return
-        rows = [[town.name, str(town).removeprefix(town.name).lstrip(", ")] for town in towns]
+        rows = [[town.name, town_area(town)] for town in towns]
         if isinstance(pick, int) and 0 <= pick < len(towns):
             self.found = {**found, "picked": towns[pick].name}
             self._chosen(towns[pick])
         else:
-            self.found = {**found, "towns": rows, "note": "" if towns else "No town has such a name."}
+            self.found = {**found, "towns": rows, "note": "" if towns else tr("No town has such a name.")}

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from html import escape
 from typing import Any
+from zlib import crc32
 
 import panel as pn
 
@@ -24,11 +25,25 @@ def pane(html: str = "", name: str = "", **options: Any) -> pn.pane.HTML:
     return pn.pane.HTML(html, stylesheets=[style_sheet()], css_classes=classes, disable_math=True, **options)
 
 
-def text(words: str, style: str = "", tag: str = "p", *, simulated: bool = False, stale: bool = False) -> str:
-    """A paragraph or heading, with the badges of simulated data and of a result that is out of date."""
+def hint(meaning: str) -> str:
+    """A small question mark that explains a term when it is pressed, touched or hovered over."""
+    if not meaning:
+        return ""
+    name, words = f"hint-{crc32(meaning.encode()):x}", escape(meaning)
+    button = f'<button class="hint" popovertarget="{name}" title="{words}"></button>'
+    return f'{button}<span class="hint" id="{name}" popover data-words="{words}"></span>'
+
+
+def text(
+    words: str, style: str = "", tag: str = "p", *, simulated: bool = False, stale: bool = False, meaning: str = ""
+) -> str:
+    """A paragraph or heading, with the badges of simulated data and of a result that is out of date.
+
+    The `meaning` of its terms is a `hint` at its end.
+    """
     badges = f'<span class="badge simulated">{tr("simulated")}</span>' * simulated
     badges += f'<span class="badge stale">{tr("out of date")}</span>' * stale
-    return f'<{tag} class="{style}">{escape(words)}{badges}</{tag}>'
+    return f'<{tag} class="{style}">{escape(words)}{hint(meaning)}{badges}</{tag}>'
 
 
 def notices(kind: str, messages: Iterable[str]) -> str:
@@ -65,8 +80,9 @@ def question(words: str, answer: str) -> str:
 
 def figures(items: Iterable[tuple[str, str, str, str, str]], style: str = "") -> str:
     """Tiles of (title, value, unit, interval, meaning)."""
-    tile = '<div title="{4}"><dt>{0}</dt><dd>{1} <small>{2}</small><small class="range">{3}</small></dd></div>'
-    return f'<dl class="figures {style}">{"".join(tile.format(*map(escape, item)) for item in items)}</dl>'
+    tile = '<div><dt>{1}{0}</dt><dd>{2} <small>{3}</small><small class="range">{4}</small></dd></div>'
+    tiles = (tile.format(hint(meaning), *map(escape, shown)) for *shown, meaning in items)
+    return f'<dl class="figures {style}">{"".join(tiles)}</dl>'
 
 
 def table(

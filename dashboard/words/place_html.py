@@ -6,6 +6,7 @@ from typing import Any
 
 import engine
 from dashboard.words import markup, rain_words
+from dashboard.words.language import tr
 from engine.gauges.periods import in_short, per_year
 from engine.heavy_rain.fitting.models import MODELS
 
@@ -21,7 +22,7 @@ def summary(fit: engine.Fit, prediction: engine.Prediction) -> str:
     events = fit.events
     quantities = MODELS[fit.model].quantities(events)
     shown = {name: found for name, found in prediction.quantities.items() if quantities[name].scale != "none"}
-    tiles = [rain_words.tile(quantities[name], found) for name, found in shown.items()]
+    tiles = [rain_words.tile(name, quantities[name], found) for name, found in shown.items()]
     runs = rain_words.clustering(prediction)
     return (
         markup.text(
@@ -31,6 +32,7 @@ def summary(fit: engine.Fit, prediction: engine.Prediction) -> str:
         + markup.notices("warning", prediction.warnings)
         + (markup.text(runs, "quiet") if runs else "")
         + markup.figures(tiles, "expert")
+        + (markup.text(rain_words.trend_caveat(events), "quiet expert") if rain_words.TREND in shown else "")
     )
 
 
@@ -39,13 +41,19 @@ def side_by_side(events: engine.Events, predictions: Sequence[engine.Prediction]
     header = ["", *ascii_uppercase[: len(predictions)]]
     annual, season = [each.annual for each in predictions], predictions[0].seasons[0].months
     rows = [
-        [f"Heavy days {per_year(annual[0].months)}", *(rain_words.days(each.typical.mean) for each in annual)],
         [
-            "90% sure of",
+            tr("Heavy days {when:words}", when=per_year(annual[0].months)),
+            *(rain_words.days(each.typical.mean) for each in annual),
+        ],
+        [
+            tr("90% sure of"),
             *(f"{rain_words.days(each.average.low)}–{rain_words.days(each.average.high)}" for each in annual),
         ],
-        ["9 years in 10", *(f"{each.typical.low:.0f}–{each.typical.high:.0f}" for each in annual)],
-        [f"In {in_short(season)}", *(rain_words.days(each.seasons[0].average.mean) for each in predictions)],
+        [tr("9 years in 10"), *(f"{each.typical.low:.0f}–{each.typical.high:.0f}" for each in annual)],
+        [
+            tr("In {months:words}", months=in_short(season)),
+            *(rain_words.days(each.seasons[0].average.mean) for each in predictions),
+        ],
     ]
     where = (
         f"{letter}: {rain_words.whereabouts(each.place, events, wait)}"

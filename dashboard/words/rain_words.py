@@ -2,39 +2,56 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
-from dashboard.words.language import number, tr
-from dashboard.words.town_words import from_town
+from dashboard.words.language import current_voice, depth, month_name, number, told, tr, tr_n
+from dashboard.words.town_words import from_town, sides
 from engine.base.errors import listing
 from engine.base.estimate import Estimate
-from engine.gauges.periods import ALL_MONTHS, SHORT_MONTHS, Period, in_short, in_words, per_year
+from engine.base.source import Source
+from engine.gauges.periods import ALL_MONTHS, Period, in_short, in_words, per_year
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.fitting.models import find_model
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.regional.local_excitation import varies
 from engine.heavy_rain.results.areas import RegionMean
-from engine.heavy_rain.results.maps import COUNT, Mapper
+from engine.heavy_rain.results.maps import COUNT, UNCERTAINTY, Mapper, layer_quantities
 from engine.heavy_rain.results.prediction import Prediction
 from engine.spatial.neighbours import Interpolation
 from engine.spatial.places import Place
-from engine.spatial.quantities import Quantity
+from engine.spatial.quantities import UNCERTAINTY_OF, Quantity
 
 _MOST_QUICK_GAUGES = 250
+_CLIMATE_YEARS = 30  # the span of a climate normal
+TREND = "trend"
 
 
 def too_many_gauges(gauges: int, how: str) -> str:
     """Advice for a network whose fit takes a while; empty for any other."""
-    advice = f"A fit of {gauges:,} gauges takes several minutes. For a quicker one, choose fewer with {how}."
-    return advice * (gauges > _MOST_QUICK_GAUGES)
+    if gauges <= _MOST_QUICK_GAUGES:
+        return ""
+    return tr(
+        "A fit of {n:,} gauges takes several minutes. For a quicker one, choose fewer with {how}.", n=gauges, how=how
+    )
 
 
 def region_warnings(means: Sequence[RegionMean], fit: Fit, period: Period) -> list[str]:
     """What must be shown beside regions' means."""
     found = list(fit.warnings_for(period))
     if partial := [each.name for each in means if each.covered < 0.95]:
-        found.append(f"The gauges do not reach all of {listing(partial)}. A mean is of the part that they reach.")
+        found.append(
+            tr(
+                "The gauges do not reach all of {names:list}. A mean is of the part that they reach.",
+                names=listing(partial),
+            )
+        )
     if unlike := [each.name for each in means if each.beyond_heights]:
-        found.append(f"Some land in {listing(unlike)} lies far above or below every gauge, so the mean may be off.")
+        found.append(
+            tr(
+                "Some land in {names:list} lies far above or below every gauge, so the mean may be off.",
+                names=listing(unlike),
+            )
+        )
     return found
 
 
@@ -58,42 +75,103 @@ def figure(value: float) -> str:
 def time_of_year(month: float) -> str:
     """A point in the calendar, where 1 is the middle of January."""
     whole, third = divmod(math.floor(3 * (month - 0.5)), 3)
-    return ("early ", "mid-", "late ")[third] + SHORT_MONTHS[whole % 12]
+    named = whole % 12 + 1
+    if third == 1:
+        return tr("mid-{month:mon}", month=named)
+    return tr("late {month:mon}", month=named) if third else tr("early {month:mon}", month=named)
 
 
-def tile(quantity: Quantity, found: Estimate) -> tuple[str, str, str, str, str]:
+def short_months() -> list[str]:
+    """From January to December."""
+    return [month_name(month, short=True) for month in ALL_MONTHS]
+
+
+def decimal_mark() -> str:
+    """For numbers that the browser writes."""
+    return number(0.5)[1]
+
+
+def typed_depth(millimetres: float | None) -> float | None:
+    """Rain for a field, in the visitor's unit. Inches are rounded as they are in sentences."""
+    if millimetres is None or not current_voice().inches:
+        return millimetres
+    inches: float = depth(millimetres)
+    return round(inches, 2 if inches >= 0.1 else 4)
+
+
+def source_title(source: Source) -> str:
+    """The name of some data. That of a user's own files, which have no credit, is never translated."""
+    return told(source.title) if source.credit or source.simulated else source.title
+
+
+def trend_caveat(events: Events) -> str:
+    """What stands beside every trend."""
+    years = max(round(events.months.years_counted), 1)
+    if years >= _CLIMATE_YEARS:
+        return tr("The trend describes these {n:d} years. It is no forecast, and does not show its cause.", n=years)
+    return tr_n(
+        "A trend over {n:d} year cannot show climate change: a few wet or dry months are enough to make one.",
+        "A trend over {n:d} years cannot show climate change: a few wet or dry years are enough to make one.",
+        years,
+    )
+
+
+def local(quantity: Quantity) -> Quantity:
+    """The same in the visitor's language."""
+    return replace(quantity, title=told(quantity.title), unit=told(quantity.unit), meaning=told(quantity.meaning))
+
+
+def layers(model: str, events: Events, period: Period) -> dict[str, Quantity]:
+    """Every layer of a model's maps, in the visitor's language. An index's name holds millimetres, so inches omit it."""
+    found = {name: local(each) for name, each in layer_quantities(model, events, period).items()}
+    found[COUNT] = replace(found[COUNT], title=tr("Heavy days") if current_voice().inches else events.index_name)
+    doubt = tr("How far the count at a gauge here might lie from the map's number (one standard deviation).")
+    found[UNCERTAINTY] = replace(found[UNCERTAINTY], title=tr("Uncertainty of the count"), meaning=doubt)
+    return found
+
+
+def tile(name: str, quantity: Quantity, found: Estimate) -> tuple[str, str, str, str, str]:
     """A quantity at a place, for `markup.figures`."""
-    values, unit = (found.mean, found.low, found.high), quantity.unit.removeprefix("share of heavy days")
+    values, quantity = (found.mean, found.low, found.high), local(quantity)
+    unit = quantity.unit
     if quantity.scale == "cyclic":
         (mean, low, high), unit = map(time_of_year, values), ""
     elif quantity.scale == "diverging":
-        mean, low, high = (f"{value:+.1f}".replace("-", "−") for value in values)
+        mean, low, high = (number(value, "+.1f").replace("-", "−") for value in values)
+    elif name == "triggered_share":
+        (mean, low, high), unit = map(percentage, values), ""
     else:
         mean, low, high = map(figure, values)
-    return quantity.title, mean, unit, f"90%: {low}" + f" to {high}" * (low != high), quantity.meaning
+    span = low if low == high else tr("{low} to {high}", low=low, high=high)
+    return quantity.title, mean, unit, f"90%: {span}", quantity.meaning
 
 
 def layer_title(layer: str, quantity: Quantity, events: Events) -> str:
-    """What a map shows."""
-    return f"Days with {events.threshold:g} mm or more" if layer == COUNT else quantity.title
+    """What a map shows, from one of `layers`."""
+    return tr("Days with {threshold:g mm} or more", threshold=events.threshold) if layer == COUNT else quantity.title
 
 
 def only(events: Events) -> str:
     """What ends the title of a figure that leaves out the months that no gauge records."""
-    return f", {in_short(events.months.covered())} only" * events.months.seasonal
+    return ", " + tr("{months:words} only", months=in_short(events.months.covered())) if events.months.seasonal else ""
 
 
-def layer_meaning(layer: str, quantity: Quantity, mapper: Mapper | None, weights: Interpolation | None = None) -> str:
+def layer_meaning(layer: str, quantity: Quantity, mapper: Mapper, weights: Interpolation | None = None) -> str:
     """How to read it."""
-    if mapper and quantity.scale == "diverging":
+    fit, words = mapper.fit, [quantity.meaning]
+    if layer.removesuffix(UNCERTAINTY_OF) == TREND:
+        words.append(trend_caveat(fit.events))
+    if quantity.scale == "diverging":
         share = mapper.share_near_zero(layer, weights)
-        return f"{quantity.meaning} On {share:.0%} of the map it could be 0 (90% interval)."
-    if mapper and layer == "excitation" and "local_excitation" in find_model(mapper.fit.model).dimensions:
-        alike = "The gauges show no difference between places, so it has one value."
-        if "local_excitation" not in mapper.fit.posterior:
-            alike = "This fit was saved when the model had one value for all places."
-        return quantity.meaning if varies(mapper.fit.posterior) else f"{quantity.meaning} {alike}"
-    return quantity.meaning + " Dots show what the gauges observed." * (layer == COUNT)
+        words.append(tr("On {share:.0%} of the map it could be 0 (90% interval).", share=share))
+    elif layer == "excitation" and "local_excitation" in find_model(fit.model).dimensions:
+        if "local_excitation" not in fit.posterior:
+            words.append(tr("This fit was saved when the model had one value for all places."))
+        elif not varies(fit.posterior):
+            words.append(tr("The gauges show no difference between places, so it has one value."))
+    elif layer == COUNT:
+        words.append(tr("Dots show what the gauges observed."))
+    return " ".join(words)
 
 
 def estimate_cells(found: Estimate) -> list[str]:
@@ -110,29 +188,47 @@ def chance(found: Estimate) -> str:
 
 
 def heavy_days(threshold: float, months: Sequence[int]) -> str:
-    """What follows the number in a yearly count of these months."""
-    heavy = f"with {threshold:g} mm or more"
-    return f"days a year {heavy}" if len(months) == 12 else f"days {heavy} {in_words(months)}"
+    """The title of a yearly count of these months."""
+    if len(months) == 12:
+        return tr("Days a year with {threshold:g mm} or more", threshold=threshold)
+    return tr("Days with {threshold:g mm} or more {when:words}", threshold=threshold, when=in_words(months))
+
+
+def about(count: str, threshold: float, months: Sequence[int]) -> str:
+    """How often in these months, with no full stop."""
+    if len(months) == 12:
+        return tr("About {days} days a year with {threshold:g mm} or more", days=count, threshold=threshold)
+    return tr(
+        "About {days} days with {threshold:g mm} or more {when:words}",
+        days=count,
+        threshold=threshold,
+        when=in_words(months),
+    )
 
 
 def headline(typical: Estimate, threshold: float, months: Sequence[int] = ALL_MONTHS) -> str:
-    """How often in these months, and how much years differ."""
-    return (
-        f"About {days(typical.mean)} {heavy_days(threshold, months)}; "
-        f"9 years in 10 between {typical.low:.0f} and {typical.high:.0f}."
-    )
+    """The same, and how much years differ."""
+    spread = tr("9 years in 10 between {low:.0f} and {high:.0f}", low=typical.low, high=typical.high)
+    return f"{about(days(typical.mean), threshold, months)}; {spread}."
 
 
 def detail(prediction: Prediction, events: Events) -> str:
     """How sure the long-run mean is, the season's part of it, and what a gauge here observed."""
     average, season, gauge = prediction.annual.average, prediction.seasons[0], prediction.place.gauge
-    words = f"The mean over the record lies between {days(average.low)} and {days(average.high)} (90% sure)"
+    words = [
+        tr(
+            "The mean over the record lies between {low} and {high} (90% sure).",
+            low=days(average.low),
+            high=days(average.high),
+        )
+    ]
     if len(season.months) < len(prediction.annual.months):
-        when = in_words(season.months) if events.months.seasonal else f"in {season.season}"
-        words += f"; about {days(season.average.mean)} of those days fall {when}"
+        some = days(season.average.mean)
+        words.append(tr("About {days} of those days fall {when:words}.", days=some, when=in_words(season.months)))
     if gauge is not None and (observed := events.observed_mean()[gauge]) >= 0:
-        words += f". The gauge observed {observed:.1f} {per_year(events.months.covered())}"
-    return words + "."
+        when = per_year(events.months.covered())
+        words.append(tr("The gauge observed {days:.1f} {when:words}.", days=observed, when=when))
+    return " ".join(words)
 
 
 def clustering(prediction: Prediction) -> str:
@@ -140,23 +236,37 @@ def clustering(prediction: Prediction) -> str:
     if (times := prediction.quantities.get("next_day")) is None:
         return ""
     if times.low <= 1 <= times.high:
-        return "A heavy day here makes the next one no likelier than usual, as far as the gauges can tell."
-    digits = 1 if abs(times.mean - 1) > 0.25 else 2
-    mean, low, high = (f"{max(value, 0):.{digits}f}" for value in (times.mean, times.low, times.high))
+        return tr("A heavy day here makes the next one no likelier than usual, as far as the gauges can tell.")
+    digits = ".1f" if abs(times.mean - 1) > 0.25 else ".2f"
+    ratio = {name: number(max(getattr(times, name), 0), digits) for name in ("mean", "low", "high")}
     if times.high < 1:
-        return f"The day after a heavy day, another is only {mean} times as likely as usual (90%: {low} to {high})."
-    share = prediction.quantities["triggered_share"]
-    some, least, most = map(percentage, (share.mean, share.low, share.high))
-    return (
-        f"The day after a heavy day, another is {mean} times as likely as usual (90%: {low} to {high}). "
-        f"About {some} of heavy days here follow from an earlier one ({least} to {most})."
+        return tr(
+            "The day after a heavy day, another is only {mean} times as likely as usual (90%: {low} to {high}).",
+            **ratio,
+        )
+    share = {name: percentage(getattr(prediction.quantities["triggered_share"], name)) for name in ratio}
+    likelier = tr(
+        "The day after a heavy day, another is {mean} times as likely as usual (90%: {low} to {high}).", **ratio
     )
+    return likelier + " " + tr("About {mean} of heavy days here follow from an earlier one ({low} to {high}).", **share)
+
+
+def degrees(place: Place) -> str:
+    """Its coordinates."""
+    north, east = place.latitude, place.longitude
+    across, along = (
+        f"{number(abs(north), '.2f')}°{sides('NS')[bool(north < 0)]}",
+        f"{number(abs(east), '.2f')}°{sides('EW')[bool(east < 0)]}",
+    )
+    return f"{across}, {along}"
 
 
 def from_gauge(place: Place, events: Events) -> str:
     """The coordinates, and the gauge that stands there or nearest."""
-    name, km = events.stations.names[place.nearest], place.distances.min()
-    return f"{place}, at gauge {name}" if place.gauge is not None else f"{place}, {days(km)} km from gauge {name}"
+    where = {"place": degrees(place), "name": events.stations.names[place.nearest]}
+    if place.gauge is not None:
+        return tr("{place}, at gauge {name}", **where)
+    return tr("{place}, {km} km from gauge {name}", km=days(place.distances.min()), **where)
 
 
 def whereabouts(place: Place, events: Events, wait: bool = True) -> str:
@@ -172,15 +282,24 @@ def gauge_label(station: str, name: str) -> str:
 def record(events: Events) -> str:
     """How many gauges, which years, and which months if not all."""
     years = dict.fromkeys(events.months.year[[0, -1]])
-    return f"{count(len(events.stations), 'gauge')}, {'–'.join(map(str, years))}{only(events)}"
+    gauges = tr_n("{n:,} gauge", "{n:,} gauges", len(events.stations))
+    return f"{gauges}, {'–'.join(map(str, years))}{only(events)}"
 
 
 def convergence(fit: Fit) -> str:
     """Whether the chains converged, with the evidence."""
     found = fit.diagnostics
-    return (
-        f"{'Converged' if found.converged else 'Not converged'}: R-hat {found.max_rhat:.3f}, "
-        f"{found.min_ess:,.0f} effective draws, {fit.seconds:.1f} s"
+    evidence = {"rhat": found.max_rhat, "draws": found.min_ess, "seconds": fit.seconds}
+    if found.converged:
+        return tr("Converged: R-hat {rhat:.3f}, {draws:,.0f} effective draws, {seconds:.1f} s", **evidence)
+    return tr("Not converged: R-hat {rhat:.3f}, {draws:,.0f} effective draws, {seconds:.1f} s", **evidence)
+
+
+def convergence_meaning() -> str:
+    """The terms of `convergence`."""
+    return tr(
+        "A fit has converged when separate runs of it agree. R-hat is 1 when they agree fully. Effective draws count "
+        "the independent samples behind each number."
     )
 
 

@@ -8,6 +8,7 @@ import engine
 from dashboard.session.contents import flagged
 from dashboard.words.exports import as_csv, ends, written
 from engine.base.progress import Progress
+from engine.base.wording import say
 from engine.gauges.periods import in_words
 from engine.geography.boxes import Box
 from engine.geography.towns import Town, towns_in
@@ -57,7 +58,7 @@ def fit_file(fit: engine.Fit, network: engine.Network | None, progress: Progress
 
 def map_file(fit: engine.Fit, ending: str, settings: Mapping[str, Any], progress: Progress) -> bytes:
     """Every layer, as .nc, .tif or .csv."""
-    progress(0, "Computing the map")
+    progress(0, say("Computing the map"))
     layers = engine.predict_map(fit, **settings)
     if ending != ".csv":
         return written(engine.save_map, layers, ending)

@@ -15,7 +15,8 @@ from dashboard.session.ticks import Latest, on_next_tick
 from dashboard.widgets.fields import COMPACT, NumberField
 from dashboard.widgets.layout import action, download, expert, fold, stack
 from dashboard.widgets.progress import progress_bar
-from dashboard.words import level_words, markup
+from dashboard.words import level_words, markup, rain_words
+from dashboard.words.language import depth, depth_in_mm, depth_unit, told, tr
 from engine import PluviscopeError
 from engine.extremes import cautions
 from engine.extremes.levels import PERIODS, ReturnLevels, levels_at
@@ -25,6 +26,7 @@ from engine.extremes.priors import FORMS, ExtremesPriors
 
 _CLASSES = ["pluviscope-how-much", "pluviscope-levels"]  # the second only while there is a number
 _WHOLE = {"max-height": "none", "flex": "0 0 auto"}  # or a column ends with the window, and the next part lies over it
+_MOST_MM = 10_000
 _Found = tuple[Posterior, tuple[float, float], ReturnLevels]
 
 
@@ -45,19 +47,20 @@ class ExtremesPanel(pn.viewable.Viewer):
         self._summary, self._table, self._rarity, self._method = (
             markup.pane(name=name) for name in ("how-much", "level-table", "rarity", "level-method")
         )
-        self._chart, self._again = LevelChart(), action("Fit the return levels")
+        self._chart, self._again = LevelChart(), action(tr("Fit the return levels"))
         self._again.on_click(lambda _: self._state.want(again=True))
-        self._days = self._picker("days", {level_words.duration(days): days for days in DURATIONS})
-        self._years = self._picker("years", {f"1 in {years}": years for years in PERIODS})
-        self._amount = NumberField("How rare is this much? (mm)", self._state.amount, self._ask, margin=(4, 0, 4, 0))
-        save = download("Save the table", "return-levels.csv", self._csv)
+        self._days = self._picker("days", tr("Duration"), {level_words.duration(days): days for days in DURATIONS})
+        self._years = self._picker("years", tr("Chance"), {level_words.one_in(years): years for years in PERIODS})
+        question = tr("How rare is this much? ({unit})", unit=depth_unit())
+        self._amount = NumberField(question, rain_words.typed_depth(self._state.amount), self._ask, margin=(4, 0, 4, 0))
+        save = download(tr("Save the table"), "return-levels.csv", self._csv)
         choices = pn.Row(self._days, self._years, sizing_mode="stretch_width", margin=(6, -4, 0, -4))
         self._answer = stack(
             choices, self._amount, self._rarity, self._chart, self._table, self._method, expert(save), styles=_WHOLE
         )
         self._fields: dict[str, NumberField] = {}
         self._priors = stack()
-        self._fold = fold("Priors of the return levels", self._priors)
+        self._fold = fold(tr("Priors of the return levels"), self._priors)
         self._fold.param.watch(on_next_tick(self._build_priors), "active")
         self._draw()
         redraw = on_next_tick(self._draw)
@@ -70,15 +73,15 @@ class ExtremesPanel(pn.viewable.Viewer):
             self._summary, progress_bar(self._state.fitting), self._again, self._answer, self._fold, styles=_WHOLE
         )
 
-    def _picker(self, name: str, options: dict[str, int]) -> pmui.Select:
+    def _picker(self, name: str, label: str, options: dict[str, int]) -> pmui.Select:
         state = self._state
-        picker = pmui.Select(label=state.param[name].label, options=options, value=getattr(state, name), **COMPACT)
+        picker = pmui.Select(label=label, options=options, value=getattr(state, name), **COMPACT)
         picker.param.watch(lambda event: setattr(state, name, event.new), "value")
         return picker
 
-    def _ask(self, mm: float) -> None:
-        if not 0 < mm <= 10_000:
-            raise PluviscopeError("Type more than 0, and up to 10000.")
+    def _ask(self, typed: float) -> None:
+        if not 0 < (mm := depth_in_mm(typed)) <= _MOST_MM:
+            raise PluviscopeError(tr("Type more than 0, and up to {most:d}.", most=int(depth(_MOST_MM))))
         self._state.amount = mm
 
     def _csv(self) -> str:
@@ -88,16 +91,16 @@ class ExtremesPanel(pn.viewable.Viewer):
         """They are many fields, so they wait for the fold to open."""
         if self._fields or not self._fold.active:
             return
-        parts: list[Any] = [markup.pane(markup.text("A change fits the levels again.", "quiet"), margin=(0, 4))]
+        parts: list[Any] = [markup.pane(markup.text(tr("A change fits the levels again."), "quiet"), margin=(0, 4))]
         for form in FORMS:
             own = {
-                name: NumberField(label, getattr(self._state.chosen_priors, name), partial(self._set_prior, name))
+                name: NumberField(told(label), getattr(self._state.chosen_priors, name), partial(self._set_prior, name))
                 for name, label in form.values.items()
             }
-            words = markup.text(form.label, tag="h3") + markup.text(form.words, "quiet")
+            words = markup.text(told(form.label), tag="h3") + markup.text(told(form.words), "quiet")
             parts += [markup.pane(words, margin=(8, 4, 4, 4)), pn.Row(*own.values(), sizing_mode="stretch_width")]
             self._fields |= own
-        reset = pmui.Button(label="Back to the defaults", variant="text", size="small", margin=4)
+        reset = pmui.Button(label=tr("Back to the defaults"), variant="text", size="small", margin=4)
         reset.on_click(lambda _: self._state.param.update(priors={}))
         self._state.param.watch(on_next_tick(self._show_priors), "priors")
         self._priors.objects = [*parts, reset]
@@ -117,7 +120,7 @@ class ExtremesPanel(pn.viewable.Viewer):
     def _refuse(self, reason: str) -> None:
         if self._state.posterior:
             self._found = None
-            self._instead("No answer here.", markup.notices("warning", [reason]))
+            self._instead(tr("No answer here."), markup.notices("warning", [reason]))
 
     def _arrived(self, found: _Found) -> None:
         self._found = found
@@ -131,10 +134,12 @@ class ExtremesPanel(pn.viewable.Viewer):
         problem, running = state.fitting.problem, state.fitting.running
         self._again.visible = not (state.posterior or running)
         if state.posterior is None and problem:
-            self._instead("No return levels.", markup.notices("warning", [problem]))
+            self._instead(tr("No return levels."), markup.notices("warning", [problem]))
         elif state.posterior is None:
-            hint = "Once each year's wettest days are fitted, this shows the rain that comes once in 2 to 100 years."
-            self._instead("How much can fall here?", markup.text(hint, "quiet"))
+            hint = tr(
+                "Once each year's wettest days are fitted, this shows the rain that comes once in 2 to 100 years."
+            )
+            self._instead(tr("How much can fall here?"), markup.text(hint, "quiet"))
         elif self._found is None or self._found[:2] != (state.posterior, place):
             self._finder.run(partial(_find, state.posterior, place))
         else:
@@ -143,7 +148,13 @@ class ExtremesPanel(pn.viewable.Viewer):
     def _show(self, posterior: Posterior, levels: ReturnLevels) -> None:
         state, fit = self._state, posterior.fit
         self._days.value, self._years.value = days, years = state.days, state.years
-        words = place_heading(self._session) + markup.text(level_words.sentence(levels, years, days), "headline")
+        meaning = tr(
+            "This amount is the return level. It comes once in so many years on average (the return period), but it "
+            "can come in any year, even twice running."
+        )
+        words = place_heading(self._session) + markup.text(
+            level_words.sentence(levels, years, days), "headline", meaning=meaning
+        )
         rarity = levels.rarity(state.amount, days) if state.amount else None
         far = cautions.of_a_period(np.inf, levels.record_years)
         beside = [each for each in levels.warnings if each not in far]
@@ -152,12 +163,12 @@ class ExtremesPanel(pn.viewable.Viewer):
         self._summary.param.update(object=words, css_classes=_CLASSES)
         self._rarity.object = ""
         if rarity:
-            told = markup.text(" ".join(level_words.rarity(rarity)), "finding")
-            self._rarity.object = told + markup.notices(
+            finding = markup.text(" ".join(level_words.rarity(rarity)), "finding")
+            self._rarity.object = finding + markup.notices(
                 "warning", [each for each in rarity.warnings if each not in beside]
             )
         self._chart.show(fit, levels, days, years)
-        self._table.object = level_words.table(levels, (years, days)) + markup.text(level_words.TABLE_KEY, "quiet")
-        method = markup.text(" ".join([*fit.notes, level_words.basis(fit)]), "quiet lead")
+        self._table.object = level_words.table(levels, (years, days)) + markup.text(level_words.table_key(), "quiet")
+        method = markup.text(level_words.basis(fit, notes=True), "quiet lead", meaning=rain_words.convergence_meaning())
         self._method.object = markup.notices("warning", levels.warnings) + method
         self._answer.visible = True

@@ -20,6 +20,8 @@ from dashboard.widgets.layout import bar, stack
 from dashboard.widgets.map_panel import MapPanel
 from dashboard.widgets.switcher import Switcher
 from dashboard.widgets.town_search import TownSearch
+from dashboard.words.language import tr
+from engine.base.wording import say
 from engine.geography.towns import Town
 from engine.heavy_rain.results.maps import COUNT
 
@@ -53,8 +55,10 @@ class _PlaceColumn:
         self._panels: dict[int, Any] = {}  # by tab, those that rest while they are hidden
 
     def build(self, write_report: ReportWriter) -> pn.Column:
-        search = TownSearch("Find a town", self._choose, self._gauges, sizing_mode="stretch_width", margin=(4, 0, 2, 0))
-        views = {"How often": self._how_often, "How much": self._how_much, "Towns": self._towns}
+        search = TownSearch(
+            tr("Find a town"), self._choose, self._gauges, sizing_mode="stretch_width", margin=(4, 0, 2, 0)
+        )
+        views = {say("How often"): self._how_often, say("How much"): self._how_much, say("Towns"): self._towns}
         look = {"sx": _SMALL_TABS, "sizing_mode": "stretch_width", "margin": (0, 0, 8, 0)}
         answers = Switcher(
             views, _HOW_MUCH if self._map.layer in extremes.LAYERS else _HOW_OFTEN, link="answer", **look
@@ -118,7 +122,9 @@ def explore_page(session: Session, write_report: ReportWriter, go_to: Callable[[
         go_to("rain-cells")
 
     map_panel = MapPanel(session)
-    weather = pmui.Button(label="Play this region's weather", variant="text", size="small", margin=0, align="center")
+    weather = pmui.Button(
+        label=tr("Play this region's weather"), variant="text", size="small", margin=0, align="center"
+    )
     weather.on_click(play)
     foot = FitStatus(session, weather, map_panel.contour_box)
     foot.shown = map_panel.param.layer.rx().rx.in_(extremes.LAYERS).rx.not_()

@@ -10,6 +10,7 @@ from dashboard.session.state import MOST_PINS, SETTINGS, Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import SMALL_BUTTON, stack
 from dashboard.words import markup, place_html
+from dashboard.words.language import tr
 from engine import PluviscopeError
 
 
@@ -21,7 +22,7 @@ class PinPanel(pn.viewable.Viewer):
         self._session, self._words, self._slot = session, markup.pane(name="pins"), stack()
         self._chart: ComparedYears | None = None
         self.buttons = self._pin, self._clear = tuple(
-            pmui.Button(label=label, **SMALL_BUTTON) for label in ("Pin place", "Clear pins")
+            pmui.Button(label=label, **SMALL_BUTTON) for label in (tr("Pin place"), tr("Clear pins"))
         )
         self._pin.on_click(self._toggle)
         self._clear.on_click(lambda _: setattr(session, "pins", ()))
@@ -44,7 +45,13 @@ class PinPanel(pn.viewable.Viewer):
     def _label(self) -> None:
         session, others = self._session, self._others()
         full = len(others) == MOST_PINS
-        label = f"{MOST_PINS} pins at most" if full else "Pin place" if others == session.pins else "Unpin place"
+        label = (
+            tr("{n:d} pins at most", n=MOST_PINS)
+            if full
+            else tr("Pin place")
+            if others == session.pins
+            else tr("Unpin place")
+        )
         self._pin.param.update(label=label, disabled=full or session.fit is None)
         self._clear.visible = bool(session.pins)
 
@@ -57,9 +64,11 @@ class PinPanel(pn.viewable.Viewer):
         try:
             found = [place_html.predict_pin(fit, pin, **settings) for pin in session.pins]
         except PluviscopeError as error:
-            self._words.object = markup.notices("warning", [f"A pin has no answer, so clear the pins. {error}"])
+            self._words.object = markup.notices(
+                "warning", [tr("A pin has no answer, so clear the pins.") + f" {error}"]
+            )
             return
-        title = "Side by side" if len(found) > 1 else "Now click another place, and pin it too"
+        title = tr("Side by side") if len(found) > 1 else tr("Now click another place, and pin it too")
         self._words.object = (
             markup.text(title, tag="h2", simulated=fit.events.source.simulated, stale=session.stale)
             + place_html.side_by_side(fit.events, found, wait=False)

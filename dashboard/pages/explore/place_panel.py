@@ -9,6 +9,7 @@ from dashboard.session.state import SETTINGS, Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import expert
 from dashboard.words import markup, place_html, rain_words
+from dashboard.words.language import tr
 from dashboard.words.town_words import from_town
 from engine import Fit, PluviscopeError, Prediction, predict
 from engine.geography import geometry
@@ -25,8 +26,8 @@ def place_heading(session: Session, stale: bool = False) -> str:
     place = Place(latitude, float(geometry.unwrap(longitude)), distances, np.zeros_like(distances), None, ())
     town = from_town(latitude, longitude, wait=False)
     badges = {"simulated": events.source.simulated, "stale": stale}
-    exact = rain_words.from_gauge(place, events) + ("" if session.place else ". Click anywhere on the map.")
-    return markup.text(town or str(place), "place", "h2", **badges) + markup.text(exact, "quiet")
+    exact = rain_words.from_gauge(place, events) + ("" if session.place else ". " + tr("Click anywhere on the map."))
+    return markup.text(town or rain_words.degrees(place), "place", "h2", **badges) + markup.text(exact, "quiet")
 
 
 class PlacePanel(pn.viewable.Viewer):
@@ -66,9 +67,9 @@ class PlacePanel(pn.viewable.Viewer):
         if not self.shown:
             return
         if session.fit is None:
-            hint = "Once the model is fitted, this shows how often heavy rain falls there, and how sure that is."
+            hint = tr("Once the model is fitted, this shows how often heavy rain falls there, and how sure that is.")
             self._instead(
-                markup.text("Find a town, or click anywhere on the map.", "headline") + markup.text(hint, "quiet")
+                markup.text(tr("Find a town, or click anywhere on the map."), "headline") + markup.text(hint, "quiet")
             )
             return
         values = session.site_values
@@ -77,14 +78,16 @@ class PlacePanel(pn.viewable.Viewer):
             session.fit.blends(session.interpolation) or gauge_at(events.stations, *session.shown_place) is not None
         )
         if lacking and not own_values:
-            hint = "This fit depends on it. Type it in the sidebar, or give a raster that covers the place."
-            self._instead(markup.text(f"What is the {lacking[0]} here?", "headline") + markup.text(hint, "quiet"))
+            hint = tr("This fit depends on it. Type it in the sidebar, or give a raster that covers the place.")
+            self._instead(
+                markup.text(tr("What is the {name} here?", name=lacking[0]), "headline") + markup.text(hint, "quiet")
+            )
             return
         settings = {"interpolation": session.interpolation, "season": session.season, "seed": session.seed}
         try:
             prediction = predict(session.fit, *session.shown_place, covariates=values, **settings)
         except PluviscopeError as error:
-            refusal = markup.text("No answer here.", "headline") + markup.notices("warning", [str(error)])
+            refusal = markup.text(tr("No answer here."), "headline") + markup.notices("warning", [str(error)])
             self._instead(place_heading(session, session.stale) + refusal)
             return
         self._summary.param.update(

@@ -12,13 +12,15 @@ from dashboard.widgets.layout import download, stack
 from dashboard.widgets.map_panel import MapPanel
 from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, rain_words
+from dashboard.words.language import number, tr
 from engine import Fit, Period, RegionMean, region_means
 
 
 def _row(mean: RegionMean) -> list[str]:
     if mean.days is None:
         return [mean.name, "–", "–", "0%"]
-    return [mean.name, f"{mean.days.mean:.1f}", f"{mean.days.low:.1f} to {mean.days.high:.1f}", f"{mean.covered:.0%}"]
+    middle, low, high = (number(value, ".1f") for value in (mean.days.mean, mean.days.low, mean.days.high))
+    return [mean.name, middle, tr("{low} to {high}", low=low, high=high), f"{mean.covered:.0%}"]
 
 
 class RegionPanel(pn.viewable.Viewer):
@@ -29,7 +31,7 @@ class RegionPanel(pn.viewable.Viewer):
         self._session, self._map, self._task = session, map_panel, Task("region-means")
         self._last: tuple[list[RegionMean], Fit, Period] | None = None
         self._table = markup.pane(name="regions")
-        self._save = download("Save as CSV", "regions.csv", lambda: regions_csv(*self._last) if self._last else "")
+        self._save = download(tr("Save as CSV"), "regions.csv", lambda: regions_csv(*self._last) if self._last else "")
         self._column = stack(progress_bar(self._task), self._table, self._save, visible=False, margin=(0, 0, 10, 0))
         start, self._redraw = on_next_tick(self._start), on_next_tick(self._draw)
         start()
@@ -62,8 +64,10 @@ class RegionPanel(pn.viewable.Viewer):
         html, self._save.visible = markup.notices("error", [self._task.problem]), self._last is not None
         if self._last is not None:
             means, fit, period = self._last
-            title = f"Mean {fit.events.index_name} by region, {fit.events.months.name(period)}"
+            title = tr("Mean heavy days by region, {period:words}", period=fit.events.months.name(period))
             html += markup.text(title, tag="h2", simulated=fit.events.source.simulated, stale=self._session.stale)
-            html += markup.table(["Region", "Days", "90% interval", "Covered"], map(_row, means), style="short")
+            html += markup.table(
+                [tr("Region"), tr("Days"), tr("90% interval"), tr("Covered")], map(_row, means), style="short"
+            )
             html += markup.notices("warning", rain_words.region_warnings(means, fit, period))
         self._table.object = html

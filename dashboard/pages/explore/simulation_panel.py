@@ -15,8 +15,9 @@ from dashboard.widgets.fields import NumberField
 from dashboard.widgets.layout import SMALL_BUTTON
 from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, rain_words
+from dashboard.words.language import tr
 from engine import Events, Fit, PluviscopeError, Simulation, simulate
-from engine.gauges.periods import SHORT_MONTHS, in_words
+from engine.gauges.periods import in_words
 
 _RUNS = 1000
 
@@ -28,7 +29,7 @@ class SimulationPanel(pn.viewable.Viewer):
         super().__init__()
         self._session, self._task = session, Task("simulation")
         self._last: tuple[Fit, object, Simulation] | None = None
-        self._button = pmui.Button(label=f"Simulate {_RUNS:,} records here", **SMALL_BUTTON)
+        self._button = pmui.Button(label=tr("Simulate {n:,} records here", n=_RUNS), **SMALL_BUTTON)
         self._button.on_click(self._start)
         self._text, self._chances = markup.pane(name="simulation", margin=(8, 0, 0, 0)), markup.pane(name="chances")
         self._limit, self._limit_typed = 0.0, False
@@ -45,9 +46,9 @@ class SimulationPanel(pn.viewable.Viewer):
 
     def _build_results(self) -> None:
         """Not until there are some, since each chart slows the page's load."""
-        self._field = NumberField("More than … days in a year", None, self._set_limit, margin=(14, 0, 0, 0))
+        self._field = NumberField(tr("More than … days in a year"), None, self._set_limit, margin=(14, 0, 0, 0))
         self._counts, self._calendar = CountChart(), CalendarChart()
-        self._months = NamedBars("months", "days a month", SHORT_MONTHS)
+        self._months = NamedBars("months", tr("days a month"), rain_words.short_months())
         self._shown_chart.objects = [self._field, self._chances, self._counts, self._calendar, self._months]
 
     def _forget(self, _event: Any) -> None:
@@ -56,7 +57,7 @@ class SimulationPanel(pn.viewable.Viewer):
 
     def _set_limit(self, days: float) -> None:
         if not 0 <= days <= 366:
-            raise PluviscopeError("Type a number of days from 0 to 366.")
+            raise PluviscopeError(tr("Type a number of days from 0 to 366."))
         self._limit, self._limit_typed = days, True
         self._redraw()
 
@@ -84,7 +85,10 @@ class SimulationPanel(pn.viewable.Viewer):
             fit, place, simulation = self._last
             stale = session.stale or fit is not session.fit or place != (session.shown_place, session.site_values)
             html += markup.text(
-                f"The model left to itself at {simulation.place}", tag="h3", simulated=True, stale=stale
+                tr("The model left to itself at {place}", place=rain_words.degrees(simulation.place)),
+                tag="h3",
+                simulated=True,
+                stale=stale,
             )
             html += markup.text(
                 rain_words.headline(simulation.typical, fit.events.threshold, fit.events.months.covered())
@@ -94,18 +98,21 @@ class SimulationPanel(pn.viewable.Viewer):
         self._text.object = html
 
     def _draw_results(self, simulation: Simulation, events: Events) -> None:
-        error, gauge = "± is the simulation's own error, in points.", simulation.place.nearest
-        when = f" {in_words(events.months.covered())}" * events.months.seasonal
+        error, gauge = tr("± is the simulation's own error, in points."), simulation.place.nearest
+        more = tr("A year with more than {limit:g} heavy days", limit=self._limit)
+        if events.months.seasonal:
+            when = in_words(events.months.covered())
+            more = tr("A year with more than {limit:g} heavy days {when:words}", limit=self._limit, when=when)
         chances = {
-            f"A year with more than {self._limit:g} heavy days{when}": simulation.chance_of_more_than(self._limit),
-            "Another within a week of one": simulation.chance_of_another(7),
+            more: simulation.chance_of_more_than(self._limit),
+            tr("Another within a week of one"): simulation.chance_of_another(7),
         }
         self._chances.object = markup.figures(
             (title, rain_words.chance(p), "", "", error) for title, p in chances.items()
         )
         self._counts.show(simulation, self._limit, events)
         self._calendar.show(simulation, events)
-        seen_as = f"observed at {events.stations.names[gauge]}"
+        seen_as = tr("observed at {name}", name=events.stations.names[gauge])
         self._months.show(
-            f"By month{rain_words.only(events)}", simulation.by_month, events.observed_by_month(gauge), seen_as
+            tr("By month") + rain_words.only(events), simulation.by_month, events.observed_by_month(gauge), seen_as
         )

@@ -19,12 +19,14 @@ from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.projects import download_project, open_button
 from dashboard.widgets.saver import Saver
 from dashboard.words import markup
+from dashboard.words.language import current_voice, told, tr, tr_as
+from engine.base.wording import say
 
 ReportWriter = Callable[..., bytes]
-"""Takes `Contents`, the network to check if there is one, and `progress`."""
+"""Takes `Contents`, the network to check if there is one, `progress` and `voice`."""
 
-_MAPS = {"Map as GeoTIFF": ".tif", "Map as NetCDF": ".nc", "Map as CSV": ".csv"}
-_SAVED = "Project", "Fit", *_MAPS
+_MAPS = {say("Map as GeoTIFF"): ".tif", say("Map as NetCDF"): ".nc", say("Map as CSV"): ".csv"}
+_PROJECT = say("Project")
 
 
 class TakeAway(pn.viewable.Viewer):
@@ -35,12 +37,16 @@ class TakeAway(pn.viewable.Viewer):
         self._write_report = write_report
         self._session, self._map, self._task = session, map_panel, Task("saving")
         self._saver, self._problem = Saver(), markup.pane(name="saving")
-        self._report = pmui.Button(label="Report", disable_elevation=True, **SMALL_BUTTON | {"variant": "contained"})
+        self._report = pmui.Button(
+            label=tr("Report"), disable_elevation=True, **SMALL_BUTTON | {"variant": "contained"}
+        )
         self._report.on_click(self._save_report)
-        self._menu = pmui.MenuButton(label="Save", items=[{"label": name} for name in _SAVED], **SMALL_BUTTON)
+        labels = {_PROJECT: told(_PROJECT), "fit": tr_as("noun", "Fit"), **{name: told(name) for name in _MAPS}}
+        items = [{"label": label, "kind": kind} for kind, label in labels.items()]
+        self._menu = pmui.MenuButton(label=tr("Save"), items=items, **SMALL_BUTTON)
         self._menu.on_click(self._save_chosen)
         look = {"margin": (0, 8, 8, 0), "css_classes": ["pluviscope-reopen"]}
-        reopen = open_button("Open", session, self._task, self._opened, **look)
+        reopen = open_button(tr("Open"), session, self._task, self._opened, **look)
         self.buttons = self._report, *(expert(each, sizing_mode=None) for each in (self._menu, reopen))
         self._draw()
         session.param.watch(on_next_tick(self._draw), "fit")
@@ -71,21 +77,24 @@ class TakeAway(pn.viewable.Viewer):
         return None if self._session.saved_fit else self._session.network
 
     def _save_report(self, _event: Any) -> None:
-        self._save("heavy-rain-report.html", partial(self._write_report, self._contents(), self._checked_network()))
+        self._save(
+            "heavy-rain-report.html",
+            partial(self._write_report, self._contents(), self._checked_network(), voice=current_voice()),
+        )
 
     def _save_chosen(self, item: Any) -> None:
-        label, contents = item["label"], self._contents()
-        if label == "Project":
+        kind, contents = item["kind"], self._contents()
+        if kind == _PROJECT:
             download_project(self._session, self._task, self._saver, explored=True)
-        elif label in _MAPS:
+        elif kind in _MAPS:
             settings = {"period": self._map.period, "interpolation": contents.interpolation, "seed": contents.seed}
             settings |= {"covariates": contents.rasters, "regions": contents.regions if contents.clip else ()}
-            self._save(f"heavy-rain-map{_MAPS[label]}", partial(map_file, contents.fit, _MAPS[label], settings))
+            self._save(f"heavy-rain-map{_MAPS[kind]}", partial(map_file, contents.fit, _MAPS[kind], settings))
         else:
             self._save("heavy-rain-fit.nc", partial(fit_file, contents.fit, self._checked_network()))
 
     def _opened(self, page: str) -> None:
         if page == "data":
-            self._task.problem = (
+            self._task.problem = tr(
                 "The project is open on the Data page. Its gauges must be chosen or mended there first."
             )

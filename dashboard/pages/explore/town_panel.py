@@ -16,6 +16,8 @@ from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import download, stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, rain_words
+from dashboard.words.language import number, told, tr, tr_n
+from dashboard.words.town_words import town_area
 from engine import Fit, Period
 from engine.geography.towns import CREDIT, Town
 from engine.heavy_rain.results.tables import PlaceCount
@@ -26,7 +28,7 @@ class SortedTable(JSComponent):
 
     header = param.List(doc="The columns' titles. The first holds names, and the others numbers.")
     rows = param.List(doc="For each row its `cells`, the `keys` by which they sort, and a `hint` for its name.")
-    cut_note = param.String("Only the first {} in this order are listed. The CSV file holds them all.")
+    cut_note = param.String(doc="Shown if not all rows are listed. The number of those that are takes the place of {}.")
 
     _esm = asset("sorted_table.js").read_text(encoding="utf-8")
     _stylesheets = [markup.style_sheet()]  # noqa: RUF012
@@ -38,11 +40,11 @@ def _row(town: Town, count: PlaceCount) -> dict[str, Any]:
     return {
         "cells": [
             town.name + " *" * bool(count.warnings),
-            f"{town.population:,}" if town.population else "–",
+            number(town.population, ",") if town.population else "–",
             *numbers,
         ],
         "keys": [town.name, town.population, typical.mean, average.low, typical.high],
-        "hint": " ".join([f"{town}.", *count.warnings]),
+        "hint": " ".join([f"{town.name}, {town_area(town)}.", *map(told, count.warnings)]),
     }
 
 
@@ -57,12 +59,15 @@ class TownPanel(pn.viewable.Viewer):
         self._asked: object = None
         self._last: tuple[Sequence[tuple[Town, PlaceCount]], Fit] | None = None
         self._words = markup.pane(name="town-words")
-        header = ["Town", "People", "Days", "90% sure", "9 years in 10"]
+        header = [tr("Town"), tr("People"), tr("Days"), tr("90% sure"), tr("9 years in 10")]
+        cut = tr("Only the first {n} in this order are listed. The CSV file holds them all.", n="{}")
         self._table = SortedTable(
-            header=header, sizing_mode="stretch_width", margin=0, css_classes=["pluviscope-towns"]
+            header=header, cut_note=cut, sizing_mode="stretch_width", margin=0, css_classes=["pluviscope-towns"]
         )
         self._table.on_msg(self._choose)
-        self._save = download("Save towns as CSV", "towns.csv", lambda: towns_csv(*self._last) if self._last else "")
+        self._save = download(
+            tr("Save towns as CSV"), "towns.csv", lambda: towns_csv(*self._last) if self._last else ""
+        )
         start, self._redraw = on_next_tick(self._start), on_next_tick(self._draw)
         self._start()
         session.param.watch(start, ["fit", "interpolation", "rasters"])
@@ -103,15 +108,25 @@ class TownPanel(pn.viewable.Viewer):
         if self._last is not None:
             counts, fit = self._last
             title = rain_words.heavy_days(fit.events.threshold, fit.events.months.covered())
-            badges = {"simulated": fit.events.source.simulated, "stale": self._session.stale}
-            html += markup.text(title[0].upper() + title[1:], "place", "h2", **badges)
-            told = (
-                f"The gauges reach {rain_words.count(len(counts), 'town')}. Choose one to mark it on the map. {CREDIT}"
+            meaning = tr(
+                "The mean over the record lies in the first range, with a chance of 90%. Single years differ more: "
+                "9 in 10 lie in the second."
             )
-            html += markup.text(told if counts else "No town lies within reach of the gauges.", "quiet")
-            marked = "A town marked * lies far above or below every gauge, so its number is less sure than it looks."
+            badges = {"simulated": fit.events.source.simulated, "stale": self._session.stale}
+            html += markup.text(title, "place", "h2", meaning=meaning, **badges)
+            reach = tr_n(
+                "The gauges reach {n:,} town. Choose it to mark it on the map.",
+                "The gauges reach {n:,} towns. Choose one to mark it on the map.",
+                len(counts),
+            )
+            html += markup.text(
+                f"{reach} {told(CREDIT)}" if counts else tr("No town lies within reach of the gauges."), "quiet"
+            )
+            marked = tr(
+                "A town marked * lies far above or below every gauge, so its number is less sure than it looks."
+            )
             marked *= any(count.warnings for _, count in counts)
             html += markup.notices("warning", [*fit.warnings_for(Period()), marked])
         elif self._session.fit is None:
-            html += markup.text("Once the model is fitted, this lists every town that the gauges reach.", "quiet")
+            html += markup.text(tr("Once the model is fitted, this lists every town that the gauges reach."), "quiet")
         self._words.object = html

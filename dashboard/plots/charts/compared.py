@@ -8,6 +8,7 @@ from bokeh.models import BasicTicker
 
 from dashboard.plots import theme
 from dashboard.plots.charts.lines import Curve, LineChart
+from dashboard.words.language import tr
 from engine import Prediction
 
 
@@ -15,7 +16,7 @@ class ComparedYears(LineChart):
     """Each place's heavy days by year."""
 
     def __init__(self) -> None:
-        super().__init__("compared-years", "days", curves=len(theme.SERIES), height=170)
+        super().__init__("compared-years", tr("days"), curves=len(theme.SERIES), height=170)
         self.figure.xaxis.ticker = BasicTicker(min_interval=1, desired_num_ticks=6)
 
     def compare(self, predictions: Sequence[Prediction]) -> None:
@@ -25,4 +26,4 @@ class ComparedYears(LineChart):
             years = [year for year in each.annual.years if year.complete] or each.annual.years
             x, mean, low, high = np.array([(year.year, year.mean, year.low, year.high) for year in years]).T
             curves.append(Curve(letter, x, mean, low, high, mean))
-        self.show("By year, with 90% intervals", curves)
+        self.show(tr("By year, with 90% intervals"), curves)

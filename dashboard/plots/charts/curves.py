@@ -10,6 +10,7 @@ from bokeh.models import BasicTicker, HoverTool
 from dashboard.plots import theme
 from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Bars, Chart, milliseconds
+from dashboard.words.language import told, tr, tr_n
 from dashboard.words.rain_words import only
 from engine import Events, Fit, Period, Prediction
 from engine.base.arrays import Array
@@ -17,7 +18,7 @@ from engine.gauges.network import HEAVY, MISSING
 from engine.gauges.periods import in_short
 from engine.heavy_rain.fitting.models import MODELS
 from engine.heavy_rain.observed.history import running_count
-from engine.heavy_rain.results.prediction import Counts
+from engine.heavy_rain.results.prediction import Counts, YearCount
 
 _SEASON_COLOURS = (theme.BLUE, theme.ORANGE)
 _MOST_POINTS = 1000
@@ -33,11 +34,16 @@ def _thinned(daily: Array) -> Array:
     return np.add.reduceat(daily, starts) / np.diff(starts, append=len(daily))
 
 
+def _year_label(events: Events, period: Period, year: YearCount) -> str:
+    name = told(events.months.name(period))
+    return name if year.complete else tr_n("{name} ({n:d} day only)", "{name} ({n:d} days only)", year.days, name=name)
+
+
 class YearChart(Bars):
     """Heavy days in each year, whole or in seasons side by side."""
 
     def __init__(self, name: str) -> None:
-        super().__init__(name, "days")
+        super().__init__(name, tr("days"))
         self.figure.xaxis.ticker = BasicTicker(min_interval=1, desired_num_ticks=6)
 
     def show(self, title: str, seasons: Sequence[Counts], events: Events, gauge: int | None) -> None:
@@ -50,23 +56,23 @@ class YearChart(Bars):
             **{key: [getattr(y, key) for _, _, y in rows] for key in ("mean", "low", "high")},
             "colour": [_SEASON_COLOURS[k] for k, _, _ in rows],
             "alpha": [0.75 if y.complete else 0.25 for _, _, y in rows],
-            "label": [
-                events.months.name(period) + ("" if y.complete else f" ({y.days} days only)") for _, period, y in rows
-            ],
+            "label": [_year_label(events, period, y) for _, period, y in rows],
         }
         observed = np.array([np.nan if gauge is None else events.observed(period)[gauge] for _, period, _ in rows])
-        names = ["mean, 90% interval"] if len(seasons) == 1 else [in_short(counts.months) for counts in seasons]
+        names = (
+            [tr("mean, 90% interval")] if len(seasons) == 1 else [told(in_short(counts.months)) for counts in seasons]
+        )
         keys = dict(zip(names, _SEASON_COLOURS, strict=False))
         if not all(y.complete for _, _, y in rows):
-            keys["partly recorded"] = theme.PALE_BLUE
-        self._draw(title, keys, bars, observed, "observed")
+            keys[tr("partly recorded")] = theme.PALE_BLUE
+        self._draw(title, keys, bars, observed, tr("observed"))
 
 
 class IntensityChart(Chart):
     """λ(t), with what recent days or the weather add to its background, or take from it."""
 
     def __init__(self) -> None:
-        super().__init__("intensity", "per day", x_axis_type="datetime")
+        super().__init__("intensity", tr("per day"), x_axis_type="datetime")
         self._curve, self._ticks = self._source("curve", "x", "background", "total"), self._source("observed", "x")
         self.figure.varea("x", 0, "total", source=self._curve, color=theme.ORANGE, alpha=0.8)
         self.figure.varea("x", 0, "background", source=self._curve, color=theme.BLUE, alpha=0.85)
@@ -83,36 +89,36 @@ class IntensityChart(Chart):
         self._ticks.data = {"x": [] if gauge is None else x[events.status[gauge] == HEAVY]}
         self._marks.glyph.y = 1.08 * float(max(total.max(), background.max()))
         self._frame(x[0], x[-1], self._marks.glyph.y)
-        keys = {name: colour for name, colour in zip(names, _SEASON_COLOURS, strict=True) if name}
-        keys |= {} if gauge is None else {"heavy days": theme.INK}
-        self._caption.object = caption(f"Rate of heavy days, λ(t){only(events)}", keys)
+        keys = {told(name): colour for name, colour in zip(names, _SEASON_COLOURS, strict=True) if name}
+        keys |= {} if gauge is None else {tr("heavy days"): theme.INK}
+        self._caption.object = caption(tr("Rate of heavy days, λ(t)") + only(events), keys)
 
 
 class CumulativeChart(Chart):
     """Λ(t) with its band."""
 
     def __init__(self, name: str = "cumulative", **options: Any) -> None:
-        super().__init__(name, "days", x_axis_type="datetime", **options)
+        super().__init__(name, tr("days"), x_axis_type="datetime", **options)
         self._curve, self._seen = self._source("curve", "x", "mean", "low", "high"), self._source("observed", "x", "y")
         self.figure.varea("x", "low", "high", source=self._curve, color=theme.PALE_BLUE)
         line = self.figure.line("x", "mean", source=self._curve, color=theme.BLUE, line_width=2)
         self.figure.line("x", "y", source=self._seen, color=theme.INK, line_width=1.2)
-        rows = [("Up to", "@x{%F}"), ("Expected", "@mean{0} (@low{0} to @high{0})")]
+        rows = [(tr("Up to"), "@x{%F}"), (tr("Expected"), "@mean{0} (@low{0}–@high{0})")]
         self.figure.add_tools(HoverTool(renderers=[line], tooltips=rows, formatters={"@x": "datetime"}, mode="vline"))
 
     def show(self, prediction: Prediction, events: Events, gauge: int | None) -> None:
         """At a gauge, its own running count is drawn over the band."""
         curves = dict(zip(("mean", "low", "high"), prediction.cumulative, strict=True))
         self._curve.data = {"x": _milliseconds(events, events.months.edges), **curves}
-        keys = {"expected": theme.BLUE, "90% band": theme.PALE_BLUE}
+        keys = {tr("expected"): theme.BLUE, tr("90% band"): theme.PALE_BLUE}
         if gauge is None:
             self._seen.data = {"x": [], "y": []}
         else:
             days = np.arange(events.months.length) + 1
             self._seen.data = {"x": _thinned(_milliseconds(events, days)), "y": _thinned(running_count(events, gauge))}
-            keys["observed, gaps filled" if (events.status[gauge] == MISSING).any() else "observed"] = theme.INK
+            keys[tr("observed, gaps filled") if (events.status[gauge] == MISSING).any() else tr("observed")] = theme.INK
         self._frame(*self._curve.data["x"][[0, -1]], prediction.cumulative, self._seen.data["y"])
-        self._caption.object = caption(f"Heavy days so far, Λ(t){only(events)}", keys)
+        self._caption.object = caption(tr("Heavy days so far, Λ(t)") + only(events), keys)
 
 
 class PlaceCharts:
@@ -124,7 +130,7 @@ class PlaceCharts:
     def show(self, fit: Fit, prediction: Prediction) -> None:
         """Draw one place."""
         (years, seasons, intensity, cumulative), events, gauge = self.all, fit.events, prediction.place.gauge
-        years.show(f"{events.index_name} by year{only(events)}", [prediction.annual], events, gauge)
-        seasons.show("By season", prediction.seasons, events, gauge)
+        years.show(tr("Heavy days by year") + only(events), [prediction.annual], events, gauge)
+        seasons.show(tr("By season"), prediction.seasons, events, gauge)
         intensity.show(prediction, events, MODELS[fit.model].parts)
         cumulative.show(prediction, events, gauge)

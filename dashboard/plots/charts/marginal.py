@@ -5,9 +5,10 @@ from typing import Any
 import holoviews as hv
 
 from dashboard.plots import theme
+from engine.base.wording import say
 from engine.numerics.marginals import Marginal
 
-KEYS = {"prior": theme.ORANGE, "posterior": theme.BLUE}
+KEYS = {say("prior"): theme.ORANGE, say("posterior"): theme.BLUE}
 
 
 def _style(plot: Any, _element: Any) -> None:

@@ -17,14 +17,15 @@ from dashboard.plots import theme
 from dashboard.plots.maps import relief
 from dashboard.plots.maps.frame import MapFrame, project, unproject
 from engine.base.arrays import Array
+from engine.base.wording import say
 from engine.geography import coast, terrain, towns
 from engine.spatial.grids import cell_centres
 
-CREDIT = "Relief: Natural Earth, Mapzen · Coasts, rivers, borders: GSHHG · Towns: GeoNames"
+CREDIT = say("Relief: Natural Earth, Mapzen · Coasts, rivers, borders: GSHHG · Towns: GeoNames")
 """What is printed on a map."""
 CREDITS = (
-    "Coasts, borders and rivers: GSHHG, by Wessel and Smith.",
-    "Shaded relief: Natural Earth.",
+    say("Coasts, borders and rivers: GSHHG, by Wessel and Smith."),
+    say("Shaded relief: Natural Earth."),
     terrain.CREDIT,
     towns.CREDIT,
 )

@@ -13,6 +13,7 @@ from dashboard.plots.maps.basemap import CREDIT, Ground
 from dashboard.plots.maps.frame import MapFrame
 from dashboard.plots.maps.lettering import Lettering, town_columns, town_source
 from dashboard.plots.maps.viewport import fit_viewport
+from dashboard.words.language import told
 from engine.base.arrays import Array
 
 
@@ -21,7 +22,7 @@ def add_credit(figure: Any) -> None:
     corner = {"x": 1, "y": 1, "x_units": "screen", "y_units": "screen", "anchor": "bottom_left", "padding": (4, 2)}
     look = {"text_font": theme.FONT, "text_font_size": "9px", "text_color": theme.INK}
     paper = {"background_fill_color": "white", "background_fill_alpha": 0.7}
-    figure.add_layout(Label(text=CREDIT, name="credit", **corner, **look, **paper))
+    figure.add_layout(Label(text=told(CREDIT), name="credit", **corner, **look, **paper))
 
 
 def furnish(figure: Any, frame: MapFrame, name: str, ground: Ground, towns: ColumnDataSource) -> Lettering:

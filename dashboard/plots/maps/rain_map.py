@@ -39,8 +39,9 @@ from dashboard.plots.maps.lettering import town_source
 from dashboard.plots.maps.map_figure import add_colour_bar, dot_at, furnish
 from dashboard.plots.maps.surface import Classes, Layer
 from dashboard.words import rain_words
+from dashboard.words.language import told, tr
 from engine.base.arrays import Array
-from engine.gauges.periods import SHORT_MONTHS, per_year
+from engine.gauges.periods import per_year
 from engine.geography import geometry
 from engine.geography.regions import Region, inside
 from engine.heavy_rain.observed.events import Events
@@ -53,7 +54,9 @@ gv.renderer("bokeh").webgl = False  # twice as slow without a GPU
 _MOST_LINKS = 60
 _LEAST_WEIGHT = 0.015  # that is drawn where no radius bounds the neighbours
 # Overrides of the labels would stay in the browser when they are cleared.
-_MONTH_OR_NUMBER = "return ticker.tags.length ? months[(tick + 11) % 12] : `${+tick.toPrecision(6)}`.replace('-', '−')"
+_MONTH_OR_NUMBER = """
+return ticker.tags.length ? months[(tick + 11) % 12] : `${+tick.toPrecision(6)}`.replace("-", "−").replace(".", point)
+"""
 _SHAPES, _POINTS = {"xs": "xs", "ys": "ys"}, {"x": "x", "y": "y"}
 
 
@@ -103,9 +106,9 @@ class RainMap:
         unknown = np.full(len(names), np.nan)
         self._gauges.data_source.data = {"x": self._x, "y": self._y, "name": names, "value": unknown, "mean": blank}
         self._weights = ColumnDataSource({"label": blank})  # a change to the gauges' own source would repaint the map
-        told = [("Gauge", "@name"), ("Observed mean", "@mean"), ("Weight", "$index{weight}")]
+        lines = [(tr("Gauge"), "@name"), (tr("Observed mean"), "@mean"), (tr("Weight"), "$index{weight}")]
         weight = CustomJSHover(args={"weights": self._weights}, code="return weights.data.label[value]")
-        self._hover = HoverTool(renderers=[self._gauges], tooltips=told, formatters={"$index": weight}, visible=False)
+        self._hover = HoverTool(renderers=[self._gauges], tooltips=lines, formatters={"$index": weight}, visible=False)
         return figure
 
     def _add_surface(self) -> None:
@@ -172,16 +175,16 @@ class RainMap:
         self.figure.add_tools(self._hover)
         self._bar = add_colour_bar(self.figure, self._colours, "colour_bar")
         self._bar.ticker = FixedTicker()
-        labels = {"ticker": self._bar.ticker, "months": list(SHORT_MONTHS)}
+        labels = {"ticker": self._bar.ticker, "months": rain_words.short_months(), "point": rain_words.decimal_mark()}
         self._bar.formatter = CustomJSTickFormatter(args=labels, code=_MONTH_OR_NUMBER)
         swatch = Patches(**_SHAPES, fill_color=theme.GREY, fill_alpha=0.55, line_color=None)
         sample = self.figure.add_glyph(ColumnDataSource({"xs": [[]], "ys": [[]]}, tags=["ground"]), swatch)
-        far = f"Over {surface.far_km(self.frame):.0f} km from a gauge"
+        far = tr("Over {km:.0f} km from a gauge", km=surface.far_km(self.frame))
         self._far_key = LegendItem(label=value(far), renderers=[sample, self._far], visible=False)
         look = {"label_text_font": theme.FONT, "label_text_font_size": "11px", "label_text_color": theme.INK}
         paper = {"background_fill_color": "white", "background_fill_alpha": 0.85, "border_line_color": None}
         room = {"margin": 6, "padding": 6, "spacing": 10, "glyph_width": 16, "glyph_height": 16, "label_height": 14}
-        items = [LegendItem(label=value("Rain gauge"), renderers=[self._gauges]), self._far_key]
+        items = [LegendItem(label=value(tr("Rain gauge")), renderers=[self._gauges]), self._far_key]
         key = Legend(items=items, location="top_left", orientation="horizontal", name="key", **look, **paper, **room)
         self.figure.add_layout(key)
 
@@ -191,6 +194,10 @@ class RainMap:
         keyed = _source("x", "y", name="keyed")
         keyed.on_change("data", lambda _name, _old, new: on_click(*self._place_at(new["x"][0], new["y"][0])))
         given = {"plot": self.figure, "mark": self.mark, "keyed": keyed}
+        given["help"] = tr(
+            "Map. The arrow keys move the chosen place, and with Shift they move it farther. Plus and minus zoom, "
+            "and Home shows the whole network."
+        )
         script = CustomJS(args=given, code=asset("map_keys.js").read_text(encoding="utf-8"))
         self.figure.js_on_change("inner_width", script)
         self.mark.js_on_change("data", script)
@@ -233,8 +240,10 @@ class RainMap:
         self._spots.data = surface.contour_spots(frame, labelled, classes)
         self._bar.visible = bool(seen.any() or np.isfinite(observed).any())
         self._far.visible = self._far_key.visible = self._cover.visible = painted
-        when = per_year(events.months.covered())
-        means = [f"{mean:.1f} days {when}" if mean >= 0 else "too many gaps" for mean in events.observed_mean()]
+        when, gaps = told(per_year(events.months.covered())), tr("too many gaps")
+        means = [
+            tr("{mean:.1f} days {when}", mean=mean, when=when) if mean >= 0 else gaps for mean in events.observed_mean()
+        ]
         self._gauges.data_source.data.update(value=observed, mean=means)
 
     def show_regions(self, regions: Sequence[Region], clip: bool) -> None:

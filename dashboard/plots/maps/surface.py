@@ -12,6 +12,7 @@ import shapely
 from dashboard.plots import theme
 from dashboard.plots.maps.basemap import joined, limits, outlines, rows
 from dashboard.plots.maps.frame import MapFrame, unproject
+from dashboard.words.language import number
 from engine.base.arrays import Array
 from engine.geography import coast
 from engine.spatial.grids import cell_centres
@@ -97,7 +98,7 @@ def contour_spots(frame: MapFrame, pixels: Array, classes: Classes) -> dict[str,
     """Points on the edges between classes, in an order that spreads the first ones over the map."""
     tracer = _tracer(frame, pixels)
     spots = [
-        (*point, f"{level:.6g}".replace("-", "−"))
+        (*point, number(level, ".6g").replace("-", "−"))
         for level in classes.edges[1:-1]
         for line in tracer.lines(level)
         if len(line) > 2 * _SPOT_EVERY

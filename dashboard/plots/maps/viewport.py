@@ -19,6 +19,8 @@ from bokeh.models import (
 
 from dashboard.plots import theme
 from dashboard.plots.maps.frame import EARTH_METRES, MapFrame, project
+from dashboard.words.rain_words import decimal_mark
+from dashboard.words.town_words import sides
 
 _DEGREE_STEPS = (project(0, [1, 2, 5])[0] / 1e5).tolist()
 
@@ -49,9 +51,9 @@ ground.end = (x.end - x.start) * metres
 _BUTTONS = ":host(.bk-inner) { clip-path: inset(0 0 34px 0); height: %dpx !important; opacity: 0.9; }"
 
 _DEGREES = """
-const angle = sides == "NS" ? Math.atan(Math.sinh(tick / radius)) : tick / radius
+const angle = upright ? Math.atan(Math.sinh(tick / radius)) : tick / radius
 const degrees = Number((((angle * 180 / Math.PI + 540) % 360) - 180).toFixed(3))
-return `${Math.abs(degrees)}°${degrees % 180 == 0 ? "" : sides[degrees > 0 ? 0 : 1]}`
+return `${Math.abs(degrees)}°${degrees % 180 == 0 ? "" : sides[degrees > 0 ? 0 : 1]}`.replace(".", point)
 """
 
 
@@ -97,8 +99,9 @@ def fit_viewport(figure: Any, frame: MapFrame) -> None:
 
     figure.xaxis.ticker = AdaptiveTicker(mantissas=_DEGREE_STEPS, desired_num_ticks=5)  # Mercator's end at 180°
     figure.yaxis.ticker = MercatorTicker(dimension="lat", desired_num_ticks=5)
-    for axis, sides in ((figure.xaxis, "EW"), (figure.yaxis, "NS")):
-        axis.formatter = CustomJSTickFormatter(args={"sides": sides, "radius": EARTH_METRES}, code=_DEGREES)
+    for axis, way in ((figure.xaxis, "EW"), (figure.yaxis, "NS")):
+        given = {"upright": way == "NS", "sides": sides(way), "point": decimal_mark(), "radius": EARTH_METRES}
+        axis.formatter = CustomJSTickFormatter(args=given, code=_DEGREES)
 
     add_scale_bar(figure)
     zoom = WheelZoomTool(zoom_on_axis=False, visible=False)

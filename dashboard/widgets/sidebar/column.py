@@ -11,12 +11,18 @@ from dashboard.widgets.sidebar.data_picker import DataPicker
 from dashboard.widgets.sidebar.model_picker import ModelPicker
 from dashboard.widgets.sidebar.prior_editor import PriorEditor
 from dashboard.widgets.sidebar.region_picker import RegionPicker
+from dashboard.words.language import depth_in_mm, depth_unit, tr
+from dashboard.words.rain_words import typed_depth
 
 
 def sidebar(session: Session) -> pn.Column:
     """From the data down to the expert's settings."""
-    threshold = NumberField("Threshold (mm a day)", session.events.threshold, session.set_threshold)
-    session.param.watch(lambda _: threshold.show(session.events.threshold), "network")
+    threshold = NumberField(
+        tr("Threshold ({unit} a day)", unit=depth_unit()),
+        typed_depth(session.events.threshold),
+        lambda typed: session.set_threshold(depth_in_mm(typed)),
+    )
+    session.param.watch(lambda _: threshold.show(typed_depth(session.events.threshold)), "network")
     return pn.Column(
         DataPicker(session),
         expert(threshold, ModelPicker(session), TerrainPicker(session), CovariatePicker(session)),

@@ -1,6 +1,6 @@
 """The everyday controls: place, neighbours and season."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,20 +11,20 @@ from dashboard.session.state import Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import COMPACT, NumberField
 from dashboard.words import markup
+from dashboard.words.language import month_name, tr, tr_as
 from engine import Interpolation, Season
-from engine.gauges.periods import MONTH_NAMES
+from engine.gauges.periods import ALL_MONTHS
 from engine.geography.geometry import check_place
 from engine.heavy_rain.fitting.models import weighting_of
 from engine.spatial.neighbours import DISTANCE, KRIGED, RADII
 
 _KM, _FREE = "km", "free"
 _POWERS = ("1", "3", "6")
-_WEIGHTINGS = {KRIGED: "Kriged", DISTANCE: "By distance"}
 
 
-def section(title: str, *parts: Any) -> pn.Column:
-    """Controls under a heading."""
-    heading = markup.pane(markup.text(title, "section"), margin=(10, 4, 2, 4))
+def section(title: str, *parts: Any, meaning: str = "") -> pn.Column:
+    """Controls under a heading, whose `meaning` is one touch away."""
+    heading = markup.pane(markup.text(title, "section", meaning=meaning), margin=(10, 4, 2, 4))
     return pn.Column(heading, *parts, sizing_mode="stretch_width")
 
 
@@ -35,9 +35,11 @@ def _pair(*parts: Any) -> pn.Row:
 class Choice:
     """A row of buttons, of which one or none is pressed. Radio buttons would press the first rather than none."""
 
-    def __init__(self, name: str, options: Sequence[str], chosen: Callable[[str], None]) -> None:
+    def __init__(self, name: str, options: Mapping[str, str], chosen: Callable[[str], None]) -> None:
+        """`options` has each value's label."""
         look = {"css_classes": [f"pluviscope-{name}"], "sx": {"& button": {"textTransform": "none", "py": 0.4}}}
-        self.widget = pmui.CheckButtonGroup(options=list(options), **look, **{**COMPACT, "margin": (3, 4)})
+        labelled = {label: value for value, label in options.items()}
+        self.widget = pmui.CheckButtonGroup(options=labelled, **look, **{**COMPACT, "margin": (3, 4)})
         self.value: str | None = None
         self._chosen = chosen
         self.widget.param.watch(self._pressed, "value")
@@ -61,15 +63,15 @@ class PlaceFields(pn.viewable.Viewer):
         super().__init__()
         self._session = session
         self._fields = (
-            NumberField("Latitude", None, lambda value: self._go(value, session.shown_place[1])),
-            NumberField("Longitude", None, lambda value: self._go(session.shown_place[0], value)),
+            NumberField(tr("Latitude"), None, lambda value: self._go(value, session.shown_place[1])),
+            NumberField(tr("Longitude"), None, lambda value: self._go(session.shown_place[0], value)),
         )
         self._shown: tuple[float | None, ...] = (None, None)
         self._follow()
         session.param.watch(on_next_tick(self._follow), ["place", "network"])
 
     def __panel__(self) -> pn.Column:
-        return section("Place", _pair(*self._fields))
+        return section(tr("Place"), _pair(*self._fields))
 
     def _go(self, latitude: float, longitude: float) -> None:
         check_place(latitude, longitude)
@@ -88,18 +90,31 @@ class NeighbourControls(pn.viewable.Viewer):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._weighting = Choice("weights", list(_WEIGHTINGS.values()), self._weighting_chosen)
-        self._radius = Choice("radius", [*RADII, _KM], self._radius_chosen)
-        self._power = Choice("power", [*_POWERS, _FREE], self._power_chosen)
-        self._km = NumberField("Radius (km)", None, lambda km: self._set(radius=km), visible=False)
+        self._weighting = Choice("weights", {KRIGED: tr("Kriged"), DISTANCE: tr("By distance")}, self._set)
+        self._radius = Choice("radius", {each: each for each in (*RADII, _KM)}, self._radius_chosen)
+        self._power = Choice(
+            "power", {**{each: each for each in _POWERS}, _FREE: tr_as("any power", "free")}, self._power_chosen
+        )
+        self._km = NumberField(tr("Radius (km)"), None, lambda km: self._set(radius=km), visible=False)
         self._free = pmui.FloatSlider(
-            label="Power", start=0, end=10, step=0.1, value=1, visible=False, **{**COMPACT, "margin": (0, 12)}
+            label=tr_as("of a distance", "Power"),
+            start=0,
+            end=10,
+            step=0.1,
+            value=1,
+            visible=False,
+            **{**COMPACT, "margin": (0, 12)},
         )
         self._radius_words, self._power_words = (markup.pane(margin=(4, 4, 0, 4)) for _ in range(2))
         self._free.param.watch(lambda event: self._set(power=event.new), "value")
         radius = self._radius_words, self._radius.widget, self._km
         power = self._power_words, self._power.widget, self._free
-        self._section, self._following = section("Neighbours", self._weighting.widget, *radius, *power), False
+        meaning = tr(
+            "A place's answer leans on the gauges round it. Kriged weights are learnt from how alike the gauges are. "
+            "Weights by distance count only gauges within a radius, and nearer ones more."
+        )
+        self._section = section(tr("Neighbours"), self._weighting.widget, *radius, *power, meaning=meaning)
+        self._following = False
         self._describe()
         session.param.watch(self._describe, ["interpolation", "network", "model_name"])
 
@@ -117,7 +132,7 @@ class NeighbourControls(pn.viewable.Viewer):
         """Show a setting that was made elsewhere."""
         self._following = True
         weighting, power = weighting_of(self._session.model_name, chosen), f"{chosen.power:g}"
-        self._weighting.show(_WEIGHTINGS[weighting])
+        self._weighting.show(weighting)
         if weighting == KRIGED:  # with no button pressed, any of them can be
             self._radius.show(None)
             self._power.show(None)
@@ -129,9 +144,6 @@ class NeighbourControls(pn.viewable.Viewer):
             self._free.value = chosen.power
         self._km.widget.visible, self._free.visible = self._radius.value == _KM, self._power.value == _FREE
         self._following = False
-
-    def _weighting_chosen(self, label: str) -> None:
-        self._set(DISTANCE if label == _WEIGHTINGS[DISTANCE] else KRIGED)
 
     def _radius_chosen(self, label: str) -> None:
         km = max(round(self._session.interpolation.radius_km(self._session.network.stations)), 1)
@@ -146,13 +158,13 @@ class NeighbourControls(pn.viewable.Viewer):
         self._follow(chosen)
         km = chosen.radius_km(self._session.network.stations)
         radius = {
-            "R1": f"Radius {km:,.0f} km, the gauges' widest span",
-            "R2": f"Radius {km:,.0f} km, halfway from R3 to R1",
-            "R3": f"Radius {km:,.0f} km, the gauges' mean distance",
-        }.get(str(chosen.radius), f"Radius {km:,.0f} km")
-        power = f"Power {chosen.power:g}: higher favours the nearest gauge"
+            "R1": tr("Radius {km:,.0f} km, the gauges' widest span", km=km),
+            "R2": tr("Radius {km:,.0f} km, halfway from R3 to R1", km=km),
+            "R3": tr("Radius {km:,.0f} km, the gauges' mean distance", km=km),
+        }.get(str(chosen.radius), tr("Radius {km:,.0f} km", km=km))
+        power = tr("Power {power:g}: higher favours the nearest gauge", power=chosen.power)
         if self._radius.value is None:
-            radius, power = "The data set the weights. Or pick a radius:", "Or a power of the distance:"
+            radius, power = tr("The data set the weights. Or pick a radius:"), tr("Or a power of the distance:")
         self._radius_words.object, self._power_words.object = markup.text(radius, "quiet"), markup.text(power, "quiet")
 
 
@@ -162,15 +174,19 @@ class SeasonControls(pn.viewable.Viewer):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._following = session, False
-        months = {name: number for number, name in enumerate(MONTH_NAMES, 1)}
-        self._ends = [pmui.Select(label=label, options=months, **COMPACT) for label in ("From", "To")]
+        months = {month_name(month).capitalize(): month for month in ALL_MONTHS}
+        self._ends = [
+            pmui.Select(label=label, options=months, **COMPACT)
+            for label in (tr_as("the first month", "From"), tr_as("the last month", "To"))
+        ]
         self._follow()
         for end in self._ends:
             end.param.watch(self._chosen, "value")
         session.param.watch(self._follow, "season")
 
     def __panel__(self) -> pn.Column:
-        return section("Season", _pair(*self._ends))
+        meaning = tr("These months are counted apart from the rest of the year. At first they are its wettest half.")
+        return section(tr("Season"), _pair(*self._ends), meaning=meaning)
 
     def _chosen(self, _event: Any) -> None:
         if not self._following:

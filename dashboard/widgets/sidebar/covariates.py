@@ -18,10 +18,11 @@ from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.sidebar.controls import Choice, section
 from dashboard.widgets.uploads import Upload
 from dashboard.words import markup
+from dashboard.words.language import tr, tr_as
 from dashboard.words.terrain_words import terrain_used
 from engine.datasets import catalogue
 from engine.heavy_rain.observed.covariates import check_raster
-from engine.heavy_rain.observed.events import TERRAIN_CHOICES
+from engine.heavy_rain.observed.events import AUTO, OFF, ON
 from engine.spatial.neighbours import gauge_at
 
 _ONI = "oni"
@@ -30,8 +31,8 @@ _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")  # other formats can poin
 
 def _label(name: str) -> str:
     if name != _ONI:
-        return f"Use {name}"
-    return "Use El Niño (ONI)" if catalogue.locate(_ONI) else "Fetch and use El Niño (ONI)"
+        return tr("Use {name}", name=name)
+    return tr("Use El Niño (ONI)") if catalogue.locate(_ONI) else tr("Fetch and use El Niño (ONI)")
 
 
 class TerrainPicker(pn.viewable.Viewer):
@@ -40,9 +41,13 @@ class TerrainPicker(pn.viewable.Viewer):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._words = session, markup.pane(name="terrain-used", margin=(2, 4, 4, 4))
-        labels = [choice.capitalize() for choice in TERRAIN_CHOICES]
-        self._choice = Choice("terrain", labels, lambda label: session.set_terrain(label.lower()))
-        self._section = section("Terrain", self._choice.widget, self._words)
+        labels = {AUTO: tr_as("terrain", "Auto"), ON: tr_as("terrain", "On"), OFF: tr_as("terrain", "Off")}
+        self._choice = Choice("terrain", labels, session.set_terrain)
+        meaning = tr(
+            "Hills change the rain, so the model can use a built-in map of heights. It can also use El Niño, a warming "
+            "of the Pacific that shifts the rains, as measured by the index ONI."
+        )
+        self._section = section(tr("Terrain"), self._choice.widget, self._words, meaning=meaning)
         self._follow()
         session.param.watch(on_next_tick(self._follow), ["events", "model_name", "fit", "interpolation"])
 
@@ -52,11 +57,11 @@ class TerrainPicker(pn.viewable.Viewer):
     def _follow(self) -> None:
         session, fit = self._session, self._session.fit
         self._section.visible = session.model.takes_covariates
-        self._choice.show(session.events.terrain.capitalize())
+        self._choice.show(session.events.terrain)
         current = fit and fit.events.terrain == session.events.terrain and terrain_used(fit)
         if current and fit.blends(session.interpolation) and fit.events.relief:
-            current = "Weights by distance pass over the terrain between the gauges. Kriged weights follow it."
-        self._words.object = markup.text(current or "Under Auto, the gauges decide whether it matters.", "quiet")
+            current = tr("Weights by distance pass over the terrain between the gauges. Kriged weights follow it.")
+        self._words.object = markup.text(current or tr("Under Auto, the gauges decide whether it matters."), "quiet")
 
 
 class CovariatePicker(pn.viewable.Viewer):
@@ -132,7 +137,7 @@ class SiteValues(pn.viewable.Viewer):
         session, events = self._session, self._session.shown_events
         if tuple(self._fields) != events.site_covariates:
             self._fields = {
-                name: NumberField(f"{name.capitalize()} here", None, partial(self._typed, name))
+                name: NumberField(tr("{name} here", name=name.capitalize()), None, partial(self._typed, name))
                 for name in events.site_covariates
             }
             self._list.objects = [part for name, field in self._fields.items() for part in (field, self._upload(name))]
@@ -147,7 +152,12 @@ class SiteValues(pn.viewable.Viewer):
 
     def _upload(self, name: str) -> Upload:
         look = {"css_classes": ["pluviscope-raster-file"], **FULL_WIDTH}
-        return Upload(f"Raster of {name}", lambda files: self._uploaded(name, files[0].content), self._refuse, **look)
+        return Upload(
+            tr("Raster of {name}", name=name),
+            lambda files: self._uploaded(name, files[0].content),
+            self._refuse,
+            **look,
+        )
 
     def _refuse(self, words: str) -> None:
         self._problem.object = markup.notices("error", [words])
@@ -157,12 +167,12 @@ class SiteValues(pn.viewable.Viewer):
         session, path = self._session, Path(self._folder.name, f"{uuid4().hex}.tif")
         try:
             if not content.startswith(_TIFF_MARKS):
-                raise engine.PluviscopeError("That file is not a GeoTIFF. Save the raster as one, and try again.")
+                raise engine.PluviscopeError(tr("That file is not a GeoTIFF. Save the raster as one, and try again."))
             path.write_bytes(content)
             check_raster(session.shown_events, name, path)
         except engine.PluviscopeError as error:
             path.unlink(missing_ok=True)
-            self._refuse(str(error).replace(str(path), "the file"))
+            self._refuse(str(error).replace(str(path), "GeoTIFF"))
             return
         self._problem.object, session.rasters = "", {**session.rasters, name: path}
         session.refit()

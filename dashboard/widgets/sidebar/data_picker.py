@@ -15,6 +15,7 @@ from dashboard.widgets.fields import COMPACT, Picker
 from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.projects import safety
 from dashboard.words import markup, rain_words
+from dashboard.words.language import told, tr
 from engine.datasets import catalogue
 from engine.datasets.sources import DEMO
 from engine.gauges.demo import DEMO_SOURCE
@@ -29,12 +30,12 @@ class DataPicker(pn.viewable.Viewer):
         super().__init__()
         self._session, self._task = session, Task("download")
         self._own = {self._key(session.network): session.network}  # as last opened, with their masks and choices
-        self._select = Picker("Gauges", **COMPACT)
+        self._select = Picker(tr("Gauges"), **COMPACT)
         self._select.offer(self._choices(), self._key(session.network))
         self._select.param.watch(self._chosen, "value")
         self._about = markup.pane(name="data", margin=(0, 4, 6, 4))
         self._fetch = pmui.Button(
-            label="Fetch real gauges (Maranhão)", icon="download", disable_elevation=True, **COMPACT
+            label=tr("Fetch real gauges (Maranhão)"), icon="download", disable_elevation=True, **COMPACT
         )
         self._fetch.on_click(lambda _: self._task.start(partial(engine.fetch, PAPER), self._fetched))
         self._draw()
@@ -53,9 +54,10 @@ class DataPicker(pn.viewable.Viewer):
         return _SAVED if isinstance(network, Reopened) else known.get(network.source, _OWN)
 
     def _choices(self) -> dict[str, str]:
-        found = {catalogue.CATALOGUE[PAPER].source.title: PAPER} if catalogue.locate(PAPER) else {}
-        own = {each.source.title + " (saved fit)" * (key == _SAVED): key for key, each in self._own.items()}
-        return {DEMO_SOURCE.title: DEMO, **found, **own}
+        found = {told(catalogue.CATALOGUE[PAPER].source.title): PAPER} if catalogue.locate(PAPER) else {}
+        titles = {key: rain_words.source_title(each.source) for key, each in self._own.items()}
+        own = {tr("{title} (saved fit)", title=title) if key == _SAVED else title: key for key, title in titles.items()}
+        return {told(DEMO_SOURCE.title): DEMO, **found, **own}
 
     def _follow(self, event: Any) -> None:
         self._own[self._key(event.new)] = event.new
@@ -79,7 +81,7 @@ class DataPicker(pn.viewable.Viewer):
         self._fetch.visible = PAPER not in self._select.options.values() and not self._task.running
         notes = markup.notices("note", session.fit.notes if session.fit else events.notes)
         self._about.object = (
-            markup.text(f"{rain_words.record(events)}. {events.source.credit}", "quiet")
+            markup.text(f"{rain_words.record(events)}. {told(events.source.credit)}", "quiet")
             + safety(session, explored=True)
             + markup.notices("error", [self._task.problem])
             + f'<div class="few-lines" tabindex="0">{notes}</div>' * bool(notes)

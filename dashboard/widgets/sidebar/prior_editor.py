@@ -13,8 +13,22 @@ from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import COMPACT, NumberField
 from dashboard.widgets.layout import fold
 from dashboard.words import markup
+from dashboard.words.language import told, tr, tr_as
 
 _CUSTOM = "custom"
+
+
+def _preset_label(name: str) -> str:
+    labels = {
+        "default": tr_as("priors", "default"),
+        "rugged": tr_as("priors", "rugged"),
+        "no-trend": tr_as("priors", "no-trend"),
+        "paper": tr_as("priors", "paper"),
+        "cautious": tr_as("priors", "cautious"),
+        "short-memory": tr_as("priors", "short-memory"),
+        _CUSTOM: tr_as("priors", "custom"),
+    }
+    return labels.get(name, name)
 
 
 class PriorEditor(pn.viewable.Viewer):
@@ -23,16 +37,26 @@ class PriorEditor(pn.viewable.Viewer):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._preset = pmui.Select(label="Preset", **COMPACT)
-        self._parameter = pmui.Select(label="Parameter", **COMPACT)
+        self._preset = pmui.Select(label=tr("Preset"), **COMPACT)
+        self._parameter = pmui.Select(label=tr("Parameter"), **COMPACT)
         self._preset_words, self._form_words = (markup.pane(margin=(0, 4, 6, 4)) for _ in range(2))
         self._form = pn.Column(sizing_mode="stretch_width")
         self._plot = pn.pane.HoloViews(sizing_mode="stretch_width", height=120, margin=0, linked_axes=False)
-        self._refit = pmui.Button(label="Refit", disable_elevation=True, **COMPACT)
+        self._refit = pmui.Button(label=tr("Refit"), disable_elevation=True, **COMPACT)
         self._refit.on_click(lambda _: session.refit())
-        key = markup.pane(caption("", KEYS), margin=(0, 4))
-        parts = self._preset, self._preset_words, self._parameter, self._form_words, self._form
-        self._fold = fold("Priors", *parts, key, self._plot, self._refit)
+        key = markup.pane(caption("", {told(key): colour for key, colour in KEYS.items()}), margin=(0, 4))
+        meaning = tr(
+            "A prior is what the model assumes before it sees the gauges. The posterior is what it holds afterwards."
+        )
+        parts = (
+            markup.pane(markup.text(meaning, "quiet"), margin=(0, 4, 6, 4)),
+            self._preset,
+            self._preset_words,
+            self._parameter,
+            self._form_words,
+            self._form,
+        )
+        self._fold = fold(tr("Priors"), *parts, key, self._plot, self._refit)
         self._offer_parameters()
         self._name_preset()
         self._preset.param.watch(self._preset_chosen, "value")
@@ -55,19 +79,23 @@ class PriorEditor(pn.viewable.Viewer):
     def _name_preset(self, *_events: Any) -> None:
         presets = self._session.model.presets
         name = next((name for name, (priors, _) in presets.items() if priors == self._session.priors), _CUSTOM)
-        self._preset.param.update(options=list(dict.fromkeys([*presets, name])), value=name)
-        self._preset_words.object = markup.text(presets[name][1] if name in presets else "Your own values.", "quiet")
+        self._preset.param.update(options={_preset_label(each): each for each in (*presets, name)}, value=name)
+        self._preset_words.object = markup.text(
+            told(presets[name][1]) if name in presets else tr("Your own values."), "quiet"
+        )
 
     def _offer_parameters(self, *_events: Any) -> None:
         forms = self._session.model.prior_forms
-        self._parameter.param.update(options={form.label: key for key, form in forms.items()}, value=next(iter(forms)))
+        self._parameter.param.update(
+            options={told(form.label): key for key, form in forms.items()}, value=next(iter(forms))
+        )
         self._build_form()
 
     def _build_form(self, *_events: Any) -> None:
         form = self._session.model.prior_forms[self._parameter.value]
         holder = getattr(self._session.priors, form.group) if form.group else self._session.priors
         fields = [
-            NumberField(label, getattr(holder, name), partial(self._set, form.group, name))
+            NumberField(told(label), getattr(holder, name), partial(self._set, form.group, name))
             for name, label in form.values.items()
         ]
 
@@ -77,7 +105,7 @@ class PriorEditor(pn.viewable.Viewer):
         for field in fields:
             field.widget.param.watch(guard, "error_state")
         guard()
-        self._form_words.object = markup.text(form.words, "quiet")
+        self._form_words.object = markup.text(told(form.words), "quiet")
         self._form.objects = [pn.Row(*fields[k : k + 2], sizing_mode="stretch_width") for k in range(0, len(fields), 2)]
 
     def _set(self, group: str, name: str, value: float) -> None:

@@ -13,6 +13,7 @@ from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.sidebar.controls import section
 from dashboard.widgets.uploads import Upload
 from dashboard.words import markup
+from dashboard.words.language import tr
 from engine.base.inputs import InputFile
 from engine.geography.regions import parse_regions
 
@@ -24,10 +25,14 @@ class RegionPicker(pn.viewable.Viewer):
         super().__init__()
         self._session, self._task = session, Task("regions")
         refuse = partial(setattr, self._task, "problem")
-        self._button = Upload("Load polygons", self._take, refuse, css_classes=["pluviscope-region-file"], **FULL_WIDTH)
+        self._button = Upload(
+            tr("Load polygons"), self._take, refuse, css_classes=["pluviscope-region-file"], **FULL_WIDTH
+        )
         self._words = markup.pane(name="region-words", margin=(0, 4))
-        clip = pmui.Checkbox.from_param(session.param.clip, description="", size="small", margin=(0, 4))
-        remove = pmui.Button(label="Remove", variant="text", size="small", margin=0, align="center")
+        clip = pmui.Checkbox.from_param(
+            session.param.clip, label=tr("Clip the map to them"), description="", size="small", margin=(0, 4)
+        )
+        remove = pmui.Button(label=tr("Remove"), variant="text", size="small", margin=0, align="center")
         remove.on_click(lambda _: setattr(session, "regions", ()))
         self._loaded = pn.Row(clip, remove)
         self._draw()
@@ -36,7 +41,10 @@ class RegionPicker(pn.viewable.Viewer):
         self._task.param.watch(redraw, "problem")
 
     def __panel__(self) -> pn.Column:
-        return section("Regions", self._button, progress_bar(self._task), self._words, self._loaded)
+        meaning = tr("Load the borders of districts or river basins, to draw them and to get a mean for each.")
+        return section(
+            tr("Regions"), self._button, progress_bar(self._task), self._words, self._loaded, meaning=meaning
+        )
 
     def _take(self, files: list[InputFile]) -> None:
         self._task.start(
@@ -45,5 +53,5 @@ class RegionPicker(pn.viewable.Viewer):
 
     def _draw(self) -> None:
         self._loaded.visible = bool(self._session.regions)
-        hint = "" if self._session.regions else markup.text("GeoJSON, GeoPackage or a zipped shapefile.", "quiet")
+        hint = "" if self._session.regions else markup.text(tr("GeoJSON, GeoPackage or a zipped shapefile."), "quiet")
         self._words.object = hint + markup.notices("error", [self._task.problem])
