@@ -1,5 +1,6 @@
 """A report's sections, put together with the scripts that draw them."""
 
+import json
 from dataclasses import replace
 from html import escape
 from string import Template, ascii_uppercase
@@ -12,6 +13,7 @@ from bokeh.resources import Resources
 import engine
 from dashboard import asset
 from dashboard.plots import theme
+from dashboard.plots.captions import plot_words
 from dashboard.plots.charts.chart import Chart
 from dashboard.plots.charts.compared import ComparedYears
 from dashboard.plots.charts.curves import PlaceCharts
@@ -110,6 +112,12 @@ def _sections(contents: Contents, progress: Progress) -> dict[str, list[_Part]]:
     }
 
 
+def _local_plots() -> list[str]:
+    if (local := plot_words()) is None:
+        return []
+    return [f"{asset('local_plots.js').read_text(encoding='utf-8')}\nlocalisePlots({json.dumps(local)})"]
+
+
 def write_report(
     contents: Contents, network: engine.Network | None = None, progress: Progress = silent, voice: Voice | None = None
 ) -> bytes:
@@ -145,6 +153,6 @@ def _report(contents: Contents, network: engine.Network | None, progress: Progre
         + markup.text(rain_words.record(fit.events), "quiet"),
         style=markup.style_sheet(),
         body="\n".join(part if isinstance(part, str) else next(slots) for part in parts),
-        scripts="".join(f"<script>{code}</script>" for code in bokeh) + script,
+        scripts="".join(f"<script>{code}</script>" for code in (*bokeh, *_local_plots())) + script,
     )
     return page.encode()

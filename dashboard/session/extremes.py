@@ -5,7 +5,7 @@ The engine's return levels are imported only then, so that they cost the start n
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,7 @@ import param
 import engine
 from dashboard.session.task import Task
 from dashboard.words.language import depth, depth_unit, tr
+from dashboard.words.rain_words import local
 from engine.base.arrays import Array
 from engine.base.wording import say
 from engine.spatial.quantities import UNCERTAINTY_OF, Quantity
@@ -44,14 +45,11 @@ def level_layer(name: str, fit: "engine.ExtremesFit | None", days: int, years: i
     """One of the `LAYERS`, from the mean, low and high level of each cell in mm. It is in the visitor's voice."""
     from engine.extremes import maps
 
-    title = tr("{years:g}-year level of {days:d}-day rain", years=years, days=days)
-    meaning = tr(
-        "The {days:d}-day rain that has a 1 in {years:g} chance of being passed in any year.", years=years, days=days
-    )
-    quantity, cells = Quantity(title, depth_unit(), "mm", meaning), None if levels is None else depth(levels[0])
+    quantity = replace(local(maps.level_quantity(years, days)), unit=depth_unit())
+    cells = None if levels is None else depth(levels[0])
     if name != LEVEL:
         meaning = tr("Half the width of the level's 90% interval.")
-        quantity = Quantity(tr("{title}: uncertainty", title=title), f"± {depth_unit()}", "mm", meaning)
+        quantity = Quantity(tr("{title}: uncertainty", title=quantity.title), f"± {depth_unit()}", "mm", meaning)
         cells = None if levels is None else depth(levels[2] - levels[1]) / 2
     warnings = maps.map_warnings(fit, years) if fit and cells is not None else []
     return LevelLayer(quantity.title, quantity.meaning, quantity, cells, warnings)

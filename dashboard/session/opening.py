@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import engine
-from dashboard.words import rain_words
 from engine.base.inputs import NETCDF_MARKS, InputFile
 from engine.base.progress import Progress, silent
 from engine.base.wording import say
@@ -24,7 +23,7 @@ class Opening(NamedTuple):
 
 
 def ready(project: Project) -> Project:
-    """With gauges to explore, unless they raise a question or are too many to fit unasked."""
+    """With gauges to explore, unless they raise a question."""
     network, settings = project.explored, project.settings
     if settings.model is not None:
         find_model(settings.model)
@@ -37,8 +36,7 @@ def ready(project: Project) -> Project:
         return replace(project, fit=fit if fit and is_fit_of(fit, network) else None, extremes=extremes)
     with suppress(engine.PluviscopeError):
         network = project.chosen().network()
-    many = network is not None and rain_words.too_many_gauges(len(network.stations), "")
-    return replace(project.without_results(), explored=None if many else network)
+    return replace(project.without_results(), explored=network)
 
 
 def _opening(project: Project, revision: shelf.Revision | None, progress: Progress) -> Opening:

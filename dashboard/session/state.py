@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, ClassVar, cast
 
 import numpy as np
+import panel as pn
 import param
 
 import engine
@@ -15,7 +16,9 @@ from dashboard.session import prepared
 from dashboard.session.extremes import Extremes
 from dashboard.session.keeper import Keeper
 from dashboard.session.networks import Reopened, link_name
+from dashboard.session.provisional import QuickEstimate
 from dashboard.session.task import Task
+from dashboard.session.ticks import Latest
 from dashboard.session.workbench import Workbench
 from engine.base.wording import say
 from engine.gauges.network import DEFAULT_THRESHOLD
@@ -34,6 +37,7 @@ SETTINGS = ["events", "model_name", "priors"]
 _OF_THE_PAGE = ["layer", "year", "part", "clip"]  # plain values that a project keeps by name
 
 MOST_PINS = 4
+_PATIENCE_MILLISECONDS = 700  # a fit that takes less, as one from the cache does, gets no provisional estimate
 _MOST_QUICK_GAUGES = 60
 _MOST_CHECKED_AT_ONCE = 60  # gauges; more are checked in a worker, since that takes over half a second
 
@@ -76,6 +80,7 @@ class Session(param.Parameterized):
     regions = param.Parameter((), doc="Polygons to draw and to average over.")
     clip = param.Boolean(True, doc="Whether the map ends at the regions.")
     fit = param.ClassSelector(class_=engine.Fit, doc="The last fit of this network. It may be out of date.")
+    provisional = param.Parameter(doc="A `QuickEstimate` that Explore shows in the place of the fit, or None.")
     weather_asked = param.Integer(0, doc="How often the visitor has asked Explore to play the weather of these gauges.")
 
     KEPT: ClassVar[list[str]] = [
@@ -90,6 +95,8 @@ class Session(param.Parameterized):
         """The Data page opens on the `readings`, which are by default those of the `network`."""
         super().__init__(**params)
         self.seed, self.fitting = seed, Task("fit")
+        self._document, self._estimating = pn.state.curdoc, Latest(self._estimated, lambda _: None)
+        self.fitting.param.watch(self._fit_stopped, "running")
         self.bench = Workbench(readings or engine.Readings.of(network))
         self._take(network, DEFAULT_THRESHOLD, self.place)
         self.param.watch(lambda _: setattr(self, "typed_values", {}), "place")
@@ -115,7 +122,7 @@ class Session(param.Parameterized):
         self._stored = stored  # a fit that came in a file: it is never shared, nor put in the cache
         self.usual_season = events.wettest_half()
         fresh = {"priors": self._other_priors[chosen.get("model_name", self.model_name)], "season": self.usual_season}
-        fresh |= {"rasters": {}, "fit": None, "typed_values": {}, "pins": (), "place": None}
+        fresh |= {"rasters": {}, "fit": None, "provisional": None, "typed_values": {}, "pins": (), "place": None}
         self.param.update(network=network, events=events, **fresh | chosen)
 
     def results(self) -> dict[str, Any]:
@@ -282,7 +289,7 @@ class Session(param.Parameterized):
             events = with_terrain(engine.find_events(network, self.events.threshold), self.events.terrain)
             events = _with_those_that_serve(events, self.events.covariate_names, None)
             self.mapper = self._stored = None
-            self.param.update(network=network, events=events, fit=None)
+            self.param.update(network=network, events=events, fit=None, provisional=None)
         else:
             self._take(network, self.events.threshold, None)
 
@@ -318,6 +325,8 @@ class Session(param.Parameterized):
     def refit(self) -> None:
         """Fit in the background with the present settings."""
         self.fitting.cancel()
+        if self.provisional and self.provisional.events.threshold != self.events.threshold:
+            self.provisional = None
         try:
             check_fittable(self.events)
         except engine.PluviscopeError as error:
@@ -336,7 +345,28 @@ class Session(param.Parameterized):
         work = partial(engine.cached_fit, events, self.model_name, priors=self.priors, seed=self.seed)
         ready = partial(prepared.prepare, key, self.frame, self.seed, self.rasters)
         self.fitting.start(work, self._arrived, ready, key=key)
+        pn.state.onload(lambda: self._document.add_timeout_callback(self.estimate, _PATIENCE_MILLISECONDS))
+
+    def _wants_estimate(self) -> bool:
+        """The last fit stays on the page, marked, unless its threshold is wrong and the next one will take long."""
+        if self.fit is None:
+            return self.provisional is None and bool(self.fitting.running)
+        outdated = self.fitting.long and self.fit.events.threshold != self.events.threshold
+        return self.provisional is None and bool(self.fitting.running and outdated)
+
+    def estimate(self) -> None:
+        """Make a provisional estimate in the background, if the running fit calls for one."""
+        if self._wants_estimate():
+            self._estimating.run(partial(QuickEstimate, self.events, self.frame.grid))
+
+    def _estimated(self, found: QuickEstimate) -> None:
+        if found.events is self.events and self._wants_estimate():
+            self.provisional = found
+
+    def _fit_stopped(self, event: Any) -> None:
+        if not event.new and self.fit is not None:
+            self.provisional = None
 
     def _arrived(self, found: prepared.Prepared) -> None:
         self._prepared, self.mapper = found, found.mapper
-        self.fit = found.fit
+        self.param.update(fit=found.fit, provisional=None)

@@ -27,7 +27,7 @@ class FitStatus(pn.viewable.Viewer):
         self._idle = pn.Row(self._line, self._refit, sizing_mode="stretch_width", min_height=34)
         self._draw()
         redraw = on_next_tick(self._draw)
-        session.param.watch(redraw, ["fit", *SETTINGS])
+        session.param.watch(redraw, ["fit", "provisional", *SETTINGS])
         self.param.watch(redraw, "shown")
         session.fitting.param.watch(redraw, ["running", "problem"])
 
@@ -59,6 +59,9 @@ class FitStatus(pn.viewable.Viewer):
             )
         self._line.object = markup.text(line, "quiet", stale=session.stale, meaning=meaning)
         self._notices.object = markup.notices("error", [session.fitting.problem])
-        if fit is not None:
+        if session.fitting.running:
+            advice = rain_words.too_many_gauges(len(session.events.stations), tr("the Data page"))
+            self._notices.object += markup.text(advice, "quiet") * bool(advice)
+        if fit is not None and not session.provisional:
             of_data = [each for each in fit.warnings_for(Period()) if each not in fit.convergence_warnings]
             self._notices.object += markup.notices("warning", fit.convergence_warnings) + markup.folded(of_data)

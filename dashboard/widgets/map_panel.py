@@ -12,8 +12,10 @@ from dashboard.plots.maps.basemap import Ground
 from dashboard.plots.maps.lettering import town_columns
 from dashboard.plots.maps.rain_map import RainMap
 from dashboard.plots.maps.surface import Layer
+from dashboard.plots.saving import offer_saving
 from dashboard.session import extremes
 from dashboard.session.address import asked_for, write_link
+from dashboard.session.provisional import QuickEstimate
 from dashboard.session.state import SETTINGS, Session
 from dashboard.session.ticks import Latest, on_next_tick
 from dashboard.widgets.fields import COMPACT
@@ -71,7 +73,7 @@ class MapPanel(pn.viewable.Viewer):
         session.param.watch(self._offer_choices, ["events", "season", "fit"])
         self.param.watch(self._offer_choices, "part")
         draw_layer = on_next_tick(self._draw_layer)
-        session.param.watch(draw_layer, [*SETTINGS, "fit", "season", "interpolation"])
+        session.param.watch(draw_layer, [*SETTINGS, "fit", "provisional", "season", "interpolation"])
         session.extremes.param.watch(lambda _: self.layer in extremes.LAYERS and draw_layer(), "changed")
         session.param.watch(on_next_tick(self._draw_regions), ["regions", "clip"])
         session.param.watch(on_next_tick(self._draw_pins), "pins")
@@ -79,7 +81,9 @@ class MapPanel(pn.viewable.Viewer):
         location = pn.state.location
         self.param.watch(on_next_tick(lambda: write_link(location, contours=1 if self.contours else None)), "contours")
         # The marks come after the place's curves, which are what a click is waiting for.
-        session.param.watch(on_next_tick(self._draw_place), ["place", "interpolation", "fit", "layer"], precedence=1)
+        session.param.watch(
+            on_next_tick(self._draw_place), ["place", "interpolation", "fit", "provisional", "layer"], precedence=1
+        )
 
     def __panel__(self) -> pn.Column:
         if self._plain:
@@ -161,10 +165,29 @@ class MapPanel(pn.viewable.Viewer):
         self._draw_layer()
 
     def _draw_layer(self) -> None:
-        layer = self.layer if self._session.mapper or self.layer in extremes.LAYERS else COUNT
+        quick = None if self.layer in extremes.LAYERS else self._session.provisional
+        layer = self.layer if (self._session.mapper and not quick) or self.layer in extremes.LAYERS else COUNT
         for picker in self._pickers[1:]:
             picker.disabled = layer not in BY_PERIOD
-        (self._draw_levels if layer in extremes.LAYERS else self._draw_heavy_days)(layer)
+        offer_saving(self.map.figure, not quick)
+        if quick:
+            self._draw_provisional(quick)
+        else:
+            (self._draw_levels if layer in extremes.LAYERS else self._draw_heavy_days)(layer)
+
+    def _draw_provisional(self, quick: QuickEstimate) -> None:
+        events, period = quick.events, self.period
+        quantity = rain_words.layers(self._session.shown_model_name, events, period)[COUNT]
+        try:
+            cells, warnings = quick.layer(period)
+        except PluviscopeError as error:
+            self._footer.object = markup.notices("error", [str(error)])
+            return
+        self.map.show_layer(Layer(COUNT, quantity, cells, events.observed(period)), events, self.contours)
+        title = f"{rain_words.layer_title(COUNT, quantity, events)}, {told(events.months.name(period))}"
+        heading = markup.text(title, tag="h2", simulated=events.source.simulated, provisional=True)
+        self._title.object = heading + markup.text(rain_words.provisional_meaning(), "quiet")
+        self._footer.object = markup.folded(warnings)
 
     def _draw_levels(self, layer: str) -> None:
         events, found = self._session.shown_events, self._session.extremes.layer(layer)
@@ -195,7 +218,8 @@ class MapPanel(pn.viewable.Viewer):
             meaning = rain_words.layer_meaning(layer, quantity, mapper, session.interpolation)
         elif session.fit and lacking:
             meaning = tr(
-                "What the gauges observed. The map between them needs a raster of {names:list}: give it in the sidebar.",
+                "What the gauges observed. The map between them needs a raster of {names:list}: "
+                "give it in the sidebar.",
                 names=listing(lacking),
             )
         else:
@@ -214,7 +238,8 @@ class MapPanel(pn.viewable.Viewer):
     def _draw_place(self) -> None:
         fit, (latitude, longitude) = self._session.fit, self._session.shown_place
         try:
-            weighed = fit and self.layer not in extremes.LAYERS  # the weights are those of the heavy days
+            # The weights are those of the fit's heavy days.
+            weighed = fit and self.layer not in extremes.LAYERS and not self._session.provisional
             place = find_place(fit, latitude, longitude, self._session.interpolation) if weighed else None
         except PluviscopeError:
             place = None  # the place's panel gives the reason

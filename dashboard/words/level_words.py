@@ -153,8 +153,10 @@ def basis(fit: "ExtremesFit", notes: bool = False) -> str:
     evidence = {"rhat": fit.diagnostics.max_rhat, "draws": fit.diagnostics.min_ess}
     words = [
         tr_n(
-            "A law of extremes that varies from place to place (a spatial GEV) was fitted to {years:,} yearly maxima at {n:,} gauge.",
-            "A law of extremes that varies from place to place (a spatial GEV) was fitted to {years:,} yearly maxima at {n:,} gauges.",
+            "A law of extremes that varies from place to place (a spatial GEV) was fitted to {years:,} yearly "
+            "maxima at {n:,} gauge.",
+            "A law of extremes that varies from place to place (a spatial GEV) was fitted to {years:,} yearly "
+            "maxima at {n:,} gauges.",
             gauges,
             years=years,
         ),

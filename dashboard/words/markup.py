@@ -35,14 +35,22 @@ def hint(meaning: str) -> str:
 
 
 def text(
-    words: str, style: str = "", tag: str = "p", *, simulated: bool = False, stale: bool = False, meaning: str = ""
+    words: str,
+    style: str = "",
+    tag: str = "p",
+    *,
+    simulated: bool = False,
+    stale: bool = False,
+    provisional: bool = False,
+    meaning: str = "",
 ) -> str:
-    """A paragraph or heading, with the badges of simulated data and of a result that is out of date.
+    """A paragraph or heading, with the badges of simulated data and of a result that is out of date or provisional.
 
     The `meaning` of its terms is a `hint` at its end.
     """
     badges = f'<span class="badge simulated">{tr("simulated")}</span>' * simulated
     badges += f'<span class="badge stale">{tr("out of date")}</span>' * stale
+    badges += f'<span class="badge stale">{tr("provisional")}</span>' * provisional
     return f'<{tag} class="{style}">{escape(words)}{hint(meaning)}{badges}</{tag}>'
 
 

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from dashboard.words.language import current_voice, depth, month_name, number, told, tr, tr_n
-from dashboard.words.town_words import from_town, sides
+from dashboard.words.town_words import from_town
 from engine.base.errors import listing
 from engine.base.estimate import Estimate
 from engine.base.source import Source
@@ -20,6 +21,9 @@ from engine.heavy_rain.results.prediction import Prediction
 from engine.spatial.neighbours import Interpolation
 from engine.spatial.places import Place
 from engine.spatial.quantities import UNCERTAINTY_OF, Quantity
+
+if TYPE_CHECKING:
+    from engine.heavy_rain.results.provisional import ProvisionalCounts
 
 _MOST_QUICK_GAUGES = 250
 _CLIMATE_YEARS = 30  # the span of a climate normal
@@ -122,7 +126,7 @@ def local(quantity: Quantity) -> Quantity:
 
 
 def layers(model: str, events: Events, period: Period) -> dict[str, Quantity]:
-    """Every layer of a model's maps, in the visitor's language. An index's name holds millimetres, so inches omit it."""
+    """Every layer of a model's maps, in the visitor's language. A name such as R20mm is left out under inches."""
     found = {name: local(each) for name, each in layer_quantities(model, events, period).items()}
     found[COUNT] = replace(found[COUNT], title=tr("Heavy days") if current_voice().inches else events.index_name)
     doubt = tr("How far the count at a gauge here might lie from the map's number (one standard deviation).")
@@ -212,7 +216,12 @@ def headline(typical: Estimate, threshold: float, months: Sequence[int] = ALL_MO
     return f"{about(days(typical.mean), threshold, months)}; {spread}."
 
 
-def detail(prediction: Prediction, events: Events) -> str:
+def provisional_meaning() -> str:
+    """What stands beside every provisional number."""
+    return tr("Until the fit is ready, this is only an average of the nearest gauges. It ignores the terrain.")
+
+
+def detail(prediction: "Prediction | ProvisionalCounts", events: Events) -> str:
     """How sure the long-run mean is, the season's part of it, and what a gauge here observed."""
     average, season, gauge = prediction.annual.average, prediction.seasons[0], prediction.place.gauge
     words = [
@@ -253,12 +262,7 @@ def clustering(prediction: Prediction) -> str:
 
 def degrees(place: Place) -> str:
     """Its coordinates."""
-    north, east = place.latitude, place.longitude
-    across, along = (
-        f"{number(abs(north), '.2f')}°{sides('NS')[bool(north < 0)]}",
-        f"{number(abs(east), '.2f')}°{sides('EW')[bool(east < 0)]}",
-    )
-    return f"{across}, {along}"
+    return told(str(place))
 
 
 def from_gauge(place: Place, events: Events) -> str:

@@ -149,7 +149,7 @@ def test_gauges_layers_and_seasons(browser, url, maranhao_fit, mapper):
         visitor.page.mouse.move(*visitor.pixel(*project(*place)))
         expect(visitor.page.get_by_text("26.1 days a year", exact=True)).to_be_visible()
 
-        visitor.choose("Layer", "R20mm")
+        visitor.choose("Layer", "Heavy days")
         visitor.choose("From", "January")
         visitor.choose("To", "June")
         visitor.choose("Months", "Jul–Dec")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from bokeh.models import BasicTicker, HoverTool
@@ -18,7 +18,10 @@ from engine.gauges.network import HEAVY, MISSING
 from engine.gauges.periods import in_short
 from engine.heavy_rain.fitting.models import MODELS
 from engine.heavy_rain.observed.history import running_count
-from engine.heavy_rain.results.prediction import Counts, YearCount
+from engine.heavy_rain.results.counts import Counts, YearCount
+
+if TYPE_CHECKING:
+    from engine.heavy_rain.results.provisional import ProvisionalCounts
 
 _SEASON_COLOURS = (theme.BLUE, theme.ORANGE)
 _MOST_POINTS = 1000
@@ -127,10 +130,15 @@ class PlaceCharts:
     def __init__(self) -> None:
         self.all = YearChart("years"), YearChart("seasons"), IntensityChart(), CumulativeChart()
 
+    def show_counts(self, found: "Prediction | ProvisionalCounts", events: Events) -> None:
+        """Draw the first two, which are all that a provisional estimate has."""
+        years, seasons, *_ = self.all
+        years.show(tr("Heavy days by year") + only(events), [found.annual], events, found.place.gauge)
+        seasons.show(tr("By season"), found.seasons, events, found.place.gauge)
+
     def show(self, fit: Fit, prediction: Prediction) -> None:
         """Draw one place."""
-        (years, seasons, intensity, cumulative), events, gauge = self.all, fit.events, prediction.place.gauge
-        years.show(tr("Heavy days by year") + only(events), [prediction.annual], events, gauge)
-        seasons.show(tr("By season"), prediction.seasons, events, gauge)
-        intensity.show(prediction, events, MODELS[fit.model].parts)
-        cumulative.show(prediction, events, gauge)
+        *_, intensity, cumulative = self.all
+        self.show_counts(prediction, fit.events)
+        intensity.show(prediction, fit.events, MODELS[fit.model].parts)
+        cumulative.show(prediction, fit.events, prediction.place.gauge)

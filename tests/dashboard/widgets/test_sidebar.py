@@ -22,21 +22,21 @@ def test_any_radius_or_power_turns_kriging_off_and_each_model_has_its_own_way(mo
         return [each.widget.value for each in (controls._weighting, controls._radius, controls._power)]
 
     panel.panel(controls).get_root(Document())  # drawing them must press nothing
-    assert (shown(), session.interpolation) == ([["Kriged"], [], []], engine.Interpolation())
+    assert (shown(), session.interpolation) == ([["kriged"], [], []], engine.Interpolation())
     session.set_model("hawkes")
     press(controls._power, "3")
     press(controls._power, "3")
-    assert (shown(), session.interpolation) == ([["By distance"], ["R3"], ["3"]], engine.Interpolation("R3", 3))
+    assert (shown(), session.interpolation) == ([["distance"], ["R3"], ["3"]], engine.Interpolation("R3", 3))
     session.set_model("regional")
-    assert shown() == [["Kriged"], [], []]
+    assert shown() == [["kriged"], [], []]
     press(controls._radius, "R3")
-    assert shown() == [["By distance"], ["R3"], ["3"]]
+    assert shown() == [["distance"], ["R3"], ["3"]]
     assert session.interpolation == engine.Interpolation("R3", 3, "distance")
     press(controls._radius, "km")
     press(controls._power, "free")
     controls._km.widget.value, controls._free.value = "25", 1.0
-    assert shown() == [["By distance"], ["km"], ["free"]]
+    assert shown() == [["distance"], ["km"], ["free"]]
     assert session.interpolation == engine.Interpolation(25, 1, "distance")
-    press(controls._weighting, "Kriged")
+    press(controls._weighting, "kriged")
     assert session.interpolation.weighting is None
     assert not (controls._km.widget.visible or controls._free.visible)
