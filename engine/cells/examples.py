@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.base.seeds import generator
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.cells.discs.model import THAMES, THAMES_SITES
 from engine.cells.discs.simulation import simulate_sites
 from engine.cells.ellipses.model import PRESETS
@@ -14,8 +15,10 @@ from engine.cells.field import Field, Lattice
 from engine.gauges.records import Records
 from engine.geography import geometry
 
-HOURLY_SOURCE = Source("Simulated hourly gauges", "Twenty years of Octobers from the Thames preset.", simulated=True)
-RADAR_SOURCE = Source("Simulated radar", "The preset of showers, as CIN-1.", simulated=True)
+HOURLY_SOURCE = Source(
+    say("Simulated hourly gauges"), say("Twenty years of Octobers like those on the Thames."), simulated=True
+)
+RADAR_SOURCE = Source(say("Simulated radar"), say("Made-up showers, from peaked cells (CIN-1)."), simulated=True)
 _CENTRE = 51.6, -0.9
 
 

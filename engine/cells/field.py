@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.geography import geometry
 
 MAX_VALUES = 100_000_000
@@ -42,12 +43,20 @@ class Lattice:
             raise PluviscopeError(f"A field needs a whole number of frames, rows and columns; got {self.shape}.")
         if not (1e-3 <= self.pixel_km <= 1e3 and 1 / 60 <= self.step_minutes <= 1e5):
             raise PluviscopeError(
-                "A field's pixel must be from 0.001 to 1,000 km, and its step from a second to 100,000 minutes; "
-                f"got {self.pixel_km:g} km and {self.step_minutes:g} minutes."
+                say(
+                    "A field's pixel must be from 0.001 to 1,000 km, and its step from a second to 100,000 minutes; "
+                    "got {km:g} km and {minutes:g} minutes.",
+                    km=self.pixel_km,
+                    minutes=self.step_minutes,
+                )
             )
         if (values := math.prod(map(int, self.shape))) > MAX_VALUES:
             raise PluviscopeError(
-                f"That field would hold {values:,} values; the limit is {MAX_VALUES:,}. Use fewer frames or pixels."
+                say(
+                    "That field would hold {values:,} values; the limit is {limit:,}. Use fewer frames or pixels.",
+                    values=values,
+                    limit=MAX_VALUES,
+                )
             )
 
     @property

@@ -16,6 +16,7 @@ from engine.base.files import replacing
 from engine.base.inputs import InputFile
 from engine.base.source import Source
 from engine.base.version import __version__
+from engine.base.wording import say
 from engine.cells.discs.fitting import PARAMETERS, MomentFit, Problem
 from engine.cells.discs.model import Sites
 from engine.cells.discs.seasons import SeasonalFit
@@ -34,7 +35,7 @@ FORMAT_VERSION = 2
 
 _FORMAT_KEY = "pluviscope_cells_format"
 _CHECKS = {"summaries": ("summary",), "correlations": ("separation",), "depths": ("rarity", "duration")}
-_MEND = "Make one with 'pluviscope cells fit-gauges' or 'fit-radar', and -o FILE."
+_MEND = say("Make one with 'pluviscope cells fit-gauges' or 'fit-radar', and -o FILE.")
 
 CellFit = SeasonalFit | RadarFit
 _Groups = dict[str, "xarray.Dataset"]
@@ -159,7 +160,7 @@ def save_cells(fit: CellFit, path: str | PathLike[str]) -> None:
 
 def load_cells(file: str | PathLike[str] | InputFile) -> CellFit:
     """Read what `save_cells` wrote."""
-    with cf.opened_fit(file, _FORMAT_KEY, FORMAT_VERSION, "fit of rain cells", _MEND) as tree:
+    with cf.opened_fit(file, _FORMAT_KEY, FORMAT_VERSION, say("fit of rain cells"), _MEND) as tree:
         about = json.loads(tree.attrs["about"])
         try:
             return _gauge_fit(about, tree) if about["model"] == "discs" else _radar_fit(about, tree)

@@ -10,6 +10,7 @@ from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.seeds import generator
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.cells.discs.model import CellType, Sites, Storms
 from engine.cells.discs.simulation import lead_hours, mixture_of
 from engine.cells.field import Field, Lattice
@@ -71,8 +72,12 @@ def simulate_discs(
         )
     if drawn > MAX_CELLS or painted * lattice.rows * lattice.columns > MAX_PAINTED:
         raise PluviscopeError(
-            f"That would take {drawn:,.0f} cells; the limit is {MAX_CELLS:,}, and fewer if they are large. "
-            "Ask for fewer cells or a smaller field."
+            say(
+                "That would take {cells:,.0f} cells; the limit is {limit:,}, and fewer if they are large. "
+                "Ask for fewer cells or a smaller field.",
+                cells=drawn,
+                limit=MAX_CELLS,
+            )
         )
     tables = []
     for k, storm in enumerate(storms):
@@ -90,7 +95,9 @@ def simulate_discs(
     table = np.column_stack(
         [x, y, radius, radius, np.floor(np.maximum(start, 0)), np.ceil(end), rate * ground[0].mean()]
     )
-    return Field(rain, lattice, Source("Neyman–Scott discs", simulated=True), cells=table.astype(np.float32))
+    return Field(
+        rain, lattice, Source(say("Still discs of rain (Neyman–Scott)"), simulated=True), cells=table.astype(np.float32)
+    )
 
 
 def storm_lattice(storms: Storms, sites: Sites) -> Lattice:

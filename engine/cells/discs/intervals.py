@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from engine.base.arrays import Array
 from engine.base.estimate import Estimate
+from engine.base.wording import say
 from engine.cells import jackknife
 from engine.cells.discs.fitting import (
     PARAMETERS,
@@ -57,9 +58,11 @@ def standing(fit: MomentFit, name: str) -> str:
     Daily totals show the depth that a cell leaves, so its intensity "rests on its life", which is held.
     """
     if name.endswith("_mm_h") and is_daily(fit.observed):
-        return "rests on its life"
+        return say("rests on its life")
     name = "storms_per_hour" if name == "storms" else name.replace("minutes", "hours")
-    return "held" if name in fit.held else "at its limit" if name in PARAMETERS and not _is_inside(fit, name) else ""
+    if name in fit.held:
+        return say("held")
+    return say("at its limit") if name in PARAMETERS and not _is_inside(fit, name) else ""
 
 
 def _is_inside(fit: MomentFit, name: str) -> bool:

@@ -12,13 +12,14 @@ from engine.base.estimate import Estimate
 from engine.base.progress import Progress, silent
 from engine.base.seeds import generator
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.cells.discs import extremes, intervals
 from engine.cells.discs.fitting import MomentFit, fit_moments
 from engine.cells.discs.grid import simulate_storm
 from engine.cells.discs.model import Sites
 from engine.cells.field import Field, Lattice
 from engine.cells.statistics import measure
-from engine.gauges.periods import MONTH_NAMES, Months
+from engine.gauges.periods import Months
 from engine.gauges.records import Records
 from engine.geography import geometry
 
@@ -68,7 +69,8 @@ class SeasonalFit:
         if month not in self.months:
             raise PluviscopeError(f"Month {month} was not fitted. Choose from: {listing(map(str, self.months), 12)}.")
         rain = simulate_storm(self.months[month].storms, self.months[month].sites, seed, lattice)
-        source = Source(f"Rain cells of {MONTH_NAMES[month - 1]}, {self.source.title}", self.source.credit, True)
+        about = say("Rain cells of {month:month}.", month=month)
+        source = Source(f"{about} {self.source.title}", self.source.credit, True)
         return replace(rain, source=source, origin=self.origin)
 
     def depths(self, gauge: str, seed: int = 0) -> extremes.Depths:
@@ -100,14 +102,20 @@ def thinned(records: Records) -> Records:
     patches = (patch for band in bands for patch in np.array_split(band, MAX_GAUGES // _BANDS))
     kept = np.sort([patch[lengths[patch].argmax()] for patch in patches])
     parts = {name: getattr(records, name)[kept] for name in ("latitude", "longitude", "altitude", "rain")}
-    note = f"Of the {count:,} gauges, {len(kept)} with long records were fitted, spread over the region."
+    note = say(
+        "Of the {count:,} gauges, {kept:d} with long records were fitted, spread over the region.",
+        count=count,
+        kept=len(kept),
+    )
     return replace(records, ids=tuple(records.ids[k] for k in kept), notes=(*records.notes, note), **parts)
 
 
 def fit_discs(records: Records, *, seed: int = 0, progress: Progress = silent) -> SeasonalFit:
     """Fit each calendar month, pooled over the years. With daily records or one gauge, some parameters are held."""
     if len(records.ids) > MAX_GAUGES:
-        raise PluviscopeError(f"Rain cells are fitted to {MAX_GAUGES} gauges at most. Give those of a smaller region.")
+        raise PluviscopeError(
+            say("Rain cells are fitted to {most:d} gauges at most. Give those of a smaller region.", most=MAX_GAUGES)
+        )
     rng, per_day, began, origin = generator(seed), 24 // records.step_hours, time.perf_counter(), None
     months, placed = Months(records.start, records.rain.shape[1] // per_day), np.isfinite(records.latitude)
     y, x = np.zeros((2, len(placed)))
@@ -118,7 +126,7 @@ def fit_discs(records: Records, *, seed: int = 0, progress: Progress = silent) -
     stretches, fits, estimates, lines = np.split(records.rain, per_day * months.edges[1:-1], axis=1), {}, {}, {}
     by_chance, noise = defaultdict[str, list[Array]](list), generator(seed)
     for month in range(1, 13):
-        progress((month - 1) / 12, "Fitting the months")
+        progress((month - 1) / 12, say("Fitting the months"))
         own = [stretches[k] for k in np.flatnonzero(months.month == month)]
         days = np.hstack([np.empty((len(placed), 0)), *own]).reshape(len(placed), -1, per_day).sum(axis=2)
         if not len(kept := np.flatnonzero((days > 0).sum(axis=1) >= _FEWEST_WET_DAYS)):
@@ -135,22 +143,37 @@ def fit_discs(records: Records, *, seed: int = 0, progress: Progress = silent) -
         if line := _line(records.altitude[kept], fits[month].sites.scale):
             lines[month] = line
     if not fits:
-        raise PluviscopeError(f"No calendar month has {_FEWEST_WET_DAYS} wet days at any gauge. Give a longer record.")
+        raise PluviscopeError(
+            say("No calendar month has {days:d} wet days at any gauge. Give a longer record.", days=_FEWEST_WET_DAYS)
+        )
     notes = list(records.notes)
-    if lacking := [name for month, name in enumerate(MONTH_NAMES, 1) if month not in fits]:
-        notes.append(f"Not fitted, with under {_FEWEST_WET_DAYS} wet days at every gauge: {listing(lacking, 12)}.")
+    if lacking := [say("{month:month}", month=month) for month in range(1, 13) if month not in fits]:
+        notes.append(
+            say(
+                "Not fitted, with under {days:d} wet days at every gauge: {months:wordlist}.",
+                days=_FEWEST_WET_DAYS,
+                months=lacking,
+            )
+        )
     held = {name for fit in fits.values() for name in fit.held}
     if "heavy_hours" in held:
         notes.append(
-            "Daily totals cannot show how long cells last, nor so how hard they rain, and cannot tell heavy cells from "
-            "light ones. The cells' lives, and the proportions between the two kinds, are those of the Thames."
+            say(
+                "Daily totals cannot show how long cells last, nor so how hard they rain, and cannot tell heavy cells "
+                "from light ones. The cells' lives, and the proportions between the two kinds, are those of the Thames."
+            )
         )
     if "light_radius_km" in held:
         notes.append(
-            "The cells' radii need two gauges with coordinates. Where those lack, they are held at the Thames values."
+            say(
+                "The cells' radii need two gauges with coordinates. Where those lack, they are held at the Thames "
+                "values."
+            )
         )
     if any(np.isnan(each["storms"].low) for each in estimates.values()):
-        notes.append(f"A month with under {intervals.FEWEST_YEARS} years of record has no intervals.")
+        notes.append(
+            say("A month with under {years:d} years of record has no intervals.", years=intervals.FEWEST_YEARS)
+        )
     about = records.source, origin, records.step_hours, records.ids, extremes.annual_maxima(records)
     chance = {name: float(np.median(np.hstack(errors))) for name, errors in by_chance.items() if errors}
     return SeasonalFit(fits, estimates, lines, tuple(notes), *about, seed, time.perf_counter() - began, chance)

@@ -7,6 +7,7 @@ from numpy.random import Generator
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 from engine.cells.discs.model import CellType, Sites, Storms, StormType
 from engine.numerics.compiled import kernel
 
@@ -69,8 +70,14 @@ def simulate_sites(storms: Storms, sites: Sites, steps: int, rng: Generator, ste
     cells = sum(arrivals * (1 + np.sum(mixtures)) for _, _, arrivals, mixtures in plans)
     if cells > MAX_CELLS or steps * len(x) > MAX_VALUES or max(plan[2] for plan in plans) > MAX_VALUES / 10:
         raise PluviscopeError(
-            f"That would take {cells:,.0f} cells and {steps * len(x):,} values; the limits are {MAX_CELLS:,} and "
-            f"{MAX_VALUES:,}. Simulate fewer years, or fewer and larger cells."
+            say(
+                "That would take {cells:,.0f} cells and {values:,} values; the limits are {most_cells:,} and "
+                "{most_values:,}. Simulate fewer years, or fewer and larger cells.",
+                cells=cells,
+                values=steps * len(x),
+                most_cells=MAX_CELLS,
+                most_values=MAX_VALUES,
+            )
         )
     rain = np.zeros((len(x), steps), np.float32)
     for storm, before, arrivals, mixtures in plans:

@@ -15,6 +15,7 @@ from scipy.special import chdtri
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.progress import Progress, within
+from engine.base.wording import say
 from engine.cells.ellipses.guide import Guide
 from engine.cells.ellipses.networks import Networks
 from engine.cells.ellipses.start import FEWEST_REPEATS, OUT_OF_REACH, Start, simulate_all
@@ -23,7 +24,7 @@ from engine.numerics.diagnostics import diagnose
 MIN_ESS, MAX_RHAT = 100, 1.05
 
 _CHAINS, _KEPT = 4, 1000  # and the fewest draws of each
-_ROUNDS, _FIRST_ACCEPTANCE, _WARMING = 7, 0.3, "Lowering the tolerance"
+_ROUNDS, _FIRST_ACCEPTANCE, _WARMING = 7, 0.3, say("Closing in on the radar")
 _FEWEST = 150  # simulations in a round
 _SURPRISE = 0.05  # the chance that a model which made the rain is taken to be somewhat wrong
 
@@ -159,7 +160,9 @@ def sample(start: Start, effort: Effort, rng: Generator, progress: Progress) -> 
         networks.learn(guide.whiten(every.points), _misses(start, every) / tolerance**0.5, len(new.points) // 3, rng)
         size = max(min(max(effort.round_size, tried // 5), effort.simulations - spent), 0 if tried else _FEWEST)
         share = 0.35 + 0.65 * done
-        new = _try(start, *guide.scatter(size, networks.favour, rng), rng, within(progress, share, share, "Sampling"))
+        new = _try(
+            start, *guide.scatter(size, networks.favour, rng), rng, within(progress, share, share, say("Sampling"))
+        )
         every, passed = _joined(every, new), _joined(passed, new.only(_apart(start, new) <= tolerance))
         tried, proposed = tried + len(new.points), proposed + size
         spent = max(before + tried, proposed // 5)

@@ -13,11 +13,12 @@ from engine.base.errors import PluviscopeError, listing, unknown_name
 from engine.base.estimate import Estimate
 from engine.base.progress import Progress, silent, within
 from engine.base.seeds import generator
+from engine.base.wording import say
 from engine.cells import patterns
 from engine.cells.ellipses import chains, simulation
 from engine.cells.ellipses.model import VARIANTS, Ellipses
 from engine.cells.ellipses.motion import held_values
-from engine.cells.ellipses.start import FEWEST_REPEATS, Start, find_start
+from engine.cells.ellipses.start import FEWEST_REPEATS, GUESSING, Start, find_start
 from engine.cells.ellipses.summaries import NAMES, steadied
 from engine.cells.ellipses.target import Target, build
 from engine.cells.field import Field
@@ -111,16 +112,25 @@ class RadarFit:
         """What must be shown beside its numbers."""
         found = drift(self.field)
         if self.preview:
-            return [*found, "This is a first guess by simulated moments. The full fit gives the intervals."]
+            return [*found, say("This is a quick first guess. Only the full fit says how sure each value is.")]
         if not self.converged:
             found.append(
-                f"The chains have not converged (R-hat {self.sample.max_rhat:.2f}, {self.sample.min_ess:.0f} effective "
-                "draws), so the intervals are rough. Allow more simulations, or choose a steadier window."
+                say(
+                    "The chains have not converged (R-hat {rhat:.2f}, {draws:.0f} effective draws), so the intervals "
+                    "are rough. Allow more simulations, or choose a steadier window.",
+                    rhat=self.sample.max_rhat,
+                    draws=self.sample.min_ess,
+                )
             )
         if self.misses:
             found.append(
-                f"No simulation of this fit matches the radar in {len(self.misses)} of the {len(NAMES)} summaries "
-                f"({listing(self.misses, 3)}). The intervals do not allow for that."
+                say(
+                    "No simulation of this fit matches the radar in {missed:d} of the {count:d} summaries "
+                    "({names:list}). The intervals do not allow for that.",
+                    missed=len(self.misses),
+                    count=len(NAMES),
+                    names=listing(self.misses, 3),
+                )
             )
         return found
 
@@ -162,12 +172,12 @@ def fit_radar(
         raise unknown_name("model", model, VARIANTS)
     check_fittable(field)
     rng, began, (started, sampled) = generator(seed), time.perf_counter(), (0.9, 0.9) if preview else (0.04, 0.96)
-    progress(0, "Following the motion")
+    progress(0, say("Following the motion"))
     held = held_values(field, model)
     target = Target(field, model, {name: each.mean for name, each in held.items()})
     effort = effort or chains.Effort()
     repeats = FEWEST_REPEATS if preview else effort.repeats
-    start = find_start(target, repeats, rng, within(progress, 0, started, "Matching simulated moments"))
+    start = find_start(target, repeats, rng, within(progress, 0, started, GUESSING))
     if preview:
         sample = chains.Sample(start.point[None, None], 0.0, start.simulations, 0.0, 0, 0.0, 99.0)
     else:
@@ -177,7 +187,7 @@ def fit_radar(
             rng,
             lambda done, words: progress(started + (sampled - started) * done, words),
         )
-    checking = within(progress, sampled, 1, "Simulating from the fit")
+    checking = within(progress, sampled, 1, say("Simulating from the fit"))
     predicted = _predict(start, sample.adjusted, _PREVIEW_RUNS if preview else _RUNS, rng, checking)
     window, seconds = replace(field, cells=None), time.perf_counter() - began
     return RadarFit(window, model, held, sample, _checks(target, field.rain), predicted, seed, seconds, preview)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import gammainc, gammaincc, ndtr, ndtri
 
 from engine.base.errors import PluviscopeError, unknown_name
+from engine.base.wording import say
 
 VARIANTS = {"cin": "CIN", "cin1": "CIN-1", "cin2": "CIN-2"}
 LARGEST_CELL_KM, LARGEST_STORM_KM = 100.0, 300.0
@@ -69,7 +70,15 @@ class Ellipses:
         for name in NUMBERS:
             (low, high), value = _BOUNDS.get(name, (1e-6, 1e9)), getattr(self, name)
             if not low <= value <= high:
-                raise PluviscopeError(f"The parameter {name} must be from {low:g} to {high:,g}; got {value:g}.")
+                raise PluviscopeError(
+                    say(
+                        "The parameter {name} must be from {low:g} to {high:,g}; got {value:g}.",
+                        name=name,
+                        low=low,
+                        high=high,
+                        value=value,
+                    )
+                )
         if self.variant != "cin2" and self.cell_variation > 0.7:
             raise PluviscopeError(
                 f"In cin and cin1, cell_variation must be 0.7 or less, or the cells have no mean area; got "

@@ -11,6 +11,7 @@ from scipy.optimize import brentq, least_squares
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.estimate import Estimate
+from engine.base.wording import say
 from engine.cells.ellipses.model import mean_axis_ratio
 from engine.cells.field import Field
 from engine.cells.jackknife import interval
@@ -63,7 +64,7 @@ def velocity(field: Field) -> dict[str, Estimate]:
     one = _differences(field, 1, reach)
     moved, without = _jackknife(one, _trough)
     if np.abs(moved).max() > reach - _PEAK / 2:
-        raise PluviscopeError("No motion can be followed from frame to frame. Choose a larger or wetter window.")
+        raise PluviscopeError(say("No motion can be followed from frame to frame. Choose a larger or wetter window."))
     if (reach := 2 * math.ceil(np.abs(moved).max()) + 2 * _PEAK) <= most:
         two = _differences(field, 2, reach)
         if two[:, 1].sum(axis=0).max() > one[:, 1].sum(axis=0).max() / 2:

@@ -13,6 +13,7 @@ from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.seeds import generator
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.cells.ellipses import brush
 from engine.cells.ellipses.model import LARGEST_CELL_KM, LARGEST_STORM_KM, RATE_AREA_KM2, VARIANTS, Ellipses
 from engine.cells.field import MAX_VALUES, Field, Lattice
@@ -220,11 +221,18 @@ def draw(model: Ellipses, lattice: Lattice, rng: Generator, rain: Array | None =
     shift = shifts(lattice.in_pixels(*model.velocity), lattice.frames)
     if drawn > MAX_CELLS or painted > MAX_PAINTED or model.cover * model.intensity_mm_h > 1e5:
         raise PluviscopeError(
-            f"That would take {drawn:,.0f} cells, {model.cover:,.0f} deep; the limit is {MAX_CELLS:,}, and fewer if "
-            "they are large. Ask for fewer storms or cells, smaller cells, or a smaller field."
+            say(
+                "That would take {cells:,.0f} cells, {deep:,.0f} deep; the limit is {limit:,}, and fewer if "
+                "they are large. Ask for fewer storms or cells, smaller cells, or a smaller field.",
+                cells=drawn,
+                deep=model.cover,
+                limit=MAX_CELLS,
+            )
         )
     if math.prod(np.add(np.abs(shift[-1]), (lattice.columns, lattice.rows)).tolist()) > MAX_VALUES:
-        raise PluviscopeError("The cells would travel too many pixels. Ask for less wind, less time or larger pixels.")
+        raise PluviscopeError(
+            say("The cells would travel too many pixels. Ask for less wind, less time or larger pixels.")
+        )
     state, count = rng.bit_generator.state, int(1.2 * drawn)
     while True:  # a second pass, over the same random numbers, if there was no room for all
         cells, rng.bit_generator.state = np.empty((count + 1, 7), np.float32), state
@@ -241,7 +249,7 @@ def simulate_ellipses(model: Ellipses, lattice: Lattice | None = None, seed: int
     """Snapshots of the rain rate: by default, 180 × 180 pixels of 1 km, every 6 minutes for 4 hours."""
     lattice = lattice or Lattice()
     rain, cells = draw(model, lattice, generator(seed))
-    source = Source(f"{VARIANTS[model.variant]} rain cells", simulated=True)
+    source = Source(say("{variant} rain cells", variant=VARIANTS[model.variant]), simulated=True)
     return Field(
         rain, lattice, source, velocity=model.velocity, cells=cells.copy(), orientation_deg=model.orientation_deg
     )

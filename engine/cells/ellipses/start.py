@@ -9,15 +9,16 @@ from numpy.random import Generator
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.progress import Progress, within
+from engine.base.wording import say
 from engine.cells.ellipses.target import Target
 from engine.compute.parallel import spread
 
-OUT_OF_REACH = "No rain cells that these pixels can show come near this rain. Try another pixel size."
+OUT_OF_REACH = say("No rain cells that these pixels can show come near this rain. Try another pixel size.")
+GUESSING = say("Looking for cells that rain like the radar")
 
 FEWEST_REPEATS = 64
 
 _CLOUD, _STEPS, _BATCH = 96, 8, 16
-_WORDS = "Matching simulated moments"
 _LEAST_VARIANCE = 1e-6
 _LONGEST_STEP = 1.5  # in the prior's standard deviations, along any coordinate
 
@@ -60,7 +61,7 @@ def find_start(target: Target, repeats: int, rng: Generator, progress: Progress)
     for step in range(_STEPS):
         cloud = rng.multivariate_normal(point, covariance / 2, _CLOUD, method="cholesky")
         seen = simulate_all(
-            target, cloud, rng, within(progress, step / (_STEPS + 1), (step + 1) / (_STEPS + 1), _WORDS)
+            target, cloud, rng, within(progress, step / (_STEPS + 1), (step + 1) / (_STEPS + 1), GUESSING)
         )
         inside = ~np.isnan(seen[:, 0])
         used += int(inside.sum())
@@ -77,7 +78,7 @@ def find_start(target: Target, repeats: int, rng: Generator, progress: Progress)
         point = point + move * min(1, _LONGEST_STEP / np.abs(move / target.prior[1]).max()) * (1 if step < 5 else 0.5)
         covariance = (covariance + np.linalg.inv(curvature / 4 + precision)) / 2
     point = next((each for each in (point, best) if target.model(each)), point)
-    seen = simulate_all(target, np.tile(point, (repeats, 1)), rng, within(progress, _STEPS / (_STEPS + 1), 1, _WORDS))
+    seen = simulate_all(target, np.tile(point, (repeats, 1)), rng, within(progress, _STEPS / (_STEPS + 1), 1, GUESSING))
     if np.isnan(seen).any():
         raise PluviscopeError(OUT_OF_REACH)
     return Start(target, point, covariance, np.maximum(seen.var(axis=0, ddof=1), _LEAST_VARIANCE), used + repeats)

@@ -9,6 +9,7 @@ import numpy as np
 from engine.base import cf
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 from engine.cells.field import MAX_VALUES
 from engine.geography import geometry
 
@@ -33,7 +34,9 @@ class Wanted:
     def check_room(self, size: int) -> None:
         """Refuse too many values, before they are read."""
         if size > self.room:
-            raise PluviscopeError(f"The frames hold more than {MAX_VALUES:,} values, which is the limit. Give fewer.")
+            raise PluviscopeError(
+                say("The frames hold more than {limit:,} values, which is the limit. Give fewer.", limit=MAX_VALUES)
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +59,14 @@ def _is_relation(a: float, b: float) -> bool:
     return 10 <= a <= 2000 and 1 <= b <= 3
 
 
+def _relation(wanted: Wanted, own: tuple[float, float]) -> tuple[tuple[float, float], str]:
+    if wanted.zr:
+        return wanted.zr, say("the given relation")
+    if _is_relation(*own):
+        return own, say("the files' own relation")
+    return MARSHALL_PALMER, say("Marshall and Palmer's relation")
+
+
 def as_rain(
     name: str, values: Array, stated: str, wanted: Wanted, own: tuple[float, float] = (np.nan, np.nan)
 ) -> tuple[Array, bool, tuple[str, ...]]:
@@ -63,20 +74,24 @@ def as_rain(
     stated = stated if wanted.units is None else wanted.units
     with np.errstate(all="ignore"):
         if stated.strip().lower() == "dbz":
-            (a, b), whose = (
-                (own, "the files' own") if _is_relation(*own) else (MARSHALL_PALMER, "Marshall and Palmer's")
-            )
-            (a, b), whose = (wanted.zr, "the given") if wanted.zr else ((a, b), whose)
+            (a, b), whose = _relation(wanted, own)
             rates = np.where(values <= _NO_ECHO_DBZ, 0, (10 ** (values / 10) / a) ** (1 / b))
-            note = (
-                f"Reflectivity is turned into rain by {whose} relation, Z = {a:g} R^{b:g}. Such rates can be off by "
-                "a factor of two, and hail and melting snow read too high. --zr A B sets another relation."
+            note = say(
+                "Reflectivity is turned into rain by {relation:words}, Z = {a:g} R^{b:g}. Such rates can be off by "
+                "a factor of two, and hail and melting snow read too high. --zr A B sets another relation.",
+                relation=whose,
+                a=a,
+                b=b,
             )
             return rates.astype(np.float32), True, (note,)
         if (unit := cf.rain_unit(stated)) is None:
             raise PluviscopeError(
-                f"The rain of {name} is in '{stated}', which is no known unit. "
-                "Say what it is with --units, such as mm (in each frame), mm/h or dBZ."
+                say(
+                    "The rain of {name} is in '{unit}', which is no known unit. "
+                    "Say what it is with --units, such as mm (in each frame), mm/h or dBZ.",
+                    name=name,
+                    unit=stated,
+                )
             )
         return (values * (unit[0] / 24 if unit[1] else unit[0])).astype(np.float32), unit[1], ()
 
@@ -85,7 +100,9 @@ def image(name: str, time: np.datetime64, minutes: float, rain: tuple[Array, boo
     """One picture whose first row is its northern one, with pixels of `km` in width and height, and no place yet."""
     values, is_rate, notes = rain
     if values.ndim != 2 or min(values.shape) < 2 or not all(1e-3 <= size <= 1e3 for size in km):
-        raise PluviscopeError(f"{name} has no picture with pixels of a known size. Give a composite or another map.")
+        raise PluviscopeError(
+            say("{name} has no picture with pixels of a known size. Give a composite or another map.", name=name)
+        )
     x, y = (size * (np.arange(count) - (count - 1) / 2) for size, count in zip(km, values.shape[::-1], strict=True))
     length = np.array([minutes if minutes > 0 else np.nan])
     return Frames(name, np.array([time], "datetime64[s]"), values[None, ::-1], is_rate, length, x, y, notes=notes)
@@ -106,7 +123,7 @@ def projection(words: str) -> Any:
 
 def placed(frames: Frames, project: Any, longitudes: Any, latitudes: Any) -> Frames:
     """Frames in true km round their middle, from the outer corners, clockwise from the lower left."""
-    unplaced = replace(frames, notes=(*frames.notes, "The files do not say where they lie, so no coast is drawn."))
+    unplaced = replace(frames, notes=(*frames.notes, say("The files do not say where they lie, so no coast is drawn.")))
     if project is None or not np.isfinite(corners := np.array(project(longitudes, latitudes), float)).all():
         return unplaced
     (left, right), (bottom, top) = corners[0, [[0, 1], [2, 3]]].mean(axis=1), corners[1, [[0, 3], [1, 2]]].mean(axis=1)
@@ -142,7 +159,7 @@ def _turned(frames: Frames, project: Any, local: Any, corner: tuple[float, float
     )
     inside = (row >= 0) & (row < shape[0]) & (column >= 0) & (column < shape[1])
     values = np.where(inside, frames.values[:, row * inside, column * inside], np.float32(np.nan))
-    note = "The files' map is askew here, so the nearest pixels are taken on one with north up and true distances."
+    note = say("The files' map is askew here, so the nearest pixels are taken on one with north up and true distances.")
     return replace(frames, values=values, notes=(*frames.notes, note))
 
 

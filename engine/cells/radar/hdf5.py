@@ -11,13 +11,14 @@ import numpy as np
 from engine.base import cf
 from engine.base.errors import PluviscopeError, listing
 from engine.base.inputs import InputFile
+from engine.base.wording import say
 from engine.cells.radar.frames import Frames, Wanted, as_rain, image, placed, projection
 from engine.geography import geometry
 
 _QUANTITIES = {"RATE": "mm/h", "ACRR": "mm", "DBZH": "dBZ", "DBZ": "dBZ", "DBZV": "dBZ", "TH": "dBZ", "TV": "dBZ"}
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _NUMBER = r"[-+]?\d*\.?\d+(?:E[-+]?\d+)?"
-_POLAR = "holds a radar's polar scans, and not a map. Give a composite, or another Cartesian product."
+_POLAR = say("{name} holds a radar's polar scans, and not a map. Give a composite, or another Cartesian product.")
 _NO_TIME = np.datetime64("NaT", "s")
 
 
@@ -38,7 +39,11 @@ def _number(about: Any, key: str, default: float = np.nan) -> float:
 def _pixels(name: str, root: Any, path: str, wanted: Wanted) -> Any:
     array = root.get(path)
     if getattr(array, "ndim", 0) != 2 or array.dtype.kind not in "fiu":
-        raise PluviscopeError(f"{name} has no picture in {path}. Give a composite, or another Cartesian product.")
+        raise PluviscopeError(
+            say(
+                "{name} has no picture in {path}. Give a composite, or another Cartesian product.", name=name, path=path
+            )
+        )
     wanted.check_room(array.size)
     return array[()]
 
@@ -55,6 +60,20 @@ def _odim_time(about: Any, prefix: str = "") -> np.datetime64:
         return _NO_TIME
 
 
+def _which(name: str, layers: dict[str, str], example: str) -> PluviscopeError:
+    if not layers:
+        return PluviscopeError(say("{name} holds no picture. Give a composite or another map.", name=name))
+    held = listing((f"{path} ({title})" for path, title in layers.items()), 8)
+    return PluviscopeError(
+        say(
+            "{name} has {layers:list}. Say which one is the rain with --variable, such as {example}.",
+            name=name,
+            layers=held,
+            example=example,
+        )
+    )
+
+
 def _odim_layer(name: str, root: Any, wanted: str | None) -> str:
     """The path of the rain: a rate, else an amount, else reflectivity."""
     layers = {
@@ -67,13 +86,12 @@ def _odim_layer(name: str, root: Any, wanted: str | None) -> str:
     best = wanted or next((each for each in _QUANTITIES if each in layers.values()), None)
     if len(found := [path for path, quantity in layers.items() if best in (path, quantity)]) == 1:
         return found[0]
-    held = listing((f"{path} ({quantity})" for path, quantity in layers.items()), 8) or "no data"
-    raise PluviscopeError(f"{name} has {held}. Say which one is the rain with --variable, such as dataset1/data1.")
+    raise _which(name, layers, "dataset1/data1")
 
 
 def _odim(name: str, root: Any, wanted: Wanted) -> Frames:
     if cf.text(top := _attributes(root, "what"), "object") in ("PVOL", "SCAN", "RAY", "AZIM", "ELEV", "VP", "XSEC"):
-        raise PluviscopeError(f"{name} {_POLAR}")
+        raise PluviscopeError(say(_POLAR, name=name))
     path = _odim_layer(name, root, wanted.variable)
     what, where, how = (
         _attributes(root, kind, f"{path.partition('/')[0]}/{kind}", f"{path}/{kind}")
@@ -81,14 +99,16 @@ def _odim(name: str, root: Any, wanted: Wanted) -> Frames:
     )
     raw, start, end = _pixels(name, root, f"{path}/data", wanted), _odim_time(what, "start"), _odim_time(what, "end")
     if np.isnat(time := end if np.isnat(_odim_time(top)) else _odim_time(top)):
-        raise PluviscopeError(f"{name} is ODIM, but has no date and time in its group 'what'. Export it again.")
+        raise PluviscopeError(
+            say("{name} is ODIM, but has no date and time in its group 'what'. Export it again.", name=name)
+        )
     quantity, own = cf.text(what, "quantity"), (_number(how, "zr_a"), _number(how, "zr_b"))
     values = raw.astype(float) * _number(what, "gain", 1) + _number(what, "offset", 0)
     values, is_rate, notes = as_rain(name, values, _QUANTITIES.get(quantity, quantity), wanted, own)
     absent, dry = _number(what, "nodata"), _number(what, "undetect")
     values[_equals(raw, absent)] = np.nan
     values[_equals(raw, dry)] = 0
-    notes += ("The files have one code for no data and for no echo. It is taken as dry.",) * (absent == dry)
+    notes += (say("The files have one code for no data and for no echo. It is taken as dry."),) * (absent == dry)
     project = projection(cf.text(where, "projdef"))
     east, north = ([_number(where, f"{at}_{axis}") for at in ("LL", "UL", "UR", "LR")] for axis in ("lon", "lat"))
     if project is not None and np.isnan(east[1] + east[3]):  # only two corners are given
@@ -108,12 +128,11 @@ def _knmi_time(about: Any, key: str) -> np.datetime64:
 
 def _knmi(name: str, root: Any, wanted: Wanted) -> Frames:
     if "scan1" in root:
-        raise PluviscopeError(f"{name} {_POLAR}")
+        raise PluviscopeError(say(_POLAR, name=name))
     layers = {key: cf.text(root[key], "image_geo_parameter") for key in root if re.fullmatch(r"image\d+", str(key))}
     likely = [key for key, title in layers.items() if re.search("PRECIP|RAIN|REFLECT", title.upper())]
     if (key := wanted.variable or next(iter(likely or layers), None)) not in layers:
-        held = listing(f"{key} ({title})" for key, title in layers.items()) or "no image"
-        raise PluviscopeError(f"{name} has {held}. Say which one is the rain with --variable, such as image1.")
+        raise _which(name, layers, "image1")
     scale, geographic = (
         _attributes(root, f"{key}/calibration"),
         _attributes(root, "geographic", "geographic/map_projection"),
@@ -121,7 +140,9 @@ def _knmi(name: str, root: Any, wanted: Wanted) -> Frames:
     formula = cf.text(scale, "calibration_formulas").upper().replace(" ", "")
     start, end = (_knmi_time(root["overview"], f"product_datetime_{edge}") for edge in ("start", "end"))
     if not (found := re.fullmatch(rf"GEO=({_NUMBER})\*PV(?:\+?({_NUMBER}))?", formula)) or np.isnat(end):
-        raise PluviscopeError(f"{name} is KNMI's HDF5, but lacks its time or a calibration such as GEO=0.01*PV+0.")
+        raise PluviscopeError(
+            say("{name} is KNMI's HDF5, but lacks its time or a calibration such as GEO=0.01*PV+0.", name=name)
+        )
     raw, unit = _pixels(name, root, f"{key}/image_data", wanted), layers[key].rpartition("[")[2].strip("]")
     values, is_rate, notes = as_rain(name, raw * float(found[1]) + float(found[2] or 0), unit, wanted)
     for code in ("calibration_missing_data", "calibration_out_of_image"):

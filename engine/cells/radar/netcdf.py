@@ -8,6 +8,7 @@ from engine.base import cf
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, listing
 from engine.base.inputs import InputFile
+from engine.base.wording import say
 from engine.cells.radar.frames import Frames, Wanted, as_rain, in_km
 from engine.gauges.formats.arrays.variables import likeliest
 
@@ -32,8 +33,14 @@ def _variable(name: str, data: "xarray.Dataset", wanted: str | None) -> "xarray.
     elif wanted in grids:
         return grids[wanted]
     if not grids:
-        raise PluviscopeError(f"{name} holds no grid. Give radar frames, with rain by time, y and x.")
-    raise PluviscopeError(f"{name} has the grids {listing(grids)}. Say which is the rain with --variable NAME.")
+        raise PluviscopeError(say("{name} holds no grid. Give radar frames, with rain by time, y and x.", name=name))
+    raise PluviscopeError(
+        say(
+            "{name} has the grids {grids:list}. Say which is the rain with --variable NAME.",
+            name=name,
+            grids=listing(grids),
+        )
+    )
 
 
 def _axis(name: str, data: "xarray.Dataset", rain: "xarray.DataArray", letter: str) -> tuple[Any, Array, bool]:
@@ -41,10 +48,10 @@ def _axis(name: str, data: "xarray.Dataset", rain: "xarray.DataArray", letter: s
     lines = data.drop_vars(
         [key for key, each in data.variables.items() if each.ndim != 1 or each.dims[0] not in rain.dims]
     )
-    found = cf.find(lines, "standard_name", *_AXES[letter])
+    found, axis = cf.find(lines, "standard_name", *_AXES[letter]), letter.lower()
     if (found := cf.find(lines, "axis", (letter,)) if found is None else found) is None or found.size < 2:
         raise PluviscopeError(
-            f"{name} has no {letter.lower()} axis. Give frames on a regular grid, with x and y in km."
+            say("{name} has no {axis} axis. Give frames on a regular grid, with x and y in km.", name=name, axis=axis)
         )
     unit, values = cf.text(found, "units").lower(), cf.numbers(name, found)
     if degrees := unit.startswith("degree"):
@@ -52,10 +59,14 @@ def _axis(name: str, data: "xarray.Dataset", rain: "xarray.DataArray", letter: s
     elif unit.removesuffix("s") in _KM:
         values = values * _KM[unit.removesuffix("s")]
     else:
-        raise PluviscopeError(f"{name} gives {letter.lower()} in '{unit}'. Give it the units km, m or degrees.")
+        raise PluviscopeError(
+            say("{name} gives {axis} in '{unit}'. Give it the units km, m or degrees.", name=name, axis=axis, unit=unit)
+        )
     steps = np.diff(values)
     if not np.isfinite(values).all() or not steps.mean() or not np.allclose(steps, steps.mean(), rtol=0.02, atol=0):
-        raise PluviscopeError(f"{name} has pixels of uneven size along {letter.lower()}. Put it on a regular grid.")
+        raise PluviscopeError(
+            say("{name} has pixels of uneven size along {axis}. Put it on a regular grid.", name=name, axis=axis)
+        )
     return found.dims[0], values, degrees
 
 
@@ -65,7 +76,7 @@ def _times(name: str, data: "xarray.Dataset", rain: "xarray.DataArray") -> tuple
     if time is not None:
         time = cf.find_time(data, time if time.ndim else rain)
     if time is None or time.ndim > 1 or np.isnan((times := cf.read_times(name, data, time)).stamp).any():
-        raise PluviscopeError(f"{name} has no time for each frame. Give it a time in 'seconds since …'.")
+        raise PluviscopeError(say("{name} has no time for each frame. Give it a time in 'seconds since …'.", name=name))
     cf.check_total(name, str(rain.name), cf.time_methods(rain, (time.name, *time.dims)))
     length = times.end - times.start
     if np.isnan(length).all() and "start_time" in data and data["start_time"].dims == time.dims:
@@ -88,13 +99,15 @@ def _origin(data: "xarray.Dataset", rain: "xarray.DataArray", x: Array, y: Array
 
 def read_netcdf(file: InputFile, wanted: Wanted) -> Frames:
     """The frames of the rain variable."""
-    with cf.opened(file, "radar frames") as data:
+    with cf.opened(file, say("radar frames")) as data:
         rain = _variable(file.name, data, wanted.variable)
         wanted.check_room(rain.size)
         (across, x, degrees), (up, y, _) = (_axis(file.name, data, rain, letter) for letter in "XY")
         times, minutes = _times(file.name, data, rain)
         if rain.size != len(times) * len(x) * len(y):
-            raise PluviscopeError(f"{file.name} has several levels or members for each time. Keep one of them.")
+            raise PluviscopeError(
+                say("{name} has several levels or members for each time. Keep one of them.", name=file.name)
+            )
         raw = rain.transpose(..., up, across).to_numpy().reshape(-1, len(y), len(x))
         raw = raw[:, :: 1 if y[1] > y[0] else -1, :: 1 if x[1] > x[0] else -1]
         values, invalid, is_rate, notes = np.empty(raw.shape, np.float32), 0, False, tuple[str, ...]()
@@ -102,7 +115,7 @@ def read_netcdf(file: InputFile, wanted: Wanted) -> Frames:
             unpacked, count = cf.unpack(frame, rain.attrs)
             values[k], is_rate, notes = as_rain(file.name, unpacked, cf.text(rain, "units"), wanted)
             invalid += count
-        notes += ("Pixels outside the files' valid range are missing.",) * bool(invalid)
+        notes += (say("Pixels outside the files' valid range are missing."),) * bool(invalid)
         x, y, simulated = np.sort(x), np.sort(y), cf.text(data, "simulated") == "yes"
         frames = Frames(file.name, times, values, is_rate, minutes, x, y, _origin(data, rain, x, y), simulated, notes)
     return in_km(frames) if degrees else frames

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 from engine.cells.field import Field, Lattice
 
 USUAL_FRAMES, USUAL_KM, USUAL_PIXEL_KM = 40, 180.0, 1.0
@@ -36,7 +37,7 @@ def _moment(field: Field, text: str) -> np.datetime64:
         if np.isnat(moment := np.datetime64(text.strip().removesuffix("Z"), "s")):
             raise ValueError(text)
     except ValueError:
-        raise PluviscopeError(f"'{text}' is not a time. Write HH:MM, or YYYY-MM-DDTHH:MM.") from None
+        raise PluviscopeError(say("'{text}' is not a time. Write HH:MM, or YYYY-MM-DDTHH:MM.", text=text)) from None
     return moment
 
 
@@ -49,21 +50,33 @@ def _frames(field: Field, window: Window) -> slice:
     start = times[0] if window.first is None else _moment(field, window.first)
     end = times[-1] if window.last is None else _moment(field, window.last)
     if not len(inside := np.flatnonzero((times >= start) & (times <= end))):
-        raise PluviscopeError(f"No frame is from {start} to {end}. Choose times from {times[0]} to {times[-1]}.")
+        raise PluviscopeError(
+            say(
+                "No frame is from {start} to {end}. Choose times from {first} to {last}.",
+                start=start,
+                end=end,
+                first=times[0],
+                last=times[-1],
+            )
+        )
     return slice(inside[0], inside[-1] + 1)
 
 
 def cut_window(field: Field, window: Window) -> Field:
     """A coarse pixel is the mean of the fine ones that are known, and is missing if over half of them are."""
     if not (0 < window.size_km < np.inf and 0 < window.pixel_km < np.inf):
-        raise PluviscopeError("The window's size and its pixel must be above 0 km.")
+        raise PluviscopeError(say("The window's size and its pixel must be above 0 km."))
     old = field.lattice
     factor, spans = max(round(window.pixel_km / old.pixel_km), 1), []
     for axis, middle in zip((old.x, old.y), window.centre_km or old.centre_km, strict=True):
         if not axis[0] <= middle <= axis[-1]:
-            raise PluviscopeError(f"The window's centre is off the radar. Give {axis[0]:g} to {axis[-1]:g} km.")
+            raise PluviscopeError(
+                say("The window's centre is off the radar. Give {low:g} to {high:g} km.", low=axis[0], high=axis[-1])
+            )
         if not (count := min(round(window.size_km / old.pixel_km), len(axis)) // factor * factor):
-            raise PluviscopeError("The window is smaller than one pixel. Choose a larger window or smaller pixels.")
+            raise PluviscopeError(
+                say("The window is smaller than one pixel. Choose a larger window or smaller pixels.")
+            )
         first = int(np.clip(round((middle - axis[0]) / old.pixel_km - (count - 1) / 2), 0, len(axis) - count))
         spans.append(slice(first, first + count))
     square = replace(field, rain=field.rain[:, spans[1], spans[0]])
@@ -83,18 +96,33 @@ def check_fittable(field: Field) -> None:
     seen = np.isfinite(shares)
     if min(lattice.rows, lattice.columns) < _FEWEST_PIXELS or (seen[1:] & seen[:-1]).sum() < _FEWEST_FRAMES - 1:
         raise PluviscopeError(
-            f"A fit needs {_FEWEST_FRAMES} frames in a row of {_FEWEST_PIXELS} × {_FEWEST_PIXELS} pixels; this window "
-            f"has {seen.sum()} of {lattice.columns} × {lattice.rows}. Choose a larger window or smaller pixels."
+            say(
+                "A fit needs {least:d} frames in a row of {side:d} × {side:d} pixels; this window "
+                "has {frames:d} of {columns:d} × {rows:d}. Choose a larger window or smaller pixels.",
+                least=_FEWEST_FRAMES,
+                side=_FEWEST_PIXELS,
+                frames=seen.sum(),
+                columns=lattice.columns,
+                rows=lattice.rows,
+            )
         )
     if field.rain.size > _MOST_VALUES:
         raise PluviscopeError(
-            f"A fit takes {_MOST_VALUES:,} values at most; this window has {field.rain.size:,}. "
-            "Choose fewer frames, a smaller window or larger pixels."
+            say(
+                "A fit takes {most:,} values at most; this window has {values:,}. "
+                "Choose fewer frames, a smaller window or larger pixels.",
+                most=_MOST_VALUES,
+                values=field.rain.size,
+            )
         )
     if (wet := shares[seen].mean()) < _LEAST_WET:
-        raise PluviscopeError(f"This window is dry: {wet:.1%} of it has rain. Choose a time and place with more.")
+        raise PluviscopeError(
+            say("This window is dry: {wet:.1%} of it has rain. Choose a time and place with more.", wet=wet)
+        )
     if np.nanmin(field.rain) == np.nanmax(field.rain):
-        raise PluviscopeError("Every pixel of this window has the same value. Check that the variable is the rain.")
+        raise PluviscopeError(
+            say("Every pixel of this window has the same value. Check that the variable is the rain.")
+        )
 
 
 def drift(field: Field) -> list[str]:
@@ -106,7 +134,13 @@ def drift(field: Field) -> list[str]:
     if all(max(pair) <= _DRIFT * min(pair) for pair in (wet, mean)):
         return []
     return [
-        f"This rain is not steady: from the window's first third to its last, the wet area goes from {wet[0]:.0%} to "
-        f"{wet[1]:.0%} and the mean from {mean[0]:.2g} to {mean[1]:.2g} mm/h. A fit describes the average; "
-        "a shorter window may suit it better."
+        say(
+            "This rain is not steady: from the window's first third to its last, the wet area goes from "
+            "{wet_first:.0%} to {wet_last:.0%} and the mean from {first:.2g depth} to {last:.2g mm/h}. A fit describes "
+            "the average; a shorter window may suit it better.",
+            wet_first=wet[0],
+            wet_last=wet[1],
+            first=mean[0],
+            last=mean[1],
+        )
     ]
