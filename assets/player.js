@@ -63,9 +63,10 @@ function modelsOf(film) {
 }
 
 export function render({model, el}) {
+  const {words} = model
   const root = element("div", el, {className: "screen"}), play = element("button", root, {type: "button"})
-  const scrub = element("input", root, {type: "range", min: 0, step: 1, ariaLabel: "Time"}), clock = element("output", root)
-  const outlined = toggle(root, "Cell outlines", () => draw()), total = toggle(root, "Total", () => draw())
+  const scrub = element("input", root, {type: "range", min: 0, step: 1, ariaLabel: words.time}), clock = element("output", root)
+  const outlined = toggle(root, words.outlines, () => draw()), total = toggle(root, words.total, () => draw())
   let reel = null, films = [], colours, time = 0, playing, before, request, retry, visible = true, type = "14px"
 
   function draw() {
@@ -73,7 +74,7 @@ export function render({model, el}) {
     if (!reel) return
     if (!films.every(film => film.on ??= modelsOf(film))) return void (retry = setTimeout(draw, 100))
     const frame = Math.floor(time), next = Math.min(frame + 1, reel.clock.length - 1), share = time - frame
-    const [now, title] = total.checked ? ["total", "Rain in all (mm)"] : [reel.clock[frame], "Rain (mm/h)"]
+    const [now, title] = total.checked ? [words.total, words.depth] : [reel.clock[frame], words.rate]
     for (const film of films) {
       const {on} = film, step = film.shifts[next].map((end, axis) => end - film.shifts[frame][axis])
       const pixels = film.pixels ??= new on.rain.data.image[0].constructor(reel.rows * reel.columns, [reel.rows, reel.columns])
@@ -104,7 +105,7 @@ export function render({model, el}) {
 
   function run(on) {
     playing = on
-    play.textContent = on ? "Pause" : "Play"
+    play.textContent = on ? words.pause : words.play
     cancelAnimationFrame(request)
     before = undefined
     if (on && visible) request = requestAnimationFrame(tick)

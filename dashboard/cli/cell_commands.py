@@ -112,7 +112,7 @@ def fit_gauges(names: tuple[str, ...], output: Path | None, seed: int, as_json: 
             for k, each in fit.estimates.items()
         ],
     )
-    if any(standing(each, name) for each in fit.months.values() for name in cell_words.DISCS):
+    if any(standing(each, name) for each in fit.months.values() for name in cell_words.disc_labels()):
         click.echo(
             "* These gauges do not tell this value: it is held, rests on one that is, or is at a limit of the search."
         )

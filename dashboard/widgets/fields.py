@@ -1,14 +1,14 @@
 """Input fields that say what is wrong with what was typed, and keep the last good value meanwhile."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
 import param
 
-from dashboard.words.language import number, told
+from dashboard.words.language import current_voice, depth, depth_in_mm, number, told
 from engine import PluviscopeError
 from engine.base.wording import say
 
@@ -87,19 +87,34 @@ class Picker(pn.viewable.Viewer):
         self._slot[0].value = self.value = value
 
 
+def _in_inches(start: float, end: float, step: float) -> tuple[float, float, float]:
+    """A slider's span, on round numbers."""
+    return float(f"{depth(start):.1g}"), math.ceil(10 * depth(end)) / 10, float(f"{depth(step):.1g}")
+
+
 class Sliders(pn.viewable.Viewer):
-    """Numbers by name, each with its start, end and step. `changed` is called when a slider is let go."""
+    """Numbers by name, each with its start, end and step. `changed` is called when a slider is let go.
+
+    Those named in `rain` are given and returned in millimetres, and shown in the visitor's unit.
+    """
 
     def __init__(
-        self, spans: Mapping[str, tuple[float, float, float]], labels: Mapping[str, str], changed: Callable[[], None]
+        self,
+        spans: Mapping[str, tuple[float, float, float]],
+        labels: Mapping[str, str],
+        changed: Callable[[], None],
+        rain: Collection[str] = (),
     ) -> None:
         super().__init__()
-        look = {**COMPACT, "margin": (2, 12, 0, 8), "format": "0.[00]", "stylesheets": [_SMALL_LABEL]}
+        look = {**COMPACT, "margin": (2, 12, 0, 8), "stylesheets": [_SMALL_LABEL]}
+        self._inches = {name for name in spans if name in rain and current_voice().inches}
+        spans = {**spans, **{name: _in_inches(*spans[name]) for name in self._inches}}
         self._sliders = {
             name: pmui.FloatSlider(label=labels[name], start=start, end=end, step=step, value=start, **look)
             for name, (start, end, step) in spans.items()
         }
-        for slider in self._sliders.values():
+        for name, slider in self._sliders.items():
+            slider.format = "0.[000]" if slider.step < 0.01 else "0.[00]"
             slider.param.watch(self._released, "value_throttled", onlychanged=False)
         self._changed, self._showing = changed, False
         self.column = pn.Column(*self._sliders.values(), sizing_mode="stretch_width", margin=(6, 0))
@@ -110,17 +125,22 @@ class Sliders(pn.viewable.Viewer):
     @property
     def values(self) -> dict[str, float]:
         """As they stand."""
-        return {name: float(slider.value) for name, slider in self._sliders.items()}
+        shown = {name: float(slider.value) for name, slider in self._sliders.items()}
+        return shown | {name: depth_in_mm(shown[name]) for name in self._inches}
 
     def show(self, values: Mapping[str, Any]) -> None:
         """Move them, without calling `changed`."""
         for name, slider in self._sliders.items():
-            self._set(slider, float(f"{values[name]:.3g}"))
+            self._set(slider, self._as_shown(name, float(f"{values[name]:.3g}")))
 
     def move(self, name: str, value: float) -> None:
         """The same for one, if there is such a slider and it reaches the value."""
+        value = self._as_shown(name, value)
         if (slider := self._sliders.get(name)) is not None and slider.start <= value <= slider.end:
             self._set(slider, value)
+
+    def _as_shown(self, name: str, value: float) -> float:
+        return max(float(depth(value)), self._sliders[name].start) if name in self._inches else value
 
     def _released(self, _event: object) -> None:
         if not self._showing:

@@ -19,6 +19,7 @@ from dashboard.plots.maps.lettering import town_columns
 from dashboard.session.ticks import Latest, on_next_tick
 from dashboard.widgets.layout import bar, download, download_bytes, stack
 from dashboard.words import exports, markup, rain_words
+from dashboard.words.language import depth, depth_unit, told, tr
 from dashboard.words.town_words import from_town
 from engine.base.arrays import Array
 
@@ -29,25 +30,27 @@ class Hyetograph(Chart):
     """The rain at one point: the first field as bars, and a second as a line."""
 
     def __init__(self, name: str) -> None:
-        super().__init__(name, "mm/h", 170, x_axis_label="hours from the first frame")
+        super().__init__(name, unit := f"{depth_unit()}/h", 170, x_axis_label=tr("hours from the first frame"))
         self._rain = self._source("rain", "hours", "until", "first", "second")
         bars = self.figure.quad(
             "hours", "until", "first", 0, source=self._rain, color=theme.BLUE, alpha=0.8, line_color=None
         )
         self.figure.step("hours", "second", source=self._rain, mode="after", color=theme.ORANGE, line_width=2)
-        self.figure.add_tools(HoverTool(renderers=[bars], tooltips="@first{0.0} mm/h", mode="vline"))
+        self.figure.add_tools(HoverTool(renderers=[bars], tooltips="@first{0.0[0]} " + unit, mode="vline"))
 
     def show(self, title: str, series: dict[str, Array], step_hours: float) -> None:
         """Each series' key gives its total."""
         first, *others = series.values()
         hours, second = step_hours * np.arange(len(first)), others[0] if others else np.full(len(first), np.nan)
-        self._rain.data = {"hours": hours, "until": hours + step_hours, "first": first, "second": second}
-        self._frame(0, hours[-1] + step_hours, np.nan_to_num([first, second]))
+        self._rain.data = {"hours": hours, "until": hours + step_hours, "first": depth(first), "second": depth(second)}
+        self._frame(0, hours[-1] + step_hours, depth(np.nan_to_num([first, second])))
         depths = {
-            name: f"{step_hours * np.nansum(rain):.1f} mm" if np.isfinite(rain).any() else "unknown"
+            name: tr("{total:.1f mm} in all", total=step_hours * np.nansum(rain))
+            if np.isfinite(rain).any()
+            else tr("no data")
             for name, rain in series.items()
         }
-        totals = (f"{name}: {depth}".lstrip(": ") for name, depth in depths.items())
+        totals = (f"{told(name)}: {total}".lstrip(": ") for name, total in depths.items())
         self._caption.object = caption(title, dict(zip(totals, theme.SERIES, strict=False)))
 
 
@@ -61,7 +64,8 @@ class Setting(NamedTuple):
     @classmethod
     def of(cls, names: Sequence[str], latitude: Array, longitude: Array, *rest: Any) -> "Setting":
         """With gauges that are given as columns."""
-        return cls({f"Gauge {name}": (y, x) for name, y, x in zip(names, latitude, longitude, strict=True)}, *rest)
+        places = zip(names, latitude, longitude, strict=True)
+        return cls({tr("Gauge {name}", name=name): (y, x) for name, y, x in places}, *rest)
 
 
 class Screen:
@@ -74,9 +78,11 @@ class Screen:
         self.player = stack(self._maps, self._controls, css_classes=[f"pluviscope-{name}-player"])
         self.hyetograph, self.problem = Hyetograph(f"{name}-point"), markup.pane(name=f"{name}-problem")
         self.downloads = bar(
-            download_bytes("Field as NetCDF", "rain-field.nc", lambda: exports.written(engine.save_field, self.last)),
-            download_bytes("Animation (GIF)", "rain-field.gif", lambda: as_gif(self.last)),
-            download("Point as CSV", "rain-at-point.csv", self._point_csv),
+            download_bytes(
+                tr("Field as NetCDF"), "rain-field.nc", lambda: exports.written(engine.save_field, self.last)
+            ),
+            download_bytes(tr("Animation (GIF)"), "rain-field.gif", lambda: as_gif(self.last)),
+            download(tr("Point as CSV"), "rain-at-point.csv", self._point_csv),
         )
         self.above = "300px"
         """How much of the window's height the maps leave to the rest."""
@@ -91,7 +97,10 @@ class Screen:
         return list(self.fields.values())[-1]
 
     def show(self, simulate: Callable[[], dict[str, engine.Field]], setting: Setting | None = None) -> None:
-        """Make the fields off the event loop. A refusal leaves the last ones playing."""
+        """Make the fields off the event loop. A refusal leaves the last ones playing.
+
+        Their titles are English, from `say`, since they also head the columns of the CSV file.
+        """
         self._making.run(lambda: (make_reel(simulate()), setting or Setting()))
 
     def _refuse(self, words: str) -> None:
@@ -119,7 +128,7 @@ class Screen:
             self._built = built
             self._build(reel, setting.outline)
         for pane, title, figure in zip(self._titles, self.fields, self._stage.figures, strict=True):
-            pane.object = caption(title, {})
+            pane.object = caption(told(title), {})
             credit(figure, self.fields[title].source)
         credit(self.hyetograph.figure, *(field.source for field in self.fields.values()))
         gauges = setting.gauges or {}
@@ -161,10 +170,10 @@ class Screen:
             return name
         km = self.last.lattice.pixel_km / site.pixel
         east, north = (km * (at - sum(ends) / 2) for at, ends in zip((x, y), site.edges, strict=True))
-        across, up = (
-            f"{rain_words.days(abs(far))} km {sides[far > 0]}" for far, sides in ((east, "WE"), (north, "SN"))
-        )
-        return f"{across}, {up} of the middle"
+        across, up = (rain_words.days(abs(far)) for far in (east, north))
+        across = tr("{km} km east", km=across) if east > 0 else tr("{km} km west", km=across)
+        up = tr("{km} km north", km=up) if north > 0 else tr("{km} km south", km=up)
+        return tr("{across} and {up} of the middle", across=across, up=up)
 
     def _draw_point(self) -> None:
         series, where, step = self._series(), self._where(), self.last.lattice.step_minutes / 60
@@ -172,7 +181,11 @@ class Screen:
         inside = self._stage.site.pixel_at(*self._point[:2])
         self._stage.show_mark(*self._point[:2], self._point[2] or where * (" km " not in where))
         self.hyetograph.show(
-            f"Rain at a point: {where}" if inside else f"Outside the dashed square: {where}", named, step
+            tr("Rain at a point: {place}", place=where)
+            if inside
+            else tr("Outside the dashed square: {place}", place=where),
+            named,
+            step,
         )
 
     def _point_csv(self) -> str:

@@ -79,7 +79,7 @@ def test_explore_plays_its_gauges_weather_and_a_town_gives_its_rain(visitor, dem
 
     words = texts_of(saved(visitor, "gauges-player", "SVG"))
     assert {"A storm in August, simulated", "Rain (mm/h)", names[k]} <= set(words)
-    assert f"Simulated: Rain cells of August, {fit.source.title}" in " ".join(words)
+    assert f"Simulated: Rain cells of August. {fit.source.title}" in " ".join(words)
     pdf = saved(visitor, "gauges-point", "PDF")
     assert pdf.startswith(b"%PDF") and b"/FontFile" in pdf and b"/Subtype /Image" not in pdf
 
@@ -133,10 +133,10 @@ def test_radar_is_guessed_fitted_saved_and_opened(visitor, tmp_path):
     page = visitor.page
     visitor.open_tab("Rain cells")
     visitor.open_tab("Fit to radar")
-    visitor.sees("radar-fit", "CIN-1, a first guess", timeout=browsing.FIT_MILLISECONDS)
+    visitor.sees("radar-fit", "Peaked cells (CIN-1), a first guess", timeout=browsing.FIT_MILLISECONDS)
     expect(visitor.part("radar-player").locator(".bk-Figure")).to_have_count(2)
-    visitor.press("Fit by ABC")
-    visitor.sees("radar-job", "Lowering the tolerance")
+    visitor.press("Fit in full")
+    visitor.sees("radar-job", "Closing in on the radar")
     visitor.press("Cancel")
     expect(visitor.part("radar-job")).to_be_hidden()
     visitor.sees("radar-fit", "a first guess")

@@ -5,17 +5,21 @@ import panel as pn
 
 from dashboard.plots.charts.lines import Curve, LineChart
 from dashboard.widgets.layout import columns, stack
+from dashboard.words.language import depth, depth_unit, month_name, told, tr, tr_n
 from engine.base.arrays import Array
+from engine.base.wording import say
 from engine.cells.discs.extremes import HOURS, LIVES, RETURN_YEARS, Depths
 from engine.cells.discs.seasons import SeasonalFit
-from engine.gauges.periods import MONTH_NAMES, SHORT_MONTHS
 
-_BY_MONTH = {
-    1: {"variance_1h": ("Variance of an hour's rain", "mm²"), "lag1_1h": ("One hour with the next", "correlation")},
-    24: {"variance_96h": ("Variance of four days' rain", "mm²"), "lag1_24h": ("One day with the next", "correlation")},
+_TITLES = {
+    "variance_1h": say("Variance of an hour's rain"),
+    "variance_24h": say("Variance of a day's rain"),
+    "variance_96h": say("Variance of four days' rain"),
+    "lag1_1h": say("One hour's rain with the next"),
+    "lag1_24h": say("One day's rain with the next"),
+    "dry_24h": say("Dry days"),
 }
-_ALWAYS = {"variance_24h": ("Variance of a day's rain", "mm²"), "dry_24h": ("Dry days", "share")}
-_LIVES = "cells live a third as long", "as long as on the Thames", "three times as long"
+_BY_STEP = {1: ("variance_1h", "lag1_1h"), 24: ("variance_96h", "lag1_24h")}
 _MOST_PAIRS = 1500
 
 
@@ -25,10 +29,10 @@ class GaugeCharts:
     def __init__(self) -> None:
         self._months = [LineChart(f"statistic-{k}", "", height=140) for k in range(4)]
         for chart in self._months:
-            chart.mark(dict(enumerate(SHORT_MONTHS, 1)))
-        self._pairs = LineChart("gauge-pairs", "correlation", "km between gauges", 2, 190)
-        self._depths = LineChart("gauge-depths", "mm", "hours", len(RETURN_YEARS), 190, x_axis_type="log")
-        self.lives = LineChart("gauge-other-lives", "mm", "hours", len(LIVES), 170, x_axis_type="log")
+            chart.mark({month: month_name(month, short=True) for month in range(1, 13)})
+        self._pairs = LineChart("gauge-pairs", tr("correlation"), tr("km between gauges"), 2, 190)
+        self._depths = LineChart("gauge-depths", depth_unit(), tr("hours"), len(RETURN_YEARS), 190, x_axis_type="log")
+        self.lives = LineChart("gauge-other-lives", depth_unit(), tr("hours"), len(LIVES), 170, x_axis_type="log")
         self.lives.mark({each: str(each) for each in HOURS[1]})
 
     def beside(self, table: pn.pane.HTML) -> pn.Column:
@@ -38,14 +42,14 @@ class GaugeCharts:
 
     def show_lives(self, month: int, depths: Array) -> None:
         """The curves agree from a day on, and part below it."""
-        curves = [Curve(name, HOURS[1], each) for name, each in zip(_LIVES, depths, strict=True)]
-        self.lives.show(f"What daily totals cannot tell: the heaviest rain of a usual {MONTH_NAMES[month - 1]}", curves)
+        names = tr("cells live a third as long"), tr("as long as on the Thames"), tr("three times as long")
+        curves = [Curve(name, HOURS[1], each) for name, each in zip(names, depth(depths), strict=True)]
+        title = tr("What daily totals cannot tell: the heaviest rain of a usual {month:month}", month=month)
+        self.lives.show(title, curves)
 
     def show_year(self, fit: SeasonalFit) -> None:
         """Means over the gauges."""
-        for chart, (name, (title, unit)) in zip(
-            self._months, (_ALWAYS | _BY_MONTH[fit.step_hours]).items(), strict=True
-        ):
+        for chart, name in zip(self._months, ("variance_24h", "dry_24h", *_BY_STEP[fit.step_hours]), strict=True):
             fitted, observed = np.full((2, 12), np.nan)
             for month, each in fit.months.items():
                 if (known := np.isfinite(each.observed[name])).any():
@@ -53,14 +57,18 @@ class GaugeCharts:
                         each.fitted[name][known].mean(),
                         each.observed[name][known].mean(),
                     )
+            unit = tr("share of days") if name == "dry_24h" else tr("correlation")
+            if name.startswith("variance"):
+                unit, fitted, observed = f"{depth_unit()}²", depth(depth(fitted)), depth(depth(observed))
             chart.figure.yaxis.axis_label = unit
-            chart.show(f"{title}, gauges' mean", [Curve("fitted", np.arange(1, 13), fitted, observed=observed)])
+            title = tr("{statistic}, gauges' mean", statistic=told(_TITLES[name]))
+            chart.show(title, [Curve(tr("fitted"), np.arange(1, 13), fitted, observed=observed)])
 
     def show_month(self, fit: SeasonalFit, month: int) -> None:
         """A dot is a pair of gauges. Pairs differ in survival too, so the line is a running mean of their fits."""
         own, curves = fit.months[month], []
         apart = own.sites.separation[np.triu_indices(len(own.sites.names), 1)]
-        for hours, name in {24: "days", 1: "hours"}.items():
+        for hours, name in {24: tr("daily rain"), 1: tr("hourly rain")}.items():
             if (seen := own.observed.get(key := f"cross_correlation_{hours}h")) is None or np.isnan(seen).all():
                 continue
             order = np.argsort(apart)[np.isfinite(seen[np.argsort(apart)])]
@@ -69,9 +77,9 @@ class GaugeCharts:
             curves.append(
                 Curve(name, apart[order], near @ own.fitted[key][order] / near.sum(axis=1), observed=seen[order])
             )
-        title = f"Pairs of gauges in {MONTH_NAMES[month - 1]}: dots observed, lines fitted"
+        title = tr("Pairs of gauges in {month:month}: dots observed, lines fitted", month=month)
         self._pairs.show(
-            title if curves else "Correlation needs two gauges with coordinates", curves or [Curve("none", [0, 1])]
+            title if curves else tr("Correlation needs two gauges with coordinates"), curves or [Curve("–", [0, 1])]
         )
 
     def show_depths(self, gauge: str, found: Depths, step_hours: int) -> None:
@@ -79,6 +87,13 @@ class GaugeCharts:
         hours = HOURS[step_hours]
         self._depths.mark({each: str(each) for each in hours})
         curves = [
-            Curve(f"1 in {years}", hours, *(part[k] for part in found[:4])) for k, years in enumerate(RETURN_YEARS)
+            Curve(tr("1 in {years:d} years", years=years), hours, *(depth(part[k]) for part in found[:4]))
+            for k, years in enumerate(RETURN_YEARS)
         ]
-        self._depths.show(f"Heaviest rain at {gauge}; dots from its {found.years} years", curves)
+        title = tr_n(
+            "Heaviest rain at {gauge}; dots from its {n:,} whole year",
+            "Heaviest rain at {gauge}; dots from its {n:,} whole years",
+            found.years,
+            gauge=gauge,
+        )
+        self._depths.show(title, curves)

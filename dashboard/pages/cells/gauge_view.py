@@ -9,6 +9,7 @@ import numpy as np
 import panel_material_ui as pmui
 
 import engine
+from dashboard.pages.cells import terms
 from dashboard.pages.cells.gauge_charts import GaugeCharts
 from dashboard.pages.cells.source_picker import OWN, SAVED, SourcePicker, fetch_and_read, saved_fits
 from dashboard.plots.captions import credit
@@ -21,10 +22,12 @@ from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.questions import QuestionForm
 from dashboard.widgets.screen import Screen, Setting, beside
 from dashboard.widgets.switcher import WithControls
-from dashboard.words import cell_words, markup, rain_words
+from dashboard.words import cell_words, markup
+from dashboard.words.language import month_name, told, tr, tr_n
 from engine.base.arrays import Array
 from engine.base.inputs import InputFile
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.cells.discs.extremes import under_other_lives
 from engine.cells.discs.grid import day_lattice
 from engine.cells.discs.seasons import SeasonalFit, thinned
@@ -34,14 +37,39 @@ from engine.datasets import catalogue
 from engine.datasets.sources import DEMO_HOURLY
 from engine.gauges.formats.pieces import Answers, Question
 from engine.gauges.formats.reader import read_record_files
-from engine.gauges.periods import MONTH_NAMES
 from engine.gauges.records import Records, daily_records
 from engine.geography import geometry
 
 _EXPLORED = "explored"
-_HINT = "Hourly or daily tables, with a list of stations if they have no coordinates."
-_ABOUT = "This day of storms is made up from the gauges' statistics, and is no forecast. Click a town for its rain."
-_NOTHING_YET = Source("The gauges' region, before their fit", simulated=True)
+_NOTHING_YET = Source(say("The gauges' region, before their fit"), simulated=True)
+
+
+def _described(fit: SeasonalFit, month: int) -> str:
+    count, more = len(fit.months[month].sites.names), []
+    if fit.step_hours == 1:
+        gauges = tr_n("{n:,} hourly gauge.", "{n:,} hourly gauges.", count)
+    else:
+        gauges = tr_n("{n:,} daily gauge.", "{n:,} daily gauges.", count)
+    if month in fit.by_altitude:
+        level, rise = fit.by_altitude[month]
+        more.append(
+            tr(
+                "A gauge's scale multiplies the cells' rain there. It is {level:.2g mm/h} at sea level, and changes by "
+                "{rise:+.2g mm/h} in a km of height.",
+                level=level,
+                rise=rise,
+            )
+        )
+    about = tr(
+        "This day of storms is made up from the gauges' statistics, and is no forecast. Click a town for its rain."
+    )
+    return (
+        markup.text(f"{told(fit.source.title)}, {month_name(month)}", tag="h2", simulated=fit.source.simulated)
+        + markup.text(about)
+        + markup.text(f"{gauges} {cell_words.disc_errors(fit)} {told(fit.source.credit)}", "quiet")
+        + markup.notices("note", [" ".join(fit.notes)])
+        + terms.of_gauges(*more)
+    )
 
 
 class GaugeView:
@@ -53,18 +81,21 @@ class GaugeView:
         self._outline, self._name, self._fitted_name = None, _EXPLORED, ""
         self._files: list[InputFile] = []
         self._answers: dict[tuple[str, str], str] = {}
-        given = {"Those open on Explore (daily)": _EXPLORED, HOURLY_SOURCE.title: DEMO_HOURLY}
+        given = {tr("Those open on Explore (daily)"): _EXPLORED, told(HOURLY_SOURCE.title): DEMO_HOURLY}
+        hint = tr("Hourly or daily tables, with a list of stations if they have no coordinates.")
         self._source = SourcePicker(
-            "Gauges to fit", given, catalogue.HOURLY, _HINT, self._task, self._choose, self._take
+            tr("Gauges to fit"), given, catalogue.HOURLY, hint, self._task, self._choose, self._take
         )
         self._form, self._screen, self._charts = QuestionForm(self._answer), Screen("gauges"), GaugeCharts()
-        self._month, self._gauge = Picker("Month", **COMPACT), Picker("Extremes at", **COMPACT)
+        self._month, self._gauge = Picker(tr("Month"), **COMPACT), Picker(tr("Extremes at"), **COMPACT)
         self._words, self._status = markup.pane(name="gauge-fit"), markup.pane(name="gauge-status")
         self._depths = Latest(lambda found: self._charts.show_depths(*found), partial(setattr, self._task, "problem"))
         self._lives = Latest(self._show_lives, partial(setattr, self._task, "problem"))
         self._lives_words, self._table = markup.pane(name="gauge-lives"), markup.pane(name="gauge-parameters")
         self._if_daily = stack()
-        self._again, self._retry = (pmui.Button(label=label, **COMPACT) for label in ("Another storm", "Fit now"))
+        self._again, self._retry = (
+            pmui.Button(label=label, **COMPACT) for label in (tr("Another storm"), tr("Fit now"))
+        )
         self._again.variant = "outlined"
         self._again.on_click(self._another)
         self._retry.on_click(lambda _: self._choose(self._name))
@@ -130,7 +161,7 @@ class GaugeView:
         self._form.ask(())
         if name == _EXPLORED and not self._session.network.holds_amounts:
             self._task.cancel()
-            self._task.problem = "A saved fit holds no amounts of rain. Open its project or its gauges' files."
+            self._task.problem = tr("A saved fit holds no amounts of rain. Open its project or its gauges' files.")
         elif name == _EXPLORED:
             self._read(thinned(daily_records(engine.Readings.of(self._session.network))))
         elif name == OWN:
@@ -164,7 +195,7 @@ class GaugeView:
     def _arrived(self, fit: SeasonalFit) -> None:
         self._fit, self._fitted_name = fit, self._name
         self._outline = self._session.network.outline if self._name == _EXPLORED else None
-        self._month.offer({MONTH_NAMES[month - 1]: month for month in fit.months}, fit.wettest_month)
+        self._month.offer({month_name(month).capitalize(): month for month in fit.months}, fit.wettest_month)
         self._gauge.offer({name: name for name in fit.gauges})
         self._charts.show_year(fit)
         self._results.objects = self._results.objects or [self._charts.beside(self._table)]
@@ -184,12 +215,12 @@ class GaugeView:
         self._retry.visible = stale and not self._task.running
         self._status.object = markup.notices("error", [self._task.problem])
         if self._fit is None:
-            self._words.object = markup.text("Rain cells for your region", tag="h2") + markup.text(
-                "Once they are fitted, a storm made from these gauges' own statistics plays on their map.", "quiet"
+            self._words.object = markup.text(tr("Rain cells for your region"), tag="h2") + markup.text(
+                tr("Once they are fitted, a storm made from these gauges' own statistics plays on their map."), "quiet"
             )
         elif self._retry.visible:
             self._status.object += markup.text(
-                f"This is still the fit to {self._fit.source.title}.", "quiet", stale=True
+                tr("This is still the fit to {data}.", data=told(self._fit.source.title)), "quiet", stale=True
             )
 
     def _show_month(self) -> None:
@@ -200,24 +231,15 @@ class GaugeView:
         place = self._session.place if self._fitted_name == _EXPLORED else None
         setting = Setting.of(names, *places_of(x, y, fit.origin), self._outline, place) if fit.origin else None
         lattice = day_lattice(x, y) if names else day_lattice(sites.x, sites.y)
-        title = f"A storm in {MONTH_NAMES[month - 1]}, simulated"
+        title = say("A storm in {month:month}, simulated", month=month)
         self._screen.show(lambda: {title: fit.storm(month, seed, lattice)}, setting)
         self._charts.show_month(fit, month)
         self._if_daily.visible = False
         if fit.step_hours == 24:
             self._lives.run(lambda: (fit, month, under_other_lives(fit.months[month], fit.seed)))
-        about = f"{rain_words.count(len(sites.names), 'gauge')}, {'hourly' if fit.step_hours == 1 else 'daily'}."
-        if month in fit.by_altitude:
-            level, rise = fit.by_altitude[month]
-            about += f" Their scale is {level:.2g} mm/h at sea level, and changes by {rise:+.2g} in a km of height."
-        self._words.object = (
-            markup.text(f"{fit.source.title}, {MONTH_NAMES[month - 1]}", tag="h2", simulated=fit.source.simulated)
-            + markup.text(_ABOUT)
-            + markup.text(f"{about} {cell_words.disc_errors(fit)} {fit.source.credit}", "quiet")
-            + markup.notices("note", [" ".join(fit.notes)])
-        )
+        self._words.object = _described(fit, month)
         rows = cell_words.disc_rows(fit, month)
-        self._table.object = markup.table(["Parameter", "Estimate", "90% interval"], rows, style="tight")
+        self._table.object = markup.table([tr("Parameter"), tr("Estimate"), tr("90% interval")], rows, style="tight")
 
     def _show_lives(self, found: tuple[SeasonalFit, int, Array]) -> None:
         fit, month, depths = found

@@ -8,6 +8,7 @@ from dashboard.pages.cells.radar_view import RadarView
 from dashboard.session.state import Session
 from dashboard.widgets.layout import stack
 from dashboard.widgets.switcher import Switcher, WithControls
+from engine.base.wording import say
 
 _GAUGES = "fit-to-gauges"
 
@@ -15,9 +16,9 @@ _GAUGES = "fit-to-gauges"
 def cells_page(session: Session) -> WithControls:
     """Each view has its own sidebar. Explore's button leads to the fit of its gauges."""
     builders: dict[str, Callable[[], object]] = {
-        "Play": lambda: PlayView(session).parts(),
-        "Fit to gauges": lambda: GaugeView(session).parts(),
-        "Fit to radar": lambda: RadarView(session.seed).parts(),
+        say("Play"): lambda: PlayView(session).parts(),
+        say("Fit to gauges"): lambda: GaugeView(session).parts(),
+        say("Fit to radar"): lambda: RadarView(session.seed).parts(),
     }
     views = Switcher(builders, int(session.weather_asked > 0), link="cells", margin=(0, 0, 10, 0))
     if session.weather_asked:  # whatever view the link named

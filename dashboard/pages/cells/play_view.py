@@ -10,6 +10,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 import engine
+from dashboard.pages.cells import terms
 from dashboard.session.address import asked_for, write_link
 from dashboard.session.state import Session
 from dashboard.session.ticks import on_next_tick
@@ -18,7 +19,9 @@ from dashboard.widgets.layout import fold, stack
 from dashboard.widgets.screen import Screen, Setting, beside
 from dashboard.widgets.switcher import WithControls
 from dashboard.widgets.town_search import TownSearch
-from dashboard.words import cell_words, markup, rain_words
+from dashboard.words import cell_words, markup
+from dashboard.words.language import depth_unit, number, told, tr
+from engine.base.wording import say
 from engine.cells.discs import fitting, intervals
 from engine.cells.discs.grid import simulate_storm
 from engine.cells.discs.model import THAMES_SITES
@@ -26,8 +29,13 @@ from engine.cells.ellipses.model import PRESETS, VARIANTS
 from engine.geography.towns import Town
 
 _THAMES = "thames"
-_TITLES = {"showers": "Showers", "front": "A front", "thunderstorms": "Thunderstorms", "drizzle": "Drizzle"}
-_TITLES |= {_THAMES: "A storm like those on the Thames"}
+_TITLES = {
+    "showers": say("Showers"),
+    "front": say("A front"),
+    "thunderstorms": say("Thunderstorms"),
+    "drizzle": say("Drizzle"),
+    _THAMES: say("A storm like those on the Thames"),
+}
 _EVERYDAY = {
     "cell_km": (2, 30, 0.5),
     "cell_minutes": (5, 120, 1),
@@ -58,10 +66,6 @@ _DISCS = {
     "light_radius_km": (5, 100, 0.2),
 }
 _THAMES_VALUES = intervals.everyday({name: row[0] for name, row in fitting.PARAMETERS.items()}, 0.0925)
-_ELLIPSES_WORDS = "Storms are born at random. Each gives birth to cells, which drift with the wind, rain, and die."
-_DISCS_WORDS = "A storm begins, and sets off small heavy cells and wide light ones, which stand still while they rain."
-
-_MADE_UP = "This rain is made up from the sliders, not fitted to the region. Click a town for its rain."
 
 
 def _discs(values: dict[str, float], seed: int) -> engine.Field:
@@ -73,6 +77,33 @@ def _over(field: engine.Field, centre: tuple[float, float]) -> engine.Field:
     return replace(field, lattice=replace(field.lattice, centre_km=(0.0, 0.0)), origin=centre)
 
 
+def _described(field: engine.Field, preset: str, variant: str) -> str:
+    wet = tr("With {rate:g mm/h} or more, on average.", rate=field.wet_mm_h)
+    mean, most, unit = cell_words.rain(field.total.mean()), cell_words.rain(field.total.max()), depth_unit()
+    cells = number(0 if field.cells is None else len(field.cells), ",")
+    tiles = [
+        (tr("Under rain"), number(field.wet_share.mean(), ".0%"), tr("of the map"), "", wet),
+        (tr("Mean total"), mean, unit, "", tr("The rain of the whole animation, averaged over the map.")),
+        (tr("Wettest point"), most, unit, "", tr("The rain of the whole animation, where most fell.")),
+        (tr("Cells"), cells, "", "", tr("Those on or near the map.")),
+    ]
+    if preset == _THAMES:
+        how = tr(
+            "A storm begins, and sets off small heavy cells and wide light ones, which stand still while they rain."
+        )
+    else:
+        how = tr("Storms are born at random. Each gives birth to cells, which drift with the wind, rain, and die.")
+        how += f" {told(cell_words.MEANINGS[variant])}"
+    made_up = tr("This rain is made up from the sliders, not fitted to the region. Click a town for its rain.")
+    return (
+        markup.text(told(_TITLES[preset]), tag="h2", simulated=True)
+        + markup.text(how)
+        + markup.text(f"{made_up} {cell_words.extent(field)}", "quiet")
+        + markup.figures(tiles)
+        + terms.of_play(preset == _THAMES)
+    )
+
+
 class PlayView:
     """Plays round the place chosen on Explore. Every change simulates anew, from the same random numbers."""
 
@@ -80,13 +111,15 @@ class PlayView:
         self._session, self._centre, seed = session, session.shown_place, session.seed
         self._seed, self._screen = seed, Screen("play", self._describe)
         self._words = markup.pane(name="play")
-        self._preset = pmui.Select(label="Weather", options={title: name for name, title in _TITLES.items()}, **COMPACT)
-        self._variant = pmui.Select(label="Model", options={title: name for name, title in VARIANTS.items()}, **COMPACT)
-        self._everyday, self._expert = (
-            Sliders(each, cell_words.ELLIPSES, self._simulate) for each in (_EVERYDAY, _EXPERT)
+        self._preset, self._variant = (
+            pmui.Select(label=label, options={told(title): name for name, title in titles.items()}, **COMPACT)
+            for label, titles in ((tr("Weather"), _TITLES), (tr("Model"), cell_words.MODELS))
         )
-        self._discs = Sliders(_DISCS, cell_words.DISCS, self._simulate)
-        self._ellipses = stack(self._everyday, fold("Storms and shapes", self._variant, self._expert))
+        labels = cell_words.ellipse_labels() | cell_words.disc_labels()
+        self._everyday, self._expert, self._discs = (
+            Sliders(each, labels, self._simulate, cell_words.RATES) for each in (_EVERYDAY, _EXPERT, _DISCS)
+        )
+        self._ellipses = stack(self._everyday, fold(tr("Storms and shapes"), self._variant, self._expert))
         self._location, self._first_seed = pn.state.location, seed
         self._restore()
         self._preset.param.watch(self._choose, "value")
@@ -95,10 +128,10 @@ class PlayView:
 
     def parts(self) -> WithControls:
         """The field beside its figures, and the sliders."""
-        screen, again = self._screen, pmui.Button(label="Another draw", variant="outlined", **COMPACT)
+        screen, again = self._screen, pmui.Button(label=tr("Simulate again"), variant="outlined", **COMPACT)
         again.on_click(self._draw_again)
         body = beside(screen, self._words, screen.problem, screen.hyetograph, screen.downloads)
-        town = TownSearch("Over another town", self._go_to, lambda: self._centre, **FULL_WIDTH)
+        town = TownSearch(tr("Over another town"), self._go_to, lambda: self._centre, **FULL_WIDTH)
         return WithControls(body, stack(self._preset, town, again, self._ellipses, self._discs))
 
     def _go_to(self, town: Town) -> None:
@@ -163,24 +196,12 @@ class PlayView:
         setting = Setting.of(
             stations.names, stations.latitude, stations.longitude, network.outline, self._session.place and centre
         )
-        self._screen.show(lambda: {f"{_TITLES[name]}, simulated": _over(make(), centre)}, setting)
+        title = say("{rain:words}, simulated", rain=_TITLES[name])
+        self._screen.show(lambda: {title: _over(make(), centre)}, setting)
 
     def _describe(self) -> None:
-        field, discs = self._screen.last, self._preset.value == _THAMES
         settings = self._settings() | {"draw": self._seed - self._first_seed}
         changes = ",".join(f"{name}:{value}" for name, value in settings.items() if value != self._usual[name])
         weather = None if self._preset.value == next(iter(_TITLES)) else self._preset.value
         write_link(self._location, weather=weather, set=changes or None)
-        tiles = [
-            ("Under rain", f"{field.wet_share.mean():.0%}", "of the map", "", "With 0.1 mm/h or more, on average."),
-            ("Mean", rain_words.figure(float(field.total.mean())), "mm", "", "Over the whole map and all frames."),
-            ("Wettest point", rain_words.figure(float(field.total.max())), "mm", "", "Over all frames."),
-            ("Cells", f"{0 if field.cells is None else len(field.cells):,}", "", "", "Those on or near the map."),
-        ]
-        how = _DISCS_WORDS if discs else f"{_ELLIPSES_WORDS} {cell_words.MEANINGS[self._variant.value]}"
-        self._words.object = (
-            markup.text(_TITLES[self._preset.value], tag="h2", simulated=True)
-            + markup.text(how)
-            + markup.text(f"{cell_words.extent(field)} {_MADE_UP}", "quiet")
-            + markup.figures(tiles)
-        )
+        self._words.object = _described(self._screen.last, self._preset.value, self._variant.value)

@@ -9,6 +9,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 import engine
+from dashboard.pages.cells import terms
 from dashboard.pages.cells.radar_charts import RadarCharts
 from dashboard.pages.cells.source_picker import OWN, SAVED, SourcePicker, fetch_and_read, saved_fits
 from dashboard.pages.cells.window_fields import WindowFields
@@ -21,9 +22,11 @@ from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.screen import Screen
 from dashboard.widgets.switcher import WithControls
 from dashboard.words import cell_words, markup, rain_words
+from dashboard.words.language import told, tr
 from engine.base.inputs import InputFile
 from engine.base.progress import Progress
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.cells.ellipses.fit import RadarFit, compare
 from engine.cells.ellipses.model import VARIANTS
 from engine.cells.examples import RADAR_SOURCE, example_radar
@@ -31,28 +34,27 @@ from engine.cells.radar.reader import read_radar_files
 from engine.datasets import catalogue
 from engine.datasets.sources import DEMO
 
-_HINT = "Maps of rain or reflectivity, in CF NetCDF, ODIM or KNMI HDF5: many files, or a zip."
-
 
 def _window(
     name: str, files: list[InputFile], window: engine.Window, reading: dict[str, str | None], *, progress: Progress
 ) -> engine.Field:
     """Read and cut in the worker, so that the server holds only the window."""
     if name == OWN:
-        whole = read_radar_files(files, Source("Your radar"), reading["variable"], reading["units"], progress)
+        whole = read_radar_files(files, Source(say("Your radar")), reading["variable"], reading["units"], progress)
     else:
         whole = example_radar() if name == DEMO else fetch_and_read(engine.read_radar, name, progress=progress)
     return engine.cut_window(whole, window)
 
 
 def _pair(field: engine.Field, fit: RadarFit | None, seed: int) -> dict[str, engine.Field]:
-    title = "Simulated radar" if field.source.simulated else "Radar"
+    title = RADAR_SOURCE.title if field.source.simulated else say("Radar")
     if fit is None:
         return {title: field}
     made = engine.simulate_ellipses(fit.model, field.lattice, seed)
     seen = np.where(np.isnan(field.rain), np.float32(np.nan), made.rain * (made.rain >= field.wet_mm_h))
     simulation = replace(made, rain=seen, origin=field.origin)
-    return {title: replace(field, velocity=made.velocity), f"{VARIANTS[fit.variant]}, simulated": simulation}
+    copy = say("{rain:words}, simulated", rain=cell_words.MODELS[fit.variant])
+    return {title: replace(field, velocity=made.velocity), copy: simulation}
 
 
 class RadarView:
@@ -62,11 +64,13 @@ class RadarView:
         self._seed, self._draws, self._task = seed, 0, Task("radar", long=True)
         self._name, self._files = DEMO, list[InputFile]()
         self._field, self._fits = example_radar(), dict[str, RadarFit]()
-        given = {RADAR_SOURCE.title: DEMO}
-        self._source = SourcePicker("Radar", given, catalogue.RADAR, _HINT, self._task, self._choose, self._take)
+        given = {told(RADAR_SOURCE.title): DEMO}
+        hint = tr("Maps of rain or reflectivity, in CF NetCDF, ODIM or KNMI HDF5: many files, or a zip.")
+        self._source = SourcePicker(tr("Radar"), given, catalogue.RADAR, hint, self._task, self._choose, self._take)
         self._window = WindowFields(lambda: self._choose(self._name))
         self._screen, self._charts, self._results = Screen("radar"), RadarCharts(), stack()
-        self._variant = pmui.Select(label="Model", options={v: k for k, v in VARIANTS.items()}, value="cin1", **COMPACT)
+        models = {told(title): name for name, title in cell_words.MODELS.items()}
+        self._variant = pmui.Select(label=tr("Model"), options=models, value="cin1", **COMPACT)
         self._title, self._words = markup.pane(name="radar-title"), markup.pane(name="radar-fit")
         self._saved = saved_fits(RadarFit, self._task, lambda: self._fits[self._variant.value], self._opened)
         self._redraw = on_next_tick(self._draw)
@@ -78,9 +82,9 @@ class RadarView:
         """The two fields over the charts."""
         screen, buttons = self._screen, []
         for label, variant, pressed in (
-            ("Fit by ABC", "contained", lambda _: self._fit([self._variant.value])),
-            ("Fit and compare all three", "outlined", lambda _: self._fit(list(VARIANTS))),
-            ("Another draw", "outlined", self._another),
+            (tr("Fit in full"), "contained", lambda _: self._fit([self._variant.value])),
+            (tr("Fit and compare all three"), "outlined", lambda _: self._fit(list(VARIANTS))),
+            (tr("Simulate again"), "outlined", self._another),
         ):
             buttons.append(pmui.Button(label=label, variant=variant, disable_elevation=True, **COMPACT))
             buttons[-1].on_click(pressed)
@@ -94,7 +98,7 @@ class RadarView:
 
     def _choose(self, name: str) -> None:
         if name == SAVED:
-            self._task.problem = "A saved fit holds only its own window. Choose the radar itself to change that."
+            self._task.problem = tr("A saved fit holds only its own window. Choose the radar itself to change that.")
             return
         if name != self._name:
             self._window.reset()
@@ -147,7 +151,8 @@ class RadarView:
             self._look()
 
         work = partial(engine.fit_radar, self._field, variant, preview=preview, seed=self._seed)
-        step = (0, 1, "A first guess.") if preview else (count - len(after) - 1, count, f"{VARIANTS[variant]}.")
+        model = f"{told(cell_words.MODELS[variant])}."
+        step = (0, 1, tr("A first guess.")) if preview else (count - len(after) - 1, count, model)
         self._task.start(work, arrived, step=step)
 
     def _play(self) -> None:
@@ -167,23 +172,24 @@ class RadarView:
     def _describe(self) -> None:
         field, fit = self._field, self._fits.get(self._variant.value)
         self._title.object = (
-            markup.text(field.source.title, tag="h2", simulated=field.source.simulated)
-            + markup.text(f"{cell_words.extent(field)} {field.source.credit}", "quiet")
+            markup.text(told(field.source.title), tag="h2", simulated=field.source.simulated)
+            + markup.text(f"{cell_words.extent(field)} {told(field.source.credit)}", "quiet")
             + markup.notices("error", [self._task.problem])
         )
-        words = "A fit copies the rain's texture and motion, not where each shower falls. "
-        html = markup.text(cell_words.radar_status(fit) if fit else "Not fitted.", "lead", "h3")
-        html += markup.text(words + cell_words.MEANINGS[self._variant.value], "quiet")
+        words = tr("A fit copies the rain's texture and motion, not where each shower falls.")
+        html = markup.text(cell_words.radar_status(fit) if fit else tr("Not fitted."), "lead", "h3")
+        html += markup.text(f"{words} {told(cell_words.MEANINGS[self._variant.value])}", "quiet")
         html += markup.notices("note", field.notes) + markup.notices("warning", fit.warnings if fit else ())
         if len(full := [each for each in self._fits.values() if not each.preview]) > 1:
             rows = [
                 [
-                    VARIANTS[name],
+                    told(cell_words.MODELS[name]),
                     rain_words.figure(found.mean),
                     cell_words.span(found),
                     str(len(self._fits[name].misses)),
                 ]
                 for name, found in compare(full).items()
             ]
-            html += markup.table(["Closest first", "Distance", "90% of runs", "Summaries missed"], rows, [(0, 0)])
-        self._words.object = html
+            header = [tr("Closest first"), tr("Distance"), tr("90% of simulations"), tr("Summaries missed")]
+            html += markup.table(header, rows, [(0, 0)])
+        self._words.object = html + terms.of_radar()

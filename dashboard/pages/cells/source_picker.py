@@ -12,8 +12,10 @@ from dashboard.widgets.fields import COMPACT, FULL_WIDTH, Picker
 from dashboard.widgets.layout import download_bytes, stack
 from dashboard.widgets.uploads import Upload
 from dashboard.words import exports, markup
+from dashboard.words.language import told, tr
 from engine.base.inputs import InputFile
 from engine.base.progress import Progress
+from engine.base.wording import say
 from engine.cells.store import CellFit
 from engine.datasets import catalogue
 
@@ -28,8 +30,14 @@ def fetch_and_read(read: Callable[..., Any], name: str, *, progress: Progress) -
 
 def _open(file: InputFile, kind: type, *, progress: Progress) -> CellFit:
     if not isinstance(fit := engine.load_cells(file), kind):
-        raise engine.PluviscopeError(f"{file.name} is the other kind of fit. Open it in the tab beside this one.")
+        raise engine.PluviscopeError(
+            say("{name} is the other kind of fit. Open it in the tab beside this one.", name=file.name)
+        )
     return fit  # type: ignore[return-value]
+
+
+def _offered(key: str, title: str) -> str:
+    return title if catalogue.locate(key) else tr("{data} (download)", data=title)
 
 
 class SourcePicker(pn.viewable.Viewer):
@@ -49,7 +57,7 @@ class SourcePicker(pn.viewable.Viewer):
         self._given, self._shelf, self._chosen, self._extra = given, shelf, chosen, dict[str, str]()
         self._picker, self._following = Picker(label, **COMPACT), False
         look = {"css_classes": [f"pluviscope-{task.name}-files"], **FULL_WIDTH}
-        self._drop = Upload("Drop your own files", dropped, partial(setattr, task, "problem"), task, **look)
+        self._drop = Upload(tr("Drop your own files"), dropped, partial(setattr, task, "problem"), task, **look)
         self._hint = markup.pane(markup.text(hint, "quiet"), margin=(0, 4, 6, 4))
         self.show(next(iter(given.values())))
         self._picker.param.watch(self._picked, "value")
@@ -60,8 +68,8 @@ class SourcePicker(pn.viewable.Viewer):
     def show(self, name: str) -> None:
         """Display what is open."""
         self._extra = {title: key for title, key in self._extra.items() if key == OWN}
-        self._extra |= {OWN: {"Your files": OWN}, SAVED: {"A saved fit": SAVED}}.get(name, {})
-        real = {e.source.title + " (download)" * (not catalogue.locate(key)): key for key, e in self._shelf.items()}
+        self._extra |= {OWN: {tr("Your files"): OWN}, SAVED: {tr("A saved fit"): SAVED}}.get(name, {})
+        real = {_offered(key, told(entry.source.title)): key for key, entry in self._shelf.items()}
         self._following = True
         self._picker.offer({**self._given, **real, **self._extra}, name)
         self._following = False
@@ -74,11 +82,11 @@ class SourcePicker(pn.viewable.Viewer):
 def saved_fits(kind: type, task: Task, present: Callable[[], CellFit], opened: Callable[[Any], None]) -> pn.Row:
     """Buttons that save the `present` fit and open another."""
     save = download_bytes(
-        "Save the fit", "rain-cells.nc", lambda: exports.written(engine.save_cells, present()), **COMPACT
+        tr("Save the fit"), "rain-cells.nc", lambda: exports.written(engine.save_cells, present()), **COMPACT
     )
     look = {"css_classes": [f"pluviscope-{task.name}-saved"], **FULL_WIDTH}
     reopen = Upload(
-        "Open a fit",
+        tr("Open a fit"),
         lambda files: task.start(partial(_open, files[0], kind), opened),
         partial(setattr, task, "problem"),
         **look,

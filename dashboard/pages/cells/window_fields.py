@@ -10,9 +10,22 @@ import engine
 from dashboard.widgets.fields import COMPACT, NumberField
 from dashboard.widgets.layout import fold
 from dashboard.words import markup
+from dashboard.words.language import told, tr
+from engine.base.wording import say
+from engine.cells.radar.window import USUAL_FRAMES
 
-_TEXTS = {"first": "From (HH:MM)", "last": "To (HH:MM)", "variable": "Rain variable", "units": "Its unit"}
-_NUMBERS = {"size_km": "Side (km)", "pixel_km": "Pixel (km)", "x": "Centre x (km)", "y": "Centre y (km)"}
+_TEXTS = {
+    "first": say("From (HH:MM)"),
+    "last": say("To (HH:MM)"),
+    "variable": say("Rain variable"),
+    "units": say("Its unit"),
+}
+_NUMBERS = {
+    "size_km": say("Side (km)"),
+    "pixel_km": say("Pixel (km)"),
+    "x": say("Centre x (km)"),
+    "y": say("Centre y (km)"),
+}
 
 
 class WindowFields(pn.viewable.Viewer):
@@ -21,12 +34,12 @@ class WindowFields(pn.viewable.Viewer):
     def __init__(self, changed: Callable[[], None]) -> None:
         super().__init__()
         self._typed: dict[str, Any] = {}
-        self._texts = {name: pmui.TextInput(label=label, **COMPACT) for name, label in _TEXTS.items()}
+        self._texts = {name: pmui.TextInput(label=told(label), **COMPACT) for name, label in _TEXTS.items()}
         self._numbers = {
-            name: NumberField(label, None, lambda value, name=name: self._typed.update({name: value}))  # type: ignore[misc]
+            name: NumberField(told(label), None, lambda value, name=name: self._typed.update({name: value}))  # type: ignore[misc]
             for name, label in _NUMBERS.items()
         }
-        self._apply = pmui.Button(label="Use this window", variant="outlined", **COMPACT)
+        self._apply = pmui.Button(label=tr("Use this window"), variant="outlined", **COMPACT)
         self._apply.on_click(lambda _: changed())
         self.reset()
 
@@ -34,8 +47,12 @@ class WindowFields(pn.viewable.Viewer):
         fields: dict[str, Any] = self._texts | self._numbers
         pairs = ("first", "last"), ("size_km", "pixel_km"), ("x", "y"), ("variable", "units")
         rows = [pn.Row(*(fields[name] for name in pair), sizing_mode="stretch_width") for pair in pairs]
-        hint = "Left empty: the wettest 40 frames, round the middle. The last two are for files that leave them open."
-        return fold("Window", *rows, markup.pane(markup.text(hint, "quiet"), margin=(0, 4)), self._apply)
+        hint = tr(
+            "The window is the part of the radar that is fitted. Left empty, it is the wettest {frames:d} frames, "
+            "round the middle. The last two fields (--variable and --units) are for files that leave them open.",
+            frames=USUAL_FRAMES,
+        )
+        return fold(tr("Window"), *rows, markup.pane(markup.text(hint, "quiet"), margin=(0, 4)), self._apply)
 
     def reset(self) -> None:
         """Back to the usual window."""

@@ -12,6 +12,7 @@ from dashboard.plots.charts.chart import Chart, milliseconds
 from dashboard.session import networks
 from dashboard.widgets.layout import columns, stack
 from dashboard.words import rain_words
+from dashboard.words.language import depth, depth_unit, tr, tr_n
 from engine.base.arrays import Array
 from engine.datasets.sources import DEMO
 from engine.gauges.network import HEAVY
@@ -37,12 +38,13 @@ class Columns(Chart):
 class Counting(Lesson):
     """One gauge of the demo, day by day and year by year."""
 
-    knobs: ClassVar = {"threshold": ("Threshold (mm)", 20, 1, 80, 1), "year": ("Year of the record", 5, 1, 10, 1)}
+    knobs: ClassVar = {"threshold": (20, 1, 80, 1), "year": (5, 1, 10, 1)}
+    depths: ClassVar = {"threshold": 20, "just_over": 21, "downpour": 120, "raised": 50}
 
     def __init__(self, seed: int) -> None:
-        super().__init__(seed)
-        self._days = Columns("lesson-days", "mm", 86_400_000, 260, x_axis_type="datetime")
-        self._years = Columns("lesson-years", "days", 1, 190)
+        super().__init__(seed, threshold=tr("Threshold ({unit})", unit=depth_unit()), year=tr("Year of the record"))
+        self._days = Columns("lesson-days", depth_unit(), 86_400_000, 260, x_axis_type="datetime")
+        self._years = Columns("lesson-years", tr("days"), 1, 190)
         self._years.figure.xaxis.ticker.min_interval = 1
         self.figures = columns(stack(self._days, self._years))
 
@@ -56,11 +58,21 @@ class Counting(Lesson):
         )
         days, mean = network.dates.astype("datetime64[Y]") == np.datetime64(str(year)), float(np.nanmean(counts))
         heavy, x = events.status[0, days] == HEAVY, milliseconds(network.dates[days])
-        self._days.show(f"Each day of {year}", x, network.rain[0, days], heavy, threshold, ("heavy", "threshold"))
-        self._years.show(
-            f"{events.index_name} by year", years, np.array(counts), years == year, mean, (f"{year}", "mean")
+        keys, rain = (tr("heavy day"), tr("threshold")), depth(network.rain[0, days])
+        self._days.show(tr("Each day of {year}", year=year), x, rain, heavy, depth(threshold), keys)
+        title = tr("Days with {threshold:g mm} or more, by year", threshold=threshold)
+        self._years.show(title, years, np.array(counts), years == year, mean, (f"{year}", tr("mean")))
+        reached = tr_n(
+            "In {year}, {n:,} day reached {threshold:g mm}.",
+            "In {year}, {n:,} days reached {threshold:g mm}.",
+            int(heavy.sum()),
+            year=year,
+            threshold=threshold,
         )
-        self.say(
-            f"In {year}, {rain_words.count(int(heavy.sum()), 'day')} reached {threshold:g} mm. The years run from "
-            f"{np.nanmin(counts):.0f} to {np.nanmax(counts):.0f}, about a mean of {rain_words.days(mean)}."
+        others = tr(
+            "The years run from {least:.0f} to {most:.0f} such days, about a mean of {mean}.",
+            least=np.nanmin(counts),
+            most=np.nanmax(counts),
+            mean=rain_words.days(mean),
         )
+        self.state(f"{reached} {others}")

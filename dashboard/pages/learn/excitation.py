@@ -14,19 +14,19 @@ from dashboard.plots.charts.lines import Curve, LineChart
 from dashboard.session.task import Task
 from dashboard.widgets.layout import columns, stack
 from dashboard.widgets.progress import progress_bar
+from dashboard.words.language import month_name, tr
 from engine.base.arrays import Array
-from engine.gauges.periods import SHORT_MONTHS
 from engine.heavy_rain.evaluation.experiments import Clustering, clustering
 
 
 class _Calendar(Chart):
     def __init__(self) -> None:
-        super().__init__("lesson-calendar", "year", 320)
+        super().__init__("lesson-calendar", tr("year"), 320)
         self._days = self._source("heavy", "day", "year")
         self.figure.rect("day", "year", 1.2, 0.8, source=self._days, color=theme.BLUE, line_color=None)
-        months = {15 + 61 * k: name for k, name in enumerate(SHORT_MONTHS[::2])}
+        months = {15 + 61 * k: month_name(2 * k + 1, short=True) for k in range(6)}
         self.figure.xaxis.update(ticker=FixedTicker(ticks=list(months)), major_label_overrides=months)
-        self._caption.object = caption("A row for each year", {"heavy day": theme.BLUE})
+        self._caption.object = caption(tr("A row for each year"), {tr("heavy day"): theme.BLUE})
 
     def show(self, heavy: Array) -> None:
         year, day = np.nonzero(heavy)
@@ -38,15 +38,17 @@ class Excitation(Lesson):
     """A simulated record, and what the Hawkes model makes of it."""
 
     knobs: ClassVar = {
-        "share": ("Triggered share", 0.5, 0, 0.8, 0.05),
-        "memory_days": ("Memory (days)", 4, 2, 10, 0.5),
-        "season": ("Strength of the season", 0, 0, 1, 0.1),
+        "share": (0.5, 0, 0.8, 0.05),
+        "memory_days": (4, 2, 10, 0.5),
+        "season": (0, 0, 1, 0.1),
     }
 
     def __init__(self, seed: int) -> None:
-        super().__init__(seed)
+        super().__init__(
+            seed, share=tr("Triggered share"), memory_days=tr("Memory (days)"), season=tr("Strength of the season")
+        )
         self._task, self._calendar = Task("excitation"), _Calendar()
-        self._chances = LineChart("lesson-chances", "chance", "days after a heavy day", 2, 320)
+        self._chances = LineChart("lesson-chances", tr("chance"), tr("days after a heavy day"), 2, 320)
         self.figures = stack(columns(self._calendar, self._chances), progress_bar(self._task))
         self.tell_problems(self._task)
 
@@ -56,10 +58,16 @@ class Excitation(Lesson):
 
     def _draw(self, truth: float, found: Clustering) -> None:
         lags, share = np.arange(len(found.after)) + 1, found.share
-        both = {"in the same year": found.after, "on that date in other years": found.other_years}
+        both = {tr("in the same year"): found.after, tr("on that date in other years"): found.other_years}
         self._calendar.show(found.heavy)
-        self._chances.show("Another heavy day", [Curve(name, lags, y, observed=y) for name, y in both.items()])
-        self.say(
-            f"Truly triggered: {truth:.0%}. The Hawkes model finds {share.mean:.0%} "
-            f"(90% sure of {share.low:.0%} to {share.high:.0%})."
+        self._chances.show(tr("Another heavy day"), [Curve(name, lags, y, observed=y) for name, y in both.items()])
+        self.state(
+            tr(
+                "Truly triggered: {truth:.0%}. The model without seasons (Hawkes) finds {mean:.0%}, and is 90% sure "
+                "of {low:.0%} to {high:.0%}.",
+                truth=truth,
+                mean=share.mean,
+                low=share.low,
+                high=share.high,
+            )
         )

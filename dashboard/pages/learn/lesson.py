@@ -12,23 +12,26 @@ from dashboard.words import markup
 class Lesson:
     """`sliders`, a sentence of `finding`, and the `figures` that a subclass lays out."""
 
-    knobs: ClassVar[Mapping[str, tuple[str, float, float, float, float]]]
-    """Each slider's label, first value, start, end and step."""
+    knobs: ClassVar[Mapping[str, tuple[float, float, float, float]]]
+    """Each slider's first value, start, end and step."""
+
+    depths: ClassVar[Mapping[str, float]] = {}
+    """The millimetres that the lesson's text names. A slider that has one of these names is of rain too."""
 
     figures: Any
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, **labels: str) -> None:
         self.seed, self.finding = seed, markup.pane(name="finding", margin=(10, 0, 0, 0), min_height=30)
-        spans, labels = {n: knob[2:] for n, knob in self.knobs.items()}, {n: knob[0] for n, knob in self.knobs.items()}
-        self.sliders = Sliders(spans, labels, on_next_tick(self.change))
-        self.sliders.show({name: knob[1] for name, knob in self.knobs.items()})
+        spans = {name: knob[1:] for name, knob in self.knobs.items()}
+        self.sliders = Sliders(spans, labels, on_next_tick(self.change), self.depths)
+        self.sliders.show({name: knob[0] for name, knob in self.knobs.items()})
 
     def change(self) -> None:
         """Follow the sliders."""
         raise NotImplementedError
 
-    def say(self, words: str) -> None:
-        """State the finding."""
+    def state(self, words: str) -> None:
+        """Show the finding."""
         self.finding.object = markup.text(words, "finding")
 
     def tell_problems(self, task: Task) -> None:

@@ -13,17 +13,17 @@ from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.map_panel import MapPanel
 from dashboard.widgets.progress import progress_bar
 from dashboard.words import rain_words
+from dashboard.words.language import told, tr, tr_n
 from engine.datasets.sources import DEMO
-from engine.gauges.periods import per_year
 
 
 class Neighbours(Lesson):
     """The Explore page's own map, on a Hawkes fit of the demo."""
 
-    knobs: ClassVar = {"radius": ("Radius (km)", 150, 40, 500, 10), "power": ("Power", 1, 0, 8, 0.5)}
+    knobs: ClassVar = {"radius": (150, 40, 500, 10), "power": (1, 0, 8, 0.5)}
 
     def __init__(self, seed: int) -> None:
-        super().__init__(seed)
+        super().__init__(seed, radius=tr("Radius (km)"), power=tr("Power"))
         network = networks.shared_network(networks.public_readings(DEMO))
         session = self._session = Session(network, seed, model_name="hawkes", place=network.stations.centre)
         session.refit()
@@ -48,11 +48,14 @@ class Neighbours(Lesson):
                 session.fit, *session.shown_place, interpolation=session.interpolation, seed=self.seed
             )
         except engine.PluviscopeError as error:
-            self.say(str(error))
+            self.state(told(str(error)))
             return
         weights = found.place.weights
-        self.say(
-            f"At the ring: {rain_words.days(found.annual.typical.mean)} days {per_year(found.annual.months)}, from "
-            f"{rain_words.count(int(np.count_nonzero(weights)), 'gauge')}. "
-            f"The nearest has {weights.max():.0%} of the weight."
+        days, gauges = rain_words.days(found.annual.typical.mean), int(np.count_nonzero(weights))
+        answer = tr_n(
+            "At the ring's centre: {days} heavy days a year, from {n:,} gauge.",
+            "At the ring's centre: {days} heavy days a year, from {n:,} gauges.",
+            gauges,
+            days=days,
         )
+        self.state(f"{answer} {tr('The nearest has {share:.0%} of the weight.', share=weights.max())}")

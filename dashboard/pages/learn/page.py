@@ -16,23 +16,26 @@ from dashboard.plots.captions import credit
 from dashboard.widgets.layout import stack
 from dashboard.widgets.switcher import Switcher, WithControls
 from dashboard.words import markup
+from dashboard.words.language import tr
 from engine.base.source import Source
+from engine.base.wording import say
 
 _LESSONS = {
-    "counting": Counting,
-    "excitation": Excitation,
-    "prior": Prior,
-    "neighbours": Neighbours,
-    "rare": Rare,
-    "cells": Cells,
+    "counting": (say("R20mm"), Counting),
+    "excitation": (say("Excitation"), Excitation),
+    "prior": (say("Priors"), Prior),
+    "neighbours": (say("Neighbours"), Neighbours),
+    "rare": (say("Rare rain"), Rare),
+    "cells": (say("Cells"), Cells),
 }
 
 
-def _parts(make: Callable[[int], Lesson], text: Mapping[str, str], seed: int) -> WithControls:
+def _parts(make: Callable[[int], Lesson], english: Mapping[str, str], seed: int) -> WithControls:
     lesson = make(seed)
     lesson.change()
+    text = {part: tr(words, **lesson.depths) for part, words in english.items()}
     idea = markup.text(text["title"], tag="h2", simulated=True) + markup.text(text["idea"], "idea")
-    task = markup.text("Try it", "section") + markup.question(text["question"], text["answer"])
+    task = markup.text(tr("Try it"), "section") + markup.question(text["question"], text["answer"])
     body = stack(markup.pane(idea), lesson.finding, lesson.figures)
     return WithControls(body, stack(lesson.sliders, markup.pane(task, "question", margin=(14, 8))))
 
@@ -40,8 +43,8 @@ def _parts(make: Callable[[int], Lesson], text: Mapping[str, str], seed: int) ->
 def learn_page(seed: int) -> WithControls:
     """Each lesson has its sliders and its question in the sidebar."""
     texts = tomllib.loads(asset("lessons.toml").read_text(encoding="utf-8"))
-    builders = {texts[name]["tab"]: partial(_parts, make, texts[name], seed) for name, make in _LESSONS.items()}
+    builders = {tab: partial(_parts, make, texts[name], seed) for name, (tab, make) in _LESSONS.items()}
     views = Switcher(builders, link="lesson", margin=(0, 0, 10, 0))
     body = stack(views.tabs, views.body, margin=(0, 10))
-    credit(body, Source("A lesson", simulated=True))
+    credit(body, Source(say("A lesson"), simulated=True))
     return WithControls(body, stack(views.controls, margin=(10, 8)))

@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import param
@@ -10,8 +10,9 @@ from panel.custom import JSComponent
 
 from dashboard import asset
 from dashboard.plots.fields import rain_scale
-from dashboard.plots.fields.stage import Site, Stage, frame_at
+from dashboard.plots.fields.stage import Site, Stage, frame_at, rate_title
 from dashboard.words import cell_words
+from dashboard.words.language import depth_unit, tr, tr_as
 from engine.base.arrays import Array
 from engine.cells.ellipses.simulation import shifts
 from engine.cells.field import Field
@@ -31,9 +32,15 @@ class Player(JSComponent):
     """The controls of one field, or of two side by side. It draws their frames on the maps of a `Stage`."""
 
     reel = param.Bytes(b"", doc="The length of a JSON header, the header, and then the films' bytes, deflated.")
+    words = param.Dict({}, doc="The labels, in the visitor's language.")
 
     _esm = asset("player.js").read_text(encoding="utf-8")
     _stylesheets = [asset("player.css").read_text(encoding="utf-8")]  # noqa: RUF012
+
+    def __init__(self, **look: Any) -> None:
+        words = {"play": tr_as("an animation", "Play"), "pause": tr("Pause"), "time": tr_as("of day", "Time")}
+        words |= {"outlines": tr("Cell outlines"), "total": tr("Total"), "rate": rate_title()}
+        super().__init__(words=words | {"depth": tr("Rain in all ({unit})", unit=depth_unit())}, **look)
 
     def play(self, reel: Reel, stage: Stage) -> None:
         """The header and the bytes travel as one value, so that they never disagree."""

@@ -6,16 +6,21 @@ It grows lighter on the dark ground of an animation's file, and darker on a map.
 import numpy as np
 from bokeh.palettes import interp_palette
 
+from dashboard.words.language import depth_in_mm
 from engine.base.arrays import Array
 
 LEAST, MOST = 0.1, 100.0
 """In mm an hour for a rate, and in mm for a total."""
 
-TICKS = (0.1, 0.3, 1, 3, 10, 30, 100)
 DRY, MISSING = 0, 255
 _STOPS = ("#142a47", "#1a4a85", "#1877b0", "#1ba8b8", "#52d39b", "#d3e962", "#ffe9a8", "#ffffff")
 _NIGHT, _UNSEEN = (11, 20, 33), (58, 62, 70)
 ON_LAND = interp_palette(("#bfeccf", "#7dd6cd", "#45b1de", "#3b7fdb", "#6547c2", "#8a126f", "#3a0418"), 254)
+
+
+def ticks() -> list[float]:
+    """The round values that the scale is marked with, in the visitor's unit."""
+    return [each for each in (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100) if LEAST <= depth_in_mm(each) <= MOST]
 
 
 def position(values: Array) -> Array:

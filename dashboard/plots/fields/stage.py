@@ -17,6 +17,7 @@ from dashboard.plots.maps.basemap import Ground, put_under
 from dashboard.plots.maps.frame import MapFrame, project, unproject
 from dashboard.plots.maps.lettering import town_columns, town_source
 from dashboard.plots.maps.map_figure import add_colour_bar, furnish
+from dashboard.words.language import depth, depth_unit, tr
 from engine.base.arrays import Array
 from engine.cells.field import Field, places_of
 from engine.geography import geometry
@@ -72,6 +73,11 @@ def frame_at(site: Site) -> MapFrame:
         Ground(frame)
         town_columns(frame)
     return frame
+
+
+def rate_title() -> str:
+    """That of the colour bar, while frames play."""
+    return tr("Rain ({unit}/h)", unit=depth_unit())
 
 
 def _source(*columns: str, **options: Any) -> ColumnDataSource:
@@ -134,9 +140,9 @@ class Stage:
         look = {"text_font": theme.FONT, "text_font_size": "14px", "text_color": theme.INK}
         clock = Label(**corner, **look, background_fill_color="white", syncable=False, **above)
         plot.add_layout(clock)
-        colours = LogColorMapper(palette=rain_scale.ON_LAND, low=rain_scale.LEAST, high=rain_scale.MOST)
+        colours = LogColorMapper(palette=rain_scale.ON_LAND, low=depth(rain_scale.LEAST), high=depth(rain_scale.MOST))
         bar = add_colour_bar(plot, colours, f"{name}_bar")
-        bar.update(title="Rain (mm/h)", ticker=FixedTicker(ticks=list(rain_scale.TICKS)), syncable=False)
+        bar.update(title=rate_title(), ticker=FixedTicker(ticks=rain_scale.ticks()), syncable=False)
         bar.update(formatter=BasicTickFormatter())
         self._listen(plot)
         self.moving.append({"plot": plot.id, "rain": rain.id, "cells": cells.id, "clock": clock.id, "bar": bar.id})

@@ -40,7 +40,7 @@ def test_files_in_any_order_and_direction_with_a_frame_and_pixels_missing(tmp_pa
     expected = np.insert(np.arange(48.0).reshape(4, 3, 4), 2, np.nan, axis=0)
     expected[0, 0, :2] = np.nan
     np.testing.assert_array_equal(field.rain, expected)
-    assert "1 of the 5 frames are absent" in field.notes[0]
+    assert "1 of the 5 frames is absent" in field.notes[0]
 
 
 @pytest.mark.parametrize(
