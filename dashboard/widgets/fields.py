@@ -113,7 +113,7 @@ class Sliders(pn.viewable.Viewer):
             name: pmui.FloatSlider(label=labels[name], start=start, end=end, step=step, value=start, **look)
             for name, (start, end, step) in spans.items()
         }
-        for name, slider in self._sliders.items():
+        for slider in self._sliders.values():
             slider.format = "0.[000]" if slider.step < 0.01 else "0.[00]"
             slider.param.watch(self._released, "value_throttled", onlychanged=False)
         self._changed, self._showing = changed, False
