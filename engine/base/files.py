@@ -9,6 +9,7 @@ from pathlib import Path
 import platformdirs
 
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 
 
 def cache_folder() -> Path:
@@ -40,16 +41,22 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise PluviscopeError(
-            f"Cannot create the folder {folder}: {error.strerror}. Check the path and its permissions."
+            say(
+                "Cannot create the folder {folder}: {reason}. Check the path and its permissions.",
+                folder=folder,
+                reason=error.strerror,
+            )
         ) from error
 
 
 def check_destination(path: Path) -> None:
     """Refuse a path that cannot be written, so that the user hears of it before a long computation."""
     if path.is_dir():
-        raise PluviscopeError(f"{path} is a folder. Give the name of a file to write.")
+        raise PluviscopeError(say("{path} is a folder. Give the name of a file to write.", path=path))
     if not path.parent.is_dir():
-        raise PluviscopeError(f"The folder {path.parent} does not exist. Create it, or write somewhere else.")
+        raise PluviscopeError(
+            say("The folder {parent} does not exist. Create it, or write somewhere else.", parent=path.parent)
+        )
 
 
 @contextmanager
@@ -65,7 +72,11 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.replace(path)
     except OSError as error:
         raise PluviscopeError(
-            f"Cannot write {path}: {error.strerror or error}. Check the permissions and the free space there."
+            say(
+                "Cannot write {path}: {reason}. Check the permissions and the free space there.",
+                path=path,
+                reason=error.strerror or error,
+            )
         ) from error
     finally:
         with suppress(OSError):

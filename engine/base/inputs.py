@@ -13,6 +13,7 @@ from typing import BinaryIO, NamedTuple
 
 from engine.base import limits, workbooks
 from engine.base.errors import PluviscopeError, check_computer
+from engine.base.wording import say
 
 NETCDF_MARKS = (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")
 TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -46,7 +47,9 @@ class InputFile(NamedTuple):
                 return io.BytesIO(_gunzipped(self.name, stream))
             except _BROKEN as error:
                 check_computer(self.name, error)
-                raise PluviscopeError(f"{self.name} is in a damaged archive. Download it again.") from error
+                raise PluviscopeError(
+                    say("{name} is in a damaged archive. Download it again.", name=self.name)
+                ) from error
 
 
 def is_project_content(content: bytes) -> bool:
@@ -56,7 +59,7 @@ def is_project_content(content: bytes) -> bool:
 
 def _gunzipped(name: str, stream: BinaryIO) -> bytes:
     content = gzip.GzipFile(fileobj=stream).read(limits.MAX_FILE_BYTES + 1)
-    limits.check_size(f"Unpacked, {name}", len(content))
+    limits.check_size(say("Unpacked, {name}", name=name), len(content))
     return content
 
 
@@ -79,13 +82,17 @@ def _from_disk(path: Path, name: str) -> InputFile:
     try:
         size = path.stat().st_size
         if not path.is_file():
-            return InputFile(name, b"", f"{name} is not an ordinary file.")
+            return InputFile(name, b"", say("{name} is not an ordinary file.", name=name))
         if arrays := _left_on_disk(path, name):
             return arrays
         limits.check_size(name, size)
         return InputFile(name, path.read_bytes())
     except OSError as error:
-        return InputFile(name, b"", f"Cannot read {name}: {error.strerror}. Check the path and its permissions.")
+        return InputFile(
+            name,
+            b"",
+            say("Cannot read {name}: {reason}. Check the path and its permissions.", name=name, reason=error.strerror),
+        )
 
 
 def _folder(root: Path) -> list[Path]:
@@ -99,12 +106,18 @@ def _folder(root: Path) -> list[Path]:
 
 def _check_count(files: int) -> None:
     if files > limits.MAX_FILES:
-        raise limits.TooLarge(f"There are more than {limits.MAX_FILES:,} files, which is the limit. Give fewer.")
+        raise limits.TooLarge(
+            say("There are more than {MAX_FILES:,} files, which is the limit. Give fewer.", MAX_FILES=limits.MAX_FILES)
+        )
 
 
 def _sheets(file: InputFile, is_xlsx: bool = False) -> list[InputFile]:
     if (sheets := workbooks.worksheets(file.name, file.content, is_xlsx)) is None:
-        return [InputFile(file.name, b"", f"{file.name} is a damaged workbook. Save it again, as .xlsx or CSV.")]
+        return [
+            InputFile(
+                file.name, b"", say("{name} is a damaged workbook. Save it again, as .xlsx or CSV.", name=file.name)
+            )
+        ]
     return [
         InputFile(file.name if len(sheets) == 1 else f"{file.name}/{title}", text.encode(), sheet=title)
         for title, text in sheets.items()
@@ -121,7 +134,7 @@ class Unpacker:
     def _spend(self, files: int, size: int) -> None:
         self._files, self._bytes = self._files + files, self._bytes + size
         _check_count(self._files)
-        limits.check_size("Unpacked, the data set", self._bytes, limits.MAX_UNPACKED_BYTES)
+        limits.check_size(say("Unpacked, the data set"), self._bytes, limits.MAX_UNPACKED_BYTES)
 
     def unpack(self, given: Iterable[Path | InputFile]) -> Iterator[InputFile]:
         """Every plain file in these folders, files and archives."""
@@ -144,23 +157,33 @@ class Unpacker:
     def _open(self, file: InputFile, depth: int, done: float, share: float) -> Iterator[InputFile]:
         self.done = done
         if is_project_content(file.content):
-            yield InputFile(file.name, b"", f"{file.name} is a project. Open it by itself.")
+            yield InputFile(file.name, b"", say("{name} is a project. Open it by itself.", name=file.name))
         elif file.content.startswith(workbooks.OLD_EXCEL):
             yield from _sheets(file)
         elif not file.content.startswith((b"PK\3\4", b"PK\5\6", _GZIP)):
             yield file
         elif depth >= _DEEPEST:
-            yield InputFile(file.name, b"", f"{file.name} lies within {depth} other archives. Unpack it first.")
+            yield InputFile(
+                file.name,
+                b"",
+                say("{name} lies within {depth:d} other archives. Unpack it first.", name=file.name, depth=depth),
+            )
         else:
             try:
                 opener = self._unzip if file.content.startswith(b"PK") else self._gunzip
                 for inner, part, parts in opener(file):
                     yield from self._open(inner, depth + 1, done + share * part / parts, share / parts)
             except NotImplementedError:
-                yield InputFile(file.name, b"", f"{file.name} uses a compression that cannot be read. Unpack it first.")
+                yield InputFile(
+                    file.name,
+                    b"",
+                    say("{name} uses a compression that cannot be read. Unpack it first.", name=file.name),
+                )
             except _BROKEN as error:
                 check_computer(file.name, error)
-                yield InputFile(file.name, b"", f"{file.name} is a damaged or locked archive. Download it again.")
+                yield InputFile(
+                    file.name, b"", say("{name} is a damaged or locked archive. Download it again.", name=file.name)
+                )
 
     def _gunzip(self, file: InputFile) -> Iterator[tuple[InputFile, int, int]]:
         content = _gunzipped(file.name, io.BytesIO(file.content))
@@ -172,7 +195,7 @@ class Unpacker:
         members = [each for each in archive.infolist() if not each.is_dir() and not _is_hidden(each.filename)]
         self._spend(len(members), sum(member.file_size for member in members))
         for member in members:
-            limits.check_size(f"Unpacked, {file.name}/{member.filename}", member.file_size)
+            limits.check_size(say("Unpacked, {name}", name=file.name + "/" + member.filename), member.file_size)
         names = set(archive.namelist())
         if "xl/workbook.xml" in names or {"mimetype", "content.xml"} <= names:
             yield from ((sheet, 0, 1) for sheet in _sheets(file, "xl/workbook.xml" in names))

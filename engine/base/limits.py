@@ -1,6 +1,7 @@
 """How much is read. Each limit sits well above real use, and is checked before the memory is spent."""
 
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 
 MEGABYTE = 10**6
 MAX_UPLOAD_BYTES = MAX_FILE_BYTES = 250 * MEGABYTE
@@ -22,17 +23,37 @@ class TooLarge(PluviscopeError):
 def check_size(name: str, size: int, limit: int = MAX_FILE_BYTES) -> None:
     """Refuse too many bytes."""
     if size > limit:
-        raise TooLarge(f"{name} holds more than {limit // MEGABYTE:,} MB, which is the limit. Split it into parts.")
+        raise TooLarge(
+            say(
+                "{name:words} holds more than {limit:,} MB, which is the limit. Split it into parts.",
+                name=name,
+                limit=limit // MEGABYTE,
+            )
+        )
 
 
 def check_extent(gauges: int, days: int = 0) -> None:
     """Refuse too many gauges, or too many over too long a time."""
     if gauges > MAX_GAUGES:
-        raise TooLarge(f"There are more than {MAX_GAUGES:,} gauges, which is the limit. Load one region at a time.")
+        raise TooLarge(
+            say(
+                "There are more than {max_gauges:,} gauges, which is the limit. Load one region at a time.",
+                max_gauges=MAX_GAUGES,
+            )
+        )
     if days > MAX_YEARS * 366:
-        raise TooLarge(f"The gauges together span more than {MAX_YEARS} years. Look for a mistyped year.")
+        raise TooLarge(
+            say(
+                "The gauges together span more than {max_years:d} years. Look for a mistyped year.", max_years=MAX_YEARS
+            )
+        )
     if gauges * days > MAX_GAUGE_DAYS:
         raise TooLarge(
-            f"{gauges:,} gauges over {days:,} days are more than the limit of {MAX_GAUGE_DAYS:,} gauge-days. "
-            "Load fewer gauges or fewer years."
+            say(
+                "{gauges:,} gauges over {days:,} days are more than the limit of {max_gauge_days:,} gauge-days. Load "
+                "fewer gauges or fewer years.",
+                gauges=gauges,
+                days=days,
+                max_gauge_days=MAX_GAUGE_DAYS,
+            )
         )

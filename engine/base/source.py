@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-SMOOTHER = (
+from engine.base.wording import say
+
+SMOOTHER = say(
     "These are cells of a grid, not gauges. A cell's mean is smoother than a gauge: its heaviest days are lighter "
     "than those at any one spot in it, so it usually has fewer very heavy days, and more wet ones."
 )
@@ -12,7 +14,7 @@ SMOOTHER = (
 class Source:
     """Where data come from: a title, who is credited, whether they are simulated, and whether they are a grid."""
 
-    title: str = "Your gauges"
+    title: str = say("Your gauges")
     credit: str = ""
     simulated: bool = False
     gridded: bool = False

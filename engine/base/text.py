@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -60,11 +61,11 @@ def decode(name: str, raw: bytes) -> Decoded:
     encoding = _encoding(raw)
     text = raw.decode(encoding, errors="surrogateescape" if encoding == "utf-8-sig" else "replace")
     if "\0" in text:
-        raise PluviscopeError(f"{name} is not a text table. Save it as CSV or .xlsx.")
+        raise PluviscopeError(say("{name} is not a text table. Save it as CSV or .xlsx.", name=name))
     if assumed := not text.isascii() and bool(_NOT_UTF8.search(text)):
         text = _NOT_UTF8.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
     if not text.isascii():
         text = unicodedata.normalize("NFC", re.sub("[\xa0\u202f]", " ", re.sub("[\ufeff\u200b]", "", text)))
     if not text.strip():
-        raise PluviscopeError(f"{name} is empty. Download it again.")
+        raise PluviscopeError(say("{name} is empty. Download it again.", name=name))
     return Decoded(io.StringIO(text.rstrip("\x1a"), newline=None).readlines(), assumed)

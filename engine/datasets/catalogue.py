@@ -14,6 +14,7 @@ from engine.base.files import data_folders, make_folder, replacing
 from engine.base.limits import MAX_FILE_BYTES
 from engine.base.progress import Progress, silent
 from engine.base.source import Source
+from engine.base.wording import say, say_n
 from engine.cells.radar.reader import read_radar_files
 from engine.cyclones.hurdat2 import read_hurdat2
 from engine.datasets import franconia, melbourne
@@ -49,7 +50,7 @@ class Entry(Generic[T]):
 
 CATALOGUE = {
     "maranhao": Entry(
-        Source("Maranhão, Brazil", "INMET and ANA, compiled by Morales et al. (2026)"),
+        Source("Maranhão, Brazil", say("INMET and ANA, compiled by Morales et al. (2026)")),
         "https://raw.githubusercontent.com/Projeto-CNPq-Clima/STprocHawkes/"
         "84089f2a541f90709f0f1a2eb03a2281ae727984/data/",
         {
@@ -60,7 +61,7 @@ CATALOGUE = {
         read_maranhao,
     ),
     "ceara": Entry(
-        Source("Ceará, Brazil", "FUNCEME"),
+        Source(say("Ceará, Brazil"), "FUNCEME"),
         "https://raw.githubusercontent.com/infracosteira/pluviometria/011000989381fb053f683025e73cc08ed5f6435d/data/",
         {"postos.zip": "2ff1f8422b0ae1a2fc647a34365970a16783c419908704b60b39902d196beee0"},
         lambda folder, source: cast(Readings, read_files([folder / "postos.zip"], source, Answers())),
@@ -75,7 +76,7 @@ def _read_franconia(folder: Path, source: Source) -> Records:
 
 HOURLY = {
     "franconia": Entry(
-        Source("Franconia, Germany", "Deutscher Wetterdienst, reformatted by the RWGEN authors"),
+        Source(say("Franconia, Germany"), say("Deutscher Wetterdienst, reformatted by the RWGEN authors")),
         "https://raw.githubusercontent.com/rwgen1/rwgen/3905722b55db9408a01b26ea24d575f7b4491c52/"
         "examples/rainfall_model/spatial/input/",
         franconia.FILES,
@@ -87,7 +88,7 @@ HOURLY = {
 
 RADAR = {
     "melbourne": Entry(
-        Source("Melbourne radar, 16 June 2018", "Australian Bureau of Meteorology, through pysteps"),
+        Source(say("Melbourne radar, 16 June 2018"), say("Australian Bureau of Meteorology, through pysteps")),
         "https://raw.githubusercontent.com/pySTEPS/pysteps-data/eaa59fb8f39205a3b1a0b44724ad8cd4a86d107e/"
         "radar/bom/prcp-cscn/2/2018/06/16/",
         melbourne.FILES,
@@ -99,7 +100,7 @@ RADAR = {
 
 SERIES = {
     "oni": Entry(
-        Source("Oceanic Niño Index", "NOAA Climate Prediction Center"),
+        Source(say("Oceanic Niño Index"), say("NOAA Climate Prediction Center")),
         "https://raw.githubusercontent.com/arjitpraveen/ONI-NOAA/58e6d519f24f33e0319d93762d90da3e062dbbdc/data/",
         {"oni.ascii.txt": "871ff8c6618f094554b7a025a488468157c981d4a58c5a9de2163320ac01c9d0"},
         lambda folder, _: read_oni(folder),
@@ -117,7 +118,7 @@ def _release(folder: Path) -> Path:
 
 TRACKS = {
     "atlantic": Entry(
-        Source("Atlantic best tracks", "NOAA National Hurricane Center (HURDAT2)"),
+        Source(say("Atlantic best tracks"), say("NOAA National Hurricane Center (HURDAT2)")),
         "https://raw.githubusercontent.com/CongGao-CG/HURDAT2kml/67b979d272221fa820337cb8723ae813d9beced4/",
         {_ATLANTIC: "d595ada8aaa64e402c26eeb80efb344b52ef420b1627d8c0ee6ee65f0729923b"},
         lambda folder, source: read_hurdat2(_release(folder), source),
@@ -133,7 +134,7 @@ def find_entry(name: str) -> Entry[Any]:
     if name == GHCN:
         raise PluviscopeError("GHCN-Daily is downloaded a box at a time. Call fetch_ghcn(box, folder).")
     if name not in entries:
-        raise unknown_name("data set", name, [*entries, GHCN])
+        raise unknown_name(say("data set"), name, [*entries, GHCN])
     return entries[name]
 
 
@@ -180,12 +181,19 @@ def copy_notes(name: str) -> list[str]:
     if entry.living is None or (folder := locate(name)) is None or _is_given(folder):
         return []
     if folder.name != _folder(name):
-        return [f"'{name}' was downloaded from its publisher on {folder.name[-10:]}."]
+        return [say("'{name}' was downloaded from its publisher on {day:date}.", name=name, day=folder.name[-10:])]
     end, today = entry.living.pinned_until, date.today()
     months = max(12 * (today.year - end.year) + today.month - end.month, 0)
     return [
-        f"'{name}' is the pinned copy, which ends in {end:%Y-%m} and is {months} months old. "
-        f"'pluviscope fetch {name}' asks its publisher for a newer one."
+        say_n(
+            "'{name}' is the pinned copy, which ends in {end} and is {n:d} month old. 'pluviscope fetch {name}' asks "
+            "its publisher for a newer one.",
+            "'{name}' is the pinned copy, which ends in {end} and is {n:d} months old. 'pluviscope fetch {name}' "
+            "asks its publisher for a newer one.",
+            months,
+            name=name,
+            end=end.isoformat()[:7],
+        )
     ]
 
 
@@ -199,7 +207,9 @@ def read(shelf: Mapping[str, Entry[T]], name: str) -> T:
     except PluviscopeError as error:
         if folder not in _published(name):
             raise
-        raise PluviscopeError(f"The copy in {folder} is damaged. Run 'pluviscope fetch {name}'.") from error
+        raise PluviscopeError(
+            say("The copy in {folder} is damaged. Run 'pluviscope fetch {name}'.", folder=folder, name=name)
+        ) from error
 
 
 def _on_disk(name: str) -> Path:
@@ -209,9 +219,15 @@ def _on_disk(name: str) -> Path:
         for file, checksum in find_entry(name).files.items():
             if (path := root / _folder(name) / file).exists() and not _is_intact(path, checksum):
                 if not os.access(path, os.R_OK):
-                    raise PluviscopeError(f"Cannot read {path}. Check its permissions.")
-                raise PluviscopeError(f"{path} is damaged: its checksum is wrong. Run 'pluviscope fetch {name}'.")
-    raise PluviscopeError(f"The data set '{name}' is not on this computer. Download it with 'pluviscope fetch {name}'.")
+                    raise PluviscopeError(say("Cannot read {path}. Check its permissions.", path=path))
+                raise PluviscopeError(
+                    say(
+                        "{path} is damaged: its checksum is wrong. Run 'pluviscope fetch {name}'.", path=path, name=name
+                    )
+                )
+    raise PluviscopeError(
+        say("The data set '{name}' is not on this computer. Download it with 'pluviscope fetch {name}'.", name=name)
+    )
 
 
 def _save(path: Path, content: bytes) -> None:
@@ -245,15 +261,23 @@ def _fetch_pinned(name: str, progress: Progress) -> Path:
     def take(file: str, content: bytes) -> None:
         if sha256(content).hexdigest() != files[file]:
             raise PluviscopeError(
-                f"The download of {file} is corrupt: its checksum is wrong, so it was thrown away. "
-                "Try again; a proxy or a Wi-Fi sign-in page may have replaced it."
+                say(
+                    "The download of {file} is corrupt: its checksum is wrong, so it was thrown away. Try again; a "
+                    "proxy or a Wi-Fi sign-in page may have replaced it.",
+                    file=file,
+                )
             )
         _save(folder / file, content)
 
-    if failed := download_each(urls, take, MAX_FILE_BYTES, progress, f"Downloading {name}"):
+    if failed := download_each(urls, take, MAX_FILE_BYTES, progress, say("Downloading {name}", name=name)):
         error = next(iter(failed.values()))
         raise PluviscopeError(
-            f"{error} Check the connection and try again, or put {listing(failed)} in {folder} yourself."
+            f"{error} "
+            + say(
+                "Check the connection and try again, or put {names:list} in {folder} yourself.",
+                names=listing(failed),
+                folder=folder,
+            )
         ) from error
     return folder
 
@@ -269,5 +293,5 @@ def fetch(name: str, *, progress: Progress = silent) -> Path:
         try:
             return _fetch_published(name, publisher, progress)
         except DownloadError as error:
-            progress(0, f"{error} An older copy is used")
+            progress(0, f"{error} " + say("An older copy is used"))
     return found or _fetch_pinned(name, progress)

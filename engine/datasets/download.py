@@ -13,6 +13,7 @@ from engine.base.errors import PluviscopeError
 from engine.base.limits import MEGABYTE
 from engine.base.progress import Progress
 from engine.base.version import __version__
+from engine.base.wording import say, say_n
 
 if TYPE_CHECKING:
     import requests
@@ -24,7 +25,7 @@ _ATTEMPTS = 4
 _MOST_FAILURES_IN_A_ROW = 8
 _SLOWEST_BYTES_A_SECOND = 500
 _REPORT_SECONDS = 0.2
-_WEB_PAGE = "the server sent a web page in place of the file, as a Wi-Fi sign-in or an error page does"
+_WEB_PAGE = say("the server sent a web page in place of the file, as a Wi-Fi sign-in or an error page does")
 
 
 class DownloadError(PluviscopeError):
@@ -35,7 +36,7 @@ class DownloadError(PluviscopeError):
         self.url, self.reason = url, reason
 
     def __str__(self) -> str:
-        return f"Could not download {shown(self.url)}: {self.reason}."
+        return say("Could not download {url}: {reason:words}.", url=shown(self.url), reason=self.reason)
 
 
 class Passing(DownloadError):
@@ -66,7 +67,9 @@ def mirrored(folder: str) -> str | None:
     except ValueError:
         sound = False
     if not sound:
-        raise PluviscopeError(f"PLUVISCOPE_MIRROR must start with http:// or https://, and a host; got '{mirror}'.")
+        raise PluviscopeError(
+            say("PLUVISCOPE_MIRROR must start with http:// or https://, and a host; got '{mirror}'.", mirror=mirror)
+        )
     return f"{mirror.rstrip('/')}/{folder}/"
 
 
@@ -83,18 +86,22 @@ def _explained(url: str, error: Exception) -> DownloadError:
 
     host = urlsplit(url).hostname
     if isinstance(error, outer.SSLError):
-        return DownloadError(url, f"no secure connection to {host} could be made, perhaps because of a proxy")
+        return DownloadError(
+            url, say("no secure connection to {host} could be made, perhaps because of a proxy", host=host)
+        )
     if isinstance(error, outer.ProxyError):
-        return Unreachable(url, f"the proxy did not connect to {host}", 2)
+        return Unreachable(url, say("the proxy did not connect to {host}", host=host), 2)
     if isinstance(error, outer.ReadTimeout | inner.ReadTimeoutError):
-        return Passing(url, f"the server sent nothing for {STALL_SECONDS:g} seconds", 2)
+        return Passing(
+            url, say("the server sent nothing for {stall_seconds:g} seconds", stall_seconds=STALL_SECONDS), 2
+        )
     if isinstance(error, outer.ConnectionError) and isinstance(next(iter(error.args), None), inner.MaxRetryError):
-        return Unreachable(url, f"there is no connection to {host}", 2)
+        return Unreachable(url, say("there is no connection to {host}", host=host), 2)
     if isinstance(error, outer.ConnectionError | inner.ProtocolError | inner.SSLError):
-        return Passing(url, "the connection broke off")
+        return Passing(url, say("the connection broke off"))
     if isinstance(error, outer.TooManyRedirects):
-        return DownloadError(url, "the server redirects it in a circle")
-    return DownloadError(url, f"the server's answer could not be read ({type(error).__name__})")
+        return DownloadError(url, say("the server redirects it in a circle"))
+    return DownloadError(url, say("the server's answer could not be read ({error})", error=type(error).__name__))
 
 
 def _asked_wait(response: "requests.Response") -> float:
@@ -129,15 +136,17 @@ class _Transfer:
             self.version = version if headers.get("Content-Encoding", "identity") == "identity" else ""
         elif not headers.get("Content-Range", "").startswith(f"bytes {len(self.content)}-"):
             self.version = ""
-            raise Passing(self.url, "the server sent the wrong part of the file")
+            raise Passing(self.url, say("the server sent the wrong part of the file"))
         before, length = len(self.content), response.raw.length_remaining
         while not stop.is_set() and (chunk := response.raw.read1(2**16, decode_content=True)):
             self.content += chunk
             self.fraction = (before + response.raw.tell()) / (before + length) if length else 0.0
             if len(self.content) > self.most_bytes:
-                raise DownloadError(self.url, f"it holds more than {self.most_bytes / MEGABYTE:g} MB, the limit")
+                raise DownloadError(
+                    self.url, say("it holds more than {most:g} MB, the limit", most=self.most_bytes / MEGABYTE)
+                )
             if time.monotonic() - began > STALL_SECONDS + (len(self.content) - before) / _SLOWEST_BYTES_A_SECOND:
-                raise Passing(self.url, "the server sends it too slowly", 2)
+                raise Passing(self.url, say("the server sends it too slowly"), 2)
 
 
 class _Batch:
@@ -180,7 +189,9 @@ class _Batch:
                 if (spent := spent + error.cost) >= _ATTEMPTS:
                     self._failures += 1
                     if self._failures >= _MOST_FAILURES_IN_A_ROW:
-                        self._given_up = f"it was given up after {self._failures} others had failed in a row"
+                        self._given_up = say(
+                            "it was given up after {failures:d} others had failed in a row", failures=self._failures
+                        )
                     raise
                 wait = FIRST_WAIT_SECONDS * 2 ** (spent - error.cost)
             else:
@@ -201,13 +212,23 @@ class _Batch:
                     return
         except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
             raise _explained(url, error) from error
-        reason = f"the server answered {status}"
+        reason = say("the server answered {status:d}", status=status)
         if status == 416:
             transfer.version = ""
         elif status not in (408, 429) and status < 500:
-            raise DownloadError(url, f"{reason}, so it has no such file" if status == 404 else reason)
+            raise DownloadError(
+                url,
+                say("the server answered {status:d}, so it has no such file", status=status)
+                if status == 404
+                else reason,
+            )
         if (wait := _asked_wait(response)) > LONGEST_WAIT_SECONDS:
-            self._given_up = f"{reason}, and asks for a wait of {wait / 60:.0f} minutes"
+            self._given_up = say_n(
+                "the server answered {status:d}, and asks for a wait of {n:d} minute",
+                "the server answered {status:d}, and asks for a wait of {n:d} minutes",
+                round(wait / 60),
+                status=status,
+            )
         elif wait or status == 429:
             self.not_before = max(self.not_before, time.monotonic() + (wait or FIRST_WAIT_SECONDS))
         raise Passing(url, self._given_up or reason, _ATTEMPTS if self._given_up else 1)
@@ -223,7 +244,7 @@ def _arrivals(
         while done < len(urls):
             begun = sum(transfer.fraction for transfer in list(batch.under_way.values()))
             waits = batch.not_before > time.monotonic()
-            progress((done + begun) / len(urls), "Waiting, because the server is busy" if waits else message)
+            progress((done + begun) / len(urls), say("Waiting, because the server is busy") if waits else message)
             try:
                 key, result = batch.results.get(timeout=_REPORT_SECONDS)
             except queue.Empty:

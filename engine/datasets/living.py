@@ -10,6 +10,7 @@ from engine.base.inputs import InputFile
 from engine.base.limits import MEGABYTE
 from engine.base.progress import Progress
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.cyclones.hurdat2 import read_hurdat2
 from engine.datasets import oni
 from engine.datasets.download import DownloadError, download_all, refuse_web_page
@@ -36,20 +37,29 @@ class Living:
         """The newest file's name and content, from this folder or from a mirror of it."""
 
         def get(name: str) -> bytes:
-            return download_all({name: url + name}, _MOST_BYTES, progress, f"Downloading {name or 'the list'}")[name]
+            return download_all(
+                {name: url + name},
+                _MOST_BYTES,
+                progress,
+                say("Downloading {name}", name=name) if name else say("Downloading the list"),
+            )[name]
 
         name = self.file if isinstance(self.file, str) else self.file(get("").decode("ascii", "replace"))
         if name is None:
-            raise DownloadError(url, "it lists no release")
+            raise DownloadError(url, say("it lists no release"))
         refuse_web_page(url + name, content := get(name))
         try:
             end = self.ends(name, content)
         except PluviscopeError as error:
             raise DownloadError(
-                url + name, f"it cannot be parsed ({str(error).partition('. ')[0].rstrip('.')})"
+                url + name,
+                say("it cannot be parsed ({reason:words})", reason=str(error).partition(". ")[0].rstrip(".")),
             ) from error
         if end < self.pinned_until:
-            raise DownloadError(url + name, f"it ends in {end:%Y-%m}, before the pinned copy, so it may be cut off")
+            raise DownloadError(
+                url + name,
+                say("it ends in {end}, before the pinned copy, so it may be cut off", end=end.isoformat()[:7]),
+            )
         return name, content
 
 
@@ -62,7 +72,7 @@ def newest_release(listing: str) -> str | None:
 def _tracks_end(name: str, content: bytes) -> date:
     end = as_date(read_hurdat2(InputFile(name, content), Source()).span[1])
     if (release := _RELEASE.fullmatch(name)) and end.year < int(release[1]):
-        raise PluviscopeError(f"its last storm is of {end.year}, so it is cut off")
+        raise PluviscopeError(say("its last storm is of {year}, so it is cut off", year=end.year))
     return end
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from engine.base.errors import PluviscopeError, unknown_name
 from engine.base.progress import Progress, silent
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.cells.field import Field
 from engine.cells.radar.reader import read_radar_files
 from engine.datasets import catalogue
@@ -64,7 +65,7 @@ def _paths(given: Sequence[Location], stations: Location | None, names: list[str
     for path in filter(None, [*paths, listed]):
         if not path.exists():
             if path.suffix or len(path.parts) > 1:
-                raise PluviscopeError(f"{path} does not exist. Check the path.")
+                raise PluviscopeError(say("{path} does not exist. Check the path.", path=path))
             raise unknown_name("folder or data set", str(path), names)
     return paths, listed
 
@@ -103,7 +104,12 @@ def project_file(data: Location | Sequence[Location]) -> Path | None:
     paths = [Path(item).expanduser() for item in given if item not in names]
     projects = [path for path in paths if path.exists() and is_project(path)]
     if projects and len(given) > 1:
-        raise PluviscopeError(f"{projects[0]} is a project, so give it by itself. The Data page can add files to it.")
+        raise PluviscopeError(
+            say(
+                "{projects} is a project, so give it by itself. The Data page can add files to it.",
+                projects=projects[0],
+            )
+        )
     return projects[0] if projects else None
 
 
@@ -159,9 +165,13 @@ def read_gauges(
     if path := project_file(given):
         return _amended(path, stations, answers, whole=False).chosen()
     if len(given) == 1 and given[0] in catalogue.RADAR and not Path(given[0]).exists():
-        raise PluviscopeError(f"'{given[0]}' is radar. Fit it with 'pluviscope cells fit-radar {given[0]}'.")
+        raise PluviscopeError(
+            say("'{given}' is radar. Fit it with 'pluviscope cells fit-radar {given}'.", given=given[0])
+        )
     if len(given) == 1 and given[0] in catalogue.HOURLY and not Path(given[0]).exists():
-        raise PluviscopeError(f"'{given[0]}' is hourly. Fit it with 'pluviscope cells fit-gauges {given[0]}'.")
+        raise PluviscopeError(
+            say("'{given}' is hourly. Fit it with 'pluviscope cells fit-gauges {given}'.", given=given[0])
+        )
     if len(given) == 1 and isinstance(name := given[0], str) and name in names:
         if stations is not None or units not in (None, "mm"):
             raise PluviscopeError(
@@ -303,7 +313,9 @@ def read_radar(
 
         return example_radar()
     if path := project_file(given):
-        raise PluviscopeError(f"{path} is a project, which holds gauges and no radar. Give the radar's own files.")
+        raise PluviscopeError(
+            say("{path} is a project, which holds gauges and no radar. Give the radar's own files.", path=path)
+        )
     paths, _ = _paths(given, None, names)
     known = (entry.source for name, entry in catalogue.RADAR.items() if catalogue.holds(paths[0], name))
     return read_radar_files(paths, next(known, Source(_title(paths))), variable, units, progress, zr)

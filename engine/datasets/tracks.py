@@ -7,6 +7,7 @@ from engine.base.errors import PluviscopeError, unknown_name
 from engine.base.inputs import InputFile
 from engine.base.progress import Progress, silent
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.cyclones.demo import demo_tracks
 from engine.cyclones.hurdat2 import read_hurdat2
 from engine.cyclones.tracks import Tracks
@@ -25,12 +26,12 @@ def read_tracks(data: str | PathLike[str] | InputFile) -> Tracks:
     path = Path(data).expanduser()
     if not path.exists():
         if path.suffix or len(path.parts) > 1:
-            raise PluviscopeError(f"{path} does not exist. Check the path.")
+            raise PluviscopeError(say("{path} does not exist. Check the path.", path=path))
         raise unknown_name("file or set of tracks", str(path), [DEMO, *catalogue.TRACKS])
     return read_hurdat2(path, Source(path.resolve().name))
 
 
 def load_tracks(data: str | InputFile, progress: Progress = silent) -> Tracks:
     """`read_tracks` as a job."""
-    progress(0, "Reading the tracks")
+    progress(0, say("Reading the tracks"))
     return read_tracks(data)

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.base.arrays import Array, runs
+from engine.base.wording import say
 from engine.gauges.periods import Months
 
-MEANINGS = {"dry": "They were dry", "missing": "They are missing"}
+MEANINGS = {"dry": say("They were dry"), "missing": say("They are missing")}
 
 _FEWEST_GAPS = 12
 _LONGEST_DRY_SPELL = 15  # days: a longer gap may be a true one, and counts for no more

@@ -4,9 +4,12 @@ import numpy as np
 from scipy.special import ndtr
 
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.gauges.network import Network, Stations
 
-DEMO_SOURCE = Source("Demo network (simulated)", "Simulated from a seed: these are not observations.", simulated=True)
+DEMO_SOURCE = Source(
+    say("Demo network (simulated)"), say("Simulated from a seed: these are not observations."), simulated=True
+)
 
 # Laid over Ghana, Togo and Benin only so that the map has a coast and borders.
 _LATITUDES = np.linspace(6.8, 9.8, 4)

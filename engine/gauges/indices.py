@@ -11,6 +11,7 @@ from engine.base.arrays import DAY, Array
 from engine.base.errors import PluviscopeError, listing, unknown_name
 from engine.base.estimate import Estimate
 from engine.base.progress import Progress, silent
+from engine.base.wording import say
 from engine.gauges.network import TOLERANCE_MM, reaches
 from engine.gauges.periods import Months, few_enough_missing
 from engine.gauges.readings import Gauge, check_blanks, parse_day
@@ -56,19 +57,41 @@ def _wettest_run(days: int) -> Index:
         return np.maximum.reduceat(totals, starts)
 
     if not 1 <= days <= _LONGEST_RUN:
-        raise PluviscopeError(f"RxNday takes 1 to {_LONGEST_RUN} days, such as rx3day; got {days}.")
+        raise PluviscopeError(
+            say(
+                "RxNday takes 1 to {longest_run:d} days, such as rx3day; got {days:d}.",
+                longest_run=_LONGEST_RUN,
+                days=days,
+            )
+        )
     return Index(
-        f"Rx{days}day", "mm", f"The wettest {days} days in a row." if days > 1 else "The wettest day.", compute
+        f"Rx{days}day",
+        "mm",
+        say("The rain of the wettest {days:d} days in a row.", days=days)
+        if days > 1
+        else say("The rain of the wettest day."),
+        compute,
     )
 
 
 def _very_wet(percentile: int, as_share: bool) -> Index:
     """Its `compute` is given only the rain of the very wet days."""
-    days = f"days above the {percentile}th percentile of the base period's days with 1 mm or more"
+    rare = 100 - percentile
     if as_share:
-        meaning = f"The share of PRCPTOT that falls on {days}."
+        meaning = say(
+            "The share of the wet days' rain that falls on very wet days: those above the amount that only {rare:d}% "
+            "of the base period's wet days ({wet:g mm} or more) pass.",
+            rare=rare,
+            wet=_WET_MM,
+        )
         return Index(f"R{percentile}pTOT", "%", meaning, _total, percentile=percentile)
-    return Index(f"R{percentile}p", "mm", f"The rain of all {days}.", _total, percentile=percentile)
+    meaning = say(
+        "The rain of all very wet days: those above the amount that only {rare:d}% of the base period's wet days "
+        "({wet:g mm} or more) pass.",
+        rare=rare,
+        wet=_WET_MM,
+    )
+    return Index(f"R{percentile}p", "mm", meaning, _total, percentile=percentile)
 
 
 def _longest_spell(marked: Array, starts: Array) -> Array:
@@ -83,7 +106,7 @@ def _count(threshold: float) -> Index:
     return Index(
         f"R{threshold:g}mm",
         "days",
-        f"Days with {threshold:g} mm or more.",
+        say("Days with {threshold:g mm} or more.", threshold=threshold),
         lambda rain, starts: _total(reaches(rain, threshold), starts),
     )
 
@@ -97,24 +120,24 @@ INDICES = {
     "r99p": _very_wet(99, False),
     "r95ptot": _very_wet(95, True),
     "r99ptot": _very_wet(99, True),
-    "prcptot": Index("PRCPTOT", "mm", "The rain of all days with 1 mm or more.", _wet_total),
+    "prcptot": Index("PRCPTOT", "mm", say("The rain of all days with {wet:g mm} or more.", wet=_WET_MM), _wet_total),
     "sdii": Index(
         "SDII",
         "mm a day",
-        "The mean rain of days with 1 mm or more.",
+        say("The mean rain of days with {wet:g mm} or more.", wet=_WET_MM),
         lambda rain, starts: _wet_total(rain, starts) / np.maximum(_total(reaches(rain, _WET_MM), starts), 1),
     ),
     "cdd": Index(
         "CDD",
         "days",
-        "The longest run of days with under 1 mm.",
+        say("The longest run of days with under {wet:g mm}.", wet=_WET_MM),
         lambda rain, starts: _longest_spell((rain >= 0) & ~reaches(rain, _WET_MM), starts),
         True,
     ),
     "cwd": Index(
         "CWD",
         "days",
-        "The longest run of days with 1 mm or more.",
+        say("The longest run of days with {wet:g mm} or more.", wet=_WET_MM),
         lambda rain, starts: _longest_spell(reaches(rain, _WET_MM), starts),
         True,
     ),
@@ -169,7 +192,7 @@ class IndexSeries:
 def parse_base(text: str) -> Base:
     """A base period that is written like 1991-2020."""
     if not (match := re.fullmatch(r"(\d{4})\s*[-–]\s*(\d{4})", text.strip())) or match[1] > match[2]:
-        raise PluviscopeError("Give the base period as its first and last year, such as 1991-2020.")
+        raise PluviscopeError(say("Give the base period as its first and last year, such as 1991-2020."))
     return int(match[1]), int(match[2])
 
 
@@ -197,8 +220,21 @@ def base_warnings(gauges: Sequence[Gauge], name: str, base: Base) -> list[str]:
     thin = [g.name for g in gauges if base and np.isfinite(_base_rain(g, base)).mean() < _LEAST_OF_BASE]
     thin = [each for each in thin if each not in blank]
     return [
-        *[f"The base period has too few wet days at {listing(blank)}, so the index is blank there."] * bool(blank),
-        *[f"Under {_LEAST_OF_BASE:.0%} of the base period has readings at {listing(thin)}."] * bool(thin),
+        *[
+            say(
+                "The base period has too few wet days at {names:list}, so the index is blank there.",
+                names=listing(blank),
+            )
+        ]
+        * bool(blank),
+        *[
+            say(
+                "Under {least_of_base:.0%} of the base period has readings at {names:list}.",
+                least_of_base=_LEAST_OF_BASE,
+                names=listing(thin),
+            )
+        ]
+        * bool(thin),
     ]
 
 
@@ -243,7 +279,7 @@ def index_by_gauge(
     """Five rows, by gauge, for one part of the year: the years with a value, their mean, the trend and its ends."""
     table = np.full((5, len(gauges)), np.nan)
     for k, gauge in enumerate(gauges):
-        progress(k / len(gauges), "Computing the index")
+        progress(k / len(gauges), say("Computing the index"))
         series = compute_index(gauge, name, freq, base)
         values = series.values[(series.parts == part) & np.isfinite(series.values)]
         table[:2, k] = len(values), values.mean() if len(values) else np.nan

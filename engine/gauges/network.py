@@ -11,6 +11,7 @@ import numpy as np
 from engine.base.arrays import Array, frozen
 from engine.base.errors import PluviscopeError, listing
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.geography import geometry
 
 if TYPE_CHECKING:
@@ -33,7 +34,9 @@ def possible(rain: Array) -> Array:
 def reaches(rain: Array, threshold: float) -> Array:
     """Which readings are `threshold` mm or more."""
     if not 0 < threshold < np.inf:
-        raise PluviscopeError(f"The threshold must be above 0 mm; got {threshold:g}. R20mm uses 20.")
+        raise PluviscopeError(
+            say("The threshold must be above 0 mm; got {threshold:g}. R20mm uses 20.", threshold=threshold)
+        )
     return (rain >= threshold - TOLERANCE_MM) & (rain > 0) & (rain <= WORLD_RECORD_MM)
 
 
@@ -52,7 +55,15 @@ class Mask:
     reason: str = ""
 
     def __str__(self) -> str:
-        return f"{self.station} from {self.start} to {self.end}" + f" ({self.reason})" * bool(self.reason)
+        if self.reason:
+            return say(
+                "{station} from {start:date} to {end:date} ({reason})",
+                station=self.station,
+                start=self.start,
+                end=self.end,
+                reason=self.reason,
+            )
+        return say("{station} from {start:date} to {end:date}", station=self.station, start=self.start, end=self.end)
 
 
 @dataclass(frozen=True)
@@ -89,12 +100,14 @@ class Stations:
         if not self.ids or not len(self.ids) == len(self.names) == len(self.latitude) == len(self.longitude):
             raise PluviscopeError("Give one or more stations, each with an id, a name, a latitude and a longitude.")
         if repeated := [name for name, count in Counter(self.ids).items() if count > 1]:
-            raise PluviscopeError(f"Station {listing(repeated)} is listed more than once. Give each its own id.")
+            raise PluviscopeError(
+                say("Station {names:list} is listed more than once. Give each its own id.", names=listing(repeated))
+            )
         for station, latitude, longitude in zip(self.ids, self.latitude, self.longitude, strict=True):
             try:
                 geometry.check_place(latitude, longitude)
             except PluviscopeError as error:
-                raise PluviscopeError(f"Station {station}: {error}") from None
+                raise PluviscopeError(say("Station {station}: {error:words}", station=station, error=error)) from None
         object.__setattr__(self, "ids", tuple(map(str, self.ids)))
         object.__setattr__(self, "names", tuple(map(str, self.names)))
         object.__setattr__(self, "latitude", frozen(self.latitude))

@@ -11,6 +11,7 @@ import numpy as np
 from engine.base.arrays import DAY, Array, frozen
 from engine.base.errors import PluviscopeError, listing, unknown_name
 from engine.base.source import Source
+from engine.base.wording import say, say_n
 from engine.gauges import blanks
 from engine.gauges.network import Doubt, Mask, Network, Stations, possible
 from engine.geography.boxes import Box
@@ -71,7 +72,7 @@ class Gauge:
     def __post_init__(self) -> None:
         known = np.flatnonzero(~np.isnan(self.rain))
         if not len(known):
-            raise PluviscopeError(f"Gauge {self.id} has no readings.")
+            raise PluviscopeError(say("Gauge {id} has no readings.", id=self.id))
         object.__setattr__(self, "start", np.datetime64(self.start).astype("datetime64[D]") + known[0])
         object.__setattr__(self, "rain", frozen(self.rain[known[0] : known[-1] + 1]))
 
@@ -110,9 +111,11 @@ class Gauge:
         for first, last in blanks.wet_only(self.rain):
             first, last = (first + np.flatnonzero(self.rain[first : last + 1] >= 0)[[0, -1]]).tolist()
             part = self.rain[first : last + 1]
-            words = (
-                f"{np.mean(~(part >= 0)):.0%} of these days have no entry, and {np.mean(part == 0):.0%} are written as "
-                "0. Dry days were probably left blank. Taken as missing, they make heavy rain seem far too frequent."
+            words = say(
+                "{blank:.0%} of these days have no entry, and {zeros:.0%} are written as 0. Dry days were probably "
+                "left blank. Taken as missing, they make heavy rain seem far too frequent.",
+                blank=np.mean(~(part >= 0)),
+                zeros=np.mean(part == 0),
             )
             found.append(self.flag("blank-days", words, first, last))
         return tuple(found)
@@ -134,18 +137,35 @@ def blank_question(gauges: Iterable[Gauge]) -> str:
     """What to ask about the gauges whose blanks nobody has explained; empty if there are none."""
     if not (asked := [gauge for gauge in gauges if not gauge.blank and gauge.wet_only]):
         return ""
-    flags = asked[0].wet_only
-    return (
-        f"The record of {listing(gauge.name for gauge in asked)} has many gaps and almost no zeros"
-        + f" from {flags[0].start} to {flags[-1].end}" * (len(asked) == 1)
-        + ", as when only the wet days are written down. Were the blank days dry, or are they missing?"
+    flags, names = asked[0].wet_only, listing(gauge.name for gauge in asked)
+    seen = (
+        say(
+            "The record of {names:list} has many gaps and almost no zeros, as when only the wet days are written down.",
+            names=names,
+        )
+        if len(asked) > 1
+        else say(
+            "The record of {name} has many gaps and almost no zeros from {start:date} to {end:date}, as when only "
+            "the wet days are written down.",
+            name=names,
+            start=flags[0].start,
+            end=flags[-1].end,
+        )
     )
+    return f"{seen} " + say("Were the blank days dry, or are they missing?")
 
 
 def check_blanks(gauges: Iterable[Gauge]) -> None:
     """Refuse to compute from such gauges: the two meanings give very different answers."""
     if question := blank_question(gauges):
-        raise PluviscopeError(f"{question} Say which with --blank dry|missing, or with the argument blank.")
+        raise PluviscopeError(
+            f"{question} " + say("Say which on the Data page, with --blank dry|missing, or with the argument blank.")
+        )
+
+
+def left_out(reason: str) -> str:
+    """The note on a file that could not be used."""
+    return say("Left out: {reason:words}", reason=reason)
 
 
 def parse_day(given: Day, last: bool) -> np.datetime64:
@@ -155,7 +175,7 @@ def parse_day(given: Day, last: bool) -> np.datetime64:
         if np.isnat(when) or not 1 <= when.astype("datetime64[Y]").astype(int) + 1970 <= 9999:
             raise ValueError(given)
     except ValueError:
-        raise PluviscopeError(f"'{given}' is not a date. Write YYYY, YYYY-MM or YYYY-MM-DD.") from None
+        raise PluviscopeError(say("'{given}' is not a date. Write YYYY, YYYY-MM or YYYY-MM-DD.", given=given)) from None
     following = (when.astype(int) + int(last)).astype(when.dtype)
     return following.astype("datetime64[D]") - int(last) * DAY
 
@@ -164,7 +184,14 @@ def make_mask(station: str, first: Day, last: Day) -> Mask:
     """A mask from one day, month or year to another."""
     start, end = parse_day(first, False), parse_day(last, True)
     if end < start:
-        raise PluviscopeError(f"The mask of {station} ends on {end}, before it starts on {start}. Swap the dates.")
+        raise PluviscopeError(
+            say(
+                "The mask of {station} ends on {end:date}, before it starts on {start:date}. Swap the dates.",
+                station=station,
+                end=end,
+                start=start,
+            )
+        )
     return Mask(station, str(start), str(end))
 
 
@@ -218,7 +245,7 @@ class Readings:
     def _check_ids(self, ids: Collection[str]) -> None:
         known = [gauge.id for gauge in self.gauges]
         if unknown := [station for station in ids if station not in known]:
-            raise unknown_name("gauge", unknown[0], known)
+            raise unknown_name(say("gauge"), unknown[0], known)
 
     def located(self, places: Mapping[str, tuple[float, float]]) -> "Readings":
         """With other latitudes and longitudes for some gauges, by id."""
@@ -235,14 +262,20 @@ class Readings:
         Where some gauges have almost no zeros, the answer is about them: the others write their dry days down.
         """
         if meaning not in blanks.MEANINGS:
-            raise unknown_name("meaning of a blank", meaning, blanks.MEANINGS)
+            raise unknown_name(say("meaning of a blank"), meaning, blanks.MEANINGS)
         asked = [gauge for gauge in self.gauges if gauge.wet_only]
         if meaning == "missing":
             return replace(self, gauges=tuple(replace(gauge, blank=meaning) for gauge in self.gauges))
         dried = {gauge.id: gauge._dried() for gauge in asked or self.gauges}
         added = sum(int((dried[g.id].rain >= 0).sum() - (g.rain >= 0).sum()) for g in self.gauges if g.id in dried)
-        note = f"Taken as dry: {added:,} blank days at {listing(dried)}. An empty month in a rainy season is missing."
-        note += " The other gauges write their zeros, so their blanks are missing." * (len(dried) < len(self.gauges))
+        note = say_n(
+            "Taken as dry: {n:,} blank day at {names:list}. An empty month in a rainy season is missing.",
+            "Taken as dry: {n:,} blank days at {names:list}. An empty month in a rainy season is missing.",
+            added,
+            names=listing(dried),
+        )
+        if len(dried) < len(self.gauges):
+            note += " " + say("The other gauges write their zeros, so their blanks are missing.")
         gauges = tuple(dried.get(gauge.id) or replace(gauge, blank="missing") for gauge in self.gauges)
         return replace(self, gauges=gauges, notes=(*self.notes, note), masks=()).masked(self.masks)
 
@@ -250,15 +283,20 @@ class Readings:
         """The gauges between a south, a west, a north and an east edge, in degrees."""
         box, placed = Box.of(box), [gauge for gauge in self.gauges if gauge.placed]
         if not placed:
-            raise PluviscopeError("No gauge has coordinates, so none lies in the box. Give them with --stations FILE.")
+            raise PluviscopeError(
+                say("No gauge has coordinates, so none lies in the box. Add a list of stations (--stations FILE).")
+            )
         if not (inside := tuple(gauge for gauge in placed if box.holds(gauge.latitude, gauge.longitude))):
             places = np.array([(gauge.latitude, gauge.longitude) for gauge in placed]).round(2)
             raise PluviscopeError(
-                f"No gauge lies in the box {box}. They lie in {Box(*places.min(axis=0), *places.max(axis=0))}, "
-                "as south,west,north,east."
+                say(
+                    "No gauge lies in the box {box}. They lie in {extent}, as south,west,north,east.",
+                    box=box,
+                    extent=Box(*places.min(axis=0), *places.max(axis=0)),
+                )
             )
         lost = listing(gauge.id for gauge in self.gauges if not gauge.placed)
-        notes = (f"Left out of the box, with no usable coordinates: {lost}.",) * bool(lost)
+        notes = (say("Left out of the box, with no usable coordinates: {lost:list}.", lost=lost),) * bool(lost)
         return replace(self, gauges=inside, notes=self.notes + notes)
 
     def masked(self, masks: Sequence[Mask]) -> "Readings":
@@ -275,7 +313,7 @@ class Readings:
             if not np.isnan(rain).all():
                 gauges.append(replace(gauge, rain=rain) if own else gauge)
         if not gauges:
-            raise PluviscopeError("The masks cover every reading. Take one away.")
+            raise PluviscopeError(say("The masks cover every reading. Take one away."))
         return replace(self, gauges=tuple(gauges), masks=(*self.masks, *masks))
 
     def chosen(
@@ -287,7 +325,11 @@ class Readings:
         end = self.span[1] if last is None else min(parse_day(last, True), self.span[1])
         if end < start:
             raise PluviscopeError(
-                f"No day lies in that period. The readings run from {self.span[0]} to {self.span[1]}."
+                say(
+                    "No day lies in that period. The readings run from {first:date} to {last:date}.",
+                    first=self.span[0],
+                    last=self.span[1],
+                )
             )
         gauges = []
         for gauge in self.gauges:
@@ -299,8 +341,13 @@ class Readings:
                 gauges.append(replace(gauge, start=start, rain=rain, written=written))
         if not gauges:
             raise PluviscopeError(
-                f"No chosen gauge has readings on {complete:g}% of the days from {start} to {end}. "
-                "Ask for less, or choose other years."
+                say(
+                    "No chosen gauge has readings on {complete:g}% of the days from {start:date} to {end:date}. Ask "
+                    "for less, or choose other years.",
+                    complete=complete,
+                    start=start,
+                    end=end,
+                )
             )
         return replace(self, gauges=tuple(gauges))
 
@@ -309,15 +356,18 @@ class Readings:
         placed, lost = [g for g in self.gauges if g.placed], listing(g.id for g in self.gauges if not g.placed)
         if not placed:
             raise PluviscopeError(
-                f"There are no usable coordinates for {lost}. Give a table with the columns station, latitude and "
-                "longitude, in degrees (--stations FILE)." + "".join(f" {reason}" for reason in self.skipped[:2])
+                say(
+                    "There are no usable coordinates for {lost:list}. Give a table with the columns station, "
+                    "latitude and longitude, in degrees (--stations FILE).",
+                    lost=lost,
+                )
+                + "".join(f" {reason}" for reason in self.skipped[:2])
             )
         check_blanks(placed)
-        notes = [*self.notes, *(f"Left out: {reason}" for reason in self.skipped[:3])]
-        notes += [f"Left out: {len(self.skipped) - 3} more file{'s' * (len(self.skipped) > 4)}."] * (
-            len(self.skipped) > 3
-        )
-        notes += [f"Left out, with no usable coordinates: {lost}."] * bool(lost)
+        notes = [*self.notes, *map(left_out, self.skipped[:3])]
+        if (more := len(self.skipped) - 3) > 0:
+            notes.append(say_n("Left out: {n:d} more file.", "Left out: {n:d} more files.", more))
+        notes += [say("Left out, with no usable coordinates: {lost:list}.", lost=lost)] * bool(lost)
         names = dict.fromkeys(name for gauge in placed for name in gauge.covariates)
         covariates = {name: np.array([gauge.covariates.get(name, np.nan) for gauge in placed]) for name in names}
         ids, labels, latitude, longitude = zip(*((g.id, g.name, g.latitude, g.longitude) for g in placed), strict=True)

@@ -10,12 +10,13 @@ from engine.base import limits
 from engine.base.arrays import Array, runs
 from engine.base.errors import PluviscopeError, listing
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.gauges import blanks
 from engine.gauges.formats import steps
 from engine.gauges.formats.joining import Gazetteer, merge_readings, own_id
 from engine.gauges.formats.pieces import Piece
 from engine.gauges.network import possible
-from engine.gauges.readings import Gauge, Readings, check_blanks
+from engine.gauges.readings import Gauge, Readings, check_blanks, left_out
 from engine.geography.boxes import Box
 
 _LONGEST_DRY_HOURS = 61 * 24
@@ -48,7 +49,9 @@ class Records:
                 for start, end in runs(np.isnan(part := row[first : last + 1])):
                     part[start : end + 1] = 0 if end - start < _LONGEST_DRY_HOURS else np.nan
         return replace(
-            self, rain=rain, notes=(*self.notes, f"Blank hours are taken as dry at {listing(self.wet_only)}.")
+            self,
+            rain=rain,
+            notes=(*self.notes, say("Blank hours are taken as dry at {names:list}.", names=listing(self.wet_only))),
         )
 
     def within(self, box: Box | None) -> "Records":
@@ -56,7 +59,7 @@ class Records:
         if box is None:
             return self
         if not (kept := box.holds(self.latitude, self.longitude)).any():
-            raise PluviscopeError(f"No gauge lies in the box {box}. Give it as south,west,north,east.")
+            raise PluviscopeError(say("No gauge lies in the box {box}. Give it as south,west,north,east.", box=box))
         parts = {name: getattr(self, name)[kept] for name in ("latitude", "longitude", "altitude", "rain")}
         return replace(self, ids=tuple(compress(self.ids, kept)), **parts)
 
@@ -69,7 +72,7 @@ def _places(gauges: list[Gauge]) -> Array:
 def daily_records(readings: Readings) -> Records:
     """Daily gauges on common days."""
     check_blanks(readings.gauges)
-    gauges, notes = list(readings.gauges), (*readings.notes, *(f"Left out: {why}" for why in readings.skipped))
+    gauges, notes = list(readings.gauges), (*readings.notes, *map(left_out, readings.skipped))
     rain, (latitude, longitude, altitude) = np.array([g.usable_over(*readings.span) for g in gauges]), _places(gauges)
     return Records(
         tuple(g.id for g in gauges), latitude, longitude, altitude, readings.span[0], 24, rain, readings.source, notes
@@ -83,7 +86,7 @@ def hourly_records(pieces: list[Piece], gazetteer: Gazetteer, source: Source, no
         groups[own_id(piece, gazetteer)].append(piece)
     first = min(piece.times.min() for piece in pieces).astype("datetime64[D]")
     days = int((max(piece.times.max() for piece in pieces).astype("datetime64[D]") - first).astype(int)) + 1
-    limits.check_size("These hourly records", 8 * 24 * days * len(groups), 8 * limits.MAX_GAUGE_DAYS)
+    limits.check_size(say("This hourly record"), 8 * 24 * days * len(groups), 8 * limits.MAX_GAUGE_DAYS)
     rain, gauges = np.full((len(groups), 24 * days), np.nan), []
     for row, (station, own) in zip(rain, groups.items(), strict=True):
         times, values, *_ = merge_readings((piece.times, piece.rain) for piece in own)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 
 _EDGE = 1e-5  # degrees: a place on the edge is inside, even if it was stored in single precision
 
@@ -27,11 +28,17 @@ class Box(NamedTuple):
             box = cls(*map(float, given.replace("−", "-").split(",") if isinstance(given, str) else given))
         except (TypeError, ValueError):
             raise PluviscopeError(
-                f"Give the box as south,west,north,east in degrees, such as -6,-46,-3,-42; got '{given}'."
+                say(
+                    "Give the box as south,west,north,east in degrees, such as -6,-46,-3,-42; got '{given}'.",
+                    given=given,
+                )
             ) from None
         if not (-90 <= box.south <= box.north <= 90 and all(-180 <= edge <= 360 for edge in (box.west, box.east))):
             raise PluviscopeError(
-                f"The box {box} is not on Earth. Give south,west,north,east, with the south below the north."
+                say(
+                    "The box {box} is not on Earth. Give south,west,north,east, with the south below the north.",
+                    box=box,
+                )
             )
         return box
 

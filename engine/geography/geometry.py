@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 
 EARTH_RADIUS_KM = 6371.0088
 KM_PER_DEGREE = math.pi * EARTH_RADIUS_KM / 180
@@ -71,7 +72,7 @@ def parse_place(text: str) -> tuple[float, ...]:
         latitude, longitude, *values = map(float, text.split(","))
     except ValueError:
         raise PluviscopeError(
-            f"Give a place as its latitude and longitude, such as -3.5,-44.2; got '{text}'."
+            say("Give a place as its latitude and longitude, such as -3.5,-44.2; got '{text}'.", text=text)
         ) from None
     check_place(latitude, longitude)
     return latitude, longitude, *values
@@ -80,6 +81,13 @@ def parse_place(text: str) -> tuple[float, ...]:
 def check_place(latitude: float, longitude: float) -> None:
     """Refuse coordinates that are not on Earth."""
     if not -90 <= latitude <= 90:
-        raise PluviscopeError(f"Latitude {latitude:g} is not between -90 and 90. Give degrees, negative for south.")
+        raise PluviscopeError(
+            say("Latitude {latitude:g} is not between -90 and 90. Give degrees, negative for south.", latitude=latitude)
+        )
     if not -180 <= longitude <= 360:
-        raise PluviscopeError(f"Longitude {longitude:g} is not between -180 and 360. Give degrees, negative for west.")
+        raise PluviscopeError(
+            say(
+                "Longitude {longitude:g} is not between -180 and 360. Give degrees, negative for west.",
+                longitude=longitude,
+            )
+        )

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 from engine.geography import geometry
 
 Raster = str | PathLike[str]
@@ -19,7 +20,7 @@ def sample_raster(path: Raster, latitude: Array, longitude: Array) -> Array:
     try:
         with rasterio.open(path) as image:
             if image.crs is None:
-                raise PluviscopeError(f"{path} has no coordinate system. Save it as a GeoTIFF with one.")
+                raise PluviscopeError(say("{path} has no coordinate system. Save it as a GeoTIFF with one.", path=path))
             x, y = map(np.array, rasterio.warp.transform("EPSG:4326", image.crs, geometry.unwrap(longitude), latitude))
             if image.crs.is_geographic:
                 x = geometry.unwrap(x, (image.bounds.left + image.bounds.right) / 2)
@@ -32,4 +33,6 @@ def sample_raster(path: Raster, latitude: Array, longitude: Array) -> Array:
                 values[chosen] = cells.astype(float).filled(np.nan)[column[chosen].astype(int)]
             return values * image.scales[0] + image.offsets[0]
     except rasterio.errors.RasterioError as error:
-        raise PluviscopeError(f"Cannot read {path} as a raster. Check the path, and give a GeoTIFF.") from error
+        raise PluviscopeError(
+            say("Cannot read {path} as a raster. Check the path, and give a GeoTIFF.", path=path)
+        ) from error

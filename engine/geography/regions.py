@@ -21,6 +21,7 @@ from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, check_computer
 from engine.base.progress import Progress, silent
 from engine.base.text import decode, plain
+from engine.base.wording import say, say_n
 from engine.geography import geometry
 
 MAX_REGIONS = 10_000
@@ -60,10 +61,17 @@ def inside(regions: Sequence[Region], latitude: Array, longitude: Array) -> Arra
 def _unzipped(name: str, content: bytes, folder: Path) -> str:
     archive = zipfile.ZipFile(io.BytesIO(content))
     members = [each for each in archive.infolist() if "__MACOSX" not in each.filename]
-    limits.check_size(f"Unpacked, {name}", sum(member.file_size for member in members))
+    limits.check_size(say("Unpacked, {name}", name=name), sum(member.file_size for member in members))
     stems = [Path(each.filename).with_suffix("") for each in members if each.filename.lower().endswith(".shp")]
     if len(stems) != 1:
-        raise PluviscopeError(f"{name} holds {len(stems)} shapefiles. Zip one, with its .shp, .shx, .dbf and .prj.")
+        raise PluviscopeError(
+            say_n(
+                "{name} holds {n:d} shapefile. Zip one, with its .shp, .shx, .dbf and .prj.",
+                "{name} holds {n:d} shapefiles. Zip one, with its .shp, .shx, .dbf and .prj.",
+                len(stems),
+                name=name,
+            )
+        )
     for member in members:
         path = Path(member.filename)
         if path.suffix.lower() in _SHAPEFILE_PARTS and path.with_suffix("") == stems[0]:
@@ -75,7 +83,7 @@ def _unzipped(name: str, content: bytes, folder: Path) -> str:
 def _shapefile(name: str, path: Path) -> str:
     with path.open("rb") as file:
         if file.read(4) != b"\0\0\x27\x0a":
-            raise PluviscopeError(f"{name} is not a shapefile, or it is damaged. Export it again.")
+            raise PluviscopeError(say("{name} is not a shapefile, or it is damaged. Export it again.", name=name))
     return str(path)
 
 
@@ -90,7 +98,13 @@ def _read(name: str, content: bytes, folder: Path) -> Any:
         layers = geopandas.list_layers(path)
         areas = layers[layers["geometry_type"].str.contains("Polygon|Unknown", na=False)]["name"].tolist()
         if len(areas) > 1:
-            raise PluviscopeError(f"{name} has {len(areas)} layers of polygons. Save the one you want by itself.")
+            raise PluviscopeError(
+                say(
+                    "{name} has {count:,} layers of polygons. Save the one you want by itself.",
+                    name=name,
+                    count=len(areas),
+                )
+            )
         return geopandas.read_file(path, layer=areas[0] if areas else 0)
     return _read_geojson(name, content)
 
@@ -101,12 +115,18 @@ def _read_geojson(name: str, content: bytes) -> Any:
     try:
         tree = json.loads("".join(decode(name, content).lines))
     except json.JSONDecodeError as error:
-        where = f"line {error.lineno}: {error.msg}"
         raise PluviscopeError(
-            f"{name} is not GeoJSON ({where}). Mend it, or give a GeoPackage or a zipped shapefile."
+            say(
+                "{name} is not GeoJSON (line {line:d}: {reason}). Mend it, or give a GeoPackage or a zipped shapefile.",
+                name=name,
+                line=error.lineno,
+                reason=error.msg,
+            )
         ) from None
     except (PluviscopeError, ValueError, RecursionError):
-        raise PluviscopeError(f"{name} is not GeoJSON, a GeoPackage or a zipped shapefile. Save it as one.") from None
+        raise PluviscopeError(
+            say("{name} is not GeoJSON, a GeoPackage or a zipped shapefile. Save it as one.", name=name)
+        ) from None
     features = tree.get("features", [tree if "geometry" in tree else {"geometry": tree}])
     crs = ((tree.get("crs") or {}).get("properties") or {}).get("name")
     return geopandas.GeoDataFrame.from_features([{"properties": {}, **each} for each in features], crs)
@@ -129,12 +149,21 @@ def _names(frame: Any) -> list[str]:
 def _regions(name: str, frame: Any) -> tuple[Region, ...]:
     frame = frame[frame.geom_type.isin(["Polygon", "MultiPolygon", "GeometryCollection"])] if len(frame) else frame
     if len(frame) > MAX_REGIONS:
-        raise limits.TooLarge(f"{name} has more than {MAX_REGIONS:,} polygons, which is the limit. Keep your region's.")
+        raise limits.TooLarge(
+            say(
+                "{name} has more than {max_regions:,} polygons, which is the limit. Keep your region's.",
+                name=name,
+                max_regions=MAX_REGIONS,
+            )
+        )
     shapes = (frame.to_crs(4326) if frame.crs else frame).geometry.to_numpy() if len(frame) else np.empty(0, object)
     if not (np.abs(shapely.get_coordinates(shapes)) <= (360, 90.001)).all():
         raise PluviscopeError(
-            f"The coordinates of {name} are not degrees, and it names no other system that fits them. "
-            "Include the .prj file, or export it in WGS 84."
+            say(
+                "The coordinates of {name} are not degrees, and it names no other system that fits them. Include the "
+                ".prj file, or export it in WGS 84.",
+                name=name,
+            )
         )
     regions = []
     for label, shape in zip(_names(frame) if len(frame) else [], shapely.force_2d(shapes), strict=True):
@@ -143,7 +172,7 @@ def _regions(name: str, frame: Any) -> tuple[Region, ...]:
         shape = shapely.union_all(shapely.make_valid(whole, method="structure", keep_collapsed=False))
         regions += [Region(label, shape)] * (shape.area > 0)
     if not regions:
-        raise PluviscopeError(f"{name} has no polygons. Regions must be areas, not points or lines.")
+        raise PluviscopeError(say("{name} has no polygons. Regions must be areas, not points or lines.", name=name))
     return tuple(regions)
 
 
@@ -158,7 +187,7 @@ def parse_regions(name: str, content: bytes | Path, progress: Progress = silent)
     """The regions in a file's bytes, or in the shapefile at a path."""
     import geopandas
 
-    progress(0, "Reading the regions")
+    progress(0, say("Reading the regions"))
     try:
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
             if isinstance(content, Path):
@@ -170,7 +199,7 @@ def parse_regions(name: str, content: bytes | Path, progress: Progress = silent)
     except Exception as error:  # GDAL, PROJ, GEOS and zipfile each have errors of their own
         check_computer(name, error)
         raise PluviscopeError(
-            f"Cannot read the regions in {name}: it is damaged, or a part is missing. Export it again."
+            say("Cannot read the regions in {name}: it is damaged, or a part is missing. Export it again.", name=name)
         ) from error
 
 
@@ -181,4 +210,6 @@ def load_regions(path: str | PathLike[str]) -> tuple[Region, ...]:
         limits.check_size(file.name, file.stat().st_size)
         return parse_regions(file.name, file if file.suffix.lower() == ".shp" else file.read_bytes())
     except OSError as error:
-        raise PluviscopeError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+        raise PluviscopeError(
+            say("Cannot read {path}: {reason}. Check the path.", path=path, reason=error.strerror)
+        ) from error

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.base.arrays import Array
+from engine.base.wording import say
 from engine.geography.boxes import Box
 
-CREDIT = "Terrain: Mapzen's tiles (USGS, NOAA and others), through pvlib."
+CREDIT = say("Terrain: Mapzen's tiles (USGS, NOAA and others), through pvlib.")
 CELLS_PER_DEGREE = 12
 
 _SEA = 255

@@ -22,6 +22,7 @@ import numpy as np
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.files import cache_folder, replacing
+from engine.base.wording import say
 
 _LAYOUT = 1
 _STROKED = {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"}
@@ -117,8 +118,10 @@ def _built(path: Path) -> Index:
     command = [sys.executable, "-m", "engine.geography.town_index", str(path.absolute())]
     done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True, check=False)
     if done.returncode:
-        cause = done.stderr.strip().rpartition("\n")[2] or "its process was stopped"
-        raise PluviscopeError(f"The list of towns could not be made ({cause}). Give coordinates instead.")
+        cause = done.stderr.strip().rpartition("\n")[2] or say("its process was stopped")
+        raise PluviscopeError(
+            say("The list of towns could not be made ({cause:words}). Give coordinates instead.", cause=cause)
+        )
     return Index(path)
 
 

@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 from engine.geography.boxes import Box
 from engine.geography.geometry import KM_PER_DEGREE, distances, nearest
 from engine.geography.town_index import folded, index
 
-CREDIT = "Towns: GeoNames (CC BY 4.0)."
+CREDIT = say("Towns: GeoNames (CC BY 4.0).")
 
 Near = tuple[ArrayLike, ArrayLike]
 """The latitude and longitude of a place, or those of many, such as a network's gauges."""
@@ -113,8 +114,8 @@ def namesakes(name: str, near: Near) -> list[Town]:
     rows, whole, alias = _matches(name)
     if not whole.any():
         close = [_town(row) for row in _spelt_like(name, near)] or find_towns(name, near, 1)
-        hint = f"Did you mean {close[0]}?" if close else "Give its latitude and longitude instead."
-        raise PluviscopeError(f"No town of 1,000 people or more is named '{name}'. {hint}")
+        hint = say("Did you mean {town}?", town=close[0]) if close else say("Give its latitude and longitude instead.")
+        raise PluviscopeError(say("No town of 1,000 people or more is named '{name}'.", name=name) + f" {hint}")
     order = np.argsort(_km(rows[whole], near) + _SAME_REGION_KM * alias[whole], kind="stable")
     return [_town(row) for row in dict.fromkeys(rows[whole][order].tolist())]
 

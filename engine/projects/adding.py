@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.base import limits
 from engine.base.errors import listing
+from engine.base.wording import say
 from engine.gauges.readings import Gauge, Readings, Written
 from engine.gauges.records import Records
 
@@ -42,7 +43,10 @@ def added(old: Readings, new: Readings) -> Readings:
     for gauge in new.gauges:
         gauges[gauge.id], differs = _one_gauge(gauges[gauge.id], gauge) if gauge.id in gauges else (gauge, False)
         changed += [gauge.id] * differs
-    words = f"On some days the added files differ from the project at {listing(changed)}. The added readings stand."
+    words = say(
+        "On some days the added files differ from the project at {names:list}. The added readings stand.",
+        names=listing(changed),
+    )
     notes = tuple(dict.fromkeys((*old.notes, *new.notes, *[words] * bool(changed))))
     doubts = tuple(dict.fromkeys(old.doubts + new.doubts))
     source = replace(old.source, gridded=old.source.gridded or new.source.gridded)
@@ -56,7 +60,7 @@ def added_hours(old: Records | None, new: Records | None) -> Records | None:
     ids, start = tuple(dict.fromkeys(old.ids + new.ids)), min(old.start, new.start)
     offsets = [24 * int((each.start - start).astype(int)) for each in (old, new)]
     hours = max(offsets[0] + old.rain.shape[1], offsets[1] + new.rain.shape[1])
-    limits.check_size("These hourly records", 8 * hours * len(ids), 8 * limits.MAX_GAUGE_DAYS)
+    limits.check_size(say("This hourly record"), 8 * hours * len(ids), 8 * limits.MAX_GAUGE_DAYS)
     rain, places = np.full((len(ids), hours), np.nan), np.full((3, len(ids)), np.nan)
     for each, offset in zip((old, new), offsets, strict=True):
         rows, own = list(map(ids.index, each.ids)), np.array([each.latitude, each.longitude, each.altitude])

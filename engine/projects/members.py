@@ -18,6 +18,7 @@ from engine.base import limits
 from engine.base.arrays import Array
 from engine.base.inputs import InputFile
 from engine.base.version import __version__
+from engine.base.wording import say
 from engine.gauges.network import Network
 from engine.gauges.readings import Readings
 from engine.gauges.records import Records
@@ -56,14 +57,18 @@ class _Area:
 
 def _as_json(name: str, plain: Any, indent: int | None = None) -> bytes:
     text = json.dumps(plain, indent=indent, allow_nan=False).encode()
-    limits.check_size(f"The project's {name}", len(text), MOST_JSON_BYTES)  # what is written can always be read
+    limits.check_size(
+        say("The project's {name}", name=name), len(text), MOST_JSON_BYTES
+    )  # what is written can always be read
     return text
 
 
 def _table(name: str, value: object) -> dict[str, bytes]:
     writer, packed = Writer(), io.BytesIO()
     about = {"value": writer.plain(value), "doubles": writer.count}
-    limits.check_size(f"The project's {name}", writer.count * DOUBLE.itemsize, _MOST_DOUBLES * DOUBLE.itemsize)
+    limits.check_size(
+        say("The project's {name}", name=name), writer.count * DOUBLE.itemsize, _MOST_DOUBLES * DOUBLE.itemsize
+    )
     with gzip.GzipFile(fileobj=packed, mode="wb", compresslevel=3, mtime=0) as stream:
         for values in writer.arrays:
             stream.write(values.data)
@@ -167,7 +172,7 @@ class Members:
     def _fit(self, name: str) -> Any:
         if name not in self._stored:
             return None
-        return resolve_name(_STORES[name][1])(InputFile(f"The {name} in {self._title}", self._bytes(name)))
+        return resolve_name(_STORES[name][1])(InputFile(f"{self._title}/{name}", self._bytes(name)))
 
     def project(self, whole: bool) -> Project:
         """Unless it is wanted `whole`, only the readings, the choices and the settings are read."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.base.arrays import DAY
 from engine.base.errors import PluviscopeError, listing
+from engine.base.wording import say
 from engine.gauges.network import DEFAULT_THRESHOLD, MISSING, Network, day_status
 from engine.gauges.periods import Season
 from engine.gauges.readings import Readings, parse_day
@@ -117,7 +118,9 @@ class Project:
         for place, gauge in zip(places, map(gauges.get, ids), strict=True):
             if gauge is not None and gauge.placed:
                 place[:] = gauge.latitude, gauge.longitude, gauge.covariates.get("elevation", place[2])
-        notes = hours.notes + (f"Masked, and so taken as missing: {listing(map(str, masks))}.",) * bool(masks)
+        notes = hours.notes + (
+            say("Masked, and so taken as missing: {masks:words}.", masks=listing(map(str, masks))),
+        ) * bool(masks)
         latitude, longitude, altitude = places.T
         return Records(ids, latitude, longitude, altitude, days[0], 1, rain, hours.source, notes)
 
@@ -136,8 +139,10 @@ class Project:
         network, events = self.chosen().network(), fit.events
         if not is_fit_of(fit, network):
             raise PluviscopeError(
-                "That fit was made from other gauges, days or masks than the project's. Give the same DATA and options "
-                "as when it was fitted."
+                say(
+                    "That fit was made from other gauges, days or masks than the project's. Give the same DATA and "
+                    "options as when it was fitted."
+                )
             )
         priors = {**self.settings.priors, fit.model: fit.priors.to_dict()}
         own = {"threshold": events.threshold, "covariates": events.covariate_names, "model": fit.model}

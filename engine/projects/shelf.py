@@ -19,6 +19,7 @@ import platformdirs
 
 from engine.base.errors import PluviscopeError
 from engine.base.files import make_folder, replacing
+from engine.base.wording import say
 from engine.projects.members import MANIFEST, MOST_JSON_BYTES, manifest_of, parts_of
 from engine.projects.plain import Reader
 from engine.projects.project import Project
@@ -31,7 +32,7 @@ _ID = re.compile(r"[0-9a-f]{32}")
 class Summary:
     """What a list of projects shows of each. The defaults are those of one that cannot be read."""
 
-    title: str = "A project that cannot be read"
+    title: str = say("A project that cannot be read")
     gauges: int = 0
     years: tuple[int, int] | None = None
     simulated: bool = False
@@ -62,7 +63,7 @@ def projects_folder() -> Path:
 
 def _folder(project_id: str) -> Path:
     if not _ID.fullmatch(project_id):
-        raise PluviscopeError("There is no such project. Choose one from the list.")
+        raise PluviscopeError(say("There is no such project. Choose one from the list."))
     return projects_folder() / project_id
 
 
@@ -92,13 +93,15 @@ def open_kept(project_id: str) -> tuple[Project, Revision]:
     while (folder := _folder(project_id)).is_dir():
         before = _manifest(project_id)
         try:
-            project, mark = read_project(folder, "This project")
+            project, mark = read_project(folder, say("This project"))
         except PluviscopeError:
             if _manifest(project_id) == before:
                 raise
         else:
             return project, Revision(project_id, mark)
-    raise PluviscopeError("That project has been changed or deleted in another tab. Choose it again from the list.")
+    raise PluviscopeError(
+        say("That project has been changed or deleted in another tab. Choose it again from the list.")
+    )
 
 
 def delete_kept(project_id: str) -> None:
@@ -107,7 +110,9 @@ def delete_kept(project_id: str) -> None:
     try:
         (folder / MANIFEST).unlink(missing_ok=True)  # first, so that half a project is never listed
     except OSError as error:
-        raise PluviscopeError(f"Cannot delete {folder}: {error.strerror}. Check its permissions.") from error
+        raise PluviscopeError(
+            say("Cannot delete {folder}: {reason}. Check its permissions.", folder=folder, reason=error.strerror)
+        ) from error
     shutil.rmtree(folder, ignore_errors=True)
 
 

@@ -18,6 +18,7 @@ from engine.base import limits
 from engine.base.errors import PluviscopeError, check_computer
 from engine.base.files import replacing
 from engine.base.inputs import PROJECT_ENDING, PROJECT_TYPE, InputFile, is_project_content
+from engine.base.wording import say
 from engine.projects.members import (
     FORMAT_KEY,
     FORMAT_VERSION,
@@ -37,7 +38,7 @@ DAMAGE = (
     *(LookupError, ValueError, TypeError, AttributeError, ArithmeticError),
 )
 _PLAIN_NAME = re.compile(r"[a-z0-9][a-z0-9.-]*")
-_MEND = "Make one with Save project on the page, or with 'pluviscope project save DATA -o FILE'."
+_MEND = say("Make one with Save project on the page, or with 'pluviscope project save DATA -o FILE'.")
 
 
 def _head(path: Path) -> bytes:
@@ -94,7 +95,9 @@ def _opened(given: Path | InputFile, title: str) -> Iterator[Fetch]:
     with zipfile.ZipFile(source) as archive:
         # Only the JSON packs well, and the rain is packed already.
         if sum(member.file_size for member in archive.infolist()) > 3 * size + 5 * MOST_JSON_BYTES:
-            raise limits.TooLarge(f"{title} unpacks to far more than a project of its size can hold. {_MEND}")
+            raise limits.TooLarge(
+                say("{title:words} unpacks to far more than a project of its size can hold.", title=title) + f" {_MEND}"
+            )
         yield partial(_from_archive, archive)
 
 
@@ -103,7 +106,13 @@ def _manifest(fetch: Fetch, title: str) -> dict[str, Any]:
     expect(type(version := manifest[FORMAT_KEY]) is int and version > 0, "a format")
     if version > FORMAT_VERSION:
         raise PluviscopeError(
-            f"{title} is in project format {version}, and this Pluviscope reads up to {FORMAT_VERSION}. Upgrade it."
+            say(
+                "{title:words} is in project format {version:d}, and this Pluviscope reads up to {newest:d}. Upgrade "
+                "it.",
+                title=title,
+                version=version,
+                newest=FORMAT_VERSION,
+            )
         )
     return manifest
 
@@ -116,15 +125,23 @@ def read_project(given: Path | InputFile, title: str, whole: bool = True) -> tup
             project = Members(title, manifest, fetch).project(whole)
         check_project(project)
     except PluviscopeError as error:
-        raise type(error)(str(error) if title in str(error) else f"{title} cannot be opened. {error}") from error
+        message = (
+            str(error) if title in str(error) else say("{title:words} cannot be opened.", title=title) + f" {error}"
+        )
+        raise type(error)(message) from error
     except DAMAGE as error:
         check_computer(title, error)
         head = _head(given) if isinstance(given, Path) else given.content
         if is_project_content(head) or (isinstance(given, Path) and given.is_dir() and is_project(given)):
             raise PluviscopeError(
-                f"{title} is a Pluviscope project, but it is damaged or cut short. Download or copy it again."
+                say(
+                    "{title:words} is a Pluviscope project, but it is damaged or cut short. Download or copy it again.",
+                    title=title,
+                )
             ) from error
-        raise PluviscopeError(f"{title} is not a Pluviscope project, or its start is damaged. {_MEND}") from error
+        raise PluviscopeError(
+            say("{title:words} is not a Pluviscope project, or its start is damaged.", title=title) + f" {_MEND}"
+        ) from error
     return project, str(manifest.get("revision"))
 
 
@@ -139,5 +156,5 @@ def load_project(path: str | PathLike[str] | InputFile) -> Project:
     if isinstance(path, InputFile):
         return read_project(path, path.name)[0]
     if not (file := Path(path).expanduser()).exists():
-        raise PluviscopeError(f"There is no file {path}. {_MEND}")
+        raise PluviscopeError(say("There is no file {name}.", name=path) + f" {_MEND}")
     return read_project(file, str(path))[0]

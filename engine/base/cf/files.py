@@ -12,6 +12,7 @@ from engine.base import limits
 from engine.base.cf.heaps import Guarded
 from engine.base.errors import PluviscopeError, check_computer, listing
 from engine.base.inputs import NETCDF_MARKS, InputFile
+from engine.base.wording import say
 
 if TYPE_CHECKING:
     import h5py
@@ -26,7 +27,7 @@ _RAW: dict[str, Any] = dict.fromkeys(
 
 def damaged(name: str) -> PluviscopeError:
     """The refusal of a file whose bytes cannot be read."""
-    return PluviscopeError(f"{name} is damaged or cut short. Download it again.")
+    return PluviscopeError(say("{name} is damaged or cut short. Download it again.", name=name))
 
 
 def _check_parts(name: str, root: "h5py.File") -> dict[str, int]:
@@ -41,15 +42,21 @@ def _check_parts(name: str, root: "h5py.File") -> dict[str, int]:
     if any(isinstance(link, h5py.ExternalLink) for link in links.values()) or any(
         a.external or a.is_virtual for a in arrays
     ):
-        raise PluviscopeError(f"{name} keeps some of its data in other files. Save it as one whole file.")
+        raise PluviscopeError(
+            say("{name} keeps some of its data in other files. Save it as one whole file.", name=name)
+        )
     for array in arrays:
         chunk_bytes = math.prod(array.chunks or ()) * array.dtype.itemsize
-        limits.check_size(f"Unpacked, one chunk of {name}", chunk_bytes, limits.MAX_CHUNK_BYTES)
+        limits.check_size(say("Unpacked, one chunk of {name}", name=name), chunk_bytes, limits.MAX_CHUNK_BYTES)
         if array.dtype.kind in "OS":
-            limits.check_size(f"Unpacked, the text of {name}", (array.size or 0) * max(array.dtype.itemsize, 8))
+            limits.check_size(
+                say("Unpacked, the text of {name}", name=name), (array.size or 0) * max(array.dtype.itemsize, 8)
+            )
         settings = array.id.get_create_plist()
         if not all(h5py.h5z.filter_avail(settings.get_filter(k)[0]) for k in range(settings.get_nfilters())):
-            raise PluviscopeError(f"{name} is compressed in a way that needs a plug-in. Save it with zlib (deflate).")
+            raise PluviscopeError(
+                say("{name} is compressed in a way that needs a plug-in. Save it with zlib (deflate).", name=name)
+            )
     return {array.name: array.size or 0 for array in arrays}
 
 
@@ -89,7 +96,9 @@ def _open(file: InputFile, stack: ExitStack) -> "xarray.Dataset":
     import xarray
 
     if file.content.startswith(b"CDF\5"):
-        raise PluviscopeError(f"{file.name} is NetCDF of the kind CDF-5. Convert it: nccopy -k nc4 OLD.nc NEW.nc")
+        raise PluviscopeError(
+            say("{name} is NetCDF of the kind CDF-5. Convert it: nccopy -k nc4 OLD.nc NEW.nc", name=file.name)
+        )
     try:
         if file.content.startswith(b"CDF"):
             return xarray.open_dataset(file.source(), engine="scipy", **_RAW)
@@ -115,8 +124,13 @@ def opened(file: InputFile, holding: str) -> Iterator["xarray.Dataset"]:
             check_computer(file.name, error)
             found = listing(f"{key}({', '.join(map(str, each.dims))})" for key, each in data.variables.items())
             raise PluviscopeError(
-                f"{file.name} is NetCDF with the variables {found}, but their shapes or attributes are not those of "
-                f"{holding} by the CF conventions. Export it again as CF NetCDF."
+                say(
+                    "{name} is NetCDF with the variables {found:list}, but their shapes or attributes are not those "
+                    "of {holding:words} by the CF conventions. Export it again as CF NetCDF.",
+                    name=file.name,
+                    found=found,
+                    holding=holding,
+                )
             ) from error
 
 
@@ -128,7 +142,7 @@ def opened_fit(
     import xarray
 
     if not isinstance(given, InputFile) and not Path(given).is_file():
-        raise PluviscopeError(f"There is no file {given}. {mend}")
+        raise PluviscopeError(say("There is no file {name}.", name=given) + f" {mend}")
     name = given.name if isinstance(given, InputFile) else str(given)
     try:
         file = given if isinstance(given, InputFile) else InputFile(name, b"", path=Path(given))
@@ -138,12 +152,22 @@ def opened_fit(
             raise ValueError("it claims more values than it can hold")
         with xarray.open_datatree(_stream(file), engine="h5netcdf", phony_dims="sort") as tree:
             if key not in tree.attrs:
-                raise PluviscopeError(f"{name} is a NetCDF file, but not a Pluviscope {kind}. {mend}")
+                raise PluviscopeError(
+                    say("{name} is a NetCDF file, but not a Pluviscope {kind:words}.", name=name, kind=kind)
+                    + f" {mend}"
+                )
             if (version := int(tree.attrs[key])) > newest:
                 raise PluviscopeError(
-                    f"{name} is in fit format {version}, and this Pluviscope reads up to {newest}. Upgrade it."
+                    say(
+                        "{name} is in fit format {version:d}, and this Pluviscope reads up to {newest:d}. Upgrade it.",
+                        name=name,
+                        version=version,
+                        newest=newest,
+                    )
                 )
             yield tree
     except _DAMAGE as error:
         check_computer(name, error)
-        raise PluviscopeError(f"{name} is not a Pluviscope {kind}, or it is damaged. {mend}") from error
+        raise PluviscopeError(
+            say("{name} is not a Pluviscope {kind:words}, or it is damaged.", name=name, kind=kind) + f" {mend}"
+        ) from error

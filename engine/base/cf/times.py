@@ -9,6 +9,7 @@ from engine.base.arrays import Array
 from engine.base.cf.values import numbers, text
 from engine.base.errors import PluviscopeError
 from engine.base.text import plain
+from engine.base.wording import say
 
 if TYPE_CHECKING:
     import xarray
@@ -61,13 +62,18 @@ def _seconds(name: str, variable: Any, units: str, calendar: str) -> tuple[Array
     import cftime
 
     refusal = PluviscopeError(
-        f"{name} gives its time in '{units}', which tells no dates in the calendar {calendar}. "
-        "Give it units such as 'days since 2000-01-01'."
+        say(
+            "{name} gives its time in '{units}', which tells no dates in the calendar {calendar}. Give it units such "
+            "as 'days since 2000-01-01'.",
+            name=name,
+            units=units,
+            calendar=calendar,
+        )
     )
     found = _SINCE.fullmatch(units.lower())
     if found and found["unit"].startswith(("month", "year")):
         raise PluviscopeError(
-            f"{name} holds monthly or yearly values. Heavy-rain days need daily totals: export those."
+            say("{name} holds monthly or yearly values. Heavy-rain days need daily totals: export those.", name=name)
         )
     try:
         if variable.dtype.kind in "SUO":
@@ -89,7 +95,13 @@ def _seconds(name: str, variable: Any, units: str, calendar: str) -> tuple[Array
     )
     seconds = values * unit + origin.total_seconds() + 3600 * hour + 60 * minute + second
     if (np.abs(seconds) > _FARTHEST).any():
-        raise PluviscopeError(f"{name} has times that lie thousands of years away. Check their units, '{units}'.")
+        raise PluviscopeError(
+            say(
+                "{name} has times that lie thousands of years away. Check their units, '{units}'.",
+                name=name,
+                units=units,
+            )
+        )
     blur = unit * np.spacing(np.float32(np.nanmax(np.abs(values), initial=0))) * (variable.dtype.str[1:] == "f4")
     quantum = next((size for size in (1, 60, 300, 900, 1800) if blur <= size), 3600)
     return (seconds / quantum).round() * quantum, (3600 * hours + 60 * minutes) * (-1 if found["sign"] == "-" else 1)
@@ -99,9 +111,17 @@ def read_times(name: str, data: "xarray.Dataset", time: Any) -> Times:
     """A time variable with its bounds."""
     calendar, units = text(time, "calendar").lower(), text(time, "units")
     if (calendar := _CALENDARS.get(calendar, calendar)) not in _KNOWN:
-        raise PluviscopeError(f"{name} has the calendar '{calendar}', which has no dates. Give one of CF's calendars.")
+        raise PluviscopeError(
+            say(
+                "{name} has the calendar '{calendar}', which has no dates. Give one of CF's calendars.",
+                name=name,
+                calendar=calendar,
+            )
+        )
     if "climatology" in time.attrs:
-        raise PluviscopeError(f"{name} holds a climatology, a mean over many years. Give the rain of each day.")
+        raise PluviscopeError(
+            say("{name} holds a climatology, a mean over many years. Give the rain of each day.", name=name)
+        )
     stamp, zone = _seconds(name, time, units, calendar)
     start = end = np.full(stamp.shape, np.nan)
     keys = (text(time, "bounds"), f"{time.name}_bnds", f"{time.name}_bounds")

@@ -9,6 +9,7 @@ from engine.base import limits
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.text import plain
+from engine.base.wording import say
 
 if TYPE_CHECKING:
     import xarray
@@ -106,7 +107,13 @@ def unpack(raw: Array, attrs: Any) -> tuple[Array, int]:
 def numbers(name: str, variable: Any) -> Array:
     """The values of a coordinate. Its valid range is ignored: that is often left over from another convention."""
     if variable.size > limits.MAX_COORDINATES:
-        raise limits.TooLarge(f"{name} has a coordinate of over {limits.MAX_COORDINATES:,} values. Cut out a part.")
+        raise limits.TooLarge(
+            say(
+                "{name} has a coordinate of over {MAX_COORDINATES:,} values. Cut out a part.",
+                name=name,
+                MAX_COORDINATES=limits.MAX_COORDINATES,
+            )
+        )
     raw = variable.to_numpy()
     attrs = {key: value for key, value in variable.attrs.items() if not str(key).startswith("valid_")}
     if raw.dtype.kind in "iu" and "_FillValue" not in attrs and raw.itemsize <= 2:
@@ -127,6 +134,11 @@ def check_total(name: str, key: str, methods: list[str]) -> None:
     """Refuse a maximum, or any other statistic from which the rain that fell cannot be told."""
     if other := [method for method in methods if method not in _TOTALS]:
         raise PluviscopeError(
-            f"In {name}, {key} is a {other[0].replace('_', ' ')} over time, and not a total. "
-            "Give the total or the mean rate of each step."
+            say(
+                "In {name}, {key} is a '{method}' over time, and not a total. Give the total or the mean rate of "
+                "each step.",
+                name=name,
+                key=key,
+                method=other[0].replace("_", " "),
+            )
         )

@@ -10,6 +10,7 @@ import numpy as np
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.limits import MAX_GAUGES
+from engine.base.wording import say
 from engine.datasets.ghcn.inventory import Inventory
 from engine.geography import geometry
 from engine.geography.boxes import Box
@@ -146,9 +147,11 @@ def check_request(first: int | None, last: int | None, most: int) -> None:
     """Refuse years and caps that no inventory could meet."""
     for year in (first, last):
         if year is not None and not 1000 <= year <= 9999:
-            raise PluviscopeError(f"{year} is not a year. Write it in four digits, such as 1991.")
+            raise PluviscopeError(say("{year} is not a year. Write it in four digits, such as 1991.", year=year))
     if first is not None and last is not None and last < first:
-        raise PluviscopeError(f"The last year, {last}, is before the first, {first}. Swap them.")
+        raise PluviscopeError(
+            say("The last year, {last}, is before the first, {first}. Swap them.", last=last, first=first)
+        )
     if not 1 <= most <= MAX_GAUGES:
         raise PluviscopeError(f"Ask for 1 to {MAX_GAUGES:,} gauges; got {most:,}.")
 

@@ -9,6 +9,7 @@ from engine.base.errors import PluviscopeError
 from engine.base.files import replacing
 from engine.base.limits import MEGABYTE
 from engine.base.progress import Progress
+from engine.base.wording import say, say_n
 from engine.datasets.download import DownloadError, download_each, refuse_web_page
 from engine.datasets.ghcn.choice import Years
 from engine.datasets.ghcn.inventory import address
@@ -43,16 +44,16 @@ def rain_lines(station: str, content: bytes, years: Years) -> bytes:
     lines = [line for line in content.splitlines() if line.strip()]
     for number, line in enumerate(lines, 1):
         if number == len(lines) and len(line) < _LEAST_WIDTH and own.startswith(line[:11]):
-            raise DownloadError(url, "the file is cut off")
+            raise DownloadError(url, say("the file is cut off"))
         if not (line.startswith(own) and _MONTH.match(line, 11) and len(line) >= _LEAST_WIDTH):
-            raise DownloadError(url, f"its line {number:,} is not a month of this gauge's readings")
+            raise DownloadError(url, say("its line {number:,} is not a month of this gauge's readings", number=number))
         if line[17:21] in _RAIN and years[0] <= int(line[11:15]) <= years[1]:
             kept.append(line[:_FULL_WIDTH].ljust(_FULL_WIDTH))
             if not _DAYS.fullmatch(kept[-1], 21):
-                raise DownloadError(url, f"its line {number:,} has a reading that is not a number")
+                raise DownloadError(url, say("its line {number:,} has a reading that is not a number", number=number))
     if not any(line[17:21] == b"PRCP" and line[21:] != _NO_READINGS for line in kept):
         raise DownloadError(
-            url, "it has no readings of rain" if years == EVERY_YEAR else "it has no rain in those years"
+            url, say("it has no readings of rain") if years == EVERY_YEAR else say("it has no rain in those years")
         )
     return b"\n".join([*kept, b""])
 
@@ -73,7 +74,10 @@ def download_gauges(ids: Collection[str], folder: Path, years: Years, progress: 
         with replacing(file_of(folder, station)) as scratch:
             scratch.write_bytes(lines)
 
-    urls, message = {station: _url(station) for station in ids}, f"Downloading {len(ids):,} gauge{'s' * (len(ids) > 1)}"
+    urls, message = (
+        {station: _url(station) for station in ids},
+        say_n("Downloading {n:,} gauge", "Downloading {n:,} gauges", len(ids)),
+    )
     failed = download_each(urls, take, MOST_FILE_BYTES, progress, message)
     return {station: error.reason for station, error in failed.items()}
 
@@ -82,5 +86,9 @@ def none_came(failed: dict[str, str]) -> PluviscopeError:
     """The error for a download in which every gauge failed."""
     station, reason = next(iter(failed.items()))
     return PluviscopeError(
-        f"No gauge could be downloaded. The first, {station}, failed because {reason}. Try again later."
+        say(
+            "No gauge could be downloaded. The first, {station}, failed because {reason:words}. Try again later.",
+            station=station,
+            reason=reason,
+        )
     )

@@ -17,6 +17,7 @@ from engine.base.errors import PluviscopeError
 from engine.base.files import cache_folder, make_folder, replacing
 from engine.base.limits import MEGABYTE
 from engine.base.progress import Progress, silent
+from engine.base.wording import say
 from engine.datasets.download import DownloadError, Unreachable, download_all, mirrored, refuse_web_page
 
 NOAA = "https://www.ncei.noaa.gov/pub/data/ghcn/daily/"
@@ -97,7 +98,7 @@ def _lines(name: str, content: bytes) -> list[bytes]:
     refuse_web_page(address() + name, content)
     lines = content.rstrip().splitlines()
     if not lines or not _LAST_LINES[name].fullmatch(lines[-1]):
-        raise DownloadError(address() + name, "it is cut off, or is not laid out as NOAA's readme says")
+        raise DownloadError(address() + name, say("it is cut off, or is not laid out as NOAA's readme says"))
     return lines
 
 
@@ -127,7 +128,7 @@ def parse(inventory: bytes, stations: bytes) -> Inventory:
     last = np.minimum(last, date.today().year + 1)
     sound = (np.abs(latitude) <= 90) & (np.abs(longitude) <= 180) & (first >= _EARLIEST_YEAR) & (first <= last)
     if not sound.any():
-        raise DownloadError(address() + INVENTORY, "it lists no station with the element PRCP")
+        raise DownloadError(address() + INVENTORY, say("it lists no station with the element PRCP"))
     return Inventory(rows[:, 0], names, latitude, longitude, elevation, first, last).only(sound)
 
 
@@ -154,10 +155,10 @@ def load_inventory(*, progress: Progress = silent) -> Inventory:
     """From the cache, or else downloaded. An old one serves if a new one cannot be had."""
     if (kept := kept_inventory()) is not None:
         return kept
-    urls, message = {name: address() + name for name in (INVENTORY, STATIONS)}, "Downloading NOAA's list of gauges"
+    urls, message = {name: address() + name for name in (INVENTORY, STATIONS)}, say("Downloading NOAA's list of gauges")
     try:
         files = download_all(urls, _MOST_BYTES, progress, message)
-        progress(1, "Reading the list")
+        progress(1, say("Reading the list"))
         inventory = parse(files[INVENTORY], files[STATIONS])
     except DownloadError:
         if (kept := kept_inventory(stale_too=True)) is None:
@@ -174,4 +175,6 @@ def refresh_inventory(*, progress: Progress = silent) -> None:
     try:
         load_inventory(progress=progress)
     except Unreachable as error:
-        raise PluviscopeError(f"No gauges can be downloaded now, because {error.reason}.") from error
+        raise PluviscopeError(
+            say("No gauges can be downloaded now, because {reason:words}.", reason=error.reason)
+        ) from error

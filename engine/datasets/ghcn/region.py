@@ -11,6 +11,7 @@ from engine.base.inputs import InputFile
 from engine.base.limits import MEGABYTE
 from engine.base.progress import Progress, silent, within
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.datasets.ghcn import gauges
 from engine.datasets.ghcn.choice import Choice, Years, best_years
 from engine.datasets.ghcn.inventory import STATIONS, is_fresh, store
@@ -70,31 +71,45 @@ def _settled(readings: Readings, listed: Years, typed: bool) -> tuple[Years, str
 
     best = best_years(start, counts)
     if typed and part(listed).any():
-        return listed, "The years {}–{} were chosen at download, as you asked.".format(*listed)
+        return listed, say(
+            "The years {first}–{last} were chosen at download, as you asked.", first=listed[0], last=listed[1]
+        )
     if part(listed).sum() >= _NEARLY_AS_GOOD * part(best).sum() and len(part(listed)) > listed[1] - listed[0]:
         best = listed
-    words = "The years {}–{} were chosen at download, because these gauges share them best.".format(*best)
-    return best, words + " Their readings have gaps in {}–{}.".format(*listed) * (best != listed)
+    words = say(
+        "The years {first}–{last} were chosen at download, because these gauges share them best.",
+        first=best[0],
+        last=best[1],
+    )
+    if best != listed:
+        words += " " + say("Their readings have gaps in {first}–{last}.", first=listed[0], last=listed[1])
+    return best, words
 
 
 def gather(choice: Choice, title: str, typed: bool = False, *, progress: Progress = silent) -> Gathered:
     """Download the chosen gauges. If its years were not `typed`, they may give way to better ones."""
     try:
         files = _files(choice, lambda fraction, words: progress(0.8 * fraction, words))
-        readings = read_files(files, Source(title), Answers(), progress=within(progress, 0.8, 0.9, "Reading them"))
+        readings = read_files(files, Source(title), Answers(), progress=within(progress, 0.8, 0.9, say("Reading them")))
     finally:
         prune(store().parent, "*/*.dly", MOST_KEPT_BYTES)
     assert isinstance(readings, Readings)  # these files leave no question open
     years, words = _settled(readings, choice.years, typed)
-    notes, chosen = [f"{words} The Data page can change them."], readings.chosen(None, str(years[0]), str(years[1]))
+    notes, chosen = (
+        [f"{words} " + say("The Data page can change them.")],
+        readings.chosen(None, str(years[0]), str(years[1])),
+    )
     doubtful = {gauge.id: gauge.name for gauge in chosen.gauges if gauge.wet_only}
     if len(chosen.gauges) - len(doubtful) < _FEWEST_SOUND:
         doubtful = {}  # the user is asked what their blanks mean
     if doubtful:
         chosen = chosen.chosen([gauge.id for gauge in chosen.gauges if gauge.id not in doubtful])
         notes.append(
-            f"Left out at download, because they report almost only wet days: {listing(doubtful.values())}. "
-            "They would make heavy rain seem too frequent."
+            say(
+                "Left out at download, because they report almost only wet days: {names:list}. They would make heavy "
+                "rain seem too frequent.",
+                names=listing(doubtful.values()),
+            )
         )
-    report = check_gauges(chosen, progress=within(progress, 0.9, 1, "Checking them"))
+    report = check_gauges(chosen, progress=within(progress, 0.9, 1, say("Checking them")))
     return Gathered(replace(readings, notes=(*notes, *readings.notes)), years, frozenset(doubtful), report)

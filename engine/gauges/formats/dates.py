@@ -11,6 +11,7 @@ import pandas as pd
 from engine.base.arrays import Array, distinct
 from engine.base.errors import PluviscopeError
 from engine.base.text import plain
+from engine.base.wording import say
 from engine.gauges.formats.text import Table
 
 _NAMES = """
@@ -45,7 +46,9 @@ EARLIEST_YEAR, LATEST_YEAR = 1600, 2400
 
 def monthly(name: str) -> PluviscopeError:
     """The refusal of a monthly file."""
-    return PluviscopeError(f"{name} holds monthly values. Heavy-rain days need daily totals: export the daily data.")
+    return PluviscopeError(
+        say("{name} holds monthly values. Heavy-rain days need daily totals: export the daily data.", name=name)
+    )
 
 
 def split_clock(cell: str) -> tuple[str, str]:
@@ -128,7 +131,11 @@ def _as_days_of_years(table: Table, cells: Array) -> Array | None:
             return None
         if short[0] <= this_year % 100:
             raise table.error(
-                0, f"'{cells[0]}' could be a year and its day, or a spreadsheet's number of a date. Write YYYY-MM-DD."
+                0,
+                say(
+                    "'{cells}' could be a year and its day, or a spreadsheet's number of a date. Write YYYY-MM-DD.",
+                    cells=cells[0],
+                ),
             )
     return np.array([parse_date(f"1/1/{cell[:-3]}", "dmy") + int(cell[-3:]) - 1 for cell in cells], float)
 
@@ -155,7 +162,9 @@ def read_stamps(table: Table, column: int, ask: Callable[[str], str] | None = No
     whole = [days for days in readings.values() if not np.isnan(days).any()]
     if not whole:
         code = int(np.argmax(min(map(np.isnan, readings.values()), key=np.count_nonzero)))
-        problem = f"'{spellings[code][:40]}' is not a date, or not like the others. Write it as YYYY-MM-DD."
+        problem = say(
+            "'{cell}' is not a date, or not like the others. Write it as YYYY-MM-DD.", cell=spellings[code][:40]
+        )
         raise table.error(int(np.argmax(codes == code)), problem)
     days = whole[0]
     if ask and (differ := whole[-1] != days).any():
@@ -181,7 +190,14 @@ def month_starts(table: Table, years: Array, months: Array) -> Array:
     good = (years >= EARLIEST_YEAR) & (years <= LATEST_YEAR) & (years % 1 == 0) & np.isin(months, range(1, 13))
     if not good.all():
         row = int(np.argmin(good))
-        raise table.error(row, f"{years[row]:g} and {months[row]:g} are no year and month. Write years in four digits.")
+        raise table.error(
+            row,
+            say(
+                "{years:g} and {months:g} are no year and month. Write years in four digits.",
+                years=years[row],
+                months=months[row],
+            ),
+        )
     return (12 * (years - 1970) + months - 1).astype(int).astype("datetime64[M]")
 
 
@@ -201,7 +217,9 @@ def read_clocks(table: Table, clocks: Sequence[str] | Array) -> Array:
     for code, each in enumerate(whole):
         found = re.match(r"(2[0-4]|[01]?\d)[:h]?([0-5]\d)?(?::?([0-5]\d))?(?!\d)(?:.*?([ap])\.? ?m)?", each.lower())
         if found is None:
-            raise table.error(int(np.argmax(codes == code)), f"'{each[:20]}' is not a time of day. Write it as 07:00.")
+            raise table.error(
+                int(np.argmax(codes == code)), say("'{cell}' is not a time of day. Write it as 07:00.", cell=each[:20])
+            )
         hour = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
         seconds.append(3600 * hour + 60 * int(found[2] or 0) + int(found[3] or 0))
     return np.array(seconds, "timedelta64[s]")[codes]

@@ -12,6 +12,7 @@ import numpy as np
 from engine.base import limits
 from engine.base.arrays import Array, distinct
 from engine.base.errors import PluviscopeError, listing
+from engine.base.wording import say
 from engine.gauges.formats import steps
 from engine.gauges.formats.dates import is_monthly, monthly
 from engine.gauges.formats.pieces import Piece, Place, date_runs, stem
@@ -60,7 +61,14 @@ def check_piece(piece: Piece) -> None:
     first, last = (each.astype("datetime64[D]") for each in (piece.times.min(), piece.times.max()))
     if (last - first).astype(int) > limits.MAX_YEARS * 366:
         raise PluviscopeError(
-            f"{piece.file} runs from {first} to {last}, more than {limits.MAX_YEARS} years. Look for a mistyped year."
+            say(
+                "{file} runs from {first:date} to {last:date}, more than {MAX_YEARS:d} years. Look for a mistyped "
+                "year.",
+                file=piece.file,
+                first=first,
+                last=last,
+                MAX_YEARS=limits.MAX_YEARS,
+            )
         )
     if piece.daily and is_monthly(piece.times):
         raise monthly(piece.file)
@@ -71,14 +79,21 @@ def check_piece(piece: Piece) -> None:
         and np.ptp(gaps) <= 3
     ):
         raise PluviscopeError(
-            f"{piece.file} has a row only every {np.median(gaps):.0f} days. Heavy-rain days need daily totals: "
-            "export the daily data."
+            say(
+                "{file} has a row only every {days:.0f} days. Heavy-rain days need daily totals: export the daily "
+                "data.",
+                file=piece.file,
+                days=np.median(gaps),
+            )
         )
     merged = merge_readings([(piece.times, piece.rain)])
     if len(piece.times) > 20 and len(piece.times) > 1.8 * len(merged.times) and len(merged.clashing):
         raise PluviscopeError(
-            f"{piece.file} has several rows for most dates. If they are hours, add a 'time' column; "
-            "if they are of several gauges, add a 'station' column."
+            say(
+                "{file} has several rows for most dates. If they are hours, add a 'time' column; if they are of "
+                "several gauges, add a 'station' column.",
+                file=piece.file,
+            )
         )
 
 
@@ -108,10 +123,10 @@ def _merged(pieces: Sequence[tuple[Array, Array]], flags: list[Flag]) -> tuple[A
     times, rain, repeated, clashing = merge_readings(pieces)
     within = np.concatenate([merge_readings([piece]).repeated for piece in pieces]) if len(repeated) else repeated
     for found, words in (
-        (clashing, "There are different readings for the same date. None is chosen: they are taken as missing."),
+        (clashing, say("There are different readings for the same date. None is chosen: they are taken as missing.")),
         (
             np.setdiff1d(within, clashing),
-            "The same date appears twice in one file, with the same reading. It counts once.",
+            say("The same date appears twice in one file, with the same reading. It counts once."),
         ),
     ):
         flags += [Flag.over("duplicate-dates", words, a, b) for a, b in date_runs(found.astype("datetime64[D]"))]
@@ -190,12 +205,17 @@ def join(pieces: Iterable[Piece], gazetteer: Gazetteer, notes: list[str]) -> tup
             groups[spellings.setdefault(listed.id, station) if listed else station].append(piece)
     apart = {key: own for station, each in groups.items() for key, own in _namesakes_apart(station, each).items()}
     found = {station: _gauge(station, each) for station, each in apart.items()}
-    if reasons := [f"{count:,} with {reason}" for reason, count in dropped.items() if count]:
-        notes.append(f"Readings taken as missing: {'; '.join(reasons)}.")
+    if reasons := [
+        say("{count:,} with {reason:words}", count=count, reason=reason) for reason, count in dropped.items() if count
+    ]:
+        notes.append(say("Readings taken as missing: {reasons:wordlist}.", reasons=reasons))
     if any(not piece.daily and piece.later_by_hours is None for each in groups.values() for piece in each):
         notes.append(
-            "Shorter steps were summed to days, midnight to midnight by the file's clock. A day with a gap is missing."
+            say(
+                "Shorter steps were summed to days, midnight to midnight by the file's clock. A day with a gap is "
+                "missing."
+            )
         )
     if empty := [station for station, gauge in found.items() if gauge is None]:
-        notes.append(f"Left out, with no readings: {listing(empty)}.")
+        notes.append(say("Left out, with no readings: {names:list}.", names=listing(empty)))
     return tuple(map(gazetteer.placed, filter(None, found.values())))

@@ -11,6 +11,7 @@ import pandas as pd
 from engine.base import limits
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, unknown_name
+from engine.base.wording import say
 from engine.gauges.blanks import MEANINGS
 from engine.gauges.formats.dates import days_of
 from engine.gauges.formats.text import Table
@@ -18,8 +19,8 @@ from engine.gauges.readings import Flag, Readings
 from engine.geography.boxes import Box
 
 MM_PER_UNIT = {"mm": 1.0, "tenth-mm": 0.1, "inch": 25.4, "cm": 10.0, "m": 1000.0, "hundredth-inch": 0.254}
-DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first"}
-UNIT_CHOICES = {"mm": "Millimetres", "tenth-mm": "Tenths of a millimetre", "inch": "Inches"}
+DATE_ORDERS = {"dmy": say("Day first"), "mdy": say("Month first")}
+UNIT_CHOICES = {"mm": say("Millimetres"), "tenth-mm": say("Tenths of a millimetre"), "inch": say("Inches")}
 _MISSING_CODES: tuple[float, ...] = (
     -9,
     -9.9,
@@ -100,7 +101,12 @@ class Answers:
 
     def date_order(self, file: str, example: str) -> str:
         """Whether dates that fit either way are day first or month first."""
-        return self.ask(file, "date_order", f"In {file}, '{example}' could be day first or month first.", DATE_ORDERS)
+        return self.ask(
+            file,
+            "date_order",
+            say("In {file}, '{example}' could be day first or month first.", file=file, example=example),
+            DATE_ORDERS,
+        )
 
 
 @dataclass(frozen=True)
@@ -149,18 +155,32 @@ class Piece:
         return replace(self, rain=np.where(doubted, np.nan, self.rain), dropped=dropped, unknown=unknown)
 
     def without_totals(self, days: Array, who: str) -> "Piece":
-        """Without the readings that cover several `days`, which are flagged. The blanks before them are not dry."""
+        """Without the readings that cover several `days`, which are flagged. The blanks before them are not dry.
+
+        `who` is the service that marked them, if one is known.
+        """
         if not (summed := (days > 1.5) & ~np.isnan(self.rain)).any():
             return self
         dates = self.times.astype("datetime64[D]")
-        words = "{} marks {:g} mm as a total of several days. It is taken as missing."
         flags = tuple(
-            Flag("multi-day-total", words.format(who, mm), day, day)
+            Flag(
+                "multi-day-total",
+                say("{who} marks {mm:g mm} as a total of several days. It is taken as missing.", who=who, mm=mm)
+                if who
+                else say("The file marks {mm:g mm} as a total of several days. It is taken as missing.", mm=mm),
+                day,
+                day,
+            )
             for day, mm in zip(dates[summed].tolist(), self.rain[summed], strict=True)
         )
         before = [day - np.arange(min(int(span), 366)) for day, span in zip(dates[summed], days[summed], strict=True)]
         covered = np.isin(dates, np.concatenate(before)) & np.isnan(self.rain)
-        piece = self.without(summed | covered, f"{who}'s mark for a total of several days".replace("The ", "the "))
+        mark = (
+            say("{who}'s mark for a total of several days", who=who)
+            if who
+            else say("the file's mark for a total of several days")
+        )
+        piece = self.without(summed | covered, mark)
         return replace(piece, flags=self.flags + flags)
 
     def converted(self, unit: str, how: str = "", codes: Sequence[float] = ()) -> "Piece":
@@ -168,7 +188,7 @@ class Piece:
         coded = np.isin(self.rain, [*_MISSING_CODES, *_MISSING_CODES_IN_UNIT.get(unit, ()), *codes])
         piece = self
         for code in np.unique(self.rain[coded]):
-            piece = piece.without(self.rain == code, f"the missing-value code {code:g}")
+            piece = piece.without(self.rain == code, say("the missing-value code {code:g}", code=code))
         rain = (piece.rain * MM_PER_UNIT[unit]).round(6)
         rain[(rain < 0) & (rain > -_NOISE_MM)] = 0
         return replace(piece, rain=rain, unit=f"{unit} {how}".strip())
@@ -189,7 +209,7 @@ def by_station(table: Table, column: int) -> Iterator[tuple[str, Array]]:
     codes, ids = pd.factorize(table.text(column))
     limits.check_extent(len(ids))
     if "" in ids:
-        raise table.error(int(np.argmax(ids[codes] == "")), "the station is not named. Name it on every row.")
+        raise table.error(int(np.argmax(ids[codes] == "")), say("the station is not named. Name it on every row."))
     order = np.argsort(codes, kind="stable")
     yield from zip(ids, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=True)
 

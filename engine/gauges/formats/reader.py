@@ -15,6 +15,7 @@ from engine.base.errors import PluviscopeError, listing
 from engine.base.inputs import InputFile, Unpacker
 from engine.base.progress import Progress, silent
 from engine.base.source import Source
+from engine.base.wording import say, say_n
 from engine.gauges.blanks import MEANINGS
 from engine.gauges.formats import steps
 from engine.gauges.formats.arrays import collector
@@ -28,7 +29,7 @@ from engine.gauges.formats.services.receipt import Receipt
 from engine.gauges.formats.stations import read_station_list
 from engine.gauges.formats.tables.reading import read_table
 from engine.gauges.formats.text import Document
-from engine.gauges.readings import Readings, blank_question
+from engine.gauges.readings import Readings, blank_question, left_out
 from engine.gauges.records import Records, daily_records, hourly_records
 
 _SERVICES = (read_funceme, read_ana, read_inmet, read_dly, read_noaa_csv)
@@ -80,7 +81,7 @@ class _Load:
                 for piece in pieces:
                     check_piece(piece)
                 if not any(np.isfinite(piece.rain).any() for piece in pieces):
-                    raise PluviscopeError(f"{name} holds no readings: every day is missing.")
+                    raise PluviscopeError(say("{name} holds no readings: every day is missing.", name=name))
                 self.pieces += pieces
                 self.ids.update(piece.place.id for piece in pieces if not piece.named_by_file)
                 limits.check_extent(len(self.ids))
@@ -129,7 +130,7 @@ def _gather(given: Iterable[Path | InputFile], answers: Answers, stations: Path 
     load, unpacker = _Load(answers), Unpacker()
     for count, file in enumerate(unpacker.unpack(given)):
         if count % 10 == 0:
-            progress(0.8 * unpacker.done, "Reading the files")
+            progress(0.8 * unpacker.done, say("Reading the files"))
         load.attempt(file.name, partial(load.read, file))
     for name, read in load.arrays.records():
         load.attempt(name, read)
@@ -138,9 +139,11 @@ def _gather(given: Iterable[Path | InputFile], answers: Answers, stations: Path 
         if problems := [file.problem for file in files if file.problem]:
             raise PluviscopeError(problems[0])
         if not sum(load.list_stations(Document(file.name, file.content)) for file in files):
-            raise PluviscopeError(f"{stations.name} needs a header with the columns station, latitude and longitude.")
+            raise PluviscopeError(
+                say("{name} needs a header with the columns station, latitude and longitude.", name=stations.name)
+            )
     for count, document in enumerate(load.tables):
-        progress(0.8 + 0.15 * count / len(load.tables), "Reading the tables")
+        progress(0.8 + 0.15 * count / len(load.tables), say("Reading the tables"))
         load.attempt(document.name, partial(load.read_table, document))
     return load
 
@@ -165,9 +168,9 @@ def _hourly(load: _Load) -> list[Piece]:
 
 
 def _hourly_notes(load: _Load, hourly: list[Piece]) -> list[str]:
-    notes = [*dict.fromkeys(load.notes), *(f"Left out: {why}" for why in load.skipped)]
+    notes = [*dict.fromkeys(load.notes), *map(left_out, load.skipped)]
     if daily := [piece.place.id for piece in load.pieces if piece not in hourly]:
-        notes.append(f"Left out, as daily among hourly records: {listing(daily)}.")
+        notes.append(say("Left out, as daily among hourly records: {names:list}.", names=listing(daily)))
     return notes
 
 
@@ -187,7 +190,7 @@ def read_days_and_hours(
     try:
         return found, hourly_records(hourly, load.gazetteer, found.source, notes) if hourly else None
     except limits.TooLarge:
-        words = "The hours are too many to keep. Only their daily totals are kept."
+        words = say("The hours are too many to keep. Only their daily totals are kept.")
         return replace(found, notes=(*found.notes, words)), None
 
 
@@ -195,7 +198,10 @@ def with_blank_hours(records: Records, blank: str | None) -> Records | Sequence[
     """Hourly records with their blanks as they were explained; or the question, if they raise it."""
     if not (asked := records.wet_only) or blank == "missing":
         return records
-    words = f"The hours of {listing(asked)} have many gaps and almost no zeros. Were the blanks dry, or missing?"
+    words = say(
+        "The hours of {names:list} have many gaps and almost no zeros. Were the blanks dry, or missing?",
+        names=listing(asked),
+    )
     return records.dried() if blank else [Question("", "blank", words, MEANINGS)]
 
 
@@ -223,15 +229,21 @@ def _readings(load: _Load, source: Source, earlier: Readings | None) -> Readings
         return load.questions
     if load.assumed:
         files_named = listing(dict.fromkeys(load.assumed))
-        load.notes.append(f"Not UTF-8, so read as Windows-1252: {files_named}. If names look wrong, save as UTF-8.")
+        load.notes.append(
+            say(
+                "Not UTF-8, so read as Windows-1252: {names:list}. If names look wrong, save as UTF-8.",
+                names=files_named,
+            )
+        )
     gauges = join(sorted(load.pieces, key=lambda piece: _natural(piece.file)), load.gazetteer, load.notes)
     if not gauges and earlier and not load.skipped and any(load.gazetteer.find(each.id) for each in earlier.gauges):
         return replace(earlier, gauges=tuple(map(load.gazetteer.placed, earlier.gauges)))
     if not gauges:
-        more = f" {len(load.skipped) - 2} more files cannot be used either." * (len(load.skipped) > 2)
-        raise PluviscopeError(
-            " ".join(load.skipped[:2]) + more or "There are no readings here. Give a file of daily rain."
-        )
+        reasons, more = load.skipped[:2], len(load.skipped) - 2
+        reasons += [
+            say_n("{n:d} more file cannot be used either.", "{n:d} more files cannot be used either.", more)
+        ] * (more > 0)
+        raise PluviscopeError(" ".join(reasons) or say("There are no readings here. Give a file of daily rain."))
     if load.receipts and not source.credit:
         days = {station: day for receipt in load.receipts for station, day in receipt.days.items()}
         source = replace(source, credit=Receipt(days=days).credit)

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 from engine.gauges.formats import labels
 from engine.gauges.formats.pieces import Place, elevation
 from engine.gauges.formats.tables.extent import find_block, is_dated_header
@@ -32,7 +33,12 @@ def degrees(table: Table, column: int, row: int) -> float:
     """The `angle` in a cell."""
     if (value := angle(cell := table.cells[row, column].strip())) is None:
         raise table.error(
-            row, f"'{cell[:40]}' in column '{table.header[column]}' is not a coordinate. Write it as -4.25."
+            row,
+            say(
+                "'{cell}' in column '{column}' is not a coordinate. Write it as -4.25.",
+                cell=cell[:40],
+                column=table.header[column],
+            ),
         )
     return value
 
@@ -76,7 +82,9 @@ def read_station_list(document: Document) -> list[Place] | None:
     if is_dated_header({*table.labels}) and (key is None or 2 * len(set(table.text(key))) <= len(table.cells)):
         return None
     if key is None:
-        raise PluviscopeError(f"{table.name} needs a header with the columns station, latitude and longitude.")
+        raise PluviscopeError(
+            say("{name} needs a header with the columns station, latitude and longitude.", name=table.name)
+        )
     others = {}
     for column in (k for k, label in enumerate(table.labels) if label and label not in labels.CONTEXT):
         with suppress(PluviscopeError):  # a column of text is no covariate
@@ -85,11 +93,16 @@ def read_station_list(document: Document) -> list[Place] | None:
     places: dict[str, Place] = {}
     for row, station in enumerate(table.text(key)):
         if not station:
-            raise table.error(row, "the station has no id. Give it the id that its readings have.")
+            raise table.error(row, say("the station has no id. Give it the id that its readings have."))
         own = place_on_row(table, station, row)
         earlier = places.get(station, own)
         if not np.array_equal([earlier.latitude, earlier.longitude], [own.latitude, own.longitude], equal_nan=True):
-            raise table.error(row, f"station {station} is listed twice, at two places. Keep one row for each station.")
+            raise table.error(
+                row,
+                say(
+                    "station {station} is listed twice, at two places. Keep one row for each station.", station=station
+                ),
+            )
         covariates = {**own.covariates, **{name: values[row] for name, values in others.items()}}
         places[station] = Place(station, own.name, own.latitude, own.longitude, covariates)
     return list(places.values())

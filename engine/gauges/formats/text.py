@@ -13,6 +13,7 @@ import pandas as pd
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.text import decode, plain
+from engine.base.wording import say, say_n
 
 _SEPARATORS = ",;\t|"
 _LINES_ABOVE_HEADER = 60
@@ -64,7 +65,9 @@ class Table:
 
     def error(self, row: int, problem: str) -> PluviscopeError:
         """An error that points at a row."""
-        return PluviscopeError(f"{self.name}, line {self.lines[row]}: {problem}")
+        return PluviscopeError(
+            say("{name}, line {line:d}: {problem:words}", name=self.name, line=self.lines[row], problem=problem)
+        )
 
     @cached_property
     def labels(self) -> list[str]:
@@ -78,7 +81,9 @@ class Table:
     def column(self, *spellings: str) -> int:
         """The same, for a column that the format must have."""
         if (found := self.find(*spellings)) is None:
-            raise PluviscopeError(f"{self.name} lacks the column '{spellings[0]}'. Export it again, whole.")
+            raise PluviscopeError(
+                say("{name} lacks the column '{column}'. Export it again, whole.", name=self.name, column=spellings[0])
+            )
         return found
 
     def only(self, rows: Array) -> "Table":
@@ -99,8 +104,12 @@ class Table:
             row, column = divmod(int(np.argmax(codes == values.index(None))), cells[0:1].size)
             raise self.error(
                 row,
-                f"'{spellings[values.index(None)].strip()[:40]}' in column '{self.header[np.ravel(columns)[column]]}' "
-                "is not a number. Write a plain decimal number, or leave the cell empty if the value is missing.",
+                say(
+                    "'{cell}' in column '{column}' is not a number. Write a plain decimal number, or leave the cell "
+                    "empty if the value is missing.",
+                    cell=spellings[values.index(None)].strip()[:40],
+                    column=self.header[np.ravel(columns)[column]],
+                ),
             )
         return np.array(values, dtype=float)[codes].reshape(cells.shape)
 
@@ -194,7 +203,9 @@ class Document:
         try:
             rows = enumerate(split(self.lines[first:end], separator), first + 1)
         except csv.Error as error:
-            raise PluviscopeError(f"{self.name} is not valid CSV ({error}). Look for a quote left open.") from error
+            raise PluviscopeError(
+                say("{name} is not valid CSV ({error}). Look for a quote left open.", name=self.name, error=error)
+            ) from error
         return [(line, row) for line, row in rows if "".join(row).strip() and (row[0][:1] != "#" or line == first + 1)]
 
     def table_at(self, index: int, separator: str) -> Table:
@@ -212,13 +223,23 @@ class Document:
         while len(header) > 1 and not header[-1]:
             header = header[:-1]
         if not body:
-            raise PluviscopeError(f"{self.name} has a header but no rows. Export it again with its data.")
+            raise PluviscopeError(
+                say("{name} has a header but no rows. Export it again with its data.", name=self.name)
+            )
         width = len(header)
         for line, row in body:
             if len(row) != width and (len(row) < width or "".join(row[width:]).strip()):
                 raise PluviscopeError(
-                    f"{self.name}, line {line}: there are {len(row)} cells, but the header has {width}. "
-                    "Give each row one cell for each column; a missing value is an empty cell."
+                    say_n(
+                        "{name}, line {line:d}: there is {n:d} cell, but the header has {width:d}. Give each row one "
+                        "cell for each column; a missing value is an empty cell.",
+                        "{name}, line {line:d}: there are {n:d} cells, but the header has {width:d}. Give each row "
+                        "one cell for each column; a missing value is an empty cell.",
+                        len(row),
+                        name=self.name,
+                        line=line,
+                        width=width,
+                    )
                 )
         cells = np.array([row[:width] for _, row in body], dtype=object)
         return Table(self.name, header, cells, np.array([line for line, _ in body]), around)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.base.wording import say
 from engine.gauges.formats.arrays.blocks import GRID
 from engine.gauges.quality import meaning, values
 from engine.gauges.readings import Flag, Gauge, Readings
@@ -28,7 +29,11 @@ def _odd_unit(cells: Sequence[Gauge]) -> Iterator[Flag]:
     means = [rain.mean() for cell in cells if len(rain := cell.rain[cell.rain >= 0]) >= 300]
     if means and not _YEARLY_MM[0] <= (yearly := 365 * np.median(means)) <= _YEARLY_MM[1]:
         yield Flag(
-            "unit", f"The usual cell has {yearly:,.1f} mm a year, as hardly any place does. Check the file's unit."
+            "unit",
+            say(
+                "The usual cell has {yearly:,.1f} mm a year, as hardly any place does. Check the file's unit.",
+                yearly=yearly,
+            ),
         )
 
 
@@ -40,5 +45,15 @@ def check_cells(cells: Sequence[Gauge]) -> tuple[list[list[Flag]], list[Flag]]:
             kinds[kind].append((cell, flag))
     many = {kind: found for kind, found in kinds.items() if len(found) > _MOST_CELLS}
     for (cell, flag), *rest in many.values():
-        shared.append(replace(flag, message=f"At {len(rest) + 1:,} cells, such as {cell.id}: {flag.message}"))
+        shared.append(
+            replace(
+                flag,
+                message=say(
+                    "At {count:,} cells, such as {id}: {message:words}",
+                    count=len(rest) + 1,
+                    id=cell.id,
+                    message=flag.message,
+                ),
+            )
+        )
     return [[flag for flag in flags if flag.kind not in many] for flags in own], shared

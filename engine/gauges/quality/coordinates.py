@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from engine.base.arrays import Array
+from engine.base.wording import say
 from engine.gauges.readings import Flag, Gauge
 from engine.geography import coast, geometry
 
@@ -14,10 +15,10 @@ _SAMPLED = 9
 
 def _mends(latitude: float, longitude: float) -> dict[str, tuple[str, float, float]]:
     return {
-        "Latitude and longitude seem swapped": ("swapped-coordinates", longitude, latitude),
-        "The latitude seems to have the wrong sign": ("coordinates", -latitude, longitude),
-        "The longitude seems to have the wrong sign": ("coordinates", latitude, -longitude),
-        "Both seem to have the wrong sign": ("coordinates", -latitude, -longitude),
+        say("Latitude and longitude seem swapped."): ("swapped-coordinates", longitude, latitude),
+        say("The latitude seems to have the wrong sign."): ("coordinates", -latitude, longitude),
+        say("The longitude seems to have the wrong sign."): ("coordinates", latitude, -longitude),
+        say("Both seem to have the wrong sign."): ("coordinates", -latitude, -longitude),
     }
 
 
@@ -27,15 +28,27 @@ def misplaced(gauge: Gauge, places: Array) -> Iterator[Flag]:
     `places` has rows for the others' latitudes and longitudes, with NaN where they are unknown.
     """
     latitude, longitude = gauge.latitude, gauge.longitude
-    at = f"It is placed at latitude {latitude:g}, longitude {longitude:g}"
     if latitude == longitude == 0:
-        yield Flag("zero-coordinates", f"{at}, which stands for unknown. Give its coordinates.")
+        yield Flag(
+            "zero-coordinates",
+            say(
+                "It is placed at latitude {latitude:g}, longitude {longitude:g}, which stands for unknown. Give its "
+                "coordinates.",
+                latitude=latitude,
+                longitude=longitude,
+            ),
+        )
     if np.isnan(latitude + longitude) or latitude == longitude == 0:
         return
     if not gauge.placed:
         swapped = abs(longitude) <= 90 and abs(latitude) <= 180
-        advice = "Latitude and longitude seem swapped." if swapped else "Give decimal degrees."
-        yield Flag("swapped-coordinates" if swapped else "coordinates", f"{at}, which is not on Earth. {advice}")
+        advice = say("Latitude and longitude seem swapped.") if swapped else say("Give decimal degrees.")
+        words = say(
+            "It is placed at latitude {latitude:g}, longitude {longitude:g}, which is not on Earth.",
+            latitude=latitude,
+            longitude=longitude,
+        )
+        yield Flag("swapped-coordinates" if swapped else "coordinates", f"{words} {advice}")
         return
     others = places.T[np.isfinite(places[0])]
     if len(others) < 2:
@@ -44,12 +57,18 @@ def misplaced(gauge: Gauge, places: Array) -> Iterator[Flag]:
     reach = max(_STRAY_SPREADS * np.median(geometry.distances(*centre, *others.T)), _LEAST_STRAY_KM)
     if (far := geometry.distances(centre[0], centre[1], latitude, longitude).item()) <= reach:
         return
+    at = say(
+        "It is placed at latitude {latitude:g}, longitude {longitude:g}, {far:,.0f} km from the others.",
+        latitude=latitude,
+        longitude=longitude,
+        far=far,
+    )
     for words, (kind, *place) in _mends(latitude, longitude).items():
         if geometry.distances(*centre, *place).item() <= min(reach, far / 3):
-            yield Flag(kind, f"{at}, {far:,.0f} km from the others. {words}.")
+            yield Flag(kind, f"{at} {words}")
             return
     if latitude == 0 or longitude == 0:
-        yield Flag("zero-coordinates", f"{at}, {far:,.0f} km from the others. The zero may stand for unknown.")
+        yield Flag("zero-coordinates", f"{at} " + say("The zero may stand for unknown."))
 
 
 def all_at_sea(gauges: Sequence[Gauge]) -> Iterator[Flag]:
@@ -65,5 +84,5 @@ def all_at_sea(gauges: Sequence[Gauge]) -> Iterator[Flag]:
     mends = [_mends(gauge.latitude, gauge.longitude) for gauge in sample]
     for words, (kind, *_) in mends[0].items():
         if np.mean([lost(*each[words][1:]) for each in mends]) < 0.3:
-            yield Flag(kind, f"The gauges lie at sea or in Antarctica, and would not if mended. {words}.")
+            yield Flag(kind, say("The gauges lie at sea or in Antarctica, and would not if mended.") + f" {words}")
             return

@@ -10,6 +10,7 @@ import numpy as np
 from engine.base.arrays import Array
 from engine.base.errors import listing
 from engine.base.source import SMOOTHER
+from engine.base.wording import say, say_n
 from engine.gauges.network import DEFAULT_THRESHOLD, HEAVY, MISSING, Doubt, Network, day_status
 from engine.gauges.quality.cells import is_cell
 from engine.gauges.quality.report import QualityReport, check_gauges
@@ -38,6 +39,36 @@ _LEAST_SHARE = 0.02  # of a gauge's readings, or of its heavy days
 _WIDESPREAD = 0.02  # the share of all records that doubts must touch to bear on places far from their gauges
 _MOST_KINDS = 3
 _CHECKED: WeakKeyDictionary[Network, tuple[tuple[str, Flag], ...]] = WeakKeyDictionary()
+_ALL_WRONG = {"Counts": say("All counts may be wrong."), "Return levels": say("All return levels may be wrong.")}
+_SOME_WRONG = {
+    "Counts": say("Counts at and near gauge {name} may be wrong."),
+    "Return levels": say("Return levels at and near gauge {name} may be wrong."),
+}
+
+
+def _when(flag: Flag, others: int) -> str:
+    """The words that lead up to a flag's message, where `others` are like it."""
+    start, end = flag.start, flag.end
+    if start == end:
+        return (
+            say_n(
+                "On {start:date}, and at {n:,} other time:",
+                "On {start:date}, and at {n:,} other times:",
+                others,
+                start=start,
+            )
+            if others
+            else say("On {start:date}:", start=start)
+        )
+    if others:
+        return say_n(
+            "From {start:date} to {end:date}, and at {n:,} other time:",
+            "From {start:date} to {end:date}, and at {n:,} other times:",
+            others,
+            start=start,
+            end=end,
+        )
+    return say("From {start:date} to {end:date}:", start=start, end=end)
 
 
 def _doubt(station: str, flags: Sequence[Flag], start: np.datetime64, status: Array) -> Doubt:
@@ -52,10 +83,10 @@ def _doubt(station: str, flags: Sequence[Flag], start: np.datetime64, status: Ar
     read, heavy = status != MISSING, status == HEAVY
     share = max(read[:, marked].sum() / max(read.sum(), 1), heavy[:, marked].sum() / max(heavy.sum(), 50))
     longest = flags[int(np.argmax([last - first for first, last in spans]))]
-    when = f"On {longest.start}" if longest.start == longest.end else f"From {longest.start} to {longest.end}"
-    when += f", and at {len(flags) - 1:,} other time{'s' * (len(flags) > 2)}" * (len(flags) > 1)
-    words = f"{when}: {longest.message}" if longest.start and longest.kind != "code" else longest.message
-    return Doubt(words if station else f"All counts may be wrong. {words}", station, longest.kind, float(share))
+    words = longest.message
+    if longest.start and longest.kind != "code":
+        words = f"{_when(longest, len(flags) - 1)} {words}"
+    return Doubt(words if station else f"{_ALL_WRONG['Counts']} {words}", station, longest.kind, float(share))
 
 
 def doubts_from(
@@ -121,27 +152,34 @@ def told(
     """The warnings for a result from the gauges in `names`, by id, which leans on those `near`, or on all alike.
 
     Doubts about all gauges are always told. Those of near gauges are told in full, once for each kind. The others get
-    one sentence together, if they touch enough of the network to move its estimates. `what` names the results.
+    one sentence together, if they touch enough of the network to move its estimates. `what` is "Counts" or
+    "Return levels".
     """
     own = sorted((each for each in doubts if each.station in names), key=lambda each: -each.share)
     kinds = defaultdict(list)
     for each in own:
         if near is None or each.station in near:
             kinds[each.kind or each.message].append(each)
-    found = [each.message.replace("All counts", f"All {what.lower()}", 1) for each in doubts if not each.station]
+    found = [each.message.replace(_ALL_WRONG["Counts"], _ALL_WRONG[what], 1) for each in doubts if not each.station]
     said = set()
     widespread = sum(each.share for each in own) >= _WIDESPREAD * len(names)
     for kind, (first, *rest) in list(kinds.items())[:_MOST_KINDS]:
         if widespread and near is not None:
             rest += [each for each in own if each.kind == kind and each.station not in near]
-        likewise = f" Likewise at {listing(names[each.station] for each in rest)}." * bool(rest)
-        found.append(f"{what} at and near gauge {names[first.station]} may be wrong. {first.message}{likewise}")
+        sentences = [say(_SOME_WRONG[what], name=names[first.station]), first.message]
+        if rest:
+            sentences.append(say("Likewise at {names:list}.", names=listing(names[each.station] for each in rest)))
+        found.append(" ".join(sentences))
         said |= {each.station for each in (first, *rest)}
     others = [each for each in own if each.station not in said]
     if others and (len(kinds) > _MOST_KINDS or sum(each.share for each in others) >= _WIDESPREAD * len(names)):
         gauges = listing(dict.fromkeys(names[each.station] for each in others))
+        went = (
+            say("Doubtful readings at {gauges:list} went into this result too.", gauges=gauges)
+            if said
+            else say("Doubtful readings at {gauges:list} went into this result.", gauges=gauges)
+        )
         found.append(
-            f"Doubtful readings at {gauges} went into this result{' too' * bool(said)}. "
-            f"At {names[others[0].station]}: {others[0].message}"
+            f"{went} " + say("At {name}: {message:words}", name=names[others[0].station], message=others[0].message)
         )
     return found

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import pdtrc
 
 from engine.base.arrays import DAY, Array, runs
+from engine.base.wording import say
 from engine.gauges.readings import Flag, Gauge
 
 _CODES = (77.7, 88.0, 88.8, 88.88, 99.0, 99.8, 99.9, 99.99, 255.0, 327.67)
@@ -27,10 +28,14 @@ def wrong_unit(gauge: Gauge) -> Iterator[Flag]:
         return
     high, top = min(_share_below(wet, 0.95), amounts[-5]), _share_below(wet, 0.99)
     if high > 400 or (high > 120 and (wet % 1 == 0).mean() > 0.99):
-        yield Flag("unit", f"One wet day in twenty has {high:,.0f} mm or more. The unit may be tenths of a millimetre.")
+        yield Flag(
+            "unit",
+            say("One wet day in twenty has {high:,.0f} mm or more. The unit may be tenths of a millimetre.", high=high),
+        )
     elif top < 10 and wet[-1] < 30:
         yield Flag(
-            "unit", f"Only one wet day in a hundred is above {top:.2g} mm. The unit may be inches or centimetres."
+            "unit",
+            say("Only one wet day in a hundred is above {top:.2g} mm. The unit may be inches or centimetres.", top=top),
         )
 
 
@@ -51,9 +56,10 @@ def changed_unit(gauge: Gauge) -> Iterator[Flag]:
     sizes = np.array([_share_below(np.sort(gauge.rain[block]), 0.8) for block in blocks])
     ratio = sizes / np.sort(sizes)[len(sizes) // 2]
     for first, last in (*runs(ratio > _SCALE), *runs(ratio < 1 / _SCALE)):
-        words = (
-            f"Wet days have {ratio[first : last + 1].mean():.2g} times the rain that they have in the rest of the "
-            "record. The unit may have changed."
+        words = say(
+            "Wet days have {times:.2g} times the rain that they have in the rest of the record. The unit may have "
+            "changed.",
+            times=ratio[first : last + 1].mean(),
         )
         yield gauge.flag("unit", words, blocks[first][0], blocks[last][-1])
 
@@ -67,9 +73,9 @@ def running_totals(gauge: Gauge) -> Iterator[Flag]:
     first, last = edges[::2], edges[1::2]
     odd = (last - first >= _RISING_DAYS) & (rises[last] - rises[first] >= 3) & (rain[last] >= 10)
     if odd.any():
-        words = (
-            f"Readings rise for up to {(last - first)[odd].max() + 1} days without a fall. "
-            "They may be running totals, not each day's rain."
+        words = say(
+            "Readings rise for up to {days:d} days without a fall. They may be running totals, not each day's rain.",
+            days=(last - first)[odd].max() + 1,
         )
         yield gauge.flag("running-total", words, days[first[odd][0]], days[last[odd][-1]])
 
@@ -82,7 +88,10 @@ def totals_of_months(gauge: Gauge) -> Iterator[Flag]:
     months = days.astype("datetime64[M]")
     date = np.where((days + DAY).astype("datetime64[M]") != months, 30, (days - months).astype(int))
     if (share := np.sort(np.bincount(date, minlength=31))[-3:].sum() / len(days)) > 0.7:
-        words = f"{share:.0%} of the wet days fall on the same few dates of the month. They may be totals of many days."
+        words = say(
+            "{share:.0%} of the wet days fall on the same few dates of the month. They may be totals of many days.",
+            share=share,
+        )
         yield Flag("multi-day-total", words)
 
 
@@ -107,14 +116,19 @@ def codes_as_rain(gauge: Gauge) -> Iterator[Flag]:
     rain = gauge.usable
     for code in _codes(rain[rain > 0]):
         marked = np.abs(rain - code) < 0.005
-        words = (
-            f"{code:g} mm is the reading on {marked.sum():,} of its days, and counts as rain. "
-            "It may be a code for a missing day, or the most that the gauge holds."
+        words = say(
+            "{code:g} mm is the reading on {count:,} of its days, and counts as rain. It may be a code for a missing "
+            "day, or the most that the gauge holds.",
+            code=code,
+            count=marked.sum(),
         )
         yield from (gauge.flag("code", words, first, last) for first, last in runs(marked))
     coded = np.count_nonzero(np.isnan(rain) & ~np.isnan(gauge.rain))
     if coded > max(0.2 * len(rain), _FEWEST_WET_DAYS) and (rain == 0).sum() < 0.05 * (rain >= 0).sum():
-        yield Flag("code", f"{coded:,} readings cannot be rain, and hardly any is 0. They may stand for dry days.")
+        yield Flag(
+            "code",
+            say("{coded:,} readings cannot be rain, and hardly any is 0. They may stand for dry days.", coded=coded),
+        )
 
 
 OF_ONE_GAUGE = (wrong_unit, changed_unit, running_totals, totals_of_months, codes_as_rain)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.base.arrays import DAY, Array, runs
+from engine.base.wording import say, say_n
 from engine.gauges.network import DEFAULT_THRESHOLD
 from engine.gauges.periods import Months, in_words
 from engine.gauges.readings import Flag, Gauge, Readings
@@ -84,7 +85,10 @@ class Neighbourhood:
         """Stretches of months with under half, or over twice, the rain that the neighbours imply."""
         implied, scale = self._implied(self._rain, k)
         if not 1 / _WHOLE_RATIO < scale < _WHOLE_RATIO:
-            yield Flag("out-of-line", f"The whole record has {scale:.2g} times its neighbours' rain. Check its unit.")
+            yield Flag(
+                "out-of-line",
+                say("The whole record has {scale:.2g} times its neighbours' rain. Check its unit.", scale=scale),
+            )
         months = np.flatnonzero(np.isfinite(implied + self._rain[k]))
         if len(months) < _FEWEST_MONTHS or not implied[months].any():
             return
@@ -108,9 +112,11 @@ class Neighbourhood:
             # Dry months say little either way. Where they lead to the record's end, the fault probably does too.
             close = strength >= 0.98 * strength[first, last]
             first, last = (0 if close[0, last] else first), (len(own) - 1 if close[first, -1] else last)
-            words = (
-                f"It caught {caught[first, last]:,.0f} mm where its neighbours imply {expected[first, last]:,.0f}. "
-                "The gauge may have been blocked, moved or misread."
+            words = say(
+                "It caught {caught:,.0f mm} where its neighbours imply {expected:,.0f depth}. The gauge may have "
+                "been blocked, moved or misread.",
+                caught=caught[first, last],
+                expected=expected[first, last],
             )
             yield self._flag(self._gauges[k], words, int(months[first]), int(months[last]))
             strength[: last + 1, first:] = 0
@@ -125,16 +131,31 @@ class Neighbourhood:
             return
         own, theirs = (np.where(shared, each, 0).sum(axis=1) for each in (self._heavy[k], self._heavy[others]))
         if (few := (theirs >= _FEWEST_HEAVY_DAYS) & (theirs > _FEWER * own)).mean() > 0.5:
-            words = f"It has {own[few][0]:.0f} heavy days where a neighbour has {theirs[few][0]:.0f}."
-            yield Flag("low-readings", f"{words} The gauge may leak, or its readings be cut off or rescaled.")
+            yield Flag(
+                "low-readings",
+                say_n(
+                    "It has {n:d} heavy day where a neighbour has {theirs:.0f}. The gauge may leak, or its readings "
+                    "be cut off or rescaled.",
+                    "It has {n:d} heavy days where a neighbour has {theirs:.0f}. The gauge may leak, or its readings "
+                    "be cut off or rescaled.",
+                    round(own[few][0]),
+                    theirs=theirs[few][0],
+                ),
+            )
         turn = np.exp(2j * np.pi * self._months.month / 12)
         wet = [np.where(shared, each, 0) for each in (self._wet[k], self._wet[others])]
         own, theirs = (each @ turn / np.maximum(each.sum(axis=1), 1e-9) for each in wet)
         seasonal = (np.minimum(abs(own), abs(theirs)) > _SEASONAL) & (shared.sum(axis=1) >= 2 * _FEWEST_MONTHS)
         apart = np.abs(np.angle(own * theirs.conj())) * 6 / np.pi
         if (odd := seasonal & (apart > _MONTHS_APART)).mean() > 0.5:
-            words = f"Its rainy season lies {apart[odd][0]:.0f} months from its neighbours'."
-            yield Flag("out-of-line", f"{words} Its dates or its coordinates may be wrong.")
+            yield Flag(
+                "out-of-line",
+                say(
+                    "Its rainy season lies {apart:.0f} months from its neighbours'. Its dates or its coordinates may "
+                    "be wrong.",
+                    apart=apart[odd][0],
+                ),
+            )
 
     def all_dry(self) -> Iterator[Flag]:
         """Months in a row without rain at any gauge, in which many wet days were due. No gauge can accuse another."""
@@ -145,7 +166,10 @@ class Neighbourhood:
         for first, last in runs((wet == 0) & (seen > 1)):
             if (missed := due[first : last + 1].sum()) > _MOST_MISSED:
                 start, end = months.start + months.edges[[first, last + 1]]
-                words = f"Every gauge reads 0, where about {missed:.0f} wet days were due. It may mean missing."
+                words = say(
+                    "Every gauge reads 0, where about {missed:.0f} wet days were due. It may mean missing.",
+                    missed=missed,
+                )
                 yield Flag.over("false-zeros", words, start, end - DAY)
 
     def idle_months(self, k: int | None = None) -> Iterator[Flag]:
@@ -165,8 +189,14 @@ class Neighbourhood:
             odd &= due @ never > _MOST_MISSED
         if never.sum() > 1 and odd.any():
             when = in_words((np.flatnonzero(never) + 1).tolist())
-            words = f"Every reading {when} is 0, in every year, right beside rainy months."
-            yield Flag("false-zeros", f"{words} The zeros may stand for months in which nobody read the gauge.")
+            yield Flag(
+                "false-zeros",
+                say(
+                    "Every reading {when:words} is 0, in every year, right beside rainy months. The zeros may stand "
+                    "for months in which nobody read the gauge.",
+                    when=when,
+                ),
+            )
 
     def false_zeros(self, k: int) -> Iterator[Flag]:
         """Runs of zeros in which so many wet days were due that chance cannot explain them."""
@@ -175,7 +205,7 @@ class Neighbourhood:
         if not (gauge.rain > 0).any():
             if len(gauge.rain) >= 365:
                 yield gauge.flag(
-                    "false-zeros", "Every reading is 0. That may stand for missing.", 0, len(gauge.rain) - 1
+                    "false-zeros", say("Every reading is 0. That may stand for missing."), 0, len(gauge.rain) - 1
                 )
             return
         if seen.sum() < _FEWEST_MONTHS:
@@ -194,5 +224,10 @@ class Neighbourhood:
         for first, last in runs(~(gauge.rain > 0)):
             if (missed := so_far[last + 1] - so_far[first]) > least:
                 zeros = first + np.flatnonzero(gauge.rain[first : last + 1] == 0)
-                words = f"{len(zeros):,} zeros in a row, where about {missed:.0f} wet days were due."
-                yield gauge.flag("false-zeros", f"{words} They may stand for missing days.", zeros[0], zeros[-1])
+                words = say(
+                    "{count:,} zeros in a row, where about {missed:.0f} wet days were due. They may stand for "
+                    "missing days.",
+                    count=len(zeros),
+                    missed=missed,
+                )
+                yield gauge.flag("false-zeros", words, zeros[0], zeros[-1])

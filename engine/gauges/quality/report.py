@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.base.arrays import DAY, runs
 from engine.base.progress import Progress, silent
+from engine.base.wording import say
 from engine.gauges.network import DEFAULT_THRESHOLD, reaches
 from engine.gauges.periods import Months
 from engine.gauges.quality import coordinates, meaning, values
@@ -71,8 +72,10 @@ def _copies(readings: Readings) -> dict[int, list[Flag]]:
     for k, pairs in shared.items():
         if len(pairs) >= _FEWEST_COPIED_MONTHS:
             other = readings.gauges[pairs[0][1]].name
-            words = (
-                f"Day by day, {len(pairs)} months equal those of another gauge, such as {other}. One is likely a copy."
+            words = say(
+                "Day by day, {count:,} months equal those of another gauge, such as {other}. One is likely a copy.",
+                count=len(pairs),
+                other=other,
             )
             for since, until in runs(np.isin(np.arange(len(months.days)), [month for month, _ in pairs])):
                 start, end = first + months.edges[[since, until + 1]]
@@ -120,7 +123,7 @@ def _check_gauges(readings: Readings, threshold: float, progress: Progress) -> Q
     copies = _copies(readings)
     for k, gauge in enumerate(readings.gauges):
         if k % 10 == 0:
-            progress(k / len(readings.gauges), "Checking the gauges")
+            progress(k / len(readings.gauges), say("Checking the gauges"))
         flags = [
             *coordinates.misplaced(gauge, np.delete(neighbourhood.places, k, axis=1)),
             *digits[k],

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import bdtr, bdtrc
 
 from engine.base.arrays import Array, runs
+from engine.base.wording import say
 from engine.gauges.network import WORLD_RECORD_MM
 from engine.gauges.periods import Months
 from engine.gauges.readings import Flag, Gauge
@@ -14,7 +15,15 @@ from engine.gauges.readings import Flag, Gauge
 _RARE = 1e-4  # how seldom chance may give a pattern, in a whole record, for it to be flagged
 _DIGITS_FROM_MM = 5.0
 _WET_DAYS_WITHOUT_ONE = 110  # chance gives so many with none on some weekday once in a thousand long records
-_WEEKDAYS = ("Thursday", "Friday", "Saturday", "Sunday", "Monday", "Tuesday", "Wednesday")  # from 1970-01-01
+_WEEKDAYS = (  # from 1970-01-01
+    (say("Thursday"), say("Thursdays")),
+    (say("Friday"), say("Fridays")),
+    (say("Saturday"), say("Saturdays")),
+    (say("Sunday"), say("Sundays")),
+    (say("Monday"), say("Mondays")),
+    (say("Tuesday"), say("Tuesdays")),
+    (say("Wednesday"), say("Wednesdays")),
+)
 
 
 def impossible_values(gauge: Gauge) -> Iterator[Flag]:
@@ -22,16 +31,24 @@ def impossible_values(gauge: Gauge) -> Iterator[Flag]:
     rain = gauge.rain
     for first, last in runs(rain < 0):
         yield gauge.flag(
-            "negative", f"{rain[first]:g} mm is below zero. Fits and indices take it as missing.", first, last
+            "negative",
+            say("{rain:g} mm is below zero. Fits and indices take it as missing.", rain=rain[first]),
+            first,
+            last,
         )
     for first, last in runs(rain > WORLD_RECORD_MM):
-        words = f"{rain[first]:g} mm is above the world record for a day. Fits and indices take it as missing."
+        words = say(
+            "{rain:g} mm is above the world record for a day. Fits and indices take it as missing.", rain=rain[first]
+        )
         yield gauge.flag("impossible", words, first, last)
     wet = np.sort(rain[gauge.usable >= 1])
     if len(wet) >= 100:
         usual = wet[-max(5, len(wet) // 100)]
         for first, last in runs(gauge.usable > max(5 * usual, 200)):
-            words = f"{rain[first]:g} mm is over five times this gauge's very wet days. A decimal mark may be lost."
+            words = say(
+                "{rain:g mm} is over five times this gauge's very wet days. A decimal mark may be lost.",
+                rain=rain[first],
+            )
             yield gauge.flag("implausible", words, first, last)
 
 
@@ -43,7 +60,11 @@ def repeated_values(gauge: Gauge) -> Iterator[Flag]:
     for first, last in runs(same & (rain[1:] > 0)):
         days, count = last - first + 2, (starts == rain[first]).sum()
         if days >= (4 if rain[first] >= 1 else 10) and len(starts) * (count / len(starts)) ** (days - 1) < 10 * _RARE:
-            words = f"{rain[first]:g} mm on {days} days in a row. A total may have been spread out, or a value copied."
+            words = say(
+                "{rain:g mm} on {days:d} days in a row. A total may have been spread out, or a value copied.",
+                rain=rain[first],
+                days=days,
+            )
             yield gauge.flag("repeated-value", words, first, last + 1)
 
 
@@ -63,8 +84,10 @@ def repeated_months(gauge: Gauge) -> Iterator[Flag]:
     for copies in (each for each in seen.values() if len(each) > 1):
         for month in copies:
             other = next(each for each in copies if each != month)
-            words = (
-                f"Day by day, this month equals {months.year[other]}-{months.month[other]:02d}. One is likely a copy."
+            words = say(
+                "Day by day, this month equals {year:d}-{month:02d}. One is likely a copy.",
+                year=months.year[other],
+                month=months.month[other],
             )
             yield gauge.flag("repeated-month", words, months.edges[month], months.edges[month + 1] - 1)
 
@@ -81,11 +104,19 @@ def totals_after_gaps(gauge: Gauge) -> Iterator[Flag]:
         surprise = (rain[after].mean() - ordered.mean()) * np.sqrt(len(after)) / max(rain[after].std(), 1e-9)
         others = (ordered.sum() - rain[after].sum()) / max(len(ordered) - len(after), 1)
         if surprise > 4 and (times := rain[after].mean() / max(others, 1e-9)) > 1.6:
-            words = f"The {len(after):,} readings just after missing days are {times:.1f} times the others."
-            yield Flag("multi-day-total", f"{words} They may be those days' totals, which adds false heavy days.")
+            words = say(
+                "The {count:,} readings just after missing days are {times:.1f} times the others. They may be those "
+                "days' totals, which adds false heavy days.",
+                count=len(after),
+                times=times,
+            )
+            yield Flag("multi-day-total", words)
             return
     for day in np.sort(largest[: ranks[odd].max(initial=0)]):
-        words = f"{rain[day]:g} mm just after missing days, where this gauge reads oddly high. It may be their total."
+        words = say(
+            "{rain:g mm} just after missing days, where this gauge reads oddly high. It may be their total.",
+            rain=rain[day],
+        )
         yield gauge.flag("multi-day-total", words, day, day)
 
 
@@ -96,11 +127,16 @@ def unread_weekdays(gauge: Gauge) -> Iterator[Flag]:
     usual = wet.sum() / max(read.sum(), 1)
     odd = (bdtr(wet, read.astype(int), usual) < _RARE) & (wet < 0.6 * usual * read)
     if odd.any():
-        names = " and ".join(f"{_WEEKDAYS[day]}s" for day in np.flatnonzero(odd))
+        names = [_WEEKDAYS[day][1] for day in np.flatnonzero(odd)]
         yield Flag(
             "multi-day-total",
-            f"{names} are wet {wet[odd].sum() / read[odd].sum():.0%} of the time, against {usual:.0%} for all days. "
-            "Their rain is probably counted with a later day's, which adds false heavy days.",
+            say(
+                "{names:wordlist} are wet {share:.0%} of the time, against {usual:.0%} for all days. Their rain is "
+                "probably counted with a later day's, which adds false heavy days.",
+                names=names,
+                share=wet[odd].sum() / read[odd].sum(),
+                usual=usual,
+            ),
         )
         return
     days, found = np.flatnonzero(gauge.usable > 0), []
@@ -113,8 +149,11 @@ def unread_weekdays(gauge: Gauge) -> Iterator[Flag]:
                 found.append((count, day, first, last))
     if found:
         count, day, first, last = max(found)
-        words = (
-            f"None of {count} wet days in a row is a {_WEEKDAYS[day]}. Its rain is probably counted with a later day's."
+        words = say(
+            "None of {count:d} wet days in a row is a {weekday:words}. Its rain is probably counted with a later "
+            "day's.",
+            count=count,
+            weekday=_WEEKDAYS[day][0],
         )
         yield gauge.flag("multi-day-total", words, first, last)
 
@@ -133,9 +172,12 @@ def capped_values(gauge: Gauge) -> Iterator[Flag]:
     evidence = np.append(0, -np.log1p(-share).cumsum()) / 2
     for first, last in runs(~high):
         if evidence[last + 1] - evidence[first] > np.log(high.sum() / (100 * _RARE)):
-            words = (
-                f"None of {last - first + 1} wet days in a row is above {rain[first : last + 1].max():g} mm, where "
-                f"{share[first : last + 1].sum():.0f} should be. The gauge may leak, or its readings be rescaled."
+            words = say(
+                "None of {days:d} wet days in a row is above {most:g mm}, where {due:.0f} should be. The gauge may "
+                "leak, or its readings be rescaled.",
+                days=last - first + 1,
+                most=rain[first : last + 1].max(),
+                due=share[first : last + 1].sum(),
             )
             yield gauge.flag(
                 "low-readings", words, days[first], len(gauge.rain) - 1 if last == len(days) - 1 else days[last]
@@ -151,19 +193,37 @@ def last_digits(gauge: Gauge) -> Array:
 
 def odd_digits(counts: Array) -> tuple[str, str] | None:
     """What is odd about the counts of last digits, in a word and in sentences. A coarse but steady step is not odd."""
-    total, about = int(counts.sum()), f"of the {counts.sum():,} readings of {_DIGITS_FROM_MM:g} mm or more"
+    total = int(counts.sum())
     if counts[0] < 0.03 * total and bdtr(counts[0], total, 0.1) < _RARE / 100:
         return "few", (
-            f"Whole numbers are {counts[0]} {about}, where about a tenth should be. "
-            "Whole-millimetre readings may have been lost or rescaled, so heavy days may be undercounted."
+            say(
+                "Whole numbers are {whole:d} of the {total:,} readings of {least:g} mm or more, where about a tenth "
+                "should be. Whole-millimetre readings may have been lost or rescaled, so heavy days may be "
+                "undercounted.",
+                whole=counts[0],
+                total=total,
+                least=_DIGITS_FROM_MM,
+            )
         )
     digit = int(counts.argmax())
     fine = total - counts[0] - counts[5] > 0.05 * total
     if fine and counts[digit] > 0.45 * total and bdtrc(counts[digit] - 1, total, 0.25) < _RARE / 100:
-        effect = "Rounding moves days across a threshold such as 20 mm." if digit == 0 else "A code may stand for rain."
+        effect = (
+            say("Rounding moves days across a threshold such as 20 mm.")
+            if digit == 0
+            else say("A code may stand for rain.")
+        )
         return (
             f"many {digit}",
-            f"{counts[digit] / total:.0%} {about} end in .{digit}, though other tenths occur. {effect}",
+            say(
+                "{share:.0%} of the {total:,} readings of {least:g} mm or more end in .{digit:d}, though "
+                "other tenths occur.",
+                share=counts[digit] / total,
+                total=total,
+                least=_DIGITS_FROM_MM,
+                digit=digit,
+            )
+            + f" {effect}",
         )
     return None
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.base import cf, limits
 from engine.base.arrays import Array
+from engine.base.wording import say
 from engine.gauges.formats.pieces import Place
 
 GRID = "grid"
@@ -78,6 +79,10 @@ def slabs(name: str, steps: int, width: int, chunk: int = 1) -> Iterator[slice]:
 def too_many_values(name: str) -> limits.TooLarge:
     """The refusal of a record that would not fit in memory."""
     return limits.TooLarge(
-        f"With {name}, there are more than {limits.MAX_GAUGE_DAYS:,} values of rain, which is the limit. "
-        "Choose a smaller part with --box S,W,N,E, or give fewer years."
+        say(
+            "With {name}, there are more than {MAX_GAUGE_DAYS:,} values of rain, which is the limit. Give fewer "
+            "years, or a smaller area (--box S,W,N,E).",
+            name=name,
+            MAX_GAUGE_DAYS=limits.MAX_GAUGE_DAYS,
+        )
     )

@@ -9,6 +9,7 @@ import numpy as np
 from engine.base import limits
 from engine.base.arrays import Array, runs
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 from engine.gauges.formats.pieces import Place
 from engine.geography.boxes import Box
 
@@ -45,8 +46,13 @@ def _extent(latitude: Array, longitude: Array) -> Box:
 def too_many_cells(name: str, latitude: Array, longitude: Array) -> limits.TooLarge:
     """The refusal of a grid, or a part of one, that is too large."""
     return limits.TooLarge(
-        f"{name} has more than {limits.MAX_GAUGES:,} cells in {_extent(latitude, longitude)}, which is the limit. "
-        "Choose a smaller part with --box S,W,N,E: its south, west, north and east edges, in degrees."
+        say(
+            "{name} has more than {MAX_GAUGES:,} cells in {extent}, which is the limit. Cut out a smaller area, or "
+            "give the command --box S,W,N,E: its south, west, north and east edges, in degrees.",
+            name=name,
+            MAX_GAUGES=limits.MAX_GAUGES,
+            extent=_extent(latitude, longitude),
+        )
     )
 
 
@@ -66,15 +72,21 @@ def choose_cells(name: str, latitude: Array, longitude: Array, box: Box | None) 
     on_earth = np.abs(latitude) <= 90, np.abs(longitude) <= 720
     latitude, longitude = np.where(on_earth[0], latitude, np.nan), np.where(on_earth[1], longitude, np.nan)
     if not all(each.any() for each in on_earth):
-        raise PluviscopeError(f"The coordinates of {name} are not on Earth. Give latitude and longitude in degrees.")
+        raise PluviscopeError(
+            say("The coordinates of {name} are not on Earth. Give latitude and longitude in degrees.", name=name)
+        )
     north, east = on_earth if box is None else (box.holds_latitude(latitude), box.holds_longitude(longitude))
     if north.shape == east.shape:
         north = east = north & east
     rows, columns = np.flatnonzero(north.any(axis=1)), np.asarray(east.any(axis=0))
     if not (len(rows) and columns.any()):
         raise PluviscopeError(
-            f"No cell of {name} has its centre in the box {box}. They lie in {_extent(latitude, longitude)}, "
-            "as south,west,north,east."
+            say(
+                "No cell of {name} has its centre in the box {box}. They lie in {extent}, as south,west,north,east.",
+                name=name,
+                box=box,
+                extent=_extent(latitude, longitude),
+            )
         )
     if (north.sum() if north is east else len(rows) * columns.sum()) > _MOSTLY_SEA * limits.MAX_GAUGES:
         raise too_many_cells(name, latitude[north], longitude[east])
@@ -95,7 +107,13 @@ def unproject(name: str, crs: Any, x: Array, y: Array) -> tuple[Array, Array]:
     import pyproj
 
     if np.broadcast(x, y).size > limits.MAX_COORDINATES:
-        raise limits.TooLarge(f"{name} is projected, and has over {limits.MAX_COORDINATES:,} cells. Cut out a part.")
+        raise limits.TooLarge(
+            say(
+                "{name} is projected, and has over {MAX_COORDINATES:,} cells. Cut out a part.",
+                name=name,
+                MAX_COORDINATES=limits.MAX_COORDINATES,
+            )
+        )
     to_degrees = pyproj.Transformer.from_crs(crs, crs.source_crs or crs.geodetic_crs, always_xy=True)
     x, y = np.broadcast_arrays(x, y)
     longitude, latitude = to_degrees.transform(x.copy(), y.copy())

@@ -15,6 +15,7 @@ from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.inputs import NETCDF_MARKS, TIFF_MARKS, InputFile
 from engine.base.source import SMOOTHER, Source
+from engine.base.wording import say, say_n
 from engine.gauges.formats.arrays.blocks import GRID, Block, Kind, joined, too_many_values
 from engine.gauges.formats.arrays.cells import Cells, choose_cells, too_many_cells
 from engine.gauges.formats.arrays.days import DAY, HOUR, Days, Steps, spans, sum_days
@@ -27,10 +28,16 @@ from engine.geography.boxes import Box
 MARKS = NETCDF_MARKS + TIFF_MARKS
 _USUAL_MM = 0.5, 12  # a day's mean rain, outside which an amount is doubted
 _CALENDARS = {
-    "noleap": "has no 29 February, so that day is missing, and a dry or wet spell ends at it",
-    "all_leap": "has a 29 February in every year, which is left out of the years that lack one",
-    "360_day": "has 360 days, so five or six days of each year are missing. Dry and wet spells end at them, which "
-    "makes CDD and CWD too short; and February and March move by up to a day",
+    "noleap": say(
+        "The calendar of {name} has no 29 February, so that day is missing, and a dry or wet spell ends at it."
+    ),
+    "all_leap": say(
+        "The calendar of {name} has a 29 February in every year, which is left out of the years that lack one."
+    ),
+    "360_day": say(
+        "The calendar of {name} has 360 days, so five or six days of each year are missing. Dry and wet spells end "
+        "at them, which makes CDD and CWD too short; and February and March move by up to a day."
+    ),
 }
 
 
@@ -54,9 +61,11 @@ def _long_flags(days: Days, calendar: str) -> list[list[Flag]]:
     long, flags = days.long, [list[Flag]() for _ in days.rain.T]
     first, last = (cf.dates_of(edge // DAY, calendar) for edge in (long.start + DAY / 2, long.end - DAY / 2))
     for k, column in zip(*np.nonzero(np.isfinite(long.rain) & ~np.isnat(first + (last - first))[:, None]), strict=True):
-        words = (
-            f"The file gives {long.rain[k, column]:.1f} mm as the total of {long.length[k] / DAY:.3g} days. "
-            "That is not a day's rain, so these days are taken as missing."
+        words = say(
+            "The file gives {rain:.1f} mm as the total of {days:.3g} days. That is not a day's rain, so these days "
+            "are taken as missing.",
+            rain=long.rain[k, column],
+            days=long.length[k] / DAY,
         )
         flags[column].append(Flag.over("multi-day-total", words, first[k], last[k]))
     return flags
@@ -115,7 +124,12 @@ class Collector:
                 raise
             return
         if not any(len(block.values) for block in blocks):
-            raise PluviscopeError(f"{file.name} has no step with both a time and a place. Check it, and --box.")
+            raise PluviscopeError(
+                say(
+                    "{name} has no step with both a time and a place. Check it, and the area (--box) if you gave one.",
+                    name=file.name,
+                )
+            )
         for block in blocks:
             self._records[block.kind, self._number(block)] += [block] * bool(len(block.values))
 
@@ -123,7 +137,7 @@ class Collector:
         """The name of each record, and the function that turns it into whole days at each place."""
         for blocks in filter(None, self._records.values()):
             others = len({block.file for block in blocks}) - 1
-            name = blocks[0].file + f" (with {others:,} more file{'s' * (others > 1)})" * bool(others)
+            name = f"{blocks[0].file} (+{others:,})" if others else blocks[0].file
             yield name, partial(self._pieces, name, blocks)
 
     def described(self, source: Source) -> Source:
@@ -135,16 +149,23 @@ class Collector:
         stated = first.kind.unit
         if unit := cf.rain_unit(stated):
             return *unit, stated
-        about = f"gives its rain in '{stated}', which is no known unit" if stated else "does not state its unit"
+        about = (
+            say("{name} gives its rain in '{stated}', which is no known unit.", name=name, stated=stated)
+            if stated
+            else say("{name} does not state its unit.", name=name)
+        )
         if 0 < np.nanmax(steps.rain) < 0.5 and np.ptp(steps.day) > 30:
             raise PluviscopeError(
-                f"{name} {about}, and its numbers are tiny, as metres or rates a second are. "
-                "State the unit in the file, such as 'm' or 'kg m-2 s-1'."
+                f"{about} "
+                + say(
+                    "Its numbers are tiny, as metres or rates a second are. State the unit in the file, such as 'm' "
+                    "or 'kg m-2 s-1'."
+                )
             )
         usual = _USUAL_MM[0] <= np.nanmean(steps.rain) <= _USUAL_MM[1] and (steps.rain % 1 > 0).any()
         if usual and first.kind.format.startswith("GeoTIFF") and self._answers.given(first.file, "units") is None:
             return 1.0, False, "mm (assumed)"
-        chosen = self._ask(first.file, "units", f"{name} {about}.", UNIT_CHOICES)
+        chosen = self._ask(first.file, "units", about, UNIT_CHOICES)
         return MM_PER_UNIT[chosen], False, chosen
 
     def _check_meaning(self, name: str, first: Block, step: float, is_rate: bool, days: Days) -> None:
@@ -152,35 +173,54 @@ class Collector:
         kind = first.kind
         if is_rate and "point" in kind.methods:
             if step > 6 * HOUR:
-                raise PluviscopeError(f"{name} holds the rate of rain at single moments, and not a total. Give totals.")
-            self._notes.append(f"{name} holds rates at single moments. Each is taken to last for its whole step.")
+                raise PluviscopeError(
+                    say("{name} holds the rate of rain at single moments, and not a total. Give totals.", name=name)
+                )
+            self._notes.append(
+                say("{name} holds rates at single moments. Each is taken to last for its whole step.", name=name)
+            )
         averaged, bare = kind.methods[-1:] == ("mean",), np.isnan(first.times.start).all() and "sum" not in kind.methods
         if is_rate or step <= HOUR or not (averaged or (kind.centre and bare)):
             return
         doubt = (
-            f"{name} calls its amounts means, so each may be that of an hour and not of its whole step"
+            say("{name} calls its amounts means, so each may be that of an hour and not of its whole step.", name=name)
             if averaged
-            else f"{name} does not say what time each amount covers, and in ERA5 it is only the hour before the stamp"
+            else say(
+                "{name} does not say what time each amount covers, and in ERA5 it is only the hour before the stamp.",
+                name=name,
+            )
         )
         if np.nanmean(days.rain) < _USUAL_MM[0] or (kind.centre == "GRIB" and step < DAY - HOUR):
-            words = (
-                f"{doubt}. Taken as whole totals, they come to {365 * np.nanmean(days.rain):,.0f} mm a year. If that "
-                "is too little, download every hour, or the daily sums. Are they whole totals?"
+            words = f"{doubt} " + say(
+                "Taken as whole totals, they come to {yearly:,.0f} mm a year. If that is too little, download every "
+                "hour, or the daily sums. Are they whole totals?",
+                yearly=365 * np.nanmean(days.rain),
             )
-            if self._ask(first.file, "units", words, {"mm": "Yes, each is the total of its whole step"}) != "mm":
+            if self._ask(first.file, "units", words, {"mm": say("Yes, each is the total of its whole step")}) != "mm":
                 raise PluviscopeError(words)
-        late = " ERA5-Land's value at 00 UTC is that of the day before its date." * (kind.centre == "GRIB")
-        self._notes.append(f"{doubt}. They are taken as whole totals: check the yearly rain.{late}")
+        sentences = [doubt, say("They are taken as whole totals: check the yearly rain.")]
+        if kind.centre == "GRIB":
+            sentences.append(say("ERA5-Land's value at 00 UTC is that of the day before its date."))
+        self._notes.append(" ".join(sentences))
 
     def _pieces(self, name: str, blocks: list[Block]) -> list[Piece]:
         first, kind = blocks[0], blocks[0].kind
         columns = np.unique(np.concatenate([block.columns for block in blocks]))
         self._check(first, columns)
         if not len(columns):
-            where = (
-                first.places[0].id if len(first.places) == 1 else "any place" + " in the box" * bool(self._answers.box)
-            )
-            raise PluviscopeError(f"{name} holds no readings at {where}: every value is missing.")
+            if len(first.places) == 1:
+                raise PluviscopeError(
+                    say(
+                        "{name} holds no readings at {place}: every value is missing.",
+                        name=name,
+                        place=first.places[0].id,
+                    )
+                )
+            if self._answers.box:
+                raise PluviscopeError(
+                    say("{name} holds no readings at any place in the box: every value is missing.", name=name)
+                )
+            raise PluviscopeError(say("{name} holds no readings at any place: every value is missing.", name=name))
         steps = _steps(name, blocks, columns)
         factor, is_rate, unit = self._unit(name, first, steps)
         length = np.where(np.abs(steps.length - DAY) <= 1, DAY, steps.length)[:, None]
@@ -190,20 +230,25 @@ class Collector:
             self._check_meaning(name, first, float(np.median(length)), is_rate, days)
         dates, flags = cf.dates_of(days.days, kind.calendar), _long_flags(days, kind.calendar)
         known, pieces, blank = ~np.isnat(dates), [], "missing" * kind.format.endswith(GRID)
-        dropped = {"a value outside the file's valid range": sum(block.invalid for block in blocks)}
+        dropped = {say("a value outside the file's valid range"): sum(block.invalid for block in blocks)}
         for k, column in enumerate(columns.tolist()):
             rain = days.rain[known, k].astype(float).round(4)  # which undoes the error of single precision
             about = tuple(flags[k]), dropped if k == 0 else {}, first.places[column].id == stem(first.file)
             pieces.append(Piece(first.places[column], dates[known], rain, name, kind.format, unit, *about, blank=blank))
         self._notes += days.notes
         if kind.calendar in _CALENDARS:
-            self._notes.append(f"The calendar of {name} {_CALENDARS[kind.calendar]}.")
+            self._notes.append(say(_CALENDARS[kind.calendar], name=name))
         if kind.format.endswith(GRID):
             self._gridded = True
             self._notes.append(SMOOTHER)
             if len(dates) >= 365 and (dry := int((np.fmax.reduce(days.rain) == 0).sum())):
                 self._notes.append(
-                    f"{dry:,} of the cells never have rain. They count as dry; if 0 stands for the sea or for no "
-                    "data there, leave them out with --box."
+                    say_n(
+                        "{n:,} of the cells never has rain. Such cells count as dry; if 0 stands for the sea or for "
+                        "no data there, leave them out, one by one on the Data page or with --box.",
+                        "{n:,} of the cells never have rain. Such cells count as dry; if 0 stands for the sea or for "
+                        "no data there, leave them out, one by one on the Data page or with --box.",
+                        dry,
+                    )
                 )
         return pieces

@@ -7,6 +7,7 @@ import numpy as np
 from engine.base import cf
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say, say_n
 
 HOUR, DAY = 3600, cf.DAY_SECONDS
 _SLACK = 90  # seconds by which bounds may fall short, as when they end at 23:59:59
@@ -47,13 +48,25 @@ class Days:
 
 
 def _span(seconds: float) -> str:
-    size, unit = next(each for each in ((DAY, "day"), (HOUR, "hour"), (60, "minute"), (0, "")) if seconds >= each[0])
-    return f"{seconds / size:.3g} {unit}{'s' * bool(seconds != size)}" if size else f"{seconds:g} seconds"
+    if seconds >= DAY:
+        return f"{seconds / DAY:#.3g} <day/days>"
+    if seconds >= HOUR:
+        return f"{seconds / HOUR:#.3g} <hour/hours>"
+    return f"{seconds / 60:#.3g} <minute/minutes>" if seconds >= 60 else f"{seconds:#g} <second/seconds>"
 
 
 def _not_daily(name: str, seconds: float) -> PluviscopeError:
-    what = "monthly values" if 28 * DAY <= seconds <= 31 * DAY else f"one value for every {_span(seconds)}"
-    return PluviscopeError(f"{name} holds {what}. Heavy-rain days need daily totals: export the daily data.")
+    if 28 * DAY <= seconds <= 31 * DAY:
+        return PluviscopeError(
+            say("{name} holds monthly values. Heavy-rain days need daily totals: export the daily data.", name=name)
+        )
+    return PluviscopeError(
+        say(
+            "{name} holds one value for every {span:words}. Heavy-rain days need daily totals: export the daily data.",
+            name=name,
+            span=_span(seconds),
+        )
+    )
 
 
 def spans(name: str, times: cf.Times) -> tuple[Array, Array, Array]:
@@ -86,10 +99,23 @@ def _distinct(name: str, steps: Steps, notes: list[str]) -> Steps:
         clash = high - low > _SAME_MM
         if (count := int(clash.any(axis=1).sum())) > min(10, fresh.sum() / 2):
             raise PluviscopeError(
-                f"In {name}, {count:,} times have two different values of rain at one place. "
-                "Give one product, model or member at a time."
+                say_n(
+                    "In {name}, {n:,} time has two different values of rain at one place. Give one product, model or "
+                    "member at a time.",
+                    "In {name}, {n:,} times have two different values of rain at one place. Give one product, model "
+                    "or member at a time.",
+                    count,
+                    name=name,
+                )
             )
-        notes += [f"In {name}, {count} times have two different values, so those are missing."] * bool(count)
+        notes += [
+            say_n(
+                "In {name}, {n:d} time has two different values, so it is missing.",
+                "In {name}, {n:d} times have two different values, so those are missing.",
+                count,
+                name=name,
+            )
+        ] * bool(count)
         steps = replace(steps.only(fresh), rain=np.where(clash, np.nan, high))
     return steps
 
@@ -123,15 +149,21 @@ def _by_step(name: str, steps: Steps, from_ecmwf: bool, notes: list[str]) -> Ste
         and _grows(steps)
     ):
         notes.append(
-            f"In {name}, the rain adds up from midnight, as in ERA5-Land. A day's total is its last value, at the "
-            "following midnight."
+            say(
+                "In {name}, the rain adds up from midnight, as in ERA5-Land. A day's total is its last value, at the "
+                "following midnight.",
+                name=name,
+            )
         )
         last = steps.only(steps.end % DAY == 0)
         return replace(last, start=last.end - DAY)
     if evidence >= 30 and varied:
         raise PluviscopeError(
-            f"The values of {name} hardly ever fall: they are running totals, such as the rain since a forecast "
-            "began, and cannot be added up. Give the rain of each step, which is the difference between them."
+            say(
+                "The values of {name} hardly ever fall: they are running totals, such as the rain since a forecast "
+                "began, and cannot be added up. Give the rain of each step, which is the difference between them.",
+                name=name,
+            )
         )
     return steps
 
@@ -156,13 +188,18 @@ def sum_days(name: str, steps: Steps, is_amount: bool, from_ecmwf: bool) -> Days
     overlapping = steps.end[:-1] - steps.start[1:] > np.minimum(steps.length[1:] / 8, 3 * HOUR) + _SLACK
     if overlapping.sum() > 0.1 * len(overlapping):
         raise PluviscopeError(
-            f"The time steps of {name} overlap, as those of running totals do, so they cannot be added up. "
-            "Give steps that follow one another."
+            say(
+                "The time steps of {name} overlap, as those of running totals do, so they cannot be added up. Give "
+                "steps that follow one another.",
+                name=name,
+            )
         )
     long, steps = steps.only(is_long), steps.only(~is_long)
     steps = _by_step(name, steps, from_ecmwf, notes) if is_amount and len(steps.day) > 1 else steps
     if not len(steps.day):
-        raise PluviscopeError(f"{name} has no total of a whole day. Give every step, up to the following midnight.")
+        raise PluviscopeError(
+            say("{name} has no total of a whole day. Give every step, up to the following midnight.", name=name)
+        )
     steps = steps if (np.diff(steps.day) >= 0).all() else steps.only(np.argsort(steps.day, kind="stable"))
     days, first = np.unique(steps.day, return_index=True)
     if len(days) == len(steps.day) and steps.length.min() >= DAY - HOUR:
@@ -172,7 +209,22 @@ def sum_days(name: str, steps: Steps, is_amount: bool, from_ecmwf: bool) -> Days
     whole = np.abs(covered - DAY) <= np.where(parts == 1, HOUR, _SLACK)
     step = _span(float(np.median(steps.length)))
     if not whole.any():
-        raise PluviscopeError(f"{name} has steps of {step}, and no day has all of them. Give every step of each day.")
-    lacking = f" {(~whole).sum():,} of the {len(days):,} days lack some, and are missing." * (not whole.all())
-    notes.append(f"Steps of {step} are summed to days, from midnight to midnight on the file's own clock.{lacking}")
+        raise PluviscopeError(
+            say(
+                "{name} has steps of {step:words}, and no day has all of them. Give every step of each day.",
+                name=name,
+                step=step,
+            )
+        )
+    words = say(
+        "Steps of {step:words} are summed to days, from midnight to midnight on the file's own clock.", step=step
+    )
+    if lacking := int((~whole).sum()):
+        words += " " + say_n(
+            "{n:,} of the {days:,} days lacks some, and is missing.",
+            "{n:,} of the {days:,} days lack some, and are missing.",
+            lacking,
+            days=len(days),
+        )
+    notes.append(words)
     return Days(days[whole], np.add.reduceat(steps.rain, first, dtype=float)[whole], long, notes)

@@ -15,6 +15,7 @@ from engine.base import cf, limits
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, check_computer, listing
 from engine.base.inputs import InputFile
+from engine.base.wording import say, say_n
 from engine.gauges.formats import labels
 from engine.gauges.formats.arrays.blocks import GRID, Ask, Block, Kind, slabs, some
 from engine.gauges.formats.arrays.cells import Cells, choose_cells, unproject
@@ -63,15 +64,23 @@ def _bands(name: str, image: Any, ask: Ask) -> dict[int, date]:
         groups[""] = dict(enumerate(days, 1))
     if not groups:
         raise PluviscopeError(
-            f"{name} is a GeoTIFF of {image.count} band{'s' * (image.count > 1)} with no date for each. Put the day "
-            "in the name of each file, as in rain.2020.01.31.tif, or in the description of each band."
+            say_n(
+                "{name} is a GeoTIFF of {n:d} band with no date for each. Put the day in the name of each file, as "
+                "in rain.2020.01.31.tif, or in the description of each band.",
+                "{name} is a GeoTIFF of {n:d} bands with no date for each. Put the day in the name of each file, as "
+                "in rain.2020.01.31.tif, or in the description of each band.",
+                image.count,
+                name=name,
+            )
         )
     found = [key for key in groups if labels.is_rain(key)]
     if not (found := found or [key for key in groups if not labels.is_other_weather(key) and not _is_other(own)]):
-        raise PluviscopeError(f"By its name or its bands, {name} holds other weather than rain. Give the rain.")
-    words = f"{name} has several bands that could be the rain: {listing(found)}."
+        raise PluviscopeError(
+            say("By its name or its bands, {name} holds other weather than rain. Give the rain.", name=name)
+        )
+    words = say("{name} has several bands that could be the rain: {names:list}.", name=name, names=listing(found))
     if (chosen := found[0] if len(found) == 1 else ask(name, "column", words, {k: k for k in found})) not in groups:
-        raise PluviscopeError(f"{words} '{chosen}' is not one of them.")
+        raise PluviscopeError(f"{words} " + say("'{chosen}' is not one of them.", chosen=chosen))
     return groups[chosen]
 
 
@@ -81,13 +90,13 @@ def _is_other(name: str) -> bool:
 
 def _cells(name: str, image: Any, answers: Answers) -> Cells:
     if image.crs is None or image.transform.is_identity:
-        raise PluviscopeError(f"{name} has no coordinate system. Save it as a GeoTIFF with one.")
+        raise PluviscopeError(say("{name} has no coordinate system. Save it as a GeoTIFF with one.", name=name))
     if max(image.shape) > limits.MAX_COORDINATES:
         raise cf.damaged(name)
     to = image.transform
     column, row = np.arange(image.width)[None] + 0.5, np.arange(image.height)[:, None] + 0.5
     if to.b or to.d:
-        raise PluviscopeError(f"The rows of {name} do not run from west to east. Save it with north up.")
+        raise PluviscopeError(say("The rows of {name} do not run from west to east. Save it with north up.", name=name))
     x, y = to.c + to.a * column, to.f + to.e * row
     if image.crs.is_geographic and "ob_tran" not in image.crs.to_wkt():
         return choose_cells(name, y, x, answers.box)
@@ -105,7 +114,7 @@ def _window(image: Any, bands: list[int], rows: slice, columns: slice) -> Array:
 def _blocks(name: str, image: Any, answers: Answers, ask: Ask, known: dict[Any, Cells]) -> Iterator[Block]:
     dated, together = _bands(name, image, ask), image.count if image.profile.get("interleave") == "pixel" else 1
     chunk_bytes = int(np.prod(image.block_shapes[0], dtype=float)) * together * np.dtype(image.dtypes[0]).itemsize
-    limits.check_size(f"Unpacked, one block of {name}", chunk_bytes, limits.MAX_CHUNK_BYTES)
+    limits.check_size(say("Unpacked, one block of {name}", name=name), chunk_bytes, limits.MAX_CHUNK_BYTES)
     if (grid := (image.shape, image.transform, image.crs and image.crs.to_wkt())) not in known:
         known[grid] = _cells(name, image, answers)
     cells, bands = known[grid], list(dated)

@@ -14,6 +14,7 @@ from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, listing
 from engine.base.inputs import InputFile
 from engine.base.text import plain
+from engine.base.wording import say
 from engine.gauges.formats import labels
 from engine.gauges.formats.arrays.blocks import GRID, Ask, Block, Kind, joined, slabs, some, too_many_values
 from engine.gauges.formats.arrays.cells import Cells, choose_cells, spot_name, unproject
@@ -43,18 +44,27 @@ def _rain_key(name: str, data: "xarray.Dataset", given: str | None, ask: Ask) ->
     if not (found := likeliest(arrays)):
         if not data.variables or "image_data" in arrays or set(arrays) == {"data"}:
             raise PluviscopeError(
-                f"{name} is HDF5 with no CF variables. If it is radar, give it to 'pluviscope cells fit-radar', "
-                "or to the page Rain cells."
+                say(
+                    "{name} is HDF5 with no CF variables. If it is radar, give it to 'pluviscope cells fit-radar', "
+                    "or to the page Rain cells.",
+                    name=name,
+                )
             )
         raise PluviscopeError(
-            f"{name} has no rain variable that is known as all of the precipitation; it has "
-            f"{listing(arrays, 8) or 'only coordinates'}. If one of them is, name it with --column NAME."
+            say(
+                "{name} has no rain variable that is known as all of the precipitation; it has {names:list}. If one "
+                "of them is, rename it to 'precipitation', or name it with --column NAME.",
+                name=name,
+                names=listing(arrays, 8),
+            )
+            if arrays
+            else say("{name} has no rain variable; it has only coordinates.", name=name)
         )
     if len(found) == 1:
         return found[0]
-    words = f"{name} has several variables that could be the rain: {', '.join(found)}."
+    words = say("{name} has several variables that could be the rain: {names:list}.", name=name, names=", ".join(found))
     if (chosen := ask(name, "column", words, {key: key for key in found})) not in found:
-        raise PluviscopeError(f"{words} '{chosen}' is not one of them.")
+        raise PluviscopeError(f"{words} " + say("'{chosen}' is not one of them.", chosen=chosen))
     return chosen
 
 
@@ -72,8 +82,13 @@ class _File:
     def time(self) -> Any:
         if (time := cf.find_time(self.data, self.rain)) is None:
             raise PluviscopeError(
-                f"In {self.name}, {self.key} runs along {listing(map(str, self.rain.dims))}, but has no time axis. "
-                "Give it one, with units such as 'days since 2000-01-01'."
+                say(
+                    "In {name}, {key} runs along {names:list}, but has no time axis. Give it one, with units such as "
+                    "'days since 2000-01-01'.",
+                    name=self.name,
+                    key=self.key,
+                    names=listing(map(str, self.rain.dims)),
+                )
             )
         return time
 
@@ -112,8 +127,14 @@ class _File:
             f"{axis} ({size})" for axis, size in sizes.items() if size != 1 and axis not in (*known, _VERSIONS)
         ]:
             raise PluviscopeError(
-                f"In {self.name}, {self.key} runs along {listing(other)} as well as {what}. Keep one level, member or "
-                "forecast; or, if it is a grid, give it latitudes and longitudes."
+                say(
+                    "In {name}, {key} runs along {names:list} as well as {what:words}. Keep one level, member or "
+                    "forecast; or, if it is a grid, give it latitudes and longitudes.",
+                    name=self.name,
+                    key=self.key,
+                    names=listing(other),
+                    what=what,
+                )
             )
 
     def read(self, parts: dict[Any, slice]) -> tuple[Array, int]:
@@ -187,7 +208,7 @@ def _grid_blocks(file: _File, axes: tuple[Any, Any], cells: Cells) -> Iterator[B
 
         return cells.read(window), sum(counts)
 
-    file.check_axes((*file.time.dims[:1], *axes), "time and its grid")
+    file.check_axes((*file.time.dims[:1], *axes), say("time and its grid"))
     return file.blocks(file.kind(True), cells.places, cells.width, read)
 
 
@@ -237,7 +258,7 @@ def _owners(file: _File) -> tuple[Any, Array] | None:
 
 def _station_blocks(file: _File, box: Box | None) -> Iterator[Block]:
     if ragged := _owners(file):
-        file.check_axes(file.time.dims, "time")
+        file.check_axes(file.time.dims, say("time"))
         places, times = _stations(file, ragged[0]), joined(file.times)
         limits.check_extent(len(places))
         (values, invalid), kind = file.read(dict.fromkeys(file.time.dims, slice(None))), file.kind(False)
@@ -254,15 +275,20 @@ def _station_blocks(file: _File, box: Box | None) -> Iterator[Block]:
         across = ids.dims[0] if ids is not None and ids.shape == (1,) else "no stations"
     if re.fullmatch("number|member(_id)?|realization|ens(emble)?|lev(el)?|scenario|model", str(across)) and not placed:
         across = "no stations"
-    file.check_axes((*file.time.dims, across), "time and its stations")
+    file.check_axes((*file.time.dims, across), say("time and its stations"))
     places = _stations(file, across)
     kept = np.ones(len(places), bool)
     if box is not None and len(places) > limits.MAX_GAUGES:
         kept = box.holds(*np.array([(place.latitude, place.longitude) for place in places]).T)
     if kept.sum() > limits.MAX_GAUGES:
         raise limits.TooLarge(
-            f"{file.name} has {kept.sum():,} stations, and the limit is {limits.MAX_GAUGES:,}. "
-            "Choose a smaller part with --box S,W,N,E."
+            say(
+                "{name} has {stations:,} stations, and the limit is {MAX_GAUGES:,}. Cut out a smaller area, or give "
+                "the command --box S,W,N,E.",
+                name=file.name,
+                stations=kept.sum(),
+                MAX_GAUGES=limits.MAX_GAUGES,
+            )
         )
 
     def read(axis: Any, steps: slice) -> tuple[Array, int]:
@@ -276,7 +302,7 @@ def read_netcdf(
     file: InputFile, answers: Answers, ask: Ask, choose: Choose = choose_cells
 ) -> Generator[Block, None, None]:
     """The file's rain variable, at its stations or at the cells in the box."""
-    with cf.opened(file, "rain at stations or on a grid") as data:
+    with cf.opened(file, say("rain at stations or on a grid")) as data:
         found = _File(file.name, data, _rain_key(file.name, data, answers.given(file.name, "column"), ask))
         if grid := _grid(found):
             yield from _grid_blocks(found, grid[0], choose(file.name, grid[1], grid[2], answers.box))

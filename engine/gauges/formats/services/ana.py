@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 from engine.gauges.formats.dates import read_dates
 from engine.gauges.formats.pieces import Answers, Piece, Place, by_station, month_rows
 from engine.gauges.formats.text import Document
@@ -15,7 +16,9 @@ def read_ana(document: Document, answers: Answers) -> list[Piece] | None:
     if (table := document.table(lambda headings: {"estacaocodigo", "nivelconsistencia"} <= headings)) is None:
         return None
     if table.find("chuva01") is None:
-        raise PluviscopeError(f"{table.name} has no rain columns: it holds levels or flows. Download 'Chuvas' instead.")
+        raise PluviscopeError(
+            say("{name} has no rain columns: it holds levels or flows. Download 'Chuvas' instead.", name=table.name)
+        )
     months = read_dates(table, table.column("data")).astype("datetime64[M]")
     level = np.nan_to_num(table.numbers(table.column("nivelconsistencia")))
     rain, status = (

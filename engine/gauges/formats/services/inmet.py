@@ -8,6 +8,7 @@ import numpy as np
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.text import plain
+from engine.base.wording import say
 from engine.gauges.formats.dates import monthly, read_dates
 from engine.gauges.formats.labels import is_rain
 from engine.gauges.formats.pieces import Answers, Piece, Place, elevation, stem
@@ -41,7 +42,9 @@ def _hours(table: Table, column: int) -> Array:
     hours = {cell: re.fullmatch(r"(\d\d?)(?::?00)?(?::00)?(?: UTC)?", cell) for cell in set(cells)}
     for cell, found in hours.items():
         if found is None or int(found[1]) > 24:
-            raise table.error(int(np.argmax(cells == cell)), f"'{cell[:20]}' is not a whole hour. Write it as 1200.")
+            raise table.error(
+                int(np.argmax(cells == cell)), say("'{cell}' is not a whole hour. Write it as 1200.", cell=cell[:20])
+            )
     whole = {
         cell: int(cell) // 100 if cell.isdigit() and len(cell) == 3 else int(f[1]) for cell, f in hours.items() if f
     }
@@ -59,7 +62,9 @@ def read_inmet(document: Document, answers: Answers) -> list[Piece] | None:
     table = document.table_at(*found)
     column = next((k for k, heading in enumerate(table.header) if is_rain(heading)), None)
     if column is None:
-        raise PluviscopeError(f"{table.name} has no rain column. Export it again with 'Precipitação total' ticked.")
+        raise PluviscopeError(
+            say("{name} has no rain column. Export it again with 'Precipitação total' ticked.", name=table.name)
+        )
     old = table.labels[0] == "estacao"
     dates = read_dates(
         table, table.column("datamedicao", "data"), None if old else partial(answers.date_order, table.name)
@@ -71,7 +76,7 @@ def read_inmet(document: Document, answers: Answers) -> list[Piece] | None:
         noon = _hours(table, hour) == _RAIN_DAY_ENDS
         if not noon.any() and len(dates) > 2:
             raise monthly(table.name)
-        piece = Piece(place, dates[noon], rain[noon], table.name, "INMET BDMEP, old layout")
+        piece = Piece(place, dates[noon], rain[noon], table.name, say("INMET BDMEP, old layout"))
     else:
         times = dates.astype("datetime64[h]") + _hours(table, hour)
         piece = Piece(place, times, rain, table.name, "INMET hourly", later_by_hours=23 - _RAIN_DAY_ENDS)

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.base.arrays import Array, runs
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 from engine.gauges.formats.dates import month_starts, read_dates
 from engine.gauges.formats.labels import stated_unit
 from engine.gauges.formats.pieces import UNIT_CHOICES, Answers, Piece, Place, by_station, date_runs, month_rows
@@ -18,9 +19,9 @@ from engine.gauges.readings import Flag
 
 _DLY_LINE = re.compile(r"[A-Z]{2}[\w-]{9}\d{6}[A-Z\d*]{4}[ \d-]{4}\d")
 _DLY_WIDTH = 21 + 31 * 8
-_FAILED = "a failed quality check of NOAA's"
-_SUMMED = "NOAA gives {:g} mm as a total of several days. It is not used."
-_SYNOPTIC = (
+_FAILED = say("a failed quality check of NOAA's")
+_SUMMED = say("NOAA gives {mm:g mm} as a total of several days. It is not used.")
+_SYNOPTIC = say(
     "NOAA pieced most of these days together from synoptic reports, and warns that such totals can be far from the "
     "true daily rain."
 )
@@ -47,7 +48,7 @@ def _synoptic(piece: Piece, source: Array) -> Iterator[Flag]:
 
 def _with_marks(piece: Piece, measurement: Array, quality: Array, source: Array) -> Piece:
     piece = piece.without(quality != "", _FAILED).without_totals(np.where(measurement == "A", 2, 1), "NOAA")
-    words = "NOAA marks these days as missing and presumed zero. They are kept as 0."
+    words = say("NOAA marks these days as missing and presumed zero. They are kept as 0.")
     presumed = date_runs(piece.times[(measurement == "P") & (piece.rain == 0)])
     flags = *(Flag.over("false-zeros", words, *run) for run in presumed), *_synoptic(piece, source)
     return replace(piece, flags=piece.flags + flags)
@@ -59,14 +60,14 @@ def _with_totals(piece: Piece, totals: Piece | None, lengths: Piece | None) -> P
         return piece
     spans = {} if lengths is None else dict(zip(lengths.times.tolist(), lengths.rain.tolist(), strict=True))
     pairs = list(zip(totals.times[known].tolist(), totals.rain[known].tolist(), strict=True))
-    flags = tuple(Flag("multi-day-total", _SUMMED.format(mm), day, day) for day, mm in pairs)
+    flags = tuple(Flag("multi-day-total", say(_SUMMED, mm=mm), day, day) for day, mm in pairs)
     covered = [
         np.datetime64(day) - np.arange(int(span) if 1 < (span := spans.get(day, 0)) <= 366 else 1)
         for day, mm in pairs
         if mm
     ]
     within = np.isin(piece.times, np.concatenate([piece.times[:0], *covered]))
-    return replace(piece.without(within, "NOAA's mark for a total of several days"), flags=piece.flags + flags)
+    return replace(piece.without(within, say("NOAA's mark for a total of several days")), flags=piece.flags + flags)
 
 
 def _dly_table(document: Document, element: str) -> Table:
@@ -104,7 +105,9 @@ def _assembled(name: str, elements: list[_Flagged], unit: str, how: str = "") ->
         for piece, marks in daily
     ]
     if not pieces:
-        raise PluviscopeError(f"{name} has no rain: there is no PRCP line. Choose a station that measures it.")
+        raise PluviscopeError(
+            say("{name} has no rain: there is no PRCP line. Choose a station that measures it.", name=name)
+        )
     return pieces
 
 
@@ -188,5 +191,7 @@ def read_noaa_csv(document: Document, answers: Answers) -> list[Piece] | None:
         unit = stated
     if unit is None and column is not None and (unit := _evident_unit(rain, rain.numbers(column))):
         how = "(from its digits)"
-    unit = unit or answers.ask(table.name, "units", f"{table.name} does not state the unit of its rain.", UNIT_CHOICES)
+    unit = unit or answers.ask(
+        table.name, "units", say("{name} does not state the unit of its rain.", name=table.name), UNIT_CHOICES
+    )
     return _assembled(table.name, [_csv_pieces(*part, answers) for part in parts], unit, how)

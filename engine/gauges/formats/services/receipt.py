@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from engine.base.errors import listing
+from engine.base.wording import say
 
 RECEIPT = "ghcn-receipt.json"
 _MARK = "pluviscope_ghcn_receipt"
@@ -31,13 +32,23 @@ class Receipt:
         if not self.days:
             return f"{_CREDIT}."
         first, last = min(self.days.values()), max(self.days.values())
-        return f"{_CREDIT}, downloaded on {first}." if first == last else f"{_CREDIT}, downloaded {first} to {last}."
+        if first == last:
+            return say("{credit}, downloaded on {first:date}.", credit=_CREDIT, first=first)
+        return say("{credit}, downloaded {first:date} to {last:date}.", credit=_CREDIT, first=first, last=last)
 
     @property
     def notes(self) -> list[str]:
         """What a reader of the gauges must be told."""
-        failures = listing(f"{station} ({reason})" for station, reason in self.failed.items())
-        return [f"Not downloaded: {failures}."] * bool(failures)
+        by_reason: dict[str, list[str]] = {}
+        for station, reason in self.failed.items():
+            by_reason.setdefault(reason, []).append(station)
+        groups = list(by_reason.items())
+        notes = [
+            say("Not downloaded: {names:list} ({reason:words}).", names=listing(stations), reason=reason)
+            for reason, stations in groups[:3]
+        ]
+        others = [station for _, stations in groups[3:] for station in stations]
+        return notes + [say("Not downloaded, for other reasons: {names:list}.", names=listing(others))] * bool(others)
 
     def text(self) -> str:
         """As JSON."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, listing, unknown_name
+from engine.base.wording import say
 from engine.gauges.formats import labels
 from engine.gauges.formats.pieces import UNIT_CHOICES, Answers
 from engine.gauges.formats.tables.surroundings import Surroundings
@@ -67,9 +68,14 @@ def rain_columns(
     if chosen == EVERY_COLUMN and not long:
         return possible or columns, True
     if not possible:
-        found = f", only {listing(table.header[k] for k in columns)}" if columns else ""
         raise PluviscopeError(
-            f"{table.name} has no rain column{found}. Export it again with the daily rain, in numbers."
+            say(
+                "{name} has no rain column, only {names:list}. Export it again with the daily rain, in numbers.",
+                name=table.name,
+                names=listing(table.header[k] for k in columns),
+            )
+            if columns
+            else say("{name} has no rain column. Export it again with the daily rain, in numbers.", name=table.name)
         )
     rain, numbered = _best(table, possible, around), table.header[0] == "column 1"
     only_gauges = not long and len(possible) == len(columns) and all(_could_be_rain(table, k) for k in possible)
@@ -83,13 +89,27 @@ def rain_columns(
     elif not rain and ((only_gauges and not numbered) or (len(columns) == 1 and _could_be_rain(table, columns[0]))):
         return possible, not long
     choices = {table.header[k]: table.header[k] for k in rain + possible}
-    words = f"In {table.name}, the rain could be {'the column ' * (not numbered)}{listing(choices)}"
+    names = listing(choices) if numbered else say("the column {names:list}", names=listing(choices))
     if len(choices) == 1:
-        words += ", but its heading or its numbers are not those of one day's rain after another."
+        words = say(
+            "In {name}, the rain could be {names:words}, but its heading or its numbers are not those of one day's "
+            "rain after another.",
+            name=table.name,
+            names=names,
+        )
+    elif long:
+        words = say("In {name}, the rain could be {names:words}.", name=table.name, names=names)
     else:
-        words += "." if long else f"; or each column could be a gauge ('{EVERY_COLUMN}')."
-    every = {} if long or len(choices) == 1 else {EVERY_COLUMN: "Each is a gauge"}
-    raise unknown_name(f"column of {table.name}", answers.ask(table.name, "column", words, choices | every), choices)
+        words = say(
+            "In {name}, the rain could be {names:words}; or each column could be a gauge ('{every}').",
+            name=table.name,
+            names=names,
+            every=EVERY_COLUMN,
+        )
+    every = {} if long or len(choices) == 1 else {EVERY_COLUMN: say("Each is a gauge")}
+    raise unknown_name(
+        say("column of {name}", name=table.name), answers.ask(table.name, "column", words, choices | every), choices
+    )
 
 
 def _wet(values: Array) -> Array:
@@ -121,8 +141,10 @@ def find_unit(
     if len(titled) == 1 and not (counted and (_wet(values) % 1).any()):
         return next(iter(titled)), ""
     if titled:
-        return answers.ask(name, "units", f"The titles of {name} leave its unit in doubt.", UNIT_CHOICES), ""
+        return answers.ask(
+            name, "units", say("The titles of {name} leave its unit in doubt.", name=name), UNIT_CHOICES
+        ), ""
     if is_odd_for_mm(values, daily):
-        words = f"{name} does not state its unit, and its numbers are unusual for millimetres."
+        words = say("{name} does not state its unit, and its numbers are unusual for millimetres.", name=name)
         return answers.ask(name, "units", words, UNIT_CHOICES), ""
     return "mm", "(assumed)"

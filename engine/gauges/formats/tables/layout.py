@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from engine.base.errors import PluviscopeError
 from engine.base.text import plain
+from engine.base.wording import say
 from engine.gauges.formats import labels
 from engine.gauges.formats.dates import looks_like_date
 from engine.gauges.formats.tables.extent import SEARCHED, Block, cut, find_block, find_rows, is_dated_header, is_filler
@@ -139,7 +140,7 @@ def find_layout(document: Document) -> Layout | None:
         return found and Layout(document.table_at(*found))
     body, below = find_rows(document, block)
     if not body:
-        raise PluviscopeError(f"{document.name} has no rows of readings. Export it again with its data.")
+        raise PluviscopeError(say("{name} has no rows of readings. Export it again with its data.", name=document.name))
     if block.separator == " " and (block.header is None or len(cut(document, block.header, " ")) != len(body[0][1])):
         body = _with_clocks(body)
     widths = Counter(len(row) for _, row in body[:SEARCHED] if len(row) > 1) or Counter([2])

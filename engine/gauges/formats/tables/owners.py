@@ -10,6 +10,7 @@ import pandas as pd
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError, listing
+from engine.base.wording import say
 from engine.gauges.formats import labels
 from engine.gauges.formats.pieces import Place, by_station, elevation, stem
 from engine.gauges.formats.stations import angle, place_on_row
@@ -42,7 +43,11 @@ def only_rain(table: Table) -> tuple[Table, str]:
         rain = [each for each in set(elements) if labels.is_rain(each)]
         if len(rain) != 1:
             raise PluviscopeError(
-                f"{table.name} must hold one element of rain; it has {listing(sorted(set(elements)))}."
+                say(
+                    "{name} must hold one element of rain; it has {names:list}.",
+                    name=table.name,
+                    names=listing(sorted(set(elements))),
+                )
             )
         table, element = table.only(elements == rain[0]), rain[0]
     return replace(table, header=header), element
@@ -113,7 +118,11 @@ def _column_owner(layout: Layout, column: int, heading: str, alone: Place) -> Pl
     latitude, longitude = (angle(said.get(axis, "")) for axis in ("latitude", "longitude"))
     if latitude is None or longitude is None:
         raise PluviscopeError(
-            f"In {layout.table.name}, the coordinates above '{heading}' are not degrees. Write -4.25."
+            say(
+                "In {name}, the coordinates above '{heading}' are not degrees. Write -4.25.",
+                name=layout.table.name,
+                heading=heading,
+            )
         )
     if re.fullmatch(r"column \d+", heading) or labels.is_rain(heading):
         numbered = f"{stem(layout.table.name)}-{column}" if len(layout.table.header) > 2 else stem(layout.table.name)
@@ -131,5 +140,11 @@ def column_owners(layout: Layout, table: Table, columns: list[int], around: Surr
         _column_owner(layout, k, heading_id(table.header[k]), around.place if only else Place("")) for k in columns
     ]
     if repeated := [station for station, count in Counter(place.id for place in places).items() if count > 1]:
-        raise PluviscopeError(f"{table.name} has more than one column for {listing(repeated)}. Keep one for each.")
+        raise PluviscopeError(
+            say(
+                "{name} has more than one column for {names:list}. Keep one for each.",
+                name=table.name,
+                names=listing(repeated),
+            )
+        )
     return [Owner(place, np.arange(len(table.cells))) for place in places]

@@ -9,6 +9,7 @@ import numpy as np
 from engine.base import limits
 from engine.base.arrays import Array, distinct
 from engine.base.errors import PluviscopeError, listing
+from engine.base.wording import say
 from engine.gauges.formats import labels, steps
 from engine.gauges.formats.pieces import Answers, Piece, stem
 from engine.gauges.formats.services.known import Service, find_service
@@ -36,8 +37,12 @@ def _layout(document: Document) -> Layout:
         shapes.refuse_monthly(document)
         first = next(line for line in document.lines if line.strip()).strip()[:60]
         raise PluviscopeError(
-            f"{document.name} starts with '{first}', and has no rows with dates. A table needs a header with a 'date' "
-            "column, or with year, month and day, and a column of rain."
+            say(
+                "{name} starts with '{first}', and has no rows with dates. A table needs a header with a 'date' "
+                "column, or with year, month and day, and a column of rain.",
+                name=document.name,
+                first=first,
+            )
         )
     table, layout = layout.table, shapes.spread_in_table(layout)
     if not layout.shape and table.find(*labels.DATE, *labels.DAY) is None:
@@ -61,7 +66,12 @@ def _numeric(timing: Timing, key: int | None, listed: set[int], notes: list[str]
     ]
     limits.check_extent(len(columns))
     if remarks := [k for k in columns if k not in listed and not labels.is_rain(table.header[k]) and table.is_words(k)]:
-        notes.append(f"Left out, as text and not readings: the column {listing(table.header[k] for k in remarks)}.")
+        notes.append(
+            say(
+                "Left out, as text and not readings: the column {names:list}.",
+                names=listing(table.header[k] for k in remarks),
+            )
+        )
     return [k for k in columns if k not in remarks]
 
 
@@ -73,7 +83,12 @@ def _service_column(table: Table, service: Service, answers: Answers) -> int:
             (each for each, label in zip(table.header, table.labels, strict=True) if label not in labels.CONTEXT), 8
         )
         raise PluviscopeError(
-            f"{table.name} has no rain column, only {found}. Download {service.title}'s precipitation."
+            say(
+                "{name} has no rain column, only {names:list}. Download {service}'s precipitation.",
+                name=table.name,
+                names=found,
+                service=service.title,
+            )
         )
     return column
 
@@ -117,7 +132,13 @@ def _unit_column(table: Table) -> str:
     column = table.find(*labels.UNIT)
     units = set() if column is None else set(table.text(column)) - {""}
     if len({labels.stated_unit(f"({unit})") for unit in units}) > 1:
-        raise PluviscopeError(f"{table.name} has readings in several units: {listing(sorted(units))}. Keep one.")
+        raise PluviscopeError(
+            say(
+                "{name} has readings in several units: {names:list}. Keep one.",
+                name=table.name,
+                names=listing(sorted(units)),
+            )
+        )
     return f"({units.pop()})" if units else ""
 
 
@@ -126,12 +147,17 @@ def _as_amounts(piece: Piece, words: list[str]) -> Piece:
     if hours := next(filter(None, map(labels.rate_hours, words)), None):
         step = 86_400 if piece.daily else steps.usual_step(piece.times)
         if not piece.daily and (np.diff(distinct(piece.times)).astype(int) % step).any():
-            raise PluviscopeError(f"{piece.file} has rates at uneven steps. Give the amount of each step.")
+            raise PluviscopeError(
+                say("{file} has rates at uneven steps. Give the amount of each step.", file=piece.file)
+            )
         return replace(piece, rain=(piece.rain * step / 3600 / hours).round(6))
     if not piece.daily and steps.is_running_total(piece.times, piece.rain):
         raise PluviscopeError(
-            f"In {piece.file} the rain hardly ever falls back within a day, so it is a running total or a day's total "
-            "on every row. Give the amount of each step, or one row for each day."
+            say(
+                "In {file} the rain hardly ever falls back within a day, so it is a running total or a day's total "
+                "on every row. Give the amount of each step, or one row for each day.",
+                file=piece.file,
+            )
         )
     return piece
 
@@ -164,7 +190,7 @@ class _Reading:
         numeric = _numeric(self.timing, self.key, listed, notes)
         columns, wide = rain_columns(table, numeric, long, self.around, self.answers, listed.__contains__)
         if not self.is_rclimdex and (unused := [table.header[k] for k in numeric if k not in columns]):
-            notes.append(f"Left out, as not rain: the column {listing(unused)}.")
+            notes.append(say("Left out, as not rain: the column {names:list}.", names=listing(unused)))
         return columns, wide
 
     def _unit(self, words: list[str], rain: Array, daily: bool, wide: bool) -> tuple[str, str]:
@@ -203,8 +229,8 @@ class _Reading:
                 place, times, rain[rows, k], table.name, kind, named_by_file=by_file, unknown=unknown[rows, k]
             )
             piece = piece.converted(*self._unit(words, rain, piece.daily, wide), around.missing_codes)
-            piece = piece.without(doubted[rows], f"{kind}'s mark for a suspect or missing reading")
-            yield _as_amounts(piece, words).without_totals(summed[rows], kind if service else "The file")
+            piece = piece.without(doubted[rows], say("{who}'s mark for a suspect or missing reading", who=kind))
+            yield _as_amounts(piece, words).without_totals(summed[rows], kind if service else "")
 
 
 def read_table(

@@ -9,6 +9,7 @@ from engine.base import limits
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.text import plain
+from engine.base.wording import say
 from engine.gauges.formats import labels
 from engine.gauges.formats.dates import (
     MONTHS,
@@ -42,12 +43,15 @@ def _named_months(headings: list[str]) -> dict[int, int]:
 def _by_day(table: Table, columns: list[int], months: Array, days: Array) -> Table:
     """A row for each cell of some columns, whose `months` and `days` broadcast to them. Other columns go along."""
     cells = table.cells[:, columns]
-    limits.check_size(f"Unpacked, {table.name}", 8 * cells.size)
+    limits.check_size(say("Unpacked, {name}", name=table.name), 8 * cells.size)
     dates, exists = (np.broadcast_to(each, cells.shape) for each in days_of(months, days))
     for row, column in np.argwhere(~exists).tolist():
         if 0 < (number(cells[row, column]) or 0) < 888:
             raise table.error(
-                row, f"there is rain under '{table.header[columns[column]]}' on a day that does not exist."
+                row,
+                say(
+                    "there is rain under '{column}' on a day that does not exist.", column=table.header[columns[column]]
+                ),
             )
     known = {*labels.ID, *labels.NAME, *labels.LATITUDE, *labels.LONGITUDE, *labels.ELEVATION, *labels.ELEMENT}
     kept, rows = [k for k, label in enumerate(table.labels) if label in known], np.nonzero(exists)[0]
@@ -59,7 +63,7 @@ def _by_day(table: Table, columns: list[int], months: Array, days: Array) -> Tab
 def _days(table: Table, column: int) -> Array:
     days = table.numbers(column)
     if not (good := np.isin(days, range(1, 32))).all():
-        raise table.error(int(np.argmin(good)), "it starts with no day of a month. Number the days from 1 to 31.")
+        raise table.error(int(np.argmin(good)), say("it starts with no day of a month. Number the days from 1 to 31."))
     return days.astype(int)
 
 
@@ -104,7 +108,10 @@ def _year_of(document: Document, lines: list[str], only_block: bool) -> int:
         if len(found := set(_YEAR.findall(text))) == 1 and not re.search(r"\d[-/.]\d\d?[-/.]\d|\d{4}[-/]\d\d\b", text):
             return int(found.pop())
     raise PluviscopeError(
-        f"{document.name} has days against months, but names no year for them. Write the year on a line above them."
+        say(
+            "{name} has days against months, but names no year for them. Write the year on a line above them.",
+            name=document.name,
+        )
     )
 
 
@@ -148,13 +155,17 @@ def calendars(document: Document) -> Layout | None:
         table = document.table_of(header[: max(columns) + 1], rows, [])
         key = next(k for k, cell in enumerate(rows[0][1]) if cell)
         if not days and list(named) != sorted(named):
-            raise PluviscopeError(f"{document.name} has months of two years in one block. Start each year in January.")
+            raise PluviscopeError(
+                say("{name} has months of two years in one block. Start each year in January.", name=document.name)
+            )
         around += document.lines[above:index]
         year = _year_of(document, [*document.lines[above:index], " ".join(header[: min(columns)])], len(heads) == 1)
         if days:
             months = month_starts(table, np.full(len(rows), year), month_numbers(table, key))
             if (np.diff(months).astype(int) <= 0).any():
-                raise PluviscopeError(f"{document.name} has months out of order. Add a column with each one's year.")
+                raise PluviscopeError(
+                    say("{name} has months out of order. Add a column with each one's year.", name=document.name)
+                )
             blocks.append(_by_day(table, columns, months[:, None], np.arange(1, 32)))
         else:
             months = _starts(table, np.full((len(rows), 1), year), np.array(list(named)))

@@ -8,6 +8,7 @@ import numpy as np
 from engine.base.arrays import DAY, Array
 from engine.base.errors import PluviscopeError, listing
 from engine.base.text import plain
+from engine.base.wording import say
 from engine.gauges.formats import labels
 from engine.gauges.formats.dates import (
     EARLIEST_YEAR,
@@ -104,8 +105,13 @@ def _from_parts(table: Table, year: int, month: int | None, day: int) -> tuple[T
     others = [k for k, label in enumerate(table.labels) if label not in labels.CONTEXT and k not in (year, month, day)]
     for row in np.flatnonzero(~exists).tolist():
         if not spare[row] or any(0 < (number(cell) or 0) < 888 for cell in table.cells[row, others]):
-            whole = "year" if month is None else "month"
-            raise table.error(row, f"its {whole} has no day {numbers[row]}. Mend the date.")
+            day = numbers[row]
+            raise table.error(
+                row,
+                say("its year has no day {day:d}. Mend the date.", day=day)
+                if month is None
+                else say("its month has no day {day:d}. Mend the date.", day=day),
+            )
     return table.only(exists), dates[exists]
 
 
@@ -119,14 +125,19 @@ def _date_column(table: Table, dated: list[int]) -> int:
     if dated:
         return next((k for k in dated if ":" not in table.cells[0, k]), dated[0])
     if _counts(table, table.find(*labels.DAY), 1, 31):
-        raise PluviscopeError(f"{table.name} has a column of days, but none of months and years. Add those two.")
+        raise PluviscopeError(
+            say("{name} has a column of days, but none of months and years. Add those two.", name=table.name)
+        )
     if (when := table.find(*labels.DATE)) is not None:
         return when
     if table.find(*labels.YEAR) is not None and table.find(*labels.MONTH) is not None:
         raise monthly(table.name)
     raise PluviscopeError(
-        f"{table.name} has the columns {listing(filter(None, table.header), 8)}, but none of dates. "
-        "Give it a 'date' column, or year, month and day."
+        say(
+            "{name} has the columns {names:list}, but none of dates. Give it a 'date' column, or year, month and day.",
+            name=table.name,
+            names=listing(filter(None, table.header), 8),
+        )
     )
 
 
