@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 
 import engine
 from dashboard.cli import data_options, options, terminal
@@ -13,7 +14,7 @@ from dashboard.cli.data_options import Data
 from dashboard.pages.data.exports import index_csv, trend_csv
 from dashboard.words import flag_words
 from engine.base.files import replacing
-from engine.gauges.indices import FREQUENCIES, INDICES, Base, base_warnings, find_index, parse_base
+from engine.gauges.indices import FREQUENCIES, INDICES, Base, base_warnings, find_index, parse_base, trend_warnings
 from engine.gauges.quality.doubts import gauge_warnings
 from engine.spatial.index_grids import save_index
 from engine.spatial.map_files import map_writer
@@ -107,6 +108,9 @@ def indices(
             map_writer(output)
     readings = _read(data)
     warnings = [*gauge_warnings(readings), *base_warnings(readings.gauges, name, base)]
+    if trend:
+        values = (engine.compute_index(gauge, name, freq, base).values for gauge in readings.gauges)
+        warnings += trend_warnings(np.array([np.isfinite(each).sum() * FREQUENCIES[freq] / 12 for each in values]))
     table = trend_csv if trend else index_csv
     if by_percentile and not base:
         terminal.tell("Note", ["The base period is each gauge's whole record. Choose another with --base."])

@@ -20,6 +20,7 @@ from dashboard.session.opening import Opening, read_kept, read_upload
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from engine.base.inputs import InputFile
+from engine.base.wording import say
 from engine.gauges.quality.doubts import remember
 from engine.projects import shelf
 from engine.projects.project import Project
@@ -130,9 +131,11 @@ class Keeper(param.Parameterized):
             problem = str(error)
         except Exception:
             _log.exception("A project could not be saved")
-            problem = "That is a fault in Pluviscope. The server's log has the details."
+            problem = say("That is a fault in Pluviscope. The server's log has the details.")
         if problem or self.problem or before is None or (before.title, before.fit) != (project.title, project.fit):
-            problem = problem and f"Your work is not being saved. {problem} Save the project as a file meanwhile."
+            problem = problem and say(
+                "Your work is not being saved. {problem:words} Save the project as a file meanwhile.", problem=problem
+            )
             tell = partial(self.param.update, problem=problem, changed=True)
             if self._document is None:
                 tell()
@@ -144,7 +147,7 @@ class Keeper(param.Parameterized):
         self._note()
         if (work := self._of(self._session.network) if explored else self._on_bench()) is None:
             raise engine.PluviscopeError(
-                "A saved fit holds no amounts of rain. Open its gauges' files to make a project."
+                say("A saved fit holds no amounts of rain. Open its gauges' files to make a project.")
             )
         return work.project
 
@@ -157,6 +160,11 @@ class Keeper(param.Parameterized):
     def title(self) -> str:
         """What the Data page's project is called."""
         return replace(self._on_bench().project, choices=self._session.bench.choices).title
+
+    @property
+    def named(self) -> bool:
+        """Whether that is a name which the visitor gave it."""
+        return bool(self._on_bench().project.name)
 
     def is_open(self, project_id: str) -> bool:
         """Whether a kept project is the Data page's."""
@@ -248,7 +256,7 @@ class Keeper(param.Parameterized):
     def open_kept(self, project_id: str, task: Task, go_to: GoTo) -> None:
         """Open one of those."""
         if hosting.is_shared():
-            task.problem = "This server keeps no projects. Open a project file."
+            task.problem = say("This server keeps no projects. Open a project file.")
         else:
             task.start(partial(read_kept, project_id), partial(self._opened, go_to), key=uuid4())
 

@@ -13,6 +13,7 @@ from engine.base import limits
 from engine.base.inputs import InputFile
 from engine.base.progress import Progress, silent
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.gauges.formats.pieces import Answers, Question
 from engine.gauges.formats.reader import read_days_and_hours, read_files
 from engine.gauges.readings import as_date, parse_day
@@ -114,7 +115,9 @@ class Workbench(param.Parameterized):
         before = self._files | (self._pending[0] if self.questions else {})
         files = {**(before if adding else {}), **{file.name: file for file in dropped}}
         try:
-            limits.check_size("What was dropped", sum(len(f.content) for f in files.values()), limits.MAX_UPLOAD_BYTES)
+            limits.check_size(
+                say("What was dropped"), sum(len(f.content) for f in files.values()), limits.MAX_UPLOAD_BYTES
+            )
         except engine.PluviscopeError as error:
             self.loading.problem = str(error)
             return

@@ -18,8 +18,9 @@ from dashboard.widgets.layout import stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.saver import Saver
 from dashboard.widgets.uploads import Upload
-from dashboard.words import markup, rain_words
+from dashboard.words import markup
 from dashboard.words.exports import written
+from dashboard.words.language import number, told, tr, tr_as, tr_n
 from engine import PluviscopeError
 from engine.base.inputs import PROJECT_ENDING
 from engine.projects.shelf import Kept
@@ -35,8 +36,8 @@ def safety(session: Session, explored: bool = False) -> str:
     if not session.projects.has_work(explored):
         return ""
     if hosting.is_shared():
-        return markup.text("This server keeps nothing. Save the project before you close the tab.", "quiet")
-    return markup.text("Changes are saved on this computer.", "quiet")
+        return markup.text(tr("This server keeps nothing. Save the project before you close the tab."), "quiet")
+    return markup.text(tr("Changes are saved on this computer."), "quiet")
 
 
 def download_project(session: Session, task: Task, saver: Saver, explored: bool = False) -> None:
@@ -58,10 +59,13 @@ def open_button(label: str, session: Session, task: Task, go_to: GoTo, **look: A
 
 
 def _about(kept: Kept, is_open: bool) -> str:
-    summary, when = kept.summary, f"{kept.saved.astimezone():%Y-%m-%d %H:%M}"
-    record = [rain_words.count(summary.gauges, "gauge"), "{}–{}".format(*summary.years)] if summary.years else []
-    marks = ["simulated"] * summary.simulated + ["fitted"] * summary.fitted
-    return " · ".join([*record, *marks, "open now" if is_open else when])
+    summary, saved, parts = kept.summary, kept.saved.astimezone(), []
+    if summary.years:
+        parts += [tr_n("{n:,} gauge", "{n:,} gauges", summary.gauges), "{}–{}".format(*summary.years)]
+    parts += [tr("simulated")] * summary.simulated + [tr_as("of a project", "fitted")] * summary.fitted
+    return " · ".join(
+        [*parts, tr("open now") if is_open else number(saved.date().isoformat(), "date") + f" {saved:%H:%M}"]
+    )
 
 
 class ProjectList(JSComponent):
@@ -75,8 +79,8 @@ class ProjectList(JSComponent):
     _stylesheets = [asset("projects.css").read_text(encoding="utf-8")]  # noqa: RUF012
 
     def __init__(self, session: Session, task: Task, go_to: GoTo, unfolded: int) -> None:
-        more = "Older projects" if unfolded else "Projects on this computer"
-        words = {"more": more, "remove": "Delete", "sure": "Delete for good?"}
+        more = tr("Older projects") if unfolded else tr("Projects on this computer")
+        words = {"more": more, "remove": tr("Delete"), "sure": tr("Delete for good?")}
         look = {"sizing_mode": "stretch_width", "margin": 0, "css_classes": ["pluviscope-recent"]}
         super().__init__(unfolded=unfolded, words=words, **look)
         self._session, self._task, self._go_to = session, task, go_to
@@ -87,7 +91,12 @@ class ProjectList(JSComponent):
     def _draw(self) -> None:
         keeper = self._session.projects
         self.rows = [
-            {"id": each.id, "title": each.summary.title, "about": _about(each, is_open), "deletable": not is_open}
+            {
+                "id": each.id,
+                "title": each.summary.title if each.summary.named else told(each.summary.title),
+                "about": _about(each, is_open),
+                "deletable": not is_open,
+            }
             for each in keeper.kept()
             for is_open in [keeper.is_open(each.id)]
         ]
@@ -114,11 +123,13 @@ def recent_projects(session: Session, go_to: GoTo) -> pn.Column:
     look = {"css_classes": ["pluviscope-open-project"], "margin": (8, 0, 0, 0), "align": "start"}
 
     def draw() -> None:
-        heading.object = markup.text("Recent projects" if listed.rows else "Have you saved a project?", tag="h2")
+        heading.object = markup.text(
+            tr("Recent projects") if listed.rows else tr("Have you saved a project?"), tag="h2"
+        )
         problem.object = markup.notices("error", [task.problem])
 
     draw()
     listed.param.watch(on_next_tick(draw), "rows")
     task.param.watch(on_next_tick(draw), "problem")
-    button = open_button("Open a project", session, task, go_to, **look)
+    button = open_button(tr("Open a project"), session, task, go_to, **look)
     return stack(heading, listed, button, progress_bar(task), problem)

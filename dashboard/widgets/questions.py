@@ -8,7 +8,8 @@ import panel as pn
 import panel_material_ui as pmui
 
 from dashboard.widgets.layout import action, narrow, stack
-from dashboard.words import markup, rain_words
+from dashboard.words import markup
+from dashboard.words.language import told, tr, tr_n
 from engine.gauges.formats.pieces import Question
 
 _MOST_ASKED_APART = 6
@@ -19,7 +20,7 @@ class QuestionForm(pn.viewable.Viewer):
 
     def __init__(self, answer: Callable[[dict[tuple[str, str], str]], None]) -> None:
         super().__init__()
-        self._form, self._go = stack(), action("Read the files")
+        self._form, self._go = stack(), action(tr("Read the files"))
         self._pickers: list[tuple[pmui.Select, list[Question]]] = []
         self._go.on_click(
             lambda _: answer({(q.file, q.option): picker.value for picker, group in self._pickers for q in group})
@@ -36,10 +37,15 @@ class QuestionForm(pn.viewable.Viewer):
             groups[(question.option, *question.choices) if alike else question.file].append(question)
         self._pickers, parts = [], []
         for first, *others in groups.values():
-            options = {"Choose…": "", **{label: value for value, label in first.choices.items()}}
-            picker = pmui.Select(label="Answer", options=options, value="", **narrow(260))
+            named = first.choices.items()  # a column's heading is its own label, and is the user's text
+            options = {tr("Choose…"): "", **{label if label == value else told(label): value for value, label in named}}
+            picker = pmui.Select(label=tr("Answer"), options=options, value="", **narrow(260))
             picker.param.watch(self._guard, "value")
-            words = first.words + f" The same holds for {rain_words.count(len(others), 'more file')}." * bool(others)
+            words = first.words
+            if others:
+                words += " " + tr_n(
+                    "The same holds for {n:,} more file.", "The same holds for {n:,} more files.", len(others)
+                )
             parts += [
                 markup.pane(markup.notices("warning", [words]) + markup.lines(first.preview), name="question"),
                 picker,

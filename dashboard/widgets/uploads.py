@@ -14,18 +14,24 @@ from dashboard import asset
 from dashboard.session import hosting
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
+from dashboard.words.language import tr
 from engine.base.inputs import InputFile
 from engine.base.limits import MAX_RESULT_BYTES, MAX_SHARED_RESULT_BYTES, MAX_UPLOAD_BYTES, MEGABYTE
 
-LIMIT = f"{MAX_UPLOAD_BYTES // MEGABYTE} MB"
 _MARK_BYTES = 200  # enough to tell a file's format
 
 
 def _too_large(most_bytes: int, is_result: bool) -> str:
-    most = f"{most_bytes // MEGABYTE:,} MB"
+    most = most_bytes // MEGABYTE
     if is_result:
-        return f"The upload failed. It may hold {most} at most: open a larger project with 'pluviscope FILE'."
-    return f"The upload failed. It may hold {most} at most: zip the files, or open them with 'pluviscope FOLDER'."
+        return tr(
+            "The upload failed. It may hold {most:,} MB at most: open a larger project with 'pluviscope FILE'.",
+            most=most,
+        )
+    return tr(
+        "The upload failed. It may hold {most:,} MB at most: zip the files, or open them with 'pluviscope FOLDER'.",
+        most=most,
+    )
 
 
 class Upload(JSComponent):
@@ -97,17 +103,19 @@ class Upload(JSComponent):
                 self._bytes = Path(self._folder.name, "upload").open("w+b", buffering=0)  # noqa: SIM115
             self._bytes.write(chunk)
         except OSError as error:
-            self._problem = f"The server cannot hold the file: {error.strerror}. Free some space for temporary files."
+            self._problem = tr(
+                "The server cannot hold the file: {reason}. Free some space for temporary files.", reason=error.strerror
+            )
 
     def _unpack(self, names: list[str], sizes: list[int]) -> None:
         content, self._bytes = self._bytes, io.BytesIO()
         with content:
             if len(names) > 1 and not self.multiple:
-                self._problem = "This button takes one file. Drop it by itself."
+                self._problem = tr("This button takes one file. Drop it by itself.")
             elif content.tell() != sum(sizes):
                 self._problem = self._problem or _too_large(self._most_bytes, self._large)
             elif not any(sizes) and not self.multiple:
-                self._problem = "That file is empty. Download it again."
+                self._problem = tr("That file is empty. Download it again.")
             elif self._large:
                 content.seek(0)
                 self._arrived = [InputFile(names[0], content.read(_MARK_BYTES), path=Path(content.name))]

@@ -107,7 +107,7 @@ def _folder(root: Path) -> list[Path]:
 def _check_count(files: int) -> None:
     if files > limits.MAX_FILES:
         raise limits.TooLarge(
-            say("There are more than {MAX_FILES:,} files, which is the limit. Give fewer.", MAX_FILES=limits.MAX_FILES)
+            say("There are more than {most:,} files, which is the limit. Give fewer.", most=limits.MAX_FILES)
         )
 
 

@@ -50,7 +50,7 @@ class Entry(Generic[T]):
 
 CATALOGUE = {
     "maranhao": Entry(
-        Source("Maranhão, Brazil", say("INMET and ANA, compiled by Morales et al. (2026)")),
+        Source(say("Maranhão, Brazil"), say("INMET and ANA, compiled by Morales et al. (2026)")),
         "https://raw.githubusercontent.com/Projeto-CNPq-Clima/STprocHawkes/"
         "84089f2a541f90709f0f1a2eb03a2281ae727984/data/",
         {

@@ -27,7 +27,7 @@ def read_tracks(data: str | PathLike[str] | InputFile) -> Tracks:
     if not path.exists():
         if path.suffix or len(path.parts) > 1:
             raise PluviscopeError(say("{path} does not exist. Check the path.", path=path))
-        raise unknown_name("file or set of tracks", str(path), [DEMO, *catalogue.TRACKS])
+        raise unknown_name(say("file or set of tracks"), str(path), [DEMO, *catalogue.TRACKS])
     return read_hurdat2(path, Source(path.resolve().name))
 
 

@@ -11,7 +11,7 @@ from engine.base.arrays import DAY, Array
 from engine.base.errors import PluviscopeError, listing, unknown_name
 from engine.base.estimate import Estimate
 from engine.base.progress import Progress, silent
-from engine.base.wording import say
+from engine.base.wording import say, say_n
 from engine.gauges.network import TOLERANCE_MM, reaches
 from engine.gauges.periods import Months, few_enough_missing
 from engine.gauges.readings import Gauge, check_blanks, parse_day
@@ -20,6 +20,8 @@ FREQUENCIES = {"year": 12, "season": 3, "month": 1}
 """Months in a period. Seasons are DJF, MAM, JJA and SON, and December belongs to the next year's."""
 
 SEASONS = ("DJF", "MAM", "JJA", "SON")
+CLIMATE_YEARS = 30
+"""The length of a climate normal. A trend over fewer years is mostly the weather's own ups and downs."""
 _WET_MM = 1.0
 _FEWEST_YEARS = 5
 _LONGEST_RUN = 365
@@ -151,7 +153,7 @@ def find_index(name: str) -> Index:
     if found := re.fullmatch(r"rx(\d{1,9})day", name.lower()):
         return _wettest_run(int(found[1]))
     if name.lower() not in INDICES:
-        raise unknown_name("index", name, INDICES)
+        raise unknown_name(say("index"), name, INDICES)
     return INDICES[name.lower()]
 
 
@@ -187,6 +189,20 @@ class IndexSeries:
             return Estimate(0.0, 0.0, 0.0)
         slope, _, low, high = theilslopes(self.values[known], self.years[known] / 10, 0.9)
         return Estimate(float(slope), float(low), float(high))
+
+
+def trend_warnings(years: Array) -> list[str]:
+    """What must stand beside the trends of gauges that have so many `years` with a value."""
+    if not (short := int(((years >= _FEWEST_YEARS) & (years < CLIMATE_YEARS)).sum())):
+        return []
+    return [
+        say_n(
+            "{n:,} gauge's trend rests on fewer than {years:d} years. So few years cannot show a change of climate.",
+            "{n:,} gauges' trends rest on fewer than {years:d} years. So few years cannot show a change of climate.",
+            short,
+            years=CLIMATE_YEARS,
+        )
+    ]
 
 
 def parse_base(text: str) -> Base:

@@ -112,6 +112,7 @@ def manifest_of(project: Project, members: Mapping[str, str]) -> bytes:
         "revision": uuid4().hex,
         "name": project.name,
         "summary": {
+            "named": bool(project.name),
             "title": project.title,
             "gauges": len(readings.gauges),
             "years": readings.years,

@@ -37,6 +37,7 @@ class Summary:
     years: tuple[int, int] | None = None
     simulated: bool = False
     fitted: bool = False
+    named: bool = False
 
 
 class Kept(NamedTuple):

@@ -13,6 +13,7 @@ from dashboard.session.workbench import Workbench
 from dashboard.widgets.fields import NumberField
 from dashboard.widgets.layout import bar, narrow, stack
 from dashboard.words import flag_words, markup
+from dashboard.words.language import told, tr, tr_n
 from engine import Flag, Mask, PluviscopeError
 from engine.base.errors import listing
 from engine.gauges.readings import make_mask
@@ -33,16 +34,17 @@ class GaugeView(pn.viewable.Viewer):
         self._bench = bench
         self._shown: list[tuple[str, float | None]] = [("", None)] * 2
         self._place = [
-            NumberField(f"Gauge {axis}", None, partial(self._move, k), **narrow(150))
-            for k, axis in enumerate(("latitude", "longitude"))
+            NumberField(label, None, partial(self._move, k), **narrow(170))
+            for k, label in enumerate((tr("Gauge latitude"), tr("Gauge longitude")))
         ]
-        self._use = pmui.Checkbox(label="Use this gauge", value=True, size="small", margin=(4, 0, 0, 0))
+        self._use = pmui.Checkbox(label=tr("Use this gauge"), value=True, size="small", margin=(4, 0, 0, 0))
         self._use.param.watch(self._used, "value")
         self._about, self._chart, self._flags = markup.pane(name="gauge"), RecordChart(), stack()
         self._ends = [
-            pmui.TextInput(label=label, placeholder="YYYY-MM-DD", **narrow(150)) for label in ("Mask from", "Mask to")
+            pmui.TextInput(label=label, placeholder=tr("YYYY-MM-DD"), **narrow(150))
+            for label in (tr("Mask from"), tr("Mask to"))
         ]
-        self._mask_typed = self._button("Mask these days", self._mask_days)
+        self._mask_typed = self._button(tr("Mask these days"), self._mask_days)
         self._problem = markup.pane(name="mask-problem")
         self._draw()
         bench.param.watch(on_next_tick(self._draw), ["readings", "report", "gauge", "masks"])
@@ -82,10 +84,20 @@ class GaugeView(pn.viewable.Viewer):
     def _flag_row(self, flags: list[Flag]) -> tuple[pn.Row, list[Mask]]:
         first, station = flags[0], self._bench.in_view.id
         masks = [Mask(station, str(flag.start), str(flag.end), flag.kind) for flag in flags if flag.start]
-        title, when = flag_words.TITLES[first.kind], flag_words.when(first)
-        words = f"{title}, {when}" if len(flags) == 1 else f"{title}, {len(flags)} times. The first, {when}"
+        title, when = told(flag_words.TITLES[first.kind]), flag_words.when(first)
+        words = (
+            f"{title}, {when}"
+            if len(flags) == 1
+            else tr_n(
+                "{title}, {n:,} time. The first, {when}",
+                "{title}, {n:,} times. The first, {when}",
+                len(flags),
+                title=title,
+                when=when,
+            )
+        )
         masked = bool(masks) and masks[0] in self._bench.masks
-        button = self._button("Unmask" if masked else "Mask", partial(self._toggle, masks)) if masks else None
+        button = self._button(tr("Unmask") if masked else tr("Mask"), partial(self._toggle, masks)) if masks else None
         return _row(markup.notices("note" if masked else "warning", [f"{words}: {first.message}"]), button), masks
 
     def _draw(self) -> None:
@@ -105,11 +117,22 @@ class GaugeView(pn.viewable.Viewer):
                 rows.append(row)
                 offered += own
         for mask in (mask for mask in masks if mask not in offered):
-            words = markup.notices("note", [f"Masked from {mask.start} to {mask.end}."])
-            rows.append(_row(words, self._button("Unmask", partial(self._toggle, [mask]))))
+            words = markup.notices(
+                "note", [tr("Masked from {start:date} to {end:date}.", start=mask.start, end=mask.end)]
+            )
+            rows.append(_row(words, self._button(tr("Unmask"), partial(self._toggle, [mask]))))
         self._flags.objects = rows
-        verdict = "" if bench.report is None or flags else " The checks flag nothing here."
-        files = f" From {listing(gauge.files, 3)}." * bool(gauge.files)
-        words = f"{gauge.start} to {gauge.end}, with readings on {np.isfinite(gauge.usable).mean():.0%} of the days."
-        self._about.object = markup.text(words + files + verdict, "quiet")
+        sentences = [
+            tr(
+                "{start:date} to {end:date}, with readings on {share:.0%} of the days.",
+                start=gauge.start,
+                end=gauge.end,
+                share=np.isfinite(gauge.usable).mean(),
+            )
+        ]
+        if gauge.files:
+            sentences.append(tr("From {names:list}.", names=listing(gauge.files, 3)))
+        if bench.report is not None and not flags:
+            sentences.append(tr("The checks flag nothing here."))
+        self._about.object = markup.text(" ".join(sentences), "quiet")
         self._chart.show(gauge, flags, masks)

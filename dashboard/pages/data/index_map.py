@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import panel as pn
 
+from dashboard.pages.data import index_words
 from dashboard.plots.captions import credit
 from dashboard.plots.maps.frame import MapFrame
 from dashboard.plots.maps.gauge_map import GaugeMap
@@ -13,9 +14,11 @@ from dashboard.session.task import Task
 from dashboard.widgets.layout import stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup
+from dashboard.words.language import tr, tr_n
 from engine import Readings, Stations
 from engine.base.arrays import Array
-from engine.gauges.indices import Base, find_index, index_by_gauge
+from engine.base.estimate import Estimate
+from engine.gauges.indices import Base, find_index, index_by_gauge, trend_warnings
 
 _MOST_AT_ONCE = 100_000  # gauge-days; more go to a worker
 
@@ -42,7 +45,7 @@ class IndexMap(pn.viewable.Viewer):
         """The mean of one `part` of the year, called `when`, or its trend."""
         self._task.cancel()
         if not (placed := [gauge for gauge in readings.gauges if gauge.placed]):
-            self._title.object, self._pane.visible = markup.text("No chosen gauge has coordinates."), False
+            self._title.object, self._pane.visible = markup.text(tr("No chosen gauge has coordinates.")), False
             return
         work = partial(index_by_gauge, placed, name, freq, part, base)
         draw = partial(self._draw, readings, name, trend, when)
@@ -59,29 +62,50 @@ class IndexMap(pn.viewable.Viewer):
             self._map = GaugeMap(frame, readings.outline, "index_map", lambda k: self._on_gauge(ids[k]))
             self._places, self._pane.object = places, self._map.figure
         index, (years, mean, slope, low, high) = find_index(name), table
+        unit, warnings = index_words.unit(index), []
         if trend:
-            clear, unit = (low > 0) | (high < 0), f"{index.unit} a decade"
+            clear = (low > 0) | (high < 0)
             words = [
-                f"{s:+.2g} {unit} (90%: {a:+.2g} to {b:+.2g}), from {n:.0f} years"
-                if np.isfinite(s)
-                else "too few years"
+                index_words.slope(index, Estimate(s, a, b), int(n)) if np.isfinite(s) else tr("too few years")
                 for s, a, b, n in zip(slope, low, high, years, strict=True)
             ]
-            self._map.show(f"Trend of {index.title} ({unit})", slope, words, clear)
-            title = f"Trend of {index.title} by gauge: {when}"
-            meaning = (
-                f"A triangle marks a trend whose 90% interval leaves out 0: {clear.sum():,} of "
-                f"{np.isfinite(slope).sum():,} gauges. With no change at all, about one in ten would have one, and "
-                "neighbours share their weather. Click a gauge to see its years."
+            self._map.show(
+                tr("Trend of {title} ({unit} a decade)", title=index.title, unit=unit),
+                index_words.shown(index, slope),
+                words,
+                clear,
             )
+            title = tr("Trend of {title} by gauge: {when}", title=index.title, when=when)
+            meaning = tr_n(
+                "A triangle marks a trend whose 90% interval leaves out 0: {clear:,} of {n:,} gauge. With no change "
+                "at all, about one in ten would have one, and neighbours share their weather. Click a gauge to see "
+                "its years.",
+                "A triangle marks a trend whose 90% interval leaves out 0: {clear:,} of {n:,} gauges. With no change "
+                "at all, about one in ten would have one, and neighbours share their weather. Click a gauge to see "
+                "its years.",
+                np.isfinite(slope).sum(),
+                clear=clear.sum(),
+            )
+            warnings = trend_warnings(years)
         else:
             words = [
-                f"{m:.1f} {index.unit}, the mean of {n:.0f} years" if n else "no whole period"
+                tr_n(
+                    "{mean} {unit}, the mean of {n:d} year",
+                    "{mean} {unit}, the mean of {n:d} years",
+                    int(n),
+                    mean=index_words.amount(index, m),
+                    unit=unit,
+                )
+                if n
+                else tr("no whole period")
                 for m, n in zip(mean, years, strict=True)
             ]
-            self._map.show(f"Mean {index.title} ({index.unit})", mean, words)
-            title = f"Mean {index.title} by gauge: {when}"
-            meaning = "Each gauge has the mean of its own whole periods. Click one to see its years."
+            self._map.show(
+                tr("Mean {title} ({unit})", title=index.title, unit=unit), index_words.shown(index, mean), words
+            )
+            title = tr("Mean {title} by gauge: {when}", title=index.title, when=when)
+            meaning = tr("Each gauge has the mean of its own whole periods. Click one to see its years.")
         credit(self._map.figure, readings.source)
         heading = markup.text(title, tag="h3", simulated=readings.source.simulated)
-        self._title.object, self._pane.visible = heading + markup.text(meaning, "quiet"), True
+        self._title.object = heading + markup.text(meaning, "quiet") + markup.notices("warning", warnings)
+        self._pane.visible = True

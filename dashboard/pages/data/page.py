@@ -6,6 +6,7 @@ from functools import partial
 import panel as pn
 
 from dashboard.pages.data.exports import stations_csv
+from dashboard.pages.data.file_words import unit_name
 from dashboard.pages.data.gauge_view import GaugeView
 from dashboard.pages.data.index_view import IndexView
 from dashboard.pages.data.loader import Loader
@@ -20,10 +21,12 @@ from dashboard.widgets.layout import bar, columns, download, narrow, stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.switcher import Switcher
 from dashboard.words import flag_words, markup, rain_words
+from dashboard.words.language import tr
+from engine.base.wording import say
 
 
 def _gauge_picker(bench: Workbench) -> Picker:
-    picker = Picker("Gauge", **narrow(300))
+    picker = Picker(tr("Gauge"), **narrow(300))
 
     def follow() -> None:
         flags = [len(each.flags) for each in bench.report.stations] if bench.report else []
@@ -44,7 +47,10 @@ def _verdict(bench: Workbench) -> pn.pane.HTML:
         pane.object = markup.notices("error", [bench.checking.problem])
         if bench.report is not None:
             pane.object += markup.text(flag_words.summary(bench.report), tag="h2")
-            pane.object += markup.text("A flag is a doubt. Nothing is altered unless you mask it.", "quiet")
+            pane.object += markup.text(
+                tr("A flag is a doubt. Nothing is altered unless you mask it, which takes those days as missing."),
+                "quiet",
+            )
             pane.object += markup.notices("warning", (flag.message for flag in bench.report.flags))
 
     draw()
@@ -58,14 +64,22 @@ def _gauge_table(bench: Workbench) -> pn.Column:
 
     def draw() -> None:
         rows = [
-            [g.id, g.name, f"{g.latitude:.3f}, {g.longitude:.3f}" if g.placed else "–", f"{g.start} to {g.end}", g.unit]
+            [
+                g.id,
+                g.name,
+                tr("{latitude:.3f}, {longitude:.3f}", latitude=g.latitude, longitude=g.longitude) if g.placed else "–",
+                tr("{start:date} to {end:date}", start=g.start, end=g.end),
+                unit_name(g.unit),
+            ]
             for g in bench.readings.gauges
         ]
-        pane.object = markup.table(["Gauge", "Name", "Place", "Record", "Unit"], rows, style="words")
+        pane.object = markup.table(
+            [tr("Gauge"), tr("Name"), tr("Place"), tr("Record"), tr("Unit")], rows, style="words"
+        )
 
     draw()
     bench.param.watch(on_next_tick(draw), "readings")
-    return stack(pane, download("Save as a list of stations", "stations.csv", lambda: stations_csv(bench.readings)))
+    return stack(pane, download(tr("Save as a list of stations"), "stations.csv", lambda: stations_csv(bench.readings)))
 
 
 def data_page(session: Session, explore: Callable[[], None]) -> pn.Column:
@@ -79,9 +93,9 @@ def data_page(session: Session, explore: Callable[[], None]) -> pn.Column:
     bench.check()
     loader, selection = Loader(session, go_to), Selection(bench, partial(session.explore, then=explore))
     builders: dict[str, Callable[[], object]] = {
-        "One gauge": partial(GaugeView, bench),
-        "Its indices": partial(IndexView, bench),
-        "All gauges": partial(_gauge_table, bench),
+        say("One gauge"): partial(GaugeView, bench),
+        say("Its indices"): partial(IndexView, bench),
+        say("All gauges"): partial(_gauge_table, bench),
     }
     views = Switcher(builders, margin=0)
     left = stack(ProjectBar(session, go_to), loader, loader.understood, selection, selection.chart)

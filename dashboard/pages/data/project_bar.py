@@ -14,6 +14,7 @@ from dashboard.widgets.layout import bar, narrow, stack
 from dashboard.widgets.projects import ProjectList, download_project, open_button, safety
 from dashboard.widgets.saver import Saver
 from dashboard.words import markup
+from dashboard.words.language import told, tr
 
 
 class ProjectBar(pn.viewable.Viewer):
@@ -23,13 +24,13 @@ class ProjectBar(pn.viewable.Viewer):
         super().__init__()
         self._session, task, saver = session, session.bench.loading, Saver()
         self._saving = Task("project")
-        self._name = pmui.TextInput(label="Project name", max_length=200, **narrow(220))
-        save = pmui.Button(label="Save project", variant="outlined", margin=(10, 12, 6, 0))
+        self._name = pmui.TextInput(label=tr("Project name"), max_length=200, **narrow(220))
+        save = pmui.Button(label=tr("Save project"), variant="outlined", margin=(10, 12, 6, 0))
         save.on_click(lambda _: download_project(session, self._saving, saver))
         look = {"css_classes": ["pluviscope-project-file"], "margin": (10, 0, 6, 0)}
         self._words = markup.pane(name="project")
         others = [] if hosting.is_shared() else [ProjectList(session, task, go_to, 0)]
-        buttons = bar(self._name, save, open_button("Open a project", session, task, go_to, **look))
+        buttons = bar(self._name, save, open_button(tr("Open a project"), session, task, go_to, **look))
         self._column = stack(buttons, self._words, *others, saver, margin=(0, 0, 10, 0))
         self._draw()
         self._name.param.watch(self._named, "value")
@@ -41,12 +42,16 @@ class ProjectBar(pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         return self._column
 
+    @property
+    def _title(self) -> str:
+        keeper = self._session.projects
+        return keeper.title if keeper.named else told(keeper.title)
+
     def _named(self, event: Any) -> None:
-        if event.new != self._session.projects.title:
+        if event.new != self._title:
             self._session.projects.rename(event.new)
 
     def _draw(self) -> None:
-        keeper = self._session.projects
-        self._name.value = keeper.title
+        self._name.value = self._title
         words = markup.text(self._saving.message, "quiet") if self._saving.running else safety(self._session)
         self._words.object = words + markup.notices("error", [self._saving.problem])

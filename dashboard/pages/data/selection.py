@@ -11,6 +11,7 @@ from dashboard.session.workbench import Workbench
 from dashboard.widgets.fields import NumberField, Picker
 from dashboard.widgets.layout import action, bar, narrow, stack
 from dashboard.words import markup, rain_words
+from dashboard.words.language import told, tr, tr_n
 from engine import Network, PluviscopeError
 from engine.base.errors import listing
 from engine.gauges.blanks import MEANINGS
@@ -25,13 +26,13 @@ class Selection(pn.viewable.Viewer):
         self._bench = bench
         self._years = [
             NumberField(label, None, partial(self._set_year, end), **narrow(110))
-            for end, label in enumerate(("From year", "To year"))
+            for end, label in enumerate((tr("From year"), tr("To year")))
         ]
-        self._complete = NumberField("At least % complete", None, self._set_complete, **narrow(160))
-        self._go = action("Fit and explore")
+        self._complete = NumberField(tr("At least % complete"), None, self._set_complete, **narrow(190))
+        self._go = action(tr("Fit and explore"))
         self._go.on_click(lambda _: explore(bench.chosen().network()))
         self._words, self._question = markup.pane(name="chosen"), markup.pane(name="blanks")
-        self._blank = Picker("Blank days", **narrow(220))
+        self._blank = Picker(tr("Blank days"), **narrow(220))
         self._asking = stack(self._question, self._blank)
         self._blank.param.watch(self._explain, "value")
         self.chart = CompletenessChart(partial(setattr, bench, "gauge"))
@@ -46,12 +47,12 @@ class Selection(pn.viewable.Viewer):
     def _set_year(self, end: int, year: float) -> None:
         first, last = self._bench.readings.years
         if year % 1 or not first <= year <= last:
-            raise PluviscopeError(f"Type {first} to {last}.")
+            raise PluviscopeError(tr("Type {first} to {last}.", first=first, last=last))
         self._bench.years = (int(year), self._bench.years[1]) if end == 0 else (self._bench.years[0], int(year))
 
     def _set_complete(self, percent: float) -> None:
         if not 0 <= percent <= 100:
-            raise PluviscopeError("Type 0 to 100.")
+            raise PluviscopeError(tr("Type 0 to 100."))
         self._bench.complete = percent
 
     def _explain(self, _event: object) -> None:
@@ -79,17 +80,23 @@ class Selection(pn.viewable.Viewer):
         used, lost = {gauge.id for gauge in gauges if gauge.placed}, [gauge.id for gauge in gauges if not gauge.placed]
         if lost:
             warnings.append(
-                f"No coordinates for {listing(lost)}. Type them under 'One gauge', or drop a list of stations."
+                tr(
+                    "No coordinates for {names:list}. Type them under 'One gauge', or drop a list of stations.",
+                    names=listing(lost),
+                )
             )
-        warnings.append(rain_words.too_many_gauges(len(used), "the years and the completeness"))
-        masks = f", with {len(bench.masks)} masked period{'s' * (len(bench.masks) > 1)}" * bool(bench.masks)
-        self._words.object = markup.text(
-            f"{len(used)} of {len(bench.readings.gauges)} gauges will be used{masks}.", "quiet"
+        warnings.append(rain_words.too_many_gauges(len(used), tr("the years and the completeness")))
+        total = len(bench.readings.gauges)
+        words = tr_n(
+            "{used:,} of {n:,} gauge will be used.", "{used:,} of {n:,} gauges will be used.", total, used=len(used)
         )
+        if bench.masks:
+            words += " " + tr_n("{n:,} period is masked.", "{n:,} periods are masked.", len(bench.masks))
+        self._words.object = markup.text(words, "quiet")
         self._words.object += markup.notices("warning", warnings)
-        question, choices = blank_question(gauges), {label: meaning for meaning, label in MEANINGS.items()}
+        question, choices = blank_question(gauges), {told(label): meaning for meaning, label in MEANINGS.items()}
         self._question.object = markup.notices("warning", [question])
-        self._blank.offer(choices if self._said else {"Choose…": "", **choices}, self._said)
+        self._blank.offer(choices if self._said else {tr("Choose…"): "", **choices}, self._said)
         self._asking.visible = any(gauge.wet_only for gauge in bench.as_written.gauges)
         self._go.disabled = not used or bool(question)
         self.chart.shade([gauge.id in used for gauge in bench.readings.gauges], bench.years)

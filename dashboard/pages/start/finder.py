@@ -17,15 +17,20 @@ from dashboard.widgets.fields import NumberField
 from dashboard.widgets.layout import bar, narrow, stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.town_search import TownSearch
-from dashboard.words import markup, rain_words
+from dashboard.words import markup
+from dashboard.words.language import told, tr, tr_n
 from engine import PluviscopeError
+from engine.base.wording import say
 from engine.datasets.ghcn.inventory import Inventory, kept_inventory, refresh_inventory
 from engine.datasets.ghcn.region import Gathered, gather
 from engine.geography.boxes import Box
 from engine.geography.towns import Town
 from engine.spatial.neighbours import reach_km
 
-_HINT = "Type a town, click the map, or drag a box on it. Blue dots are rain gauges of NOAA's GHCN-Daily."
+_HINT = say(
+    "Type a town, click the map, or drag a box on it. Blue dots are rain gauges in GHCN-Daily, the worldwide archive "
+    "of NOAA, the US weather service."
+)
 _MAP_SIZE = {"flex": "3 1 460px", "min-width": "0", "height": "max(420px, calc(100vh - 112px))"}
 
 
@@ -44,13 +49,13 @@ class Finder(pn.viewable.Viewer):
         self._about, self._problem = pane(name="offer", margin=(14, 0, 0, 0)), markup.pane(name="download")
         self._years = [
             NumberField(label, None, partial(self._typed, end), **narrow(110))
-            for end, label in enumerate(("From year", "To year"))
+            for end, label in enumerate((tr("From year"), tr("To year")))
         ]
         self._year_bar = bar(*self._years)
         self._go = pmui.Button(icon="download", size="large", disable_elevation=True, sizing_mode="stretch_width")
         self._go.margin = (10, 0)
         self._go.on_click(lambda _: self._download())
-        self._world = pmui.Button(label="Whole world", icon="public", variant="text", size="small", margin=0)
+        self._world = pmui.Button(label=tr("Whole world"), icon="public", variant="text", size="small", margin=0)
         self._world.on_click(lambda _: self._ask(Wish()))
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, css_classes=["pluviscope-gauge-map"])
         self._fetching.param.watch(on_next_tick(self._draw), ["running", "problem"])
@@ -58,12 +63,15 @@ class Finder(pn.viewable.Viewer):
         self._draw()
 
     def __panel__(self) -> pn.FlexBox:
-        back = pmui.Button(label="Back", icon="arrow_back", variant="text", size="small", margin=(0, 12, 0, 0))
+        back = pmui.Button(label=tr("Back"), icon="arrow_back", variant="text", size="small", margin=(0, 12, 0, 0))
         back.on_click(lambda _: self._leave(""))
         side = stack(
             bar(back, self._world),
-            pane(markup.text("A place on Earth", "headline", "h2") + markup.text(_HINT, "quiet"), margin=(6, 0, 10, 0)),
-            TownSearch("Type a town", self._town, sizing_mode="stretch_width", margin=0),
+            pane(
+                markup.text(tr("A place on Earth"), "headline", "h2") + markup.text(told(_HINT), "quiet"),
+                margin=(6, 0, 10, 0),
+            ),
+            TownSearch(tr("Type a town"), self._town, sizing_mode="stretch_width", margin=0),
             stack(progress_bar(self._listing), margin=(10, 0, 0, 0)),
             self._about,
             self._year_bar,
@@ -93,7 +101,7 @@ class Finder(pn.viewable.Viewer):
     def _listing_ended(self) -> None:
         if self._inventory is None and not self._listing.running:
             why = self._listing.problem
-            self._leave(why and f"{why} Your own files and the example need no network.")
+            self._leave(why and f"{why} " + tr("Your own files and the example need no internet."))
 
     def _leave(self, why: str) -> None:
         self._listing.cancel()
@@ -112,7 +120,7 @@ class Finder(pn.viewable.Viewer):
 
     def _typed(self, end: int, year: float) -> None:
         if year % 1 or not 1700 <= year <= 2200:
-            raise PluviscopeError("Type a year.")
+            raise PluviscopeError(tr("Type a year."))
         if self._offer is not None:
             first, last = self._wish.years or (self._offer.chosen.years if self._offer.chosen else (int(year),) * 2)
             years = (int(year), max(last, int(year))) if end == 0 else (min(first, int(year)), int(year))
@@ -155,7 +163,7 @@ class Finder(pn.viewable.Viewer):
         self._year_bar.visible = chosen is not None or self._wish.years is not None
         self._go.visible = chosen is not None and not self._fetching.running
         if chosen is not None:
-            self._go.label = f"Download {rain_words.count(len(chosen.gauges), 'gauge')}"
+            self._go.label = tr_n("Download {n:,} gauge", "Download {n:,} gauges", len(chosen.gauges))
         self._problem.object = markup.notices("error", [self._fetching.problem])
 
     def _download(self) -> None:

@@ -10,6 +10,7 @@ from bokeh.models import BoxSelectTool, ColumnDataSource, HoverTool, PanTool, Re
 from dashboard.plots import theme
 from dashboard.plots.maps.frame import MapFrame, project, unproject
 from dashboard.plots.maps.map_figure import map_figure
+from dashboard.words.language import tr
 from engine.base.arrays import Array
 from engine.datasets.ghcn.inventory import Inventory
 from engine.geography import geometry
@@ -74,7 +75,7 @@ class GaugeMap:
         plot.quad(**edges, source=self._box, color=theme.MARK, fill_alpha=0.03, line_width=2)
         dots = plot.scatter("x", "y", source=self._chosen, size=2 * size, color=theme.ORANGE, line_color=theme.INK)
         dots.level = "overlay"  # above the names of towns
-        drag = BoxSelectTool(renderers=[plot.scatter([], [])], description="Drag a box")
+        drag = BoxSelectTool(renderers=[plot.scatter([], [])], description=tr("Drag a box"))
         plot.remove_tools(*plot.select(ResetTool))
         plot.add_tools(drag, HoverTool(renderers=[dots], tooltips="@name, @years", visible=False))
         plot.select(PanTool).visible, plot.toolbar.active_drag = True, drag

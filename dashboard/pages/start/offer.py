@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from dashboard.pages.start import pictures
-from dashboard.words import markup, rain_words
+from dashboard.words import markup
+from dashboard.words.language import number, told, tr, tr_n
+from engine.base.wording import say
 from engine.datasets.ghcn import choice
 from engine.datasets.ghcn.inventory import Inventory
 from engine.geography import geometry
@@ -36,31 +38,42 @@ class Offer:
 def _cautions(chosen: choice.Choice, wish: Wish) -> list[str]:
     gauges, found = chosen.gauges, []
     if len(gauges) < _FEW_GAUGES:
-        found.append("With so few gauges, the map between them will be rough. A larger box may hold more.")
+        found.append(tr("With so few gauges, the map between them will be rough. A larger box may hold more."))
     if wish.place and (km := geometry.distances(*wish.place, gauges.latitude, gauges.longitude).min()) > _FAR_KM:
-        found.append(f"The nearest of them is {km:,.0f} km from the place that you chose.")
+        found.append(tr("The nearest of them is {km:,.0f} km from the place that you chose.", km=km))
     if geometry.distances(gauges.latitude, gauges.longitude, gauges.latitude, gauges.longitude).max() > _VAST_KM:
-        found.append("These gauges lie in very different climates. A smaller box gives a truer map.")
+        found.append(tr("These gauges lie in very different climates. A smaller box gives a truer map."))
     if chosen.years[1] < _OLD_YEAR:
-        found.append(f"These years end in {chosen.years[1]}, so the answers will describe the climate of that time.")
+        found.append(
+            tr(
+                "These years end in {year}, so the answers will describe the climate of that time.",
+                year=chosen.years[1],
+            )
+        )
     return found
 
 
 def _by_year(there: Inventory, years: choice.Years) -> str:
     start, counts = choice.at_work(there)
-    caption = markup.text(f"Gauges in the box by year, up to {counts.max():,}", "quiet lead")
+    caption = markup.text(tr("Gauges in the box by year, up to {max:,}", max=counts.max()), "quiet lead")
     return caption + pictures.year_bars(start, counts, years)
 
 
 def _described(chosen: choice.Choice, there: Inventory, wish: Wish) -> str:
     (first, last), count = chosen.years, len(chosen.gauges)
-    html = markup.text(f"{rain_words.count(count, 'gauge')}, {first}–{last}", "headline")
+    html = markup.text(
+        tr_n("{n:,} gauge, {first}–{last}", "{n:,} gauges, {first}–{last}", count, first=first, last=last), "headline"
+    )
     if wish.years is None:
-        html += markup.text("These are the years that the gauges share best, 30 at most.")
+        html += markup.text(tr("These are the years that the gauges share best, 30 at most."))
     if chosen.available > count:
         html += markup.text(
-            f"The box has {chosen.available:,} gauges in these years. One download takes {count} at most, chosen for "
-            "long records and an even spread."
+            tr(
+                "The box has {available:,} gauges in these years. One download takes {count:,} at most, chosen for "
+                "long records and an even spread.",
+                available=chosen.available,
+                count=count,
+            )
         )
     return html + _by_year(there, chosen.years) + markup.notices("warning", _cautions(chosen, wish))
 
@@ -68,14 +81,14 @@ def _described(chosen: choice.Choice, there: Inventory, wish: Wish) -> str:
 def _empty(inventory: Inventory, box: Box) -> str:
     rows = [
         [
-            f"{each.name}, near {nearest_town(each.latitude, each.longitude)}",
-            f"{each.km:,.0f} km",
+            tr("{name}, near {town}", name=each.name, town=nearest_town(each.latitude, each.longitude)),
+            number(each.km, ",.0f") + " km",
             f"{each.first}–{each.last}",
         ]
         for each in choice.nearest(inventory, box)
     ]
-    words = "NOAA has no rain gauge in this box. Drag a larger one, or go back and open your own files."
-    return markup.notices("warning", [words]) + markup.table(["The nearest gauges", "Away", "Years"], rows)
+    words = tr("NOAA has no rain gauge in this box. Drag a larger one, or go back and open your own files.")
+    return markup.notices("warning", [words]) + markup.table([tr("The nearest gauges"), tr("Away"), tr("Years")], rows)
 
 
 def offer(inventory: Inventory, wish: Wish) -> Offer:
@@ -84,9 +97,9 @@ def offer(inventory: Inventory, wish: Wish) -> Offer:
     if not len(there := choice.inside(inventory, box)):
         return Offer(box, None, "", _empty(inventory, box))
     if not there.years_within(*(years := wish.years or choice.shared_years(there))).any():
-        words = f"No gauge in this box has rain in {years[0]}–{years[1]}. Type other years."
+        words = tr("No gauge in this box has rain in {first}–{last}. Type other years.", first=years[0], last=years[1])
         return Offer(box, None, "", markup.notices("warning", [words]) + _by_year(there, years))
     chosen = choice.choose(inventory, box, *years)
     name = wish.name or nearest_town(*geometry.centre(chosen.gauges.latitude, chosen.gauges.longitude), 20_000).name
-    title = f"Around {name}"
-    return Offer(box, chosen, title, markup.text(title, "section") + _described(chosen, there, wish))
+    title = say("Around {name}", name=name)
+    return Offer(box, chosen, title, markup.text(told(title), "section") + _described(chosen, there, wish))

@@ -14,20 +14,24 @@ from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import stack
 from dashboard.widgets.projects import recent_projects
 from dashboard.words import markup
+from dashboard.words.language import told, tr
+from engine.base.wording import say
 from engine.datasets.sources import DEMO
 
 if TYPE_CHECKING:
     from dashboard.pages.start.finder import Finder
 
-_HEADING = "How often does heavy rain fall where you are?"
-_PROMISE = (
+_HEADING = say("How often does heavy rain fall where you are?")
+_PROMISE = say(
     "Choose some rain gauges, and click anywhere between them to see how often, when in the year, and how sure that is."
 )
-_PLACE = (
+_PLACE = say(
     "Name a town or draw a box. Daily rain is downloaded from NOAA, which has over 100,000 gauges around the world."
 )
-_FILES = "Drop a weather service's export, a spreadsheet or a NetCDF file. They are read as they are, and checked."
-_EXAMPLE = "Sixteen simulated gauges over ten years. Look around first, and click the map, with nothing to download."
+_FILES = say("Drop a weather service's export, a spreadsheet or a NetCDF file. They are read as they are, and checked.")
+_EXAMPLE = say(
+    "Sixteen simulated gauges over ten years. Look around first, and click the map, with nothing to download."
+)
 _CARD = {
     "flex": "1 1 260px",
     "min-width": "0",
@@ -46,7 +50,9 @@ def _card(picture: str, title: str, words: str, label: str, go: Callable[[], Non
         label=label, size="large", disable_elevation=True, sizing_mode="stretch_width", margin=20, **look
     )
     button.on_click(lambda _: go())
-    about = pane(picture + markup.text(title, "way", "h2") + markup.text(words, "way"), styles={"flex": "1 0 auto"})
+    about = pane(
+        picture + markup.text(title, "way", "h2") + markup.text(told(words), "way"), styles={"flex": "1 0 auto"}
+    )
     return stack(about, button, styles=_CARD)
 
 
@@ -59,14 +65,27 @@ class _Ways(pn.viewable.Viewer):
         self._finder: Finder | None = None
         self._told, self._slot = pane(name="offline", margin=(12, 0, 0, 0)), stack(visible=False)
         cards = pn.FlexBox(
-            _card(pictures.globe(), "A place on Earth", _PLACE, "Find a place on Earth", on_next_tick(self._find)),
-            _card(pictures.sheets(), "My own files", _FILES, "Open my own files", self._files, variant="outlined"),
-            _card(pictures.showers(), "An example", _EXAMPLE, "Explore an example", self._example, variant="outlined"),
+            _card(
+                pictures.globe(), tr("A place on Earth"), _PLACE, tr("Find a place on Earth"), on_next_tick(self._find)
+            ),
+            _card(
+                pictures.sheets(), tr("My own files"), _FILES, tr("Open my own files"), self._files, variant="outlined"
+            ),
+            _card(
+                pictures.showers(),
+                tr("An example"),
+                _EXAMPLE,
+                tr("Explore an example"),
+                self._example,
+                variant="outlined",
+            ),
             gap="20px",
             align_items="stretch",
             sizing_mode="stretch_width",
         )
-        welcome = pane(markup.text(_HEADING, tag="h1") + markup.text(_PROMISE, "promise"), margin=(0, 0, 32, 0))
+        welcome = pane(
+            markup.text(told(_HEADING), tag="h1") + markup.text(told(_PROMISE), "promise"), margin=(0, 0, 32, 0)
+        )
         recent = recent_projects(session, go_to)
         if session.projects.kept():  # one who comes back sees her work without scrolling
             parts = stack(recent, margin=(0, 0, 24, 0)), cards, self._told

@@ -11,6 +11,7 @@ from dashboard.plots import theme
 from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart, milliseconds
 from dashboard.words import rain_words
+from dashboard.words.language import tr
 from engine import QualityReport, Readings
 from engine.base.arrays import DAY
 from engine.gauges.periods import Months
@@ -37,13 +38,18 @@ class CompletenessChart(Chart):
         plot.quad(*_SIDES, source=self._pale, fill_color="white", fill_alpha=0.62, line_color=None)
         plot.quad(*_SIDES, source=self._focus, fill_color=None, line_color=theme.INK, line_width=1.5)
         self._hovered = plot.hbar("y", 1, 0, 1, source=self._rows, fill_alpha=0, line_color="white")
-        plot.add_tools(HoverTool(renderers=[self._hovered], tooltips=[("", "@name"), ("Complete", "@share{0%}")]))
+        plot.add_tools(HoverTool(renderers=[self._hovered], tooltips=[("", "@name"), (tr("Complete"), "@share{0%}")]))
         plot.ygrid.visible = False
         plot.yaxis.ticker = self._ticker = FixedTicker(ticks=[])
         plot.yaxis.formatter = CustomJSTickFormatter(args={"rows": self._rows}, code=_LABEL)
         plot.on_event(Tap, self._tapped)
-        keys = {"readings": theme.BLUE, "missing": _EMPTY, "flagged": theme.ORANGE, "not used": theme.PALE_BLUE}
-        self._caption.object = caption("Readings by gauge and month", keys)
+        keys = {
+            tr("readings"): theme.BLUE,
+            tr("missing"): _EMPTY,
+            tr("flagged"): theme.ORANGE,
+            tr("not used"): theme.PALE_BLUE,
+        }
+        self._caption.object = caption(tr("Readings by gauge and month"), keys)
 
     def _tapped(self, event: Tap) -> None:
         if 0 <= event.y < len(self._rows.data["y"]):

@@ -109,9 +109,9 @@ def numbers(name: str, variable: Any) -> Array:
     if variable.size > limits.MAX_COORDINATES:
         raise limits.TooLarge(
             say(
-                "{name} has a coordinate of over {MAX_COORDINATES:,} values. Cut out a part.",
+                "{name} has a coordinate of over {most:,} values. Cut out a part.",
                 name=name,
-                MAX_COORDINATES=limits.MAX_COORDINATES,
+                most=limits.MAX_COORDINATES,
             )
         )
     raw = variable.to_numpy()

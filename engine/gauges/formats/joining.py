@@ -62,12 +62,11 @@ def check_piece(piece: Piece) -> None:
     if (last - first).astype(int) > limits.MAX_YEARS * 366:
         raise PluviscopeError(
             say(
-                "{file} runs from {first:date} to {last:date}, more than {MAX_YEARS:d} years. Look for a mistyped "
-                "year.",
+                "{file} runs from {first:date} to {last:date}, more than {most:d} years. Look for a mistyped year.",
                 file=piece.file,
                 first=first,
                 last=last,
-                MAX_YEARS=limits.MAX_YEARS,
+                most=limits.MAX_YEARS,
             )
         )
     if piece.daily and is_monthly(piece.times):

@@ -80,9 +80,9 @@ def too_many_values(name: str) -> limits.TooLarge:
     """The refusal of a record that would not fit in memory."""
     return limits.TooLarge(
         say(
-            "With {name}, there are more than {MAX_GAUGE_DAYS:,} values of rain, which is the limit. Give fewer "
+            "With {name}, there are more than {most:,} values of rain, which is the limit. Give fewer "
             "years, or a smaller area (--box S,W,N,E).",
             name=name,
-            MAX_GAUGE_DAYS=limits.MAX_GAUGE_DAYS,
+            most=limits.MAX_GAUGE_DAYS,
         )
     )

@@ -47,10 +47,10 @@ def too_many_cells(name: str, latitude: Array, longitude: Array) -> limits.TooLa
     """The refusal of a grid, or a part of one, that is too large."""
     return limits.TooLarge(
         say(
-            "{name} has more than {MAX_GAUGES:,} cells in {extent}, which is the limit. Cut out a smaller area, or "
+            "{name} has more than {most:,} cells in {extent}, which is the limit. Cut out a smaller area, or "
             "give the command --box S,W,N,E: its south, west, north and east edges, in degrees.",
             name=name,
-            MAX_GAUGES=limits.MAX_GAUGES,
+            most=limits.MAX_GAUGES,
             extent=_extent(latitude, longitude),
         )
     )
@@ -109,9 +109,9 @@ def unproject(name: str, crs: Any, x: Array, y: Array) -> tuple[Array, Array]:
     if np.broadcast(x, y).size > limits.MAX_COORDINATES:
         raise limits.TooLarge(
             say(
-                "{name} is projected, and has over {MAX_COORDINATES:,} cells. Cut out a part.",
+                "{name} is projected, and has over {most:,} cells. Cut out a part.",
                 name=name,
-                MAX_COORDINATES=limits.MAX_COORDINATES,
+                most=limits.MAX_COORDINATES,
             )
         )
     to_degrees = pyproj.Transformer.from_crs(crs, crs.source_crs or crs.geodetic_crs, always_xy=True)

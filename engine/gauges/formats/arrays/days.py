@@ -49,10 +49,14 @@ class Days:
 
 def _span(seconds: float) -> str:
     if seconds >= DAY:
-        return f"{seconds / DAY:#.3g} <day/days>"
+        return say_n("{n:.3g} day", "{n:.3g} days", seconds / DAY)
     if seconds >= HOUR:
-        return f"{seconds / HOUR:#.3g} <hour/hours>"
-    return f"{seconds / 60:#.3g} <minute/minutes>" if seconds >= 60 else f"{seconds:#g} <second/seconds>"
+        return say_n("{n:.3g} hour", "{n:.3g} hours", seconds / HOUR)
+    return (
+        say_n("{n:.3g} minute", "{n:.3g} minutes", seconds / 60)
+        if seconds >= 60
+        else say_n("{n:g} second", "{n:g} seconds", seconds)
+    )
 
 
 def _not_daily(name: str, seconds: float) -> PluviscopeError:

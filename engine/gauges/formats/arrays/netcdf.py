@@ -283,11 +283,11 @@ def _station_blocks(file: _File, box: Box | None) -> Iterator[Block]:
     if kept.sum() > limits.MAX_GAUGES:
         raise limits.TooLarge(
             say(
-                "{name} has {stations:,} stations, and the limit is {MAX_GAUGES:,}. Cut out a smaller area, or give "
+                "{name} has {stations:,} stations, and the limit is {most:,}. Cut out a smaller area, or give "
                 "the command --box S,W,N,E.",
                 name=file.name,
                 stations=kept.sum(),
-                MAX_GAUGES=limits.MAX_GAUGES,
+                most=limits.MAX_GAUGES,
             )
         )
 
