@@ -3,85 +3,117 @@
 import datetime
 
 from dashboard.words.fitted_words import about, digits, interval, share, signed
+from dashboard.words.language import number, told, tr, tr_as, tr_n
 from engine import Cyclones
-from engine.cyclones.fitting import CANDIDATES, FUNCTIONAL, POISSON, TITLES, TWO_STEP, UNMARKED, CycloneFit
+from engine.cyclones.fitting import CANDIDATES, FUNCTIONAL, POISSON, TITLES, UNMARKED, CycloneFit
 from engine.numerics.estimation import Fitted
 
-_CLOSE_AIC = 2.0
+_CLOSE_AIC, _CLIMATE_YEARS = 2.0, 30
 
 
 def title(name: str) -> str:
     """A model's name as it is shown."""
-    return CANDIDATES[name].title
+    return told(CANDIDATES[name].title)
 
 
-def according_to(name: str) -> str:
-    """The opening of a sentence on what a model says."""
-    models = {POISSON: "Poisson's model", TWO_STEP: "the paper's two-step fit"}
-    return f"In {models.get(name, f'the {title(name).lower()} model')},"
+def day_and_month(date: datetime.date) -> str:
+    """Such as 4 September."""
+    return tr("{day:d} {month:month}", day=date.day, month=date.month)
 
 
-def day_of_year(day: float) -> str:
-    """Such as 4 September, for days from the start of a year."""
-    date = datetime.date(2001, 1, 1) + datetime.timedelta(day % 365)
-    return f"{date.day} {date:%B}"
+def whole_date(date: datetime.date) -> str:
+    """Such as 4 September 2005."""
+    return tr("{day:d} {month:month} {year}", day=date.day, month=date.month, year=date.year)
+
+
+def _day_of_year(day: float) -> str:
+    return day_and_month(datetime.date(2001, 1, 1) + datetime.timedelta(day % 365))
 
 
 def _rounded(value: float) -> str:
-    return f"{float(f'{value:.2g}'):,g}"
+    return number(float(f"{value:.2g}"), ",g")
 
 
 def headline(found: Cyclones) -> str:
     """Whether storms breed storms: by held-out years if there are any, and else by AIC."""
     if found.models[POISSON].aic - found.models[found.best].aic < _CLOSE_AIC:
-        return "These storms show no sign of breeding others."
+        return tr("These storms show no sign of breeding others.")
     if found.background.bandwidth_km is None:
-        return "Storms form near earlier ones, but a uniform background cannot say why."
+        return tr("Storms form near earlier ones, but perhaps only because some waters suit them.")
     if found.held_out is None:
-        return "Storms form in clusters, going by AIC alone."
+        return tr("Storms seem to form in clusters, but that was not tested on other years.")
     if found.held_out.gain(found.best, POISSON).low > 0:
-        return "Storms form in clusters: after one, another is likelier nearby."
-    return "Storms may cluster a little, but held-out years do not confirm it."
+        return tr("Storms form in clusters: after one, another is likelier nearby.")
+    return tr("Storms may cluster a little, but a test on other years does not confirm it.")
 
 
 def meaning(fit: CycloneFit) -> str:
     """What a model's estimates say."""
-    derived = fit.derived
+    derived, model = fit.derived, title(fit.model)
     peak = derived["peak_day"]
-    season = about(peak, show=day_of_year) if peak.high - peak.low < 365 else "no clear day"
-    words = f"{according_to(fit.model)} the season peaks on {season}."
+    if peak.high - peak.low < 365:
+        words = [
+            tr("In the model “{model}”, the season peaks on {day}.", model=model, day=about(peak, show=_day_of_year))
+        ]
+    else:
+        words = [tr("In the model “{model}”, the season has no clear peak.", model=model)]
     if "triggered_share" in derived:
-        words += (
-            f" Earlier ones trigger {about(derived['triggered_share'], 'of storms', share)}, typically "
-            f"{about(derived['typical_delay_days'], 'days', _rounded)} later and "
-            f"{about(derived['typical_range_km'], 'km', _rounded)} away."
+        words += [
+            tr(
+                "Earlier ones trigger {share} of storms, typically {delay} later and {distance} away.",
+                share=about(derived["triggered_share"], show=share),
+                delay=about(derived["typical_delay_days"], tr_as("after a number", "days"), _rounded),
+                distance=about(derived["typical_range_km"], "km", _rounded),
+            )
+        ]
+    return " ".join(words)
+
+
+def of_a_trend(years: int) -> str:
+    """What a fitted trend cannot show."""
+    if years < _CLIMATE_YEARS:
+        return tr_n(
+            "The record has {n:d} year, and so short a record cannot show a change of climate.",
+            "The record has {n:d} years, and so few cannot show a change of climate.",
+            years,
         )
-    return words
+    return tr(
+        "A trend need not be a change of climate. It may come from slow natural swings, or from changes in observing."
+    )
 
 
 def marks_verdict(found: Cyclones) -> str:
     """Whether the wind's curve helps on held-out years."""
     if found.held_out is None:
-        return "No years were held out. That needs 7 years or more, with 30 storms in the earlier half."
+        return tr("No years were held out. That needs 7 years or more, with 30 storms in the earlier half.")
     gain, years = found.held_out.gain(FUNCTIONAL, UNMARKED), found.held_out.years
-    effect = "help" if gain.low > 0 else "do harm" if gain.high < 0 else "do not clearly help"
-    effect = "do not help" if gain.value <= 0 <= gain.high else effect
-    return (
-        f"Functional marks {effect} on the held-out years {years[0]}–{years[-1]}: they change the unmarked model's "
-        f"log-likelihood by {about(gain, show=signed)}."
+    if gain.low > 0:
+        effect = tr("A storm's wind history helps to predict new storms.")
+    elif gain.high < 0:
+        effect = tr("Using a storm's wind history makes predictions worse.")
+    elif gain.value <= 0:
+        effect = tr("A storm's wind history does not help to predict new storms.")
+    else:
+        effect = tr("A storm's wind history does not clearly help to predict new storms.")
+    size = tr(
+        "It changes the log-likelihood on the held-out years {first}–{last} by {gain}.",
+        first=years[0],
+        last=years[-1],
+        gain=about(gain, show=signed),
     )
+    return f"{effect} {size}"
 
 
 def table(found: Cyclones) -> tuple[list[str], list[list[str]]]:
     """The comparison's header and rows."""
-    header, rows = ["Model", "Log-likelihood", "AIC", "Behind the best"], []
+    header, rows = [tr("Model"), tr("Log-likelihood"), "AIC", tr("Behind the best")], []
     for name, fit in found.models.items():
-        rows.append([title(name), signed(fit.log_likelihood), f"{fit.aic:.1f}"])
-        rows[-1].append(f"{fit.aic - found.models[found.best].aic:.1f}")
+        rows.append([title(name), signed(fit.log_likelihood), number(fit.aic, ".1f")])
+        rows[-1].append(number(fit.aic - found.models[found.best].aic, ".1f"))
         if found.held_out is not None:
             gain = found.held_out.gain(name, POISSON)
             rows[-1].append("–" if name == POISSON else f"{signed(gain.value)} ({interval(gain, signed)})")
-    return header + ["Held-out gain on Poisson (90%)"] * (found.held_out is not None), rows
+    return header + [tr("Held-out gain on Poisson (90%)")] * (found.held_out is not None), rows
 
 
 def _cells(found: Fitted) -> list[str]:
@@ -90,5 +122,6 @@ def _cells(found: Fitted) -> list[str]:
 
 def parameter_table(fit: CycloneFit) -> tuple[list[str], list[list[str]]]:
     """One model's estimates."""
-    rows = [[TITLES[name][0].upper() + TITLES[name][1:], *_cells(each)] for name, each in fit.parameters.items()]
-    return [title(fit.model), "Estimate", "Standard error", "90% interval"], rows
+    titles = {name: told(TITLES[name]) for name in fit.parameters}
+    rows = [[words[0].upper() + words[1:], *_cells(fit.parameters[name])] for name, words in titles.items()]
+    return [title(fit.model), tr("Estimate"), tr("Standard error"), tr("90% interval")], rows

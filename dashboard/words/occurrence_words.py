@@ -3,9 +3,10 @@
 import math
 
 from dashboard.words.fitted_words import about, share, signed
+from dashboard.words.language import number, told, tr, tr_as, tr_n
 from engine import Occurrence, Season
-from engine.base.errors import listing
 from engine.gauges.periods import in_words
+from engine.numerics.estimation import Fitted
 from engine.occurrence.fitting import POISSON, PROCESSES, ProcessFit
 from engine.occurrence.records import WetDays
 
@@ -14,80 +15,113 @@ _LEVEL = 0.05
 
 def title(name: str) -> str:
     """A model's name as it is shown."""
-    return PROCESSES[name].title
+    return told(PROCESSES[name].title)
 
 
 def record(days: WetDays, threshold: float, season: Season) -> str:
     """What was fitted."""
-    years = f"{len(days.names)} year{'s' * (len(days.names) != 1)}"
-    months = days.months(season)
-    when = f"in {season}" if months == season.months else in_words(months)
-    return f"{days.events:,} of {days.days:,} days reached {threshold:g} mm {when}, over {years}"
+    return tr_n(
+        "{events:,} of {days:,} days reached {threshold:g mm} {months:words}, over {n:d} year",
+        "{events:,} of {days:,} days reached {threshold:g mm} {months:words}, over {n:d} years",
+        len(days.names),
+        events=days.events,
+        days=days.days,
+        threshold=threshold,
+        months=in_words(days.months(season)),
+    )
+
+
+def _days(found: Fitted) -> str:
+    return about(found, tr_as("after a number", "days"))
+
+
+def _of_gaps(gap: Fitted, shape: Fitted) -> str:
+    values = {"gap": _days(gap), "shape": about(shape)}
+    words = tr("Events are {gap} apart on average. The gaps' shape is {shape}.", **values)
+    if not shape.determined:
+        return words
+    if shape.high < 1:
+        return f"{words} {tr('A shape under 1 bunches the events.')}"
+    if shape.low > 1:
+        return f"{words} {tr('A shape over 1 spaces the events out.')}"
+    return f"{words} {tr('It could be 1, which means that they come at random.')}"
 
 
 def meaning(fit: ProcessFit) -> str:
     """What a model's estimates say."""
     first, *rest = fit.parameters.values()
     if fit.is_poisson:
-        return "It finds no clustering, and is the same as Poisson."
+        return tr("It finds no clustering, and is the same as Poisson.")
     if fit.model == POISSON:
-        chance = about(first, "of days", lambda rate: f"{-math.expm1(-rate):.1%}")
-        return f"Events come at random, on {chance}, whatever went before."
+        chance = about(first, show=lambda rate: number(-math.expm1(-rate), ".1%"))
+        return tr("Any day has the same chance of being wet, whatever went before: {chance}.", chance=chance)
     if fit.model == "rcm":
-        return (
-            f"Wet spells last about {about(first, 'days')} and dry spells {about(rest[0], 'days')}. "
-            f"A wet spell brings {about(rest[1], 'events a day')}."
+        return tr(
+            "Wet spells last about {wet} and dry spells {dry}. A wet spell brings {rate}.",
+            wet=_days(first),
+            dry=_days(rest[0]),
+            rate=about(rest[1], tr("events a day")),
         )
     if fit.model == "neyman-scott":
-        return (
-            f"Unseen weather systems come {about(first, 'times a day')}. Each brings {about(rest[0], 'events')}, "
-            f"about {about(rest[1], 'days')} later."
+        return tr(
+            "Unseen weather systems come {rate}. Each brings {events}, about {delay} later.",
+            rate=about(first, tr("times a day")),
+            events=about(rest[0], tr_as("after a number", "events")),
+            delay=_days(rest[1]),
         )
     if fit.model == "hawkes":
-        return f"Earlier rain triggers {about(rest[0], 'of events', share)}, about {about(rest[1], 'days')} later."
-    shape = rest[0]
-    effect = "bunches them" if shape.high < 1 else "spaces them out" if shape.low > 1 else "could be Poisson's 1"
-    effect = f", which {effect}" * shape.determined
-    return f"Events are {about(first, 'days')} apart on average. The gaps' shape is {about(shape)}{effect}."
+        return tr(
+            "Earlier rain triggers {share} of events, about {delay} later.",
+            share=about(rest[0], show=share),
+            delay=_days(rest[1]),
+        )
+    return _of_gaps(first, rest[0])
 
 
 def headline(found: Occurrence, gauge: str) -> str:
     """Which model wins, unless chance does as well."""
     if found.best == POISSON:
-        return f"At gauge {gauge}, Poisson fits best: these days come at random."
-    test = found.bootstrap
+        return tr("At gauge {gauge}, these days show no clear pattern: they may come at random.", gauge=gauge)
+    test, names = found.bootstrap, {"gauge": gauge, "model": title(found.best)}
     if POISSON in found.rivals or (test is not None and test.null == POISSON and test.p_value > _LEVEL):
-        return f"At gauge {gauge}, {title(found.best)} fits best, but can hardly be told from Poisson."
-    return f"At gauge {gauge}, {title(found.best)} fits best."
+        return tr("At gauge {gauge}, “{model}” fits best, but can hardly be told from chance.", **names)
+    return tr("At gauge {gauge}, “{model}” fits best.", **names)
 
 
 def detail(found: Occurrence) -> str:
     """The best model's meaning, and how clear its lead is."""
-    words, rivals = meaning(found.models[found.best]), found.rivals
+    words, rivals = [meaning(found.models[found.best])], [title(name) for name in found.rivals]
     if rivals:
-        words += f" About as good: {listing(map(title, rivals))}. The record does not settle which process is at work."
-    return words
+        words += [tr("About as good: {names:list}. The record does not settle which process is at work.", names=rivals)]
+    return " ".join(words)
 
 
 def verdict(found: Occurrence) -> str:
     """What the bootstrap says; empty without one."""
     if (test := found.bootstrap) is None:
         return ""
-    outcome = "is rejected" if test.p_value <= _LEVEL else "is not rejected"
-    return (
-        f"{title(test.null)} {outcome} at the 5% level: p = {test.p_value:.2g} against its best rival, from "
-        f"{test.replicates} simulated records, with which p cannot fall below {1 / (test.replicates + 1):.2g}."
+    values = {"model": title(test.null), "p": test.p_value}
+    if test.p_value <= _LEVEL:
+        outcome = tr("“{model}” is rejected at the 5% level: p = {p:.2g}.", **values)
+    else:
+        outcome = tr("“{model}” is not rejected at the 5% level: p = {p:.2g}.", **values)
+    how = tr(
+        "That is how often its own {count:,} simulated records favour a rival as much as the real one does (a "
+        "bootstrap). With so many, p cannot fall below {least:.2g}.",
+        count=test.replicates,
+        least=1 / (test.replicates + 1),
     )
+    return f"{outcome} {how}"
 
 
 def table(found: Occurrence) -> tuple[list[str], list[list[str]]]:
     """The ranking's header and rows."""
-    header = ["Model", "Log-likelihood", "Log ratio to Poisson", "AIC", "Behind the best"]
+    header = [tr("Model"), tr("Log-likelihood"), tr("Log ratio to Poisson"), "AIC", tr("Behind the best")]
     rows = []
     for name in found.ranking:
         fit, test = found.models[name], found.bootstrap
-        numbers = signed(fit.log_likelihood), signed(found.log_ratio(name)), f"{fit.aic:.1f}"
-        rows.append([title(name), *numbers, f"{found.behind(name):.1f}"])
+        numbers = signed(fit.log_likelihood), signed(found.log_ratio(name)), number(fit.aic, ".1f")
+        rows.append([title(name), *numbers, number(found.behind(name), ".1f")])
         if test is not None:
-            rows[-1].append(f"{test.p_values[name]:.2g}" if name in test.p_values else "–")
-    return header + ["Bootstrap p"] * (found.bootstrap is not None), rows
+            rows[-1].append(number(test.p_values[name], ".2g") if name in test.p_values else "–")
+    return header + [tr("Bootstrap p")] * (found.bootstrap is not None), rows

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from engine.base.errors import PluviscopeError, listing
+from engine.base.errors import PluviscopeError
 from engine.base.progress import Progress, silent, within
+from engine.base.wording import say
 from engine.cyclones.background import Background
 from engine.cyclones.fitting import (
     CANDIDATES,
@@ -59,8 +60,10 @@ class Cyclones:
         """A warning, if any search stopped short."""
         fits = *self.models.values(), self.two_step
         names = [CANDIDATES[fit.model].title for fit in fits if not fit.converged]
-        names += ["held-out years"] * (self.held_out is not None and not self.held_out.converged)
-        return [f"Some searches did not converge, so the comparison is rough: {listing(names, 6)}."] * bool(names)
+        names += [say("held-out years")] * (self.held_out is not None and not self.held_out.converged)
+        return [
+            say("Some searches did not converge, so the comparison is rough: {names:wordlist}.", names=names)
+        ] * bool(names)
 
     @property
     def warnings(self) -> list[str]:
@@ -73,21 +76,25 @@ def compare_selection(
 ) -> Cyclones:
     """`compare_cyclones`, on storms that are chosen already."""
     if not 1 <= wind_unit <= 1000:
-        raise PluviscopeError(f"The unit of wind must be from 1 to 1,000 knots; got {wind_unit:g}.")
+        raise PluviscopeError(say("The unit of wind must be from 1 to 1,000 knots; got {unit:g}.", unit=wind_unit))
     if not selection.storms:
         raise too_few(0, 0)
     births, fits, nested, share = selection.births, {}, None, (0.6 if held_out else 1) / len(CANDIDATES)
     check_enough(births)
     places = Background.of(background, births)
     for done, (name, candidate) in enumerate(CANDIDATES.items()):
-        report = within(progress, done * share, (done + 1) * share, f"Fitting: {candidate.title}")
+        report = within(
+            progress, done * share, (done + 1) * share, say("Fitting: {model:words}", model=candidate.title)
+        )
         if name in MODELS:
             peak = search(name, births, places, nested=nested, progress=report)
         else:
             peak = search(name, births, Background(births.window), wind_unit=wind_unit, progress=report)
         nested, fits[name] = peak.point if name == UNMARKED else nested, describe(name, peak, births)
     scores = (
-        score_held_out(births, background, within(progress, 0.6, 1, "Scoring held-out years")) if held_out else None
+        score_held_out(births, background, within(progress, 0.6, 1, say("Scoring held-out years")))
+        if held_out
+        else None
     )
     return Cyclones(selection, places, {name: fits[name] for name in MODELS}, fits[TWO_STEP], scores)
 

@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from engine.base.arrays import Array
 from engine.base.source import Source
+from engine.base.wording import say
 from engine.cyclones.background import Background
 from engine.cyclones.births import Births
 from engine.cyclones.marks import AGES, Marks
@@ -17,7 +18,7 @@ from engine.cyclones.tracks import Storm, Tracks, day_number, moment_of
 from engine.cyclones.window import Window
 from engine.geography.geometry import unwrap
 
-DEMO_TRACKS = Source("Simulated Pacific storms", "Simulated from a seed", simulated=True)
+DEMO_TRACKS = Source(say("Simulated Pacific storms"), say("Simulated from a seed"), simulated=True)
 _WINDOW = Window(140, 5, 215, 30)
 _NURSERIES = np.array([[12.0, 160.0], [13.0, 175.0], [11.0, 196.0]])
 # Season, productivity, delay, range and peak wind, as `Process` orders them.
@@ -42,7 +43,7 @@ def _storm(number: int, day: float, latitude: float, longitude: float, wind: Arr
     times = moment_of(math.floor(4 * day) / 4 + np.arange(len(wind)) / 4)
     status = np.array(["TD", "TS", "HU"])[np.searchsorted([33, 63], wind)]
     track = north.round(1), unwrap(longitude + east - east[0]).round(1)
-    return Storm(f"S{number:03d}", f"Storm {number}", times, status, *track, wind)
+    return Storm(f"S{number:03d}", "UNNAMED", times, status, *track, wind)
 
 
 @cache

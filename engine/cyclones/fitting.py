@@ -4,15 +4,17 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.base.arrays import Array
-from engine.base.errors import PluviscopeError, listing
+from engine.base.errors import PluviscopeError
 from engine.base.progress import Progress, silent
 from engine.base.seeds import generator
+from engine.base.wording import say, say_n
 from engine.cyclones.background import YEAR_DAYS, Background, day_steps
 from engine.cyclones.births import Births
 from engine.cyclones.likelihood import Likelihood
@@ -21,6 +23,7 @@ from engine.cyclones.process import DELAY, MARKS, PRODUCTIVITY, RANGE, SEASON, P
 from engine.cyclones.simulation import simulate_births
 from engine.numerics import estimation
 from engine.numerics.estimation import Fitted, Link, Maximum
+from engine.numerics.fit_warnings import fit_warnings
 
 
 class Candidate(NamedTuple):
@@ -32,25 +35,25 @@ class Candidate(NamedTuple):
 
 POISSON, UNMARKED, FUNCTIONAL, TWO_STEP = "poisson", "unmarked", "functional-marked", "two-step"
 MODELS = {
-    POISSON: Candidate("Poisson", None),
-    UNMARKED: Candidate("Unmarked", "none"),
-    "scalar-marked": Candidate("Scalar-marked", "scalar"),
-    FUNCTIONAL: Candidate("Functional-marked", "functional"),
+    POISSON: Candidate(say("No triggering (Poisson)"), None),
+    UNMARKED: Candidate(say("All trigger alike (unmarked)"), "none"),
+    "scalar-marked": Candidate(say("By peak wind (scalar-marked)"), "scalar"),
+    FUNCTIONAL: Candidate(say("By wind history (functional-marked)"), "functional"),
 }
 """Those with a proper likelihood, which can be compared."""
-CANDIDATES = {**MODELS, TWO_STEP: Candidate("The paper's two steps", "two-step")}
+CANDIDATES = {**MODELS, TWO_STEP: Candidate(say("The paper's method (two steps)"), "two-step")}
 TITLES = {
-    "log_rate": "log of storms a day β₀",
-    "trend": "trend a decade β₁",
-    "sine": "season's sine β₂",
-    "cosine": "season's cosine β₃",
-    "productivity": "productivity κ",
-    "time_offset": "time offset c (days)",
-    "time_power": "time power p",
-    "space_offset": "space offset d (km²)",
-    "space_power": "space power q",
-    "peak_wind": "weight of the peak wind",
-    **{f"spline_{k}": f"weight of B-spline {k}" for k in range(1, BASES + 1)},
+    "log_rate": say("log of storms a day β₀"),
+    "trend": say("trend a decade β₁"),
+    "sine": say("season's sine β₂"),
+    "cosine": say("season's cosine β₃"),
+    "productivity": say("productivity κ"),
+    "time_offset": say("time offset c (days)"),
+    "time_power": say("time power p"),
+    "space_offset": say("space offset d (km²)"),
+    "space_power": say("space power q"),
+    "peak_wind": say("weight of the peak wind"),
+    **{f"spline_{k}": say("weight of the wind's stage {k:d} (B-spline)", k=k) for k in range(1, BASES + 1)},
 }
 """Of the parameters, in the order of a point's coordinates."""
 FEWEST_STORMS, FEWEST_YEARS, MOST_STORMS = 30, 3, 3000
@@ -70,16 +73,25 @@ def check_enough(births: Births) -> None:
         raise too_few(len(births), years)
     if len(births) > MOST_STORMS:
         raise PluviscopeError(
-            f"There are {len(births):,} storms, and {MOST_STORMS:,} is the limit. Choose fewer years."
+            say(
+                "There are {count:,} storms, and {most:,} is the limit. Choose fewer years.",
+                count=len(births),
+                most=MOST_STORMS,
+            )
         )
 
 
 def too_few(storms: int, years: int) -> PluviscopeError:
     """The error for them."""
-    return PluviscopeError(
-        f"Too few storms: {storms} in {years} year{'s' * (years != 1)}, and the models need {FEWEST_STORMS} in "
-        f"{FEWEST_YEARS} years. Choose more years, fewer records or a lower wind."
+    found = say_n(
+        "Too few storms: {count:d} in {n:d} year.", "Too few storms: {count:d} in {n:d} years.", years, count=storms
     )
+    mend = say(
+        "The models need {count:d} in {years:d} years. Choose more years, fewer records or a lower wind.",
+        count=FEWEST_STORMS,
+        years=FEWEST_YEARS,
+    )
+    return PluviscopeError(f"{found} {mend}")
 
 
 class Peak(NamedTuple):
@@ -231,22 +243,22 @@ def _derived(maximum: Maximum, likelihood: Likelihood) -> dict[str, Fitted]:
     return found
 
 
-def _warnings(peak: Peak, held: Array, parameters: Mapping[str, Fitted]) -> list[str]:
+def _warnings(title: str, peak: Peak, held: Array, parameters: Mapping[str, Fitted]) -> list[str]:
     if peak.is_poisson:
-        return ["it finds no triggering, so it lies on the boundary where it is Poisson's. Ignore its kernels."]
-    found, loose = [], []
-    for (name, each), is_held in zip(parameters.items(), held, strict=True):
-        if is_held:
-            fading = "faster than any power law" if each.value > 2 else "so slowly that it acts as a second background"
-            effect = f": triggering fades {fading}" * name.endswith("power")
-            found.append(
-                f"the {TITLES[name]} is on the boundary of its range, at {each.value:.3g}{effect}. "
-                "It has no interval, and the others take it as fixed."
+        return [
+            say(
+                "{model:words}: it finds no triggering, so it lies on the boundary where it is Poisson's. "
+                "Ignore its parameters of triggering.",
+                model=title,
             )
-        elif not each.determined:
-            loose.append(TITLES[name])
-    found += [f"these storms leave undetermined: {listing(loose)}."] * bool(loose)
-    return found + ["the search did not converge, so it may fit better than shown."] * (not peak.converged)
+        ]
+    found = fit_warnings(title, {TITLES[name]: each for name, each in parameters.items()}, held, peak.converged)
+    fast = say("At that value, triggering fades faster than any power law.")
+    slow = say("At that value, triggering fades so slowly that it acts as a second background.")
+    for k, name in enumerate(compress(parameters, held)):  # their warnings come first
+        if name.endswith("power"):
+            found[k] += f" {fast if parameters[name].value > 2 else slow}"
+    return found
 
 
 def describe(name: str, peak: Peak, births: Births) -> CycloneFit:
@@ -257,7 +269,7 @@ def describe(name: str, peak: Peak, births: Births) -> CycloneFit:
     held[PRODUCTIVITY:] |= peak.is_poisson
     maximum = estimation.maximum(point, held, estimation.curvature_of_gradient(likelihood, point, held))
     parameters = _parameters([*list(TITLES)[: min(len(point), MARKS.start)], *(marks.names if marks else ())], maximum)
-    warnings = tuple(f"{CANDIDATES[name].title}: {words}" for words in _warnings(peak, held, parameters))
+    warnings = tuple(_warnings(CANDIDATES[name].title, peak, held, parameters))
     triggered = np.zeros((3, len(births)))
     if marks is not None and not peak.is_poisson:
         triggered = maximum.band(likelihood.triggered, "logit")

@@ -11,6 +11,7 @@ from scipy import special
 
 from engine.base.arrays import Array
 from engine.base.progress import Progress, silent
+from engine.base.wording import say
 from engine.compute.parallel import heed_stop, spread
 from engine.cyclones.background import Background
 from engine.cyclones.births import Births
@@ -61,5 +62,5 @@ def score_held_out(births: Births, background: str, progress: Progress = silent)
     blocks = np.array_split(np.arange(len(years)), _BLOCKS)
     cases = [edges[block[0] : block[-1] + 2].tolist() for block in blocks]
     work = partial(score_block, births, background)
-    scores, converged = zip(*spread(work, cases, progress, "Scoring held-out years"), strict=True)
+    scores, converged = zip(*spread(work, cases, progress, say("Scoring held-out years")), strict=True)
     return HeldOut(tuple(years.tolist()), dict(zip(MODELS, np.hstack(scores), strict=True)), all(converged))

@@ -14,6 +14,7 @@ from engine.base.errors import PluviscopeError
 from engine.base.inputs import InputFile, Unpacker
 from engine.base.source import Source
 from engine.base.text import decode
+from engine.base.wording import say, say_n
 from engine.cyclones.tracks import Storm, Tracks
 from engine.geography.geometry import unwrap
 
@@ -55,7 +56,9 @@ def _minute(cell: str) -> int | None:
 def _moment(day: str, time: str) -> int:
     """In minutes from 1970, which an array takes far sooner than dates."""
     if (days := _day(day)) is None or (minutes := _minute(time)) is None:
-        raise _Malformed(f"'{day[:20]}, {time[:20]}' is not a date and time such as '20050829, 1110'")
+        raise _Malformed(
+            say("'{text}' is not a date and time such as '20050829, 1110'", text=f"{day[:20]}, {time[:20]}")
+        )
     return 1440 * days + minutes
 
 
@@ -63,9 +66,9 @@ def _moment(day: str, time: str) -> int:
 def _angle(cell: str, sides: str, most: int) -> float:
     match = _ANGLE.fullmatch(cell)
     if not match or match[2] not in sides or abs(float(match[1])) > most:
-        raise _Malformed(
-            f"'{cell[:20]}' is not a {'latitude' if sides == 'NS' else 'longitude'} such as 28.5{sides[0]}"
-        )
+        if sides == "NS":
+            raise _Malformed(say("'{text}' is not a latitude such as 28.5N", text=cell[:20]))
+        raise _Malformed(say("'{text}' is not a longitude such as 28.5E", text=cell[:20]))
     return float(match[1]) * (1 if match[2] == sides[0] else -1)
 
 
@@ -74,15 +77,27 @@ def _wind(cell: str) -> float:
     if cell in _NO_WIND:
         return math.nan
     if not _WHOLE.fullmatch(cell) or not 0 <= int(cell) <= _STRONGEST_KNOTS:
-        raise _Malformed(f"'{cell[:20]}' is not a wind from 0 to {_STRONGEST_KNOTS} knots, or -99 for none")
+        raise _Malformed(
+            say(
+                "'{text}' is not a wind from 0 to {most:d} knots, or -99 for none",
+                text=cell[:20],
+                most=_STRONGEST_KNOTS,
+            )
+        )
     return float(cell)
 
 
 def _record(cells: list[str], fields: int) -> _Record:
     if fields < _FIELDS:
-        raise _Malformed(f"a record has {_FIELDS} fields or more, and this has {fields}, so it may be cut off")
+        raise _Malformed(
+            say(
+                "a record has {fewest:d} fields or more, and this has {fields:d}, so it may be cut off",
+                fewest=_FIELDS,
+                fields=fields,
+            )
+        )
     if not _STATUS.fullmatch(cells[3]):
-        raise _Malformed(f"'{cells[3][:20]}' is not a status such as TS or HU")
+        raise _Malformed(say("'{text}' is not a status such as TS or HU", text=cells[3][:20]))
     place = _angle(cells[4].upper(), "NS", 90), _angle(cells[5].upper(), "EW", 360)
     return _moment(cells[0], cells[1]), cells[3], *place, _wind(cells[6])
 
@@ -90,7 +105,7 @@ def _record(cells: list[str], fields: int) -> _Record:
 def _heading(cells: list[str]) -> int:
     """How many records it announces."""
     if len(cells) < 3 or not _ID.fullmatch(cells[0]) or not _WHOLE.fullmatch(cells[2]) or int(cells[2]) < 1:
-        raise _Malformed("a storm's heading, such as 'AL122005, KATRINA, 34,', should be here")
+        raise _Malformed(say("a storm's heading, such as 'AL122005, KATRINA, 34,', should be here"))
     return int(cells[2])
 
 
@@ -99,7 +114,14 @@ def _storms(name: str, lines: Iterable[str], seen: set[str]) -> Iterator[Storm]:
     count = opened = number = 0
 
     def short() -> str:
-        return f"storm {heading[0]} announces {count} records on line {opened:,} and has {len(records)}"
+        return say_n(
+            "storm {storm} announces {n:d} record on line {line:,} and has {found:d}",
+            "storm {storm} announces {n:d} records on line {line:,} and has {found:d}",
+            count,
+            storm=heading[0],
+            line=opened,
+            found=len(records),
+        )
 
     try:
         for number, line in enumerate(lines, 1):
@@ -110,24 +132,29 @@ def _storms(name: str, lines: Iterable[str], seen: set[str]) -> Iterator[Storm]:
             if len(records) == count:
                 heading, records, count, opened = cells, [], _heading(cells), number
                 if cells[0] in seen:
-                    raise _Malformed(f"storm {cells[0]} is there twice")
+                    raise _Malformed(say("storm {storm} is there twice", storm=cells[0]))
                 seen.add(cells[0])
                 continue
             if _ID.fullmatch(cells[0]):
                 raise _Malformed(short())
             records.append(_record(cells, len(fields) + fields[-1].count(",")))
             if len(records) > 1 and records[-1][0] < records[-2][0]:
-                raise _Malformed("this record is earlier than the one before")
+                raise _Malformed(say("this record is earlier than the one before"))
             if len(records) == count:
                 times, status, latitude, longitude, wind = map(np.array, zip(*records, strict=True))
                 yield Storm(
                     heading[0], heading[1], times.astype("datetime64[m]"), status, latitude, unwrap(longitude), wind
                 )
         if len(records) < count:
-            raise _Malformed(f"the file is cut off, for {short()}")
+            raise _Malformed(say("the file is cut off, for {reason:words}", reason=short()))
     except _Malformed as problem:
         raise PluviscopeError(
-            f"{name}, line {number:,}: {problem}. Mend the line, or download the HURDAT2 file again."
+            say(
+                "{name}, line {line:,}: {problem:words}. Mend the line, or download the HURDAT2 file again.",
+                name=name,
+                line=number,
+                problem=problem,
+            )
         ) from None
 
 
@@ -139,5 +166,5 @@ def read_hurdat2(file: Path | InputFile, source: Source) -> Tracks:
             raise PluviscopeError(each.problem)
         storms += _storms(each.name, decode(each.name, each.content).lines, seen)
     if not storms:
-        raise PluviscopeError(f"{file.name} holds no storm. Give a HURDAT2 file.")
+        raise PluviscopeError(say("{name} holds no storm. Give a HURDAT2 file.", name=file.name))
     return Tracks(tuple(storms), source)

@@ -9,6 +9,7 @@ import numpy as np
 from engine.base.arrays import DAY, Array
 from engine.base.errors import PluviscopeError
 from engine.base.source import Source
+from engine.base.wording import say, say_n
 from engine.cyclones.births import Births
 from engine.cyclones.marks import wind_curve
 from engine.cyclones.tracks import Storm, Tracks, day_number
@@ -42,9 +43,13 @@ class StormRule:
 
     def __post_init__(self) -> None:
         if not isinstance(self.min_records, Integral) or self.min_records < 1:
-            raise PluviscopeError(f"The fewest records must be a whole number from 1 up; got {self.min_records}.")
+            raise PluviscopeError(
+                say("The fewest records must be a whole number from 1 up; got {given}.", given=self.min_records)
+            )
         if not 0 <= self.min_wind < np.inf:
-            raise PluviscopeError(f"The least peak wind must be 0 knots or more; got {self.min_wind:g}.")
+            raise PluviscopeError(
+                say("The least peak wind must be 0 knots or more; got {given:g}.", given=self.min_wind)
+            )
 
     def _span(self, tracks: Tracks) -> tuple[np.datetime64, np.datetime64]:
         first, last = whole = tracks.span
@@ -54,7 +59,14 @@ class StormRule:
         last = last if self.last is None else min(parse_day(str(self.last), True), whole[1])
         if last < first:
             raise PluviscopeError(
-                f"No day lies from {first} to {last}. Give a first and a last day from {whole[0]} to {whole[1]}."
+                say(
+                    "No day lies from {first:date} to {last:date}. "
+                    "Give a first and a last day from {start:date} to {end:date}.",
+                    first=first,
+                    last=last,
+                    start=whole[0],
+                    end=whole[1],
+                )
             )
         return first, last
 
@@ -80,10 +92,20 @@ class Selection:
     source: Source
 
     def __str__(self) -> str:
-        rule, count = self.rule, len(self.storms)
-        records = f"{rule.min_records} or more records {'as TD, TS or HU' if rule.tropical_only else 'of any status'}"
-        wind = f" and a peak of {rule.min_wind:g} knots or more" * bool(rule.min_wind)
-        return f"{count:,} storm{'s' * (count != 1)} formed from {self.first} to {self.last} with {records}{wind}"
+        rule, days = self.rule, {"first": self.first, "last": self.last}
+        if rule.tropical_only:
+            kept = say("{count:d} or more records as a tropical depression, storm or hurricane", count=rule.min_records)
+        else:
+            kept = say("{count:d} or more records of any status", count=rule.min_records)
+        if rule.min_wind:
+            kept = say("{records:words} and a peak of {wind:g} knots or more", records=kept, wind=rule.min_wind)
+        return say_n(
+            "{n:,} storm formed from {first:date} to {last:date} with {rule:words}",
+            "{n:,} storms formed from {first:date} to {last:date} with {rule:words}",
+            len(self.storms),
+            rule=kept,
+            **days,
+        )
 
     @property
     def by_month(self) -> Array:

@@ -14,11 +14,12 @@ from numpy.random import Generator
 from scipy import linalg, special
 
 from engine.base.arrays import Array
+from engine.base.wording import say
 from engine.occurrence.interface import RATES, SPELLS, Parameter, Process, within
 from engine.occurrence.records import EventTimes, WetDays
 
 _WARM_UP = 20  # memories: what is left of the empty start is e⁻²⁰
-_DELAY = Parameter("delay_days", "mean delay", "days", (0.05, 100.0))
+_DELAY = Parameter("delay_days", say("mean delay (days)"), (0.05, 100.0))
 _STATES = (16, 32, 64, 128)
 
 
@@ -89,8 +90,8 @@ class Chain(Process):
 class Poisson(Chain):
     """Events come at a constant rate, whatever went before."""
 
-    title = "Poisson"
-    parameters = (Parameter("rate", "rate m", "a day", RATES),)
+    title = say("At random (Poisson)")
+    parameters = (Parameter("rate", say("rate m (a day)"), RATES),)
 
     def starts(self, rate: float) -> list[Sequence[float]]:
         return [(rate,)]
@@ -108,11 +109,11 @@ class Poisson(Chain):
 class RenewalCox(Chain):
     """Wet and dry spells of exponential length take turns, and events come only in the wet ones."""
 
-    title = "RCM"
+    title = say("Wet and dry spells (RCM)")
     parameters = (
-        Parameter("wet_spell_days", "wet spell 1/a", "days", SPELLS),
-        Parameter("dry_spell_days", "dry spell 1/b", "days", SPELLS),
-        Parameter("wet_rate", "rate in a wet spell c", "a day", RATES),
+        Parameter("wet_spell_days", say("wet spell 1/a (days)"), SPELLS),
+        Parameter("dry_spell_days", say("dry spell 1/b (days)"), SPELLS),
+        Parameter("wet_rate", say("rate in a wet spell c (a day)"), RATES),
     )
     memory = 0
 
@@ -156,11 +157,11 @@ class RenewalCox(Chain):
 class NeymanScott(Chain):
     """Unseen centres come as a Poisson process, and each breeds a Poisson number of events."""
 
-    title = "Neyman–Scott"
+    title = say("Weather systems (Neyman–Scott)")
     parameters = (
-        Parameter("cluster_rate", "clusters c", "a day", RATES),
-        Parameter("cluster_size", "events in each a", "", (1e-3, 50.0)),
-        _DELAY._replace(title="mean delay 1/b"),
+        Parameter("cluster_rate", say("weather systems c (a day)"), RATES),
+        Parameter("cluster_size", say("events in each system a"), (1e-3, 50.0)),
+        _DELAY,
     )
     resolutions, memory = _STATES, 2
 
@@ -185,11 +186,11 @@ class NeymanScott(Chain):
 class Hawkes(Chain):
     """Every event breeds a Poisson number of others: λ(t) = μ + Σ α·exp(−β(t − tₖ))."""
 
-    title = "Hawkes"
+    title = say("Rain triggers rain (Hawkes)")
     parameters = (
-        Parameter("background_rate", "background μ", "a day", RATES),
-        Parameter("branching_ratio", "triggered share α/β", "", (1e-4, 0.99), "logit"),
-        _DELAY._replace(title="mean delay 1/β"),
+        Parameter("background_rate", say("background rate μ (a day)"), RATES),
+        Parameter("branching_ratio", say("triggered share α/β"), (1e-4, 0.99), "logit"),
+        _DELAY,
     )
     resolutions, memory = _STATES, 2
 

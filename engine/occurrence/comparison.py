@@ -11,6 +11,7 @@ from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
 from engine.base.progress import Progress, silent, within
 from engine.base.seeds import check_seed
+from engine.base.wording import say
 from engine.compute.parallel import spread
 from engine.numerics.estimation import on_one_thread
 from engine.occurrence.fitting import POISSON, PROCESSES, ProcessFit, find_process, fit_process, search
@@ -19,6 +20,7 @@ from engine.occurrence.records import Record
 CLOSE_AIC = 2.0
 """Models within this of the lowest AIC cannot be told from the best."""
 FEWEST_REPLICATES = 19
+_SIMULATING = say("Fitting simulated records")
 
 
 @dataclass(frozen=True)
@@ -108,7 +110,7 @@ def with_bootstrap(
     seeds = np.random.SeedSequence(seed).spawn(replicates)
     work = partial(replicate, found.record, null, found.models[null].values, names)
     real = [found.models[name].log_likelihood for name in names]
-    rows = np.array([real, *spread(work, seeds, progress, "Fitting simulated records")])
+    rows = np.array([real, *spread(work, seeds, progress, _SIMULATING)])
     ratios = rows[:, 1:] - rows[:, :1]
     chosen = (ratios - [len(PROCESSES[name].parameters) for name in names[1:]]).max(axis=1)
     each = dict(zip(names[1:], (ratios >= ratios[0]).mean(axis=0).tolist(), strict=True))
@@ -143,9 +145,9 @@ def compare_occurrence(
     record.check()
     fits, share = {}, 1 / (1 + bootstrap)
     for done, (name, title) in enumerate(zip(names, titles, strict=True)):
-        progress(share * done / len(names), f"Fitting {title}")
+        progress(share * done / len(names), say("Fitting: {model:words}", model=title))
         fits[name] = fit_process(name, record)
     found = Occurrence(record, fits)
     if bootstrap:
-        return with_bootstrap(found, bootstrap, null, seed, within(progress, share, 1, "Fitting simulated records"))
+        return with_bootstrap(found, bootstrap, null, seed, within(progress, share, 1, _SIMULATING))
     return found

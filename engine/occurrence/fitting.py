@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.base.arrays import Array
-from engine.base.errors import PluviscopeError, listing, unknown_name
+from engine.base.errors import PluviscopeError, unknown_name
 from engine.base.seeds import generator
+from engine.base.wording import say
 from engine.numerics import estimation
 from engine.numerics.estimation import Fitted, Maximum
+from engine.numerics.fit_warnings import fit_warnings
 from engine.occurrence.chains import Hawkes, NeymanScott, Poisson, RenewalCox
 from engine.occurrence.interface import Process
 from engine.occurrence.records import EventTimes, Record, WetDays
@@ -144,20 +146,25 @@ class ProcessFit:
 
 
 def _warnings(process: Process, peak: Peak, held: Array, parameters: Mapping[str, Fitted]) -> list[str]:
+    title = process.title
     if peak.is_poisson:
-        return ["it finds no clustering, so it lies on the boundary where it is Poisson's. Ignore its parameters."]
-    found, loose = [], []
-    for each, is_held, estimate in zip(process.parameters, held, parameters.values(), strict=True):
-        if is_held:
-            found.append(
-                f"{each.title} is on the boundary of its range, at {f'{estimate.value:.3g} {each.unit}'.strip()}. "
-                "It has no interval, and the others take it as fixed."
+        return [
+            say(
+                "{model:words}: it finds no clustering, so it lies on the boundary where it is Poisson's. "
+                "Ignore its parameters.",
+                model=title,
             )
-        elif not estimate.determined:
-            loose.append(each.title)
-    found += [f"the record does not determine {listing(loose)}."] * bool(loose)
-    found += ["the search did not converge, so it may fit better than shown."] * (not peak.converged)
-    found += [f"its log-likelihood is accurate only to about {peak.error:.2g}."] * (peak.error > 5 * _CLOSE)
+        ]
+    titles = [each.title for each in process.parameters]
+    found = fit_warnings(title, dict(zip(titles, parameters.values(), strict=True)), held, peak.converged)
+    if peak.error > 5 * _CLOSE:
+        found += [
+            say(
+                "{model:words}: its log-likelihood is accurate only to about {error:.2g}.",
+                model=title,
+                error=peak.error,
+            )
+        ]
     return found
 
 
@@ -174,5 +181,5 @@ def fit_process(name: str, record: Record) -> ProcessFit:
     parameters = {
         each.name: maximum.estimate(partial(value, k), each.link) for k, each in enumerate(process.parameters)
     }
-    warnings = tuple(f"{process.title}: {words}" for words in _warnings(process, peak, held, parameters))
+    warnings = tuple(_warnings(process, peak, held, parameters))
     return ProcessFit(name, parameters, peak.log_likelihood, warnings, maximum, peak.resolution, peak.is_poisson)

@@ -16,11 +16,10 @@ RATES, SPELLS = (1e-6, 100.0), (0.05, 1000.0)
 
 
 class Parameter(NamedTuple):
-    """A parameter's name, how it is shown, and the limits of the search."""
+    """A parameter's name, how it is shown with its unit, and the limits of the search."""
 
     name: str
     title: str
-    unit: str
     limits: tuple[float, float]
     link: Link = "log"
 

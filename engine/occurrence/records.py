@@ -12,8 +12,9 @@ from scipy import special
 
 from engine.base.arrays import DAY, Array, frozen
 from engine.base.errors import PluviscopeError
+from engine.base.wording import say
 from engine.gauges.network import DEFAULT_THRESHOLD, MISSING, day_status
-from engine.gauges.periods import MONTH_NAMES, WHOLE_YEAR, Months, Period, Season
+from engine.gauges.periods import WHOLE_YEAR, Months, Period, Season
 from engine.gauges.quality.doubts import gauge_warnings
 from engine.gauges.readings import Gauge, Readings, check_blanks
 
@@ -83,12 +84,25 @@ class WetDays:
 
     def check(self) -> None:
         """Refuse a record that says too little."""
-        for kind, count, mend in (("wet", self.events, "Lower"), ("dry", self.days - self.events, "Raise")):
-            if count < FEWEST_EVENTS:
-                raise PluviscopeError(
-                    f"Too few {kind} days: {count} in {self.days:,} days with a reading, and the models need "
-                    f"{FEWEST_EVENTS}. {mend} the threshold, or choose more months."
+        dry, needs = self.days - self.events, {"days": self.days, "fewest": FEWEST_EVENTS}
+        if self.events < FEWEST_EVENTS:
+            raise PluviscopeError(
+                say(
+                    "Too few wet days: {count:d} in {days:,} days with a reading, and the models need "
+                    "{fewest:d}. Lower the threshold, or choose more months.",
+                    count=self.events,
+                    **needs,
                 )
+            )
+        if dry < FEWEST_EVENTS:
+            raise PluviscopeError(
+                say(
+                    "Too few dry days: {count:d} in {days:,} days with a reading, and the models need "
+                    "{fewest:d}. Raise the threshold, or choose more months.",
+                    count=dry,
+                    **needs,
+                )
+            )
 
     @property
     def warnings(self) -> list[str]:
@@ -101,12 +115,15 @@ class WetDays:
         surprise = special.chdtrc(len(months) - 1, days[months] @ (share - mean) ** 2 / (mean * (1 - mean)))
         if not (share.max() > 2 * share.min() and surprise < 0.001):
             return list(self.doubts)
-        most, least = (MONTH_NAMES[months[k]] for k in (share.argmax(), share.argmin()))
-        return [
-            *self.doubts,
-            f"{share.max():.0%} of days were wet in {most}, and {share.min():.0%} in {least}. The models take such a "
+        words = say(
+            "{most:.0%} of days were wet in {wettest:month}, and {least:.0%} in {driest:month}. The models take such a "
             "seasonal cycle for clustering. Choose months that are more alike.",
-        ]
+            most=share.max(),
+            least=share.min(),
+            wettest=months[share.argmax()] + 1,
+            driest=months[share.argmin()] + 1,
+        )
+        return [*self.doubts, words]
 
 
 class EventTimes:
@@ -148,7 +165,9 @@ def split_seasons(status: Array, start: np.datetime64, season: Season) -> WetDay
         if len(known):  # every model is stationary, so missing days at a season's ends change nothing
             seasons[months.year_name(period)] = np.arange(known[0], known[-1] + 1)
     if not seasons:
-        raise PluviscopeError(f"The gauge has no reading in {season}, or only stray ones. Choose other months.")
+        raise PluviscopeError(
+            say("The gauge has no reading in {season:words}, or only stray ones. Choose other months.", season=season)
+        )
     days, edges = np.concatenate(list(seasons.values())), [0, *itertools.accumulate(map(len, seasons.values()))]
     return WetDays(status[days], np.array(edges), start + days * DAY, tuple(seasons))
 

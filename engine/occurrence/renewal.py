@@ -13,6 +13,7 @@ from numpy.random import Generator
 from scipy import special
 
 from engine.base.arrays import Array
+from engine.base.wording import say
 from engine.occurrence.interface import Parameter, Process, within
 from engine.occurrence.records import EventTimes, WetDays
 
@@ -21,8 +22,8 @@ class Renewal(Process):
     """A shape below 1 bunches the events, and one above 1 spaces them out."""
 
     parameters = (
-        Parameter("mean_gap_days", "mean gap", "days", (0.01, 1e5)),
-        Parameter("shape", "shape", "", (0.05, 20.0)),
+        Parameter("mean_gap_days", say("mean gap (days)"), (0.01, 1e5)),
+        Parameter("shape", say("shape of the gaps"), (0.05, 20.0)),
     )
     resolutions = (4, 8, 16, 32)
 
@@ -86,7 +87,7 @@ class Renewal(Process):
 class GammaRenewal(Renewal):
     """Gamma gaps."""
 
-    title = "Gamma renewal"
+    title = say("Independent gaps (gamma)")
 
     def log_gap(self, gaps: Array, shape: float) -> Array:
         return shape * math.log(shape) + (shape - 1) * np.log(gaps) - shape * gaps - math.lgamma(shape)
@@ -104,7 +105,7 @@ class GammaRenewal(Renewal):
 class WeibullRenewal(Renewal):
     """Weibull gaps."""
 
-    title = "Weibull renewal"
+    title = say("Independent gaps (Weibull)")
 
     def log_gap(self, gaps: Array, shape: float) -> Array:
         hazard = -self.log_longer(gaps, shape)

@@ -16,18 +16,19 @@ from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.sidebar.controls import section
 from dashboard.widgets.uploads import Upload
 from dashboard.words import cyclone_words, markup
+from dashboard.words.language import told, tr, tr_n
 from engine.base.inputs import InputFile
+from engine.base.wording import say
 from engine.cyclones.demo import DEMO_TRACKS
 from engine.cyclones.fitting import CANDIDATES
 from engine.datasets import catalogue
 from engine.datasets.sources import DEMO
 from engine.datasets.tracks import load_tracks
 
-_BACKGROUNDS = {"Smoothed from other years": "smoothed", "Uniform, as in the paper": "uniform"}
 _NUMBERS = {
-    "min_wind": "Least peak wind (knots)",
-    "min_records": "Fewest records of a storm",
-    "wind_unit": "The paper's unit of wind (knots)",
+    "min_wind": say("Least peak wind (knots)"),
+    "min_records": say("Fewest records of a storm"),
+    "wind_unit": say("The paper's unit of wind (knots)"),
 }
 
 
@@ -37,15 +38,15 @@ class TrackPicker(pn.viewable.Viewer):
     def __init__(self, state: CycloneState) -> None:
         super().__init__()
         self._state, self._task = state, Task("tracks")
-        self._select, self._about = Picker("Tracks", **COMPACT), markup.pane(name="tracks", margin=(0, 4, 6, 4))
+        self._select, self._about = Picker(tr("Tracks"), **COMPACT), markup.pane(name="tracks", margin=(0, 4, 6, 4))
         self._fetch = pmui.Button(
-            label="Fetch real tracks (Atlantic)", icon="download", disable_elevation=True, **COMPACT
+            label=tr("Fetch real tracks (Atlantic)"), icon="download", disable_elevation=True, **COMPACT
         )
         self._fetch.on_click(
             lambda _: self._task.start(partial(engine.fetch, ATLANTIC), lambda _: state.open(ATLANTIC))
         )
         look = {"css_classes": ["pluviscope-track-file"], **FULL_WIDTH}
-        self._upload = Upload("Open a HURDAT2 file", self._read, partial(setattr, self._task, "problem"), **look)
+        self._upload = Upload(tr("Open a HURDAT2 file"), self._read, partial(setattr, self._task, "problem"), **look)
         self._draw()
         self._select.param.watch(self._chosen, "value")
         redraw = on_next_tick(self._draw)
@@ -65,15 +66,16 @@ class TrackPicker(pn.viewable.Viewer):
             self._state.open(event.new)
 
     def _draw(self) -> None:
-        state, options, tracks = self._state, {DEMO_TRACKS.title: DEMO}, self._state.tracks
+        state, options, tracks = self._state, {told(DEMO_TRACKS.title): DEMO}, self._state.tracks
         if catalogue.locate(ATLANTIC):
-            options[catalogue.TRACKS[ATLANTIC].source.title] = ATLANTIC
+            options[told(catalogue.TRACKS[ATLANTIC].source.title)] = ATLANTIC
         if state.own is not None:
             options[state.own.source.title] = OWN
         self._select.offer(options, state.data)
         self._fetch.visible = ATLANTIC not in options.values() and not self._task.running
         years = "–".join(str(day.astype("datetime64[Y]")) for day in tracks.span)
-        self._about.object = markup.text(f"{len(tracks.storms):,} storms, {years}. {tracks.source.credit}", "quiet")
+        size = tr_n("{n:,} storm, {years}.", "{n:,} storms, {years}.", len(tracks.storms), years=years)
+        self._about.object = markup.text(f"{size} {told(tracks.source.credit)}", "quiet")
         self._about.object += markup.notices("error", [self._task.problem])
 
 
@@ -84,12 +86,12 @@ class Choices(pn.viewable.Viewer):
         super().__init__()
         self._state, self._problem = state, markup.pane(name="filters", margin=(0, 4))
         self._numbers = {
-            name: NumberField(label, None, partial(setattr, state, name), margin=(9, 4))
+            name: NumberField(told(label), None, partial(setattr, state, name), margin=(9, 4))
             for name, label in _NUMBERS.items()
         }
         self._dates = {
             name: pmui.TextInput(label=label, styles={"flex": "1 1 7.5rem"}, **COMPACT)
-            for name, label in (("first", "Formed from"), ("last", "Formed to"))
+            for name, label in (("first", tr("Formed from")), ("last", tr("Formed to")))
         }
         self._following = False
         self._follow()
@@ -99,18 +101,28 @@ class Choices(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Column:
         choices, numbers, look = self._state.param, self._numbers, {"description": "", **COMPACT}
-        models = {"The best by AIC": BEST, **{cyclone_words.title(name): name for name in CANDIDATES}}
+        models = {tr("The one that fits best"): BEST, **{cyclone_words.title(name): name for name in CANDIDATES}}
+        backgrounds = {tr("As in the other years"): "smoothed", tr("Evenly, as in the paper"): "uniform"}
+        knots = markup.pane(
+            markup.text(tr("A knot is 1.85 km/h. A hurricane has 64 knots or more."), "quiet"), margin=(0, 4)
+        )
+        records = markup.text(tr("A record is a storm's position and wind, usually noted every six hours."), "quiet")
         dates = bar(*self._dates.values())
         expert = (
             numbers["min_records"],
-            pmui.Checkbox.from_param(choices.tropical_only, label="Count only tropical records", **look),
-            pmui.Select.from_param(choices.background, label="Background", options=_BACKGROUNDS, **look),
+            markup.pane(records, margin=(0, 4)),
+            pmui.Checkbox.from_param(choices.tropical_only, label=tr("Count only tropical records"), **look),
+            pmui.Select.from_param(
+                choices.background, label=tr("Where storms form untriggered"), options=backgrounds, **look
+            ),
             numbers["wind_unit"],
         )
         return stack(
-            section("Storms", dates, numbers["min_wind"], self._problem),
-            section("Model", pmui.Select.from_param(choices.model, label="Model shown", options=models, **look)),
-            fold("Records and background", *expert),
+            section(tr("Storms"), dates, numbers["min_wind"], self._problem, knots),
+            section(
+                tr("Model"), pmui.Select.from_param(choices.model, label=tr("Model shown"), options=models, **look)
+            ),
+            fold(tr("Records and background"), *expert),
         )
 
     def _dated(self, name: str, event: Any) -> None:

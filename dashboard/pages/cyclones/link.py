@@ -13,12 +13,8 @@ from dashboard.session.address import asked_for, write_link
 from dashboard.session.choices import restore_choices
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import parse_number
+from engine.base.wording import say
 from engine.gauges.readings import as_date
-
-_OTHER_TRACKS = (
-    "This link was made with tracks that this server does not have. It shows {} instead, so the numbers differ. "
-    "Fetch those tracks, or ask for their file."
-)
 
 
 def _positive(text: str) -> float:
@@ -64,7 +60,12 @@ def restore(state: CycloneState) -> list[str]:
             raise ValueError(text)
         state.date = day
 
-    told = [_OTHER_TRACKS.format(state.tracks.source.title)] * (asked_for("tracks") not in ("", state.data))
+    other_tracks = say(
+        "This link was made with tracks that this server does not have. It shows {tracks:words} instead, so the "
+        "numbers differ. Fetch those tracks, or ask for their file.",
+        tracks=state.tracks.source.title,
+    )
+    told = [other_tracks] * (asked_for("tracks") not in ("", state.data))
     told += restore_choices({key: partial(choice, *how) for key, how in _CHOICES.items()})
     state.param.update({name: value for name in RULE if (value := getattr(rule, name)) is not None})
     return told + restore_choices({"storm": storm, "date": date})

@@ -7,12 +7,13 @@ import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard.pages.cyclones.state import INTENSITY, CycloneState
+from dashboard.pages.cyclones.state import INTENSITY, TRACKS, CycloneState
 from dashboard.plots.maps.storm_map import StormMap, basin_frame
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import Picker
 from dashboard.widgets.layout import narrow, stack
-from dashboard.words import markup
+from dashboard.words import cyclone_words, markup
+from dashboard.words.language import tr, tr_n
 from engine.base.arrays import DAY, Array
 from engine.cyclones.background import YEAR_DAYS
 from engine.cyclones.fitting import CycloneFit
@@ -35,10 +36,16 @@ class MapView(pn.viewable.Viewer):
         self._drawn: tuple[Selection, list[int]] | None = None
         self._scaled: tuple[CycloneFit, float] | None = None
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", height=470, margin=0, css_classes=["pluviscope-storms"])
-        self._hint, self._year = markup.pane(name="storm-map"), Picker("Year", **narrow(96))
+        self._hint, self._year = markup.pane(name="storm-map"), Picker(tr("Year"), **narrow(96))
         self._title = markup.pane()
         self._day = pmui.IntSlider(
-            label="Date", start=1, end=366, show_value=False, size="small", sizing_mode="stretch_width", margin=(0, 12)
+            label=tr("Date"),
+            start=1,
+            end=366,
+            show_value=False,
+            size="small",
+            sizing_mode="stretch_width",
+            margin=(0, 12),
         )
         self._dates = pn.Row(self._year, self._day, sizing_mode="stretch_width")
         self._draw()
@@ -47,7 +54,10 @@ class MapView(pn.viewable.Viewer):
         state.param.watch(on_next_tick(self._draw), ["selection", "found", "model", "layer", "storm", "date"])
 
     def __panel__(self) -> pn.Column:
-        layer = pmui.Select.from_param(self._state.param.layer, label="Map", description="", **narrow(125))
+        layers = {tr("Tracks"): TRACKS, tr("New storms"): INTENSITY}
+        layer = pmui.Select.from_param(
+            self._state.param.layer, label=tr("Map"), options=layers, description="", **narrow(190)
+        )
         choices = pn.Row(layer, self._dates, sizing_mode="stretch_width", height=62)
         return stack(choices, self._title, self._pane, self._hint)
 
@@ -64,7 +74,7 @@ class MapView(pn.viewable.Viewer):
         self._following = True
         years = range(as_date(selection.first).year, as_date(selection.last).year + 1)
         self._year.offer({str(year): year for year in years}, date.year)
-        self._day.param.update(value=date.timetuple().tm_yday, label=f"{date.day} {date:%B}")
+        self._day.param.update(value=date.timetuple().tm_yday, label=cyclone_words.day_and_month(date))
         self._following = False
 
     def _top(self, fit: CycloneFit, cells: tuple[Array, Array]) -> float:
@@ -81,23 +91,30 @@ class MapView(pn.viewable.Viewer):
             self._tracks, self._map = state.tracks, StormMap(basin_frame(state.tracks), state.choose)
             self._pane.object, self._drawn = self._map.figure, None
         self._dates.visible, shown = state.layer == INTENSITY, np.arange(len(storms))
-        hint = "Dots mark where storms formed. Click a track to see its storm."
+        hint = tr("Dots mark where storms formed. Click a track to see its storm.")
         first, last = (as_date(day).year for day in (state.selection.first, state.selection.last))
-        title = f"Tracks of {len(storms):,} storms, {first}–{last}"
+        title = tr_n(
+            "Track of {n:,} storm, {first}–{last}",
+            "Tracks of {n:,} storms, {first}–{last}",
+            len(storms),
+            first=first,
+            last=last,
+        )
         self._follow()
         if state.layer == INTENSITY and fit is not None:
             day, window = float(day_number(np.datetime64(state.date) + DAY)), fit.births.window
             cells = self._map.cells(window)
             self._map.show_intensity(window, _UNIT * fit.intensity(day, *cells), self._top(fit, cells))
             shown = np.flatnonzero((fit.births.days < day) & (fit.births.days >= day - _RECENT_DAYS))
-            title = f"The rate of births on {state.date.day} {state.date:%B %Y}"
-            hint = (
-                "The fitted rate of births in the dashed window at the end of this day, given all earlier storms. "
-                f"The tracks are of those that formed in the last {_RECENT_DAYS} days."
+            title = tr("The rate of new storms on {date}", date=cyclone_words.whole_date(state.date))
+            hint = tr(
+                "The model's rate of new storms inside the dashed line at the end of this day, given all earlier "
+                "storms. The tracks are of those that formed in the last {days:d} days.",
+                days=_RECENT_DAYS,
             )
         else:
             self._map.hide_intensity()
-            hint = "The intensity needs a fit." if state.layer == INTENSITY else hint
+            hint = tr("The rate of new storms needs a fit.") if state.layer == INTENSITY else hint
         if self._drawn != (drawn := (state.selection, shown.tolist())):
             self._drawn = drawn
             self._map.show_tracks(storms, shown)
@@ -106,6 +123,5 @@ class MapView(pn.viewable.Viewer):
         parent = storms[link[0]] if link and link[1] >= _LEAST_DRAWN_CHANCE else None
         self._map.show_chosen(None if chosen is None else storms[chosen], parent)
         self._title.object = markup.text(title, tag="h3", simulated=state.selection.source.simulated)
-        self._hint.object = markup.text(
-            hint + " The dotted line leads to its likeliest parent." * bool(parent), "quiet"
-        )
+        hints = [hint, *[tr("The dotted line leads to the storm that most likely triggered it.")] * bool(parent)]
+        self._hint.object = markup.text(" ".join(hints), "quiet")

@@ -17,39 +17,67 @@ from dashboard.session.ticks import after_load, on_next_tick
 from dashboard.widgets.layout import action, bar, columns, download, stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.switcher import WithControls
-from dashboard.words import cyclone_words, markup
+from dashboard.words import cyclone_words, markup, score_words
 from dashboard.words.exports import estimates_csv
-from engine.cyclones.fitting import TWO_STEP
+from dashboard.words.language import told, tr
+from engine.base.wording import say
+from engine.cyclones.fitting import TWO_STEP, CycloneFit
 
-_MODELS = (
-    "In Poisson's model storms form by season and place alone. In the others they also trigger storms: all alike, by "
-    "their peak wind so far, or by the course of their wind. The lowest AIC wins. Each held-out year is scored from a "
-    "fit to earlier years. A cluster may also come from shared weather, so it proves no cause."
+_TWO_STEP = say(
+    "The paper's fit lets storms form anywhere alike, weighs a storm by exp(wind), whose value depends on the unit, "
+    "and uses winds that were still to come. Its likelihood cannot be compared with the others."
 )
-_TWO_STEP = (
-    "The paper's fit has a uniform background, weighs a storm by exp(wind), whose value depends on the unit, and uses "
-    "winds that were still to come. Its likelihood cannot be compared with the others."
-)
+
+
+def _about_the_models() -> str:
+    models = tr(
+        "In the first model storms form by season and place alone. In the others a storm can also trigger new ones: "
+        "all storms alike, by their peak wind so far, or by their wind's history. A cluster may also come from shared "
+        "weather, so it proves no cause."
+    )
+    held_out = tr(
+        "A held-out year is predicted from a fit to the years before it. A gain above 0 is a better prediction."
+    )
+    return "".join(markup.text(each, "quiet") for each in (models, f"{score_words.about_aic()} {held_out}"))
+
+
+def _about_the_parameters(fit: CycloneFit) -> str:
+    words = [
+        tr(
+            "The β set the rate of storms that nothing triggers. A standard error is the usual size of an estimate's "
+            "error."
+        )
+    ]
+    if "productivity" in fit.parameters:
+        words += [
+            tr(
+                "Productivity is how strongly a storm triggers others. The offsets and powers say how that "
+                "fades with time and distance."
+            )
+        ]
+    return markup.text(
+        " ".join([*words, cyclone_words.of_a_trend(int(fit.births.years.max() - fit.births.years.min()) + 1)]), "quiet"
+    )
 
 
 class CyclonesView(pn.viewable.Viewer):
     """Opens on the tracks, and adds the models' results as their jobs end."""
 
-    def __init__(self, state: CycloneState, told: list[str]) -> None:
+    def __init__(self, state: CycloneState, problems: list[str]) -> None:
         super().__init__()
-        self._told, self._body = told, stack(margin=(6, 10))
-        self._state, self._season, self._again = state, SeasonChart(), action("Fit now")
+        self._problems, self._body = problems, stack(margin=(6, 10))
+        self._state, self._season, self._again = state, SeasonChart(), action(tr("Fit now"))
         self._words, self._ranking = markup.pane(name="cyclones"), markup.pane(name="cyclone-models")
         self._estimates = markup.pane(name="cyclone-parameters")
         self._downloads = bar(
-            download("Storms as CSV", "storms.csv", lambda: storms_csv(state.selection, self._fit)),
-            download("Parameters as CSV", "cyclone-models.csv", self._estimates_csv),
+            download(tr("Storms as CSV"), "storms.csv", lambda: storms_csv(state.selection, self._fit)),
+            download(tr("Parameters as CSV"), "cyclone-models.csv", self._estimates_csv),
         )
         self._again.on_click(lambda _: state.refit())
         self._draw()
         draw = on_next_tick(self._draw)
         state.param.watch(draw, ["selection", "found", "scored", "model"])
-        state.param.watch(lambda _: told.clear(), "selection")
+        state.param.watch(lambda _: problems.clear(), "selection")
         state.fitting.param.watch(draw, ["running", "problem"])
 
     def __panel__(self) -> pn.Column:
@@ -71,9 +99,9 @@ class CyclonesView(pn.viewable.Viewer):
         self._downloads.visible, settled = fit is not None, found and not state.fitting.running
         credit(self._body, selection.source)
         self._words.object = (
-            markup.notices("warning", self._told)
-            + markup.text(str(selection), "quiet", simulated=selection.source.simulated)
-            + markup.text(cyclone_words.headline(found) if settled else "Do cyclones breed cyclones?", "headline")
+            markup.notices("warning", self._problems)
+            + markup.text(told(str(selection)), "quiet", simulated=selection.source.simulated)
+            + markup.text(cyclone_words.headline(found) if settled else tr("Do cyclones breed cyclones?"), "headline")
             + markup.text(cyclone_words.meaning(fit) if fit else "")
             + markup.notices("error", [state.fitting.problem])
             + markup.notices("warning", found.unconverged if found else ())
@@ -84,23 +112,24 @@ class CyclonesView(pn.viewable.Viewer):
             return
         self._fit = fit
         self._ranking.object = (
-            markup.text("Which model is best?", tag="h2")
+            markup.text(tr("Which model is best?"), tag="h2")
             + markup.text(cyclone_words.marks_verdict(found) if state.scored else "")
             + markup.table(*cyclone_words.table(found), [(list(found.models).index(found.best), 0)])
-            + markup.text(_MODELS, "quiet")
+            + _about_the_models()
         )
         self._estimates.object = (
-            markup.text("Parameters", tag="h2")
+            markup.text(tr("Parameters"), tag="h2")
             + markup.notices("note", [_TWO_STEP] * (fit.model == TWO_STEP))
             + markup.notices("warning", fit.warnings)
             + markup.table(*cyclone_words.parameter_table(fit))
+            + _about_the_parameters(fit)
         )
 
 
 def cyclones_page() -> WithControls:
     """The view and its sidebar, on one state."""
     state = CycloneState(asked_for("tracks"))
-    told = link.restore(state)
+    problems = link.restore(state)
     state.begin()
     link.keep_link(state)
-    return WithControls(CyclonesView(state, told), after_load(partial(controls, state)))
+    return WithControls(CyclonesView(state, problems), after_load(partial(controls, state)))

@@ -13,40 +13,50 @@ from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fit_status import FitStatus
 from dashboard.widgets.layout import bar, columns, stack
 from dashboard.widgets.progress import progress_bar
-from dashboard.words import markup, rain_words
+from dashboard.words import markup, rain_words, score_words
+from dashboard.words.language import month_name, tr
 from engine import Fit
-from engine.gauges.periods import SHORT_MONTHS
+from engine.base.wording import say
+from engine.gauges.periods import ALL_MONTHS
 from engine.heavy_rain.evaluation.checks import GAP_EDGES, Check, GaugeChecks, check_gauge
-from engine.heavy_rain.fitting.models import MODELS
 
 _GAPS = ["1", *(f"{edge}–{2 * edge - 1}" for edge in GAP_EDGES[1:-1]), f"{GAP_EDGES[-1]}+"]
 _HEIGHT = 210
+_NAMES = {
+    "seasons": say("the seasons"),
+    "gaps": say("the gaps between heavy days"),
+    "spread": say("the spread between years"),
+    "timing": say("the timing of heavy days"),
+}
 
 
-def _outside(check: Check, what: str) -> str:
-    return (
-        f"{check.outside} of the {check.compared} {what} lie outside the simulated range. "
-        "Chance alone puts one or two there."
+def _outside(check: Check) -> str:
+    return tr(
+        "Dots outside the simulated range: {outside:d} of {compared:d}. Chance alone puts one or two there.",
+        outside=check.outside,
+        compared=check.compared,
     )
 
 
 def _spread_words(checks: GaugeChecks) -> str:
     spread = checks.simulated_spread
     if spread is None:
-        return "This gauge has too few whole years."
-    return (
-        f"Its years differ by {checks.spreads[0]:.1f} days (standard deviation); simulated ones by "
-        f"{spread.mean:.1f} (90%: {spread.low:.1f} to {spread.high:.1f})."
+        return tr("This gauge has too few whole years.")
+    return tr(
+        "Its years differ from their mean by about {observed:.1f} days (the standard deviation); simulated ones by "
+        "{mean:.1f} (90%: {low:.1f} to {high:.1f}).",
+        observed=checks.spreads[0],
+        mean=spread.mean,
+        low=spread.low,
+        high=spread.high,
     )
 
 
 def _headline(checks: GaugeChecks, fit: Fit, gauge: int) -> str:
-    names = {"seasons": "its seasons", "gaps": "its gaps", "spread": "its spread between years", "timing": "its timing"}
-    failed, model = [names[name] for name in checks.failed], MODELS[fit.model].title
-    verdict = (
-        f"misses {', '.join(failed[:-1])}{' and ' * (len(failed) > 1)}{failed[-1]}" if failed else "passes the checks"
-    )
-    return f"At gauge {fit.events.stations.names[gauge]}, the {model} model {verdict}."
+    names = {"gauge": fit.events.stations.names[gauge], "model": score_words.title(fit.model)}
+    if failed := [_NAMES[name] for name in checks.failed]:
+        return tr("At gauge {gauge}, “{model}” does not reproduce {failed:wordlist}.", failed=failed, **names)
+    return tr("At gauge {gauge}, “{model}” passes the checks.", **names)
 
 
 class ChecksView(pn.viewable.Viewer):
@@ -56,8 +66,11 @@ class ChecksView(pn.viewable.Viewer):
         super().__init__()
         self._session, self._focus, self._task = session, focus, Task("checks")
         self._words = markup.pane(name="checks")
-        self._months = NamedBars("check_months", "days a month", SHORT_MONTHS, height=_HEIGHT)
-        self._gaps = NamedBars("check_gaps", "% of gaps", _GAPS, height=_HEIGHT, x_axis_label="days to the next")
+        months = [month_name(month, short=True) for month in ALL_MONTHS]
+        self._months = NamedBars("check_months", tr("days a month"), months, height=_HEIGHT)
+        self._gaps = NamedBars(
+            "check_gaps", tr("% of gaps"), _GAPS, height=_HEIGHT, x_axis_label=tr("days to the next")
+        )
         self._spread, self._residuals = SpreadChart(_HEIGHT), ResidualChart(_HEIGHT)
         self._notes = [markup.pane(margin=(0, 0, 10, 0)) for _ in range(4)]
         charts = self._months, self._gaps, self._spread, self._residuals
@@ -81,24 +94,31 @@ class ChecksView(pn.viewable.Viewer):
         fit, gauge = self._session.fit, self._focus.gauge
         if fit is None:
             self._task.cancel()
-            self._words.object, self._charts.visible = markup.text("The checks need a fit.", "headline"), False
+            self._words.object, self._charts.visible = markup.text(tr("The checks need a fit."), "headline"), False
         else:
             self._task.start(partial(check_gauge, fit, gauge, self._session.seed), partial(self._draw, fit, gauge))
 
     def _draw(self, fit: Fit, gauge: int, checks: GaugeChecks) -> None:
-        about = "The model makes records of its own at the gauge. If it is right, the real one looks like them."
+        about = tr("The model makes records of its own at the gauge. If it is right, the real one looks like them.")
         self._words.object = markup.text(
             _headline(checks, fit, gauge), "headline", simulated=fit.events.source.simulated
         )
         self._words.object += markup.text(about, "quiet")
-        self._months.show(f"Seasons{rain_words.only(fit.events)}", checks.by_month.simulated, checks.by_month.observed)
-        self._gaps.show("Gaps between heavy days", 100 * checks.gap_shares.simulated, 100 * checks.gap_shares.observed)
+        self._months.show(
+            tr("Heavy days by month") + rain_words.only(fit.events), checks.by_month.simulated, checks.by_month.observed
+        )
+        self._gaps.show(
+            tr("Gaps between heavy days"), 100 * checks.gap_shares.simulated, 100 * checks.gap_shares.observed
+        )
         self._spread.show(checks)
         self._residuals.show(checks)
-        timing = "Each wait, rescaled by the model's daily chances. A right model stays in the band 19 times in 20."
+        timing = tr(
+            "Each wait between heavy days is measured against the model's daily chances (time rescaling). With a "
+            "right model, the line stays in the band 19 times in 20."
+        )
         notes = (
-            _outside(checks.by_month, "months"),
-            _outside(checks.gap_shares, "classes"),
+            _outside(checks.by_month),
+            _outside(checks.gap_shares),
             _spread_words(checks),
             timing,
         )

@@ -13,14 +13,14 @@ import engine
 from dashboard.session.state import Session
 from dashboard.session.task import Task
 from dashboard.words import score_words
+from dashboard.words.language import tr
+from dashboard.words.score_words import BASELINE
 from engine.compute.parallel import scheduler
 from engine.heavy_rain.evaluation.fold_cache import FoldCache
 from engine.heavy_rain.evaluation.side_by_side import Step, validate_steps
 from engine.heavy_rain.evaluation.validation import make_folds, validate_fold
 from engine.heavy_rain.fitting.models import as_it_acts
 from engine.heavy_rain.observed.events import check_fittable
-
-BASELINE = "idw"
 
 
 class CrossValidation(param.Parameterized):
@@ -111,10 +111,11 @@ class CrossValidation(param.Parameterized):
             found = [step.cache.find(step.held_out) for step in steps[done:]]
             missing = [step for step, fold in zip(steps[done:], found, strict=True) if fold is None]
             work = partial(validate_steps, self._events, missing)
-            self.task.start(work, partial(self._all_arrived, found), step=(0, 1, "All folds side by side."))
+            self.task.start(work, partial(self._all_arrived, found), step=(0, 1, tr("All folds side by side.")))
             return
         model, held_out, options, cache = steps[done]
-        words = f"Fold {done // count + 1} of {len(steps) // count}, {score_words.title(model)}."
+        fold, folds = done // count + 1, len(steps) // count
+        words = tr("Fold {fold:d} of {folds:d}, {model}.", fold=fold, folds=folds, model=score_words.title(model))
         one = partial(validate_fold, self._events, model, held_out, **options)
         self.task.start(one, self._arrived, step=(done, len(steps), words), key=(cache.key, *held_out))
 

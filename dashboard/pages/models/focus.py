@@ -12,6 +12,7 @@ from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import Picker
 from dashboard.widgets.layout import narrow
 from dashboard.words import markup
+from dashboard.words.language import tr
 from dashboard.words.rain_words import gauge_label
 
 
@@ -54,7 +55,7 @@ class Focus(param.Parameterized):
 
     def picker(self) -> Picker:
         """A widget for it."""
-        self._pickers.append(picker := Picker("Gauge", **narrow(260)))
+        self._pickers.append(picker := Picker(tr("Gauge"), **narrow(260)))
         self._show()
         picker.param.watch(lambda event: setattr(self, "gauge", event.new), "value")
         return picker

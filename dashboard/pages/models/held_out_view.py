@@ -12,7 +12,8 @@ from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import action, bar, columns, stack
 from dashboard.widgets.progress import progress_bar
-from dashboard.words import markup, rain_words
+from dashboard.words import markup, rain_words, score_words
+from dashboard.words.language import tr
 from engine import Events, Prediction
 from engine.gauges.periods import per_year
 from engine.heavy_rain.evaluation.validation import predict_held_out
@@ -23,7 +24,7 @@ class _Figures:
     """One model's figures."""
 
     def __init__(self, model: str) -> None:
-        self._title, self._words = MODELS[model].title, markup.pane(name=f"held-{model}", margin=(14, 0, 0, 0))
+        self._title, self._words = score_words.title(model), markup.pane(name=f"held-{model}", margin=(14, 0, 0, 0))
         self.charts = (
             YearChart(f"{model}_years"),
             YearChart(f"{model}_seasons"),
@@ -36,10 +37,13 @@ class _Figures:
         average = prediction.annual.average
         mean, low, high = map(rain_words.days, (average.mean, average.low, average.high))
         when = per_year(prediction.annual.months)
-        self._words.object = markup.text(f"{self._title}: {mean} days {when} (90%: {low} to {high})", tag="h2")
+        values = {"model": self._title, "mean": mean, "when": when, "low": low, "high": high}
+        self._words.object = markup.text(
+            tr("{model}: {mean} days {when:words} (90%: {low} to {high})", **values), tag="h2"
+        )
         self._words.object += markup.notices("warning", prediction.warnings)
-        years.show(f"{events.index_name} by year{rain_words.only(events)}", [prediction.annual], events, gauge)
-        seasons.show("By season", prediction.seasons, events, gauge)
+        years.show(tr("Heavy days by year") + rain_words.only(events), [prediction.annual], events, gauge)
+        seasons.show(tr("By season"), prediction.seasons, events, gauge)
         cumulative.show(prediction, events, gauge)
         self.column.visible = True
 
@@ -52,7 +56,7 @@ class HeldOutView(pn.viewable.Viewer):
         self._session, self._focus, self._task = session, focus, Task("held-out", long=True)
         self._figures = {model: _Figures(model) for model in MODELS}
         self._waiting: list[str] = []
-        self._words, self._again = markup.pane(name="held-out"), action("Refit without it")
+        self._words, self._again = markup.pane(name="held-out"), action(tr("Refit without it"))
         self._draw_later, start = on_next_tick(self._draw), on_next_tick(self._start)
         self._again.on_click(start)
         self._start()
@@ -89,7 +93,7 @@ class HeldOutView(pn.viewable.Viewer):
 
         options = {"priors": priors[done], "interpolation": interpolation, "season": season, "seed": self._session.seed}
         work = partial(predict_held_out, events, model, gauge, **options)
-        self._task.start(work, arrived, step=(done, len(MODELS), f"{MODELS[model].title}."))
+        self._task.start(work, arrived, step=(done, len(MODELS), f"{score_words.title(model)}."))
 
     def _draw(self) -> None:
         events, gauge, stale = self._used[0], self._focus.gauge, self._used != self._settings()
@@ -98,16 +102,17 @@ class HeldOutView(pn.viewable.Viewer):
         self._again.visible = stale or (bool(self._waiting) and not self._task.running)
         observed = events.observed_mean()[gauge]
         when = per_year(events.months.covered())
-        seen = f"observed {observed:.1f} heavy days {when}" if observed >= 0 else "has too many gaps for a yearly mean"
-        self._words.object = (
-            markup.text(
-                f"Gauge {events.stations.names[gauge]} {seen}.",
-                "headline",
-                simulated=events.source.simulated,
-                stale=stale,
+        name = events.stations.names[gauge]
+        if observed >= 0:
+            seen = tr(
+                "Gauge {gauge} observed {days:.1f} heavy days {when:words}.", gauge=name, days=observed, when=when
             )
+        else:
+            seen = tr("Gauge {gauge} has too many gaps for a yearly mean.", gauge=name)
+        self._words.object = (
+            markup.text(seen, "headline", simulated=events.source.simulated, stale=stale)
             + markup.text(
-                "Each model below is fitted to the other gauges, and knows only where this one stands.", "quiet"
+                tr("Each model below is fitted to the other gauges, and knows only where this one stands."), "quiet"
             )
             + markup.notices("error", [self._task.problem])
         )

@@ -11,6 +11,7 @@ from dashboard.session.choices import restore_choices
 from dashboard.session.state import Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
+from dashboard.words.language import tr
 from engine import Occurrence, Season, Stations
 from engine.occurrence.comparison import with_bootstrap
 from engine.occurrence.study import GaugeStudy, rank_gauges, study_gauge
@@ -107,6 +108,7 @@ class OccurrenceState(param.Parameterized):
 
         status, done = self.events.status, len(self.ranked)
         if done < len(status):
-            step = done // _GAUGES_IN_JOB, -(-len(status) // _GAUGES_IN_JOB), f"Gauge {done + 1} of {len(status)}."
+            words = tr("Gauge {gauge:,} of {count:,}.", gauge=done + 1, count=len(status))
+            step = done // _GAUGES_IN_JOB, -(-len(status) // _GAUGES_IN_JOB), words
             work = partial(rank_gauges, status[done : done + _GAUGES_IN_JOB], self.events.start, self.season)
             self.mapping.start(work, arrived, step=step)

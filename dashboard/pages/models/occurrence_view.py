@@ -14,28 +14,27 @@ from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import Picker
 from dashboard.widgets.layout import action, bar, columns, download, narrow, stack
 from dashboard.widgets.progress import progress_bar
-from dashboard.words import markup, occurrence_words
+from dashboard.words import markup, occurrence_words, score_words
 from dashboard.words.exports import estimates_csv
-from engine.gauges.periods import MONTH_NAMES
+from dashboard.words.language import month_name, told, tr
+from engine.base.wording import say
+from engine.gauges.periods import ALL_MONTHS
 from engine.heavy_rain.observed import cautions
 from engine.occurrence.fitting import PROCESSES
 
-_RANKING = (
-    "The lowest AIC wins, and a model under 2 behind is about as good. The log ratio alone always favours the larger "
-    "model."
+_RATIO = say("The log ratio is the gain in log-likelihood over Poisson, and always favours the larger model.")
+_MAP = say("A large dot is a clear lead, of 2 or more in AIC. A pale one has no fit. Click a gauge to see it.")
+_CURVES = say(
+    "An event is a burst of rain, and a wet day is one that reaches the threshold, with one event or more. "
+    "Each curve is the rate of events that a model expects on a day, given the days before."
 )
-_MAP = "Large dots lead by 2 or more in AIC, and pale ones have no fit. Click a gauge to see it."
-_CURVES = (
-    "A model's intensity is the rate of events that it expects on a day, given the days before. "
-    "A wet day reaches the threshold, and holds one event or more."
+_MODELS = say(
+    "Poisson's events come at random. With independent gaps (a renewal process) only the latest event matters. RCM, a "
+    "renewal Cox process, has events only in wet spells. Neyman–Scott's follow unseen weather systems, and Hawkes's "
+    "trigger each other. None has a seasonal cycle, so choose months that are alike."
 )
-_MODELS = (
-    "Poisson's events come at random. In a renewal process only the latest event matters. RCM, a renewal Cox process, "
-    "has events only in wet spells. Neyman–Scott's follow unseen weather systems, and Hawkes's trigger each other. "
-    "None has a seasonal cycle, so choose months that are alike."
-)
-_MONTHS = "These months count here, and not the sidebar's season."
-_SPELL = "The chance of being in one of RCM's wet spells, given the whole season."
+_MONTHS = say("These months count here, and not the sidebar's season.")
+_SPELL = say("The chance of being in one of RCM's wet spells, given the whole season.")
 
 
 class OccurrenceView(pn.viewable.Viewer):
@@ -50,25 +49,25 @@ class OccurrenceView(pn.viewable.Viewer):
         self._pane = pn.pane.Bokeh(
             sizing_mode="stretch_width", height=340, margin=0, css_classes=["pluviscope-best-models"]
         )
-        self._again, self._rest = action("Fit now"), action("Map every gauge")
-        self._test = action(f"Test Poisson on {REPLICATES} simulated records")
+        self._again, self._rest = action(tr("Fit now")), action(tr("Map every gauge"))
+        self._test = action(tr("Test Poisson on {count:d} simulated records", count=REPLICATES))
         for button, work in ((self._again, state.fit), (self._test, state.test), (self._rest, state.map_rest)):
             button.on_click(lambda _, work=work: work())
-        self._year = Picker("Year", **narrow(130))
+        self._year = Picker(tr("Year"), **narrow(130))
         self._year.param.watch(lambda event: setattr(state, "year", event.new), "value")
-        self._charts = {name: DailyChart(f"intensity_{name}", "events a day", COLOURS[name]) for name in PROCESSES}
+        self._charts = {name: DailyChart(f"intensity_{name}", tr("events a day"), COLOURS[name]) for name in PROCESSES}
         self._notes = {name: markup.pane(name=f"meaning-{name}", margin=(0, 0, 8, 0)) for name in PROCESSES}
-        self._spell = DailyChart("wet_spell", "chance (%)", COLOURS["rcm"])
+        self._spell = DailyChart("wet_spell", tr("chance (%)"), COLOURS["rcm"])
         cards = [stack(self._charts[name], self._notes[name]) for name in PROCESSES]
-        spell = stack(self._spell, markup.pane(markup.text(_SPELL, "quiet"), margin=(0, 0, 8, 0)))
+        spell = stack(self._spell, markup.pane(markup.text(told(_SPELL), "quiet"), margin=(0, 0, 8, 0)))
         downloads = bar(
-            download("Parameters as CSV", "occurrence-models.csv", lambda: estimates_csv(state.study.found.models)),
-            download("Curves as CSV", "occurrence-curves.csv", lambda: daily_csv(state.study)),
-            download("Map as CSV", "occurrence-map.csv", lambda: aics_csv(state.events.stations, state.ranked)),
+            download(tr("Parameters as CSV"), "occurrence-models.csv", lambda: estimates_csv(state.study.found.models)),
+            download(tr("Curves as CSV"), "occurrence-curves.csv", lambda: daily_csv(state.study)),
+            download(tr("Map as CSV"), "occurrence-map.csv", lambda: aics_csv(state.events.stations, state.ranked)),
         )
-        glossary = stack(markup.pane(markup.text(_MODELS, "quiet"), margin=(12, 0, 0, 0)), downloads)
+        glossary = stack(markup.pane(markup.text(told(_MODELS), "quiet"), margin=(12, 0, 0, 0)), downloads)
         pairs = (cards[3], spell), cards[4:], cards[1:3], (cards[0], glossary)
-        about = markup.pane(markup.text(_CURVES, "quiet"), align="center")
+        about = markup.pane(markup.text(told(_CURVES), "quiet"), align="center")
         self._curves = stack(
             pn.Row(self._year, about, sizing_mode="stretch_width"), *(columns(*each) for each in pairs)
         )
@@ -84,17 +83,21 @@ class OccurrenceView(pn.viewable.Viewer):
         focus.param.watch(draw_map, "gauge")
 
     def __panel__(self) -> pn.Column:
-        state, months = self._state, {name: number for number, name in enumerate(MONTH_NAMES, 1)}
+        state, months = self._state, {month_name(month): month for month in ALL_MONTHS}
         ends = [
             pmui.Select.from_param(state.param[name], label=label, options=months, description="", **narrow(140))
-            for name, label in (("first_month", "First month"), ("last_month", "Last month"))
+            for name, label in (("first_month", tr("First month")), ("last_month", tr("Last month")))
         ]
         top = stack(self._words, progress_bar(state.fitting), self._again, min_height=84)
         left = stack(
-            self._key, self._pane, markup.pane(markup.text(_MAP, "quiet")), progress_bar(state.mapping), self._rest
+            self._key,
+            self._pane,
+            markup.pane(markup.text(told(_MAP), "quiet")),
+            progress_bar(state.mapping),
+            self._rest,
         )
         right = stack(self._table, self._test, progress_bar(state.testing))
-        note = markup.pane(markup.text(_MONTHS, "quiet"), sizing_mode=None)
+        note = markup.pane(markup.text(told(_MONTHS), "quiet"), sizing_mode=None)
         return stack(bar(self._focus.picker(), *ends, note), top, columns(left, right), self._curves)
 
     def _draw_map(self) -> None:
@@ -106,7 +109,7 @@ class OccurrenceView(pn.viewable.Viewer):
         self._map.show(state.ranked, self._focus.gauge)
         self._rest.visible = len(state.ranked) < len(session.events.stations) and not state.mapping.running
         keys = {occurrence_words.title(name): COLOURS[name] for name in PROCESSES}
-        self._key.object = caption("The best model at each gauge", keys)
+        self._key.object = caption(tr("The best model at each gauge"), keys)
         self._key.object += markup.notices("error", [state.mapping.problem])
 
     def _draw(self) -> None:
@@ -117,7 +120,7 @@ class OccurrenceView(pn.viewable.Viewer):
         self._test.visible = study is not None and study.found.bootstrap is None and not state.testing.running
         self._curves.visible = self._table.visible = study is not None
         if study is None:
-            question = f"Which process makes the days with {events.threshold:g} mm or more?"
+            question = tr("Do the days with {threshold:g mm} or more come at random?", threshold=events.threshold)
             self._words.object = markup.text(question, "headline", simulated=events.source.simulated) + problems
             return
         found, days = study.found, study.days
@@ -131,9 +134,9 @@ class OccurrenceView(pn.viewable.Viewer):
             + problems
         )
         self._table.object = (
-            caption("The ranking at this gauge", {})
+            caption(tr("The ranking at this gauge"), {})
             + markup.table(*occurrence_words.table(found), [(0, 0)])
-            + markup.text(_RANKING, "quiet")
+            + markup.text(f"{score_words.about_aic()} {told(_RATIO)}", "quiet")
             + markup.notices("note", [occurrence_words.verdict(found)])
         )
         self._year.offer({name: name for name in days.names}, state.year)
@@ -141,8 +144,8 @@ class OccurrenceView(pn.viewable.Viewer):
         dates, status = days.dates[own], days.status[own]
         top = 1.15 * max(float(curve[0, own].max()) for curve in study.intensities.values())
         for name, fit in found.models.items():
-            title = f"{occurrence_words.title(name)}: intensity"
+            title = occurrence_words.title(name)
             self._charts[name].show(title, dates, status, study.intensities[name][:, own], top)
             self._notes[name].object = markup.text(occurrence_words.meaning(fit), "quiet")
             self._notes[name].object += markup.notices("warning", () if fit.is_poisson else fit.warnings)
-        self._spell.show("RCM: in a wet spell", dates, status, 100 * study.wet_spell[:, own], 100)
+        self._spell.show(tr("In a wet spell (RCM)"), dates, status, 100 * study.wet_spell[:, own], 100)

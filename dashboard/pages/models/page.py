@@ -14,6 +14,7 @@ from dashboard.pages.models.ranking_view import RankingView
 from dashboard.session.state import Session
 from dashboard.widgets.layout import stack
 from dashboard.widgets.switcher import Switcher
+from engine.base.wording import say
 
 
 def models_page(session: Session) -> pn.Column:
@@ -24,11 +25,11 @@ def models_page(session: Session) -> pn.Column:
         focus.gauge, views.tabs.active = gauge, 1
 
     builders: dict[str, Callable[[], object]] = {
-        "Ranking": partial(RankingView, session, open_gauge),
-        "One gauge held out": partial(HeldOutView, session, focus),
-        "Checks of this fit": partial(ChecksView, session, focus),
-        "Parameters": partial(ParametersView, session),
-        "Occurrence": partial(OccurrenceView, session, focus),
+        say("Ranking"): partial(RankingView, session, open_gauge),
+        say("One gauge held out"): partial(HeldOutView, session, focus),
+        say("Checks of this fit"): partial(ChecksView, session, focus),
+        say("Parameters"): partial(ParametersView, session),
+        say("Occurrence"): partial(OccurrenceView, session, focus),
     }
     views = Switcher(builders, link="models", margin=(0, 0, 10, 0))
     return stack(views.tabs, focus.told, views.body, margin=(0, 10))

@@ -7,7 +7,7 @@ import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard.pages.models.cross_validation import BASELINE, CrossValidation
+from dashboard.pages.models.cross_validation import CrossValidation
 from dashboard.pages.models.first_comparison import FOLDS, FirstComparison, plan
 from dashboard.pages.models.study_grid import StudyGrid
 from dashboard.plots.maps.error_map import ErrorMap
@@ -16,21 +16,38 @@ from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.layout import action, bar, columns, narrow, stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.words import markup, score_words
+from dashboard.words.language import told, tr
+from dashboard.words.score_words import BASELINE
 from engine import Scores, Validation
+from engine.base.wording import say
 from engine.heavy_rain.evaluation.ranking import rank
 from engine.heavy_rain.fitting.models import MODELS
 
-_COMING = "Each model is being refitted without some gauges, and must then predict them. Scores come fold by fold."
-_ON_REQUEST = "Each model is refitted without some gauges, and must predict them. That takes some minutes."
-_TOO_LARGE = (
+_COMING = say(
+    "Each model is being refitted without some gauges, and must then predict them. Each such "
+    "round is a fold, and the scores come fold by fold."
+)
+_ON_REQUEST = say("Each model is refitted without some gauges, and must predict them. That takes some minutes.")
+_TOO_LARGE = say(
     "Each model is refitted without some gauges, and must predict them. On so many records that can take hours."
 )
-_ERRORS = {"Annual MAE": "annual_mae", "Annual CRPS": "annual_crps", "MAD": "mean_mad", "MSE": "median_mse"}
-_MEANINGS = (
-    "MAE is the mean miss of a year's count, in days. CRPS also rewards an honest spread. Coverage is how many counts "
-    "fell in the 90% interval. MAD and MSE are the paper's: they measure the miss of the running count. "
-    "The best value of each is bold."
-)
+_ERRORS = {
+    "annual_mae": say("Annual MAE"),
+    "annual_crps": say("Annual CRPS"),
+    "mean_mad": say("MAD"),
+    "median_mse": say("MSE"),
+}
+
+
+def _meanings() -> str:
+    scores = tr(
+        "MAE is the mean miss of a year's count of heavy days. CRPS is a similar miss that also judges the model's "
+        "interval. MAD and MSE, from the paper, are the miss of the running total and its square. For these, lower is "
+        "better. Coverage is how often the count fell in the 90% interval, so it should be near 90%. "
+        "The best value of each is bold."
+    )
+    baseline = tr("The neighbours' mean needs no model: it averages the other gauges, and weighs the near ones most.")
+    return markup.text(scores, "quiet") + markup.text(baseline, "quiet")
 
 
 def _score_table(results: Mapping[str, Validation]) -> str:
@@ -41,7 +58,7 @@ def _score_table(results: Mapping[str, Validation]) -> str:
         if len(order) > 1 and np.isfinite(values).any():
             best.append((int(np.nanargmin(np.abs(values - 0.9 * (score == "coverage_90")))), column))
     rows = [[score_words.title(name), *score_words.row(each)] for name, each in zip(order, scores, strict=True)]
-    return markup.table(["Model", *(title for title, _ in score_words.SCORES.values())], rows, best)
+    return markup.table([tr("Model"), *map(score_words.score_title, score_words.SCORES)], rows, best)
 
 
 class RankingView(pn.viewable.Viewer):
@@ -51,14 +68,16 @@ class RankingView(pn.viewable.Viewer):
         super().__init__()
         self._session, self._open_gauge, self._run = session, open_gauge, CrossValidation(session)
         self._boxes = {
-            name: pmui.Checkbox(label=model.title, value=True, size="small", margin=(4, 0, 0, 0))
-            for name, model in MODELS.items()
+            name: pmui.Checkbox(label=score_words.title(name), value=True, size="small", margin=(4, 0, 0, 0))
+            for name in MODELS
         }
-        self._folds, self._start = pmui.Select(label="Hold out", **narrow(215)), action("Compare the models")
+        self._folds, self._start = pmui.Select(label=tr("Hold out"), **narrow(250)), action(tr("Compare the models"))
         self._start.on_click(self._compare)
         self._words, self._table = markup.pane(name="ranking"), markup.pane(name="scores")
-        self._score = pmui.Select(label="Score", options=_ERRORS, **narrow(150))
-        self._model = pmui.Select(label="Error of", options={score_words.title(BASELINE): BASELINE}, **narrow(250))
+        self._score = pmui.Select(
+            label=tr("Score"), options={told(title): score for score, title in _ERRORS.items()}, **narrow(150)
+        )
+        self._model = pmui.Select(label=tr("Error of"), options={score_words.title(BASELINE): BASELINE}, **narrow(330))
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", height=540, margin=0, css_classes=["pluviscope-errors"])
         self._study, self._title = StudyGrid(session), markup.pane()
         self._first = FirstComparison(session, self._run, self._run_chosen)
@@ -73,9 +92,9 @@ class RankingView(pn.viewable.Viewer):
             picker.param.watch(redraw, "value")
 
     def __panel__(self) -> pn.Column:
-        hint = markup.pane(markup.text("All models share the scale. Click a gauge to see it held out.", "quiet"))
+        hint = markup.pane(markup.text(tr("All models share the scale. Click a gauge to see it held out."), "quiet"))
         left = stack(self._words, self._table, self._study)
-        right = stack(pn.Row(self._model, self._score, height=56), self._title, self._pane, hint)
+        right = stack(bar(self._model, self._score), self._title, self._pane, hint)
         controls = bar(self._start, self._folds, *self._boxes.values())
         return stack(controls, stack(progress_bar(self._run.task), min_height=36), columns(left, right))
 
@@ -83,8 +102,8 @@ class RankingView(pn.viewable.Viewer):
         network = self._session.network
         count = len(network.stations)
         options = {
-            "One gauge at a time": 0,
-            **{f"{folds} groups in turn": folds for folds in (FOLDS, 10) if folds < count},
+            tr("One gauge at a time"): 0,
+            **{tr("{count:d} groups in turn", count=folds): folds for folds in (FOLDS, 10) if folds < count},
         }
         self._folds.param.update(options=options, value=FOLDS if count > FOLDS else 0)
         self._planned = plan(self._session.events, self._session.model_name)
@@ -106,12 +125,16 @@ class RankingView(pn.viewable.Viewer):
         results, task, events = self._run.results, self._run.task, self._session.events
         self._start.disabled = task.running and len(results) > 1 and not self._first.wanted
         held = len(next(iter(results.values())).gauges) if results else 0
-        about = f"{held} of {len(events.stations)} gauges held out" + " so far" * (held < len(events.stations))
+        if held < (count := len(events.stations)):
+            about = tr("{held:,} of {count:,} gauges held out so far", held=held, count=count)
+        else:
+            about = tr("{held:,} of {count:,} gauges held out", held=held, count=count)
         headline, detail = (
-            score_words.ranking(results, events.months.covered()) if results else ("Which model predicts best?", "")
+            score_words.ranking(results, events.months.covered()) if results else (tr("Which model predicts best?"), "")
         )
         if len(results) < 2:
-            detail = _COMING if task.running and self._run.unfinished else _ON_REQUEST if self._planned else _TOO_LARGE
+            waiting = _ON_REQUEST if self._planned else _TOO_LARGE
+            detail = told(_COMING if task.running and self._run.unfinished else waiting)
         self._words.object = (
             markup.text(about, "quiet", simulated=events.source.simulated, stale=self._run.stale)
             + markup.text(headline, "headline")
@@ -119,7 +142,7 @@ class RankingView(pn.viewable.Viewer):
             + markup.notices("error", [task.problem])
             + markup.notices("warning", score_words.warnings(results, events))
         )
-        self._table.object = _score_table(results) + markup.text(_MEANINGS, "quiet") if results else ""
+        self._table.object = _score_table(results) + _meanings() if results else ""
         self._study.show(results, self._score.value)
         if results and set(results) != set(self._model.options.values()):
             self._model.param.update(
@@ -129,7 +152,12 @@ class RankingView(pn.viewable.Viewer):
         for name, result in results.items():
             for gauge in result.gauges:
                 errors[score_words.title(name)][gauge.gauge] = getattr(Scores.of([gauge]), self._score.value)
-        title = next(title for title, score in _ERRORS.items() if score == self._score.value)
-        heading = f"{score_words.title(self._model.value)}: its error at each gauge that was held out"
+        score, model = self._score.value, score_words.title(self._model.value)
+        heading = tr("{model}: its error at each gauge that was held out", model=model)
         self._title.object = markup.text(heading, tag="h3", simulated=events.source.simulated)
-        self._map.show(f"{title} (days{'²' * (title == 'MSE')})", errors, score_words.title(self._model.value))
+        title = (
+            tr("{score} (days²)", score=told(_ERRORS[score]))
+            if score == "median_mse"
+            else tr("{score} (days)", score=told(_ERRORS[score]))
+        )
+        self._map.show(title, errors, model)

@@ -12,6 +12,7 @@ from bokeh.palettes import interp_palette
 from dashboard.plots import theme
 from dashboard.session.state import Session
 from dashboard.words import markup, score_words
+from dashboard.words.language import tr
 from engine import Interpolation, Scores, Validation
 from engine.heavy_rain.evaluation.scores import STUDY
 from engine.heavy_rain.fitting.models import as_it_acts
@@ -37,7 +38,10 @@ class StudyGrid(pn.viewable.Viewer):
             cell.on_click(partial(self._apply, setting))
             rows.setdefault(setting.radius, []).append(cell)
         self._words = markup.pane(name="study", margin=(16, 0, 6, 0))
-        top = pn.Row(_heading("", width=34), *(_heading(f"power {setting.power:g}", width=92) for setting in STUDY[:3]))
+        top = pn.Row(
+            _heading("", width=34),
+            *(_heading(tr("power {power:g}", power=setting.power), width=92) for setting in STUDY[:3]),
+        )
         lines = [pn.Row(_heading(str(radius), width=34), *cells) for radius, cells in rows.items()]
         self._column = pn.Column(self._words, top, *lines, sizing_mode="stretch_width", visible=False)
 
@@ -62,6 +66,14 @@ class StudyGrid(pn.viewable.Viewer):
             ring = f"2px solid {theme.INK if setting == chosen else 'transparent'}"
             look = {"bgcolor": _SHADES[shade], "color": theme.INK, "border": ring}
             cell.param.update(label=score_words.shown(each, score), sx=look)
-        title = f"{score_words.SCORES[score][0]} of {score_words.title(self._model)}, by radius and power"
-        hint = "Darker is better. Click a cell to use that model and setting."
+        title = tr(
+            "{score} of “{model}”, by radius and power",
+            score=score_words.score_title(score),
+            model=score_words.title(self._model),
+        )
+        hint = tr(
+            "This model borrows the heavy days of gauges within a radius. R1 is the largest distance between gauges, "
+            "R3 the mean one, and R2 lies halfway. A higher power favours the nearest gauge. Darker is better. Click a "
+            "cell to use that model and setting."
+        )
         self._words.object = markup.text(title, tag="h3") + markup.text(hint, "quiet")

@@ -5,6 +5,7 @@ import numpy as np
 from dashboard.plots import theme
 from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Chart
+from dashboard.words.language import tr, tr_as
 from engine.base.arrays import Array
 from engine.heavy_rain.evaluation.checks import GaugeChecks
 
@@ -13,7 +14,7 @@ class TraceChart(Chart):
     """Each chain's draws in order."""
 
     def __init__(self) -> None:
-        super().__init__("trace", "", height=190, x_axis_label="draw")
+        super().__init__("trace", "", height=190, x_axis_label=tr_as("from a chain", "draw"))
         self._lines = self._source("lines", "x", "y", "colour")
         self.figure.multi_line("x", "y", source=self._lines, color="colour", alpha=0.65, line_width=0.8)
 
@@ -23,14 +24,14 @@ class TraceChart(Chart):
         self._lines.data = {"x": [np.arange(draws.shape[1])] * len(draws), "y": list(draws), "colour": colours}
         self.figure.x_range.end, room = draws.shape[1], 0.04 * float(np.ptp(draws)) or 1
         self.figure.y_range.update(start=float(draws.min()) - room, end=float(draws.max()) + room)
-        self._caption.object = caption(title, {f"chain {k}": colour for k, colour in enumerate(colours, 1)})
+        self._caption.object = caption(title, {tr("chain {k:d}", k=k): colour for k, colour in enumerate(colours, 1)})
 
 
 class ResidualChart(Chart):
     """Rescaled waits against the uniform values that they should be."""
 
     def __init__(self, height: int) -> None:
-        super().__init__("residuals", "rescaled wait", height=height, x_axis_label="what a right model gives")
+        super().__init__("residuals", tr("rescaled wait"), height=height, x_axis_label=tr("what a right model gives"))
         self._band, self._curve = self._source("band", "x", "low", "high"), self._source("curve", "x", "y")
         self.figure.varea("x", "low", "high", source=self._band, color=theme.PALE_BLUE)
         self.figure.line("x", "y", source=self._curve, color=theme.INK, line_width=1.6)
@@ -40,15 +41,17 @@ class ResidualChart(Chart):
         count, limit = len(checks.residuals), checks.residual_distance[1]
         self._band.data = {"x": [0, 1], "low": [-limit, 1 - limit], "high": [limit, 1 + limit]}
         self._curve.data = {"x": (np.arange(count) + 0.5) / max(count, 1), "y": checks.residuals}
-        keys = {"95% band": theme.PALE_BLUE, "observed": theme.INK}
-        self._caption.object = caption("Timing: time-rescaling residuals", keys)
+        keys = {tr("95% band"): theme.PALE_BLUE, tr("observed"): theme.INK}
+        self._caption.object = caption(tr("Timing of heavy days"), keys)
 
 
 class SpreadChart(Chart):
     """The standard deviation between years in each simulated record, and in the real one."""
 
     def __init__(self, height: int) -> None:
-        super().__init__("spread", "% of runs", height=height, x_axis_label="standard deviation between years (days)")
+        super().__init__(
+            "spread", tr("% of runs"), height=height, x_axis_label=tr("standard deviation between years (days)")
+        )
         self._bins, self._seen = self._source("bins", "left", "right", "share"), self._source("observed", "x")
         look = {"fill_color": theme.BLUE, "fill_alpha": 0.75, "line_color": "white"}
         self.figure.quad("left", "right", "share", 0, source=self._bins, **look)
@@ -64,4 +67,6 @@ class SpreadChart(Chart):
             {"x": checks.spreads[:1]},
         )
         self._frame(0, widest, share)
-        self._caption.object = caption("Spread between years", {"simulated": theme.BLUE, "observed": theme.INK})
+        self._caption.object = caption(
+            tr("Spread between years"), {tr("simulated"): theme.BLUE, tr("observed"): theme.INK}
+        )

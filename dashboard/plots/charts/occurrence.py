@@ -12,6 +12,7 @@ from dashboard.plots.charts.chart import Chart, milliseconds
 from dashboard.plots.maps.frame import MapFrame
 from dashboard.plots.maps.map_figure import dot_at, map_figure
 from dashboard.words import occurrence_words
+from dashboard.words.language import tr
 from engine.base.arrays import DAY, Array
 from engine.gauges.network import HEAVY, MISSING
 from engine.occurrence.comparison import CLOSE_AIC
@@ -48,8 +49,8 @@ class DailyChart(Chart):
         wet, missing = x[status == HEAVY], x[status == MISSING]
         self._wet.data = {"date": wet, "top": np.full(len(wet), 0.09 * top)}
         self._gaps.data = {"date": missing - half, "end": missing + half}
-        band = {"estimate" + ", 90% band" * bool((high > low).any()): self._colour}
-        keys = {**band, "wet day": theme.INK, **({"missing": theme.GAP} if len(missing) else {})}
+        band = {tr("estimate, 90% band") if (high > low).any() else tr("estimate"): self._colour}
+        keys = {**band, tr("wet day"): theme.INK, **({tr("missing"): theme.GAP} if len(missing) else {})}
         self._caption.object = caption(title, keys)
 
 
@@ -69,7 +70,7 @@ class BestModelMap:
         plot.scatter(
             "x", "y", size=self._large + 9, source=self._ring, fill_color=None, line_color=theme.INK, line_width=2
         )
-        rows = [("Gauge", "@gauge"), ("Best", "@best_model"), ("Next", "@next_model")]
+        rows = [(tr("Gauge"), "@gauge"), (tr("Best model"), "@best_model"), (tr("Next best"), "@next_model")]
         plot.add_tools(HoverTool(renderers=[dots], tooltips=rows, visible=False))
         plot.on_event(Tap, self._tapped)
 
@@ -79,11 +80,11 @@ class BestModelMap:
 
     def _dot(self, aics: Mapping[str, float] | None) -> tuple[float, str, str, str]:
         if not aics:
-            return self._large / 3, theme.LAND, "not fitted" if aics is None else "too few wet or dry days", "–"
+            return self._large / 3, theme.LAND, tr("not fitted") if aics is None else tr("too few wet or dry days"), "–"
         (best, lowest), (second, next_lowest), *_ = aics.items()
         lead, titles = next_lowest - lowest, list(map(occurrence_words.title, (best, second)))
         size = self._large * (1 if lead >= CLOSE_AIC else 0.62)
-        return size, COLOURS[best], titles[0], f"{titles[1]}, {lead:.1f} behind in AIC"
+        return size, COLOURS[best], titles[0], tr("{model}, {lead:.1f} behind in AIC", model=titles[1], lead=lead)
 
     def show(self, ranked: Sequence[Mapping[str, float]], chosen: int) -> None:
         """`ranked` holds the AICs of the first gauges, each from the lowest up."""

@@ -10,6 +10,7 @@ from bokeh.models import ColumnDataSource, HoverTool, LinearColorMapper
 from dashboard.plots import theme
 from dashboard.plots.maps.frame import MapFrame
 from dashboard.plots.maps.map_figure import add_colour_bar, dot_at, map_figure
+from dashboard.words.language import number, tr
 from engine.base.arrays import Array
 
 
@@ -44,7 +45,7 @@ class ErrorMap:
         known = np.concatenate([[1.0], *errors.values()])
         high, own = float(np.nanquantile(known, 0.98)), errors.get(chosen, np.full(len(self._x), np.nan))
         size = np.maximum(self._largest * np.sqrt(np.minimum(np.nan_to_num(own) / high, 1)), 6)
-        words = {f"m{k}": [f"{e:.1f}" if e >= 0 else "–" for e in each] for k, each in enumerate(errors.values())}
+        words = {f"m{k}": [number(e, ".1f") if e >= 0 else "–" for e in each] for k, each in enumerate(errors.values())}
         self._dots.data = {"x": self._x, "y": self._y, "name": self._names, "size": size, "error": own, **words}
-        self._hover.tooltips = [("Gauge", "@name"), *((name, f"@m{k}") for k, name in enumerate(errors))]
+        self._hover.tooltips = [(tr("Gauge"), "@name"), *((name, f"@m{k}") for k, name in enumerate(errors))]
         self._colours.high, self._bar.title = high, title

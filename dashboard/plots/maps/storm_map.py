@@ -11,6 +11,7 @@ from scipy.ndimage import zoom
 from dashboard.plots import theme
 from dashboard.plots.maps.frame import MapFrame, project, unproject
 from dashboard.plots.maps.map_figure import add_colour_bar, dot_at, map_figure
+from dashboard.words.language import number, tr
 from engine import Stations, Tracks
 from engine.base.arrays import Array
 from engine.cyclones.tracks import Storm
@@ -57,22 +58,22 @@ class StormMap:
         self._link = ColumnDataSource({"x": [], "y": []}, name="likeliest_parent")
         plot.line("x", "y", source=self._link, color=theme.INK, line_width=1.5, line_dash="dotted")
         plot.scatter("x", "y", source=self._link, size=10, fill_color=theme.LAND, line_color=theme.INK, line_width=2)
-        rows = [("Storm", "@storm"), ("Formed", "@formed"), ("Peak", "@peak")]
+        rows = [(tr("Storm"), "@storm"), (tr("Formed on"), "@formed"), (tr("Peak wind"), "@peak")]
         plot.add_tools(HoverTool(renderers=[self._dots], tooltips=rows, visible=False))
         self._wind_bar, self._glow_bar = (
             add_colour_bar(plot, wind, "wind_bar"),
             add_colour_bar(plot, self._glow, "glow_bar"),
         )
-        self._wind_bar.title, self._glow_bar.title = "Wind (knots)", "Births in 30 days on a million km²"
+        self._wind_bar.title, self._glow_bar.title = tr("Wind (knots)"), tr("New storms in 30 days on a million km²")
         self._owners = np.empty(0, int)
         plot.on_event(Tap, self._tapped)
 
     def _segments(self, storms: Sequence[Storm]) -> dict[str, Array]:
         """From each record to the next, with the strongest winds last, and so on top."""
         rows = [np.empty((0, 6))]
-        for number, storm in enumerate(storms):
+        for k, storm in enumerate(storms):
             x, y = self._frame.project(storm.latitude, storm.longitude)
-            own = np.column_stack([x[:-1], y[:-1], x[1:], y[1:], storm.wind[1:], np.full(len(x) - 1, number)])
+            own = np.column_stack([x[:-1], y[:-1], x[1:], y[1:], storm.wind[1:], np.full(len(x) - 1, k)])
             rows.append(own[np.abs(np.diff(x)) < 1e7])  # not across the back of the map
         table = np.vstack(rows).astype(np.float32)
         table = table[np.argsort(np.nan_to_num(table[:, 4]), kind="stable")]
@@ -98,8 +99,8 @@ class StormMap:
         self._dots.glyph.size = 7 if few else 3.5
         self._births.data = self._birthplaces(drawn) | {
             "storm": [each.label for each in drawn],
-            "formed": [str(each.times[0].astype("datetime64[D]")) for each in drawn],
-            "peak": [f"{each.peak:.0f} knots" if each.peak >= 0 else "unknown" for each in drawn],
+            "formed": [number(str(each.times[0]), "date") for each in drawn],
+            "peak": [tr("{wind:.0f} knots", wind=each.peak) if each.peak >= 0 else tr("unknown") for each in drawn],
         }
 
     def show_chosen(self, storm: Storm | None, parent: Storm | None) -> None:

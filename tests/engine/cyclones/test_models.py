@@ -168,7 +168,7 @@ def test_evenly_spread_storms_put_the_estimate_on_a_boundary():
 @pytest.mark.parametrize(
     ("rule", "settings", "words"),
     [
-        ({"first": 2020}, {}, r"Too few storms: \d+ in 1 year, .* Choose more years"),
+        ({"first": 2020}, {}, r"Too few storms: \d+ in 1 year\. .* Choose more years"),
         ({"min_wind": 300}, {}, "Too few storms: 0"),
         ({"first": 2010, "last": 2000}, {}, "No day lies from 2010-01-01 to 2000-12-31"),
         ({"min_records": 0}, {}, "whole number"),

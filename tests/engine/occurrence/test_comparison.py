@@ -67,7 +67,7 @@ def test_the_bootstrap_rejects_poisson_at_its_nominal_rate():
 def test_the_bootstrap_finds_clusters_and_keeps_their_own_model():
     days = wet_days("gamma", [3, 0.3], 8, 90, 0)
     found = compare_occurrence(days, "gamma", bootstrap=19)
-    assert occurrence_words.verdict(found).startswith("Poisson is rejected at the 5% level: p = 0.05 ")
+    assert occurrence_words.verdict(found).startswith("“At random (Poisson)” is rejected at the 5% level: p = 0.05. ")
     assert compare_occurrence(days, "gamma", bootstrap=19, null="gamma").bootstrap.p_value > 0.1
 
 
@@ -76,7 +76,7 @@ def test_evenly_spaced_days_put_the_estimates_on_boundaries():
     for name in ("rcm", "neyman-scott", "hawkes"):
         assert "on the boundary where it is Poisson's" in found.models[name].warnings[0]
         assert found.log_ratio(name) == 0
-    assert "shape is on the boundary of its range, at 20" in found.models["gamma"].warnings[0]
+    assert "“shape of the gaps” is on the boundary of its range, at 20" in found.models["gamma"].warnings[0]
     assert not found.models["gamma"].parameters["shape"].determined
 
 
