@@ -31,10 +31,18 @@ def distinct(values: Array) -> Array:
     return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
 
 
+def run_ends(marked: Array) -> tuple[Array, Array]:
+    """The first indices, and the last, of the stretches of True."""
+    padded = np.zeros(len(marked) + 2, bool)
+    padded[1:-1] = marked
+    edges = (padded[1:] != padded[:-1]).nonzero()[0]
+    return edges[::2], edges[1::2] - 1
+
+
 def runs(marked: Array) -> list[tuple[int, int]]:
     """The first and last index of each stretch of True."""
-    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
-    return list(zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True))
+    first, last = run_ends(marked)
+    return list(zip(first.tolist(), last.tolist(), strict=True))
 
 
 DAY = np.timedelta64(1, "D")

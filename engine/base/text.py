@@ -49,6 +49,15 @@ def _encoding(raw: bytes) -> str:
     return "utf-8-sig"
 
 
+def _is_unicode(text: str) -> bool:
+    """Whether it has no byte that "surrogateescape" marked."""
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        return False
+    return True
+
+
 class Decoded(NamedTuple):
     """A file's `lines`. `assumed` is whether it was read as Windows-1252 because it is not UTF-8."""
 
@@ -62,10 +71,12 @@ def decode(name: str, raw: bytes) -> Decoded:
     text = raw.decode(encoding, errors="surrogateescape" if encoding == "utf-8-sig" else "replace")
     if "\0" in text:
         raise PluviscopeError(say("{name} is not a text table. Save it as CSV or .xlsx.", name=name))
-    if assumed := not text.isascii() and bool(_NOT_UTF8.search(text)):
+    if assumed := not text.isascii() and not _is_unicode(text):
         text = _NOT_UTF8.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
     if not text.isascii():
-        text = unicodedata.normalize("NFC", re.sub("[\xa0\u202f]", " ", re.sub("[\ufeff\u200b]", "", text)))
-    if not text.strip():
+        for mark, meant in (("\ufeff", ""), ("\u200b", ""), ("\xa0", " "), ("\u202f", " ")):
+            text = text.replace(mark, meant)
+        text = unicodedata.normalize("NFC", text)
+    if not text or text.isspace():
         raise PluviscopeError(say("{name} is empty. Download it again.", name=name))
     return Decoded(io.StringIO(text.rstrip("\x1a"), newline=None).readlines(), assumed)

@@ -84,7 +84,11 @@ class Gauge:
     @property
     def usable(self) -> Array:
         """The rain, with NaN for readings that cannot be rain."""
-        return self.usable_over(self.start, self.end)
+        return self.rain if self._all_possible else np.where(possible(self.rain), self.rain, np.nan)
+
+    @cached_property
+    def _all_possible(self) -> bool:
+        return bool((possible(self.rain) | np.isnan(self.rain)).all())
 
     @property
     def placed(self) -> bool:
@@ -102,7 +106,7 @@ class Gauge:
     def usable_over(self, first: np.datetime64, last: np.datetime64) -> Array:
         """The same, with NaN for readings that cannot be rain."""
         rain = self.over(first, last)
-        return np.where(possible(rain), rain, np.nan)
+        return rain if self._all_possible else np.where(possible(rain), rain, np.nan)
 
     @cached_property
     def wet_only(self) -> tuple[Flag, ...]:

@@ -204,7 +204,7 @@ def month_starts(table: Table, years: Array, months: Array) -> Array:
 def days_of(months: Array, days: Array) -> tuple[Array, Array]:
     """The dates of days of months, and whether each exists."""
     dates = months.astype("datetime64[D]") + (days - 1)
-    return dates, dates.astype("datetime64[M]") == months
+    return dates, (days >= 1) & (dates < (months + np.timedelta64(1, "M")).astype("datetime64[D]"))
 
 
 def read_clocks(table: Table, clocks: Sequence[str] | Array) -> Array:

@@ -4,8 +4,8 @@ import csv
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
+from functools import cached_property, lru_cache
+from itertools import chain, pairwise
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,7 @@ _BLANK = re.compile(r"[-–—.·]*")
 _NO_VALUE = re.compile(r"[-–—.·?*/]*")
 
 
+@lru_cache(maxsize=2**14)  # files of one network spell the same few thousand amounts
 def number(spelling: str) -> float | None:
     """A cell's value, with a point or a comma for its decimal mark. Blanks are NaN, a trace is 0, and text is None."""
     text = spelling.strip().lower().replace("−", "-")
@@ -99,7 +100,7 @@ class Table:
         """One column or several as floats."""
         cells = self.cells[:, columns]
         codes, spellings = pd.factorize(cells.ravel())
-        values = [number(each) for each in spellings]
+        values = list(map(number, spellings.tolist()))
         if None in values:
             row, column = divmod(int(np.argmax(codes == values.index(None))), cells[0:1].size)
             raise self.error(
@@ -206,7 +207,11 @@ class Document:
             raise PluviscopeError(
                 say("{name} is not valid CSV ({error}). Look for a quote left open.", name=self.name, error=error)
             ) from error
-        return [(line, row) for line, row in rows if "".join(row).strip() and (row[0][:1] != "#" or line == first + 1)]
+        return [
+            (line, row)
+            for line, row in rows
+            if row and (row[0].strip() or "".join(row).strip()) and (row[0][:1] != "#" or line == first + 1)
+        ]
 
     def table_at(self, index: int, separator: str) -> Table:
         """The table whose header is on a line."""
@@ -241,5 +246,6 @@ class Document:
                         width=width,
                     )
                 )
-        cells = np.array([row[:width] for _, row in body], dtype=object)
+        whole = chain.from_iterable(row if len(row) == width else row[:width] for _, row in body)
+        cells = np.fromiter(whole, object, len(body) * width).reshape(len(body), width)
         return Table(self.name, header, cells, np.array([line for line, _ in body]), around)

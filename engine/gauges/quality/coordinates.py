@@ -22,6 +22,17 @@ def _mends(latitude: float, longitude: float) -> dict[str, tuple[str, float, flo
     }
 
 
+def surely_among_others(places: Array) -> Array:
+    """Which gauges lie so near the middle that `misplaced` need not work out the middle of the others for each."""
+    known = places[:, np.isfinite(places[0])]
+    if (count := known.shape[1]) < 3:
+        return np.zeros(places.shape[1], bool)
+    middle = count // 2 - 1  # without one gauge, a median is this one in order, or the next
+    latitudes, longitudes = np.sort(known)[:, middle : middle + 2]
+    far = geometry.distances(np.repeat(latitudes, 2), np.tile(longitudes, 2), *places)
+    return (far < np.maximum(_STRAY_SPREADS * np.sort(far)[:, [middle]], _LEAST_STRAY_KM)).all(axis=0)
+
+
 def misplaced(gauge: Gauge, places: Array) -> Iterator[Flag]:
     """Coordinates that are zero or not on Earth; or far from the other gauges, where a simple mend is among them.
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.base.arrays import DAY, Array, runs
+from engine.base.arrays import DAY, Array, run_ends, runs
 from engine.base.wording import say, say_n
 from engine.gauges.network import DEFAULT_THRESHOLD
 from engine.gauges.periods import Months, in_words
@@ -13,6 +13,7 @@ from engine.gauges.readings import Flag, Gauge, Readings
 from engine.geography import geometry
 
 _FARTHEST_KM, _CANDIDATES, _USED = 300.0, 15, 5
+_AT_ONCE = 200  # gauges whose distances to all others are held
 _FEWEST_DAYS, _FEWEST_MONTHS = 25, 12  # for a month to count, and for two gauges to be compared
 _TOO_DRY, _TOO_WET = 5.5, 6.5  # in standard deviations; single storms give the wet side a long tail
 _RATIO, _WHOLE_RATIO = 2.0, 4.0
@@ -25,20 +26,34 @@ _SEASONAL, _MONTHS_APART = 0.25, 2.5  # the length of the mean of wet days round
 _FALSE_ALARMS = 0.002  # of runs of zeros, in a whole record
 
 
-def _usual_ratio(own: Array, other: Array) -> float:
-    """The median ratio of totals over twelve shared months, which a few faulty years do not move."""
-    both = np.flatnonzero(np.isfinite(own + other))
-    block = np.arange(len(both)) * max(len(both) // 12, 1) // max(len(both), 1)
-    above, below = (np.bincount(block, values[both]) for values in (own, other))
-    rained = (above > 0) & (below > 0)
-    return float(statistics.median((above[rained] / below[rained]).tolist())) if rained.any() else 1.0
+def _usual_ratios(own: Array, others: Array) -> Array:
+    """To each of the `others`, the median ratio of totals over twelve shared months, which a few faults do not move."""
+    both = np.isfinite(own + others)
+    shared, (row, month) = both.sum(axis=1), np.nonzero(both)
+    rank, width = np.arange(len(row)) - np.repeat(shared.cumsum() - shared, shared), len(own) // 12 + 1
+    block = rank * np.maximum(shared // 12, 1)[row] // shared[row] + width * row
+    above, below = (np.bincount(block, each, width * len(others)) for each in (own[month], others[both]))
+    rained = ((above > 0) & (below > 0)).reshape(-1, width)
+    ratios = np.sort(np.where(rained, (above / np.where(below > 0, below, 1)).reshape(-1, width), np.inf))
+    count, rows = rained.sum(axis=1), np.arange(len(others))
+    return np.where(count, (ratios[rows, (count - 1) // 2] + ratios[rows, count // 2]) / 2, 1.0)
+
+
+def _nearest(places: Array) -> Iterator[Array]:
+    """Each gauge's possible neighbours, the nearest first."""
+    for start in range(0, places.shape[1], _AT_ONCE):
+        for k, far in enumerate(geometry.distances(*places[:, start : start + _AT_ONCE], *places), start):
+            far[k] = np.nan
+            order = np.argsort(far)[:_CANDIDATES]
+            yield order[far[order] <= _FARTHEST_KM]
 
 
 def _strength(expected: Array, caught: Array, length: Array, noise: float, ratio: float) -> Array:
     """How far stretches of months are out of line. From 1 on they are flagged."""
     odd = (length >= _SHORTEST_MONTHS) & ((caught * ratio < expected) | (caught > ratio * expected))
-    excess = (np.sqrt(caught) - np.sqrt(expected)) / noise
-    return odd * np.maximum(excess / _TOO_WET, -excess / _TOO_DRY)
+    strength, excess = np.zeros(odd.shape), (np.sqrt(caught[odd]) - np.sqrt(expected[odd])) / noise
+    strength[odd] = np.maximum(excess / _TOO_WET, -excess / _TOO_DRY)
+    return strength
 
 
 class Neighbourhood:
@@ -52,22 +67,20 @@ class Neighbourhood:
             rain = gauge.usable_over(first, last)
             read = months.totals(rain >= 0)
             scale = np.where(read >= _FEWEST_DAYS, 1 / np.maximum(read, 1), np.nan)
-            self._rain[k] = months.totals(np.nan_to_num(rain)) * scale * months.days
+            self._rain[k] = months.totals(np.fmax(rain, 0)) * scale * months.days
             self._wet[k] = months.totals(rain > 0) * scale
             self._heavy[k] = months.totals(rain >= DEFAULT_THRESHOLD) * scale * months.days
         self.places = np.array([(g.latitude, g.longitude) if g.placed else (np.nan, np.nan) for g in self._gauges]).T
+        self._nearest = list(_nearest(self.places))
 
     def _implied(self, values: Array, k: int) -> tuple[Array, float]:
         """Each month's median of the nearest neighbours, each scaled to gauge k; and their median scale."""
-        far = geometry.distances(*self.places[:, k], *self.places)[0]
-        far[k], rows, scales = np.nan, [], []
-        for other in np.argsort(far)[:_CANDIDATES]:
-            both = np.isfinite(values[k] + values[other])
-            if far[other] <= _FARTHEST_KM and both.sum() >= _FEWEST_MONTHS and values[other, both].sum() > 0:
-                scales.append(_usual_ratio(values[k], values[other]))
-                rows.append(scales[-1] * values[other])
+        rows = values[self._nearest[k]]
+        both = np.isfinite(values[k] + rows)
+        rows = rows[(both.sum(axis=1) >= _FEWEST_MONTHS) & (both & (rows > 0)).any(axis=1)]
         if len(rows) < 2:
             return np.full(values.shape[1], np.nan), 1.0
+        rows = (scales := _usual_ratios(values[k], rows))[:, None] * rows
         known = np.isfinite(rows)
         nearest = np.where(known.cumsum(axis=0) <= _USED, rows, np.nan)
         # The gauge itself breaks the tie between two neighbours, so that one faulty neighbour cannot accuse it.
@@ -75,7 +88,7 @@ class Neighbourhood:
         voting = np.isfinite(voters).sum(axis=0)
         middle = np.take_along_axis(np.sort(voters, axis=0), np.array([(voting - 1) // 2, voting // 2]), axis=0)
         implied = np.where(known.sum(axis=0) >= 2, middle.mean(axis=0), np.nan)
-        return implied * _usual_ratio(values[k], implied), float(np.median(scales))
+        return implied * _usual_ratios(values[k], implied[None])[0], statistics.median(scales.tolist())
 
     def _flag(self, gauge: Gauge, words: str, first: int, last: int) -> Flag:
         start, end = self._months.start + self._months.edges[[first, last + 1]]
@@ -97,14 +110,14 @@ class Neighbourhood:
         wet = self._gauges[k].rain[self._gauges[k].rain > 0]
         grain = np.sqrt(np.quantile(wet, 0.1)) / 2 if len(wet) else 0  # where all rain comes in a few large storms
         noise = max(1.4826 * np.median(np.abs(miss[implied >= implied.mean()])), min(grain, 3.0), 1.0)
-        sums = [np.append(0, each.cumsum()) for each in (implied, own, np.ones(len(own)))]
+        sums, starts = [np.append(0, each.cumsum()) for each in (implied, own)], np.arange(len(own))[:, None]
         # Most gauges are cleared by a lenient look at stretches of a few lengths, which spares the square of all.
-        ends = np.minimum(np.arange(len(own))[:, None] + _LENGTHS, len(own))
-        expected, caught, length = (each[ends] - each[:-1, None] for each in sums)
-        if _strength(expected, caught, length, noise, 0.85 * _RATIO).max() < 0.85:
+        ends = np.minimum(starts + _LENGTHS[: np.searchsorted(_LENGTHS, len(own)) + 1], len(own))
+        expected, caught = (each[ends] - each[:-1, None] for each in sums)
+        if _strength(expected, caught, ends - starts, noise, 0.85 * _RATIO).max() < 0.85:
             return
-        expected, caught, length = (np.maximum(each[None, 1:] - each[:-1, None], 0) for each in sums)
-        strength = _strength(expected, caught, length, noise, _RATIO)
+        expected, caught = (each[None, 1:] - each[:-1, None] for each in sums)
+        strength = _strength(expected, caught, starts.T + 1 - starts, noise, _RATIO)
         for _ in range(_MOST_PERIODS):
             first, last = divmod(int(strength.argmax()), len(strength))
             if strength[first, last] < 1:
@@ -123,9 +136,7 @@ class Neighbourhood:
 
     def unlike(self, k: int) -> Iterator[Flag]:
         """A whole record with a fifth of most neighbours' heavy days, or with another season than theirs."""
-        far = geometry.distances(*self.places[:, k], *self.places)[0]
-        far[k] = np.nan
-        others = [other for other in np.argsort(far)[:_USED] if far[other] <= _FARTHEST_KM]
+        others = self._nearest[k][:_USED]
         shared = np.isfinite(self._rain[k] + self._rain[others])
         if len(others) < 2 or (shared.sum(axis=1) < 2 * _FEWEST_MONTHS).all():
             return
@@ -221,13 +232,14 @@ class Neighbourhood:
         least = np.log((gauge.rain > 0).sum() / _FALSE_ALARMS) * (spread - 1) / np.log(spread)
         daily = np.repeat(share, months.days)[int((gauge.start - months.start).astype(int)) :][: len(gauge.rain)]
         so_far = np.append(0, np.where(gauge.rain == 0, daily, 0).cumsum())
-        for first, last in runs(~(gauge.rain > 0)):
-            if (missed := so_far[last + 1] - so_far[first]) > least:
-                zeros = first + np.flatnonzero(gauge.rain[first : last + 1] == 0)
-                words = say(
-                    "{count:,} zeros in a row, where about {missed:.0f} wet days were due. They may stand for "
-                    "missing days.",
-                    count=len(zeros),
-                    missed=missed,
-                )
-                yield gauge.flag("false-zeros", words, zeros[0], zeros[-1])
+        firsts, lasts = run_ends(~(gauge.rain > 0))
+        dues = so_far[lasts + 1] - so_far[firsts]
+        for first, last, missed in zip(*(each[dues > least] for each in (firsts, lasts, dues)), strict=True):
+            zeros = first + np.flatnonzero(gauge.rain[first : last + 1] == 0)
+            words = say(
+                "{count:,} zeros in a row, where about {missed:.0f} wet days were due. They may stand for "
+                "missing days.",
+                count=len(zeros),
+                missed=missed,
+            )
+            yield gauge.flag("false-zeros", words, zeros[0], zeros[-1])

@@ -52,8 +52,8 @@ def _days(flag: Flag) -> set[int]:
 
 def _flags(gauge: Gauge, k: int, neighbourhood: Neighbourhood) -> list[Flag]:
     zeros = list(neighbourhood.false_zeros(k))
-    explained = set().union(*map(_days, zeros))
-    odd = [flag for flag in neighbourhood.out_of_line(k) if len(_days(flag) & explained) <= 0.7 * len(_days(flag))]
+    explained, odd = set().union(*map(_days, zeros)), list(neighbourhood.out_of_line(k))
+    odd = [flag for flag in odd if len(_days(flag) & explained) <= 0.7 * len(_days(flag))] if zeros else odd
     own = (flag for check in (*meaning.OF_ONE_GAUGE, *values.OF_ONE_GAUGE) for flag in check(gauge))
     return [*gauge.flags, *gauge.wet_only, *own, *neighbourhood.idle_months(k), *zeros, *odd, *neighbourhood.unlike(k)]
 
@@ -61,13 +61,17 @@ def _flags(gauge: Gauge, k: int, neighbourhood: Neighbourhood) -> list[Flag]:
 def _copies(readings: Readings) -> dict[int, list[Flag]]:
     """By gauge: months that equal another gauge's, day by day."""
     first, last = readings.span
-    months, holders = Months(first, int((last - first).astype(int)) + 1), defaultdict(list)
+    months = Months(first, int((last - first).astype(int)) + 1)
+    prints = np.zeros((len(months.days), len(readings.gauges)), np.int64)
     for k, gauge in enumerate(readings.gauges):
-        for month, days in values.month_prints(gauge.over(first, last), months):
-            holders[month, hash(days)].append(k)
-    shared, found = defaultdict(list), defaultdict(list)
-    for (month, _), gauges in holders.items():
-        for k in gauges if len(gauges) > 1 else ():
+        own = values.month_prints(gauge.over(first, last), months)
+        prints[[month for month, _ in own], k] = [hash(days) for _, days in own]
+    shared, found, ordered = defaultdict(list), defaultdict(list), np.sort(prints)
+    twice = (ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] != 0)
+    groups = {(month, ordered[month, place]) for month, place in np.argwhere(twice).tolist()}
+    holders = ((np.flatnonzero(prints[month] == mark).tolist(), month) for month, mark in groups)
+    for gauges, month in sorted(holders, key=lambda each: (each[0][0], each[1])):
+        for k in gauges:
             shared[k].append((month, gauges[gauges[0] == k]))
     for k, pairs in shared.items():
         if len(pairs) >= _FEWEST_COPIED_MONTHS:
@@ -120,12 +124,12 @@ def _report(gauge: Gauge, flags: list[Flag], threshold: float) -> GaugeReport:
 
 def _check_gauges(readings: Readings, threshold: float, progress: Progress) -> QualityReport:
     neighbourhood, (shared, digits), reports = Neighbourhood(readings), _digit_flags(readings), []
-    copies = _copies(readings)
+    copies, among = _copies(readings), coordinates.surely_among_others(neighbourhood.places)
     for k, gauge in enumerate(readings.gauges):
         if k % 10 == 0:
             progress(k / len(readings.gauges), say("Checking the gauges"))
         flags = [
-            *coordinates.misplaced(gauge, np.delete(neighbourhood.places, k, axis=1)),
+            *(() if among[k] else coordinates.misplaced(gauge, np.delete(neighbourhood.places, k, axis=1))),
             *digits[k],
             *_flags(gauge, k, neighbourhood),
         ]

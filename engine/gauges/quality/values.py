@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import bdtr, bdtrc
 
-from engine.base.arrays import Array, runs
+from engine.base.arrays import Array, run_ends, runs
 from engine.base.wording import say
 from engine.gauges.network import WORLD_RECORD_MM
 from engine.gauges.periods import Months
@@ -57,7 +57,7 @@ def repeated_values(gauge: Gauge) -> Iterator[Flag]:
     rain = gauge.usable
     same = rain[1:] == rain[:-1]
     starts = rain[np.append(True, ~same) & (rain > 0)]
-    for first, last in runs(same & (rain[1:] > 0)):
+    for first, last in (run for run in runs(same & (rain[1:] > 0)) if run[1] > run[0] + 1):
         days, count = last - first + 2, (starts == rain[first]).sum()
         if days >= (4 if rain[first] >= 1 else 10) and len(starts) * (count / len(starts)) ** (days - 1) < 10 * _RARE:
             words = say(
@@ -71,9 +71,13 @@ def repeated_values(gauge: Gauge) -> Iterator[Flag]:
 def month_prints(rain: Array, months: Months) -> list[tuple[int, bytes]]:
     """The first 28 days of each month that has four different amounts or more, which chance does not repeat."""
     whole = np.flatnonzero(months.days >= 28)
-    days = np.nan_to_num(rain[months.edges[whole, None] + np.arange(28)], nan=-1)
-    varied = (np.diff(np.sort(np.maximum(days, 0)), prepend=0) > 0).sum(axis=1) >= 4
-    return list(zip(whole[varied].tolist(), map(bytes, days[varied]), strict=True))
+    wet = np.append(0, (rain > 0).cumsum())
+    whole = whole[wet[months.edges[whole] + 28] - wet[months.edges[whole]] >= 4]
+    days = rain[months.edges[whole, None] + np.arange(28)]
+    days[np.isnan(days)] = -1
+    ordered = np.sort(np.maximum(days, 0))
+    varied = (ordered[:, 1:] > ordered[:, :-1]).sum(axis=1) + (ordered[:, 0] > 0) >= 4
+    return list(zip(whole[varied].tolist(), days[varied].view(f"V{8 * 28}").ravel().tolist(), strict=True))
 
 
 def repeated_months(gauge: Gauge) -> Iterator[Flag]:
@@ -122,10 +126,10 @@ def totals_after_gaps(gauge: Gauge) -> Iterator[Flag]:
 
 def unread_weekdays(gauge: Gauge) -> Iterator[Flag]:
     """A day of the week that is wet far less often than the others, as when nobody reads the gauge on Sundays."""
-    weekday = (gauge.start.astype(int) + np.arange(len(gauge.rain))) % 7
-    wet, read = (np.bincount(weekday, marks, 7) for marks in (gauge.usable > 0, gauge.usable >= 0))
+    weekday = np.tile((gauge.start.astype(int) + np.arange(7)) % 7, len(gauge.rain) // 7 + 1)[: len(gauge.rain)]
+    wet, read = (np.bincount(weekday[marks], minlength=7) for marks in (gauge.usable > 0, gauge.usable >= 0))
     usual = wet.sum() / max(read.sum(), 1)
-    odd = (bdtr(wet, read.astype(int), usual) < _RARE) & (wet < 0.6 * usual * read)
+    odd = (bdtr(wet, read, usual) < _RARE) & (wet < 0.6 * usual * read)
     if odd.any():
         names = [_WEEKDAYS[day][1] for day in np.flatnonzero(odd)]
         yield Flag(
@@ -140,8 +144,9 @@ def unread_weekdays(gauge: Gauge) -> Iterator[Flag]:
         )
         return
     days, found = np.flatnonzero(gauge.usable > 0), []
+    wet_weekday = weekday[days]
     for day in range(7):  # the same, in part of the record
-        hits = np.concatenate([[-1], np.flatnonzero(weekday[days] == day), [len(days)]])
+        hits = np.concatenate([[-1], np.flatnonzero(wet_weekday == day), [len(days)]])
         k = np.diff(hits).argmax()
         if (count := hits[k + 1] - hits[k] - 1) >= _WET_DAYS_WITHOUT_ONE:
             first, last = days[hits[k] + 1], days[hits[k + 1] - 1]
@@ -170,24 +175,25 @@ def capped_values(gauge: Gauge) -> Iterator[Flag]:
     share = (np.bincount(month, high, 12) / (np.bincount(month, minlength=12) + 5))[month]
     # Amounts are alike within a spell, so twice the usual evidence is asked for.
     evidence = np.append(0, -np.log1p(-share).cumsum()) / 2
-    for first, last in runs(~high):
-        if evidence[last + 1] - evidence[first] > np.log(high.sum() / (100 * _RARE)):
-            words = say(
-                "None of {days:d} wet days in a row is above {most:g mm}, where {due:.0f} should be. The gauge may "
-                "leak, or its readings be rescaled.",
-                days=last - first + 1,
-                most=rain[first : last + 1].max(),
-                due=share[first : last + 1].sum(),
-            )
-            yield gauge.flag(
-                "low-readings", words, days[first], len(gauge.rain) - 1 if last == len(days) - 1 else days[last]
-            )
+    firsts, lasts = run_ends(~high)
+    odd = evidence[lasts + 1] - evidence[firsts] > np.log(high.sum() / (100 * _RARE))
+    for first, last in zip(firsts[odd].tolist(), lasts[odd].tolist(), strict=True):
+        words = say(
+            "None of {days:d} wet days in a row is above {most:g mm}, where {due:.0f} should be. The gauge may "
+            "leak, or its readings be rescaled.",
+            days=last - first + 1,
+            most=rain[first : last + 1].max(),
+            due=share[first : last + 1].sum(),
+        )
+        yield gauge.flag(
+            "low-readings", words, days[first], len(gauge.rain) - 1 if last == len(days) - 1 else days[last]
+        )
 
 
 def last_digits(gauge: Gauge) -> Array:
     """How often each tenth ends a reading of 5 mm or more. Readings in other steps than tenths are not counted."""
     tenths = 10 * gauge.rain[gauge.usable >= _DIGITS_FROM_MM]
-    in_tenths = np.allclose(tenths, tenths.round(), atol=1e-3)
+    in_tenths = (np.abs(tenths - tenths.round()) <= 1e-3 + 1e-5 * tenths.round()).all()
     return np.bincount(tenths.round().astype(int) % 10, minlength=10) * in_tenths
 
 
