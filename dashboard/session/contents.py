@@ -7,13 +7,14 @@ from pathlib import Path
 import engine
 from engine.base.arrays import Array
 from engine.base.progress import Progress
+from engine.gauges.quality.doubts import network_flags
 
 
 def flagged(fit: engine.Fit, network: engine.Network | None, progress: Progress) -> engine.Fit:
     """The fit with the quality flags of its network, if that is at hand."""
     if network is None:
         return fit
-    return replace(fit, flags=engine.check_gauges(engine.Readings.of(network), progress=progress).every_flag)
+    return replace(fit, flags=network_flags(network, progress))
 
 
 @dataclass(frozen=True, eq=False)

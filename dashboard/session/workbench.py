@@ -184,6 +184,12 @@ class Workbench(param.Parameterized):
         """Take blank days as dry or as missing, and check again."""
         self._show(self.as_written, blank=meaning, years=self.years)
 
+    def report_on(self, chosen: engine.Readings) -> engine.QualityReport | None:
+        """The checks that are at hand, if the `chosen` readings are the very ones that were checked."""
+        every = sum(gauge.placed for gauge in chosen.gauges) == len(self.readings.gauges)
+        same = every and not self.masks and chosen.span == self.readings.span and not chosen.source.gridded
+        return self.report if same else None
+
     def chosen(self) -> engine.Readings:
         """The masked readings of the chosen gauges and years."""
         return self.choices.selected(self.readings)

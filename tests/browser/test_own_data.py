@@ -86,7 +86,7 @@ def test_upload_mend_mask_fit_kill_the_server_and_find_the_same_numbers(browser,
         visitor.type("Mask to", "2013-06")
         visitor.press("Mask these days")
         visitor.upload("drop", tmp_path / "names.csv")
-        visitor.sees("chosen", "3 of 4 gauges will be used, with 1 masked period")
+        visitor.sees("chosen", "3 of 4 gauges will be used. 1 period is masked.")
         visitor.sees("verdict", "of the 4 gauges")
         # The list of gauges is made anew for their names, and once more for their flags.
         labels = "JSON.stringify([...m.document.all_models].findLast(each => each.label == 'Gauge').options)"
@@ -148,7 +148,7 @@ def test_upload_mend_mask_fit_kill_the_server_and_find_the_same_numbers(browser,
         assert set(cache.iterdir()) == cached
 
         visitor.open_tab("Data")
-        visitor.sees("chosen", "3 of 4 gauges will be used, with 1 masked period")
+        visitor.sees("chosen", "3 of 4 gauges will be used. 1 period is masked.")
         expect(page.get_by_label("Project name")).to_have_value(ODD)
         expect(page.locator("#x")).to_have_count(0)
         file = shutil.copy(visitor.download("Save project"), tmp_path / "mine.pluviscope")

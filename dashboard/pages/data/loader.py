@@ -13,7 +13,7 @@ from dashboard.widgets import uploads
 from dashboard.widgets.layout import bar, stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.questions import QuestionForm
-from dashboard.words import markup
+from dashboard.words import markup, rain_words
 from dashboard.words.language import number, told, tr, tr_n
 from engine import Readings
 from engine.base.inputs import InputFile
@@ -34,7 +34,7 @@ def _understood(readings: Readings) -> str:
         "{title}: {n:,} gauge, {first:date} to {last:date}",
         "{title}: {n:,} gauges, {first:date} to {last:date}",
         len(readings.gauges),
-        title=told(readings.source.title),
+        title=rain_words.source_title(readings.source),
         first=first,
         last=last,
     )

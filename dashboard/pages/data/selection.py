@@ -12,7 +12,7 @@ from dashboard.widgets.fields import NumberField, Picker
 from dashboard.widgets.layout import action, bar, narrow, stack
 from dashboard.words import markup, rain_words
 from dashboard.words.language import told, tr, tr_n
-from engine import Network, PluviscopeError
+from engine import PluviscopeError
 from engine.base.errors import listing
 from engine.gauges.blanks import MEANINGS
 from engine.gauges.readings import blank_question
@@ -21,7 +21,7 @@ from engine.gauges.readings import blank_question
 class Selection(pn.viewable.Viewer):
     """`explore` gets the chosen gauges."""
 
-    def __init__(self, bench: Workbench, explore: Callable[[Network], None]) -> None:
+    def __init__(self, bench: Workbench, explore: Callable[..., None]) -> None:
         super().__init__()
         self._bench = bench
         self._years = [
@@ -30,7 +30,7 @@ class Selection(pn.viewable.Viewer):
         ]
         self._complete = NumberField(tr("At least % complete"), None, self._set_complete, **narrow(190))
         self._go = action(tr("Fit and explore"))
-        self._go.on_click(lambda _: explore(bench.chosen().network()))
+        self._go.on_click(lambda _: explore((chosen := bench.chosen()).network(), report=bench.report_on(chosen)))
         self._words, self._question = markup.pane(name="chosen"), markup.pane(name="blanks")
         self._blank = Picker(tr("Blank days"), **narrow(220))
         self._asking = stack(self._question, self._blank)

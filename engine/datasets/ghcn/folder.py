@@ -123,21 +123,25 @@ def fetch_ghcn(
     choice = choose(inventory, box, first, last, most)
     check_extent(len(choice.gauges), 366 * (choice.years[1] - choice.years[0] + 1))  # or it could not be read
     make_folder(folder)
-    ids, failed = list(choice.gauges.labels()), dict[str, str]()
+    ids, failed, short = choice.gauges.last_years(), dict[str, str](), list(receipt.short)
     _write(folder / RECEIPT, receipt.text())  # first, so that the folder can be read and resumed whatever stops this
     _write_stations(folder, choice)
-    lacking = [station for station in ids if not gauges.is_whole(folder, station)]
+    lacking = {each: year for each, year in ids.items() if each in short or not gauges.is_whole(folder, each)}
     try:
         years = first or gauges.EVERY_YEAR[0], last or gauges.EVERY_YEAR[1]
-        failed = gauges.download_gauges(lacking, folder, years, lambda part, words: progress(0.3 + 0.7 * part, words))
+        failed, cut = gauges.download_gauges(
+            lacking, folder, years, lambda part, words: progress(0.3 + 0.7 * part, words)
+        )
+        short = sorted({*cut, *(station for station in short if station not in lacking or station in failed)})
+        failed = {station: why for station, why in failed.items() if not gauges.is_whole(folder, station)}
     finally:
         days = {path.stem: gauges.day_of(path) for path in sorted(folder.glob("*.dly"))}
         days |= {station: day for station, day in receipt.days.items() if station in days and station not in lacking}
-        receipt = replace(receipt, days=days, failed=failed)
+        receipt = replace(receipt, days=days, failed=failed, short=tuple(short))
         _write(folder / RECEIPT, receipt.text())
     if len(failed) == len(ids):
         raise gauges.none_came(failed)
     came = tuple(station for station in ids if station not in failed)
     shared = shared_years(choice.gauges.during(*choice.years), most)
-    notes = _notes(choice, len(days.keys() - set(ids)))
+    notes = _notes(choice, len(days.keys() - set(ids))) + receipt.short_notes
     return GhcnDownload(folder, came, failed, choice.available, choice.years, shared, receipt.credit, notes)

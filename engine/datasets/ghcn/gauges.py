@@ -1,7 +1,7 @@
 """The gauges' own files: downloaded, checked line by line, and reduced to their rain."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 
@@ -66,20 +66,28 @@ def is_whole(folder: Path, station: str) -> bool:
         return False
 
 
-def download_gauges(ids: Collection[str], folder: Path, years: Years, progress: Progress) -> dict[str, str]:
-    """Write a file for each gauge as it comes. Returns the reason for each that failed."""
+def ends_early(content: bytes, listed_until: int) -> bool:
+    """Whether a file's rain ends before the year that NOAA's list gives, as when it was cut at the end of a line."""
+    return not any(int(line[11:15]) >= listed_until for line in content.splitlines()[::-1] if line[17:21] == b"PRCP")
+
+
+def download_gauges(
+    listed_until: Mapping[str, int], folder: Path, years: Years, progress: Progress
+) -> tuple[dict[str, str], list[str]]:
+    """Write a file for each gauge as it comes. Returns the reason for each that failed, and those that end early."""
+    short = []
 
     def take(station: str, content: bytes) -> None:
         lines = rain_lines(station, content, years)
+        if ends_early(content, min(listed_until[station], years[1])):
+            short.append(station)
         with replacing(file_of(folder, station)) as scratch:
             scratch.write_bytes(lines)
 
-    urls, message = (
-        {station: _url(station) for station in ids},
-        say_n("Downloading {n:,} gauge", "Downloading {n:,} gauges", len(ids)),
-    )
+    urls = {station: _url(station) for station in listed_until}
+    message = say_n("Downloading {n:,} gauge", "Downloading {n:,} gauges", len(urls))
     failed = download_each(urls, take, MOST_FILE_BYTES, progress, message)
-    return {station: error.reason for station, error in failed.items()}
+    return {station: error.reason for station, error in failed.items()}, sorted(short)
 
 
 def none_came(failed: dict[str, str]) -> PluviscopeError:

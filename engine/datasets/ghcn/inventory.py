@@ -60,6 +60,10 @@ class Inventory:
         pairs = zip(self.ids, self.names, strict=True)
         return {station.decode(): (name or station).decode(errors="replace") for station, name in pairs}
 
+    def last_years(self) -> dict[str, int]:
+        """The last year of each one's rain, by id."""
+        return dict(zip(self.labels(), self.last.tolist(), strict=True))
+
     def years_within(self, first: int, last: int) -> Array:
         """How many of these years each one spans."""
         return np.maximum(np.minimum(self.last, last) - np.maximum(self.first, first) + 1, 0)

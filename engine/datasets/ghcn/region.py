@@ -40,12 +40,19 @@ def _files(choice: Choice, progress: Progress) -> list[Path | InputFile]:
     """Gauges that came within the last 30 days are not asked for again."""
     make_folder(folder := store())
     paths = {station: gauges.file_of(folder, station) for station in choice.gauges.labels()}
-    lacking = [each for each, path in paths.items() if not (is_fresh(path) and gauges.is_whole(folder, each))]
-    failed = gauges.download_gauges(lacking, folder, gauges.EVERY_YEAR, progress)
+    until = choice.gauges.last_years()
+
+    def is_short(station: str) -> bool:
+        return gauges.ends_early(paths[station].read_bytes(), until[station])
+
+    kept = {each for each, path in paths.items() if is_fresh(path) and gauges.is_whole(folder, each)}
+    lacking = {station: year for station, year in until.items() if station not in kept or is_short(station)}
+    failed, _ = gauges.download_gauges(lacking, folder, gauges.EVERY_YEAR, progress)
     if not (paths := {station: path for station, path in paths.items() if gauges.is_whole(folder, station)}):
         raise gauges.none_came(failed)
     days = {station: gauges.day_of(path) for station, path in paths.items()}
-    receipt = Receipt(days=days, failed={station: why for station, why in failed.items() if station not in days})
+    failed = {station: why for station, why in failed.items() if station not in days}
+    receipt = Receipt(days=days, failed=failed, short=tuple(filter(is_short, paths)))
     listed = "\n".join(choice.gauges.station_lines())
     return [InputFile(RECEIPT, receipt.text().encode()), InputFile(STATIONS, listed.encode()), *paths.values()]
 

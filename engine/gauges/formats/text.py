@@ -98,7 +98,7 @@ class Table:
 
     def numbers(self, columns: int | Sequence[int]) -> Array:
         """One column or several as floats."""
-        cells = self.cells[:, columns]
+        cells = self.cells.take(columns, axis=1)
         codes, spellings = pd.factorize(cells.ravel())
         values = list(map(number, spellings.tolist()))
         if None in values:
@@ -117,7 +117,8 @@ class Table:
     def said_missing(self, columns: int | Sequence[int], values: Array) -> Array:
         """Which of these columns' `values` are missing by a word such as NA, and not by a blank or a dash."""
         marked = np.isnan(values)
-        codes, spellings = pd.factorize(self.cells[:, columns][marked])
+        rows, within = np.nonzero(marked.reshape(len(marked), np.size(columns)))
+        codes, spellings = pd.factorize(self.cells[rows, np.ravel(columns)[within]])
         marked[marked] = np.array([not _BLANK.fullmatch(each.strip()) for each in spellings], bool)[codes]
         return marked
 

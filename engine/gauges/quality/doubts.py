@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from threading import Lock
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.errors import listing
+from engine.base.progress import Progress, silent
 from engine.base.source import SMOOTHER
 from engine.base.wording import say, say_n
 from engine.gauges.network import DEFAULT_THRESHOLD, HEAVY, MISSING, Doubt, Network, day_status
@@ -39,6 +41,7 @@ _LEAST_SHARE = 0.02  # of a gauge's readings, or of its heavy days
 _WIDESPREAD = 0.02  # the share of all records that doubts must touch to bear on places far from their gauges
 _MOST_KINDS = 3
 _CHECKED: WeakKeyDictionary[Network, tuple[tuple[str, Flag], ...]] = WeakKeyDictionary()
+_CHECKING: WeakKeyDictionary[Network, Lock] = WeakKeyDictionary()
 _ALL_WRONG = {"Counts": say("All counts may be wrong."), "Return levels": say("All return levels may be wrong.")}
 _SOME_WRONG = {
     "Counts": say("Counts at and near gauge {name} may be wrong."),
@@ -114,10 +117,11 @@ def remember(network: Network, report: QualityReport) -> None:
     _CHECKED[network] = report.every_flag
 
 
-def network_flags(network: Network) -> tuple[tuple[str, Flag], ...]:
+def network_flags(network: Network, progress: Progress = silent) -> tuple[tuple[str, Flag], ...]:
     """Every flag of the checks, which run once for a network, each with its station's id."""
-    if network.holds_amounts and network not in _CHECKED and (readings := Readings.of(network)).gauges:
-        remember(network, check_gauges(readings))
+    with _CHECKING.setdefault(network, Lock()):  # a second thread waits for the first one's answer
+        if network.holds_amounts and network not in _CHECKED and (readings := Readings.of(network)).gauges:
+            remember(network, check_gauges(readings, progress=progress))
     return _CHECKED.get(network, ())
 
 

@@ -83,6 +83,23 @@ def test_each_fault_ends_as_described_and_a_second_run_asks_only_for_what_is_lac
     assert (len(again.gauges), again.failed, read_gauges(again.folder).notes) == (8, {}, ())
 
 
+def test_a_file_cut_at_the_end_of_a_line_is_told_and_asked_for_again(served, tmp_path):
+    (answers, asked), cut = served, GAUGES[2]
+    answers.update({**FILES, cut.path: b"".join(FILES[cut.path].splitlines(keepends=True)[:40])})
+    chosen = choice.choose(load_inventory(), BOX)
+
+    def notes():
+        fetched = fetch_ghcn(BOX, tmp_path / "rain")
+        found = fetched, read_gauges(fetched.folder), region.gather(chosen, "Here").readings
+        return [f"The rain of {cut.id} ends earlier" in " ".join(each.notes) for each in found]
+
+    assert notes() == [True] * 3
+    assert fetch_ghcn(BOX, tmp_path / "before", last=2002).notes == ()
+    answers.update(FILES)
+    asked.clear()
+    assert (notes(), asked) == ([False] * 3, [cut.path] * 2)
+
+
 def test_a_cancelled_download_can_be_read_and_resumed(served, tmp_path):
     def cancel(_fraction, _words):
         if len(list(tmp_path.glob("rain/*.dly"))) == 3:

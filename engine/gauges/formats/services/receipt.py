@@ -19,12 +19,16 @@ _CITATION = (
 
 @dataclass(frozen=True)
 class Receipt:
-    """The years that were asked for, the day on which each gauge came, and why each of the others did not."""
+    """The years that were asked for, the day on which each gauge came, and why each of the others did not.
+
+    The `short` gauges came, but end before the year that NOAA's list gives.
+    """
 
     first: int | None = None
     last: int | None = None
     days: Mapping[str, date] = field(default_factory=dict)
     failed: Mapping[str, str] = field(default_factory=dict)
+    short: tuple[str, ...] = ()
 
     @property
     def credit(self) -> str:
@@ -35,6 +39,16 @@ class Receipt:
         if first == last:
             return say("{credit}, downloaded on {first:date}.", credit=_CREDIT, first=first)
         return say("{credit}, downloaded {first:date} to {last:date}.", credit=_CREDIT, first=first, last=last)
+
+    @property
+    def short_notes(self) -> tuple[str, ...]:
+        """What to say of the `short` gauges, if there are any."""
+        words = say(
+            "The rain of {names:list} ends earlier than NOAA's list says, so the download may have been cut off. "
+            "Download again to find out.",
+            names=listing(self.short),
+        )
+        return (words,) * bool(self.short)
 
     @property
     def notes(self) -> list[str]:
@@ -48,12 +62,14 @@ class Receipt:
             for reason, stations in groups[:3]
         ]
         others = [station for _, stations in groups[3:] for station in stations]
-        return notes + [say("Not downloaded, for other reasons: {names:list}.", names=listing(others))] * bool(others)
+        notes += [say("Not downloaded, for other reasons: {names:list}.", names=listing(others))] * bool(others)
+        return [*notes, *self.short_notes]
 
     def text(self) -> str:
         """As JSON."""
         about = {_MARK: 1, "credit": self.credit, "citation": _CITATION, "from": self.first, "to": self.last}
-        return json.dumps(about | {"downloaded": self.days, "failed": self.failed}, indent=2, default=str) + "\n"
+        gauges = {"downloaded": self.days, "failed": self.failed, "short": self.short}
+        return json.dumps(about | gauges, indent=2, default=str) + "\n"
 
     @classmethod
     def read(cls, content: bytes) -> "Receipt | None":
@@ -64,6 +80,8 @@ class Receipt:
             found = json.loads(content)
             days = {station: date.fromisoformat(day) for station, day in found["downloaded"].items()}
             failed = {station[:11]: str(reason)[:200] for station, reason in found["failed"].items()}
-            return cls(found["from"], found["to"], days, failed)
+            return cls(
+                found["from"], found["to"], days, failed, tuple(str(each)[:11] for each in found.get("short", ()))
+            )
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             return None

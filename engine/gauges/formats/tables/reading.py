@@ -212,6 +212,7 @@ class _Reading:
         table, service, around = self.table, self.service, self.around
         owners = column_owners(self.layout, table, columns, around) if wide else []
         wide, owners, rain = bool(owners), owners or row_owners(table, self.key, around), table.numbers(columns)
+        rain = np.asfortranarray(rain)  # it is taken a column at a time
         unknown, summed, kind = (
             table.said_missing(columns, rain),
             _days_summed(self.timing, service),
