@@ -29,7 +29,10 @@ def _run(line):
     """A server is not started, since the browser tests do that; its options are read and checked."""
     program, *arguments = shlex.split(line)
     assert program == "pluviscope"
-    with mock.patch("dashboard.server.process.run_server") as server:
+    with (
+        mock.patch("dashboard.server.process.run_server") as server,
+        mock.patch("dashboard.server.head_start.wake_worker"),
+    ):
         assert (result := run(*arguments)).exit_code == 0, result.output
     assert server.called == (arguments[:1] in ([], ["serve"]))
     if "-o" in arguments:
