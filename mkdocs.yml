@@ -1,6 +1,10 @@
 site_name: Pluviscope
 use_directory_urls: false # so that the built manual also opens from disk
 strict: true
+hooks: [docs/hooks.py]
+exclude_docs: |
+  hooks.py
+  __pycache__/
 validation:
   omitted_files: warn
   absolute_links: warn
