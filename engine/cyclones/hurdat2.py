@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
+from itertools import islice, repeat
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -27,44 +29,43 @@ _USED = 7
 _NO_WIND = ("", "-99", "-999")
 _STRONGEST_KNOTS = 250
 _EPOCH = date(1970, 1, 1).toordinal()
-_Record = tuple[int, str, float, float, float]
+_Line = tuple[int, list[str]]
+"""Its number, and its first fields followed by the rest in one."""
 
 
 class _Malformed(Exception):
     """What is wrong with a line."""
 
 
-@lru_cache(8192)
 def _cell(field: str) -> str:
     return field.strip().strip('"').strip()
 
 
-@lru_cache(64)
-def _day(cell: str) -> int | None:
+@lru_cache(8192)
+def _day(field: str) -> int | None:
     with suppress(ValueError):
-        if len(cell) == 8 and cell.isdecimal():
+        if len(cell := _cell(field)) == 8 and cell.isdecimal():
             return date(int(cell[:4]), int(cell[4:6]), int(cell[6:])).toordinal() - _EPOCH
     return None
 
 
 @lru_cache(256)
-def _minute(cell: str) -> int | None:
-    hour, minute = divmod(int(cell), 100) if len(cell) <= 4 and cell.isdecimal() else (24, 0)
+def _minute(field: str) -> int | None:
+    hour, minute = divmod(int(cell), 100) if len(cell := _cell(field)) <= 4 and cell.isdecimal() else (24, 0)
     return 60 * hour + minute if hour < 24 and minute < 60 else None
 
 
 def _moment(day: str, time: str) -> int:
     """In minutes from 1970, which an array takes far sooner than dates."""
     if (days := _day(day)) is None or (minutes := _minute(time)) is None:
-        raise _Malformed(
-            say("'{text}' is not a date and time such as '20050829, 1110'", text=f"{day[:20]}, {time[:20]}")
-        )
+        text = f"{_cell(day)[:20]}, {_cell(time)[:20]}"
+        raise _Malformed(say("'{text}' is not a date and time such as '20050829, 1110'", text=text))
     return 1440 * days + minutes
 
 
 @lru_cache(8192)
-def _angle(cell: str, sides: str, most: int) -> float:
-    match = _ANGLE.fullmatch(cell)
+def _angle(field: str, sides: str, most: int) -> float:
+    match = _ANGLE.fullmatch(cell := _cell(field).upper())
     if not match or match[2] not in sides or abs(float(match[1])) > most:
         if sides == "NS":
             raise _Malformed(say("'{text}' is not a latitude such as 28.5N", text=cell[:20]))
@@ -73,8 +74,8 @@ def _angle(cell: str, sides: str, most: int) -> float:
 
 
 @lru_cache(256)
-def _wind(cell: str) -> float:
-    if cell in _NO_WIND:
+def _wind(field: str) -> float:
+    if (cell := _cell(field)) in _NO_WIND:
         return math.nan
     if not _WHOLE.fullmatch(cell) or not 0 <= int(cell) <= _STRONGEST_KNOTS:
         raise _Malformed(
@@ -87,8 +88,16 @@ def _wind(cell: str) -> float:
     return float(cell)
 
 
-def _record(cells: list[str], fields: int) -> _Record:
-    if fields < _FIELDS:
+@lru_cache(256)
+def _status(field: str) -> str:
+    if not _STATUS.fullmatch(cell := _cell(field)):
+        raise _Malformed(say("'{text}' is not a status such as TS or HU", text=cell[:20]))
+    return cell
+
+
+def _columns(lines: list[_Line]) -> tuple[list[Any], ...]:
+    """Some records' times, status, latitudes, longitudes and winds. Few fields differ, so each is read once."""
+    if (fields := min(len(row) + row[-1].count(",") for _, row in lines)) < _FIELDS:
         raise _Malformed(
             say(
                 "a record has {fewest:d} fields or more, and this has {fields:d}, so it may be cut off",
@@ -96,10 +105,13 @@ def _record(cells: list[str], fields: int) -> _Record:
                 fields=fields,
             )
         )
-    if not _STATUS.fullmatch(cells[3]):
-        raise _Malformed(say("'{text}' is not a status such as TS or HU", text=cells[3][:20]))
-    place = _angle(cells[4].upper(), "NS", 90), _angle(cells[5].upper(), "EW", 360)
-    return _moment(cells[0], cells[1]), cells[3], *place, _wind(cells[6])
+    day, time, _, status, north, east, wind, _ = zip(*(row for _, row in lines), strict=True)
+    kinds, latitude = list(map(_status, status)), list(map(_angle, north, repeat("NS"), repeat(90)))
+    longitude, times = list(map(_angle, east, repeat("EW"), repeat(360))), list(map(_moment, day, time))
+    winds = list(map(_wind, wind))
+    if times != sorted(times):
+        raise _Malformed(say("this record is earlier than the one before"))
+    return times, kinds, latitude, longitude, winds
 
 
 def _heading(cells: list[str]) -> int:
@@ -109,53 +121,69 @@ def _heading(cells: list[str]) -> int:
     return int(cells[2])
 
 
-def _storms(name: str, lines: Iterable[str], seen: set[str]) -> Iterator[Storm]:
-    heading, records = list[str](), list[_Record]()
-    count = opened = number = 0
+def _lines(texts: Iterable[str]) -> Iterator[_Line]:
+    """Those that are not blank."""
+    for number, text in enumerate(texts, 1):
+        row = text.replace(";", ",").replace("\t", ",").split(",", _USED)
+        if row[0].isalnum() or any(map(_cell, row[:_USED])):
+            yield number, row
 
-    def short() -> str:
+
+def _fault(storm: str, count: int, opened: int, records: list[_Line]) -> tuple[int, str]:
+    """The first line that is wrong in a storm whose heading is on the line `opened`, and why."""
+
+    def short(found: int) -> str:
         return say_n(
             "storm {storm} announces {n:d} record on line {line:,} and has {found:d}",
             "storm {storm} announces {n:d} records on line {line:,} and has {found:d}",
             count,
-            storm=heading[0],
+            storm=storm,
             line=opened,
-            found=len(records),
+            found=found,
         )
 
-    try:
-        for number, line in enumerate(lines, 1):
-            fields = line.replace(";", ",").replace("\t", ",").split(",", _USED)
-            cells = list(map(_cell, fields[:_USED]))
-            if not any(cells):
-                continue
-            if len(records) == count:
-                heading, records, count, opened = cells, [], _heading(cells), number
-                if cells[0] in seen:
-                    raise _Malformed(say("storm {storm} is there twice", storm=cells[0]))
-                seen.add(cells[0])
-                continue
-            if _ID.fullmatch(cells[0]):
-                raise _Malformed(short())
-            records.append(_record(cells, len(fields) + fields[-1].count(",")))
-            if len(records) > 1 and records[-1][0] < records[-2][0]:
-                raise _Malformed(say("this record is earlier than the one before"))
-            if len(records) == count:
-                times, status, latitude, longitude, wind = map(np.array, zip(*records, strict=True))
-                yield Storm(
-                    heading[0], heading[1], times.astype("datetime64[m]"), status, latitude, unwrap(longitude), wind
-                )
-        if len(records) < count:
-            raise _Malformed(say("the file is cut off, for {reason:words}", reason=short()))
-    except _Malformed as problem:
-        raise PluviscopeError(
-            say(
-                "{name}, line {line:,}: {problem:words}. Mend the line, or download the HURDAT2 file again.",
-                name=name,
-                line=number,
-                problem=problem,
-            )
-        ) from None
+    for k, (number, row) in enumerate(records):
+        if _ID.fullmatch(_cell(row[0])):
+            return number, short(k)
+        try:
+            _columns(records[max(k - 1, 0) : k + 1])
+        except _Malformed as problem:
+            return number, str(problem)
+    return records[-1][0] if records else opened, say(
+        "the file is cut off, for {reason:words}", reason=short(len(records))
+    )
+
+
+def _refusal(name: str, line: int, problem: str) -> PluviscopeError:
+    return PluviscopeError(
+        say(
+            "{name}, line {line:,}: {problem:words}. Mend the line, or download the HURDAT2 file again.",
+            name=name,
+            line=line,
+            problem=problem,
+        )
+    )
+
+
+def _storms(name: str, texts: Iterable[str], seen: set[str]) -> Iterator[Storm]:
+    """A storm's records are read together, and one by one only to find a fault."""
+    lines = _lines(texts)
+    for opened, row in lines:
+        heading = list(map(_cell, row))
+        try:
+            count = _heading(heading)
+        except _Malformed as problem:
+            raise _refusal(name, opened, str(problem)) from None
+        if heading[0] in seen:
+            raise _refusal(name, opened, say("storm {storm} is there twice", storm=heading[0]))
+        seen.add(heading[0])
+        records, columns = list(islice(lines, count)), None
+        with suppress(_Malformed):
+            columns = _columns(records) if len(records) == count else None
+        if columns is None:
+            raise _refusal(name, *_fault(heading[0], count, opened, records))
+        times, status, latitude, longitude, wind = map(np.array, columns)
+        yield Storm(heading[0], heading[1], times.astype("datetime64[m]"), status, latitude, unwrap(longitude), wind)
 
 
 def read_hurdat2(file: Path | InputFile, source: Source) -> Tracks:

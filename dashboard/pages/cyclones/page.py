@@ -66,13 +66,10 @@ class CyclonesView(pn.viewable.Viewer):
     def __init__(self, state: CycloneState, problems: list[str]) -> None:
         super().__init__()
         self._problems, self._body = problems, stack(margin=(6, 10))
-        self._state, self._season, self._again = state, SeasonChart(), action(tr("Fit now"))
+        self._state, self._again = state, action(tr("Fit now"))
         self._words, self._ranking = markup.pane(name="cyclones"), markup.pane(name="cyclone-models")
         self._estimates = markup.pane(name="cyclone-parameters")
-        self._downloads = bar(
-            download(tr("Storms as CSV"), "storms.csv", lambda: storms_csv(state.selection, self._fit)),
-            download(tr("Parameters as CSV"), "cyclone-models.csv", self._estimates_csv),
-        )
+        self._downloads = stack()
         self._again.on_click(lambda _: state.refit())
         self._draw()
         draw = on_next_tick(self._draw)
@@ -83,12 +80,29 @@ class CyclonesView(pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         state = self._state
         top = stack(self._words, progress_bar(state.fitting), self._again, min_height=96)
-        middle = columns(MapView(state), stack(StormView(state), self._season))
+        middle = columns(MapView(state), after_load(self._charts))
         for part, flex in zip(middle, ("2.6 1 390px", "1 1 270px"), strict=True):  # side by side on a small screen too
             part.styles = part.styles | {"flex": flex}
         tables = columns(stack(self._ranking, self._downloads), self._estimates)
         self._body.objects = [top, middle, pn.Spacer(height=14), tables]
         return self._body
+
+    def _charts(self) -> pn.Column:
+        """What stands beside the map, which is sent first."""
+        state, season = self._state, SeasonChart()
+
+        def draw() -> None:
+            season.show(state.selection.by_month, state.fit.season(YEAR) if state.fit else None)
+
+        draw()
+        state.param.watch(on_next_tick(draw), ["selection", "found", "model"])
+        return stack(StormView(state), season)
+
+    def _buttons(self) -> pn.FlexBox:
+        return bar(
+            download(tr("Storms as CSV"), "storms.csv", lambda: storms_csv(self._state.selection, self._fit)),
+            download(tr("Parameters as CSV"), "cyclone-models.csv", self._estimates_csv),
+        )
 
     def _estimates_csv(self) -> str:
         return estimates_csv({**self._state.found.models, TWO_STEP: self._state.found.two_step})
@@ -106,11 +120,12 @@ class CyclonesView(pn.viewable.Viewer):
             + markup.notices("error", [state.fitting.problem])
             + markup.notices("warning", found.unconverged if found else ())
         )
-        self._season.show(selection.by_month, fit.season(YEAR) if fit else None)
         if fit is None:
             self._ranking.object = self._estimates.object = ""
             return
         self._fit = fit
+        if not self._downloads.objects:
+            self._downloads.append(self._buttons())
         self._ranking.object = (
             markup.text(tr("Which model is best?"), tag="h2")
             + markup.text(cyclone_words.marks_verdict(found) if state.scored else "")
