@@ -151,5 +151,5 @@ function letter({plot, towns, names, dots, mark, pins, links, weights, spots, va
 export default function (given) {
   if (waiting.has(given.plot)) return
   waiting.add(given.plot)
-  setTimeout(() => waiting.delete(given.plot) && letter(given))  // once for a burst of changes
+  queueMicrotask(() => waiting.delete(given.plot) && letter(given))  // once for a burst of changes, and before its paint
 }

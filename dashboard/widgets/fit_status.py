@@ -22,9 +22,7 @@ class FitStatus(pn.viewable.Viewer):
         super().__init__()
         self._session, self._beside = session, beside
         self._line, self._notices = markup.pane(name="status", align="center"), markup.pane(name="fit-notices")
-        self._refit = pmui.Button(label=tr("Fit now"), size="small", margin=(0, 0, 0, 12), disable_elevation=True)
-        self._refit.on_click(lambda _: session.refit())
-        self._idle = pn.Row(self._line, self._refit, sizing_mode="stretch_width", min_height=34)
+        self._idle = pn.Row(self._line, sizing_mode="stretch_width", min_height=34)
         self._draw()
         redraw = on_next_tick(self._draw)
         session.param.watch(redraw, ["fit", "provisional", *SETTINGS])
@@ -36,10 +34,18 @@ class FitStatus(pn.viewable.Viewer):
         strip.styles = {"flex": "1 1 20rem", "min-width": "0"}
         return pn.Column(bar(strip, *self._beside), self._notices, sizing_mode="stretch_width")
 
+    def _offer_refit(self, offered: bool) -> None:
+        """The button is made when it is first needed, since each one slows the page's load."""
+        if offered and len(self._idle) == 1:
+            look = {"size": "small", "margin": (0, 0, 0, 12), "disable_elevation": True}
+            self._idle.append(pmui.Button(label=tr("Fit now"), on_click=lambda _: self._session.refit(), **look))
+        for button in self._idle[1:]:
+            button.visible = offered
+
     def _draw(self) -> None:
         session, fit = self._session, self._session.fit
         self._idle.visible, self._notices.visible = self.shown and not session.fitting.running, self.shown
-        self._refit.visible = fit is None or session.stale
+        self._offer_refit(not session.fitting.running and (fit is None or session.stale))
         meaning = ""
         if fit is None:
             line = tr("Not fitted.")

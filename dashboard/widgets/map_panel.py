@@ -17,7 +17,7 @@ from dashboard.session import extremes
 from dashboard.session.address import asked_for, write_link
 from dashboard.session.provisional import QuickEstimate
 from dashboard.session.state import SETTINGS, Session
-from dashboard.session.ticks import Latest, on_next_tick
+from dashboard.session.ticks import Latest, after_load, on_next_tick
 from dashboard.widgets.fields import COMPACT
 from dashboard.words import markup, rain_words
 from dashboard.words.language import told, tr
@@ -32,6 +32,13 @@ from engine.heavy_rain.results.prediction import find_place
 _AVERAGE = 0
 _AT_TOWN_KM = 0.1
 _SMALL_LABEL = ":host .MuiFormControlLabel-label { font-size: 0.8125rem; }"
+_ON_A_PHONE = {
+    "@media (max-width: 480px)": {
+        "fontSize": 13,
+        "& .MuiSelect-select": {"pl": "9px", "pr": "22px !important"},
+        "& .MuiSelect-icon": {"right": 0},
+    }
+}
 _BESIDE = {"flex": "1 1 26rem", "min-width": "0"}  # the title and the pickers share a line where there is room
 
 
@@ -60,12 +67,7 @@ class MapPanel(pn.viewable.Viewer):
         self._follow_session()
         session.param.watch(self._follow_session, ["layer", "year", "part"])
         self.param.watch(self._tell_session, ["layer", "year", "part"])
-        labels = {"layer": tr("Layer"), "year": tr("Year"), "part": tr("Months")}
-        self._pickers = [
-            pmui.Select.from_param(self.param[name], label=label, description="", **COMPACT)
-            for name, label in labels.items()
-        ]
-        self._pickers[0].styles = {"flex": "1.7 1 0"}
+        self._pickers: list[pmui.Select] = []
         self.contours = not plain and asked_for("contours") == "1"
         self._towns = Latest(self._draw_towns, lambda _: None)
         self._build()
@@ -89,11 +91,24 @@ class MapPanel(pn.viewable.Viewer):
         if self._plain:
             return pn.Column(self._title, self._pane, sizing_mode="stretch_both")
         # The height is fixed because the pickers render late, and the map can miss a change of size while it loads.
-        pickers = pn.Row(*self._pickers, height=52, sizing_mode="stretch_width", margin=(2, -4, 0, -4), styles=_BESIDE)
+        pickers = after_load(self._build_pickers, height=52, margin=(2, -4, 0, -4), styles=_BESIDE)
         head = pn.FlexBox(self._title, pickers, gap="0 16px", sizing_mode="stretch_width", styles={"flex": "none"})
         return pn.Column(head, self._pane, self._footer, sizing_mode="stretch_both")
 
-    @property
+    def _build_pickers(self) -> pn.Row:
+        look = {"description": "", "sx": _ON_A_PHONE, **COMPACT}
+        labels = {"layer": tr("Layer"), "year": tr("Year"), "part": tr("Months")}
+        self._pickers = [
+            pmui.Select.from_param(self.param[name], label=label, **look) for name, label in labels.items()
+        ]
+        self._pickers[0].styles = {"flex": "1.7 1 0"}
+        self._offer_periods()
+        return pn.Row(*self._pickers, sizing_mode="stretch_width")
+
+    def _offer_periods(self) -> None:
+        for picker in self._pickers[1:]:
+            picker.disabled = self._drawn not in BY_PERIOD
+
     def contour_box(self) -> pmui.Checkbox:
         """For the page to lay out."""
         look = {"size": "small", "margin": (0, 0, 0, 8), "align": "center", "stylesheets": [_SMALL_LABEL]}
@@ -167,8 +182,8 @@ class MapPanel(pn.viewable.Viewer):
     def _draw_layer(self) -> None:
         quick = None if self.layer in extremes.LAYERS else self._session.provisional
         layer = self.layer if (self._session.mapper and not quick) or self.layer in extremes.LAYERS else COUNT
-        for picker in self._pickers[1:]:
-            picker.disabled = layer not in BY_PERIOD
+        self._drawn = layer
+        self._offer_periods()
         offer_saving(self.map.figure, not quick)
         if quick:
             self._draw_provisional(quick)

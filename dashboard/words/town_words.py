@@ -54,7 +54,10 @@ def town_area(town: Town) -> str:
 
 def _landmark(latitude: float, longitude: float) -> tuple[Town, float]:
     """A town and its distance. One with ten times the people may be twice as far, unless the place is a town itself."""
-    towns = [nearest_town(latitude, longitude, least) for least in _SIZES]
+    towns: list[Town] = []
+    for least in _SIZES:
+        if not towns or towns[-1].population < least:
+            towns.append(nearest_town(latitude, longitude, least))
     found = [(town, geometry.distances(latitude, longitude, town.latitude, town.longitude).item()) for town in towns]
     if found[0][1] < _AT_KM:
         return found[0]

@@ -71,7 +71,7 @@ class _PlaceColumn:
 
     def _buttons(self, write_report: ReportWriter) -> pn.Column:
         files = TakeAway(self._session, self._map, write_report)
-        return stack(files, bar(*self._pins.buttons, *files.buttons))
+        return stack(files, bar(*self._pins.buttons(), *files.buttons))
 
     def _gauges(self) -> tuple[Any, Any]:
         return self._session.network.stations.latitude, self._session.network.stations.longitude
@@ -121,12 +121,16 @@ def explore_page(session: Session, write_report: ReportWriter, go_to: Callable[[
         session.weather_asked += 1
         go_to("rain-cells")
 
+    def beside_status() -> list[Any]:
+        look = {"variant": "text", "size": "small", "margin": 0, "align": "center"}
+        weather = pmui.Button(label=tr("Play this region's weather"), on_click=play, **look)
+        return [weather, map_panel.contour_box()]
+
     map_panel = MapPanel(session)
-    weather = pmui.Button(
-        label=tr("Play this region's weather"), variant="text", size="small", margin=0, align="center"
-    )
-    weather.on_click(play)
-    foot = FitStatus(session, weather, map_panel.contour_box)
+    # Its room is kept free, or the map would be drawn again when it comes.
+    beside = pn.Row(min_height=38, min_width=270)
+    on_next_tick(lambda: beside.extend(beside_status()))()
+    foot = FitStatus(session, beside)
     foot.shown = map_panel.param.layer.rx().rx.in_(extremes.LAYERS).rx.not_()
     left = pn.Column(
         pn.Column(map_panel, stylesheets=[_MAP], sizing_mode="stretch_both"),

@@ -15,24 +15,28 @@ from engine import PluviscopeError
 
 
 class PinPanel(pn.viewable.Viewer):
-    """Empty until a place is pinned. `buttons` are for the page to lay out."""
+    """Empty until a place is pinned."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._words, self._slot = session, markup.pane(name="pins"), stack()
         self._chart: ComparedYears | None = None
-        self.buttons = self._pin, self._clear = tuple(
-            pmui.Button(label=label, **SMALL_BUTTON) for label in (tr("Pin place"), tr("Clear pins"))
-        )
-        self._pin.on_click(self._toggle)
-        self._clear.on_click(lambda _: setattr(session, "pins", ()))
-        self._label()
+        self._buttons: tuple[pmui.Button, ...] = ()
         self._draw()
         session.param.watch(on_next_tick(self._label), ["pins", "place", "fit"], precedence=2)
         session.param.watch(on_next_tick(self._draw), ["pins", "fit", "season", "interpolation", *SETTINGS])
 
     def __panel__(self) -> pn.Column:
         return stack(self._words, self._slot)
+
+    def buttons(self) -> tuple[pmui.Button, ...]:
+        """For the page to lay out."""
+        self._buttons = (
+            pmui.Button(on_click=self._toggle, **SMALL_BUTTON),
+            pmui.Button(label=tr("Clear pins"), on_click=lambda _: setattr(self._session, "pins", ()), **SMALL_BUTTON),
+        )
+        self._label()
+        return self._buttons
 
     def _others(self) -> tuple[Any, ...]:
         return tuple(pin for pin in self._session.pins if pin[:2] != self._session.shown_place)
@@ -43,7 +47,9 @@ class PinPanel(pn.viewable.Viewer):
         session.pins = (*others, here)[:MOST_PINS] if others == session.pins else others
 
     def _label(self) -> None:
-        session, others = self._session, self._others()
+        if not self._buttons:
+            return
+        session, others, (pin, clear) = self._session, self._others(), self._buttons
         full = len(others) == MOST_PINS
         label = (
             tr("{n:d} pins at most", n=MOST_PINS)
@@ -52,8 +58,8 @@ class PinPanel(pn.viewable.Viewer):
             if others == session.pins
             else tr("Unpin place")
         )
-        self._pin.param.update(label=label, disabled=full or session.fit is None)
-        self._clear.visible = bool(session.pins)
+        pin.param.update(label=label, disabled=full or session.fit is None)
+        clear.visible = bool(session.pins)
 
     def _draw(self) -> None:
         session, fit = self._session, self._session.fit

@@ -11,7 +11,7 @@ from dashboard.plots.saving import offer_saving
 from dashboard.session.provisional import QuickEstimate
 from dashboard.session.state import SETTINGS, Session
 from dashboard.session.ticks import on_next_tick
-from dashboard.widgets.layout import expert
+from dashboard.widgets.layout import expert, stack
 from dashboard.words import markup, place_html, rain_words
 from dashboard.words.language import tr
 from dashboard.words.town_words import from_town
@@ -45,7 +45,7 @@ class PlacePanel(pn.viewable.Viewer):
         self._summary = markup.pane(name="place")
         self._curves: PlaceCharts | None = None
         self._draw_curves: Callable[[PlaceCharts], None] | None = None
-        self._charts = pn.Column(sizing_mode="stretch_width")
+        self._charts, self._of_a_fit = stack(), expert()
         self._draw()
         on_next_tick(self._add_curves)()  # the sentence does not wait for them
         watched = ["place", "typed_values", "rasters", "interpolation", "season", "fit", "provisional", *SETTINGS]
@@ -58,7 +58,6 @@ class PlacePanel(pn.viewable.Viewer):
 
     def _add_curves(self) -> None:
         self._curves = curves = PlaceCharts()
-        self._of_a_fit = expert(*curves.all[2:])
         self._show_curves(self._draw_curves)
         self._charts.objects = [*curves.all[:2], self._of_a_fit]
 
@@ -66,7 +65,9 @@ class PlacePanel(pn.viewable.Viewer):
         self._draw_curves, self._charts.visible = draw, draw is not None
         if self._curves and draw:
             draw(self._curves)
-            self._of_a_fit.visible = fitted = not self._session.provisional
+            fitted = not self._session.provisional
+            if fitted != bool(self._of_a_fit.objects):
+                self._of_a_fit.objects = list(self._curves.all[2:]) * fitted
             for chart in self._curves.all[:2]:
                 offer_saving(chart.figure, fitted)
 

@@ -2,20 +2,21 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from bokeh.models import BasicTicker, HoverTool
+from bokeh.models import BasicTicker, ColumnDataSource, HoverTool
 
 from dashboard.plots import theme
 from dashboard.plots.captions import caption
 from dashboard.plots.charts.chart import Bars, Chart, milliseconds
-from dashboard.words.language import told, tr, tr_n
+from dashboard.words.language import Voice, current_voice, told, tr, tr_n
 from dashboard.words.rain_words import only
 from engine import Events, Fit, Period, Prediction
 from engine.base.arrays import Array
 from engine.gauges.network import HEAVY, MISSING
-from engine.gauges.periods import in_short
+from engine.gauges.periods import Months, in_short
 from engine.heavy_rain.fitting.models import MODELS
 from engine.heavy_rain.observed.history import running_count
 from engine.heavy_rain.results.counts import Counts, YearCount
@@ -37,9 +38,21 @@ def _thinned(daily: Array) -> Array:
     return np.add.reduceat(daily, starts) / np.diff(starts, append=len(daily))
 
 
+@lru_cache(maxsize=1024)
+def _year_name(months: Months, period: Period, _voice: Voice) -> str:
+    return told(months.name(period))
+
+
 def _year_label(events: Events, period: Period, year: YearCount) -> str:
-    name = told(events.months.name(period))
+    name = _year_name(events.months, period, current_voice())
     return name if year.complete else tr_n("{name} ({n:d} day only)", "{name} ({n:d} days only)", year.days, name=name)
+
+
+def _fill(source: ColumnDataSource, **columns: Any) -> None:
+    """Send only the columns that differ, since a click leaves the dates as they are."""
+    changed = {name: values for name, values in columns.items() if not np.array_equal(source.data[name], values)}
+    if changed:
+        source.data.update(changed)
 
 
 class YearChart(Bars):
@@ -88,10 +101,12 @@ class IntensityChart(Chart):
         x, gauge = _milliseconds(events, np.arange(events.months.length)), prediction.place.gauge
         parts = x, prediction.background, prediction.background + prediction.excitation
         middle, background, total = map(_thinned, np.nan_to_num(parts))
-        self._curve.data = {"x": middle, "background": background, "total": total}
-        self._ticks.data = {"x": [] if gauge is None else x[events.status[gauge] == HEAVY]}
-        self._marks.glyph.y = 1.08 * float(max(total.max(), background.max()))
-        self._frame(x[0], x[-1], self._marks.glyph.y)
+        _fill(self._curve, x=middle, background=background.astype("f4"), total=total.astype("f4"))
+        _fill(self._ticks, x=[] if gauge is None else x[events.status[gauge] == HEAVY])
+        top = 1.08 * float(max(total.max(), background.max()))
+        if gauge is not None:
+            self._marks.glyph.y = top
+        self._frame(x[0], x[-1], top)
         keys = {told(name): colour for name, colour in zip(names, _SEASON_COLOURS, strict=True) if name}
         keys |= {} if gauge is None else {tr("heavy days"): theme.INK}
         self._caption.object = caption(tr("Rate of heavy days, λ(t)") + only(events), keys)
@@ -112,13 +127,13 @@ class CumulativeChart(Chart):
     def show(self, prediction: Prediction, events: Events, gauge: int | None) -> None:
         """At a gauge, its own running count is drawn over the band."""
         curves = dict(zip(("mean", "low", "high"), prediction.cumulative, strict=True))
-        self._curve.data = {"x": _milliseconds(events, events.months.edges), **curves}
+        _fill(self._curve, x=_milliseconds(events, events.months.edges), **curves)
         keys = {tr("expected"): theme.BLUE, tr("90% band"): theme.PALE_BLUE}
         if gauge is None:
-            self._seen.data = {"x": [], "y": []}
+            _fill(self._seen, x=[], y=[])
         else:
             days = np.arange(events.months.length) + 1
-            self._seen.data = {"x": _thinned(_milliseconds(events, days)), "y": _thinned(running_count(events, gauge))}
+            _fill(self._seen, x=_thinned(_milliseconds(events, days)), y=_thinned(running_count(events, gauge)))
             keys[tr("observed, gaps filled") if (events.status[gauge] == MISSING).any() else tr("observed")] = theme.INK
         self._frame(*self._curve.data["x"][[0, -1]], prediction.cumulative, self._seen.data["y"])
         self._caption.object = caption(tr("Heavy days so far, Λ(t)") + only(events), keys)

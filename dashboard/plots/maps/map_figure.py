@@ -32,7 +32,7 @@ def furnish(figure: Any, frame: MapFrame, name: str, ground: Ground, towns: Colu
     theme.style_axes(figure)
     for axis in figure.axis:
         axis.update(axis_line_color=None, major_tick_line_color=theme.GREY, major_tick_in=0, major_tick_out=3)
-        axis.update(major_label_standoff=3, axis_label=None)
+        axis.update(major_label_standoff=3, axis_label=None, major_label_text_font_size="10px")
     figure.yaxis.major_label_orientation = "parallel"
     figure.grid.visible = False
     figure.update(outline_line_color=theme.GREY, min_border=2)
@@ -57,7 +57,7 @@ def add_colour_bar(figure: Any, colours: LinearColorMapper, name: str) -> ColorB
     """A bar below the map."""
     fonts = {"title_text_font": theme.FONT, "major_label_text_font": theme.FONT, "title_text_font_style": "normal"}
     bar = ColorBar(color_mapper=colours, ticker=BasicTicker(), height=12, padding=4, name=name, **fonts)
-    bar.update(background_fill_alpha=0, major_tick_line_color=None, label_standoff=3)
+    bar.update(background_fill_alpha=0, major_tick_line_color=None, label_standoff=3, major_label_text_font_size="12px")
     figure.add_layout(bar, "below")
     return bar
 

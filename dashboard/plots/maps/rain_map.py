@@ -264,17 +264,18 @@ class RainMap:
     def show_place(self, latitude: float, longitude: float, place: Place | None, town: str = "") -> None:
         """Mark a place, with the name of its town if it is one. Unless it was refused, draw its radius and weights."""
         x, y = self.frame.project([latitude], [longitude])
-        self.mark.data = {"x": x, "y": y, "name": [town]}
+        self.mark.data = {"x": x.tolist(), "y": y.tolist(), "name": [town]}  # an array would be a message of its own
         weights = np.zeros(len(self._x)) if place is None else place.weights
-        labels = np.array([rain_words.percentage(weight) for weight in weights])
-        self._weights.data = {"label": labels.tolist()}
+        labels = [rain_words.percentage(weight) for weight in weights.tolist()]
+        self._weights.data = {"label": labels}
         least = _LEAST_WEIGHT if place and place.radius_km is None else 1e-300
         used = np.argsort(-weights)[: np.count_nonzero(weights >= least) if place and place.gauge is None else 0]
         used = used[:_MOST_LINKS]
-        start = {"x0": np.repeat(x, len(used)), "y0": np.repeat(y, len(used))}
-        ends = {"x": self._x[used], "y": self._y[used], "label": labels[used].tolist()}
-        self._links.data = {**start, **ends, "width": 0.7 + 7 * weights[used]}
+        start = {"x0": x.tolist() * len(used), "y0": y.tolist() * len(used)}
+        ends = {"x": self._x[used].tolist(), "y": self._y[used].tolist(), "label": [labels[k] for k in used]}
+        self._links.data = {**start, **ends, "width": (0.7 + 7 * weights[used]).tolist()}
         ring: tuple[Array, Array] = np.empty(0), np.empty(0)
         if place is not None and place.gauge is None and place.radius_km is not None:
             ring = self.frame.project(*geometry.circle(latitude, longitude, place.radius_km))
-        self._ring.data = dict(zip("xy", ring, strict=True))
+        if len(ring[0]) or len(self._ring.data["x"]):
+            self._ring.data = dict(zip("xy", ring, strict=True))

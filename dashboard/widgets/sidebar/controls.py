@@ -10,6 +10,7 @@ import panel_material_ui as pmui
 from dashboard.session.state import Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import COMPACT, NumberField
+from dashboard.widgets.layout import stack
 from dashboard.words import markup
 from dashboard.words.language import month_name, tr, tr_as
 from engine import Interpolation, Season
@@ -26,6 +27,13 @@ def section(title: str, *parts: Any, meaning: str = "") -> pn.Column:
     """Controls under a heading, whose `meaning` is one touch away."""
     heading = markup.pane(markup.text(title, "section", meaning=meaning), margin=(10, 4, 2, 4))
     return pn.Column(heading, *parts, sizing_mode="stretch_width")
+
+
+def show_in(slot: pn.Column | pn.Row, shown: bool, *parts: Any) -> None:
+    """Show or hide parts. They go to the browser when they are first shown, since a hidden one costs it as much."""
+    if shown and not slot.objects:
+        slot.objects = list(parts)
+    slot.visible = shown
 
 
 def _pair(*parts: Any) -> pn.Row:
@@ -68,7 +76,7 @@ class PlaceFields(pn.viewable.Viewer):
         )
         self._shown: tuple[float | None, ...] = (None, None)
         self._follow()
-        session.param.watch(on_next_tick(self._follow), ["place", "network"])
+        session.param.watch(on_next_tick(self._follow), ["place", "network"], precedence=1.5)  # after the map's marks
 
     def __panel__(self) -> pn.Column:
         return section(tr("Place"), _pair(*self._fields))
@@ -95,20 +103,20 @@ class NeighbourControls(pn.viewable.Viewer):
         self._power = Choice(
             "power", {**{each: each for each in _POWERS}, _FREE: tr_as("any power", "free")}, self._power_chosen
         )
-        self._km = NumberField(tr("Radius (km)"), None, lambda km: self._set(radius=km), visible=False)
+        self._km = NumberField(tr("Radius (km)"), None, lambda km: self._set(radius=km))
         self._free = pmui.FloatSlider(
             label=tr_as("of a distance", "Power"),
             start=0,
             end=10,
             step=0.1,
             value=1,
-            visible=False,
             **{**COMPACT, "margin": (0, 12)},
         )
         self._radius_words, self._power_words = (markup.pane(margin=(4, 4, 0, 4)) for _ in range(2))
         self._free.param.watch(lambda event: self._set(power=event.new), "value")
-        radius = self._radius_words, self._radius.widget, self._km
-        power = self._power_words, self._power.widget, self._free
+        self._km_slot, self._free_slot = stack(), stack()
+        radius = self._radius_words, self._radius.widget, self._km_slot
+        power = self._power_words, self._power.widget, self._free_slot
         meaning = tr(
             "A place's answer leans on the gauges round it. Kriged weights are learnt from how alike the gauges are. "
             "Weights by distance count only gauges within a radius, and nearer ones more."
@@ -142,7 +150,8 @@ class NeighbourControls(pn.viewable.Viewer):
             if chosen.radius not in RADII:
                 self._km.show(float(chosen.radius))
             self._free.value = chosen.power
-        self._km.widget.visible, self._free.visible = self._radius.value == _KM, self._power.value == _FREE
+        show_in(self._km_slot, self._radius.value == _KM, self._km)
+        show_in(self._free_slot, self._power.value == _FREE, self._free)
         self._following = False
 
     def _radius_chosen(self, label: str) -> None:
@@ -150,7 +159,7 @@ class NeighbourControls(pn.viewable.Viewer):
         self._set(radius=km if label == _KM else label)
 
     def _power_chosen(self, label: str) -> None:
-        self._free.visible = label == _FREE
+        show_in(self._free_slot, label == _FREE, self._free)
         self._set(power=self._session.interpolation.power if label == _FREE else float(label))
 
     def _describe(self, *_events: Any) -> None:

@@ -12,8 +12,10 @@ from dashboard.session.state import Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import COMPACT, Picker
+from dashboard.widgets.layout import stack
 from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.projects import safety
+from dashboard.widgets.sidebar.controls import show_in
 from dashboard.words import markup, rain_words
 from dashboard.words.language import told, tr
 from engine.datasets import catalogue
@@ -37,6 +39,7 @@ class DataPicker(pn.viewable.Viewer):
         self._fetch = pmui.Button(
             label=tr("Fetch real gauges (Maranhão)"), icon="download", disable_elevation=True, **COMPACT
         )
+        self._fetching = stack()
         self._fetch.on_click(lambda _: self._task.start(partial(engine.fetch, PAPER), self._fetched))
         self._draw()
         session.param.watch(self._follow, "network")
@@ -46,7 +49,9 @@ class DataPicker(pn.viewable.Viewer):
         self._task.param.watch(redraw, ["running", "problem"])
 
     def __panel__(self) -> pn.Column:
-        return pn.Column(self._select, self._about, self._fetch, progress_bar(self._task), sizing_mode="stretch_width")
+        return pn.Column(
+            self._select, self._about, self._fetching, progress_bar(self._task), sizing_mode="stretch_width"
+        )
 
     @staticmethod
     def _key(network: engine.Network) -> str:
@@ -78,7 +83,7 @@ class DataPicker(pn.viewable.Viewer):
 
     def _draw(self) -> None:
         session, events = self._session, self._session.events
-        self._fetch.visible = PAPER not in self._select.options.values() and not self._task.running
+        show_in(self._fetching, PAPER not in self._select.options.values() and not self._task.running, self._fetch)
         notes = markup.notices("note", session.fit.notes if session.fit else events.notes)
         self._about.object = (
             markup.text(f"{rain_words.record(events)}. {told(events.source.credit)}", "quiet")

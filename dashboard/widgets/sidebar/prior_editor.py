@@ -11,7 +11,7 @@ from dashboard.plots.charts.marginal import KEYS, marginal_plot
 from dashboard.session.state import Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import COMPACT, NumberField
-from dashboard.widgets.layout import fold
+from dashboard.widgets.layout import fold, stack
 from dashboard.words import markup
 from dashboard.words.language import told, tr, tr_as
 
@@ -36,7 +36,18 @@ class PriorEditor(pn.viewable.Viewer):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._parts = session, stack()
+        self._fold = fold(tr("Priors"), self._parts)
+        self._fold.param.watch(self._build, "active")
+
+    def __panel__(self) -> pmui.Accordion:
+        return self._fold
+
+    def _build(self, _event: Any) -> None:
+        """When the fold is first opened."""
+        if self._parts.objects:
+            return
+        session = self._session
         self._preset = pmui.Select(label=tr("Preset"), **COMPACT)
         self._parameter = pmui.Select(label=tr("Parameter"), **COMPACT)
         self._preset_words, self._form_words = (markup.pane(margin=(0, 4, 6, 4)) for _ in range(2))
@@ -56,7 +67,6 @@ class PriorEditor(pn.viewable.Viewer):
             self._form_words,
             self._form,
         )
-        self._fold = fold(tr("Priors"), *parts, key, self._plot, self._refit)
         self._offer_parameters()
         self._name_preset()
         self._preset.param.watch(self._preset_chosen, "value")
@@ -67,9 +77,8 @@ class PriorEditor(pn.viewable.Viewer):
         session.param.watch(redraw, ["priors", "fit", "model_name"])
         self._parameter.param.watch(redraw, "value")
         self._fold.param.watch(redraw, "active")
-
-    def __panel__(self) -> pmui.Accordion:
-        return self._fold
+        self._parts.objects = [*parts, key, self._plot, self._refit]
+        redraw()
 
     def _preset_chosen(self, event: Any) -> None:
         if event.new in (presets := self._session.model.presets) and presets[event.new][0] != self._session.priors:

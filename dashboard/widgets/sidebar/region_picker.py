@@ -10,7 +10,7 @@ from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import FULL_WIDTH
 from dashboard.widgets.progress import progress_bar
-from dashboard.widgets.sidebar.controls import section
+from dashboard.widgets.sidebar.controls import section, show_in
 from dashboard.widgets.uploads import Upload
 from dashboard.words import markup
 from dashboard.words.language import tr
@@ -34,7 +34,7 @@ class RegionPicker(pn.viewable.Viewer):
         )
         remove = pmui.Button(label=tr("Remove"), variant="text", size="small", margin=0, align="center")
         remove.on_click(lambda _: setattr(session, "regions", ()))
-        self._loaded = pn.Row(clip, remove)
+        self._loaded, self._once_loaded = pn.Row(), (clip, remove)
         self._draw()
         redraw = on_next_tick(self._draw)
         session.param.watch(redraw, "regions")
@@ -52,6 +52,6 @@ class RegionPicker(pn.viewable.Viewer):
         )
 
     def _draw(self) -> None:
-        self._loaded.visible = bool(self._session.regions)
+        show_in(self._loaded, bool(self._session.regions), *self._once_loaded)
         hint = "" if self._session.regions else markup.text(tr("GeoJSON, GeoPackage or a zipped shapefile."), "quiet")
         self._words.object = hint + markup.notices("error", [self._task.problem])

@@ -39,4 +39,4 @@ def test_any_radius_or_power_turns_kriging_off_and_each_model_has_its_own_way(mo
     assert session.interpolation == engine.Interpolation(25, 1, "distance")
     press(controls._weighting, "kriged")
     assert session.interpolation.weighting is None
-    assert not (controls._km.widget.visible or controls._free.visible)
+    assert not (controls._km_slot.visible or controls._free_slot.visible)
