@@ -145,7 +145,7 @@ def tile(name: str, quantity: Quantity, found: Estimate) -> tuple[str, str, str,
     elif name == "triggered_share":
         (mean, low, high), unit = map(percentage, values), ""
     else:
-        mean, low, high = map(figure, values)
+        mean, low, high = (figure(value).replace("-", "−") for value in values)
     span = low if low == high else tr("{low} to {high}", low=low, high=high)
     return quantity.title, mean, unit, f"90%: {span}", quantity.meaning
 

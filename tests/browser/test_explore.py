@@ -76,111 +76,119 @@ def shows_layer(visitor, mapper, name="heavy_days", period=None, interpolation=N
     eventually(agrees, seconds=30)
 
 
-def test_click_interpolate_change_a_prior_refit_and_cancel(browser, url, maranhao_fit, mapper):
-    fit = maranhao_fit
-    with browsing.Visitor(browser, url) as visitor:
-        page = visitor.page
-        visitor.awaits_fit()
-        shows_layer(visitor, mapper)
-        whole = visitor.view()
-        page.mouse.move(*visitor.pixel(*project(*INLAND)))
-        page.mouse.wheel(0, -200)
-        eventually(lambda: visitor.view() != whole)
-        page.wait_for_timeout(500)
-        zoomed = visitor.view()
+def follows_the_link_and_simulates(visitor, fit):
+    shows_prediction(visitor, fit, INLAND)
+    visitor.press("Simulate 1,000 records here")
+    visitor.sees("simulation", rain_words.headline(engine.simulate(fit, *INLAND).typical, 20))
 
-        place = visitor.click_map(*project(*INLAND))
-        assert place == pytest.approx(INLAND, abs=0.02)
+
+def shows_gauges_layers_and_seasons(visitor, fit, mapper):
+    events, stations = fit.events, fit.events.stations
+    left, right, bottom, top = visitor.view()
+    shape = visitor.model("map", "m.inner_width / m.inner_height")
+    assert (right - left) / (top - bottom) == pytest.approx(shape, rel=0.005)
+    for gauge, title, name, unit in [
+        (19, "Uncertainty", "uncertainty", "± days a year"),
+        (13, "Memory", "memory", "days"),
+        (0, "Triggered share", "triggered_share", "share of heavy days"),
+    ]:
+        visitor.choose("Layer", title)
+        shows_layer(visitor, mapper, name)
+        assert visitor.model("colour_bar", "m.title").endswith(f"({unit})")
+        place = stations.latitude[gauge], stations.longitude[gauge]
+        assert visitor.click_map(*np.add(project(*place), 2000)) == place
         shows_prediction(visitor, fit, place)
-        assert visitor.column("years_observed", "y") == []
+        observed = [events.observed(engine.Period(year))[gauge] for year in range(2013, 2023)]
+        assert visitor.column("years_observed", "y") == observed
+    assert len(visitor.column("intensity_observed", "x")) == 261
+    visitor.page.mouse.move(*visitor.pixel(*project(*place)))
+    expect(visitor.page.get_by_text("26.1 days a year", exact=True)).to_be_visible()
 
-        for button, chosen in (("R1", engine.Interpolation("R1", 1)), ("6", engine.Interpolation("R1", 6))):
-            visitor.press(button)
-            shows_prediction(visitor, fit, place, interpolation=chosen)
-            shows_layer(visitor, mapper, interpolation=chosen)
-        assert np.ptp(visitor.column("ring", "y")) == pytest.approx(2000 * chosen.radius_km(fit.events.stations), 0.02)
+    visitor.choose("Layer", "Heavy days")
+    visitor.choose("From", "January")
+    visitor.choose("To", "June")
+    visitor.choose("Months", "Jul–Dec")
+    visitor.choose("Year", "2019")
+    visitor.sees("map-title", "July–December 2019")
+    shows_layer(visitor, mapper, period=engine.Period(2019, engine.Season(7, 12)))
 
-        page.get_by_text("Priors", exact=True).click()
-        visitor.type("Ceiling a", -1)
-        expect(page.get_by_text("beta_max must be above 0")).to_be_visible()
-        visitor.type("Ceiling a", "0,05")
-        visitor.sees("place", "out of date")
+
+def takes_typed_places_and_refuses_some(visitor):
+    visitor.press("km")
+    expect(visitor.page.get_by_label("Radius (km)")).to_have_value("173")
+    visitor.type("Radius (km)", 5)
+    visitor.sees("place", "No gauge lies within the radius of 5 km")
+    visitor.click_map(*project(-2.35, -43))
+    visitor.sees("place", "at sea")
+    visitor.sees("simulation", "out of date")
+    visitor.type("Latitude", 95)
+    expect(visitor.page.get_by_text("not between -90 and 90")).to_be_visible()
+    visitor.type("Latitude", 20)
+    visitor.sees("place", "too far for the gauges to say anything")
+
+    visitor.type("Threshold (mm a day)", 900)
+    visitor.sees("fit-notices", "No gauge has a day with 900 mm")
+    visitor.type("Threshold (mm a day)", 20)
+    visitor.sees("status", "Converged")
+
+
+def interpolates_refits_and_cancels(visitor, fit, mapper):
+    page = visitor.page
+    shows_layer(visitor, mapper)
+    whole = visitor.view()
+    page.mouse.move(*visitor.pixel(*project(*INLAND)))
+    page.mouse.wheel(0, -200)
+    eventually(lambda: visitor.view() != whole)
+    page.wait_for_timeout(500)
+    zoomed = visitor.view()
+
+    place = visitor.click_map(*project(*INLAND))
+    assert place == pytest.approx(INLAND, abs=0.02)
+    shows_prediction(visitor, fit, place)
+    assert visitor.column("years_observed", "y") == []
+
+    for button, chosen in (("R1", engine.Interpolation("R1", 1)), ("6", engine.Interpolation("R1", 6))):
+        visitor.press(button)
         shows_prediction(visitor, fit, place, interpolation=chosen)
-        visitor.press("Refit")
-        visitor.awaits_fit()
-        refit = engine.cached_fit(fit.events, "hawkes", priors={"beta_max": 0.05})
-        assert refit.posterior["beta"].max() <= 0.05 < fit.posterior["beta"].mean()
-        shows_prediction(visitor, refit, place, interpolation=chosen)
-        expect(page.get_by_text("out of date")).to_have_count(0)
+        shows_layer(visitor, mapper, interpolation=chosen)
+    assert np.ptp(visitor.column("ring", "y")) == pytest.approx(2000 * chosen.radius_km(fit.events.stations), 0.02)
 
-        visitor.type("Threshold (mm a day)", 100)  # so few events that the chains take long
-        visitor.sees("fit-job", "Not converged yet", timeout=browsing.FIT_MILLISECONDS)
-        visitor.sees("map-title", "out of date")
-        visitor.press("Cancel")
-        visitor.sees("status", "still the last fit, for 20 mm")
-        place = visitor.click_map(*project(-4.2, -44.8))
-        shows_prediction(visitor, refit, place, interpolation=chosen)
-        after = visitor.view()
-        assert after[2:] == pytest.approx(zoomed[2:])
-        assert sum(after[:2]) == pytest.approx(sum(zoomed[:2]))
+    page.get_by_text("Priors", exact=True).click()
+    visitor.type("Ceiling a", -1)
+    expect(page.get_by_text("beta_max must be above 0")).to_be_visible()
+    visitor.type("Ceiling a", "0,05")
+    visitor.sees("place", "out of date")
+    shows_prediction(visitor, fit, place, interpolation=chosen)
+    visitor.press("Refit")
+    visitor.awaits_fit()
+    refit = engine.cached_fit(fit.events, "hawkes", priors={"beta_max": 0.05})
+    assert refit.posterior["beta"].max() <= 0.05 < fit.posterior["beta"].mean()
+    shows_prediction(visitor, refit, place, interpolation=chosen)
+    expect(page.get_by_text("out of date")).to_have_count(0)
 
-
-def test_gauges_layers_and_seasons(browser, url, maranhao_fit, mapper):
-    fit, events, stations = maranhao_fit, maranhao_fit.events, maranhao_fit.events.stations
-    with browsing.Visitor(browser, url) as visitor:
-        visitor.awaits_fit()
-        left, right, bottom, top = visitor.view()
-        shape = visitor.model("map", "m.inner_width / m.inner_height")
-        assert (right - left) / (top - bottom) == pytest.approx(shape, rel=0.005)
-        for gauge, title, name, unit in [
-            (19, "Uncertainty", "uncertainty", "± days a year"),
-            (13, "Memory", "memory", "days"),
-            (0, "Triggered share", "triggered_share", "share of heavy days"),
-        ]:
-            visitor.choose("Layer", title)
-            shows_layer(visitor, mapper, name)
-            assert visitor.model("colour_bar", "m.title").endswith(f"({unit})")
-            place = stations.latitude[gauge], stations.longitude[gauge]
-            assert visitor.click_map(*np.add(project(*place), 2000)) == place
-            shows_prediction(visitor, fit, place)
-            observed = [events.observed(engine.Period(year))[gauge] for year in range(2013, 2023)]
-            assert visitor.column("years_observed", "y") == observed
-        assert len(visitor.column("intensity_observed", "x")) == 261
-        visitor.page.mouse.move(*visitor.pixel(*project(*place)))
-        expect(visitor.page.get_by_text("26.1 days a year", exact=True)).to_be_visible()
-
-        visitor.choose("Layer", "Heavy days")
-        visitor.choose("From", "January")
-        visitor.choose("To", "June")
-        visitor.choose("Months", "Jul–Dec")
-        visitor.choose("Year", "2019")
-        visitor.sees("map-title", "July–December 2019")
-        shows_layer(visitor, mapper, period=engine.Period(2019, engine.Season(7, 12)))
+    visitor.type("Threshold (mm a day)", 100)  # so few events that the chains take long
+    visitor.sees("fit-job", "Not converged yet", timeout=browsing.FIT_MILLISECONDS)
+    visitor.sees("map-title", "out of date")
+    visitor.press("Cancel")
+    visitor.sees("status", "still the last fit, for 20 mm")
+    place = visitor.click_map(*project(-4.2, -44.8))
+    shows_prediction(visitor, refit, place, interpolation=chosen)
+    after = visitor.view()
+    assert after[2:] == pytest.approx(zoomed[2:])
+    assert sum(after[:2]) == pytest.approx(sum(zoomed[:2]))
 
 
-def test_links_typed_places_the_sea_and_simulation(browser, url, maranhao_fit):
+def test_the_papers_model_from_a_link_to_a_cancelled_fit(browser, url, maranhao_fit, mapper):
+    """In one visit, since a page's load costs more than any of these."""
     with browsing.Visitor(browser, f"{url}&lat={INLAND[0]}&lon={INLAND[1]}") as visitor:
         visitor.awaits_fit()
-        shows_prediction(visitor, maranhao_fit, INLAND)
-        visitor.press("Simulate 1,000 records here")
-        visitor.sees("simulation", rain_words.headline(engine.simulate(maranhao_fit, *INLAND).typical, 20))
-
-        visitor.press("km")
-        expect(visitor.page.get_by_label("Radius (km)")).to_have_value("173")
-        visitor.type("Radius (km)", 5)
-        visitor.sees("place", "No gauge lies within the radius of 5 km")
-        visitor.click_map(*project(-2.35, -43))
-        visitor.sees("place", "at sea")
-        visitor.sees("simulation", "out of date")
-        visitor.type("Latitude", 95)
-        expect(visitor.page.get_by_text("not between -90 and 90")).to_be_visible()
-        visitor.type("Latitude", 20)
-        visitor.sees("place", "too far for the gauges to say anything")
-
-        visitor.type("Threshold (mm a day)", 900)
-        visitor.sees("fit-notices", "No gauge has a day with 900 mm")
-        visitor.type("Threshold (mm a day)", 20)
-        visitor.sees("status", "Converged")
+        follows_the_link_and_simulates(visitor, maranhao_fit)
+        shows_gauges_layers_and_seasons(visitor, maranhao_fit, mapper)
+        takes_typed_places_and_refuses_some(visitor)
+        visitor.press("R3")
+        visitor.choose("Year", "All years")
+        visitor.choose("Months", "Jan–Dec")
+        interpolates_refits_and_cancels(visitor, maranhao_fit, mapper)
 
 
 def labels_apart(visitor):
@@ -201,8 +209,8 @@ def serious_faults(page):
     ]
 
 
-def test_a_town_is_found_and_the_map_is_worked_by_keyboard_and_on_a_phone(browser, url, maranhao_fit):
-    fit, (town,) = engine.cached_fit(maranhao_fit.events), find_towns("Codó, Brazil", most=1)
+def test_a_town_is_found_and_the_map_is_worked_by_keyboard_and_on_a_phone(browser, url, maranhao_regional):
+    fit, (town,) = maranhao_regional, find_towns("Codó, Brazil", most=1)
     mapper, codo = Mapper(fit, MapFrame(fit.events.stations).grid), (town.latitude, town.longitude)
     with browsing.Visitor(browser, url.replace("model=hawkes", "page=explore")) as visitor:
         page = visitor.page
@@ -226,6 +234,10 @@ def test_a_town_is_found_and_the_map_is_worked_by_keyboard_and_on_a_phone(browse
         eventually(lambda: "24" in visitor.column("contour_names", "name"))
         assert any(name.endswith("%") for name in labels_apart(visitor))
         assert serious_faults(page) == []
+        visitor.sees("answer", "A trend over 10 years cannot show climate change")
+        visitor.part("status").get_by_role("button", name="R-hat is 1").click()
+        expect(visitor.part("status").locator("[popover]")).to_be_visible()
+        page.keyboard.press("Escape")
 
         page.get_by_role("application").locator(".bk-events").focus()
         for key in ("+", "+", "Shift+ArrowUp", "ArrowRight"):

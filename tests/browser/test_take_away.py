@@ -15,21 +15,21 @@ import engine
 from dashboard.plots.maps.frame import project
 from tests.support.browsing import Visitor
 from tests.support.commands import run
+from tests.support.languages import english_on
 from tests.support.waiting import eventually
 
 HOSTILE = '</script><img src=x onerror="alert(1)">'
+GARBLED = "data=../../etc&threshold=-4&pins=9&layer=x&year=3&season=13-1&priors={"
 
 
-def test_a_report_opens_from_disk_draws_and_answers_a_click(browser, demo_regional, tmp_path):
+def test_a_report_in_portuguese_and_inches_opens_from_disk_draws_and_answers_a_click(browser, demo_regional, tmp_path):
     events = demo_regional.events
     named = replace(events.stations, names=(HOSTILE,) * len(events.stations))
     events = replace(events, stations=named, source=replace(events.source, title=HOSTILE))
-    flags = ((named.ids[0], engine.Flag("repeated-value", "The same reading nine times.")),)
+    flags = ((named.ids[0], engine.Flag("repeated-value", "Nove leituras iguais.")),)
     engine.save_fit(replace(demo_regional, events=events, flags=flags), tmp_path / "fit.nc")
-    assert (
-        run("report", tmp_path / "fit.nc", "-o", tmp_path / "r.html", "--place", "8,0.5", "--place", "7,0").exit_code
-        == 0
-    )
+    chosen = "--place", "8,0.5", "--place", "7,0", "--language", "pt", "--inches"
+    assert run("report", tmp_path / "fit.nc", "-o", tmp_path / "r.html", *chosen).exit_code == 0
 
     page, address, requests, errors = browser.new_page(), (tmp_path / "r.html").as_uri(), [], []
     page.route(lambda url: url != address, lambda route: (requests.append(route.request.url), route.abort()))
@@ -40,7 +40,7 @@ def test_a_report_opens_from_disk_draws_and_answers_a_click(browser, demo_region
     expect(page.locator("h1")).to_contain_text(HOSTILE)
     expect(page.locator("img")).to_have_count(0)
     typical = engine.predict(demo_regional, 8, 0.5).annual.typical
-    for words in (f"About {typical.mean:.0f} days a year", "The same reading nine times.", "R-hat", "0 for the fit"):
+    for words in (f"Cerca de {typical.mean:.0f} dias por ano", "Nove leituras iguais.", "R-hat", "0 para o ajuste"):
         expect(page.get_by_text(words).first).to_be_visible()
 
     def click(latitude, longitude):
@@ -53,12 +53,14 @@ def test_a_report_opens_from_disk_draws_and_answers_a_click(browser, demo_region
         page.mouse.click(*page.evaluate(where))
 
     click(8.3, 0.1)
-    expect(page.locator("#clicked")).to_contain_text("days a year with 20 mm")
+    expect(page.locator("#clicked")).to_contain_text("dias por ano com 0,79 pol")
     expected = engine.predict(demo_regional, 8.3, 0.1).annual
-    said = float(re.search(r"About ([\d.]+)", page.locator("#clicked").inner_text())[1])
+    said = float(re.search(r"Cerca de (\d+,\d)", page.locator("#clicked").inner_text())[1].replace(",", "."))
     assert said == pytest.approx(expected.typical.mean, rel=0.04)
     years = page.evaluate("Bokeh.documents[0].get_model_by_name('clicked_bars').data.mean")
     np.testing.assert_allclose(years, [year.mean for year in expected.years], rtol=0.06)
+    expect(page.locator("html")).to_have_attribute("lang", "pt-BR")
+    assert english_on(page) == []
     page.close()
     assert (requests, errors) == ([], [])
 
@@ -76,9 +78,14 @@ def _save_plot(visitor, name, what):
     return started.value.path()
 
 
-def test_plots_maps_and_the_fit_are_saved_and_the_fit_reopens(browser, demo_url, demo_regional, tmp_path):
-    with Visitor(browser, f"{demo_url}?lat=8&lon=0.5") as visitor:
+def test_a_garbled_link_says_so_and_plots_maps_and_the_fit_are_saved(browser, demo_url, demo_regional, tmp_path):
+    with Visitor(browser, f"{demo_url}?{GARBLED}") as visitor:
+        visitor.sees("link", "data that this server does not share")
+        visitor.sees("link", "threshold, priors, season, pins could not be used")
         visitor.awaits_fit()
+        visitor.type("Latitude", 8)
+        visitor.type("Longitude", 0.5)
+        visitor.sees("place", "8.00°N, 0.50°E")
         with Image.open(_save_plot(visitor, "years", "image")) as picture:
             assert picture.size == (1920, 1080)
             assert (np.ptp(np.array(picture.convert("RGB")), axis=2) > 60).mean() > 0.15  # the bars
@@ -115,7 +122,7 @@ def _numbers(visitor):
     return words, visitor.column("seasons_bars", "mean"), visitor.model("colour_bar", "m.color_mapper.high")
 
 
-def test_a_copied_link_restores_the_numbers_and_a_garbled_one_says_so(browser, demo_url):
+def test_a_copied_link_restores_the_numbers(browser, demo_url):
     priors = json.dumps({"beta_concentration": 9})
     with Visitor(browser, f"{demo_url}?model=hawkes&threshold=25&priors={priors}") as first:
         first.awaits_fit()
@@ -135,9 +142,3 @@ def test_a_copied_link_restores_the_numbers_and_a_garbled_one_says_so(browser, d
     with Visitor(browser, link) as second:
         second.awaits_fit()
         assert _numbers(second) == expected
-    with Visitor(
-        browser, f"{demo_url}?data=../../etc&threshold=-4&pins=9&layer=x&year=3&season=13-1&priors={{"
-    ) as third:
-        third.sees("link", "data that this server does not share")
-        third.sees("link", "threshold, priors, season, pins could not be used")
-        third.awaits_fit()

@@ -33,7 +33,7 @@ _MAP_COLUMN = f"""
 @media (max-width: 700px) {{ :host {{ height: auto !important; }} }}"""
 _MAP = "@media (max-width: 700px) { :host { flex: none !important; height: max(62vh, 480px) !important; } }"
 _PLACE_COLUMN = f"""
-:host {{ flex: 1 1 clamp(325px, 30vw, 26rem) !important; min-width: 0; }}
+:host {{ flex: 1 1 clamp(335px, 30vw, 26rem) !important; min-width: 0; }}
 @media (min-width: 701px) {{ :host {{ height: {_TALL} !important; }} }}"""
 _HOW_OFTEN, _HOW_MUCH, _TOWNS = range(3)
 _SCROLLING = {"flex": "1 1 auto", "min-height": "0", "overflow": "hidden auto", "padding-right": "6px"}
@@ -122,7 +122,7 @@ def explore_page(session: Session, write_report: ReportWriter, go_to: Callable[[
         go_to("rain-cells")
 
     def beside_status() -> list[Any]:
-        look = {"variant": "text", "size": "small", "margin": 0, "align": "center"}
+        look = {"variant": "text", "size": "small", "margin": (0, 0, 0, 8), "align": "center"}
         weather = pmui.Button(label=tr("Play this region's weather"), on_click=play, **look)
         return [weather, map_panel.contour_box()]
 

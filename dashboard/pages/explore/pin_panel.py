@@ -13,6 +13,9 @@ from dashboard.words import markup, place_html
 from dashboard.words.language import tr
 from engine import PluviscopeError
 
+TIGHT_BUTTON = SMALL_BUTTON | {"margin": (0, 4, 8, 0)}
+"""Four of them fit in the narrowest column."""
+
 
 class PinPanel(pn.viewable.Viewer):
     """Empty until a place is pinned."""
@@ -32,8 +35,8 @@ class PinPanel(pn.viewable.Viewer):
     def buttons(self) -> tuple[pmui.Button, ...]:
         """For the page to lay out."""
         self._buttons = (
-            pmui.Button(on_click=self._toggle, **SMALL_BUTTON),
-            pmui.Button(label=tr("Clear pins"), on_click=lambda _: setattr(self._session, "pins", ()), **SMALL_BUTTON),
+            pmui.Button(on_click=self._toggle, **TIGHT_BUTTON),
+            pmui.Button(label=tr("Clear pins"), on_click=lambda _: setattr(self._session, "pins", ()), **TIGHT_BUTTON),
         )
         self._label()
         return self._buttons

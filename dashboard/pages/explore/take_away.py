@@ -9,11 +9,12 @@ import panel_material_ui as pmui
 
 import engine
 from dashboard.pages.explore.exports import fit_file, map_file
+from dashboard.pages.explore.pin_panel import TIGHT_BUTTON
 from dashboard.session.contents import Contents
 from dashboard.session.state import Session
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
-from dashboard.widgets.layout import SMALL_BUTTON, expert, stack
+from dashboard.widgets.layout import expert, stack
 from dashboard.widgets.map_panel import MapPanel
 from dashboard.widgets.progress import progress_bar
 from dashboard.widgets.projects import download_project, open_button
@@ -38,14 +39,14 @@ class TakeAway(pn.viewable.Viewer):
         self._session, self._map, self._task = session, map_panel, Task("saving")
         self._saver, self._problem = Saver(), markup.pane(name="saving")
         self._report = pmui.Button(
-            label=tr("Report"), disable_elevation=True, **SMALL_BUTTON | {"variant": "contained"}
+            label=tr("Report"), disable_elevation=True, **TIGHT_BUTTON | {"variant": "contained"}
         )
         self._report.on_click(self._save_report)
         labels = {_PROJECT: told(_PROJECT), "fit": tr_as("noun", "Fit"), **{name: told(name) for name in _MAPS}}
         items = [{"label": label, "kind": kind} for kind, label in labels.items()]
-        self._menu = pmui.MenuButton(label=tr("Save"), items=items, **SMALL_BUTTON)
+        self._menu = pmui.MenuButton(label=tr("Save"), items=items, **TIGHT_BUTTON)
         self._menu.on_click(self._save_chosen)
-        look = {"margin": (0, 8, 8, 0), "css_classes": ["pluviscope-reopen"]}
+        look = {"margin": (0, 0, 8, 0), "css_classes": ["pluviscope-reopen"]}
         reopen = open_button(tr("Open"), session, self._task, self._opened, **look)
         self.buttons = self._report, *(expert(each, sizing_mode=None) for each in (self._menu, reopen))
         self._draw()

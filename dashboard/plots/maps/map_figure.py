@@ -6,7 +6,7 @@ import numpy as np
 from bokeh import plotting
 from bokeh.core.property.descriptors import UnsetValueError
 from bokeh.events import Tap
-from bokeh.models import BasicTicker, ColorBar, ColumnDataSource, Label, LinearColorMapper
+from bokeh.models import BasicTicker, BoxAnnotation, ColorBar, ColumnDataSource, Label, LinearColorMapper
 
 from dashboard.plots import theme
 from dashboard.plots.maps.basemap import CREDIT, Ground
@@ -40,6 +40,8 @@ def furnish(figure: Any, frame: MapFrame, name: str, ground: Ground, towns: Colu
     own, figure.renderers = list(figure.renderers), []
     ground.draw(figure)
     figure.renderers += own
+    # The figure's own outline lies under the layers, whose colours would show along the edge of the sea.
+    figure.add_layout(BoxAnnotation(fill_color=None, line_color=theme.SHORE, line_alpha=1, line_width=2))
     add_credit(figure)
     return Lettering(figure, towns)
 

@@ -118,8 +118,9 @@ class NeighbourControls(pn.viewable.Viewer):
         radius = self._radius_words, self._radius.widget, self._km_slot
         power = self._power_words, self._power.widget, self._free_slot
         meaning = tr(
-            "A place's answer leans on the gauges round it. Kriged weights are learnt from how alike the gauges are. "
-            "Weights by distance count only gauges within a radius, and nearer ones more."
+            "A place's answer leans on the gauges round it. Kriged weights are learnt from how alike the gauges are, "
+            "and what they leave of 100% comes from the whole region's pattern. Weights by distance count only "
+            "gauges within a radius, and nearer ones more."
         )
         self._section = section(tr("Neighbours"), self._weighting.widget, *radius, *power, meaning=meaning)
         self._following = False
