@@ -1,5 +1,5 @@
-// Bokeh writes ticks, hovers and sliders' values in English, and has no setting for that. The page and the report put
-// this before their own scripts, and call it with `plot_words` of dashboard/plots/captions.py.
+// Bokeh writes ticks, hovers and sliders' values in English, and has no setting for that. The page and the report run
+// this before they draw, with `plot_words` of dashboard/plots/captions.py.
 function localisePlots({decimal, group, months, tools}) {
   const number = text => text.replace(/(?<=\d)[.,](?=\d)/g, mark => mark == "." ? decimal : group)
   const date = text => text.replace(/[A-Z][a-z]+/g, name => months[name] ?? name).replace(/^(\d\d?)\/(\d\d)$/, "$2/$1")

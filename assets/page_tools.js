@@ -107,11 +107,6 @@ function recolour(plot, swaps) {
 }
 
 export function render({model}) {
-  document.documentElement.lang = model.voice.tag
-  if (model.voice.plots) {
-    localisePlots(model.voice.plots)
-    for (const {plot} of drawnPlots()) plot.change.emit()
-  }
   const {style} = document.documentElement, pairs = Object.entries(model.on_dark), inked = new WeakMap()
   const colours = () => model.dark ? [model.on_dark.white, "#e6edf3"] : ["white", "#1d2b36"]
 

@@ -57,8 +57,7 @@ def arrive(data: Readings | Project | None, seed: int) -> Arrival:
     """Begin a visitor's session on the server's DATA, or on what their link names, and begin its fit.
 
     With no DATA and no link they get the first screen, with the demo behind it. A link that names no data shows the
-    paper's gauges if those are on disk. Gauges that have no coordinates yet, raise a question, or are too many to fit
-    soon, open on the Data page.
+    paper's gauges if those are on disk. Gauges that lack coordinates or raise a question open on the Data page.
     """
     if (before := _visits.pop(asked_for("visit"), None)) is not None:
         return _carry_on(before)

@@ -42,12 +42,10 @@ def begin_fit(data: "engine.Readings | engine.Project | None", seed: int) -> Non
 
 
 def is_ready(readings: "engine.Readings") -> bool:
-    """Whether gauges can be fitted unasked: some have coordinates, none raises a question, and they are few."""
-    from dashboard.words.rain_words import too_many_gauges
+    """Whether gauges can be fitted unasked: some have coordinates, and none raises a question."""
     from engine.gauges.readings import blank_question
 
-    placed = sum(gauge.placed for gauge in readings.gauges)
-    return bool(placed) and not too_many_gauges(placed, "") and not blank_question(readings.gauges)
+    return any(gauge.placed for gauge in readings.gauges) and not blank_question(readings.gauges)
 
 
 def hand_over() -> None:

@@ -2,13 +2,16 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 import panel as pn
+from panel_material_ui.base import BASE_TEMPLATE
 
 from dashboard import asset
+from dashboard.plots.captions import plot_words
 from dashboard.session.address import asked_for
 from dashboard.words.language import speaking, tr
-from dashboard.words.language.voices import ENGLISH, Voice, languages
+from dashboard.words.language.voices import ENGLISH, Voice, languages, speak_to
 
 
 def preferred(header: str) -> str:
@@ -22,6 +25,15 @@ def asked_voice(usual: str | None, inches: bool) -> Voice:
     asked = asked_for("lang").partition("-")[0].lower()
     language = asked if asked in languages() else usual or preferred(pn.state.headers.get("Accept-Language", ""))
     return Voice(language, {"in": True, "mm": False}.get(asked_for("units"), inches))
+
+
+def greet(document: Any, voice: Voice) -> None:
+    """Use this voice on a visitor's page, and give assets/page.html what it needs for that."""
+    speak_to(document, voice)
+    lost = tr("The server does not answer. Start Pluviscope again if it has stopped, and reload this page.")
+    script = asset("local_plots.js").read_text(encoding="utf-8")
+    document.template_variables["usual_page"] = BASE_TEMPLATE
+    document.template_variables["voice"] = {"tag": voice.tag, "plots": plot_words(), "script": script, "lost": lost}
 
 
 def login_page(folder: Path, usual: str | None) -> Path:

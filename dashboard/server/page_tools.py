@@ -9,13 +9,12 @@ from panel.custom import JSComponent
 
 from dashboard import asset
 from dashboard.plots import theme
-from dashboard.plots.captions import plot_words
 from dashboard.plots.pdf import as_pdf
 from dashboard.session.task import Task
 from dashboard.words.language import current_voice, tr
 from dashboard.words.language.voices import own_names
 
-_SCRIPTS = "internals.js", "local_plots.js", "pictures.js", "switches.js", "page_tools.js"
+_SCRIPTS = "internals.js", "pictures.js", "switches.js", "page_tools.js"
 
 
 def _words() -> dict[str, str]:
@@ -41,8 +40,7 @@ def _words() -> dict[str, str]:
 
 def _voice() -> dict[str, Any]:
     voice = current_voice()
-    chosen = {"language": voice.language, "tag": voice.tag, "units": "in" if voice.inches else "mm"}
-    return chosen | {"languages": own_names(), "plots": plot_words()}
+    return {"language": voice.language, "units": "in" if voice.inches else "mm", "languages": own_names()}
 
 
 class Window(JSComponent):
@@ -58,7 +56,7 @@ class Window(JSComponent):
 
 
 class PageTools(JSComponent):
-    """The header's switches. It also gives every plot its buttons and its language, and patches Bokeh and Panel."""
+    """The header's switches. It also gives every plot its buttons, and patches Bokeh and Panel."""
 
     dark = param.Boolean(False)
     present = param.Boolean(False)

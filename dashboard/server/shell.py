@@ -17,7 +17,7 @@ from dashboard import asset
 from dashboard.plots import theme
 from dashboard.plots.captions import credit
 from dashboard.server.arrival import arrive, keep_for_next_page
-from dashboard.server.language import asked_voice
+from dashboard.server.language import asked_voice, greet
 from dashboard.server.links import keep_link
 from dashboard.server.page_tools import PageTools, Window
 from dashboard.session.address import asked_for, write_link
@@ -26,7 +26,6 @@ from dashboard.session.ticks import after_load, on_next_tick
 from dashboard.widgets.layout import EXPERT
 from dashboard.widgets.switcher import Switcher, WithControls
 from dashboard.words import markup
-from dashboard.words.language.voices import speak_to
 from engine.base.wording import say
 
 os.environ.setdefault("BOKEH_RESOURCES", "server")  # scripts and fonts come from this server, never from a CDN
@@ -35,6 +34,7 @@ os.environ.setdefault("BOKEH_VALIDATE_DOC", "false")  # that would walk every mo
 warnings.filterwarnings("ignore", "reference already known")
 threadpool_limits(1)  # the matrices are small, and idle BLAS threads spin on the cores that the workers need
 
+_TEMPLATE = asset("page.html").read_text(encoding="utf-8")
 _TYPE = {"typography": {"button": {"textTransform": "none"}}}
 _NIGHT = {"default": theme.NIGHT, "paper": theme.NIGHT}
 _THEMES = {
@@ -134,7 +134,7 @@ def build_page(
 ) -> pmui.Page:
     """The dashboard on the server's DATA, if it was given any. `language` overrules the browser's."""
     if pn.state.curdoc is not None:
-        speak_to(pn.state.curdoc, asked_voice(language, inches))
+        greet(pn.state.curdoc, asked_voice(language, inches))
     session, first, warnings = arrive(data, seed)
     told = markup.pane(markup.notices("warning", warnings), name="link", margin=(0, 6))
     session.param.watch(lambda _: setattr(told, "object", ""), "network")
@@ -144,6 +144,7 @@ def build_page(
     keep_link(session)
     page = QuietPage(
         title="Pluviscope",
+        template=_TEMPLATE,
         logo=logo,
         favicon=logo,
         sidebar=[pages.controls],

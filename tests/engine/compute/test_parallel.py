@@ -43,6 +43,12 @@ def test_dask_gives_the_numbers_of_the_local_pool(dask, events, monkeypatch):
         assert _numbers(events) == local
 
 
+def test_a_command_sends_its_work_to_the_scheduler(dask, monkeypatch):
+    monkeypatch.delattr(parallel, "_locally")
+    folds = ["--model", "regional", "--folds", "2", "--no-cache"]
+    assert run("validate", "demo", "--from", "2018", *folds, "--scheduler", dask[0]).exit_code == 0
+
+
 def test_dask_runs_abc_as_the_local_pool_does(dask):
     field = engine.simulate_ellipses(engine.Ellipses(cells_per_hour=25, cell_km=7), engine.Lattice(32, 32, 10, 2), 1)
     local = engine.fit_radar(field, "cin", preview=True)
