@@ -20,6 +20,34 @@ const layoutView = () => Bokeh.require("models/layouts/layout_dom").LayoutDOMVie
 // At each paint Bokeh looks in CSS for every colour and font. No style sheet here sets a --bk-* variable.
 patch(() => Bokeh.require("core/visuals/visual").VisualProperties, "_get_css_value", () => () => "")
 
+// At each paint Bokeh writes every renderer's style anew, changed or not, and then asks for the size of the plot's type.
+// Each time the browser must work out the page's styles again. That size changes only with the window and the root's.
+const plotView = () => Bokeh.require("models/plots/plot_canvas").PlotView
+let resizes = 0
+addEventListener("resize", () => resizes++)
+patch(() => Bokeh.require("core/dom").InlineStyleSheet, "_update", usual => function (css) {
+  if (css != this.css) usual.call(this, css)
+})
+patch(plotView, "base_font_size", usual => function () {
+  const key = `${resizes} ${document.documentElement.style.fontSize}`
+  if (this.knownType?.key != key || this.knownType.size == null) this.knownType = {key, size: usual.call(this)}
+  return this.knownType.size
+})
+
+// Any widget that comes or goes would have every plot painted again. One that changes its size is painted anyway.
+patch(plotView, "_update_layout", usual => function () {
+  const {_invalidate_all, _needs_paint, layout} = this, key = `${resizes} ${document.documentElement.style.fontSize}`
+  usual.call(this)
+  if (layout && this.knownType?.key == key) Object.assign(this, {_invalidate_all, _needs_paint})
+})
+
+// A colour bar that changes before its first layout would throw, and the rest of the server's message would be lost.
+patch(() => Bokeh.require("models/annotations/base_color_bar").BaseColorBarView, "lazy_initialize", usual => async function () {
+  await usual.call(this)
+  const owner = this._axis_view.parent, {request_layout} = owner
+  owner.request_layout = () => this.layout && request_layout()
+})
+
 // At each change Bokeh lays out the hidden views too, so every page that was visited would slow the one in view.
 patch(layoutView, "layoutable_views", usual => function () {
   return usual.call(this).filter(child => child.model.visible || child.is_displayed)

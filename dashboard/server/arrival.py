@@ -36,6 +36,13 @@ def _session(data: Readings | Project, seed: int) -> tuple[Session, bool]:
     return Session(network, seed, data), ready
 
 
+def _link_name(data: Readings | Project | None) -> str:
+    """What a link calls the server's own gauges, if it has any to explore."""
+    if isinstance(data, Readings):
+        return networks.link_name(networks.shared_network(data)) if head_start.is_ready(data) else ""
+    return networks.link_name(data.explored) if data and data.explored else ""
+
+
 def keep_for_next_page(session: Session) -> str:
     """A secret that gives this session's work, once, to the page that replaces it in another language or unit."""
     _visits[visit := secrets.token_urlsafe(24)] = session
@@ -62,8 +69,7 @@ def arrive(data: Readings | Project | None, seed: int) -> Arrival:
     if (before := _visits.pop(asked_for("visit"), None)) is not None:
         return _carry_on(before)
     welcome, asked = data is None and not pn.state.session_args.keys() - _LOOKS, asked_for("data")
-    own = isinstance(data, Project) and data.explored is not None and asked == networks.link_name(data.explored)
-    if asked in networks.public_names() and not own:
+    if asked in networks.public_names() and asked != _link_name(data):
         data = networks.public_readings(asked)
     session, ready = _session(data or networks.public_readings(DEMO if welcome else default_data()), seed)
 

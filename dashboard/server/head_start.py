@@ -20,10 +20,15 @@ def begin_fit(data: "engine.Readings | engine.Project | None", seed: int) -> Non
     """Begin the fit that the page will open on. A visitor's own request for it then joins this one."""
     from dashboard.plots.maps.frame import frame_of
     from dashboard.session import networks, prepared
+    from engine.gauges.quality.doubts import network_flags
     from engine.heavy_rain.fitting.models import DEFAULT_MODEL, MODELS, events_for
 
     readings = data or networks.public_readings(networks.DEMO)
-    if isinstance(readings, engine.Project) or not is_ready(readings):
+    if isinstance(readings, engine.Project):
+        if readings.explored is not None:
+            network_flags(readings.explored)  # kept, so that the first visitor does not hold up the server for them
+        return
+    if not is_ready(readings):
         return
     with suppress(engine.PluviscopeError):  # the page gives the reason
         network = networks.shared_network(readings)
