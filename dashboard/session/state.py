@@ -345,7 +345,8 @@ class Session(param.Parameterized):
         work = partial(engine.cached_fit, events, self.model_name, priors=self.priors, seed=self.seed)
         ready = partial(prepared.prepare, key, self.frame, self.seed, self.rasters)
         self.fitting.start(work, self._arrived, ready, key=key)
-        pn.state.onload(lambda: self._document.add_timeout_callback(self.estimate, _PATIENCE_MILLISECONDS))
+        if self._document is not None:
+            pn.state.onload(lambda: self._document.add_timeout_callback(self.estimate, _PATIENCE_MILLISECONDS))
 
     def _wants_estimate(self) -> bool:
         """The last fit stays on the page, marked, unless its threshold is wrong and the next one will take long."""

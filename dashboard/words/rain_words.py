@@ -105,7 +105,8 @@ def typed_depth(millimetres: float | None) -> float | None:
 
 def source_title(source: Source) -> str:
     """The name of some data. That of a user's own files, which have no credit, is never translated."""
-    return told(source.title) if source.credit or source.simulated else source.title
+    ours = source.credit or source.simulated or source.title == Source.title
+    return told(source.title) if ours else source.title
 
 
 def trend_caveat(events: Events) -> str:
