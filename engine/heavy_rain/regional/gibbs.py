@@ -10,12 +10,14 @@ from engine.base.arrays import Array
 from engine.heavy_rain.regional.working import Forms, Working
 from engine.numerics.compiled import kernel
 from engine.numerics.lapack import assign, cholesky, solve_lower, solve_upper
+from engine.numerics.references import by_reference
 from engine.spatial.kriging import NUGGET
 
 _STEPS = 6
 _MONTH_VARIANCE = 0.25  # of what the harmonics leave of each calendar month
 
 
+@by_reference
 class Layout(NamedTuple):
     """The gauges and the priors. A covariance is log σ of the smooth part, log σ of the nugget, and the log range."""
 
@@ -28,6 +30,7 @@ class Layout(NamedTuple):
     year_centre: float
 
 
+@by_reference
 class State(NamedTuple):
     """Where one chain is; or, with a first axis of sweeps, where it has been."""
 

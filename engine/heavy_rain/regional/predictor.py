@@ -54,7 +54,7 @@ class RegionalPredictor:
     def _same_day(self) -> tuple[Weather, Array]:
         """How single days are shared, and the gauges' standardised departures by day."""
         events, chance = self._events, self._daily_chance
-        surprise, variance = departures(events, chance), chance * (1 - chance)
+        surprise, variance = departures(events.status, chance), chance * (1 - chance)
         weather = fit_weather(surprise, np.where(events.status == MISSING, 0, variance), self._algebra, Weather(), 1.0)
         return weather, (surprise / np.sqrt(variance)).astype(np.float32)
 
@@ -146,7 +146,7 @@ class RegionalPredictor:
             self._kappa(stations.latitude[[gauge]], stations.longitude[[gauge]]),
             self._local.draws["memory"],
         )
-        surprise = departures(self._events, self._daily_chance)[gauge]
+        surprise = departures(self._events.status[gauge], self._daily_chance[gauge])
         boost = np.convolve(surprise, np.append(0, kappa @ fading(memory) / len(kappa)))[: len(surprise)]
         return np.clip(self._daily_chance[gauge] * (1 + boost), 0, 1)
 

@@ -15,6 +15,8 @@ SEASONAL = ("season_1", "season_2", "season_3", "season_4")
 FIELDS = ("level", *SEASONAL, "trend", "series")
 """`series` is there only when the events come with one."""
 
+_ROWS_AT_ONCE = 8  # keeps the working arrays in the processor's cache
+
 
 @dataclass(frozen=True, eq=False)
 class Terms:
@@ -73,5 +75,11 @@ def by_day(chance: Array, months: Months) -> Array:
     knots = np.maximum(solve_banded((1, 1), bands, chance.T).T, 0.1 * chance)
     place = np.interp(np.arange(months.length) + 0.5, months.edges[:-1] + months.days / 2, np.arange(chance.shape[1]))
     below = np.minimum(place.astype(int), chance.shape[1] - 2)
-    curve = knots[:, below] + (place - below) * (knots[:, below + 1] - knots[:, below]) + 1e-12
-    return np.minimum(curve * np.repeat(chance * months.days / months.totals(curve), months.days, axis=1), 0.999)
+    spans, daily = np.bincount(below, minlength=chance.shape[1]), np.empty((len(chance), months.length))
+    for first in range(0, len(chance), _ROWS_AT_ONCE):
+        some = slice(first, first + _ROWS_AT_ONCE)
+        curve = knots[some].repeat(spans, axis=1) + 1e-12
+        curve += (place - below) * np.diff(knots[some], append=0).repeat(spans, axis=1)
+        curve *= (chance[some] * months.days / months.totals(curve)).repeat(months.days, axis=1)
+        np.minimum(curve, 0.999, out=daily[some])
+    return daily

@@ -12,11 +12,13 @@ from engine.base.arrays import Array
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.observed.weather import DenseAlgebra, distrust, long_run_weather
 from engine.heavy_rain.regional.terms import Terms
+from engine.numerics.references import by_reference
 
 LEAST_INFORMATION = 1e-4  # keeps a gauge with next to no record from making a matrix singular
 _WORSE, _CLEARLY = 1.1, 20.0  # a factor and a margin on minus a gauge's log-likelihood
 
 
+@by_reference
 class Forms(NamedTuple):
     """Terms in the fields f and the shared effects u: a shift of each field, then the years and months."""
 
@@ -26,6 +28,7 @@ class Forms(NamedTuple):
     shared_linear: Array
 
 
+@by_reference
 class Working(NamedTuple):
     """The whole quadratic form."""
 

@@ -53,13 +53,18 @@ class Density(Protocol):
 
 
 class Gaussian(NamedTuple):
-    """A factorised form. `height` is its log density at the `mean`, and `evidence` that of its covariance."""
+    """A factorised form. `height` is its log density at the `mean`."""
 
     form: Form
     factor: Array
     mean: Array
     height: float
-    evidence: float
+    log_determinant: float
+
+    @property
+    def evidence(self) -> float:
+        """The log density of its covariance."""
+        return self.form.log_prior + self.height - self.log_determinant
 
 
 Travel = Callable[[Array, Array, float], bool]
@@ -73,11 +78,20 @@ def accepts(log_ratio: float, rng: Generator) -> bool:
 
 def approximate(density: Density, form: Form) -> Gaussian:
     """Factorise a form, and integrate the fields out of it."""
-    graph, lanes, mean = density.graph, len(density.graph.lanes), density.centre.copy()
-    factor = np.zeros((*graph.slots.shape, lanes, lanes))
-    log_determinant = factorise(graph, form.rows, form.curvature, factor)
-    height = climb(graph, form.rows, form.curvature, density.linear, factor, mean)
-    return Gaussian(form, factor, mean, height, form.log_prior + height - log_determinant)
+    lanes = len(density.graph.lanes)
+    factor = np.zeros((*density.graph.slots.shape, lanes, lanes))
+    return _centred(density, form, factor, factorise(density.graph, form.rows, form.curvature, factor))
+
+
+def recentred(density: Density, earlier: Gaussian) -> Gaussian:
+    """The same sooner, for a form that was factorised when the density had another linear term and centre."""
+    return _centred(density, earlier.form, earlier.factor, earlier.log_determinant)
+
+
+def _centred(density: Density, form: Form, factor: Array, log_determinant: float) -> Gaussian:
+    mean = density.centre.copy()
+    height = climb(density.graph, form.rows, form.curvature, density.linear, factor, mean)
+    return Gaussian(form, factor, mean, height, log_determinant)
 
 
 def _height(density: Density, form: Form, fields: Array, product: Array) -> float:

@@ -80,16 +80,28 @@ class Nearby:
             order.append(int(gap.argmax()))
         return np.array(order)
 
-    def _choose(self, turn: Array, limit: Array, count: int) -> tuple[Array, Array]:
+    def _choose(self, turn: Array, limit: Array, count: int) -> Array:
         chosen = np.full((len(turn), count), -1, np.int32)
         _first_eligible(self.ranking, turn, limit, chosen)
+        return chosen
+
+    def _with_distances(self, chosen: Array) -> tuple[Array, Array]:
         return chosen, np.take_along_axis(self.separation, chosen, axis=1)
 
-    def earlier(self, count: int, present: Array | bool = True) -> tuple[Array, Array]:
-        """Each present gauge's nearest among the present ones before it, padded with −1, and their distances."""
-        turn = np.argsort(self.order)
+    @cached_property
+    def _turn(self) -> Array:
+        return np.argsort(self.order)
+
+    def chosen_earlier(self, count: int, present: Array | bool = True) -> Array:
+        """Each present gauge's nearest among the present ones before it, padded with −1."""
+        turn, before = self._turn, np.broadcast_to(present, len(self._turn))[self.order].cumsum()
+        turn = before[turn] - 1  # among the present, so that a gauge knows how many there are to find
         return self._choose(np.where(present, turn, len(turn)), np.where(present, turn, 0), count)
+
+    def earlier(self, count: int) -> tuple[Array, Array]:
+        """The same among all the gauges, and their distances."""
+        return self._with_distances(self.chosen_earlier(count))
 
     def of_absent(self, count: int, present: Array) -> tuple[Array, Array]:
         """The same for each absent gauge, among all the present ones."""
-        return self._choose(np.where(present, 0, count), np.where(present, 0, count), count)
+        return self._with_distances(self._choose(np.where(present, 0, count), np.where(present, 0, count), count))

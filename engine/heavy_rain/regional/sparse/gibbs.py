@@ -12,14 +12,13 @@ from engine.heavy_rain.regional.sparse.working import SparseWorking, subtract_pr
 from engine.spatial.sparse import moves
 from engine.spatial.sparse.factor import times_precision
 from engine.spatial.sparse.graph import Graph, Table, lay_process
-from engine.spatial.sparse.moves import Form, Point
-from engine.spatial.sparse.proposals import Proposal
+from engine.spatial.sparse.moves import Form, Gaussian, Point
+from engine.spatial.sparse.proposals import Histogram, Proposal, Proposer
 
 PRIOR_DEVIATIONS = 7.0
 """The log-normal priors of a covariance are cut off this far out, where under 10⁻¹¹ of them lies."""
 FIRST_PROPOSAL = Proposal(np.arange(3), np.array([[0.7, 0, 0], [0, 1.0, 0], [0, 0, 1.0], [0.75, 0, 1.5]]))
 
-_WALK_STEPS, _DIRECT_STEPS, _WARMING_STEPS = 3, 1, 5
 _TIE = np.array([[1.0, -1.0], [-1.0, 1.0]])
 
 
@@ -32,6 +31,8 @@ class Shared(NamedTuple):
     working: SparseWorking
     centres: Array  # by field: `on_graph` of a state near the posterior mean
     proposals: tuple[Proposal, ...]
+    tries: Array  # by field: the mean number of steps of its covariance in a sweep
+    likenesses: tuple[Histogram, ...] = ()  # by field: near the posterior of its covariance, once that is learnt
 
 
 def on_graph(layout: Layout, state: State) -> Array:
@@ -80,22 +81,35 @@ class FieldDensity:
     def point(self, fields: Array) -> Point:
         n, slope = self._unmatched.shape[0], np.zeros(fields.shape)
         short = self.centre[:n, 1] - fields[:n, 1]
-        slope[:n, 1] = pull = self._unmatched @ short
+        slope[:n, 1] = pull = self._unmatched @ short.astype(np.float32)
         return Point(fields, -short @ pull / 2, slope)
 
 
-def sweep(shared: Shared, state: State, log_step: Array, tuning: float, rng: Generator) -> None:
-    """Move every field with its covariance, and then the shared effects."""
+def _proposers(shared: Shared, k: int, rng: Generator) -> list[Proposer]:
+    """A fresh covariance, and perhaps more tries. Steps from here serve where the likeness is poor."""
+    walk = shared.proposals[k]
+    fresh = shared.likenesses[k] if shared.likenesses else walk
+    return [fresh, *(fresh if rng.random() < 0.3 else walk for _ in range(int(shared.tries[k] - rng.random())))]
+
+
+def sweep(
+    shared: Shared, state: State, log_step: Array, tuning: float, rng: Generator, factored: dict[int, Gaussian]
+) -> None:
+    """Move every field with its covariance, and then the shared effects. `factored` keeps each field's last factor."""
     layout, n = shared.layout, len(shared.layout.design)
     for k, fields in enumerate(on_graph(layout, state)):
         density = FieldDensity(shared, state, k)
         fields[n:, 1] = rng.standard_normal(len(fields) - n)
-        form, point = density.form(state.covariance[k].copy()), density.point(fields)
-        assert form is not None
-        gaussian = moves.approximate(density, form)
-        for _ in range(_WARMING_STEPS if tuning else _DIRECT_STEPS):
-            gaussian, point = moves.move_covariance_directly(density, gaussian, point, shared.proposals[k], rng)
-        gaussian, point = moves.move_covariance(density, gaussian, point, [shared.proposals[k]] * _WALK_STEPS, rng)
+        if k in factored:
+            gaussian = moves.recentred(density, factored[k])
+        else:
+            form = density.form(state.covariance[k].copy())
+            assert form is not None
+            gaussian = moves.approximate(density, form)
+        point = density.point(fields)
+        for proposer in _proposers(shared, k, rng):
+            gaussian, point = moves.move_covariance_directly(density, gaussian, point, proposer, rng)
+        factored[k] = gaussian
         point, acceptance = moves.move_fields(density, gaussian, point, log_step[k], rng)
         log_step[k] = moves.tuned(log_step[k], acceptance, tuning)
         state.covariance[k], state.plane[k] = gaussian.form.covariance, point.fields[n:, 0]

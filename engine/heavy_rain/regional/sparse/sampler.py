@@ -6,25 +6,50 @@ from functools import partial
 
 import numpy as np
 from numpy.random import Generator
+from scipy.special import logit
 
 from engine.base.arrays import Array
 from engine.heavy_rain.observed.events import Events
+from engine.heavy_rain.regional.gibbs import State
 from engine.heavy_rain.regional.priors import RegionalPriors
 from engine.heavy_rain.regional.sampler import Chain, RegionalChains, empty_trace, settled
-from engine.heavy_rain.regional.sparse.gibbs import FIRST_PROPOSAL, PRIOR_DEVIATIONS, Shared, on_graph, sweep
+from engine.heavy_rain.regional.sparse.emulator import emulate
+from engine.heavy_rain.regional.sparse.gibbs import (
+    FIRST_PROPOSAL,
+    PRIOR_DEVIATIONS,
+    FieldDensity,
+    Shared,
+    on_graph,
+    sweep,
+)
 from engine.heavy_rain.regional.sparse.weather import SparseAlgebra
 from engine.heavy_rain.regional.sparse.working import linearise
-from engine.numerics.mcmc import Sweeper
+from engine.numerics.mcmc import Sweeper, spread_subset
+from engine.spatial.sparse import moves
 from engine.spatial.sparse.graph import NEIGHBOURS, make_graph, make_table
+from engine.spatial.sparse.proposals import Histogram
+
+_SETTLED, _SETTLED_AT_A_GAUGE = 0.05, 0.2  # changes of the log-odds whose squares, the line's error, do not matter
+_STATES = 4  # over which the evidence is averaged. At the mean of the other fields it would lack their noise
+_WANTED_CORRELATION, _TRIES = 0.4, (1.2, 5.0)  # of a covariance from sweep to sweep
 
 
 def _sweeps(shared: Shared, chain: Chain, sweeps: int, tuning: float) -> dict[str, Array]:
     trace = empty_trace(chain.state, sweeps)
+    factored: dict[int, moves.Gaussian] = {}
     for row in range(sweeps):
-        sweep(shared, chain.state, chain.log_step, tuning, chain.rng)
+        sweep(shared, chain.state, chain.log_step, tuning, chain.rng, factored)
         for column, values in zip(trace, chain.state, strict=True):
             column[row] = values
     return trace._asdict()
+
+
+def _enough_tries(tries: Array, covariances: Array) -> Array:
+    """How many steps each field's covariance needs, from draws by chain and sweep that were made with these `tries`."""
+    centred = covariances - covariances.mean(axis=(0, 1))
+    jumps = (np.diff(centred, axis=1) ** 2).mean(axis=(0, 1))
+    correlation = (1 - jumps / (2 * centred.var(axis=(0, 1)) + 1e-12)).max(axis=1)
+    return np.clip(tries * math.log(_WANTED_CORRELATION) / np.log(np.clip(correlation, 0.05, 0.95)), *_TRIES)
 
 
 class SparseRegionalSampler(RegionalChains):
@@ -44,7 +69,10 @@ class SparseRegionalSampler(RegionalChains):
         table = make_table(nearby, layout.design, usual - PRIOR_DEVIATIONS, usual + PRIOR_DEVIATIONS, neighbours)
         working = linearise(events, self._terms, self._chance, self._algebra, graph)
         centres = on_graph(layout, self.chains[0].state)
-        self._shared = Shared(layout, graph, table, working, centres, (FIRST_PROPOSAL,) * len(centres))
+        self._shared = Shared(
+            layout, graph, table, working, centres, (FIRST_PROPOSAL,) * len(centres), np.full(len(centres), 3.0)
+        )
+        self._linearised_at, self._for_emulators = self._chance, generators[0].spawn(1)[0]
 
     def _weather_algebra(self) -> SparseAlgebra:
         return self._algebra
@@ -53,10 +81,38 @@ class SparseRegionalSampler(RegionalChains):
     def sweeper(self) -> Sweeper:
         return partial(_sweeps, self._shared)
 
+    def _has_moved(self) -> bool:
+        """Whether the chances lie so far from where the likelihood was linearised that it is worth doing again."""
+        weight = self._events.monthly_valid * self._chance * (1 - self._chance)
+        squares, total = np.vecdot(weight, (logit(self._chance) - logit(self._linearised_at)) ** 2), weight.sum(axis=1)
+        return bool(squares.sum() > _SETTLED**2 * total.sum() or (squares > _SETTLED_AT_A_GAUGE**2 * total).any())
+
+    def _likeness(self, states: Sequence[State], k: int) -> Histogram:
+        shared, median = self._shared, self._layout.covariance_centre[k]
+        first, *others = (FieldDensity(shared, state, k) for state in states)
+
+        def evidence(covariance: Array) -> float:
+            form = first.form(covariance)
+            assert form is not None
+            gaussian = moves.approximate(first, form)
+            return float(np.mean([gaussian.evidence, *(moves.recentred(each, gaussian).evidence for each in others)]))
+
+        start = shared.likenesses[k] if shared.likenesses else Histogram.around(median, np.eye(3))
+        separation = self._events.stations.separation
+        return emulate(evidence, median, separation, shared.working.noise[k], start, self._for_emulators)
+
     def adapt(self, trace: dict[str, Array]) -> None:
         super().adapt(trace)
-        self._shared = self._shared._replace(
-            working=linearise(self._events, self._terms, self._chance, self._algebra, self._shared.graph),
-            centres=on_graph(self._layout, settled(trace)),
-            proposals=tuple(map(FIRST_PROPOSAL.learnt, np.moveaxis(trace["covariance"], 2, 0))),
+        mean, shared, working = settled(trace), self._shared, self._shared.working
+        if self._has_moved():
+            working = linearise(self._events, self._terms, self._chance, self._algebra, self._shared.graph)
+            self._linearised_at = self._chance
+        later = {name: values[:, values.shape[1] // 3 :] for name, values in trace.items()}
+        tries = _enough_tries(shared.tries, later["covariance"]) if shared.likenesses else np.full_like(shared.tries, 2)
+        proposals = tuple(map(FIRST_PROPOSAL.learnt, np.moveaxis(trace["covariance"], 2, 0)))
+        self._shared = shared._replace(
+            working=working, centres=on_graph(self._layout, mean), proposals=proposals, tries=tries
         )
+        some = spread_subset(later, _STATES)
+        states = [State(*values) for values in zip(*(some[name] for name in State._fields), strict=True)]
+        self._shared = self._shared._replace(likenesses=tuple(self._likeness(states, k) for k in range(len(tries))))

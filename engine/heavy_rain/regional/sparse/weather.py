@@ -1,6 +1,6 @@
 """The weather's covariance in a large network, where each gauge is regressed on a few near ones and not on all."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -26,10 +26,12 @@ class Regression(NamedTuple):
         return np.column_stack([np.ones(len(self.weights)), -self.weights]) / np.sqrt(self.variance)[:, None]
 
 
-def regress(nearby: Nearby, weather: Weather, own: Array, neighbours: tuple[Array, Array]) -> Regression:
-    """Regress the gauges, which have these `own` variances, on some of `Nearby`'s neighbours."""
+def regress(
+    nearby: Nearby, weather: Weather, own: Array, neighbours: tuple[Array, Array], gauges: Array | slice = slice(None)
+) -> Regression:
+    """Regress some `gauges` on `Nearby`'s neighbours of them. Every gauge has its `own` variance."""
     weights, left = krige(nearby.separation, *neighbours, 1 / weather.range_km, own / weather.shared)
-    return Regression(neighbours[0], weights, weather.shared * left + own)
+    return Regression(neighbours[0], weights, weather.shared * left + own[gauges])
 
 
 def as_matrix(coefficients: Array, columns: Array) -> csr_array:
@@ -71,11 +73,24 @@ class SparseAlgebra:
         apart = np.take_along_axis(self.nearby.separation, self._partners, axis=1)
         return Pairs(self._weight * overlap.ravel(), self._weight * gap.ravel(), apart.ravel())
 
+    def rows(self, weather: Weather, extra: Array, presences: Iterable[Array]) -> Iterator[tuple[Array, Array]]:
+        """The coefficients and columns of `whitening`, for each set of present gauges in turn.
+
+        Few gauges come or go between months, so only those whose neighbours change are regressed again.
+        """
+        columns = np.full((len(extra), 1 + _NEIGHBOURS), -1, np.int32)
+        coefficients, separation, own = np.zeros(columns.shape), self.nearby.separation, weather.own + extra
+        for present in presences:
+            chosen = self.nearby.chosen_earlier(_NEIGHBOURS, present)
+            new = np.flatnonzero(present & ((columns[:, 0] < 0) | (chosen != columns[:, 1:]).any(axis=1)))
+            neighbours = chosen[new], separation[new[:, None], chosen[new]]
+            coefficients[new] = regress(self.nearby, weather, own, neighbours, new).whitening()
+            columns[:, 0], columns[:, 1:] = np.where(present, np.arange(len(present)), -1), chosen
+            yield coefficients.copy(), columns.copy()
+
     def whitening(self, weather: Weather, extra: Array, present: Array) -> csr_array:
         """W, where WᵀW is the precision among the `present` gauges, and 0 for the others."""
-        found = regress(self.nearby, weather, weather.own + extra, self.nearby.earlier(_NEIGHBOURS, present))
-        columns = np.column_stack([np.where(present, np.arange(len(present)), -1), found.chosen])
-        return as_matrix(found.whitening(), columns)
+        return as_matrix(*next(self.rows(weather, extra, [present])))
 
     def pull(self, weather: Weather, extra: Array, present: Array, z: Array) -> tuple[Array, Array]:
         root = self.whitening(weather, extra, present)
