@@ -11,6 +11,7 @@ from dashboard.cli import data_options, options, terminal
 from dashboard.cli.data_options import Data
 from dashboard.words import rain_words
 from dashboard.words.terrain_words import terrain_used
+from engine.gauges.quality.doubts import network_flags
 from engine.heavy_rain.fitting.models import DEFAULT_MODEL, MODELS, find_model, weighting_of
 from engine.heavy_rain.observed.terrain import with_terrain
 
@@ -50,7 +51,8 @@ def fit(
     limit = max(draws, engine.Sampling.max_draws) if max_draws is None else max_draws
     sampling = engine.Sampling(draws=draws, max_draws=limit)
     readings = data.read()
-    events = engine.find_events(readings.network(), threshold)
+    network = readings.network()
+    events = engine.find_events(network, threshold)
     events = with_terrain(engine.with_covariates(events, covariates), terrain)
     terminal.tell(
         "Note", filter(None, [rain_words.too_many_gauges(len(events.stations), "--complete, --from and --to")])
@@ -58,7 +60,9 @@ def fit(
     with terminal.progress_bar() as progress:
         fitter = engine.fit_model if no_cache else engine.cached_fit
         result = fitter(events, model, priors=priors, sampling=sampling, seed=seed, progress=progress)
-        result = replace(result, flags=engine.check_gauges(readings, threshold, progress=progress).every_flag)
+        whole = len(network.stations) == len(readings.gauges)  # or else the gauges that were left out need a check too
+        flags = network_flags(network) if whole else engine.check_gauges(readings, progress=progress).every_flag
+        result = replace(result, flags=flags)
     engine.save_fit(result, output)
     terminal.tell("Note", result.notes)
     terminal.tell("Warning", result.warnings)

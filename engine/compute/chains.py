@@ -78,7 +78,7 @@ def sample(
         while True:
             progress(1, say("Checking convergence"))
             draws = sampler.parameters(trace)
-            diagnostics = diagnose(draws)
+            diagnostics = diagnose(draws, until_failure=sweeps < sampling.max_draws)
             if diagnostics.converged or sweeps >= sampling.max_draws:
                 return draws, diagnostics, sweeps, time.perf_counter() - began
             del draws

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtri
@@ -43,17 +44,35 @@ class Diagnostics:
         return [name for name in self.rhat if self.rhat[name].max() > MAX_RHAT or self.ess[name].min() < MIN_ESS]
 
 
-def _normal_scores(values: Array) -> Array:
-    """Values by series, chain and draw, replaced by the normal quantiles of their ranks. Ties share their mean rank."""
+@lru_cache(maxsize=4)
+def _by_half_rank(size: int) -> Array:
+    return ndtri((np.arange(2 * size) / 2 + 0.625) / (size + 0.25))
+
+
+def _normal_scores(ordered: Array, places: Array) -> Array:
+    """The normal quantiles of the ranks in sorted rows, each put at its flat place. Ties share their mean rank."""
+    size, scores = ordered.shape[1], np.empty(ordered.size)
+    scores[places] = _by_half_rank(size)[::2]
+    tied = np.zeros(ordered.shape, bool)
+    np.equal(ordered[:, 1:], ordered[:, :-1], out=tied[:, :-1])
+    first, last = np.flatnonzero(np.diff(tied.ravel(), prepend=False)).reshape(-1, 2).T
+    lengths = last - first + 1
+    members = np.arange(lengths.sum()) + np.repeat(first - lengths.cumsum() + lengths, lengths)
+    scores[places.ravel()[members]] = np.repeat(_by_half_rank(size)[first % size + last % size], lengths)
+    return scores
+
+
+def _bulk_and_tails(values: Array) -> tuple[Array, Array]:
+    """The normal scores of values by series, chain and draw, and those of their distances from the median."""
     flat = values.reshape(len(values), -1)
-    size, order = flat.shape[1], np.argsort(flat) + flat.shape[1] * np.arange(len(flat))[:, None]
-    ordered = flat.ravel()[order]
-    first = np.flatnonzero(np.diff(ordered, prepend=np.nan) != 0)
-    tied = np.diff(first, append=flat.size)
-    by_half_rank = ndtri((np.arange(2 * size) / 2 + 0.625) / (size + 0.25))
-    scores = np.empty(flat.size)
-    scores[order.ravel()] = np.repeat(by_half_rank[2 * (first % size) + tied - 1], tied)
-    return scores.reshape(values.shape)
+    size = flat.shape[1]
+    starts = size * np.arange(len(flat))[:, None]
+    places = np.argsort(flat) + starts
+    ordered = flat.ravel()[places]
+    folded = np.abs(ordered - (ordered[:, [(size - 1) // 2]] + ordered[:, [size // 2]]) / 2)
+    again = np.argsort(folded, kind="stable") + starts  # this only merges two runs
+    bulk, tails = _normal_scores(ordered, places), _normal_scores(folded.ravel()[again], places.ravel()[again])
+    return bulk.reshape(values.shape), tails.reshape(values.shape)
 
 
 def _variances(z: Array) -> tuple[Array, Array]:
@@ -89,20 +108,23 @@ def _diagnose_series(series: Array) -> Array:
     split = np.concatenate([series[..., :half], series[..., -half:]], axis=1)
     moves = np.ptp(series, axis=(1, 2)) > 0
     with np.errstate(all="ignore"):
-        bulk, tails = _normal_scores(split), _normal_scores(np.abs(split - np.median(split, (1, 2), keepdims=True)))
+        bulk, tails = _bulk_and_tails(split)
         rhat = np.nan_to_num(np.fmax(_rhat(bulk), _rhat(tails)), nan=_STUCK, posinf=_STUCK)
         return np.where(moves, [rhat, np.nan_to_num(_ess(bulk))], [[_STUCK], [0.0]])
 
 
-def diagnose(posterior: Mapping[str, Array]) -> Diagnostics:
+def diagnose(posterior: Mapping[str, Array], until_failure: bool = False) -> Diagnostics:
     """Diagnose draws whose first two axes are chain and draw. A parameter that never moved counts as unconverged.
 
     The numbers are ArviZ's, which takes ten times as long over the thousands of parameters of a large network.
+    With `until_failure`, the small arrays come first, and none is looked at after one that has not converged.
     """
     rhat, ess = {}, {}
-    for name, draws in posterior.items():
+    for name, draws in sorted(posterior.items(), key=lambda item: item[1].size):
         series = np.moveaxis(draws.reshape(*draws.shape[:2], -1), -1, 0)
         parts = np.array_split(series, min(1 + series.size // _VALUES_AT_ONCE, len(series)))
         found = np.hstack([_diagnose_series(np.ascontiguousarray(part, float)) for part in parts])
         rhat[name], ess[name] = (values.reshape(draws.shape[2:]) for values in found)
-    return Diagnostics(rhat, ess)
+        if until_failure and not Diagnostics(rhat, ess).converged:
+            break
+    return Diagnostics(*({name: each[name] for name in posterior if name in each} for each in (rhat, ess)))

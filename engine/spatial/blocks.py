@@ -30,6 +30,9 @@ def near_blocks(
     stations: Stations, latitude: Array, longitude: Array, count: int, most: int | None = None
 ) -> Iterator[tuple[Array, Array]]:
     """The indices of each block's places, and of its gauges, at `most` so many, with each place's `count` nearest."""
+    if len(latitude) == 1:  # a click needs no tree
+        yield np.arange(1), np.sort(stations.distances_from(latitude, longitude)[0].argsort(kind="stable")[:count])
+        return
     nearest = geometry.nearest(latitude, longitude, stations.latitude, stations.longitude, count)
     offsets, waiting = geometry.offsets(latitude, longitude, stations.centre), [np.arange(len(nearest))]
     while waiting:

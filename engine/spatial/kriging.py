@@ -37,7 +37,8 @@ def _whitening(decay: float, separation: Array) -> Array:
 class Kriging:
     """Draws of a process with a planar trend and covariance σ²·exp(−φd), known at the gauges.
 
-    If it is `sparse`, a place is kriged from the gauges near it and not from all.
+    If it is `sparse`, a place is kriged from the gauges near it and not from all. Several processes go faster as one,
+    with their draws one after another, since they share the nodes of φ.
     """
 
     def __init__(
@@ -81,9 +82,12 @@ class Kriging:
         mean += self._trend @ trend_design(stations, latitude, longitude).T
         return mean, np.sqrt((self._shares * self._variance[:, None]) @ np.maximum(unexplained, 0))
 
-    def joint_deviates(self, latitude: Array, longitude: Array, rng: Generator, nugget: float = 0.0) -> Array:
-        """Standard normal values by draw and place, correlated as the kriging errors are at the median φ and σ²."""
-        stations, decay = self._stations, self._decays[np.searchsorted(self._shares.mean(axis=0).cumsum(), 0.5)]
+    def joint_deviates(
+        self, latitude: Array, longitude: Array, rng: Generator, nugget: float = 0.0, draws: slice = slice(None)
+    ) -> Array:
+        """Standard normal values by draw and place, correlated as the errors are at these `draws`' median φ."""
+        stations, variance = self._stations, self._variance[draws]
+        decay = self._decays[np.searchsorted(self._shares[draws].mean(axis=0).cumsum(), 0.5)]
         count = _NEAREST if self._sparse else len(stations)
         gauges = np.unique(geometry.nearest(latitude, longitude, stations.latitude, stations.longitude, count))
         whiten = _whitening(decay, stations.separation[np.ix_(gauges, gauges)])
@@ -91,9 +95,9 @@ class Kriging:
         unexplained = (
             _correlation(decay, geometry.distances(latitude, longitude, latitude, longitude)) - white.T @ white
         )
-        own = nugget / max(np.median(self._variance), 1e-12) + 1e-6
+        own = nugget / max(np.median(variance), 1e-12) + 1e-6
         root = np.linalg.cholesky(unexplained + own * np.eye(len(latitude)))
-        noise = rng.standard_normal((len(self._variance), len(root)))
+        noise = rng.standard_normal((len(variance), len(root)))
         return (noise - noise.mean(axis=0)) @ (root.T / np.linalg.norm(root, axis=1))
 
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from numbers import Real
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -17,6 +18,7 @@ AT_GAUGE_KM = 0.05
 """A place this near to a gauge is the gauge."""
 
 _SHORTEST_REACH_KM, _LONGEST_REACH_KM = 50.0, 300.0
+_REACHES: WeakKeyDictionary[Stations, float] = WeakKeyDictionary()  # a click asks several times
 
 
 @dataclass(frozen=True)
@@ -85,9 +87,11 @@ def picked(weights: Array, turns: Array) -> Array:
 
 def reach_km(stations: Stations) -> float:
     """How far from a gauge maps are drawn: three times the usual gap between gauges, held between 50 and 300 km."""
-    gaps = np.where(stations.separation < AT_GAUGE_KM, np.inf, stations.separation).min(axis=1)
-    usual = gaps.mean() if np.isfinite(gaps).all() else 0.0
-    return float(np.clip(3 * usual, _SHORTEST_REACH_KM, _LONGEST_REACH_KM))
+    if stations not in _REACHES:
+        gaps = np.where(stations.separation < AT_GAUGE_KM, np.inf, stations.separation).min(axis=1)
+        usual = gaps.mean() if np.isfinite(gaps).all() else 0.0
+        _REACHES[stations] = float(np.clip(3 * usual, _SHORTEST_REACH_KM, _LONGEST_REACH_KM))
+    return _REACHES[stations]
 
 
 def gauge_at(stations: Stations, latitude: Array | float, longitude: Array | float) -> int | None:

@@ -60,7 +60,7 @@ def locate(stations: Stations, latitude: float, longitude: float, interpolation:
     nearest, name = distances.min(), stations.names[distances.argmin()]
     reach, radius = reach_km(stations), interpolation.radius_km(stations)
     at_sea = nearest >= AT_GAUGE_KM and coast.at_sea(latitude, longitude)
-    if nearest > max(_FARTHEST_REACHES * reach, stations.separation.max()):
+    if nearest > _FARTHEST_REACHES * reach and nearest > stations.separation.max():
         words = (
             say(
                 "This place is at sea, {km:,.0f} km from the nearest gauge ({gauge}): too far for the gauges to say "

@@ -21,6 +21,7 @@ from engine.spatial.relief import relief_design
 
 _LINEAR = ("year_effect", "month_effect", "plane", "smooth")
 LOG_ODDS_RANGE = (-14, 6)
+_CELLS_AT_ONCE = 32_000  # places times months: keeps the working arrays in the processor's cache
 _LAGS = 2 * np.pi * (np.arange(24) / 24 - np.arange(12)[:, None] / 12)
 _TO_HALF_MONTHS = (np.cos(_LAGS) + np.cos(2 * _LAGS)).astype(np.float32)  # keeps two harmonics of twelve months
 
@@ -62,34 +63,34 @@ class LocalDraws:
             draws[name] = draws[name] + posterior[name].mean(axis=(0, 1)) - draws[name].mean(axis=0)
         self.at_gauges = np.stack([draws[name] for name in terms.fields], axis=-1).astype(np.float32)
         self.excitation = LocalExcitation(events.stations, posterior, draws)
-        flat = np.zeros((len(self.at_gauges), 3))
-        self._krigings = [
-            Kriging(
-                events.stations, draws["smooth"][:, k], flat, draws["smooth_spread"][:, k] ** 2, 1 / km, self.sparse
-            )
-            for k, km in enumerate(draws["range_km"].T)
-        ]
+        smooth, spread, range_km = (
+            np.concatenate(draws[name].swapaxes(0, 1)) for name in ("smooth", "smooth_spread", "range_km")
+        )
+        self._kriging = Kriging(
+            events.stations, smooth, np.zeros((len(smooth), 3)), spread**2, 1 / range_km, self.sparse
+        )
 
     def deviates(self, rng: Generator) -> Array:
         """Standard normal values by field and draw, which places share."""
-        return stratified_deviates(len(self._krigings), len(self.at_gauges), rng)
+        return stratified_deviates(len(self._terms.fields), len(self.at_gauges), rng)
 
     def joint_deviates(self, sites: Sites, rng: Generator) -> Array:
         """Deviates for places that are to be averaged."""
-        pairs = zip(self._krigings, np.median(self.draws["nugget_spread"], axis=0) ** 2, strict=True)
-        return np.array([each.joint_deviates(sites.latitude, sites.longitude, rng, nugget) for each, nugget in pairs])
+        size, nuggets = len(self.at_gauges), np.median(self.draws["nugget_spread"], axis=0) ** 2
+        fields = [(nugget, slice(k * size, (k + 1) * size)) for k, nugget in enumerate(nuggets)]
+        return np.array([self._kriging.joint_deviates(sites.latitude, sites.longitude, rng, *each) for each in fields])
 
     def fields(self, sites: Sites, deviates: Array) -> Array:
         """By draw, place and field: what a new gauge there would have, with a nugget of its own."""
-        terms, draws, parts = self._terms, self.draws, []
+        terms, draws = self._terms, self.draws
         planar = trend_design(self._events.stations, sites.latitude, sites.longitude)
         land = relief_design(self._events.relief, sites.latitude, sites.longitude)
         design = np.hstack([planar, (sites.covariates - terms.site_centre) / terms.site_scale, land])
-        for k, kriging in enumerate(self._krigings):
-            mean, spread = kriging.at(sites.latitude, sites.longitude)
-            spread = np.sqrt(spread**2 + draws["nugget_spread"][:, [k]] ** 2)
-            parts.append(draws["plane"][:, k] @ design.T + mean + spread * deviates[k])
-        return np.stack(parts, axis=-1, dtype=np.float32)
+        shape = len(terms.fields), len(self.at_gauges), len(design)
+        mean, spread = (each.reshape(shape) for each in self._kriging.at(sites.latitude, sites.longitude))
+        mean += np.sqrt(spread**2 + draws["nugget_spread"].T[..., None] ** 2) * deviates
+        mean += (draws["plane"].swapaxes(0, 1).reshape(-1, design.shape[1]) @ design.T).reshape(shape)
+        return np.ascontiguousarray(mean.transpose(1, 2, 0), np.float32)
 
     def chance(self, fields: Array) -> Array:
         """The chance of a heavy day before the weather is known, by draw, place and month."""
@@ -138,17 +139,17 @@ class LocalDraws:
         months, chosen, lenders = self._events.months, self._events.months.select(period), lent.any(axis=0)
         span = slice(chosen.argmax(), len(chosen) - chosen[::-1].argmax())
         lent, near = lent[:, lenders], self.departures[:, lenders, span]
-        basis, shared, days, share = (
-            np.ascontiguousarray(values[..., chosen], np.float32)
-            for values in (self._terms.basis, self._shared, months.days, months.weights(period))
-        )
-        departures = near.compress(chosen[span], axis=-1)
-        return np.array(
-            [
-                reconstruct(chance_of(field @ basis + shared[s]), lent @ departures[s], days) @ share
-                for s, field in enumerate(fields)
-            ]
-        )
+        days = months.days[chosen].astype(np.float32)
+        weights, scale = months.weights(period)[chosen].astype(np.float32) * days, days**-0.5
+        half = np.vstack([self._terms.basis[:, chosen] / 2, np.zeros(len(days))]).astype(np.float32)
+        fields = np.concatenate([fields, np.ones_like(fields[..., :1])], axis=-1)  # for the shared effects
+        found, rows = np.empty(fields.shape[:2], np.float32), max(_CELLS_AT_ONCE // len(days), 1)
+        for s, field in enumerate(fields):
+            half[-1], departure = self._shared[s, chosen] / 2, lent @ (near[s].compress(chosen[span], axis=-1) * scale)
+            for first in range(0, len(field), rows):
+                some = slice(first, first + rows)
+                found[s, some] = _share_of_days(field[some] @ half, departure[some]) @ weights
+        return found
 
     def climate(self, name: str, fields: Array, sites: Sites) -> Array:
         """One of the model's quantities, by draw and place, given the `fields` at those `sites`."""
@@ -170,6 +171,17 @@ class LocalDraws:
             return months - 12 * np.floor((np.median(months, axis=0) - 0.5) / 12)
         step = fields[..., [seasonal]] / 2 if name == "trend" else fields[..., [seasonal + 1]]
         return (chance_of(odds + step) - chance_of(odds - step)) @ days
+
+
+def _share_of_days(half_odds: Array, departure: Array) -> Array:
+    """`reconstruct` for one day, from half the log-odds, in half the steps. It overwrites both arguments."""
+    root = np.exp(half_odds.clip(LOG_ODDS_RANGE[0] / 2, LOG_ODDS_RANGE[1] / 2, out=half_odds), out=half_odds)
+    departure += root
+    departure *= root
+    root *= root
+    root += 1
+    departure /= root
+    return departure.clip(0, 1, out=departure)
 
 
 def reconstruct(chance: Array, departure: Array, days: Array) -> Array:

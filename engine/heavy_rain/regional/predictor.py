@@ -43,7 +43,7 @@ class RegionalPredictor:
         mean = {name: draws.mean(axis=(0, 1)) for name, draws in posterior.items() if name != "smooth"}
         fields = np.column_stack([mean[name] for name in self._terms.fields])
         chance = chance_of(log_odds(self._terms, events.months, fields, mean["year_effect"], mean["month_effect"]))
-        self._daily_chance = by_day(chance, events.months)
+        self._chance = chance
         self._algebra, kind = _machinery(events.stations.separation, sparse)
         self.weather = long_run_weather(events, self._terms.year, chance, self._algebra)
         extra = distrust(events, self._terms.year, chance, self.weather, self._algebra)
@@ -53,7 +53,7 @@ class RegionalPredictor:
     @cached_property
     def _same_day(self) -> tuple[Weather, Array]:
         """How single days are shared, and the gauges' standardised departures by day."""
-        events, chance = self._events, self._daily_chance
+        events, chance = self._events, by_day(self._chance, self._events.months)
         surprise, variance = departures(events.status, chance), chance * (1 - chance)
         weather = fit_weather(surprise, np.where(events.status == MISSING, 0, variance), self._algebra, Weather(), 1.0)
         return weather, (surprise / np.sqrt(variance)).astype(np.float32)
@@ -146,9 +146,10 @@ class RegionalPredictor:
             self._kappa(stations.latitude[[gauge]], stations.longitude[[gauge]]),
             self._local.draws["memory"],
         )
-        surprise = departures(self._events.status[gauge], self._daily_chance[gauge])
+        usual = by_day(self._chance[[gauge]], self._events.months)[0]
+        surprise = departures(self._events.status[gauge], usual)
         boost = np.convolve(surprise, np.append(0, kappa @ fading(memory) / len(kappa)))[: len(surprise)]
-        return np.clip(self._daily_chance[gauge] * (1 + boost), 0, 1)
+        return np.clip(usual * (1 + boost), 0, 1)
 
     def simulate(self, site: Sites, runs: int, rng: Generator, progress: Progress) -> Array:
         """Every run has years of its own, under the record's trend and series."""

@@ -10,7 +10,7 @@ from engine.base.errors import PluviscopeError
 from engine.base.estimate import TAILS, Estimate
 from engine.base.seeds import generator
 from engine.base.wording import say
-from engine.gauges.periods import WHOLE_YEAR, Period, Season, per_year
+from engine.gauges.periods import WHOLE_YEAR, Months, Period, Season, per_year
 from engine.heavy_rain.fitting.fit import Fit
 from engine.heavy_rain.observed.covariates import one_site
 from engine.heavy_rain.observed.interface import Interpolator, PlaceDraws, Sites
@@ -77,6 +77,19 @@ def place_draws(interpolator: Interpolator, place: Place, site: Sites, seed: int
     return draws
 
 
+def _cumulative(draws: PlaceDraws, months: Months) -> Array:
+    def so_far(monthly: Array) -> Array:
+        totals = (monthly * months.counted).cumsum(axis=1)
+        return np.minimum(totals, (months.days * months.counted).cumsum(), out=totals)
+
+    borrowed = so_far(draws.borrowed)
+    mean = (borrowed if draws.expected is draws.borrowed else so_far(draws.expected)).mean(axis=0)
+    ordered = np.sort(np.ascontiguousarray(borrowed.T))  # several times sooner than `np.quantile` along a first axis
+    share, below = np.modf(np.multiply(TAILS, len(borrowed) - 1))
+    low, high = (ordered[:, np.minimum(below.astype(int) + step, len(borrowed) - 1)] for step in (0, 1))
+    return np.pad(np.vstack([mean, (low + share * (high - low)).T]), ((0, 0), (1, 0)))
+
+
 def predict(
     fit: Fit,
     latitude: float,
@@ -110,11 +123,6 @@ def predict(
         counts_of(draws, months, WHOLE_YEAR),
         by_season(draws, months, season or fit.events.wettest_half()),
     )
-    mean, borrowed = (
-        np.minimum((each * months.counted).cumsum(axis=1), (months.days * months.counted).cumsum())
-        for each in (draws.expected, draws.borrowed)
-    )
-    cumulative = np.pad(np.vstack([mean.mean(axis=0), np.quantile(borrowed, TAILS, axis=0)]), ((0, 0), (1, 0)))
     median = np.median(draws.expected @ months.weights(Period()))
     if annual.average.mean > _SKEWED * median:
         warnings += (
@@ -126,4 +134,6 @@ def predict(
             ),
         )
     background, excitation = np.where(months.counted_days, [draws.background, draws.excitation], np.nan)
-    return Prediction(place, annual, seasons, background, excitation, cumulative, draws.quantities, warnings)
+    return Prediction(
+        place, annual, seasons, background, excitation, _cumulative(draws, months), draws.quantities, warnings
+    )

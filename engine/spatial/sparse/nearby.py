@@ -85,9 +85,6 @@ class Nearby:
         _first_eligible(self.ranking, turn, limit, chosen)
         return chosen
 
-    def _with_distances(self, chosen: Array) -> tuple[Array, Array]:
-        return chosen, np.take_along_axis(self.separation, chosen, axis=1)
-
     @cached_property
     def _turn(self) -> Array:
         return np.argsort(self.order)
@@ -100,8 +97,10 @@ class Nearby:
 
     def earlier(self, count: int) -> tuple[Array, Array]:
         """The same among all the gauges, and their distances."""
-        return self._with_distances(self.chosen_earlier(count))
+        chosen = self.chosen_earlier(count)
+        return chosen, np.take_along_axis(self.separation, chosen, axis=1)
 
-    def of_absent(self, count: int, present: Array) -> tuple[Array, Array]:
-        """The same for each absent gauge, among all the present ones."""
-        return self._with_distances(self._choose(np.where(present, 0, count), np.where(present, 0, count), count))
+    def of_absent(self, count: int, present: Array) -> Array:
+        """Each absent gauge's nearest among all the present ones."""
+        count_found = np.where(present, 0, min(count, present.sum()))
+        return self._choose(np.where(present, -1, count), count_found, count)

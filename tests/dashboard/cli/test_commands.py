@@ -102,7 +102,7 @@ def test_validate(folder):
         8,
     )
     assert "Annual MAE after 3 held out: hawkes" in done.stderr
-    assert "predicts best" in run("validate", "six", "--model", "idw", "--model", "idw-3").stdout
+    assert "on average" in run("validate", "six", "--model", "idw", "--model", "idw-3").stdout
 
 
 def test_a_site_covariate_from_table_to_map(folder):

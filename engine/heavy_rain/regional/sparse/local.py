@@ -1,5 +1,6 @@
 """The regional model's draws at other places, in a large network: a place leans only on the gauges near it."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -9,42 +10,38 @@ from engine.geography import geometry
 from engine.heavy_rain.observed.interface import Sites
 from engine.heavy_rain.observed.weather import Weather
 from engine.heavy_rain.regional.local import LOG_ODDS_RANGE, LocalDraws
-from engine.heavy_rain.regional.sparse.weather import SparseAlgebra, as_matrix, like_months, regress
+from engine.heavy_rain.regional.sparse.weather import SparseAlgebra, as_matrix, like_months
 from engine.numerics.compiled import kernel
 from engine.spatial.blocks import near_blocks
 from engine.spatial.sparse.nearby import krige
 
 _LENDERS = 64  # far more than the fields need: a gauge's own noise keeps near gauges from screening far ones
-_FILLERS = 30
 _LOWEST, _HIGHEST = (np.float32(limit / 2) for limit in LOG_ODDS_RANGE)
+_EXP = tuple(np.float32(1 / 32**power / math.factorial(power)) for power in range(6))
 
 
 @kernel
 def _add_departures(
-    fields: Array, shared: Array, lenders: Array, basis: Array, wet: Array, dry: Array, result: Array
+    seasonal: Array, slopes: Array, shared: Array, times: Array, lenders: Array, counts: Array, result: Array
 ) -> None:
-    """Add up `LocalDraws._standardised` over each month's lenders. `shared` and `basis` give half the log-odds.
+    """Add up `LocalDraws._standardised` over each month's lenders, whose heavy and other days are in `counts`.
 
-    Draws are the last axis. The exponential is a series and five squarings, good to 10⁻⁴, which vectorises.
+    The first three give half the log-odds, with draws as the last axis. `times` has each month's calendar month, trend
+    term and series. The exponential is a series and five squarings, good to 10⁻⁴, which vectorises.
     """
-    odds, one = np.empty(shared.shape[1], np.float32), np.float32(1)
     for month in range(len(result)):
-        total, common = result[month], shared[month]
+        total, common, decades, index = result[month], shared[month], times[month, 1], times[month, 2]
         for slot in range(lenders.shape[1]):
-            for s in range(len(odds)):
-                odds[s] = common[s]
-            for k in range(basis.shape[1]):
-                values, term = fields[lenders[month, slot], k], basis[month, k]
-                for s in range(len(odds)):
-                    odds[s] += term * values[s]
-            above, below = wet[month, slot], dry[month, slot]
-            for s in range(len(odds)):
-                x = min(max(odds[s], _LOWEST), _HIGHEST) * np.float32(1 / 32)
-                root = np.float32(1 / 6) + x * (np.float32(1 / 24) + x * np.float32(1 / 120))
-                root = one + x * (one + x * (np.float32(0.5) + x * root))
+            gauge, heavy, other = lenders[month, slot], counts[0, month, slot], counts[1, month, slot]
+            usual, trend, series = seasonal[gauge, int(times[month, 0])], slopes[gauge, 0], slopes[gauge, -1]
+            for s in range(len(total)):
+                x = common[s] + usual[s] + decades * trend[s] + index * series[s]
+                x = x if x > _LOWEST else _LOWEST
+                x = x if x < _HIGHEST else _HIGHEST
+                root = _EXP[0] + x * (_EXP[1] + x * (_EXP[2] + x * (_EXP[3] + x * (_EXP[4] + x * _EXP[5]))))
                 for _ in range(5):
                     root *= root
-                total[s] += above / root - below * root
+                total[s] += heavy / root - other * root
 
 
 class SparseLocalDraws(LocalDraws):
@@ -67,14 +64,18 @@ class SparseLocalDraws(LocalDraws):
     def departures(self) -> Array:
         algebra, weather = SparseAlgebra(self._events.stations.separation), self.weather
         z = np.empty((len(self.at_gauges), *self._events.monthly_valid.shape), np.float32)
-        for year, present, months in like_months(self._events.monthly_valid, self._terms.year):
-            extra, seen = self._extra[year], self._standardised(np.arange(len(present)), months)
-            by_gauge = seen.swapaxes(0, 1).reshape(len(present), -1)
-            whitening = algebra.whitening(weather, extra, present)
-            fill = regress(algebra.nearby, weather, weather.own + extra, algebra.nearby.of_absent(_FILLERS, present))
-            faults = extra[:, None] * (whitening.T @ (whitening @ by_gauge))
-            filled = by_gauge - faults + as_matrix(fill.weights, fill.chosen) @ by_gauge
-            z[..., months] = filled.reshape(len(present), len(z), -1).swapaxes(0, 1)
+        for year, presences, groups in like_months(self._events.monthly_valid, self._terms.year):
+            extra, in_year = self._extra[year].astype(np.float32), np.flatnonzero(self._terms.year == year)
+            seen = self._standardised(np.arange(len(extra)), in_year).transpose(2, 1, 0).copy()
+            regressions = algebra.rows(weather, self._extra[year], presences, absent_too=True)
+            for present, months, (rows, columns) in zip(presences, groups, regressions, strict=True):
+                whitening = as_matrix(rows.astype(np.float32), np.where(present[:, None], columns, -1))
+                fill = as_matrix(
+                    (-rows / rows[:, :1]).astype(np.float32)[:, 1:], np.where(present[:, None], -1, columns[:, 1:])
+                )
+                for values in (seen[month - in_year[0]] for month in months):
+                    values += fill @ values - extra[:, None] * (whitening.T @ (whitening @ values))
+            z[..., in_year[0] : in_year[-1] + 1] = seen.T
         return z
 
     def departure_at(self, site: Sites) -> Array:
@@ -91,16 +92,17 @@ class SparseLocalDraws(LocalDraws):
             chosen, own = lenders[months], (weather.own + extra) / weather.shared
             weights[months] = krige(stations.separation, chosen, distances[chosen], 1 / weather.range_km, own)[0]
         heavy, days = (np.take_along_axis(each.T, lenders, axis=1) for each in (self._events.monthly_heavy, valid))
-        scale, halved = weights / np.sqrt(np.maximum(days, 1)), self._terms.basis.T / 2
-        basis, wet, dry = (np.array(x, np.float32, order="C") for x in (halved, scale * heavy, scale * (days - heavy)))
-        result = np.zeros(self._half_shared.shape, np.float32)
-        _add_departures(self._by_gauge, self._half_shared, np.maximum(lenders, 0), basis, wet, dry, result)
+        counts = np.array(weights / np.sqrt(np.maximum(days, 1)) * [heavy, days - heavy], np.float32, order="C")
+        result = np.zeros((len(lenders), len(self.at_gauges)), np.float32)
+        _add_departures(*self._halves, np.ascontiguousarray(np.maximum(lenders, 0)), counts, result)
         return result.T
 
     @cached_property
-    def _by_gauge(self) -> Array:
-        return np.ascontiguousarray(self.at_gauges.transpose(1, 2, 0))
-
-    @cached_property
-    def _half_shared(self) -> Array:
-        return np.ascontiguousarray(self._shared.T / 2)
+    def _halves(self) -> list[Array]:
+        """The first four arguments of `_add_departures`."""
+        terms, fields = self._terms, self.at_gauges.transpose(1, 2, 0) / 2
+        seasonal, later = np.split(fields, [len(terms.calendar)], axis=1)
+        times = np.zeros((3, terms.basis.shape[1]))
+        times[0], times[1 : 1 + later.shape[1]] = self._events.months.month - 1, terms.basis[len(terms.calendar) :]
+        parts = terms.calendar.T.astype(np.float32) @ np.ascontiguousarray(seasonal), later, self._shared.T / 2, times.T
+        return [np.ascontiguousarray(part, np.float32) for part in parts]

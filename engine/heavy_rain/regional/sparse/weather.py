@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from engine.base.arrays import Array
 from engine.heavy_rain.observed.weather import Pairs, Weather
+from engine.numerics.compiled import kernel
 from engine.spatial.sparse.nearby import Nearby, krige
 
 _NEIGHBOURS = 30  # more than the prior's: a gauge's own noise keeps near gauges from screening far ones
@@ -40,13 +41,29 @@ def as_matrix(coefficients: Array, columns: Array) -> csr_array:
     return csr_array((coefficients[used], columns[used], np.append(0, used.sum(axis=1).cumsum())), (len(used),) * 2)
 
 
-def like_months(valid: Array, year: Array) -> Iterator[tuple[int, Array, Array]]:
-    """The months of one rain year in which the same gauges report: the year, those gauges, and the months."""
-    groups: dict[tuple[int, bytes], list[int]] = {}
-    for month, present in enumerate(valid.T > 0):
-        groups.setdefault((int(year[month]), present.tobytes()), []).append(month)
-    for (which, _), months in groups.items():
-        yield which, valid[:, months[0]] > 0, np.array(months)
+def like_months(valid: Array, year: Array) -> Iterator[tuple[int, list[Array], list[list[int]]]]:
+    """Each rain year, the sets of gauges that report together in it, and each set's months."""
+    for which in np.unique(year).tolist():
+        groups: dict[bytes, list[int]] = {}
+        for month in np.flatnonzero(year == which).tolist():
+            groups.setdefault((valid[:, month] > 0).tobytes(), []).append(month)
+        yield which, [valid[:, months[0]] > 0 for months in groups.values()], list(groups.values())
+
+
+@kernel
+def _sum_pairs(trust: Array, z: Array, spans: Array, partners: Array, overlap: Array, gap: Array) -> None:
+    """Sum over the time that each gauge shares with each of its partners."""
+    for gauge in range(len(partners)):
+        for k in range(partners.shape[1]):
+            other = partners[gauge, k]
+            first, end = spans[0, gauge, k], spans[1, gauge, k]
+            trusted, values = trust[gauge, first:end], z[gauge, first:end]
+            their_trust, theirs = trust[other, first:end], z[other, first:end]
+            weights, squares = 0.0, 0.0
+            for t in range(len(values)):
+                weights += trusted[t] * their_trust[t]
+                squares += trusted[t] * their_trust[t] * (values[t] - theirs[t]) * (values[t] - theirs[t])
+            overlap[gauge, k], gap[gauge, k] = weights, squares / 2
 
 
 class SparseAlgebra:
@@ -64,28 +81,31 @@ class SparseAlgebra:
 
     def pairs(self, trust: Array, z: Array) -> Pairs:
         overlap, gap = np.empty((2, *self._partners.shape))
-        once = trust * z
-        twice = once * z
-        for gauge, others in enumerate(self._partners):
-            theirs = trust[others]
-            overlap[gauge] = theirs @ trust[gauge]
-            gap[gauge] = (theirs @ twice[gauge] + twice[others] @ trust[gauge]) / 2 - once[others] @ once[gauge]
+        first, end = (trust > 0).argmax(axis=1), trust.shape[1] - (trust[:, ::-1] > 0).argmax(axis=1)
+        spans = [np.maximum(first[:, None], first[self._partners]), np.minimum(end[:, None], end[self._partners])]
+        _sum_pairs(*(np.ascontiguousarray(each) for each in (trust, z, spans, self._partners)), overlap, gap)
         apart = np.take_along_axis(self.nearby.separation, self._partners, axis=1)
         return Pairs(self._weight * overlap.ravel(), self._weight * gap.ravel(), apart.ravel())
 
-    def rows(self, weather: Weather, extra: Array, presences: Iterable[Array]) -> Iterator[tuple[Array, Array]]:
+    def rows(
+        self, weather: Weather, extra: Array, presences: Iterable[Array], absent_too: bool = False
+    ) -> Iterator[tuple[Array, Array]]:
         """The coefficients and columns of `whitening`, for each set of present gauges in turn.
 
-        Few gauges come or go between months, so only those whose neighbours change are regressed again.
+        Few gauges come or go between months, so only those whose neighbours change are regressed again. With
+        `absent_too`, an absent gauge has a row as well, on the nearest that are present.
         """
         columns = np.full((len(extra), 1 + _NEIGHBOURS), -1, np.int32)
         coefficients, separation, own = np.zeros(columns.shape), self.nearby.separation, weather.own + extra
         for present in presences:
             chosen = self.nearby.chosen_earlier(_NEIGHBOURS, present)
-            new = np.flatnonzero(present & ((columns[:, 0] < 0) | (chosen != columns[:, 1:]).any(axis=1)))
+            if absent_too:
+                chosen = np.where(present[:, None], chosen, self.nearby.of_absent(_NEIGHBOURS, present))
+            wanted = present | absent_too
+            new = np.flatnonzero(wanted & ((columns[:, 0] < 0) | (chosen != columns[:, 1:]).any(axis=1)))
             neighbours = chosen[new], separation[new[:, None], chosen[new]]
             coefficients[new] = regress(self.nearby, weather, own, neighbours, new).whitening()
-            columns[:, 0], columns[:, 1:] = np.where(present, np.arange(len(present)), -1), chosen
+            columns[:, 0], columns[:, 1:] = np.where(wanted, np.arange(len(present)), -1), chosen
             yield coefficients.copy(), columns.copy()
 
     def whitening(self, weather: Weather, extra: Array, present: Array) -> csr_array:

@@ -1,6 +1,5 @@
 """The quasi-likelihood of a large network, whose information between gauges is sparse."""
 
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -115,8 +114,7 @@ def _information(
     # There is room for every pair, but only what is written takes memory.
     index, pairs = np.full((n, n), -1, np.int32), np.zeros((n * (n + 1) // 2, 2), np.uint32)
     sums, values = np.zeros((len(pairs), len(first))), np.zeros(len(pairs))
-    for year, groups in groupby(like_months(events.monthly_valid, terms.year), lambda group: group[0]):
-        _, presences, months = zip(*groups, strict=True)
+    for year, presences, months in like_months(events.monthly_valid, terms.year):
         for rows, alike in zip(algebra.rows(weather, extra[year], presences), months, strict=True):
             values[:count] = 0
             count = _add_precision(*rows, index, pairs, count, values)
