@@ -17,3 +17,10 @@ def test_equal_arviz_with_ties_drift_and_any_memory(draws):
     for name in posterior:
         np.testing.assert_allclose(found.rhat[name], rhat[name], rtol=1e-9)
         np.testing.assert_allclose(found.ess[name], ess[name], rtol=1e-9)
+
+
+def test_a_check_may_stop_at_a_failure_but_never_passes_what_it_has_not_seen():
+    rng = np.random.default_rng(0)
+    sound, drifting = rng.standard_normal((4, 500, 3)), rng.standard_normal((4, 500, 2)).cumsum(axis=1)
+    assert list(diagnose({"sound": sound, "drifting": drifting}, until_failure=True).rhat) == ["drifting"]
+    assert diagnose({"drifting": drifting, "sound": sound[..., 0]}, until_failure=True).stragglers == ["drifting"]

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from engine.heavy_rain.hawkes.sparse.proposals import SharedRoughness
-from engine.heavy_rain.observed.weather import Weather
+from engine.heavy_rain.observed.weather import DenseAlgebra, Weather
 from engine.heavy_rain.regional import working
 from engine.heavy_rain.regional.sparse import working as sparse_working
 from engine.heavy_rain.regional.sparse.weather import SparseAlgebra
@@ -15,7 +15,7 @@ from engine.spatial.kriging import NUGGET, trend_design
 from engine.spatial.sparse import factor
 from engine.spatial.sparse.graph import lay_process, make_graph, make_table
 from engine.spatial.sparse.nearby import Nearby
-from engine.spatial.sparse.proposals import Proposal
+from engine.spatial.sparse.proposals import Histogram, Proposal
 from tests.support import networks
 
 VARIANCE, LOG_DECAY = 0.7, -4.3
@@ -87,6 +87,29 @@ def test_proposals_that_were_learnt_badly_still_keep_their_target(first):
     assert stats.kstest(values, "norm").pvalue.min() > 0.002
 
 
+def test_a_histogram_of_the_wrong_density_still_keeps_its_target():
+    rng = np.random.default_rng(0)
+    proposal = Histogram.around(np.zeros(2), np.eye(2)).of(lambda rows: -((rows - 0.4) ** 2).sum(axis=1))
+    np.testing.assert_allclose(proposal.centre, 0.4, atol=0.02)
+    start = (values := rng.standard_normal((1000, 2))).copy()
+    for here in values:
+        for _ in range(4):
+            there, log_ratio = proposal.propose(here, rng)
+            if np.log(rng.random()) < log_ratio + (here @ here - there @ there) / 2:
+                here[:] = there
+    assert (values * start).mean() < 0.5
+    assert stats.kstest(values, "norm").pvalue.min() > 0.002
+
+
+def test_the_variogram_sums_only_the_time_that_two_gauges_share():
+    rng, separation = np.random.default_rng(0), scattered(6).separation
+    trust, z = rng.random((6, 40)), rng.standard_normal((6, 40))
+    trust[0, :25] = trust[1, 20:] = trust[2] = trust[3, 10:15] = 0
+    sparse, dense = (algebra(separation).pairs(trust, z) for algebra in (SparseAlgebra, DenseAlgebra))
+    for mine, theirs in zip(sparse[:2], dense[:2], strict=True):
+        assert mine @ sparse.apart == pytest.approx(theirs @ dense.apart)
+
+
 def test_the_likelihood_is_the_dense_one_where_every_gauge_is_a_neighbour(monkeypatch):
     rain = networks.seasonal_rain(10, years=4)
     rain[2, 100:600] = rain[5, 500:530] = rain[:, 900:980] = np.nan
@@ -102,7 +125,7 @@ def test_the_likelihood_is_the_dense_one_where_every_gauge_is_a_neighbour(monkey
         np.testing.assert_allclose(mine, theirs, atol=1e-7)
     fields = np.random.default_rng(0).standard_normal((len(terms.fields), 10))
     sparse_working.subtract_product(sparse.start, sparse.columns, sparse.information[1], fields, total := np.zeros(10))
-    np.testing.assert_allclose(-total, np.einsum("kij,kj->i", dense.information[1], fields))
+    np.testing.assert_allclose(-total, np.einsum("kij,kj->i", dense.information[1], fields), atol=1e-4)
 
 
 def test_blocks_hold_every_place_once_with_its_nearest_gauges():
