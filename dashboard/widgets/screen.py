@@ -45,7 +45,7 @@ class Hyetograph(Chart):
         self._rain.data = {"hours": hours, "until": hours + step_hours, "first": depth(first), "second": depth(second)}
         self._frame(0, hours[-1] + step_hours, depth(np.nan_to_num([first, second])))
         depths = {
-            name: tr("{total:.1f mm} in all", total=step_hours * np.nansum(rain))
+            name: tr("total {total:.1f mm}", total=step_hours * np.nansum(rain))
             if np.isfinite(rain).any()
             else tr("no data")
             for name, rain in series.items()

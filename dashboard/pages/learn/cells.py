@@ -34,7 +34,7 @@ class Cells(Lesson):
         mean, cover = cell_words.rain(self._model.mean_mm_h), rain_words.figure(self._model.cover)
         self.state(
             tr(
-                "In the long run a point lies under {cover} cells on average, and gets {mean} {unit} an hour.",
+                "In the long run a point lies under {cover} cells on average, and gets {mean} {unit}/h.",
                 cover=cover,
                 mean=mean,
                 unit=depth_unit(),

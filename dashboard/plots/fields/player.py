@@ -40,7 +40,7 @@ class Player(JSComponent):
     def __init__(self, **look: Any) -> None:
         words = {"play": tr_as("an animation", "Play"), "pause": tr("Pause"), "time": tr_as("of day", "Time")}
         words |= {"outlines": tr("Cell outlines"), "total": tr("Total"), "rate": rate_title()}
-        super().__init__(words=words | {"depth": tr("Rain in all ({unit})", unit=depth_unit())}, **look)
+        super().__init__(words=words | {"depth": tr("Total rain ({unit})", unit=depth_unit())}, **look)
 
     def play(self, reel: Reel, stage: Stage) -> None:
         """The header and the bytes travel as one value, so that they never disagree."""
