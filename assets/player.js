@@ -156,6 +156,7 @@ export function render({model, el}) {
     resizes.disconnect()
     sight.disconnect()
   })
+  model.ready = true
   load()
   run(!matchMedia("(prefers-reduced-motion: reduce)").matches)
 }

@@ -89,6 +89,8 @@ class Screen:
         self._making, self._shown = Latest(self._load, self._refuse), shown
         self._built: tuple[object, ...] = ()
         self._point, self._clicked, self._setting = (0.0, 0.0, ""), False, Setting()
+        self._columns: list[pn.Column] = []
+        self._controls.param.watch(on_next_tick(self._place_maps), "ready")
         self._redraw = on_next_tick(self._draw_point)
 
     @property
@@ -112,7 +114,7 @@ class Screen:
         size = {"height": f"min(max(100vh - {self.above}, 380px), {110 // len(reel.fields)}vw + 150px)"}
         for figure in self._stage.figures:
             figure.update(sizing_mode="stretch_width", styles=size)
-        self._maps.objects = [
+        self._columns = [
             stack(
                 title,
                 pn.pane.Bokeh(figure, sizing_mode="stretch_width", margin=0),
@@ -120,6 +122,12 @@ class Screen:
             )
             for title, figure in zip(self._titles, self._stage.figures, strict=True)
         ]
+        self._place_maps()
+
+    def _place_maps(self) -> None:
+        """A browser that is still building the view would miss them, and never show a map."""
+        if self._controls.ready:
+            self._maps.objects = self._columns
 
     def _load(self, made: tuple[Reel, Setting]) -> None:
         (reel, setting), before = made, self._setting

@@ -33,6 +33,7 @@ class Player(JSComponent):
 
     reel = param.Bytes(b"", doc="The length of a JSON header, the header, and then the films' bytes, deflated.")
     words = param.Dict({}, doc="The labels, in the visitor's language.")
+    ready = param.Boolean(False, doc="Whether the browser has built these controls, and so all that is around them.")
 
     _esm = asset("player.js").read_text(encoding="utf-8")
     _stylesheets = [asset("player.css").read_text(encoding="utf-8")]  # noqa: RUF012

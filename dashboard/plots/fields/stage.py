@@ -153,6 +153,9 @@ class Stage:
         given = {"plot": plot, "names": names, "gauges": self._gauges, "picked": self._picked}
         plot.js_on_event(Tap, CustomJS(args=given, code=asset("player_tap.js").read_text(encoding="utf-8")))
         given = {"plot": plot, "mark": self._mark, "keyed": self._picked}
+        given["help"] = tr(
+            "Map of rain. The arrow keys move the chosen point. Plus and minus zoom, and Home shows it all."
+        )
         plot.js_on_change("inner_width", CustomJS(args=given, code=asset("map_keys.js").read_text(encoding="utf-8")))
 
     def show_gauges(self, names: list[str], x: Array, y: Array) -> None:
