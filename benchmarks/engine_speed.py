@@ -15,7 +15,9 @@ from dashboard.plots.maps.frame import MapFrame
 from engine.heavy_rain.fitting.models import MODELS
 from engine.heavy_rain.results.maps import COUNT, Mapper
 
-_FIT_TARGETS = {"regional": 15, "hawkes": 5}
+_FIT_TARGETS = {"regional": 15, "hawkes": 5, "seasonal-poisson": 4}
+_FIRST_RUN_TARGETS = {"hawkes": 20}
+_IN_DEPTH = ("regional", "hawkes")
 
 
 def _command(model: str) -> None:
@@ -36,13 +38,15 @@ def _command(model: str) -> None:
         first, *later = timed(
             lambda _: subprocess.run(command, env=settings, check=True, capture_output=True), range(4)
         )
-    report("pluviscope fit, first run (compiles)", [first])
+    report("pluviscope fit, first run (compiles)", [first], _FIRST_RUN_TARGETS.get(model))
     report("pluviscope fit, later runs", later)
 
 
-def _fits(events: engine.Events, model: str, seeds: int) -> engine.Fit:
+def _fits(events: engine.Events, model: str, seeds: int, priors: dict[str, float] | None = None) -> engine.Fit:
     fits = []
-    seconds = timed(lambda seed: fits.append(engine.fit_model(events, model, seed=seed)), [0, *range(seeds)])
+    seconds = timed(
+        lambda seed: fits.append(engine.fit_model(events, model, priors=priors, seed=seed)), [0, *range(seeds)]
+    )
     report(f"converged fit, {seeds} seeds", seconds[1:], _FIT_TARGETS.get(model))
     converged = sum(fit.diagnostics.converged for fit in fits[1:])
     print(f"  converged: {converged}; sweeps: {[fit.sweeps for fit in fits[1:]]}")
@@ -66,11 +70,14 @@ def main() -> None:
     events = engine.find_events(engine.load_network("maranhao"))
     for model in MODELS:
         print(model)
-        fit = _fits(events, model, 20 if model in _FIT_TARGETS else 3)
-        if model in _FIT_TARGETS:
+        fit = _fits(events, model, 20 if model in _IN_DEPTH else 5)
+        if model in _IN_DEPTH:
             _command(model)
             with threadpool_limits(1):  # as the server does
                 _results(fit)
+    for ceiling in (0.1, 0.5, 1):
+        print(f"hawkes with beta_max {ceiling}")
+        _fits(events, "hawkes", 5, {"beta_max": ceiling})
 
 
 if __name__ == "__main__":

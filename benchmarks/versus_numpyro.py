@@ -14,7 +14,7 @@ from engine.base.arrays import Array
 from engine.numerics.diagnostics import Diagnostics, diagnose
 
 _CHAINS, _WARMUP, _DRAWS = 2, 300, 700
-_LEAST_RATIO, _GOAL = 50, 300
+_SEEDS, _TARGET = 5, 300
 
 
 def _rate(name: str, found: Diagnostics, seconds: float) -> float:
@@ -54,9 +54,11 @@ def main() -> None:
 
     events, priors = engine.find_events(engine.load_network("maranhao")), engine.HawkesPriors()
     engine.fit_model(events, "hawkes", sampling=engine.Sampling(2, 50, 20, 20))
-    began = time.process_time()
-    fit = engine.fit_model(events, "hawkes", priors=priors)
-    ours = _rate("Pluviscope", fit.diagnostics, time.process_time() - began)
+    rates = []
+    for seed in range(_SEEDS):
+        began = time.process_time()
+        fit = engine.fit_model(events, "hawkes", priors=priors, seed=seed)
+        rates.append(_rate("Pluviscope", fit.diagnostics, time.process_time() - began))
 
     sample(events, priors, 1, 1, 1)  # JAX's one-off costs
     began = time.process_time()
@@ -64,9 +66,11 @@ def main() -> None:
     compiling, began = time.process_time() - began, time.process_time()
     draws, diverged = sample(events, priors, _CHAINS, _WARMUP, _DRAWS)
     seconds, draws = time.process_time() - began - compiling, {name: draws[name] for name in fit.posterior}
-    ratio = ours / _rate("NumPyro", diagnose(draws), seconds)
+    theirs = _rate("NumPyro", diagnose(draws), seconds)
+    ratio, worst = np.median(rates) / theirs, min(rates) / theirs
     print(f"NumPyro compiled for {compiling:.0f} CPU s more, and {diverged} of {_CHAINS * _DRAWS} draws diverged.")
-    print(f"Ratio {ratio:.0f}: {'meets' if ratio >= _LEAST_RATIO else 'MISSES'} {_LEAST_RATIO} (the goal is {_GOAL})")
+    verdict = "meets" if ratio >= _TARGET else "MISSES"
+    print(f"Ratio {ratio:.0f}, and {worst:.0f} for the worst of our {_SEEDS} seeds: {verdict} {_TARGET}")
     _compare(fit.posterior, draws)
 
 

@@ -14,7 +14,7 @@ from numba.extending import get_cython_function_address
 from engine.base.arrays import Array
 from engine.numerics.compiled import kernel
 
-_UPPER = ord("U")
+_UPPER = int.from_bytes(b"UUUU")
 
 
 def _routine(library: str, name: str, arguments: int) -> Any:
@@ -29,9 +29,8 @@ _dpotri = _routine("lapack", "dpotri", 5)
 @kernel
 def _arguments(size: int) -> Array:
     """Storage for the triangle's letter, the size and the status, which Fortran takes by address."""
-    values = np.zeros(3, np.int32)
-    values.view(np.uint8)[0] = _UPPER
-    values[1] = size
+    values = np.empty(3, np.int32)
+    values[0], values[1], values[2] = _UPPER, size, 0
     return values
 
 

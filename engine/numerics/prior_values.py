@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 from engine.base.errors import PluviscopeError, unknown_name
+from engine.base.wording import say
 
 _LARGEST_MEAN = 30.0  # beyond it, exp() overflows on the way
 
@@ -16,25 +17,32 @@ def check_numbers(prior: Any, names: list[str]) -> None:
     for name in names:
         value = getattr(prior, name)
         if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-            raise PluviscopeError(f"The prior's {name} must be a number; got {value!r}.")
+            raise PluviscopeError(
+                say("The prior's {name} must be a number; got {value}.", name=name, value=repr(value))
+            )
         if name.endswith("_mean"):
             if abs(float(value)) > _LARGEST_MEAN:
                 raise PluviscopeError(
-                    f"The prior's {name} is on a log scale and must lie within ±{_LARGEST_MEAN:g}; got {value:g}."
+                    say(
+                        "The prior's {name} is on a log scale and must lie within ±{most:g}; got {value:g}.",
+                        name=name,
+                        most=_LARGEST_MEAN,
+                        value=value,
+                    )
                 )
         elif value <= 0:
-            raise PluviscopeError(f"The prior's {name} must be above 0; got {value:g}.")
+            raise PluviscopeError(say("The prior's {name} must be above 0; got {value:g}.", name=name, value=value))
         object.__setattr__(prior, name, float(value))
 
 
 def known_values(values: Any, kind: type) -> dict[str, Any]:
     """The values, if each is named for a field of the data class `kind`."""
     if not isinstance(values, Mapping):
-        raise PluviscopeError(f"Priors are given as names with their values; got {values!r}.")
+        raise PluviscopeError(say("Priors are given as names with their values; got {values}.", values=repr(values)))
     names = [field.name for field in fields(kind)]
     for name in values:
         if name not in names:
-            raise unknown_name("prior", name, names)
+            raise unknown_name(say("prior"), name, names)
     return dict(values)
 
 
@@ -43,5 +51,5 @@ def resolve_priors(given: Any, kind: Any, presets: Mapping[str, Any]) -> Any:
     if not isinstance(given, str):
         return given if isinstance(given, kind) else kind.from_dict(given)
     if given not in presets:
-        raise unknown_name("prior preset", given, presets)
+        raise unknown_name(say("prior preset"), given, presets)
     return presets[given]

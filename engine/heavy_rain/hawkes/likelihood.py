@@ -11,10 +11,10 @@ from engine.gauges.network import HEAVY, MISSING
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.observed.history import missing_day_chance
 from engine.numerics.compiled import kernel
+from engine.numerics.elementary import exp, split
 from engine.numerics.references import by_reference
 
-EVENT, GAP, END = 0, 1, 2
-_SERIES = tuple(1 / math.factorial(k) for k in range(11, -1, -1))
+_MOST_FACTORS = 1000  # a product of so many numbers between 1 and 2 cannot overflow
 _FORGOTTEN = 45.0  # β times the days after which what is left of a memory is far below rounding
 
 
@@ -28,16 +28,22 @@ class Record(NamedTuple):
 
 @by_reference
 class Timeline(NamedTuple):
-    """Every gauge's events, gaps and end, in time order, packed for the kernel. Gauge j owns start[j]:start[j + 1]."""
+    """Every gauge's events and its stretches of observed days, in time order, packed for the kernel.
+
+    Gauge j owns the events start[j]:start[j + 1]. Its stretches and lags, and each stretch's pieces, are found alike.
+    """
 
     start: Array
-    kind: Array
-    time: Array  # of the event or the end; for a gap, of its end
-    added: Array  # a rate that is added at an event, whose integral the caller accounts for
+    time: Array
     log_time: Array
-    log_from: Array  # of a gap's start
-    wait: Array  # which of `lags` has passed since the entry before
-    piece_start: Array  # gaps that touch are one entry, i, whose pieces are piece_start[i]:piece_start[i + 1]
+    added: Array  # a rate that is added at an event, whose integral the caller accounts for
+    wait: Array  # which of `lags` has passed since the event before, or since the stretch opened
+    stretch_start: Array
+    log_opens: Array
+    log_closes: Array
+    seen: Array  # how many events the gauge has had when a stretch closes
+    last_wait: Array  # the `wait` of its close
+    piece_start: Array  # the pieces of the gap that follows a stretch
     chance: Array  # of an event on each day of a piece
     span: Array  # which of `lags` is a piece's length
     lag_start: Array
@@ -59,123 +65,125 @@ def records(events: Events) -> list[Record]:
     return result
 
 
+def _laid_out(times: Array, pieces: Array, end: float) -> dict[str, Array]:
+    """One gauge's part of a `Timeline`, with counts in place of its starts."""
+    first = np.flatnonzero(pieces[:, 0] != np.append(np.nan, pieces[:-1, 1]))  # pieces that touch are one gap
+    sizes = np.diff(first, append=len(pieces))
+    opens, closes = np.append(0, pieces[first + sizes - 1, 1]), np.append(pieces[first, 0], end)
+    seen, before = np.searchsorted(times, closes, "right"), np.append(0, times)
+    waits = times - np.maximum(before[:-1], opens[np.searchsorted(closes, times)])
+    intervals = np.concatenate([waits, closes - np.maximum(before[seen], opens), pieces[:, 1] - pieces[:, 0]])
+    lags, which = np.unique(intervals, return_inverse=True)
+    wait, last_wait, span = np.split(which.astype(np.uint32), np.cumsum([len(times), len(closes)]))
+    # Time 0 gets a logarithm so low that t^η and its slope are both 0.
+    logs = {"log_time": times, "log_opens": opens, "log_closes": closes}
+    return {
+        **{name: np.log(t, out=np.full(len(t), -1e300), where=t > 0) for name, t in logs.items()},
+        **{"time": times.astype(float), "added": np.zeros(len(times)), "wait": wait, "start": np.array([len(times)])},
+        **{"seen": seen, "last_wait": last_wait, "stretch_start": np.array([len(closes)])},
+        **{"chance": pieces[:, 2], "span": span, "piece_start": np.append(sizes, 0)},
+        **{"lags": lags, "lag_start": np.array([len(lags)])},
+    }
+
+
 def pack(gauges: Sequence[Record]) -> Timeline:
     """Lay records out for the kernel."""
-    parts = []
-    for times, pieces, end in gauges:
-        first = np.flatnonzero(pieces[:, 0] != np.append(np.nan, pieces[:-1, 1]))
-        sizes = np.diff(first, append=len(pieces))
-        kind = np.concatenate([np.full(len(times), EVENT), np.full(len(first), GAP), [END]])
-        begins = np.concatenate([times, pieces[first, 0], [end]])
-        ends = np.concatenate([times, pieces[first + sizes - 1, 1], [end]])
-        order = np.lexsort((kind, ends))
-        kind, begins, ends, owned = kind[order], begins[order], ends[order], np.zeros(len(kind), int)
-        owned[kind == GAP] = sizes
-        intervals = np.concatenate([begins - np.append(0, ends[:-1]), pieces[:, 1] - pieces[:, 0]])
-        lags, which = np.unique(intervals, return_inverse=True)
-        wait, span = np.split(which.astype(np.uint32), [len(kind)])
-        # Time 0 gets a logarithm so low that t^η and its slope are both 0.
-        log_ends, log_begins = (np.log(t, out=np.full(len(t), -1e300), where=t > 0) for t in (ends, begins))
-        parts.append((kind.astype(np.int8), ends, log_ends, log_begins, wait, owned, pieces[:, 2], span, lags))
-    kind, time, log_time, log_from, wait, owned, chance, span, lags = map(np.concatenate, zip(*parts, strict=True))
-    start, lag_start = (np.cumsum([0, *(len(part[column]) for part in parts)]) for column in (0, -1))
-    added, piece_start = np.zeros(len(time)), np.append(0, owned.cumsum())
-    return Timeline(start, kind, time, added, log_time, log_from, wait, piece_start, chance, span, lag_start, lags)
+    parts = [_laid_out(*gauge) for gauge in gauges]
+    joined = {name: np.concatenate([part[name] for part in parts]) for name in Timeline._fields}
+    return Timeline(*(np.append(0, v.cumsum()) if name.endswith("start") else v for name, v in joined.items()))
 
 
 @kernel
-def powers(log_base: Array, exponent: float, scale: float) -> Array:
-    """scale·base^exponent. Near 1 it is a series and four squarings, which unlike `exp` run on vector registers."""
-    result, far = np.empty(len(log_base)), 0
-    for i in range(len(result)):
-        x, value = exponent * log_base[i] / 16, 0.0
-        far += abs(x) > 0.25
-        for term in _SERIES:
-            value = value * x + term
-        for _ in range(4):
-            value *= value
-        result[i] = scale * value
-    for i in range(len(result) if far else 0):
-        result[i] = scale * math.exp(exponent * log_base[i])
-    return result
+def _remember(line: Timeline, gauge: int, beta: float, past: Array, d_past: Array) -> tuple[float, float]:
+    """Fill `past` with the memory Σ exp(−β(t − tₖ)) at each event, and `d_past` with its derivative by β.
 
-
-@kernel
-def log_likelihood(
-    line: Timeline, gauge: int, log_gamma: float, eta: float, alpha: float, beta: float
-) -> tuple[float, float, float, float, float]:
-    """One gauge's log-likelihood, and its derivatives by log γ, η, α and β.
-
-    `memory` is Σ exp(−β(t − tₖ)) over the past. Its integral over any observed stretch is what it gained from events
-    less what it still holds, over β; `spent` gathers that numerator.
+    Returns β times its integral over the observed days, and the derivative of that. Over any stretch, that is what
+    the memory gained from events less what it still holds.
     """
     lags = line.lags[line.lag_start[gauge] : line.lag_start[gauge + 1]]
-    fade = np.empty(len(lags))
+    fade, waits = np.empty(len(lags)), line.wait[line.start[gauge] :]
     for i in range(len(lags)):
-        fade[i] = math.exp(-beta * lags[i])
-    begin, end = line.start[gauge], line.start[gauge + 1]
-    kinds, waits, log_times, added = (
-        line.kind[begin:end],
-        line.wait[begin:end],
-        line.log_time[begin:end],
-        line.added[begin:end],
-    )
-    rates = powers(log_times, eta - 1, eta * math.exp(log_gamma))
+        fade[i] = exp(-beta * lags[i])
     daily_loss = -math.expm1(-beta)
-    lifetime = 1 / daily_loss
-    memory = d_memory = spent = d_spent = 0.0
-    background = d_background = 0.0
-    log_sum, product = 0.0, 1.0
-    by_gamma = by_eta = by_alpha = by_beta = 0.0
-    for k in range(len(kinds)):
-        wait, log_time = waits[k], log_times[k]
+    memory = d_memory = d_spent = 0.0
+    spent, done = float(len(past)), np.uint64(0)
+    for stretch in range(line.stretch_start[gauge], line.stretch_start[gauge + 1]):
+        seen = np.uint64(line.seen[stretch])
+        for k in range(done, seen):
+            d_memory = (d_memory - lags[waits[k]] * memory) * fade[waits[k]]
+            memory *= fade[waits[k]]
+            past[k], d_past[k] = memory, d_memory
+            memory += 1
+        done, wait = seen, line.last_wait[stretch]
         d_memory = (d_memory - lags[wait] * memory) * fade[wait]
         memory *= fade[wait]
-        if kinds[k] == EVENT:
-            rate = rates[k]
-            intensity = rate + alpha * memory + added[k]
-            if not intensity > 1e-200:
-                return -np.inf, 0.0, 0.0, 0.0, 0.0
-            product *= intensity  # one logarithm serves many events
-            if not 1e-100 < product < 1e100:
-                log_sum, product = log_sum + math.log(product), 1.0
-            share = 1 / intensity
-            by_gamma += rate * share
-            by_eta += rate * share * log_time
-            by_alpha += memory * share
-            by_beta += d_memory * share
-            memory += 1
-            spent += 1
-            continue
+        first, last = line.piece_start[stretch], line.piece_start[stretch + 1]
         spent -= memory
         d_spent -= d_memory
-        i = begin + k
-        so_far = math.exp(log_gamma + eta * log_time)
-        if kinds[k] == END:
-            background += so_far
-            d_background += so_far * log_time
-            continue
-        before = math.exp(log_gamma + eta * line.log_from[i])
-        background -= so_far - before
-        d_background -= so_far * log_time - before * line.log_from[i]
-        first, last = line.piece_start[i], line.piece_start[i + 1]
+        if first == last:  # the record's end
+            break
         recent, elapsed = last, 0.0
         while recent > first and beta * elapsed < _FORGOTTEN:
             recent -= 1
             elapsed += lags[line.span[recent]]
         if recent > first:
             memory = d_memory = 0.0
-        spans, chances = line.span[recent:last], line.chance[recent:last]
-        for piece in range(len(spans)):
-            days, kept = lags[spans[piece]], fade[spans[piece]]
-            gained = (1 - kept if kept < 0.9 else -math.expm1(-beta * days)) * lifetime
-            d_gained = (days * kept - gained * (1 - daily_loss)) * lifetime
-            d_memory = (d_memory - days * memory) * kept + chances[piece] * d_gained
-            memory = memory * kept + chances[piece] * gained
+        for piece in range(recent, last):
+            days, kept, chance = lags[line.span[piece]], fade[line.span[piece]], line.chance[piece]
+            gained = (1 - kept if kept < 0.9 else -math.expm1(-beta * days)) / daily_loss
+            d_gained = (days * kept - gained * (1 - daily_loss)) / daily_loss
+            d_memory = (d_memory - days * memory) * kept + chance * d_gained
+            memory = memory * kept + chance * gained
         spent += memory
         d_spent += d_memory
+    return spent, d_spent
+
+
+@kernel
+def log_likelihood(
+    line: Timeline, gauge: int, log_gamma: float, eta: float, alpha: float, beta: float
+) -> tuple[float, float, float, float, float]:
+    """One gauge's log-likelihood, and its derivatives by log γ, η, α and β. With α = 0 the last two are 0.
+
+    It is −∞ where a rate is negative, or beyond the range of double precision.
+    """
+    begin, count = line.start[gauge], line.start[gauge + 1] - line.start[gauge]
+    room = np.zeros((3, count))
+    rates, past, d_past = room[0], room[1], room[2]
+    spent, d_spent = _remember(line, gauge, beta, past, d_past) if alpha else (0.0, 0.0)
+    log_times, added, log_scale = line.log_time[begin:], line.added[begin:], log_gamma + math.log(eta)
+    for k in range(count):
+        rates[k] = exp(log_scale + (eta - 1) * log_times[k])
+    total = by_gamma = by_eta = by_alpha = by_beta = 0.0
+    doublings = faults = 0
+    for first in range(0, count, _MOST_FACTORS):
+        product = 1.0  # one logarithm serves many events
+        for k in range(np.uint64(first), np.uint64(min(first + _MOST_FACTORS, count))):
+            intensity = rates[k] + alpha * past[k] + added[k]
+            faults += not intensity > 1e-200
+            mantissa, exponent = split(intensity)
+            product *= mantissa
+            doublings += exponent
+            share = 1 / intensity
+            by_gamma += rates[k] * share
+            by_eta += rates[k] * share * log_times[k]
+            by_alpha += past[k] * share
+            by_beta += d_past[k] * share
+        total += math.log(product)
+
+    background = d_background = 0.0
+    for stretch in range(np.uint64(line.stretch_start[gauge]), np.uint64(line.stretch_start[gauge + 1])):
+        log_close = line.log_closes[stretch]
+        log_ratio = line.log_opens[stretch] - log_close
+        so_far, kept = exp(log_gamma + eta * log_close), exp(eta * log_ratio)
+        gained = 1 - kept if kept < 1 - 1e-5 else -eta * log_ratio * (1 + kept) / 2
+        background += so_far * gained
+        d_background += so_far * (gained * log_close - kept * log_ratio)
+    total += doublings * math.log(2) - background - alpha / beta * spent
+    if faults or not math.isfinite(total + by_gamma):
+        return -np.inf, 0.0, 0.0, 0.0, 0.0
     return (
-        log_sum + math.log(product) - max(background, 0.0) - alpha / beta * spent,
+        total,
         by_gamma - background,
         by_eta + by_gamma / eta - d_background,
         by_alpha - spent / beta,

@@ -7,45 +7,73 @@ import numpy as np
 from scipy.special import betaincinv, betaln, xlog1py, xlogy
 
 from engine.base.arrays import Array
+from engine.base.wording import say
 from engine.heavy_rain.hawkes.priors import PROCESSES, HawkesPriors, ProcessPrior
 from engine.numerics.marginals import Marginal, Prior, PriorForm, compare, normal_prior
 
-_TERMS = {
-    "intercept": ("level at the centre, Ψ₀", "Normal.", {"intercept_mean": "Mean", "intercept_variance": "Variance"}),
-    **{
-        way: (
-            f"change per degree {way}, Ψ{index}",
-            "Normal. Both slopes share the variance.",
-            {f"{way}_mean": "Mean", "slope_variance": "Variance"},
-        )
-        for way, index in (("north", "₁"), ("east", "₂"))
-    },
+_TERMS = ("intercept", "north", "east")
+_ROLES = {
+    "gamma": ("γ", say("γ sets how many heavy days a place has.")),
+    "eta": ("η", say("With η above 1, heavy days grow more frequent over the years.")),
+    "alpha": ("α", say("α is how much one heavy day raises the rate just after it.")),
 }
-_COVARIANCE = {
-    "variance": (
-        "variance σ²",
-        "Inverse gamma.",
-        {"variance_shape": "Shape", "variance_scale": "Scale", "variance_max": "Largest"},
-    ),
-    "decay": (
-        "decay of correlation φ, per km",
-        "Gamma, between two bounds.",
-        {"decay_shape": "Shape", "decay_rate": "Rate (km)", "decay_min": "Smallest", "decay_max": "Largest"},
-    ),
-}
+
+
+def _forms_of(process: str) -> dict[str, PriorForm]:
+    symbol, role = _ROLES[process]
+    slope = say("The prior is normal, and both slopes share its variance.")
+    parts = {
+        "intercept": (
+            say("log {symbol}: level at the centre, Ψ₀", symbol=symbol),
+            say("The prior is normal."),
+            {"intercept_mean": say("Mean"), "intercept_variance": say("Variance")},
+        ),
+        "north": (
+            say("log {symbol}: change per degree north, Ψ₁", symbol=symbol),
+            slope,
+            {"north_mean": say("Mean"), "slope_variance": say("Variance")},
+        ),
+        "east": (
+            say("log {symbol}: change per degree east, Ψ₂", symbol=symbol),
+            slope,
+            {"east_mean": say("Mean"), "slope_variance": say("Variance")},
+        ),
+        "variance": (
+            say("log {symbol}: variance σ²", symbol=symbol),
+            say("σ² is how much that differs between places. The prior is inverse gamma."),
+            {"variance_shape": say("Shape"), "variance_scale": say("Scale"), "variance_max": say("Largest")},
+        ),
+        "decay": (
+            say("log {symbol}: decay of correlation φ, per km", symbol=symbol),
+            say("Places within about 1/φ km are alike in that. The prior is gamma, between two bounds."),
+            {
+                "decay_shape": say("Shape"),
+                "decay_rate": say("Rate (km)"),
+                "decay_min": say("Smallest"),
+                "decay_max": say("Largest"),
+            },
+        ),
+    }
+    return {
+        f"{process}_{part}": PriorForm(label, f"{role} {words}", process, values)
+        for part, (label, words, values) in parts.items()
+    }
+
+
 FORMS = {
     "beta": PriorForm(
-        "β: decay of excitation, per day",
-        "β = a·Z, with Z ~ Beta(ντ, ν(1 − τ)).",
+        say("β: decay of excitation, per day"),
+        say("A heavy day keeps the rate raised for about 1/β days. The prior is β = a·Z, with Z ~ Beta(ντ, ν(1 − τ))."),
         "",
-        {"beta_max": "Ceiling a", "beta_concentration": "Concentration ν"},
+        {"beta_max": say("Ceiling a"), "beta_concentration": say("Concentration ν")},
     ),
-    "tau": PriorForm("τ: mean of β/a", "Beta(a, b).", "", {"tau_a": "Shape a", "tau_b": "Shape b"}),
-    **{
-        f"{process}_{part}": PriorForm(f"log {symbol}: {label}", words, process, values)
-        for process, symbol in zip(PROCESSES, "γηα", strict=True)
-        for part, (label, words, values) in (_TERMS | _COVARIANCE).items()
-    },
+    "tau": PriorForm(
+        say("τ: mean of β/a"),
+        say("τ is the usual β among the gauges, as a share of its ceiling. The prior is Beta(a, b)."),
+        "",
+        {"tau_a": say("Shape a"), "tau_b": say("Shape b")},
+    ),
+    **{name: form for process in PROCESSES for name, form in _forms_of(process).items()},
 }
 
 
@@ -93,6 +121,4 @@ def marginal(name: str, priors: HawkesPriors, posterior: Mapping[str, Array] | N
         prior = Prior(lambda x: _beta_density(x, priors.tau_a, priors.tau_b), 0.0, 1.0)
     if posterior is None:
         return compare(prior, None)
-    return compare(
-        prior, posterior[f"{process}_trend"][..., list(_TERMS).index(part)] if part in _TERMS else posterior[name]
-    )
+    return compare(prior, posterior[f"{process}_trend"][..., _TERMS.index(part)] if part in _TERMS else posterior[name])

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.base.arrays import Array
+from engine.base.wording import say
 from engine.gauges.network import Stations
 from engine.gauges.periods import per_year
 from engine.geography.geometry import KM_PER_DEGREE
@@ -25,27 +26,41 @@ from engine.spatial.quantities import Quantity
 _FEWEST_SITES = 8  # three go to the trend; with under five to spare, the posterior of σ² has no useful upper tail
 _LEAST_WIDTH = 0.15  # the gauges' spread across their narrowest direction, as a share of the map's reach
 _QUANTITIES = {
-    "excitation": Quantity("Excitation α", "per day", "day-1", "How much one heavy day raises the rate just after it."),
-    "memory": Quantity("Memory 1/β", "days", "day", "How long a heavy day keeps the rate raised."),
+    "excitation": Quantity(
+        say("Excitation α"), say("per day"), "day-1", say("How much one heavy day raises the rate just after it.")
+    ),
+    "memory": Quantity(say("Memory 1/β"), say("days"), "day", say("How long a heavy day keeps the rate raised.")),
     "triggered_share": Quantity(
-        "Triggered share α/β", "share of heavy days", "1", "The share of heavy days that follow from earlier ones."
+        say("Triggered share α/β"),
+        say("share of heavy days"),
+        "1",
+        say("The share of heavy days that follow from earlier ones."),
     ),
     "background": Quantity(
-        "Background rate", "days a year", "year-1", "The rate of heavy days that follow from no earlier one."
+        say("Background rate"),
+        say("days a year"),
+        "year-1",
+        say("The rate of heavy days that follow from no earlier one."),
     ),
 }
 _MEANINGS = {
-    "gamma": "γ, the scale of the background",
-    "eta": "η, its shape: above 1 it rises with time",
-    "alpha": "α, the rate that a heavy day adds, per day",
-    "beta": "β, how fast that fades, per day",
-    "tau": "τ, the mean of β over its ceiling",
+    "gamma": say("γ, the scale of the background"),
+    "eta": say("η, its shape: above 1 it rises with time"),
+    "alpha": say("α, the rate that a heavy day adds, per day"),
+    "beta": say("β, how fast that fades, per day"),
+    "tau": say("τ, the mean of β over its ceiling"),
     **{
-        f"{name}_{part}": f"{words} log {symbol}"
+        f"{name}_{part}": words
         for name, symbol in zip(PROCESSES, "γηα", strict=True)
-        for part, words in (("trend", "Ψ, the plane of"), ("variance", "σ² of"), ("decay", "φ, per km, of"))
+        for part, words in (
+            ("trend", say("Ψ, the plane of log {symbol}", symbol=symbol)),
+            ("variance", say("σ² of log {symbol}", symbol=symbol)),
+            ("decay", say("φ, per km, of log {symbol}", symbol=symbol)),
+        )
     },
-    **dict(zip(WAVE, ("δ, the wave's height in days", "θ, its phase", "f, its cycles a day"), strict=True)),
+    "amplitude": say("δ, the wave's height in days"),
+    "phase": say("θ, its phase"),
+    "frequency": say("f, its cycles a day"),
 }
 
 
@@ -61,21 +76,23 @@ def _is_thin(stations: Stations) -> bool:
 class Hawkes:
     """λ(t) = γηt^(η−1) + Σ α·exp(−β(t − tₖ)), with Gaussian processes on log γ, log η and log α."""
 
-    title = "Weibull–Hawkes"
-    simulation_caveat = (
+    title = say("Clustering (Weibull–Hawkes)")
+    simulation_caveat = say(
         "This model has no seasons: it takes the rainy season for clustering. Left to itself it spreads heavy days "
         "evenly over the calendar, and its years differ far more than real ones."
     )
-    summary = "The paper's model A: each heavy day raises the rate for a while."
-    parts = ("background", "excitation")
+    summary = say(
+        "Each heavy day makes more of them likelier for a while. It has no seasons. This is the paper's model A."
+    )
+    parts = (say("background"), say("excitation"))
     borrows = True
     takes_covariates = False
     has_seasons = False
     added_later: tuple[str, ...] = ()
     presets: Mapping[str, tuple[Any, str]] = {
-        "paper": (PRESETS["paper"], "Morales et al. (2026): all but flat."),
-        "cautious": (PRESETS["cautious"], "Weakly informative: for few gauges or rare events."),
-        "short-memory": (PRESETS["short-memory"], "Cautious, and holds the memory 1/β near two days."),
+        "paper": (PRESETS["paper"], say("Morales et al. (2026): all but flat.")),
+        "cautious": (PRESETS["cautious"], say("Weakly informative: for few gauges or rare events.")),
+        "short-memory": (PRESETS["short-memory"], say("Cautious, and holds the memory 1/β near two days.")),
     }
     prior_forms: Mapping[str, PriorForm] = FORMS
     dimensions: Mapping[str, tuple[str, ...]] = {
@@ -94,8 +111,8 @@ class Hawkes:
         return {"term": ("intercept", "north", "east")}
 
     def quantities(self, events: Events) -> Mapping[str, Quantity]:
-        background = replace(_QUANTITIES["background"], unit=f"days {per_year(events.months.covered())}")
-        return {**_QUANTITIES, "background": background}
+        unit = say("days {when:words}", when=per_year(events.months.covered()))
+        return {**_QUANTITIES, "background": replace(_QUANTITIES["background"], unit=unit)}
 
     def priors(self, events: Events, given: Any) -> HawkesPriors:
         usual = "cautious" if _is_thin(events.stations) else "paper"
@@ -121,32 +138,34 @@ class Hawkes:
         from engine.heavy_rain.hawkes import sampler
         from engine.heavy_rain.hawkes.sparse import density
 
-        return (density if sparse else sampler).is_compiled()
+        return density.is_compiled() if sparse else sampler.is_compiled("amplitude" in self.dimensions)
 
     def predictor(self, events: Events, posterior: Mapping[str, Array], sparse: bool) -> HawkesPredictor:
         return HawkesPredictor(events, posterior, sparse)
 
     def notes(self, events: Events, priors: HawkesPriors) -> tuple[str, ...]:
-        notes = []
-        if _is_thin(events.stations):
-            notes.append(
-                "These gauges are too few, or too nearly in line, to show how rain changes across the map. "
-                + (
-                    "The cautious priors are used, and away from the gauges the results lean on them."
-                    if priors == PRESETS["cautious"]
-                    else "Away from them the results lean on the priors; the cautious ones are made for this."
-                )
-            )
-        return tuple(notes)
+        if not _is_thin(events.stations):
+            return ()
+        thin = say("These gauges are too few, or too nearly in line, to show how rain changes across the map.")
+        if priors == PRESETS["cautious"]:
+            leaning = say("The cautious priors are used, and away from the gauges the results lean on them.")
+        else:
+            leaning = say("Away from them the results lean on the priors; the cautious ones are made for this.")
+        return (f"{thin} {leaning}",)
 
 
 class Poisson(Hawkes):
     """Model C: the background alone."""
 
-    title = "Poisson"
-    summary = "The paper's model C: a smooth rate, with no seasons and no clustering."
-    simulation_caveat = "This model has no seasons, no clustering and no wet or dry years, so its records are too even."
-    parts = ("rate", "")
+    title = say("Steady rate (Poisson)")
+    summary = say(
+        "Heavy days come at a rate that changes only slowly, with no seasons and no clustering. "
+        "This is the paper's model C."
+    )
+    simulation_caveat = say(
+        "This model has no seasons, no clustering and no wet or dry years, so its records are too even."
+    )
+    parts = (say("rate"), "")
     borrows = False
     presets: Mapping[str, tuple[Any, str]] = {name: Hawkes.presets[name] for name in ("paper", "cautious")}
     prior_forms: Mapping[str, PriorForm] = {
@@ -163,9 +182,9 @@ class Poisson(Hawkes):
 class SeasonalPoisson(Poisson):
     """Model B: the background, and one cosine that all gauges share."""
 
-    title = "Seasonal Poisson"
-    summary = "The paper's model B: a smooth rate, and one seasonal wave for all gauges."
-    simulation_caveat = (
+    title = say("Yearly wave (seasonal Poisson)")
+    summary = say("The steady rate, plus one yearly wave that all gauges share. This is the paper's model B.")
+    simulation_caveat = say(
         "This model has one wave for all gauges, which makes their rates too alike and their seasons too weak. "
         "It has no clustering and no wet or dry years."
     )

@@ -10,6 +10,7 @@ from numpy.random import Generator
 from engine.base.arrays import Array
 from engine.base.estimate import Estimate
 from engine.base.progress import Progress
+from engine.base.wording import say
 from engine.gauges.periods import Period
 from engine.heavy_rain.hawkes.lending import Lending
 from engine.heavy_rain.hawkes.local import Local, LocalParameters, with_no_excitation
@@ -146,9 +147,11 @@ class HawkesPredictor:
         (memory, weights), background = self._histories(local, gauge, weights), self._monthly_background(local)
         record = self._record(background, local, memory, weights, for_events)
         ratio = np.median(local.beta) / np.median(own_beta)
-        unlike = (
-            f"The gauges near here have a memory of {1 / np.median(own_beta):.1f} days, but between gauges the model "
-            f"uses the network's {1 / np.median(local.beta):.1f} days. Counts here may be biased."
+        unlike = say(
+            "The gauges near here have a memory of {near:.1f} days, but between gauges the model "
+            "uses the network's {usual:.1f} days. Counts here may be biased.",
+            near=1 / np.median(own_beta),
+            usual=1 / np.median(local.beta),
         )
         return PlaceDraws(
             expected=record.expected,
@@ -195,7 +198,7 @@ class HawkesPredictor:
         heavy = np.empty((edges[-1], runs), dtype=bool)
         recorded = np.repeat(self._events.months.year_days[self._events.months.month - 1] > 0, np.diff(edges))
         for first, last in pairwise(edges):
-            progress(first / edges[-1], "Simulating")
+            progress(first / edges[-1], say("Simulating"))
             days = np.arange(first, last + 1)
             for day, background in enumerate((_background(local, days) + self._parameters.wave(days)[chosen]).T, first):
                 heavy[day] = (rng.random(runs) < background + effect * memory) & recorded[day]  # as in the fit

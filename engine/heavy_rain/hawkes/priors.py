@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 from engine.base.errors import PluviscopeError, unknown_name
+from engine.base.wording import say
 from engine.geography.geometry import KM_PER_DEGREE
 from engine.numerics.prior_values import check_numbers, known_values
 
@@ -52,12 +53,21 @@ class ProcessPrior:
         for name in ("intercept_variance", "slope_variance", "variance_max"):
             if (value := getattr(self, name)) > _LARGEST_VARIANCE:
                 raise PluviscopeError(
-                    f"The prior's {name} must be at most {_LARGEST_VARIANCE:g}, which is already flat on a log "
-                    f"scale; got {value:g}."
+                    say(
+                        "The prior's {name} must be at most {most:g}, which is already flat on a log "
+                        "scale; got {value:g}.",
+                        name=name,
+                        most=_LARGEST_VARIANCE,
+                        value=value,
+                    )
                 )
         if self.decay_min >= self.decay_max:
             raise PluviscopeError(
-                f"The prior's decay_min ({self.decay_min:g}) must be below its decay_max ({self.decay_max:g})."
+                say(
+                    "The prior's decay_min ({low:g}) must be below its decay_max ({high:g}).",
+                    low=self.decay_min,
+                    high=self.decay_max,
+                )
             )
 
 
@@ -88,9 +98,12 @@ class HawkesPriors:
         lowest_log_alpha = self.alpha.intercept_mean - 4 * math.sqrt(self.alpha.intercept_variance)
         if lowest_log_alpha >= math.log(self.beta_max):
             raise PluviscopeError(
-                f"These priors are impossible together: they put α near {math.exp(self.alpha.intercept_mean):.3g} a "
-                f"day, but α must stay below β, which is at most {self.beta_max:g}. "
-                "Lower the intercept_mean of alpha, or raise beta_max."
+                say(
+                    "These priors are impossible together: they put α near {alpha:.3g} a day, but α must stay below β, "
+                    "which is at most {most:g}. Lower the intercept_mean of alpha, or raise beta_max.",
+                    alpha=math.exp(self.alpha.intercept_mean),
+                    most=self.beta_max,
+                )
             )
 
     @property
@@ -110,14 +123,14 @@ class HawkesPriors:
             try:
                 changes[name] = ProcessPrior(**known_values(changes[name], ProcessPrior))
             except PluviscopeError as error:
-                raise PluviscopeError(f"For {name}: {error}") from None
+                raise PluviscopeError(say("For {name}: {error:words}", name=name, error=error)) from None
         return cls(**changes)
 
     @classmethod
     def preset(cls, name: str) -> "HawkesPriors":
         """The priors called `paper`, `cautious` or `short-memory`."""
         if name not in PRESETS:
-            raise unknown_name("prior preset", name, PRESETS)
+            raise unknown_name(say("prior preset"), name, PRESETS)
         return PRESETS[name]
 
 

@@ -11,15 +11,18 @@ from numpy.random import Generator
 from engine.base.arrays import Array
 from engine.heavy_rain.hawkes import start
 from engine.heavy_rain.hawkes.moves import field_moves, plain_moves, wave
+from engine.heavy_rain.hawkes.moves.landmarks import learn_landmarks
 from engine.heavy_rain.hawkes.moves.surrogate import Surrogate, lift, raised, refit_surrogate
+from engine.heavy_rain.hawkes.moves.walls import Walls
 from engine.heavy_rain.hawkes.priors import PROCESSES, WAVE
-from engine.heavy_rain.hawkes.target import State, Target, fill_covariance, fill_gradients
+from engine.heavy_rain.hawkes.target import State, Target, fill_gradients
 from engine.numerics.compiled import has_code, kernel
-from engine.numerics.lapack import assign, cholesky, solve_lower, solve_upper
+from engine.numerics.lapack import assign
 from engine.numerics.mcmc import Sweeper
 from engine.numerics.references import by_reference
+from engine.spatial.kriging import NUGGET
 
-_WANTED_ACCEPTANCE = 0.75
+_ACCEPTANCE, _ACCEPTANCE_WITH_WALLS = 0.85, 0.7  # to which the Hamiltonian step is tuned
 _SMOOTH_LOG_STEP = math.log(0.4)  # a Hamiltonian step this long shows that the surrogate is close to the posterior
 
 
@@ -38,87 +41,93 @@ class Trace(NamedTuple):
     def empty(cls, target: Target, sweeps: int) -> "Trace":
         """Room for some sweeps."""
         n = len(target.design)
-        return cls(*(np.empty((sweeps, *shape)) for shape in [(n, 4), (n, 4), (3, 2), (3, 3), (), target.wave.shape]))
+        return cls(*(np.zeros((sweeps, *shape)) for shape in [(n, 4), (n, 4), (3, 2), (3, 3), (), target.wave.shape]))
 
 
 @kernel
-def _draw_trend(target: Target, state: State, process: int, rng: Generator, trend: Array) -> None:
-    """Fill `trend` with a draw of Ψ given its field."""
-    n = len(state.position)
-    factor, columns, precision = np.zeros((n, n)), np.empty((4, n)), np.empty((3, 3))
-    fill_covariance(target.separation, state.covariance[process, 0], state.covariance[process, 1], factor, factor)
-    cholesky(factor)
-    for term in range(4):
-        for gauge in range(n):
-            columns[term, gauge] = target.design[gauge, term] if term < 3 else state.position[gauge, process]
-        solve_lower(factor, columns[term])
-    for i in range(3):
-        trend[i] = target.trend_mean[process, i] / target.trend_variance[process, i]
-        for j in range(3):
-            precision[i, j] = (i == j) / target.trend_variance[process, i]
-        for gauge in range(n):
-            trend[i] += columns[i, gauge] * columns[3, gauge]
-            for j in range(3):
-                precision[i, j] += columns[i, gauge] * columns[j, gauge]
-    cholesky(precision)
-    solve_lower(precision, trend)
-    for i in range(3):
-        trend[i] += rng.standard_normal()
-    solve_upper(precision, trend)
+def _tune(state: State, change: float) -> None:
+    """Change the log of the Hamiltonian step. NaN means that the move was not tried."""
+    if not math.isnan(change):
+        log_step = state.log_step[0] + change
+        state.log_step[0] = -5.0 if log_step < -5 else 0.5 if log_step > 0.5 else log_step
 
 
 @kernel
-def _advance(
-    target: Target, learnt: Surrogate, surrogate: Surrogate, state: State, tuning: float, rng: Generator, trace: Trace
-) -> None:
-    """Fill `trace` with sweeps. `tuning` is how fast the Hamiltonian step adapts: 0 after the warm-up.
+def _record(target: Target, state: State, rng: Generator, trace: Trace, sweep: int) -> None:
+    """Fill a row of `trace`. Its trends are only standard normal values, until `_draw_trends`."""
+    assign(trace.wave[sweep], target.wave)
+    assign(trace.position[sweep], state.position)
+    assign(trace.covariance[sweep], state.covariance)
+    trace.logit_tau[sweep] = state.logit_tau[0]
+    for term in range(9):
+        trace.trend[sweep, term // 3, term % 3] = rng.standard_normal()
+    fill_gradients(target, state, trace.gradient[sweep])
 
-    With a wave, the likelihood's shape goes with γ/δ, so that is what the surrogate has `learnt`.
-    """
+
+@kernel
+def _advance(target: Target, surrogate: Surrogate, state: State, tuning: float, rng: Generator, trace: Trace) -> None:
+    """Fill `trace` with sweeps of model A or C. `tuning` is how fast the step adapts: 0 after the warm-up."""
     for sweep in range(len(trace.position)):
-        if len(target.wave):
-            lift(learnt, math.log(target.wave[0]), surrogate)
-        effort = 1.0 if state.log_step[0] < _SMOOTH_LOG_STEP else 0.1
+        effort = 1.0 if state.log_step[0] < _SMOOTH_LOG_STEP else 0.05
         for process in range(2 + target.excites):
             if rng.random() < effort:
-                field_moves.move_covariance_alone(target, state, process, rng)
+                field_moves.move_covariance_alone(target, surrogate, state, process, rng)
                 plain_moves.move_trend(target, state, process, rng)
                 plain_moves.move_gauges(target, state, process, rng)
-            if len(target.wave) == 0 or rng.random() < 0.2:  # it knows nothing of the walls, which often stop it
-                field_moves.move_covariance_with_field(target, surrogate, state, process, rng)
+            field_moves.move_covariance_with_field(target, surrogate, state, process, rng)
         if target.excites and rng.random() < 3 * effort:
             plain_moves.move_gauges(target, state, 3, rng)
-        acceptance = field_moves.move_hamiltonian(target, surrogate, state, rng)
-        if len(target.wave):
-            wave.move_wave(target, state, np.zeros(2), rng)
-            for step in range(8):
-                field_moves.move_covariance_alone(target, state, step % 2, rng)
-        for carries_y in (True, False):
-            if target.excites and (not carries_y or rng.random() < effort):
-                plain_moves.move_tau(target, state, carries_y, rng)
-        if not math.isnan(acceptance):
-            state.log_step[0] = min(max(state.log_step[0] + tuning * (acceptance - _WANTED_ACCEPTANCE), -5.0), 0.5)
-
-        assign(trace.wave[sweep], target.wave)
-        assign(trace.position[sweep], state.position)
-        assign(trace.covariance[sweep], state.covariance)
-        trace.logit_tau[sweep] = state.logit_tau[0]
-        for process in range(3):
-            _draw_trend(target, state, process, rng, trace.trend[sweep, process])
-        fill_gradients(target, state, trace.gradient[sweep])
+        _tune(state, tuning * (field_moves.move_hamiltonian(target, surrogate, state, None, rng) - _ACCEPTANCE))
+        if target.excites:
+            plain_moves.move_low_decays(target, state, surrogate.curvature, surrogate.linear, rng)
+            if rng.random() < effort:
+                plain_moves.move_tau(target, state, True, rng)
+            plain_moves.move_tau(target, state, False, rng)
+        _record(target, state, rng, trace, sweep)
 
 
-def is_compiled() -> bool:
+@kernel
+def _advance_with_wave(
+    target: Target,
+    learnt: Surrogate,
+    lifted: Surrogate,
+    walls: Walls,
+    state: State,
+    tuning: float,
+    rng: Generator,
+    trace: Trace,
+) -> None:
+    """The same for model B. Its likelihood's shape goes with γ/δ, so that is what the surrogate has `learnt`."""
+    for sweep in range(len(trace.position)):
+        lift(learnt, math.log(target.wave[0]), lifted)
+        for process in range(2):
+            if rng.random() < 0.25:
+                plain_moves.move_trend(target, state, process, rng)
+                plain_moves.move_gauges(target, state, process, rng)
+            for _ in range(2 - process):  # the walls often stop this move, and γ's most often
+                field_moves.move_covariance_with_field(target, lifted, state, process, rng)
+        acceptance = field_moves.move_hamiltonian(target, lifted, state, walls, rng)
+        _tune(state, tuning * (acceptance - _ACCEPTANCE_WITH_WALLS))
+        for process in range(2):
+            field_moves.move_covariance_alone(target, lifted, state, process, rng)
+        wave.move_wave(target, learnt.waves, state, np.zeros(2), rng)
+        _record(target, state, rng, trace, sweep)
+
+
+def is_compiled(seasonal: bool) -> bool:
     """Whether the sweeps start without a wait."""
-    return has_code(_advance)
+    return has_code(_advance_with_wave if seasonal else _advance)
 
 
 def learn_surrogate(trace: dict[str, Array], previous: Surrogate) -> Surrogate:
     """The surrogate of a window of the warm-up."""
-    positions, gradients = (np.concatenate(list(trace[name])) for name in ("position", "gradient"))
-    if trace["wave"].size:
-        positions[..., 0] -= np.log(trace["wave"][..., 0]).reshape(-1, 1)
-    return refit_surrogate(positions, gradients, previous)
+    names = ("position", "gradient", "covariance", "wave")
+    positions, gradients, covariances, waves = (np.concatenate(list(trace[name])) for name in names)
+    landmarks = {"covariances": learn_landmarks(covariances)}
+    if waves.size:
+        positions[..., 0] -= np.log(waves[:, :1])
+        landmarks["waves"] = learn_landmarks(waves[:, None])
+    return refit_surrogate(positions, gradients, previous)._replace(**landmarks)
 
 
 def named_draws(target: Target, trace: dict[str, Array]) -> dict[str, Array]:
@@ -136,13 +145,32 @@ def named_draws(target: Target, trace: dict[str, Array]) -> dict[str, Array]:
     return draws | dict(zip(WAVE, np.moveaxis(trace["wave"], -1, 0), strict=False))
 
 
+def _draw_trends(target: Target, trace: Trace, process: int) -> None:
+    """Turn the standard normal values in `trace.trend` into draws of Ψ, each given its sweep's field."""
+    variance, decay = np.exp(trace.covariance[:, process].T)[..., None, None]
+    factor = np.linalg.cholesky(variance * np.exp(-decay * target.separation) + NUGGET * np.eye(len(target.design)))
+    design = np.broadcast_to(target.design, (len(factor), *target.design.shape))
+    white = np.linalg.solve(factor, np.concatenate([design, trace.position[..., process, None]], axis=2))
+    products, prior = white[..., :3].mT @ white, 1 / target.trend_variance[process]
+    precision = products[..., :3] + np.diag(prior)
+    pull = products[..., 3:] + (prior * target.trend_mean[process])[:, None]
+    noise = np.linalg.cholesky(precision) @ trace.trend[:, process, :, None]
+    trace.trend[:, process] = np.linalg.solve(precision, pull + noise)[..., 0]
+
+
 def _sweeps(
     target: Target, surrogate: Surrogate, chain: tuple[State, Array, Generator], sweeps: int, tuning: float
 ) -> dict[str, Array]:
     state, own_wave, rng = chain
     target = wave.with_wave(target, own_wave)
     trace = Trace.empty(target, sweeps)
-    _advance(target, surrogate, raised(surrogate, 0.0), state, tuning, rng, trace)
+    if len(own_wave):
+        walls = Walls.empty(len(state.position))
+        _advance_with_wave(target, surrogate, raised(surrogate, 0.0), walls, state, tuning, rng, trace)
+    else:
+        _advance(target, surrogate, state, tuning, rng, trace)
+    for process in range(2 + target.excites):
+        _draw_trends(target, trace, process)
     return trace._asdict()
 
 

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
-from engine.heavy_rain.hawkes.likelihood import EVENT
+from engine.base.wording import say
 from engine.heavy_rain.hawkes.moves.surrogate import Surrogate, make_surrogate
 from engine.heavy_rain.hawkes.target import State, Target, evaluate, fill_precision, gauge_density
 from engine.numerics.compiled import kernel
@@ -34,7 +34,7 @@ def _prior_logit_tau(target: Target) -> float:
 
 def common_mode(target: Target) -> Array:
     """Positions that share η, α and β, with each gauge's γ in proportion to its events."""
-    counts = np.add.reduceat(target.line.kind == EVENT, target.line.start[:-1]) + 0.5
+    counts = np.diff(target.line.start) + 0.5
     own = np.zeros((len(counts), 4))
     own[:, 0] = np.log(counts) - target.log_length
     level, ceiling = own[:, 0].mean(), math.log(target.beta_prior[0])
@@ -72,8 +72,10 @@ def scattered_start(target: Target, separation: Array, mode: Array, rng: Generat
     precision = np.empty((3, *target.separation.shape))
     if precision.size and not all(fill_precision(target, k, covariance[k], precision[k]) for k in range(3)):
         raise PluviscopeError(
-            "These priors give a covariance between the gauges that cannot be factorised. "
-            "Lower intercept_variance and slope_variance, or raise variance_max."
+            say(
+                "These priors give a covariance between the gauges that cannot be factorised. "
+                "Lower intercept_variance and slope_variance, or raise variance_max."
+            )
         )
     position = mode + rng.standard_normal(4) * [0.1, 0.01, 0.2, 0.2]
     position[:, 2] = np.minimum(position[:, 2], math.log(target.beta_prior[0]) - 0.05)

@@ -15,6 +15,7 @@ from engine.gauges.network import Stations
 from engine.heavy_rain.hawkes.likelihood import Record, Timeline, log_likelihood, pack
 from engine.heavy_rain.hawkes.priors import HawkesPriors, ProcessPrior
 from engine.numerics.compiled import kernel
+from engine.numerics.elementary import exp
 from engine.numerics.lapack import cholesky, invert_factored
 from engine.numerics.references import by_reference
 from engine.spatial.kriging import NUGGET, trend_design
@@ -93,16 +94,15 @@ def evaluate(target: Target, gauge: int, position: Array, score: Array) -> None:
     """Fill one gauge's `score` at its `position`."""
     alpha, ceiling = math.exp(position[2]), target.beta_prior[0]
     beta = decay_rate(alpha, position[3], ceiling)
-    eta, shortfall = math.exp(position[1]), -np.inf
-    for i in range(target.floor.shape[1]):
-        shortfall = max(shortfall, target.floor[1, i] - (eta - 1) * target.floor[0, i])
-    if not alpha < beta <= ceiling or shortfall > position[0] + position[1]:
+    eta, log_scale, floor, shortfalls = math.exp(position[1]), position[0] + position[1], target.floor, 0
+    for i in range(floor.shape[1]):
+        shortfalls += floor[1, i] - (eta - 1) * floor[0, i] > log_scale
+    if not alpha < beta <= ceiling or shortfalls:
         score[0] = -np.inf
         return
     score[0], score[1], score[2], score[3], score[4] = log_likelihood(
         target.line, gauge, position[0], eta, alpha * target.excites, beta
     )
-    score[3] *= target.excites
 
 
 @kernel
@@ -153,7 +153,7 @@ def fill_covariance(separation: Array, log_variance: float, log_decay: float, ad
     decay = math.exp(log_decay)
     for i in range(len(matrix)):
         for j in range(i + 1):
-            matrix[i, j] = math.exp(log_variance - decay * separation[i, j]) + added[i, j]
+            matrix[i, j] = exp(log_variance - decay * separation[i, j]) + added[i, j]
         matrix[i, i] += NUGGET
 
 

@@ -49,7 +49,7 @@ def test_land_and_sea(place, wet):
 FRESH_FIT = """
 import sys, engine, dashboard.cli
 from engine.heavy_rain.hawkes import sampler
-assert sampler.is_compiled()
+assert sampler.is_compiled(seasonal=False)
 engine.fit_model(engine.find_events(engine.load_network("demo")), "hawkes", sampling=engine.Sampling(2, 50, 20, 20))
 print(len(sampler._advance.entry.stats.cache_hits), len(sampler._advance.entry.stats.cache_misses))
 print(sorted({"panel", "bokeh", "holoviews"} & set(sys.modules)))

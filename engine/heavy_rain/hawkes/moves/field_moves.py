@@ -6,8 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.base.arrays import Array
+from engine.heavy_rain.hawkes.moves.landmarks import LEAP_SHARE, Landmarks, leap
 from engine.heavy_rain.hawkes.moves.surrogate import Surrogate, displace, factorise, residual
-from engine.heavy_rain.hawkes.moves.walls import WALLS, lay_walls, travel
+from engine.heavy_rain.hawkes.moves.walls import Walls, lay_walls, rotate, travel
 from engine.heavy_rain.hawkes.target import (
     State,
     Target,
@@ -19,7 +20,7 @@ from engine.heavy_rain.hawkes.target import (
 from engine.numerics.compiled import kernel
 from engine.numerics.lapack import assign, cholesky, invert_factored, multiply_upper, solve_lower, solve_upper
 
-_MARGINAL_STEPS, _CENTRED_STEPS = 12, 2
+_STEPS = 6
 _MOST_LEAPS = 8
 
 
@@ -48,29 +49,34 @@ def _evidence(target: Target, process: int, at: Array, field: Array, added: Arra
 
 
 @kernel
-def _walk(target: Target, process: int, start: Array, field: Array, added: Array, steps: int, rng: Generator) -> Array:
-    """Reversible steps on `_evidence`: along σ², along φ, or along the ridge where σ²φ stays fixed."""
+def _walk(
+    target: Target, landmarks: Landmarks, process: int, start: Array, field: Array, added: Array, rng: Generator
+) -> Array:
+    """Reversible steps on `_evidence`: to a landmark, along σ², along φ, or along the ridge where σ²φ stays fixed."""
     matrix = np.empty((len(field), len(field)))
     here, there = start.copy(), start.copy()
     density = _evidence(target, process, here, field, added, matrix)
-    for _ in range(steps):
-        direction, size = rng.random(), 2 * rng.standard_normal() * math.exp(0.5 * rng.standard_normal())
-        there[0] = here[0] + (size if direction < 0.3 else -size if direction < 0.6 else 0.0)
-        there[1] = here[1] + (0.0 if direction < 0.3 else size if direction < 0.6 else 2 * size)
+    for _ in range(_STEPS):
+        log_ratio = 0.0
+        if landmarks.centres.size and rng.random() < LEAP_SHARE:
+            log_ratio = leap(landmarks, process, here, there, rng)
+        else:
+            direction, size = rng.random(), 2 * rng.standard_normal() * math.exp(0.5 * rng.standard_normal())
+            there[0] = here[0] + (size if direction < 0.3 else -size if direction < 0.6 else 0.0)
+            there[1] = here[1] + (0.0 if direction < 0.3 else size if direction < 0.6 else 2 * size)
         proposed = _evidence(target, process, there, field, added, matrix)
-        if accepts(proposed - density, rng):
+        if accepts(proposed - density + log_ratio, rng):
             here[0], here[1], density = there[0], there[1], proposed
     return here
 
 
 @kernel
-def move_covariance_alone(target: Target, state: State, process: int, rng: Generator) -> None:
+def move_covariance_alone(target: Target, surrogate: Surrogate, state: State, process: int, rng: Generator) -> None:
     """Move (σ², φ) with the field held. This mixes well where the data pin the field."""
     field = state.position[:, process].copy()
-    moved = _walk(
-        target, process, state.covariance[process], field, target.trend_covariance[process], _CENTRED_STEPS, rng
-    )
-    precision = np.empty_like(target.separation)
+    added = target.trend_covariance[process]
+    moved = _walk(target, surrogate.covariances, process, state.covariance[process], field, added, rng)
+    precision = np.empty((len(field), len(field)))
     if fill_precision(target, process, moved, precision):
         assign(state.covariance[process], moved)
         assign(state.precision[process], precision)
@@ -96,7 +102,7 @@ def move_covariance_with_field(
 ) -> None:
     """Move (σ², φ) on the surrogate's marginal density, and carry the fields along with their whitened values held."""
     n = len(state.position)
-    factor, centre = np.empty((3 * n, 3 * n)), np.empty(3 * n)
+    factor, centre = np.zeros((3 * n, 3 * n)), np.empty(3 * n)
     if not factorise(target, surrogate, state, process, 2, factor, centre):
         return
     # The factor's last block is what the data say of this field, with the other two integrated out.
@@ -117,7 +123,7 @@ def move_covariance_with_field(
     for i in range(n):
         for j in range(i + 1):
             added[i, j] += target.trend_covariance[process, i, j]
-    moved = _walk(target, process, state.covariance[process], reading, added, _MARGINAL_STEPS, rng)
+    moved = _walk(target, surrogate.covariances, process, state.covariance[process], reading, added, rng)
 
     mean, precision = target.field_mean[process], np.empty((n, n))
     before, after, centre_before, centre_after = np.empty((n, n)), np.empty((n, n)), np.empty(n), np.empty(n)
@@ -166,14 +172,14 @@ def _kick(surrogate: Surrogate, factor: Array, gradient: Array, step: float, mom
 
 
 @kernel
-def move_hamiltonian(target: Target, surrogate: Surrogate, state: State, rng: Generator) -> float:
+def move_hamiltonian(target: Target, surrogate: Surrogate, state: State, walls: Walls | None, rng: Generator) -> float:
     """Split Hamiltonian Monte Carlo on all positions; returns the chance of acceptance, or NaN if it was not tried.
 
     The surrogate's motion is an exact rotation, and only the residual is integrated in steps. A quarter turn gives an
-    independent draw.
+    independent draw. Only model B has `walls`, and for the others their code is not compiled.
     """
     n = len(state.position)
-    factor, centre = np.empty((3 * n, 3 * n)), np.empty(3 * n)
+    factor, centre = np.zeros((3 * n, 3 * n)), np.empty(3 * n)
     if not factorise(target, surrogate, state, 2, 3, factor, centre):
         return 0.0
     position, score, gradient = state.position.copy(), state.score.copy(), np.empty((n, 4))
@@ -187,9 +193,7 @@ def move_hamiltonian(target: Target, surrogate: Surrogate, state: State, rng: Ge
     multiply_upper(factor, white[: 3 * n])
     for i in range(3 * n):
         white[i] -= centre[i]
-    walls = WALLS * n if len(target.wave) else 0
-    normals, limits, overlap = np.zeros((walls, 3 * n)), np.empty(walls), np.full((walls, walls), np.nan)
-    if not lay_walls(target, surrogate, position, factor, white, normals, limits):
+    if walls is not None and not lay_walls(target, surrogate, position, factor, white, walls):
         return np.nan
     log_ratio = -residual(target, surrogate, state.logit_tau[0], position, score, gradient)
     for i in range(4 * n):
@@ -203,7 +207,9 @@ def move_hamiltonian(target: Target, surrogate: Surrogate, state: State, rng: Ge
     for _ in range(leaps):
         _kick(surrogate, factor, gradient, step / 2, momentum)
         assign(change, white)
-        if not travel(normals, limits, overlap, white, momentum, step):
+        if walls is None:
+            rotate(white, momentum, step)
+        elif not travel(walls, white, momentum, step):
             return 0.0
         for i in range(4 * n):
             change[i] = white[i] - change[i]

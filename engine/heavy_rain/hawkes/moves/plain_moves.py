@@ -12,6 +12,7 @@ from engine.numerics.compiled import kernel
 from engine.numerics.lapack import assign
 
 _TAU_STEPS = 6
+_TAIL = 2.0  # deviations below its mean, where the lower tail of y begins
 _VAGUE_DECAY, _VAGUE_DECAY_STEPS = 0.45, 8  # a y this uncertain is far from Gaussian, and its few events cost little
 
 
@@ -76,13 +77,35 @@ def move_gauges(target: Target, state: State, axis: int, rng: Generator) -> None
 
 
 @kernel
+def _usual_decay(curvature: Array, linear: Array, gauge: int, position: Array) -> tuple[float, float]:
+    """The mean and the deviation that the surrogate gives to a gauge's y, at its other coordinates."""
+    of_y, pull = curvature[gauge, 3], linear[gauge, 3]
+    for process in range(3):
+        pull -= of_y[process] * position[gauge, process]
+    return pull / of_y[3], 1 / math.sqrt(of_y[3])
+
+
+@kernel
+def move_low_decays(target: Target, state: State, curvature: Array, linear: Array, rng: Generator) -> None:
+    """Draw afresh, within its lower tail, each y that is there.
+
+    As β nears α the density of y falls only as eʸ. One gauge far down that tail would stop every move that the
+    surrogate guides, for all gauges. This brings it back to the tail's edge, and costs nothing while none is there.
+    """
+    for gauge in range(len(state.position)):
+        mean, spread = _usual_decay(curvature, linear, gauge, state.position)
+        edge = mean - _TAIL * spread
+        if state.position[gauge, 3] < edge:
+            position = state.position[gauge : gauge + 1].copy()
+            position[0, 3] = edge + math.log(rng.random())
+            offer(target, state, gauge, position, state.position[gauge, 3] - position[0, 3], rng)
+
+
+@kernel
 def move_decays(target: Target, state: State, curvature: Array, linear: Array, rng: Generator) -> None:
     """Move each gauge's y alone: in turn afresh, from a Student's t about the surrogate's mean, and by a step."""
     for gauge in range(len(state.position)):
-        of_y, mean = curvature[gauge, 3], linear[gauge, 3]
-        for process in range(3):
-            mean -= of_y[process] * state.position[gauge, process]
-        mean, spread = mean / of_y[3], 1 / math.sqrt(of_y[3])
+        mean, spread = _usual_decay(curvature, linear, gauge, state.position)
         for step in range(_VAGUE_DECAY_STEPS if spread > _VAGUE_DECAY else 2):
             position, log_ratio = state.position[gauge : gauge + 1].copy(), 0.0
             if step % 2:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.base.arrays import Array
+from engine.heavy_rain.hawkes.moves.landmarks import Landmarks
 from engine.heavy_rain.hawkes.target import State, Target, gauge_density
 from engine.numerics.compiled import kernel
 from engine.numerics.lapack import cholesky, solve_lower
@@ -19,13 +20,15 @@ _LEAST_INFORMATION = 0.05  # what all gauges together are taken to know at least
 
 @by_reference
 class Surrogate(NamedTuple):
-    """The log density −½·xᵀPx + hᵀx of each gauge's position x, and the same with y integrated out."""
+    """The log density −½·xᵀPx + hᵀx of each gauge's position x, the same with y integrated out, and landmarks."""
 
     curvature: Array
     linear: Array
     field_curvature: Array
     field_linear: Array
     log_eta: Array  # about which it was made
+    covariances: Landmarks = Landmarks()  # of each process's log σ² and log φ
+    waves: Landmarks = Landmarks()  # of model B's δ, θ and f
 
 
 def make_surrogate(centre: Array, slope: Array, curvature: Array, spread: Array) -> Surrogate:
@@ -106,15 +109,13 @@ def factorise(
     """Factorise the Gaussian that the surrogate and the processes' priors give to all three fields.
 
     The fields are stacked so that process `last` comes last, and only the first `priors` of them get their prior.
-    Fills `factor` with L, where L·Lᵀ is the precision, and `centre` with Lᵀ times the mean.
+    Fills `factor`, which must be zero, with L, where L·Lᵀ is the precision, and `centre` with Lᵀ times the mean.
     """
     n = len(state.position)
     for block in range(3):
         process = (last + 1 + block) % 3
         for i in range(n):
             row = block * n + i
-            for column in range(row + 1):
-                factor[row, column] = 0.0
             centre[row] = surrogate.field_linear[i, process]
             if block < priors:
                 for j in range(n):

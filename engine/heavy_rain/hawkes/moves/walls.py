@@ -5,6 +5,7 @@ are flat tangents just inside it (Pakman and Paninski 2014).
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +14,33 @@ from engine.heavy_rain.hawkes.moves.surrogate import Surrogate
 from engine.heavy_rain.hawkes.target import Target
 from engine.numerics.compiled import kernel
 from engine.numerics.lapack import solve_lower
+from engine.numerics.references import by_reference
 
 WALLS = 3  # for each gauge: at the first instant, in the first cycle and in the last
 MOST_BOUNCES_A_WALL = 50
+
+
+@by_reference
+class Walls(NamedTuple):
+    """The limits normal·white ≥ limit. `overlap` keeps the normals' products as they are needed, and is else NaN."""
+
+    normals: Array
+    limits: Array
+    overlap: Array
+
+    @classmethod
+    def empty(cls, gauges: int) -> "Walls":
+        """Room for every gauge's walls."""
+        count = WALLS * gauges
+        return cls(np.empty((count, 3 * gauges)), np.empty(count), np.empty((count, count)))
+
+
+@kernel
+def rotate(position: Array, momentum: Array, angle: float) -> None:
+    """The free motion."""
+    cosine, sine = math.cos(angle), math.sin(angle)
+    for i in range(len(position)):
+        position[i], momentum[i] = cosine * position[i] + sine * momentum[i], cosine * momentum[i] - sine * position[i]
 
 
 @kernel
@@ -30,29 +55,32 @@ def _dot(first: Array, second: Array) -> float:
 def tangent(target: Target, surrogate: Surrogate, wall: int, position: Array) -> tuple[float, float]:
     """A wall holds log γ + slope·log η above a limit. Returns the slope, and the room that its gauge has left."""
     gauge, part, times = wall // WALLS, wall % WALLS, target.floor.shape[1]
-    edges = (0, 1, times // 2, times)
+    first, last = (0, 1) if part == 0 else (1, times // 2) if part == 1 else (times // 2, times)
     usual = surrogate.log_eta[gauge] if part else 0.0
     eta = math.exp(usual)
     needed = -1e3
     log_time = 0.0
-    for i in range(edges[part], edges[part + 1]):
-        here = target.floor[1, i] - (eta - 1) * target.floor[0, i]
+    log_times, log_needs = target.floor[0, first:last], target.floor[1, first:last]
+    for i in range(len(log_times)):
+        here = log_needs[i] - (eta - 1) * log_times[i]
         if here > needed:
             needed = here
-            log_time = target.floor[0, i]
+            log_time = log_times[i]
     slope = 1 + eta * log_time
     return slope, position[gauge, 0] + usual + slope * (position[gauge, 1] - usual) - needed
 
 
 @kernel
-def lay_walls(
-    target: Target, surrogate: Surrogate, position: Array, factor: Array, white: Array, normals: Array, limits: Array
-) -> bool:
-    """Fill each gauge's walls, normal·white ≥ limit. False if a gauge is beyond one."""
+def lay_walls(target: Target, surrogate: Surrogate, position: Array, factor: Array, white: Array, walls: Walls) -> bool:
+    """Fill each gauge's walls. False if a gauge is beyond one."""
+    normals, limits = walls.normals, walls.limits
     for wall in range(len(limits)):
         slope, room = tangent(target, surrogate, wall, position)
         if room < 0:
             return False
+        walls.overlap[wall, 0] = np.nan
+        for i in range(normals.shape[1]):
+            normals[wall, i] = 0.0
         normals[wall, wall // WALLS], normals[wall, len(position) + wall // WALLS] = 1.0, slope
         solve_lower(factor, normals[wall])
         limits[wall] = _dot(normals[wall], white) - room
@@ -74,21 +102,15 @@ def to_next_wall(
             time = math.atan2(speed[k], along[k]) + math.acos(limits[k] / reach)
             if time < step:
                 step, hit = max(time, 0.0), k
-    cosine, sine = math.cos(step), math.sin(step)
-    for i in range(len(white)):
-        white[i], momentum[i] = cosine * white[i] + sine * momentum[i], cosine * momentum[i] - sine * white[i]
-    for k in range(len(limits)):
-        along[k], speed[k] = cosine * along[k] + sine * speed[k], cosine * speed[k] - sine * along[k]
+    rotate(white, momentum, step)
+    rotate(along, speed, step)
     return step, hit
 
 
 @kernel
-def travel(normals: Array, limits: Array, overlap: Array, white: Array, momentum: Array, duration: float) -> bool:
-    """Rotate (`white`, `momentum`) for `duration`. False if it bounces too often.
-
-    `overlap` starts as NaN, and keeps the normals' products as they are needed.
-    """
-    walls = len(limits)
+def travel(within: Walls, white: Array, momentum: Array, duration: float) -> bool:
+    """Rotate (`white`, `momentum`) for `duration`. False if it bounces too often."""
+    normals, limits, overlap, walls = within.normals, within.limits, within.overlap, len(within.limits)
     along, speed = np.empty(walls), np.empty(walls)
     for k in range(walls):
         along[k], speed[k] = _dot(normals[k], white), _dot(normals[k], momentum)

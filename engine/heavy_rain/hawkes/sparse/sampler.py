@@ -81,7 +81,7 @@ def _sweep(target: Target, shared: _Shared, chain: _Chain, tuning: float) -> Non
         plain_moves.move_tau(target, state, False, rng)
     if len(target.wave):
         level = np.array([chain.trend[0, 0] - target.trend_mean[0, 0], 1 / target.trend_variance[0, 0]])
-        wave.move_wave(target, state, level, rng)
+        wave.move_wave(target, surrogate.waves, state, level, rng)
         chain.trend[0, 0] = target.trend_mean[0, 0] + level[0]
 
 

@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 
 from engine.heavy_rain.hawkes import start
 from engine.heavy_rain.hawkes.moves import field_moves, plain_moves
+from engine.heavy_rain.hawkes.moves.landmarks import learn_landmarks
 from engine.heavy_rain.hawkes.sampler import HawkesSampler
 from engine.heavy_rain.hawkes.target import State, evaluate, fill_precision, make_target
 from tests.support import joint
@@ -63,17 +65,34 @@ def exact_draws():
         for process in range(3):
             fill_precision(target, process, covariance[process], state.precision[process])
         cases.append((target, start.first_surrogate(target, start.common_mode(target)), state))
-    return cases
+    # Landmarks that lie to one side would pull the draws there, if a leap were not corrected for it.
+    aside = learn_landmarks(np.array([state.covariance for *_, state in cases]) + 0.5)
+    return [(target, surrogate._replace(covariances=aside), state) for target, surrogate, state in cases]
 
 
-MOVES = {
-    "covariance alone": lambda t, _, s, k, rng: field_moves.move_covariance_alone(t, s, k % 3, rng),
-    "covariance with field": lambda t, g, s, k, rng: field_moves.move_covariance_with_field(t, g, s, k % 3, rng),
-    "hamiltonian": lambda t, g, s, _, rng: field_moves.move_hamiltonian(t, g, s, rng),
-    "gauges": lambda t, _, s, k, rng: plain_moves.move_gauges(t, s, k % 4, rng),
-    "trend": lambda t, _, s, k, rng: plain_moves.move_trend(t, s, k % 3, rng),
-    "tau": lambda t, _, s, k, rng: plain_moves.move_tau(t, s, k % 2 == 0, rng),
-}
+MOVES = ["covariance alone", "covariance with field", "hamiltonian", "gauges", "trend", "tau", "low decays"]
+
+
+@numba.njit  # as one function they compile once; and it is never cached, so it cannot hold a move's old code
+def repeat(move, target, surrogate, state, rng):
+    for k in range(24):
+        if move == 0:
+            field_moves.move_covariance_alone(target, surrogate, state, k % 3, rng)
+        elif move == 1:
+            field_moves.move_covariance_with_field(target, surrogate, state, k % 3, rng)
+        elif move == 2:
+            field_moves.move_hamiltonian(target, surrogate, state, None, rng)
+        elif move == 3:
+            plain_moves.move_gauges(target, state, k % 4, rng)
+        elif move == 4:
+            plain_moves.move_trend(target, state, k % 3, rng)
+        elif move == 5:
+            plain_moves.move_tau(target, state, k % 2 == 0, rng)
+        else:  # a surrogate that expects too high a y puts most gauges in the tail
+            linear = surrogate.linear.copy()
+            for gauge in range(len(linear)):
+                linear[gauge, 3] += 3 * surrogate.curvature[gauge, 3, 3] ** 0.5
+            plain_moves.move_low_decays(target, state, surrogate.curvature, linear, rng)
 
 
 def statistics(state):
@@ -86,8 +105,7 @@ def test_each_move_keeps_the_posterior(exact_draws, move):
     rng, changes = np.random.default_rng(6), []
     for target, surrogate, exact in exact_draws:
         state = State(*(values.copy() for values in exact))
-        for k in range(24):
-            MOVES[move](target, surrogate, state, k, rng)
+        repeat(MOVES.index(move), target, surrogate, state, rng)
         changes.append(statistics(state) - statistics(exact))
     changes = np.array(changes)
     assert (changes != 0).any(axis=1).mean() > 0.9

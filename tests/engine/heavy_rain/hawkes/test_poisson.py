@@ -2,12 +2,9 @@
 
 import numpy as np
 import pytest
-from scipy import stats
 
 from engine import HawkesPriors, ProcessPrior, Sampling, fit_model, predict, predict_map, simulate
 from engine.heavy_rain.fitting.models import MODELS
-from engine.heavy_rain.hawkes.moves import field_moves, wave
-from engine.heavy_rain.hawkes.moves.surrogate import raised
 from engine.heavy_rain.hawkes.sampler import HawkesSampler
 from tests.support import networks
 
@@ -60,34 +57,30 @@ def test_the_bouncing_and_the_wave_moves_agree_with_plain_metropolis_on_the_equa
     times, grid = np.flatnonzero(heavy) + 1.0, np.arange(1, end + 1)
     priors = HawkesPriors(*(ProcessPrior(mean, v, variance_max=1e-4) for mean, v in ((-2.5, 1), (0, 0.003), (0, 1))))
     sampler: HawkesSampler = MODELS["seasonal-poisson"].sampler(networks.events(30 * heavy), priors, False, [rng])
-    state, own_wave, _ = chain = sampler.chains[0]
+    chain = sampler.chains[0]
     for _ in range(3):
         sampler.adapt({name: values[None] for name, values in sampler.sweeper(chain, 150, 0.2).items()})
-    target, fast = wave.with_wave(sampler._target, own_wave), []
-    for _ in range(20_000):
-        field_moves.move_hamiltonian(target, raised(sampler._surrogate, np.log(target.wave[0])), state, rng)
-        wave.move_wave(target, state, np.zeros(2), rng)
-        fast.append([*state.position[0, :2], *target.wave])
-    fast = np.array(fast)
+    trace = sampler.sweeper(chain, 10_000, 0.0)
+    fast = np.column_stack([trace["position"][:, 0, :2], trace["wave"]])
+
+    def rates(at, x):
+        return rate(at, *np.exp(x.T[:2, :, None]), *x.T[2:, :, None])
 
     def density(x):
-        (gamma, eta), (amplitude, phase, frequency) = np.exp(x[:2]), x[2:]
+        (gamma, eta), (amplitude, phase, frequency) = np.exp(x.T[:2]), x.T[2:]
         shares = np.array([amplitude / 100, phase / 2 / np.pi, (frequency - 1 / 375) / (1 / 355 - 1 / 375)])
-        if shares.min() <= 0 or shares.max() >= 1 or (at_events := rate(times, gamma, eta, *x[2:])).min() <= 0:
-            return -np.inf
         total = gamma * end**eta + amplitude * (np.cos(2 * np.pi * frequency * end + phase) - np.cos(phase))
-        prior = -((x[0] + 2.5) ** 2) / 2 - x[1] ** 2 / 0.006 - np.log(shares * (1 - shares)).sum() / 2
-        return np.log(at_events).sum() - total + prior
+        with np.errstate(invalid="ignore"):  # NaN beyond the priors, or for a negative rate, is never accepted
+            prior = -((x[:, 0] + 2.5) ** 2) / 2 - x[:, 1] ** 2 / 0.006 - np.log(shares * (1 - shares)).sum(axis=0) / 2
+            return np.log(rates(times, x)).sum(axis=1) - total + prior
 
-    here, slow = fast[-1], []
-    level = density(here)
-    for step in 0.5 * stats.norm.rvs(size=(100_000, 5), random_state=1) @ np.linalg.cholesky(np.cov(fast.T)).T:
-        there = here + step
-        if (
-            np.log(rng.random()) < (proposed := density(there)) - level
-            and rate(grid, *np.exp(there[:2]), *there[2:]).min() >= 0
-        ):
-            here, level = there, proposed
-        slow.append(here)
+    here, slow = fast[::250].copy(), []
+    for steps in 0.5 * rng.standard_normal((2500, *here.shape)) @ np.linalg.cholesky(np.cov(fast.T)).T:
+        there = here + steps
+        taken = np.flatnonzero(np.log(rng.random(len(here))) < density(there) - density(here))
+        taken = taken[rates(grid, there[taken]).min(axis=1) >= 0]
+        here[taken] = there[taken]
+        slow.append(here.copy())
+    slow = np.concatenate(slow[300:])
     np.testing.assert_allclose((fast.mean(axis=0) - np.mean(slow, axis=0)) / fast.std(axis=0), 0, atol=0.15)
     np.testing.assert_allclose(fast.std(axis=0), np.std(slow, axis=0), rtol=0.12)
