@@ -4,7 +4,8 @@ import re
 
 _ELEMENTS = """
     const all = node => [...node.querySelectorAll("*")].flatMap(e => [e, ...(e.shadowRoot ? all(e.shadowRoot) : [])])
-    const shown = all(document).filter(e => e.checkVisibility() && !e.matches("style, script, pre, pre *, [class*=material-icons]"))
+    const notWords = "style, script, pre, pre *, [class*=material-icons]"
+    const shown = all(document).filter(e => e.checkVisibility() && !e.matches(notWords))
     const ownText = e => [...e.childNodes].filter(n => n.nodeType == 3).map(n => n.data).join(" ").trim()"""
 _TEXTS = f"""() => {{ {_ELEMENTS}
     const named = e => ["title", "placeholder", "aria-label", "alt"].map(name => e.getAttribute(name))
