@@ -1,6 +1,8 @@
 """The `pluviscope` command. Only `serve` and `report` import the plotting libraries."""
 
+import atexit
 import difflib
+import gc
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -36,6 +38,8 @@ class _Commands(_OnDemand):
     """Runs `serve` when no command is named, and shows a user's mistake as one message."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        gc.set_threshold(100_000, 20, 50)  # the libraries and each page are many objects, and little garbage
+        atexit.register(gc.freeze)  # nor need they be walked at the end
         first, names = args[0] if args else "", self.list_commands(ctx)
         if first not in (*names, "--help", "-h", "--version"):
             close = difflib.get_close_matches(first, names, n=1, cutoff=0.7)

@@ -1,7 +1,5 @@
 """The command that opens the dashboard."""
 
-import gc
-
 import click
 
 import engine
@@ -39,7 +37,6 @@ def serve(
     check_seed(seed)
     if not data.names and data.has_options:
         raise engine.PluviscopeError("Those options describe the data. Name the data too.")
-    gc.set_threshold(100_000, 20, 50)  # the libraries and each page are many thousands of objects, and little garbage
     head_start.wake_worker()
     served = data.to_serve() if data.names else None
     from dashboard.server.process import Hosting, run_server

@@ -105,6 +105,7 @@ def run(address: str, work: Callable[[Any], Any], cases: Sequence[Any]) -> Itera
         ready = client.submit(operator.call, maker, pure=False)
         for index, (case, place) in enumerate(zip(cases, _places(client), strict=False)):
             wish = {"workers": place, "allow_other_workers": True} if place else {}
+            wish["priority"] = -index  # a page shows the first results while the rest run
             left[client.submit(operator.call, ready, pickle.dumps(case), key=f"case-{uuid4().hex}", **wish)] = index
         yield from _finished(client, left)
     except _CaseError as error:

@@ -69,7 +69,7 @@ class _Call:
     def __init__(self, key: Hashable, task: bytes, long: bool) -> None:
         self.key, self.task, self.long = key, task, long
         self.jobs: list[Job] = []
-        self.progress = (0.0, "Starting")
+        self.progress = (0.0, say("Starting"))
         self._lock = threading.Lock()
         self._worker: _Worker | None = None
 
@@ -149,7 +149,7 @@ class Pool:
             if len(self._running) < self._size and (may_be_long or not call.long):
                 self._waiting.remove(call)
                 self._running.append(call)
-                call.progress = (0.0, "Starting")
+                call.progress = (0.0, say("Starting"))
                 threading.Thread(target=self._supervise, args=(call,), daemon=True).start()
         for place, call in enumerate(self._waiting, 1):
             call.progress = (0.0, say("Waiting for a free worker: number {place:d} in the queue", place=place))

@@ -1,5 +1,6 @@
 """A worker process: runs the functions that `engine.compute.jobs` sends down its standard input, one at a time."""
 
+import gc
 import importlib
 import os
 import pickle
@@ -67,6 +68,7 @@ def main() -> None:
     """Serve until the parent ends."""
     if hasattr(os, "nice"):
         os.nice(5)  # the server answers clicks first
+    gc.set_threshold(100_000, 20, 50)  # importing and compiling make many objects, and little garbage
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever the work prints must not get into the replies
     tasks: queue.Queue[Any] = queue.Queue()
