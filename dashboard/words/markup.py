@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Sequence
 from functools import cache
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from zlib import crc32
-
-import panel as pn
 
 from dashboard import asset
 from dashboard.words.language import told, tr
+
+if TYPE_CHECKING:
+    import panel as pn
 
 
 @cache
@@ -18,8 +19,10 @@ def style_sheet() -> str:
     return asset("style.css").read_text(encoding="utf-8")
 
 
-def pane(html: str = "", name: str = "", **options: Any) -> pn.pane.HTML:
+def pane(html: str = "", name: str = "", **options: Any) -> "pn.pane.HTML":
     """A pane for what the functions below return. `name` becomes the CSS class `pluviscope-<name>`."""
+    import panel as pn  # only now, since the commands that print these words need none
+
     options = {"sizing_mode": "stretch_width", "margin": 0, **options}
     classes = [f"pluviscope-{name}"] if name else []
     return pn.pane.HTML(html, stylesheets=[style_sheet()], css_classes=classes, disable_math=True, **options)
