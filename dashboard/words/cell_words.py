@@ -132,7 +132,9 @@ def radar_rows(fit: RadarFit) -> list[list[str]]:
     rows, labels = [], ellipse_labels()
     for name, found in fit.parameters.items():
         show, guessed = _writer(name), fit.preview and name not in fit.held
-        rows.append([labels[name], show(found.mean), "–" if guessed else span(found, show)])
+        anything = name == "eccentricity_sd" and (found.low, found.high) == (0, 1)
+        doubt = "–" if guessed else tr("undetermined") if anything else span(found, show)
+        rows.append([labels[name], show(found.mean), doubt])
     return rows
 
 

@@ -93,6 +93,7 @@ class GaugeView:
         self._lives = Latest(self._show_lives, partial(setattr, self._task, "problem"))
         self._lives_words, self._table = markup.pane(name="gauge-lives"), markup.pane(name="gauge-parameters")
         self._if_daily = stack()
+        self._of_storm = stack(self._screen.hyetograph, self._if_daily, self._screen.downloads)
         self._again, self._retry = (
             pmui.Button(label=label, **COMPACT) for label in (tr("Another storm"), tr("Fit now"))
         )
@@ -119,9 +120,7 @@ class GaugeView:
             self._status,
             screen.problem,
             self._words,
-            screen.hyetograph,
-            self._if_daily,
-            screen.downloads,
+            self._of_storm,
         )
         return WithControls(
             stack(top, self._results), stack(self._source, self._form, self._retry, self._of_fit, self._saved)
@@ -211,7 +210,7 @@ class GaugeView:
 
     def _show_status(self) -> None:
         stale = self._fit is None or self._fitted_name != self._name
-        self._of_fit.visible = self._saved[0].visible = self._fit is not None
+        self._of_fit.visible = self._of_storm.visible = self._saved[0].visible = self._fit is not None
         self._retry.visible = stale and not self._task.running
         self._status.object = markup.notices("error", [self._task.problem])
         if self._fit is None:

@@ -8,8 +8,8 @@ def _folded(*sentences: str) -> str:
     cell = tr(
         "A rain cell is one patch of rain, which is born, rains for a while and dies; a storm is a family of them."
     )
-    body = "".join(markup.text(each, "quiet") for each in (cell, *sentences))
-    return f"<details>{markup.text(tr('What the terms mean'), tag='summary')}{body}</details>"
+    body = "".join(markup.text(each, "quiet", "li") for each in (cell, *sentences))
+    return f"<details>{markup.text(tr('What the terms mean'), tag='summary')}<ul>{body}</ul></details>"
 
 
 def _of_ellipses() -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from bokeh import plotting
 from bokeh.events import Tap
-from bokeh.models import BasicTickFormatter, ColumnDataSource, CustomJS, FixedTicker, Label, LogColorMapper
+from bokeh.models import BasicTickFormatter, ColumnDataSource, CustomJS, FixedTicker, Label, LogColorMapper, ScaleBar
 
 from dashboard import asset
 from dashboard.plots import theme
@@ -111,6 +111,9 @@ class Stage:
             plot.renderers = [each for each in plot.renderers if each.name == "land" or each.level == "overlay"]
             plot.center = [each for each in plot.center if each.name != "credit"]
             plot.axis.visible = False
+        for each in plot.center:
+            if isinstance(each, ScaleBar) or each.name == "credit":
+                each.level = "overlay"  # or the rain would hide them
         (left, right), (bottom, top) = site.edges
         edge = {"line_color": theme.GREY, "line_dash": "dashed"}
         plot.line([left, right, right, left, left], [bottom, bottom, top, top, bottom], **edge)
