@@ -8,9 +8,9 @@ import click
 import engine
 from dashboard.cli import data_options, options, terminal
 from dashboard.cli.data_options import Data
-from dashboard.words import rain_words
 from engine.base.files import check_destination
 from engine.base.limits import MEGABYTE
+from engine.base.wording import say_n
 from engine.projects.store import is_project, save_project
 
 
@@ -48,7 +48,7 @@ def save(
         held = {"hourly": made.hourly is not None, "fit": made.fit is not None, "bytes": size}
         terminal.print_json({**about, "last": str(last), "simulated": readings.source.simulated, **held})
     else:
-        gauges = rain_words.count(len(readings.gauges), "gauge")
+        gauges = say_n("{n:,} gauge", "{n:,} gauges", len(readings.gauges))
         click.echo(
             f"{made.title}: {gauges} ({used:,} chosen), {first} to {last}, in {output} ({size / MEGABYTE:.2f} MB)"
         )

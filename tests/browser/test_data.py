@@ -1,12 +1,14 @@
 import shutil
 from contextlib import ExitStack
 from dataclasses import replace
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
 import engine
 from dashboard.plots.maps.frame import MapFrame, project
+from engine.base.files import cache_folder
 from engine.datasets.catalogue import CATALOGUE
 from tests.support import networks, noaa
 from tests.support.browsing import Visitor
@@ -37,47 +39,56 @@ def _drags_a_box_and_survives_a_failed_download(visitor, answers, gauges):
     visitor.sees("download", "No gauge could be downloaded")
 
 
-def test_from_the_first_screen_to_my_own_region_and_then_with_no_network(browser, serve, real_data, tmp_path):
+def _has_her_files_and_the_example_with_no_network(visitor):
+    visitor.press("Find a place on Earth")
+    visitor.sees("offline", "No gauges can be downloaded now, because there is no connection", timeout=90_000)
+    visitor.press("Open my own files")
+    expect(visitor.part("drop")).to_be_visible()
+    visitor.open_tab("Start")
+    visitor.press("Explore an example")
+    visitor.awaits_fit()
+    observed = engine.find_events(engine.load_network("demo")).observed_mean()
+    assert visitor.column("gauges", "value") == pytest.approx(observed)
+    visitor.sees("map-title", "simulated")
+    visitor.sees("place", "simulated")
+
+
+def test_from_the_first_screen_with_no_network_and_then_to_my_own_region(
+    browser, serve, real_data, demo_regional, tmp_path
+):
+    for kept in ("fits", "towns"):  # they take seconds to make
+        (tmp_path / kept).symlink_to(cache_folder() / kept)
     gauges = noaa.region(30, 2011, 2020)
     files = {f"/maranhao/{name}": (real_data / "maranhao" / name).read_bytes() for name in CATALOGUE["maranhao"].files}
     answers = noaa.folder([*gauges, *noaa.elsewhere(500)]) | dict.fromkeys(files, b"<html>Sign in</html>")
     answers[gauges[0].path] = [Answer(status=429), answers[gauges[0].path]]
-    with ExitStack() as network:
+    with ExitStack() as network, ExitStack() as visit:
         mirror, asked = network.enter_context(serving(answers))
-        with serve(PLUVISCOPE_MIRROR=mirror, PLUVISCOPE_CACHE=tmp_path) as url:
-            with Visitor(browser, url, opens_on="start") as visitor:
-                assert asked == []
-                assert len(list(five_actions(visitor, 30))) == 5
-                visitor.sees("data", "30 gauges, 2011–2020")
-                visitor.sees("data", "share them best")
-                heavy = [(gauge.rain >= 200).sum() / 10 for gauge in gauges]
-                assert visitor.column("gauges", "value") == pytest.approx(heavy, rel=0.01)
-                expect(visitor.page.get_by_text("simulated", exact=True)).to_have_count(0)
+        url = visit.enter_context(serve(PLUVISCOPE_MIRROR=mirror, PLUVISCOPE_CACHE=tmp_path))
+        visitor = visit.enter_context(Visitor(browser, url, opens_on="start"))
+        assert asked == []
+        network.close()
+        _has_her_files_and_the_example_with_no_network(visitor)
 
-                visitor.press("Fetch real gauges (Maranhão)")
-                visitor.sees("data", "is corrupt")
-                answers.update(files)
-                visitor.press("Fetch real gauges (Maranhão)")
-                visitor.sees("data", "20 gauges, 2013–2022")
-                visitor.sees("place", "at gauge s11", timeout=90_000)
-                frame = MapFrame(engine.load_network(real_data / "maranhao").stations)
-                assert visitor.click_map(*frame.project(-5, -44)) == pytest.approx((-5, -44), abs=0.02)
-                shutil.rmtree(tmp_path / "ghcn")
-                _drags_a_box_and_survives_a_failed_download(visitor, answers, gauges)
+        network.enter_context(serving(answers, urlsplit(mirror).port))
+        visitor.open_tab("Start")
+        assert len(list(five_actions(visitor, 30))) == 5
+        visitor.sees("data", "30 gauges, 2011–2020")
+        visitor.sees("data", "share them best")
+        heavy = [(gauge.rain >= 200).sum() / 10 for gauge in gauges]
+        assert visitor.column("gauges", "value") == pytest.approx(heavy, rel=0.01)
+        expect(visitor.page.get_by_text("simulated", exact=True)).to_have_count(0)
 
-            network.close()
-            with Visitor(browser, url, opens_on="start") as visitor:
-                visitor.press("Find a place on Earth")
-                visitor.sees("offline", "No gauges can be downloaded now, because there is no connection")
-                visitor.press("Open my own files")
-                expect(visitor.part("drop")).to_be_visible()
-                visitor.open_tab("Start")
-                visitor.press("Explore an example")
-                visitor.awaits_fit()
-                observed = engine.find_events(engine.load_network("demo")).observed_mean()
-                assert visitor.column("gauges", "value") == pytest.approx(observed)
-                visitor.sees("map-title", "simulated")
-                visitor.sees("place", "simulated")
+        visitor.press("Fetch real gauges (Maranhão)")
+        visitor.sees("data", "is corrupt")
+        answers.update(files)
+        visitor.press("Fetch real gauges (Maranhão)")
+        visitor.sees("data", "20 gauges, 2013–2022")
+        visitor.sees("place", "at gauge s11", timeout=90_000)
+        frame = MapFrame(engine.load_network(real_data / "maranhao").stations)
+        assert visitor.click_map(*frame.project(-5, -44)) == pytest.approx((-5, -44), abs=0.02)
+        shutil.rmtree(tmp_path / "ghcn")
+        _drags_a_box_and_survives_a_failed_download(visitor, answers, gauges)
 
 
 def test_own_tables_across_the_date_line_with_markup_for_names(browser, serve, tmp_path):

@@ -25,7 +25,7 @@ def closed_port():
 
 
 @contextmanager
-def serving(answers):
+def serving(answers, port=0):
     """Yield a URL and the paths asked for.
 
     `answers` maps a path to its bytes, to (bytes, the length claimed), to an `Answer`, to a function from the request's
@@ -55,7 +55,7 @@ def serving(answers):
         def log_message(self, *_):
             pass
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+    with ThreadingHTTPServer(("127.0.0.1", port), Handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:
             yield f"http://127.0.0.1:{server.server_port}", asked

@@ -14,8 +14,10 @@ def independent(seed, wet, season, step):
     """Gauges that share no weather: wet spells from a Markov chain, gamma amounts, and random gaps."""
     rng, days = np.random.default_rng(seed), np.arange(5479)
     chance, rain = wet * np.exp(season * (np.cos(2 * np.pi * days / 365.25) - 1)), np.zeros((15, len(days)))
+    luck, amounts = rng.random(rain.shape), rng.gamma(0.7, 13, rain.shape)
+    after_dry, after_wet = (amounts * (luck < chance + more) for more in (0, 0.35))
     for day in days:
-        rain[:, day] = (rng.random(15) < chance[day] + 0.35 * (rain[:, day - 1] > 0)) * rng.gamma(0.7, 13, 15)
+        rain[:, day] = np.where(rain[:, day - 1], after_wet[:, day], after_dry[:, day])
     rain[rng.random(rain.shape) < 0.02] = np.nan
     return networks.network((rain / step).round() * step)
 
