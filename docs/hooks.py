@@ -1,4 +1,4 @@
-"""What MkDocs runs before it builds the manual."""
+"""What MkDocs runs as it builds the manual."""
 
 import click
 
@@ -11,3 +11,8 @@ def on_startup(**_options: object) -> None:
     for name in main.list_commands(context):
         if command := main.get_command(context, name):
             main.add_command(command, name)
+
+
+def on_page_content(html: str, **_context: object) -> str:
+    """Other readers of Markdown need a bar in a table's code escaped, and MkDocs would show the backslash."""
+    return html.replace("\\|", "|")
