@@ -22,7 +22,7 @@ from tests.support.files_server import serving
 _DOCS = Path(__file__).parents[1] / "docs"
 _WIDTH, _HEIGHT, _LABEL_HEIGHT = 1366, 800, 34
 _STAND_IN = "Simulated gauges from a stand-in for NOAA. These are not Nairobi's real numbers."
-_LONG = {"timeout": browsing.FIT_MILLISECONDS}
+_LONG = {"timeout": 600_000}
 
 
 def _stand_in() -> dict[str, bytes]:
@@ -62,7 +62,7 @@ def _pick(page: Any, box: str, town: str) -> None:
 def _follow_the_tutorial(visitor: Any, folder: Path) -> Path:
     """Returns the report."""
     page = visitor.page
-    _take(page, "start", height=620)
+    _take(page, "start", height=680)
 
     visitor.press(_said("Explore an example"))
     visitor.part("answer").wait_for(**_LONG)
