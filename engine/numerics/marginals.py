@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from engine.base.arrays import Array
 
@@ -48,6 +47,8 @@ def normal_prior(mean: float, spread: float, log: bool = False) -> Prior:
 
 
 def _smooth(draws: Array, edges: Array, share: float = 0.15) -> Array:
+    from scipy.ndimage import gaussian_filter1d  # late, because a fit has no need of it
+
     bandwidth = share * np.subtract(*np.quantile(draws, [0.75, 0.25])) / (edges[1] - edges[0])
     smooth: Array = gaussian_filter1d(np.histogram(draws, edges)[0].astype(float), max(bandwidth, 0.5))
     return smooth / (smooth.max() or 1)
