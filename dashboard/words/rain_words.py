@@ -59,11 +59,6 @@ def region_warnings(means: Sequence[RegionMean], fit: Fit, period: Period) -> li
     return found
 
 
-def count(number: int, thing: str) -> str:
-    """So many of a thing whose plural takes an s."""
-    return f"{number:,} {thing}{'s' * (number != 1)}"
-
-
 def days(value: float) -> str:
     """A number of days, with no more digits than it deserves."""
     return number(value, ".0f" if value >= 9.95 else ".1f" if value >= 0.095 else ".2f")

@@ -80,6 +80,8 @@ def follows_the_link_and_simulates(visitor, fit):
     shows_prediction(visitor, fit, INLAND)
     visitor.press("Simulate 1,000 records here")
     visitor.sees("simulation", rain_words.headline(engine.simulate(fit, *INLAND).typical, 20))
+    last_chart = visitor.part("cumulative").bounding_box()
+    assert visitor.part("simulation").bounding_box()["y"] > last_chart["y"] + last_chart["height"]
 
 
 def shows_gauges_layers_and_seasons(visitor, fit, mapper):

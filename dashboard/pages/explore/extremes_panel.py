@@ -8,7 +8,7 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
-from dashboard.pages.explore.place_panel import place_heading
+from dashboard.pages.explore.place_panel import WHOLE, place_heading
 from dashboard.plots.charts.levels import LevelChart
 from dashboard.session.state import Session
 from dashboard.session.ticks import Latest, on_next_tick
@@ -25,7 +25,6 @@ from engine.extremes.posterior import Posterior
 from engine.extremes.priors import FORMS, ExtremesPriors
 
 _CLASSES = ["pluviscope-how-much", "pluviscope-levels"]  # the second only while there is a number
-_WHOLE = {"max-height": "none", "flex": "0 0 auto"}  # or a column ends with the window, and the next part lies over it
 _MOST_MM = 10_000
 _Found = tuple[Posterior, tuple[float, float], ReturnLevels]
 
@@ -56,7 +55,7 @@ class ExtremesPanel(pn.viewable.Viewer):
         save = download(tr("Save the table"), "return-levels.csv", self._csv)
         choices = pn.Row(self._days, self._years, sizing_mode="stretch_width", margin=(6, -4, 0, -4))
         self._answer = stack(
-            choices, self._amount, self._rarity, self._chart, self._table, self._method, expert(save), styles=_WHOLE
+            choices, self._amount, self._rarity, self._chart, self._table, self._method, expert(save), styles=WHOLE
         )
         self._fields: dict[str, NumberField] = {}
         self._priors = stack()
@@ -70,7 +69,7 @@ class ExtremesPanel(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Column:
         return stack(
-            self._summary, progress_bar(self._state.fitting), self._again, self._answer, self._fold, styles=_WHOLE
+            self._summary, progress_bar(self._state.fitting), self._again, self._answer, self._fold, styles=WHOLE
         )
 
     def _picker(self, name: str, label: str, options: dict[str, int]) -> pmui.Select:

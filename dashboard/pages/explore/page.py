@@ -8,7 +8,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 from dashboard.pages.explore.pin_panel import PinPanel
-from dashboard.pages.explore.place_panel import PlacePanel
+from dashboard.pages.explore.place_panel import WHOLE, PlacePanel
 from dashboard.pages.explore.region_panel import RegionPanel
 from dashboard.pages.explore.simulation_panel import SimulationPanel
 from dashboard.pages.explore.take_away import ReportWriter, TakeAway
@@ -101,7 +101,9 @@ class _PlaceColumn:
 
         add_regions()
         session.param.watch(on_next_tick(add_regions), "regions")
-        return stack(self._pins, regions, place, after_load(partial(SimulationPanel, session)))
+        return stack(
+            self._pins, regions, place, after_load(partial(SimulationPanel, session), styles=WHOLE), styles=WHOLE
+        )
 
     def _how_much(self) -> Any:
         from dashboard.pages.explore.extremes_panel import ExtremesPanel

@@ -20,6 +20,8 @@ from engine.geography import geometry
 from engine.spatial.neighbours import gauge_at
 from engine.spatial.places import Place
 
+WHOLE = {"max-height": "none", "flex": "0 0 auto"}
+"""Without these styles a column ends with the window, and the next part lies over it."""
 _CLASSES = ["pluviscope-place", "pluviscope-answer"]  # the second only while there is a fit's number
 
 
@@ -54,7 +56,7 @@ class PlacePanel(pn.viewable.Viewer):
         self.param.watch(self.redraw, "shown")
 
     def __panel__(self) -> pn.Column:
-        return pn.Column(self._summary, self._charts, sizing_mode="stretch_width")
+        return pn.Column(self._summary, self._charts, sizing_mode="stretch_width", styles=WHOLE)
 
     def _add_curves(self) -> None:
         self._curves = curves = PlaceCharts()
