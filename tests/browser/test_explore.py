@@ -16,6 +16,7 @@ from dashboard.words import rain_words
 from dashboard.words.town_words import from_town
 from engine.geography.towns import find_towns
 from engine.heavy_rain.results.maps import Mapper
+from engine.spatial.neighbours import reach_km
 from tests.support import browsing
 from tests.support.waiting import eventually
 
@@ -64,14 +65,15 @@ def shows_layer(visitor, mapper, name="heavy_days", period=None, interpolation=N
     frame = MapFrame(mapper.fit.events.stations)
     pixels = frame.pixels(mapper.layer(name, period or engine.Period(), interpolation or engine.Interpolation()))
     x, y = project(frame.fine_grid.latitude, frame.fine_grid.longitude)
-    layer_at = RegularGridInterpolator((y, x), pixels, bounds_error=False)
+    inner = np.where(frame.gauge_km < reach_km(frame.stations) - 5, pixels, np.nan)  # the rim is no contour
+    layer_at = RegularGridInterpolator((y, x), inner, bounds_error=False)
 
     def agrees():
         bands, low, high = visitor.model("surface", BANDS)
         step = (high - low) / len(bands)
         edges = [(np.array(band, float).T, low + k * step) for k, band in enumerate(bands)][1:]
         errors = np.concatenate([layer_at(points) - value for points, value in edges])
-        return np.isfinite(errors).sum() > 300 and np.nanquantile(np.abs(errors), 0.6) < 0.005 * step
+        return np.isfinite(errors).sum() > 300 and np.nanquantile(np.abs(errors), 0.9) < 0.005 * step
 
     eventually(agrees, seconds=30)
 
