@@ -5,6 +5,7 @@ import panel as pn
 
 from dashboard.plots.charts.lines import Curve, LineChart
 from dashboard.widgets.layout import columns, stack
+from dashboard.words import markup
 from dashboard.words.language import depth, depth_unit, month_name, told, tr, tr_n
 from engine.base.arrays import Array
 from engine.base.wording import say
@@ -37,7 +38,11 @@ class GaugeCharts:
 
     def beside(self, table: pn.pane.HTML) -> pn.Column:
         """The charts but for `lives`, with the parameters' table first."""
-        top = columns(table, stack(self._pairs, self._depths))
+        doubt = tr(
+            "The heaviest rains are not fitted, so these lines only test the model. For rare rains of a few hours they "
+            "can be twice too high. Do not quote them."
+        )
+        top = columns(table, stack(self._pairs, self._depths, markup.pane(markup.notices("warning", [doubt]))))
         return stack(top, columns(*self._months[:2]), columns(*self._months[2:]))
 
     def show_lives(self, month: int, depths: Array) -> None:
