@@ -99,7 +99,7 @@ def test_ranking_study_figures_checks_parameters_and_occurrence(visitor, hills):
     for model in ("seasonal-poisson", "poisson"):
         page.get_by_role("checkbox", name=score_words.title(model), exact=True).click()
     visitor.press("Compare the models")
-    visitor.sees("ranking", "of 4 gauges held out so far")
+    visitor.sees("ranking", "of 4 gauges held out so far", **WAIT)
     visitor.part("validation-job").wait_for(state="hidden", timeout=FIT_MILLISECONDS)
     results = engine.validate(events, ["regional", "hawkes", "idw"], resume=True)  # the server's own folds
     visitor.sees("ranking", score_words.ranking(results)[1], timeout=FIT_MILLISECONDS)
@@ -145,7 +145,7 @@ def test_cyclones_are_filtered_clicked_and_mapped(visitor, tmp_path):
     found = engine.compare_cyclones(engine.read_tracks("demo"), engine.StormRule(2012), held_out=False)
     storms, fit = found.selection.storms, found.models[found.best]
     visitor.open_tab("Cyclones")
-    visitor.sees("cyclones", "simulated")
+    visitor.sees("cyclones", "simulated", **WAIT)
     visitor.sees("cyclones", "tracks that this server does not have")
     visitor.sees("cyclones", "The link's min_wind could not be used")
     visitor.sees("cyclones", "formed from 2020-01-01")
