@@ -12,6 +12,7 @@ from dashboard.cli.data_options import Data
 from dashboard.words import rain_words
 from dashboard.words.terrain_words import terrain_used
 from engine.gauges.quality.doubts import network_flags
+from engine.heavy_rain.fitting import cache
 from engine.heavy_rain.fitting.models import DEFAULT_MODEL, MODELS, find_model, weighting_of
 from engine.heavy_rain.observed.terrain import with_terrain
 
@@ -57,13 +58,23 @@ def fit(
     terminal.tell(
         "Note", filter(None, [rain_words.too_many_gauges(len(events.stations), "--complete, --from and --to")])
     )
+    kept = cache.cache_path(events, model, priors, sampling, seed)
+    cached = None if no_cache else cache.find_cached(kept, events)
     with terminal.progress_bar() as progress:
-        fitter = engine.fit_model if no_cache else engine.cached_fit
-        result = fitter(events, model, priors=priors, sampling=sampling, seed=seed, progress=progress)
+        result = cached or engine.fit_model(
+            events, model, priors=priors, sampling=sampling, seed=seed, progress=progress
+        )
         whole = len(network.stations) == len(readings.gauges)  # or else the gauges that were left out need a check too
         flags = network_flags(network) if whole else engine.check_gauges(readings, progress=progress).every_flag
         result = replace(result, flags=flags)
-    engine.save_fit(result, output)
+    try:
+        engine.save_fit(result, output)
+    except engine.PluviscopeError:  # a full disk, say: the fit is not lost
+        if not (cached or no_cache):
+            cache.keep(kept, result)
+        raise
+    if not (cached or no_cache):
+        cache.keep(kept, output)
     terminal.tell("Note", result.notes)
     terminal.tell("Warning", result.warnings)
     means, found = result.station_means, result.diagnostics

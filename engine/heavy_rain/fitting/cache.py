@@ -1,13 +1,15 @@
 """Fits kept on disk, so that the same data and settings are never fitted twice."""
 
 import json
+import shutil
 from contextlib import suppress
 from dataclasses import asdict, replace
 from hashlib import sha256
+from pathlib import Path
 from typing import Any
 
 from engine.base.errors import PluviscopeError
-from engine.base.files import cache_folder, prune
+from engine.base.files import cache_folder, prune, replacing
 from engine.base.progress import Progress, silent
 from engine.base.seeds import check_seed
 from engine.base.version import __version__
@@ -32,6 +34,36 @@ def fit_key(events: Events, model: str, priors: Priors | None, sampling: Samplin
     return sha256(json.dumps([data, settings]).encode() + events.status.tobytes()).hexdigest()[:32]
 
 
+def cache_path(events: Events, model: str, priors: Any, sampling: Sampling, seed: int) -> Path:
+    """Where such a fit is kept."""
+    check_seed(seed)
+    key = fit_key(events, model, find_model(model).priors(events, priors), sampling, seed)
+    return cache_folder() / "fits" / f"{key}.nc"
+
+
+def find_cached(path: Path, events: Events) -> Fit | None:
+    """The fit that is kept there, with the names and notes of these events, which are not in its key."""
+    with suppress(PluviscopeError, OSError):
+        path.stat()  # before xarray is imported for nothing
+        found = load_fit(path)
+        with suppress(OSError):
+            path.touch()
+        return replace(found, events=replace(events, relief=found.events.relief), flags=None)
+    return None
+
+
+def keep(path: Path, fit: Fit | Path) -> None:
+    """Keep a fit, or a copy of its file, which is made sooner."""
+    with suppress(PluviscopeError, OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(fit, Fit):
+            save_fit(fit, path)
+        else:
+            with replacing(path) as scratch:
+                shutil.copyfile(fit, scratch)
+        prune(path.parent, "?" * 32 + ".nc", MOST_BYTES)
+
+
 def cached_fit(
     events: Events,
     model: str = DEFAULT_MODEL,
@@ -42,18 +74,7 @@ def cached_fit(
     progress: Progress = silent,
 ) -> Fit:
     """`fit_model`, through the cache. A cache that is damaged or cannot be written only costs time."""
-    check_seed(seed)
-    priors, sampling = find_model(model).priors(events, priors), sampling or Sampling()
-    path = cache_folder() / "fits" / f"{fit_key(events, model, priors, sampling, seed)}.nc"
-    with suppress(PluviscopeError, OSError):
-        found = load_fit(path)
-        found = replace(found, events=replace(events, relief=found.events.relief))  # names are not in the key
-        with suppress(OSError):
-            path.touch()
-        return found
-    fit = fit_model(events, model, priors=priors, sampling=sampling, seed=seed, progress=progress)
-    with suppress(PluviscopeError, OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        save_fit(fit, path)
-        prune(path.parent, "?" * 32 + ".nc", MOST_BYTES)
+    path = cache_path(events, model, priors, sampling or Sampling(), seed)
+    if (fit := find_cached(path, events)) is None:
+        keep(path, fit := fit_model(events, model, priors=priors, sampling=sampling, seed=seed, progress=progress))
     return fit

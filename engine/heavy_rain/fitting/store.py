@@ -1,12 +1,13 @@
 """A fit as one NetCDF file that ArviZ opens. docs/files.md describes the format."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import asdict, astuple, replace
 from datetime import date
 from itertools import starmap
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -42,38 +43,46 @@ def _narrowest(draws: Array) -> Array:
     return single if np.array_equal(single, draws) else draws
 
 
-def _as_tree(fit: Fit) -> "xarray.DataTree":
-    import xarray
+def _add_group(file: Any, name: str, axes: Mapping[str, Any], variables: Mapping[str, tuple[Any, ...]]) -> Any:
+    """`axes` has the dimensions' labels. A variable is its dimensions, its values, and perhaps its attributes."""
+    import h5py
 
-    model, events, stations = find_model(fit.model), fit.events, fit.events.stations
-    station = {"station": list(stations.ids)}
-    labels = {**station, **{name: list(values) for name, values in model.coordinates(events).items()}}
+    group = file.create_group(name)
+    for key, (dimensions, given, *about) in {**{key: ((key,), axes[key]) for key in axes}, **variables}.items():
+        values = np.asarray(given)
+        for dimension, size in zip(dimensions, values.shape, strict=True):
+            if dimension not in group.dimensions:
+                group.dimensions[dimension] = size
+        kind = h5py.string_dtype() if values.dtype.kind == "U" else values.dtype
+        packing = {"compression": "gzip", "shuffle": True} if key == "status" else {}
+        group.create_variable(key, dimensions, kind, values.astype(kind, copy=False), **packing).attrs.update(*about)
+    return group
+
+
+def _write(fit: Fit, file: Any) -> None:
+    """This does without xarray, which with the Dask that it loads takes as long to import as a small fit takes."""
+    model, events, stations, found = find_model(fit.model), fit.events, fit.events.stations, fit.diagnostics
+    station = {"station": stations.ids}
+    labels = {**station, **model.coordinates(events)}
     chains, draws = next(iter(fit.posterior.values())).shape[:2]
-    posterior = xarray.Dataset(
-        {name: (("chain", "draw", *model.dimensions[name]), _narrowest(v)) for name, v in fit.posterior.items()},
-        {"chain": np.arange(chains), "draw": np.arange(draws), **labels},
-        {"inference_library": "pluviscope", "inference_library_version": __version__},
-    )
-    convergence = xarray.Dataset(
-        {
-            name: (("statistic", *model.dimensions[name]), [fit.diagnostics.rhat[name], fit.diagnostics.ess[name]])
-            for name in fit.posterior
-        },
-        {"statistic": ["rhat", "ess_bulk"], **labels},
-    )
-    days = ("day", np.arange(events.months.length), {"long_name": "days after the record's first day"})
-    observed = xarray.Dataset({"status": (("station", "day"), events.status, _EVENT_FLAGS)}, {**station, "day": days})
-    observed["status"].encoding["zlib"] = True
-    constant = xarray.Dataset(
-        {
-            "name": ("station", list(stations.names)),
-            "latitude": ("station", stations.latitude, {"units": "degrees_north"}),
-            "longitude": ("station", stations.longitude, {"units": "degrees_east"}),
-            **{f"site_{k}": ("station", values) for k, values in enumerate(events.site_values.T)},
-            **{f"series_{k}": ("record_month", values) for k, values in enumerate(events.series.values())},
-        },
-        station,
-    )
+    posterior = {name: (("chain", "draw", *model.dimensions[name]), _narrowest(v)) for name, v in fit.posterior.items()}
+    group = _add_group(file, "posterior", {"chain": range(chains), "draw": range(draws), **labels}, posterior)
+    group.attrs.update({"inference_library": "pluviscope", "inference_library_version": __version__})
+    health = {name: (("statistic", *model.dimensions[name]), [found.rhat[name], found.ess[name]]) for name in posterior}
+    _add_group(file, "convergence", {"statistic": ["rhat", "ess_bulk"], **labels}, health)
+    observed = {
+        "day": (("day",), range(events.months.length), {"long_name": "days after the record's first day"}),
+        "status": (("station", "day"), events.status, _EVENT_FLAGS),
+    }
+    _add_group(file, "observed_data", station, observed)
+    constant = {
+        "name": (("station",), stations.names),
+        "latitude": (("station",), stations.latitude, {"units": "degrees_north"}),
+        "longitude": (("station",), stations.longitude, {"units": "degrees_east"}),
+        **{f"site_{k}": (("station",), values) for k, values in enumerate(events.site_values.T)},
+        **{f"series_{k}": (("record_month",), values) for k, values in enumerate(events.series.values())},
+    }
+    _add_group(file, "constant_data", station, constant)
     attributes = {
         _FORMAT_KEY: FORMAT_VERSION if events.relief else 1,
         "pluviscope_version": __version__,
@@ -97,8 +106,7 @@ def _as_tree(fit: Fit) -> "xarray.DataTree":
     }
     if fit.flags is not None:
         attributes["flags"] = json.dumps([[station, *astuple(flag)] for station, flag in fit.flags], default=str)
-    groups = {"posterior": posterior, "convergence": convergence, "observed_data": observed, "constant_data": constant}
-    return xarray.DataTree.from_dict({"/": xarray.Dataset(attrs=attributes), **groups})
+    file.attrs.update(attributes)
 
 
 def _flag(station: str, kind: str, message: str, *days: str | None) -> tuple[str, Flag]:
@@ -161,8 +169,10 @@ def _from_tree(tree: "xarray.DataTree") -> Fit:
 
 def save_fit(fit: Fit, path: str | PathLike[str]) -> None:
     """Write a fit. A file that is already there is replaced only once the new one is whole."""
-    with replacing(Path(path)) as scratch:
-        _as_tree(fit).to_netcdf(scratch, engine="h5netcdf")
+    import h5netcdf
+
+    with replacing(Path(path)) as scratch, h5netcdf.File(scratch, "w") as file:
+        _write(fit, file)
 
 
 def load_fit(path: str | PathLike[str] | InputFile) -> Fit:

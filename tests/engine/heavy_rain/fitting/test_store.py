@@ -8,7 +8,7 @@ import xarray
 
 from engine import PluviscopeError, Sampling, cached_fit, load_fit, predict, save_fit
 from engine.base.arrays import in_single_precision
-from engine.heavy_rain.fitting import cache
+from engine.heavy_rain.fitting import cache, store
 from tests.support import networks
 
 SHORT = Sampling(warmup=50, draws=20, max_draws=20)
@@ -66,12 +66,12 @@ def test_a_file_that_is_no_fit_is_named(saved, spoil, message):
 
 
 def test_a_failed_write_keeps_the_old_file(small_fit, saved, monkeypatch):
-    def half_written(tree, path, **_):
-        path.write_bytes(b"half")
+    def half_written(fit, file):
+        file.attrs["half"] = 1
         raise OSError(28, "No space left on device")
 
     before = saved.read_bytes()
-    monkeypatch.setattr(xarray.DataTree, "to_netcdf", half_written)
+    monkeypatch.setattr(store, "_write", half_written)
     with pytest.raises(PluviscopeError, match="No space left"):
         save_fit(small_fit, saved)
     assert saved.read_bytes() == before
