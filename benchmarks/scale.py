@@ -1,7 +1,9 @@
-"""Large networks: `python -m benchmarks.scale [tables] [state] [growth]`. It reads peak memory as Linux gives it."""
+"""Large networks: `python -m benchmarks.scale [PART]...`, where a part is a function below. Peak memory is Linux's."""
 
 import os
 import re
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -15,9 +17,12 @@ import numpy as np
 
 import engine
 from benchmarks.page_speed import clicks
-from benchmarks.timing import run_parts
+from benchmarks.timing import report, run_parts, timed
 from engine.base.files import cache_folder
 from engine.heavy_rain.observed.interface import Sites
+from engine.heavy_rain.results.maps import COUNT, Mapper
+from engine.heavy_rain.results.provisional import Provisional
+from engine.spatial.map_data import DEFAULT_SIZE, map_grid
 from tests.support import browsing
 from tests.support.climates import climate
 
@@ -38,35 +43,50 @@ def _peak_megabytes() -> float:
 
 def _compile(model: str, sparse: bool = True) -> None:
     events = engine.find_events(engine.load_network("demo"))
-    engine.fit_model(events, model, sampling=engine.Sampling(2, 50, 20, 20), sparse=sparse)
+    fit = engine.fit_model(events, model, sampling=engine.Sampling(2, 50, 20, 20), sparse=sparse)
+    engine.predict(fit, *events.stations.centre)
 
 
-def _timed_fit(data: str, model: str, most_seconds: float) -> str:
+def _timed_fit(data: str, model: str, most_seconds: float) -> None:
+    """The fit, and then the engine's share of all that the page waits for."""
     events = engine.find_events(engine.load_network(data))
-    began = time.perf_counter()
+    stations, began = events.stations, time.perf_counter()
     fit = engine.cached_fit(events, model)
     seconds, found = time.perf_counter() - began, fit.diagnostics
-    verdict = "meets" if found.converged and seconds <= most_seconds else "MISSES"
-    return (
-        f"{model}, {len(events.stations)} gauges: {seconds:.0f} s, {_peak_megabytes():,.0f} MB, {fit.sweeps} draws, "
-        f"R-hat {found.max_rhat:.4f}, ESS {found.min_ess:.0f}: {verdict} {most_seconds} s"
+    verdict = "meets" if found.converged and seconds <= most_seconds and _peak_megabytes() <= 2048 else "MISSES"
+    print(
+        f"{model}, {len(stations)} gauges: {seconds:.0f} s, {_peak_megabytes():,.0f} MB, {fit.sweeps} draws, "
+        f"R-hat {found.max_rhat:.4f}, ESS {found.min_ess:.0f}: {verdict} {most_seconds} s in 2 GB"
     )
+    grid, places = map_grid(stations, DEFAULT_SIZE), _near_gauges(stations)
+    first, *later = timed(lambda place: engine.predict(fit, *place), places)
+    report(f"{model}: engine, first answer", [first])
+    report(f"{model}: engine, a click", later, 0.03)
+    mapped = timed(lambda _: Mapper(fit, grid).layer(COUNT, engine.Period(), engine.Interpolation()), [0])
+    report(f"{model}: engine, first map", mapped)
+    if model == _MODELS[0]:
+        report("provisional: first answer", timed(lambda place: Provisional(events).at(*place), places[:3]), 1)
+        report("provisional: map", timed(Provisional(events).layer, [grid] * 3), 1)
+    sys.stdout.flush()
+
+
+def _near_gauges(stations: engine.Stations) -> np.ndarray:
+    chosen = np.random.default_rng(0).integers(len(stations), size=20)
+    return np.column_stack([stations.latitude, stations.longitude])[chosen] + 0.04
 
 
 def _fits_and_clicks(data: str, most_seconds: float) -> None:
     for model in _MODELS:
         _alone(partial(_compile, model))
-        print(_alone(partial(_timed_fit, data, model, most_seconds)))
-    stations, log = engine.load_network(data).stations, Path(os.environ["PLUVISCOPE_CACHE"], "log")
-    chosen = np.random.default_rng(0).integers(len(stations), size=20)
-    places = np.column_stack([stations.latitude, stations.longitude])[chosen] + 0.04
-    command = [*browsing.PLUVISCOPE, data, "--no-browser"]
-    with browsing.server(command, Path.cwd(), log) as url, browsing.chromium() as browser:
+        _alone(partial(_timed_fit, data, model, most_seconds))
+    places, log = _near_gauges(engine.load_network(data).stations), Path(os.environ["PLUVISCOPE_CACHE"], "log")
+    serve = [*browsing.PLUVISCOPE, data, "--no-browser"]
+    with browsing.server(serve, Path.cwd(), log) as url, browsing.chromium() as browser:
         for model in _MODELS:
             with browsing.Visitor(browser, f"{url}?page=data&model={model}", opens_on="completeness") as visitor:
                 visitor.press("Fit and explore")
                 visitor.sees("place", "9 years in 10", timeout=browsing.FIT_MILLISECONDS)
-                clicks(visitor, f"{model}: click to curves", places, 0.3)
+                clicks(visitor, f"{model}: click to curves", places, 0.15)
 
 
 def _expected(fit: engine.Fit, places: np.ndarray) -> np.ndarray:
@@ -96,16 +116,29 @@ def _tables_folder() -> str:
     return str(folder)
 
 
+def command() -> None:
+    """`pluviscope fit maranhao` from start to end: with nothing compiled, and then for five new seeds."""
+    with tempfile.TemporaryDirectory() as scratch:
+        words, settings = (
+            [*browsing.PLUVISCOPE, "fit", "maranhao", "-o", f"{scratch}/fit.nc"],
+            {"NUMBA_CACHE_DIR": scratch},
+        )
+        run = partial(subprocess.run, env=os.environ | settings, check=True, capture_output=True)
+        first, *later = timed(lambda seed: run([*words, "--seed", str(seed)]), range(6))
+    report("pluviscope fit maranhao, first run (compiles)", [first])
+    report("pluviscope fit maranhao", later, 3)
+
+
 def tables() -> None:
     """Ceará's 181 most complete gauges over 30 years: the fits, clicks, and the sparse map against the dense."""
-    _fits_and_clicks(_tables_folder(), 90)
+    _fits_and_clicks(_tables_folder(), 20)
     for model in _MODELS:
         _agreement(engine.find_events(engine.load_network(_tables_folder())), model)
 
 
 def state() -> None:
     """Every usable gauge of `ceara`."""
-    _fits_and_clicks("ceara", 600)
+    _fits_and_clicks("ceara", 100)
 
 
 def _grown(events: engine.Events, model: str) -> str:
@@ -115,7 +148,10 @@ def _grown(events: engine.Events, model: str) -> str:
     fitted, megabytes = time.perf_counter(), _peak_megabytes()
     engine.predict_map(fit)
     mapped = time.perf_counter() - fitted
-    return f"{model}, {len(events.stations)} gauges: {fitted - began:.1f} s, {megabytes:.0f} MB; map {mapped:.1f} s"
+    return (
+        f"{model}, {len(events.stations)} gauges: {fitted - began:.1f} s, {megabytes:.0f} MB; "
+        f"map {mapped:.1f} s, {_peak_megabytes():.0f} MB"
+    )
 
 
 def growth() -> None:
@@ -130,4 +166,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as cache:
         os.environ.setdefault("PLUVISCOPE_DATA", str(cache_folder() / "data"))
         os.environ["PLUVISCOPE_CACHE"] = cache
-        run_parts(tables, state, growth)
+        run_parts(command, tables, state, growth)
