@@ -2,11 +2,15 @@
 
 import re
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.wording import say
+from engine.gauges.network import Stations
+from engine.geography.coast import on_land
+from engine.geography.geometry import unwrap
 from engine.geography.terrain import heights
 from engine.heavy_rain.observed.events import AUTO, OFF, ON, Events
 from engine.spatial.relief import EXPOSURE, HEIGHT, TERMS, Term, choose_relief, make_relief
@@ -15,6 +19,7 @@ _HEIGHT_NAMES = re.compile(r"elev|altit|altura|height|h(ö|oe)he|^(alt|dem|z)([ 
 _OWN_VARIANCE = 0.6  # the share of a count's binomial variance that its neighbours do not have too
 _ODDS_IF_SIMULATED = 1e-3  # made-up rain seldom knows of the real land
 _FAR_METRES = 200.0  # above or below every gauge
+_COAST_DEGREES = 0.25  # cells this near to the sea may be mostly bay or lagoon
 
 
 def with_terrain(events: Events, choice: str) -> Events:
@@ -60,9 +65,24 @@ def height_term(events: Events) -> Term | None:
     return next((term for term in events.relief if term.name == HEIGHT), None)
 
 
+def _above_the_sea(latitude: Array | float, longitude: Array | float) -> Array:
+    """Heights to speak of. On a coast the grid's cells hold some sea floor, so there nothing lies below 0."""
+    north, east = np.atleast_1d(latitude, longitude)
+    metres = heights(north, east)
+    if (low := np.flatnonzero(metres < 0)).size:
+        steps = _COAST_DEGREES * (np.indices((3, 3)).reshape(2, -1, 1) - 1)
+        metres[low[~on_land(north[low] + steps[0], unwrap(east[low], east[low[0]]) + steps[1]).all(axis=0)]] = 0
+    return metres
+
+
+@lru_cache(maxsize=2)
+def _at_gauges(stations: Stations) -> Array:
+    return _above_the_sea(stations.latitude, stations.longitude)
+
+
 def _unlike(events: Events, metres: Array, followed: bool) -> tuple[Array, float, float]:
     """Which heights the gauges cannot speak for, and the gauges' own lowest and highest."""
-    own = heights(events.stations.latitude, events.stations.longitude)
+    own = _at_gauges(events.stations)
     low, high = own.min() - _FAR_METRES, own.max() + _FAR_METRES
     if followed and (term := height_term(events)):
         low, high = min(low, term.limits[0]), max(high, term.limits[1])
@@ -77,7 +97,7 @@ def of_a_height(events: Events, latitude: float, longitude: float, followed: boo
     """The warning for a place that lies far above or below every gauge, if the terrain is `followed` there or not."""
     if not _heeds_heights(events):
         return []
-    metres = float(heights(latitude, longitude))
+    metres = float(_above_the_sea(latitude, longitude)[0])
     unlike, low, high = _unlike(events, np.array(metres), followed)
     if not unlike:
         return []
@@ -98,7 +118,7 @@ def of_a_height(events: Events, latitude: float, longitude: float, followed: boo
 
 def of_heights(events: Events, latitude: Array, longitude: Array, followed: bool = True) -> list[str]:
     """The same for the cells of a map. Those at sea do not count."""
-    if not _heeds_heights(events) or not len(land := (metres := heights(latitude, longitude))[metres != 0]):
+    if not _heeds_heights(events) or not len(land := (metres := _above_the_sea(latitude, longitude))[metres != 0]):
         return []
     unlike, low, high = _unlike(events, land, followed)
     if unlike.mean() < 0.01:

@@ -12,9 +12,10 @@ from engine import Interpolation, PluviscopeError, Sampling, find_events, fit_mo
 from engine.geography import terrain
 from engine.geography.regions import Region
 from engine.heavy_rain.evaluation.validation import validate_fold
-from engine.heavy_rain.observed.terrain import settle_terrain, with_terrain
+from engine.heavy_rain.observed.terrain import of_a_height, settle_terrain, with_terrain
 from engine.heavy_rain.results.tables import count_at_places
 from engine.heavy_rain.results.terrain_effects import per_100_metres, wetter_side
+from tests.support import networks
 from tests.support.climates import OVER_REAL_LAND, climate
 
 QUICK = Sampling(2, 60, 100, 100)
@@ -104,3 +105,14 @@ def test_the_demo_has_no_terrain_and_bad_choices_are_refused(demo_regional):
         fit_model(with_terrain(demo_regional.events, "on"), "hawkes")
     with pytest.raises(PluviscopeError, match="terrain"):
         with_terrain(demo_regional.events, "yes")
+
+
+@pytest.mark.parametrize(
+    ("north", "east", "summit", "lowest"),
+    [(-18.05, 178.7, (-17.7, 178.05), "0"), (31.5, 35.45, (31.6, 35.1), "-369")],
+    ids=["Fiji", "the Dead Sea"],
+)
+def test_a_warning_takes_no_sea_floor_for_a_gauges_height_but_keeps_a_depression(north, east, summit, lowest):
+    events = networks.events(networks.seasonal_rain(1, years=1), latitude=[north], longitude=[east])
+    assert terrain.heights(north, east) < -300
+    assert f"at the gauges it is {lowest} to" in of_a_height(events, *summit)[0]
