@@ -35,7 +35,7 @@ def exp(x: float) -> float:
 
 
 @kernel
-def split(x: float) -> tuple[float, int]:
+def split(x: float) -> tuple[float, np.int64]:
     """A positive x as m·2ᵏ, with m from 1 to 2. The m of many numbers can be multiplied, and take one logarithm."""
     bits = np.float64(x).view(np.int64)
     return np.int64(bits & (2**52 - 1) | 1023 << 52).view(np.float64), (bits >> 52) - 1023

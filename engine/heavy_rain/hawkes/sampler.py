@@ -123,11 +123,10 @@ def learn_surrogate(trace: dict[str, Array], previous: Surrogate) -> Surrogate:
     """The surrogate of a window of the warm-up."""
     names = ("position", "gradient", "covariance", "wave")
     positions, gradients, covariances, waves = (np.concatenate(list(trace[name])) for name in names)
-    landmarks = {"covariances": learn_landmarks(covariances)}
     if waves.size:
         positions[..., 0] -= np.log(waves[:, :1])
-        landmarks["waves"] = learn_landmarks(waves[:, None])
-    return refit_surrogate(positions, gradients, previous)._replace(**landmarks)
+    learnt = refit_surrogate(positions, gradients, previous)._replace(covariances=learn_landmarks(covariances))
+    return learnt._replace(waves=learn_landmarks(waves[:, None])) if waves.size else learnt
 
 
 def named_draws(target: Target, trace: dict[str, Array]) -> dict[str, Array]:
