@@ -86,7 +86,7 @@ class Histogram(NamedTuple):
 
     def draw(self, rng: Generator) -> Array:
         """One value."""
-        cell = min(self.cumulative.searchsorted(rng.random()), len(self.cumulative) - 1)
+        cell = min(int(self.cumulative.searchsorted(rng.random())), len(self.cumulative) - 1)
         place = np.unravel_index(cell, (_CELLS,) * len(self.centre)) + rng.random(len(self.centre))
         return self.centre + self.root @ logit(place / _CELLS)
 

@@ -94,7 +94,8 @@ class SparseLocalDraws(LocalDraws):
         heavy, days = (np.take_along_axis(each.T, lenders, axis=1) for each in (self._events.monthly_heavy, valid))
         counts = np.array(weights / np.sqrt(np.maximum(days, 1)) * [heavy, days - heavy], np.float32, order="C")
         result = np.zeros((len(lenders), len(self.at_gauges)), np.float32)
-        _add_departures(*self._halves, np.ascontiguousarray(np.maximum(lenders, 0)), counts, result)
+        seasonal, slopes, shared, times = self._halves
+        _add_departures(seasonal, slopes, shared, times, np.ascontiguousarray(np.maximum(lenders, 0)), counts, result)
         return result.T
 
     @cached_property

@@ -83,7 +83,8 @@ class SparseAlgebra:
         overlap, gap = np.empty((2, *self._partners.shape))
         first, end = (trust > 0).argmax(axis=1), trust.shape[1] - (trust[:, ::-1] > 0).argmax(axis=1)
         spans = [np.maximum(first[:, None], first[self._partners]), np.minimum(end[:, None], end[self._partners])]
-        _sum_pairs(*(np.ascontiguousarray(each) for each in (trust, z, spans, self._partners)), overlap, gap)
+        trust, z, partners = map(np.ascontiguousarray, (trust, z, self._partners))
+        _sum_pairs(trust, z, np.ascontiguousarray(spans), partners, overlap, gap)
         apart = np.take_along_axis(self.nearby.separation, self._partners, axis=1)
         return Pairs(self._weight * overlap.ravel(), self._weight * gap.ravel(), apart.ravel())
 
