@@ -91,7 +91,7 @@ class Workbench(param.Parameterized):
     def choices(self) -> Choices:
         """As a project keeps them. A project's first or last day stands while its year is the chosen one."""
         first, last = (
-            day if day and parse_day(day, False).item().year == year else f"{year:04d}"
+            day if day and as_date(parse_day(day, False)).year == year else f"{year:04d}"
             for day, year in zip(self._days, self.years, strict=True)
         )
         answers = tuple((*key, answer) for key, answer in self._answers.items())

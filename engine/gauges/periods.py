@@ -344,7 +344,7 @@ class Months:
                 )
             )
         if period.year is not None and not self.is_complete(period):
-            n, name = round(days), self.name(period)
+            n, name = round(float(days)), self.name(period)
             found.append(
                 say_n(
                     "The record holds only {n:d} day {months:words}.",

@@ -19,7 +19,7 @@ def _one_gauge(old: Gauge, new: Gauge) -> tuple[Gauge, bool]:
     """Both records as one, and whether they disagree on any day."""
     first, last = min(old.start, new.start), max(old.end, new.end)
     before, after = old.over(first, last), new.over(first, last)
-    firsts, lasts, unknown = zip(_written(old), _written(new), strict=True)
+    one, other = _written(old), _written(new)
     placed = new if new.placed else old
     gauge = replace(
         placed,
@@ -29,7 +29,7 @@ def _one_gauge(old: Gauge, new: Gauge) -> tuple[Gauge, bool]:
         covariates={**old.covariates, **new.covariates},
         files=tuple(dict.fromkeys(old.files + new.files)),
         flags=tuple(dict.fromkeys(old.flags + new.flags)),
-        written=Written(min(firsts), max(lasts), np.union1d(*unknown)),
+        written=Written(min(one.first, other.first), max(one.last, other.last), np.union1d(one.unknown, other.unknown)),
         blank=min(old.blank, new.blank),
     )
     return gauge, bool((np.abs(before - after) > 0).any())

@@ -46,11 +46,12 @@ class Writer:
         if isinstance(value, Real):
             return float(value) if math.isfinite(value) else str(float(value))
         if isinstance(value, date | np.datetime64):
-            return str(np.datetime64(value, "D"))
+            return str(np.asarray(value, "datetime64[D]"))
         if isinstance(value, np.ndarray):
             return self._array(value)
         if is_dataclass(value) or hasattr(value, "_fields"):
-            value = {name: getattr(value, name) for name in _attributes(type(value))}
+            kind: type = type(value)
+            value = {name: getattr(value, name) for name in _attributes(kind)}
         if isinstance(value, Mapping):
             return {name: self.plain(each) for name, each in value.items()}
         return [self.plain(each) for each in value]

@@ -109,7 +109,7 @@ class Project:
         if not rows or not wanted.any():
             return None
         ids, days = tuple(hours.ids[k] for k in rows), days[wanted]
-        rain = hours.rain[np.ix_(rows, np.repeat(wanted, 24))]
+        rain = hours.rain[np.ix_(rows, np.flatnonzero(np.repeat(wanted, 24)))]
         masks = [mask for mask in choices.masks if mask.station in ids]
         for mask in masks:
             masked = (days >= parse_day(mask.start, False)) & (days <= parse_day(mask.end, True))

@@ -115,9 +115,10 @@ class IndexView(pn.viewable.Viewer):
             from dashboard.pages.data.index_map import IndexMap
 
             self._map = IndexMap(self._choose)
-            self._map_slot.append(columns(self._map))
         self._on_map = wanted
         self._map.show(chosen, *settings)
+        if not self._map_slot.objects:  # only now: a plot that comes while its place is being built gets no size
+            self._map_slot.append(columns(self._map))
 
     def _draw(self) -> None:
         bench, index = self._bench, find_index(self._name)
