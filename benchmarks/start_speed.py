@@ -61,7 +61,7 @@ def _start(command: list[Any], checkout: Path, scratch: Path, again: bool = Fals
 
 
 def _round(checkout: Path, scratch: Path, first: bool) -> dict[str, float]:
-    serve, found = [*browsing.PLUVISCOPE, "--no-browser"], {}
+    serve, found = [*browsing.PLUVISCOPE, "--no-browser"], dict[str, float]()
     if first:
         seconds = _start([*serve, "maranhao"], checkout, scratch)
         found["first run: gauges on screen"], found["first run: first answer"] = seconds

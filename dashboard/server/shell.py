@@ -70,9 +70,13 @@ class QuietPage(pmui.Page):
     busy = _AlwaysFalse(False)
 
 
+def _call(name: str, *arguments: Any, **options: Any) -> Any:
+    return resolve_name(f"dashboard.{name}")(*arguments, **options)
+
+
 def _late(name: str) -> Callable[..., Any]:
     """A function of this package that is imported when it is first called, so that the start waits for no other."""
-    return lambda *arguments, **options: resolve_name(f"dashboard.{name}")(*arguments, **options)
+    return partial(_call, name)  # which can be sent to a worker
 
 
 def _pages(session: Session, first: str) -> Switcher:
