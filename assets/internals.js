@@ -80,6 +80,12 @@ patch(() => Bokeh.Panel.ReactiveESM, "watch", usual => function (view, name, fol
   if (isState) follow()
 })
 
+// A React widget that is drawn again before it was ever mounted has no root, and Panel would unmount that.
+patch(() => Bokeh.Panel.ReactComponent.prototype.default_view, "render", usual => function () {
+  this.react_root &&= this.react_root.then(root => root ?? {unmount() {}})
+  usual.call(this)
+})
+
 // A component whose class was imported after the page loaded brings its definition in `_defs`. Bokeh spells out a new
 // model in its next message, cannot write that class, and then drops every message from the component.
 patch(() => Bokeh.Panel.ReactiveESM, "initialize", usual => function () {

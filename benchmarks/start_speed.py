@@ -84,8 +84,8 @@ def main(others: list[str]) -> None:
         for checkout, scratch in scratches.items():
             for name, taken in _round(checkout, scratch, not run).items():
                 seconds[checkout, name].append(taken)
-    for (checkout, name), taken in seconds.items():
-        report(name if checkout == checkouts[0] else f"{checkout.name}, {name}", taken, _TARGETS.get(name))
+    for (checkout, name), times in seconds.items():
+        report(name if checkout == checkouts[0] else f"{checkout.name}, {name}", times, _TARGETS.get(name))
     for scratch in scratches.values():
         shutil.rmtree(scratch)
 

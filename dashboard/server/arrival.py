@@ -73,15 +73,16 @@ def arrive(data: Readings | Project | None, seed: int) -> Arrival:
         data = networks.public_readings(asked)
     session, ready = _session(data or networks.public_readings(DEMO if welcome else default_data()), seed)
 
-    def settle() -> list[str]:
-        told = restore(session)
+    told: list[str] = []
+
+    def settle() -> None:
+        told.extend(restore(session))
         if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
             session.refit()
             head_start.hand_over()
-        return told
 
     # On a one-person server, the gauges of a reloaded tab or a bookmark come back from their project.
     resuming = asked not in ("", networks.link_name(session.network)) and session.projects.resume(asked, settle)
-    return Arrival(
-        session, "Start" if welcome else "Explore" if ready or resuming else "Data", [] if resuming else settle()
-    )
+    if not resuming:
+        settle()
+    return Arrival(session, "Start" if welcome else "Explore" if ready or resuming else "Data", told)
