@@ -63,7 +63,7 @@ def fit(data: Data, output: Path, as_json: bool, **settings: Any) -> None:
     if not as_json:
         click.echo(f"{maxima.source.title}\n{level_words.basis(result)}\n{output}")
         return
-    about = {"days": result.days, "terrain": result.terrain, "simulated": maxima.source.simulated}
+    about: dict[str, Any] = {"days": result.days, "terrain": result.terrain, "simulated": maxima.source.simulated}
     about |= {"first_month": maxima.first_month, "priors": result.priors.to_dict(), "seconds": result.seconds}
     health = {"max_rhat": found.max_rhat, "min_ess": found.min_ess, "last_step": float(result.last_step)}
     stations = [

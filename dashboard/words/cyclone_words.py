@@ -91,8 +91,6 @@ def marks_verdict(found: Cyclones) -> str:
         effect = tr("A storm's wind history helps to predict new storms.")
     elif gain.high < 0:
         effect = tr("Using a storm's wind history makes predictions worse.")
-    elif gain.value <= 0:
-        effect = tr("A storm's wind history does not help to predict new storms.")
     else:
         effect = tr("A storm's wind history does not clearly help to predict new storms.")
     size = tr(

@@ -20,7 +20,7 @@ _NEAREST, _BLENDED = 24, 4
 
 def split(stations: Stations) -> tuple[Array, list[Array]]:
     """Each gauge's home block, and each block's gauges."""
-    home, members = np.empty(len(stations), int), []
+    home, members = np.empty(len(stations), int), list[Array]()
     for own, gauges in near_blocks(stations, stations.latitude, stations.longitude, _NEAREST, MOST_GAUGES):
         home[own] = len(members)
         members.append(np.union1d(own, gauges))

@@ -95,8 +95,10 @@ class Maxima:
 
     def only(self, kept: Array) -> "Maxima":
         """The gauges at these indices."""
-        rows = {"rain": self.rain[:, kept], "share": self.share[kept], "recorded": self.recorded[kept]}
-        return replace(self, stations=self.stations.only(kept.tolist()), **rows)
+        stations = self.stations.only(kept.tolist())
+        return replace(
+            self, stations=stations, rain=self.rain[:, kept], share=self.share[kept], recorded=self.recorded[kept]
+        )
 
 
 def _seasons(network: Network) -> tuple[Array, Array]:

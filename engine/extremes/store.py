@@ -117,10 +117,18 @@ def _maxima(about: Any, observed: "xarray.DataTree") -> Maxima:
 
 def _from_tree(tree: "xarray.DataTree") -> ExtremesFit:
     about, stored = tree.attrs, tree["likelihood"]
-    maxima, home, sizes = _maxima(about, tree["observed_data"]), stored["home"].to_numpy(), stored["size"].to_numpy()
+    maxima, home, sizes = (
+        _maxima(about, tree.children["observed_data"]),
+        stored["home"].to_numpy(),
+        stored["size"].to_numpy(),
+    )
     posterior = {name: tree[f"posterior/{name}"].transpose(*_DRAWN).to_numpy() for name in SETTINGS}
-    by_member = {name: stored[name].transpose("days", *axes).to_numpy() for name, axes in _BY_MEMBER.items()}
-    by_block = {name: stored[name].transpose("block", "days", *axes).to_numpy() for name, axes in _BY_BLOCK.items()}
+    by_member: dict[str, Any] = {
+        name: stored[name].transpose("days", *axes).to_numpy() for name, axes in _BY_MEMBER.items()
+    }
+    by_block: dict[str, Any] = {
+        name: stored[name].transpose("block", "days", *axes).to_numpy() for name, axes in _BY_BLOCK.items()
+    }
     spans = list(starmap(slice, zip(sizes.cumsum() - sizes, sizes.cumsum(), strict=True)))
     members, shape = tuple(stored["gauge"].to_numpy()[span] for span in spans), posterior[SETTINGS[0]].shape
     homes = np.sort(np.concatenate([gauges[home[gauges] == block] for block, gauges in enumerate(members)]))

@@ -81,6 +81,6 @@ def error_covariance(parts: Array, known: Array, separation: Array) -> Array:
     """Between the gauges' estimates, in standard errors. Two share errors only in the years `known` at both."""
     together = known.astype(float) @ known.T
     lengths = np.sqrt(np.diag(together))
-    shared: Array = sum(part * _alike(separation, each) for part, each in zip(parts[1:], RANGES_KM, strict=True))
+    shared = np.asarray(sum(part * _alike(separation, each) for part, each in zip(parts[1:], RANGES_KM, strict=True)))
     np.fill_diagonal(shared, parts.sum())
     return shared * together / np.outer(lengths, lengths)
