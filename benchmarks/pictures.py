@@ -22,6 +22,7 @@ from tests.support.files_server import serving
 _DOCS = Path(__file__).parents[1] / "docs"
 _WIDTH, _HEIGHT, _LABEL_HEIGHT = 1366, 800, 34
 _STAND_IN = "Simulated gauges from a stand-in for NOAA. These are not Nairobi's real numbers."
+_TALK = "?data=demo&lat=6.9&lon=0.63333&pins=6.9,0.63333|9.40079,-0.8393&present=1&theme=dark&lang=pt"
 _LONG = {"timeout": 600_000}
 
 
@@ -95,16 +96,17 @@ def main(program: list[str]) -> None:
     with tempfile.TemporaryDirectory() as name, serving(_stand_in()) as (mirror, _), browsing.chromium() as browser:
         folder, command = Path(name), [*(program or browsing.PLUVISCOPE), "--no-browser"]
         empty = {"PLUVISCOPE_DATA": folder / "data", "PLUVISCOPE_CACHE": folder / "cache", "PLUVISCOPE_MIRROR": mirror}
-        with browsing.server(command, folder if program else _DOCS.parent, folder / "log", **empty) as url:
-            with browsing.Visitor(browser, url, _WIDTH, _HEIGHT, "start") as visitor:
-                report = _follow_the_tutorial(visitor, folder)
-            talk = "?data=demo&lat=6.9&lon=0.63&pins=6.9,0.63|9.4,-0.84&present=1&theme=dark&lang=pt"
-            with browsing.Visitor(browser, url + talk, _WIDTH, _HEIGHT) as visitor:
-                visitor.part("answer").wait_for(**_LONG)
-                _take(visitor.page, "present")
-        page = browser.new_page(viewport={"width": _WIDTH, "height": _HEIGHT})
-        page.goto(report.as_uri(), **_LONG)
-        _take(page, "report", _STAND_IN)
+        with (
+            browsing.server(command, folder if program else _DOCS.parent, folder / "log", **empty) as url,
+            browsing.Visitor(browser, url, _WIDTH, _HEIGHT, "start") as visitor,
+        ):
+            page = visitor.page
+            page.goto(_follow_the_tutorial(visitor, folder).as_uri(), **_LONG)
+            _take(page, "report", _STAND_IN)
+            page.goto(url + _TALK, **_LONG)
+            visitor.part("answer").wait_for(**_LONG)
+            _take(page, "present")
+            visitor.outside = [address for address in visitor.outside if not address.startswith("file:")]
 
 
 if __name__ == "__main__":
