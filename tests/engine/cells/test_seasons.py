@@ -57,7 +57,7 @@ def test_depths_follow_the_gauges_own_annual_maxima(fitted):
     series = pd.Series(records.rain[2], pd.date_range("2000", periods=records.rain.shape[1], freq="h"))
     expected = series.groupby(series.index.year).apply(lambda year: year.rolling(6).sum().max())
     np.testing.assert_allclose(fit.maxima[2, :, extremes.HOURS[1].index(6)], expected)
-    found = [fit.depths(gauge) for gauge in fit.gauges]
+    found = [fit.depths(gauge, seed) for seed in range(3) for gauge in fit.gauges]
     assert np.mean([((each.low <= each.observed) & (each.observed <= each.high))[:2] for each in found]) > 0.7
     assert np.isnan(found[0].observed[2]).all()
     assert (np.diff(found[0].fitted, axis=0) > 0).all()
