@@ -59,7 +59,7 @@ class _PlaceColumn:
             tr("Find a town"), self._choose, self._gauges, sizing_mode="stretch_width", margin=(4, 0, 2, 0)
         )
         views = {say("How often"): self._how_often, say("How much"): self._how_much, say("Towns"): self._towns}
-        look = {"sx": _SMALL_TABS, "sizing_mode": "stretch_width", "margin": (0, 0, 8, 0)}
+        look: dict[str, Any] = {"sx": _SMALL_TABS, "sizing_mode": "stretch_width", "margin": (0, 0, 8, 0)}
         answers = Switcher(
             views, _HOW_MUCH if self._map.layer in extremes.LAYERS else _HOW_OFTEN, link="answer", **look
         )

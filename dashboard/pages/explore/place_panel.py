@@ -1,6 +1,7 @@
 """The chosen place: a sentence, the model's figures there, and its curves."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import panel as pn
@@ -31,7 +32,7 @@ def place_heading(session: Session, stale: bool = False, provisional: bool = Fal
     distances = events.stations.distances_from(latitude, longitude)[0]
     place = Place(latitude, float(geometry.unwrap(longitude)), distances, np.zeros_like(distances), None, ())
     town = from_town(latitude, longitude, wait=False)
-    badges = {"simulated": events.source.simulated, "stale": stale, "provisional": provisional}
+    badges: dict[str, Any] = {"simulated": events.source.simulated, "stale": stale, "provisional": provisional}
     exact = rain_words.from_gauge(place, events) + ("" if session.place else ". " + tr("Click anywhere on the map."))
     return markup.text(town or rain_words.degrees(place), "place", "h2", **badges) + markup.text(exact, "quiet")
 
