@@ -152,8 +152,8 @@ class Screen:
         site, total = self._stage.site, np.nan_to_num(next(iter(self.fields.values())).total)
         if site.placed:
             frame = frame_at(site)
-            if self._setting.place and site.pixel_at(*(at := [*map(float, frame.project(*self._setting.place))])):
-                return at[0], at[1], ""
+            if self._setting.place and site.pixel_at(*(xy := [*map(float, frame.project(*self._setting.place))])):
+                return xy[0], xy[1], ""
             towns = zip(*(list(town_columns(frame)[key]) for key in ("x", "y", "name")), strict=True)
             large = [(total[at], x, y, name) for x, y, name in towns if (at := site.pixel_at(x, y))][:_LARGE_TOWNS]
             if large and max(large)[0] > 0:
@@ -174,7 +174,8 @@ class Screen:
 
     def _where(self) -> str:
         (x, y, name), site = self._point, self._stage.site
-        if name or (site.placed and (name := from_town(*map(float, unproject(x, y)), wait=False))):
+        latitude, longitude = map(float, unproject(x, y))
+        if name or (site.placed and (name := from_town(latitude, longitude, wait=False))):
             return name
         km = self.last.lattice.pixel_km / site.pixel
         east, north = (km * (at - sum(ends) / 2) for at, ends in zip((x, y), site.edges, strict=True))
