@@ -1,1 +1,1 @@
-"""Measurements of speed and skill. docs/speed.md and docs/scores.md have the commands and the figures."""
+"""Measurements of speed and skill. docs/speed.md and docs/methods/scores.md have the commands and the figures."""

@@ -1,4 +1,4 @@
-"""The figures of docs/scores.md: `python -m benchmarks.scores [PART]...`, where a part is a function below."""
+"""The figures of docs/methods/scores.md: `python -m benchmarks.scores [PART]...`, where a part is a function below."""
 
 import time
 from collections.abc import Callable, Mapping

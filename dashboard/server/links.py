@@ -1,4 +1,4 @@
-"""A visitor's data, settings and places, to and from the page's address. docs/dashboard.md lists the keys."""
+"""A visitor's data, settings and places, to and from the page's address. docs/reference.md lists the keys."""
 
 import json
 from collections.abc import Callable

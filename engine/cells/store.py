@@ -1,4 +1,4 @@
-"""A fit of rain cells as one NetCDF file. docs/files.md describes the format."""
+"""A fit of rain cells as one NetCDF file. docs/reference/files.md describes the format."""
 
 import json
 from dataclasses import asdict, astuple

@@ -1,4 +1,4 @@
-"""A fit of return levels as one NetCDF file that ArviZ opens. docs/extremes.md describes the format."""
+"""A fit of return levels as one NetCDF file that ArviZ opens. docs/reference/files.md describes the format."""
 
 import json
 from dataclasses import asdict, astuple

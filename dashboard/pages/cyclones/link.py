@@ -1,4 +1,4 @@
-"""The Cyclones page's choices, to and from the address. docs/cyclones.md lists the keys."""
+"""The Cyclones page's choices, to and from the address. docs/reference.md lists the keys."""
 
 import datetime
 from collections.abc import Callable

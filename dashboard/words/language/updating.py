@@ -45,13 +45,13 @@ def template(root: Path) -> Catalog:
 
 def write(messages: Catalog, path: Path) -> None:
     """Without dates or line numbers, so that a change to a catalogue shows only what was said anew."""
-    messages.header_comment, messages.project, messages.fuzzy = _HEADER, "Pluviscope", False
+    messages.header_comment, messages.fuzzy = _HEADER, False
     for message in messages:
         message.flags.discard("python-format")  # Babel takes "90% of" for one
     with path.open("wb") as file:
         write_po(file, messages, width=120, include_lineno=False, ignore_obsolete=True)
-    unwanted = r'(?m)^"(Report-Msgid-Bugs-To|POT-Creation-Date|PO-Revision-Date|Last-Trans|Language-Team|Generated).*\n'
-    path.write_text(re.sub(unwanted, "", path.read_text(encoding="utf-8")).replace(" VERSION", "", 1), encoding="utf-8")
+    unwanted = r'(?m)^"(Project-Id|Report-Msgid|POT-Creation|PO-Revision|Last-Trans|Language-Team|Generated).*\n'
+    path.write_text(re.sub(unwanted, "", path.read_text(encoding="utf-8")), encoding="utf-8")
 
 
 def update(added: list[str]) -> None:

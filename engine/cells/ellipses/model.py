@@ -44,7 +44,7 @@ def mean_axis_ratio(eccentricity: float, spread: float) -> float:
 
 @dataclass(frozen=True)
 class Ellipses:
-    """A Cox–Isham–Northrop model. docs/ellipses.md gives each parameter's meaning and the paper's symbol."""
+    """A Cox–Isham–Northrop model. docs/methods/ellipses.md gives each parameter's meaning and the paper's symbol."""
 
     variant: str = "cin1"
     velocity_x_km_h: float = 30.0

@@ -1,4 +1,4 @@
-"""Readings that are less than a day apart, summed to days or to hours. docs/data.md states the rule."""
+"""Readings that are less than a day apart, summed to days or to hours. docs/reference/tables.md states the rule."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A fit as one NetCDF file that ArviZ opens. docs/files.md describes the format."""
+"""A fit as one NetCDF file that ArviZ opens. docs/reference/files.md describes the format."""
 
 import json
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""From steps of any length to days. docs/grids.md states the rule."""
+"""From steps of any length to days. docs/reference/grids.md states the rule."""
 
 from dataclasses import dataclass, field, replace
 
