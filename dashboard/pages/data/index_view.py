@@ -16,7 +16,7 @@ from dashboard.plots.charts.records import IndexChart
 from dashboard.session.ticks import on_next_tick
 from dashboard.session.workbench import Workbench
 from dashboard.widgets.fields import NumberField, Picker
-from dashboard.widgets.layout import bar, columns, download, narrow, stack
+from dashboard.widgets.layout import bar, download, narrow, stack
 from dashboard.words import markup
 from dashboard.words.language import current_voice, depth, depth_in_mm, depth_unit, month_name, told, tr
 from engine import PluviscopeError, Readings, compute_index
@@ -117,8 +117,8 @@ class IndexView(pn.viewable.Viewer):
             self._map = IndexMap(self._choose)
         self._on_map = wanted
         self._map.show(chosen, *settings)
-        if not self._map_slot.objects:  # only now: a plot that comes while its place is being built gets no size
-            self._map_slot.append(columns(self._map))
+        if not self._map_slot.objects:
+            self._map_slot.append(self._map)  # in a FlexBox this deep among plots, Bokeh would never lay it out
 
     def _draw(self) -> None:
         bench, index = self._bench, find_index(self._name)
