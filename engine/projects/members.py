@@ -1,4 +1,4 @@
-"""A project as named pieces of bytes, which an archive or a folder holds. docs/reference/files.md describes the format."""
+"""A project as named pieces of bytes, which an archive or a folder holds. docs/reference/files.md has the format."""
 
 import gzip
 import io

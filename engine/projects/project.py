@@ -109,7 +109,7 @@ class Project:
         if not rows or not wanted.any():
             return None
         ids, days = tuple(hours.ids[k] for k in rows), days[wanted]
-        rain = hours.rain[np.ix_(rows, np.flatnonzero(np.repeat(wanted, 24)))]
+        rain = hours.rain[np.ix_(np.array(rows), np.flatnonzero(np.repeat(wanted, 24)))]
         masks = [mask for mask in choices.masks if mask.station in ids]
         for mask in masks:
             masked = (days >= parse_day(mask.start, False)) & (days <= parse_day(mask.end, True))
@@ -119,7 +119,7 @@ class Project:
             if gauge is not None and gauge.placed:
                 place[:] = gauge.latitude, gauge.longitude, gauge.covariates.get("elevation", place[2])
         notes = hours.notes + (
-            say("Masked, and so taken as missing: {masks:words}.", masks=listing(map(str, masks))),
+            say("Masked, and so taken as missing: {masks:wordlist}.", masks=list(map(str, masks))),
         ) * bool(masks)
         latitude, longitude, altitude = places.T
         return Records(ids, latitude, longitude, altitude, days[0], 1, rain, hours.source, notes)

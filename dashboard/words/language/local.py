@@ -74,7 +74,7 @@ class LocalWording(Wording):
         if isinstance(items, str):
             if cut := re.fullmatch(r"(.+) and (\d+) more", items, re.DOTALL):
                 return self.format(translations(self.voice.locale).gettext(AND_MORE), names=cut[1], n=cut[2])
-            return items
+            items = items.rsplit(" and ", 1)
         from babel.lists import format_list
 
         return format_list(items, locale=self.voice.locale)

@@ -72,7 +72,8 @@ class Listener:
             for first in range(max(last + 1 - _MOST_SENTENCES, 0), last + 1):
                 if said := self._one(text[starts[first] : end]):
                     ways.append((best[first][0] + said.explains, (*best[first][1], said)))
-            explains, parts = max(ways, key=lambda way: way[0])
+            # In a tie, a sentence is a message of its own, and not the beginning of the next one's first value.
+            explains, parts = max(ways, key=lambda way: (way[0], sum(isinstance(each, Said) for each in way[1])))
             best.append((explains, (*parts, between[last])))
         return tuple(part for part in best[-1][1] if part)
 
@@ -81,8 +82,11 @@ class Listener:
 
     def _one(self, text: str) -> Said | None:
         fitting = [form for form in self._forms if form.clue in text] if 0 < len(text) <= _LONGEST else []
-        found = (self._read(form, match) for form in fitting if (match := form.match(text)))
-        return max(filter(None, found), key=lambda said: said.explains, default=None)
+        for whole in True, False:  # a sentence is no phrase, though "{a:words} and {b:words}" may fit it
+            found = (self._read(form, match) for form in fitting if form.whole == whole and (match := form.match(text)))
+            if said := max(filter(None, found), key=lambda each: each.explains, default=None):
+                return said
+        return None
 
     def _read(self, form: _Form, match: re.Match[str]) -> Said | None:
         values: dict[str, Any] = match.groupdict()

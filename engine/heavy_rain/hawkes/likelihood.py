@@ -155,7 +155,7 @@ def log_likelihood(
     for k in range(count):
         rates[k] = exp(log_scale + (eta - 1) * log_times[k])
     total = by_gamma = by_eta = by_alpha = by_beta = 0.0
-    doublings = faults = 0
+    doublings, faults = np.int64(0), 0
     for first in range(0, count, _MOST_FACTORS):
         product = 1.0  # one logarithm serves many events
         for k in range(np.uint64(first), np.uint64(min(first + _MOST_FACTORS, count))):

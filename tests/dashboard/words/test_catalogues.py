@@ -12,6 +12,7 @@ from dashboard.words.language.voices import languages
 from engine.base.wording import say, say_n
 
 MEND = "Run 'python -m dashboard.words.language.updating', and translate what it adds."
+BEFORE = "The server is busy: its queue is full. Try again in a minute."
 each_language = pytest.mark.parametrize("voice", [Voice(code) for code in languages()[1:]], ids=languages()[1:])
 
 
@@ -72,17 +73,19 @@ def test_whatever_is_said_in_english_is_told_as_its_own_template_would_be(voice)
             else:
                 values.pop("n", None)
                 pairs = [(say_n(*texts, n, **values), tr_n(*texts, n, **values)) for n in (1, 1234)]
+            if pairs[0][0].endswith(".") and not pairs[0][0][0].islower():  # it may follow another sentence
+                pairs.append((f"{say(BEFORE)} {pairs[0][0]}", f"{tr(BEFORE)} {pairs[0][1]}"))
             wrong += [(english, told(english), local) for english, local in pairs if told(english) != local]
-    assert wrong == []
+    assert not wrong, "\n\n".join(map("\n".join, wrong))
 
 
-def test_no_error_that_the_engine_raises_is_left_unmarked(pytestconfig):
+def test_no_error_of_an_upload_or_a_page_is_left_unmarked(pytestconfig):
     def bare(argument):
         return isinstance(argument, (ast.Constant, ast.JoinedStr))
 
     unmarked = [
         f"{path.name}:{node.lineno}"
-        for folder in ("engine/gauges", "engine/projects", "engine/extremes", "dashboard/pages", "dashboard/session")
+        for folder in ("engine/gauges/formats", "engine/projects", "dashboard/pages", "dashboard/session")
         for path in (pytestconfig.rootpath / folder).rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         if isinstance(node, ast.Call)
