@@ -12,7 +12,7 @@ const BUTTONS = `
   .save [aria-busy] { color: GrayText; cursor: progress; }
   .save p { background: Canvas; border-left: 3px solid #c62828; color: CanvasText; font-size: 12px; margin: 0; padding: 4px 8px; position: absolute; right: 0; top: 24px; width: 200px; }`
 
-const usualSizes = new WeakMap(), zooms = new WeakMap()
+const sizes = new WeakMap(), zooms = new WeakMap()
 const glyphRenderers = plot => plot.renderers.filter(each => each.glyph)
 
 function download(name, blob) {
@@ -82,13 +82,14 @@ function addButtons(plot, el, save, words) {
 // A chart's type at so many times the size that it was given. Maps do this for themselves, in lettering.js.
 function grow(plot, zoom) {
   for (const part of [...plot.left, ...plot.right, ...plot.above, ...plot.below, ...plot.center, ...glyphRenderers(plot).map(each => each.glyph)]) {
-    if (!usualSizes.has(part)) {
-      const sizes = Object.keys(part.properties).filter(name => name.endsWith("text_font_size")).map(name => [name, part[name]])
-      usualSizes.set(part, sizes.filter(([, size]) => (size?.value ?? size)?.endsWith?.("px")))
-    }
-    for (const [name, size] of usualSizes.get(part)) {
-      const grown = `${Math.round(zoom * parseFloat(size.value ?? size))}px`
-      part.setv({[name]: size.value ? {value: grown} : grown}, {sync: false})
+    const known = sizes.get(part) ?? sizes.set(part, {}).get(part)
+    for (const name of Object.keys(part.properties).filter(name => name.endsWith("text_font_size"))) {
+      const now = part[name]?.value ?? part[name]
+      if (known[name]?.grown != now) known[name] = {usual: now}  // the page's theme sets some, at times of its own
+      const [, size, unit] = `${known[name].usual}`.match(/^([\d.]+)(px|em)$/) ?? []
+      if (!unit) continue
+      const grown = known[name].grown = `${+(zoom * size).toFixed(unit == "px" ? 0 : 3)}${unit}`
+      if (grown != now) part.setv({[name]: part[name].value ? {value: grown} : grown}, {sync: false})
     }
   }
   zooms.set(plot, zoom)
@@ -134,7 +135,7 @@ export function render({model}) {
     const zoom = model.present ? parseFloat(getComputedStyle(document.documentElement).fontSize) / 16 : 1
     for (const {plot, el} of drawnPlots()) {
       if (!el.shadowRoot.querySelector(".save")) addButtons(plot, el, save, model.words)
-      if (!isMap(plot) && (zooms.get(plot) ?? 1) != zoom) grow(plot, zoom)
+      if (!isMap(plot) && (zoom != 1 || (zooms.get(plot) ?? 1) != 1)) grow(plot, zoom)
       if (!isMap(plot) && (inked.get(plot) ?? false) != model.dark) {
         recolour(plot, new Map(model.dark ? pairs : pairs.map(([light, dark]) => [dark, light])))
         inked.set(plot, model.dark)

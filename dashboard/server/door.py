@@ -4,6 +4,7 @@ import ipaddress
 import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
+from traceback import extract_tb
 from urllib.parse import urlsplit
 
 from tornado.httputil import HTTPServerRequest
@@ -36,9 +37,17 @@ def _host_and_port(text: str) -> tuple[str, int | None]:
         return "", None
 
 
+def _is_second_close(record: logging.LogRecord) -> bool:
+    """Bokeh lets a connection go when its ping fails, and then fails an assertion when the tab's own close arrives."""
+    _, error, trace = record.exc_info or (None, None, None)
+    return isinstance(error, AssertionError) and [f.name for f in extract_tb(trace)[-2:]] == ["on_close", "session"]
+
+
 def quieten_bokeh() -> None:
-    """Its own words on a refusal name a flag that this server does not have."""
-    logging.getLogger("bokeh.server.views.ws").addFilter(lambda record: "Refusing websocket" not in str(record.msg))
+    """Its own words on a refusal name a flag that this server does not have, and a closed tab is no fault."""
+    needless = "Refusing websocket", "Failed sending message as connection was closed"
+    logging.getLogger("bokeh.server.views.ws").addFilter(lambda record: not str(record.msg).startswith(needless))
+    logging.getLogger("tornado.application").addFilter(lambda record: not _is_second_close(record))
 
 
 def named_hosts(given: Iterable[str]) -> frozenset[tuple[str, int | None]]:

@@ -62,7 +62,8 @@ def test_explore_plays_its_gauges_weather_and_a_town_gives_its_rain(visitor, dem
     visitor.sees("gauge-lives", "a usual August")
     visitor.sees("gauge-depths", "Heaviest rain")
     assert visitor.column("gauge-depths_1", "fitted") == pytest.approx(fit.depths(fit.gauges[0]).fitted[1])
-    assert visitor.column("gauges_gauges", "y") == pytest.approx(project(stations.latitude, 0)[1], abs=10)
+    drawn = dict(zip(*(visitor.column("gauges_gauges", key) for key in ("name", "y")), strict=True))
+    assert [drawn[f"Gauge {name}"] for name in stations.ids] == pytest.approx(project(stations.latitude, 0)[1], abs=10)
 
     field = fit.storm(8, 0, day_lattice(*fit.placed_gauges[1:]))
     towns = visitor.model("gauges_map_0", "m.renderers.find(each => each.name == 'town_names').data_source.data")
@@ -123,10 +124,11 @@ def test_play_slide_click_and_present(visitor, demo_regional):
             "play-point", "[m.left[0].axis_label_text_font_size, m.below[0].major_label_text_font_size]"
         )
 
-    visitor.press("Present")
-    eventually(lambda: sizes() == ["14px"] * 2, seconds=30)
+    assert sizes() == ["1em", "0.925em"]
+    visitor.press("Present")  # the page's type grows from 16 to 20.25 pixels
+    eventually(lambda: sizes() == ["1.266em", "1.171em"], seconds=30)
     visitor.press("Stop presenting")
-    eventually(lambda: sizes() == ["11px"] * 2, seconds=30)
+    eventually(lambda: sizes() == ["1em", "0.925em"], seconds=30)
 
 
 def test_radar_is_guessed_fitted_saved_and_opened(visitor, tmp_path):

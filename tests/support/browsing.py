@@ -139,7 +139,7 @@ class Visitor:
         self.page.get_by_role("tab", name=name, exact=True).click()
 
     def type(self, label, text):
-        field = self.page.get_by_label(label, exact=True)
+        field = self.page.get_by_label(label, exact=True).locator("visible=true")
         field.fill(str(text))
         field.press("Enter")
 
@@ -152,6 +152,7 @@ class Visitor:
     def model(self, name, expression):
         """Evaluate JavaScript on the Bokeh model `m` of this name."""
         newest = f"[...Bokeh.documents[0].all_models].findLast(m => m.name == '{name}')"
+        self.page.wait_for_function(f"() => Boolean({newest})", polling=100)  # many parts are sent after the first
         return self.page.evaluate(f"() => {{ const m = {newest}; return {expression} }}")
 
     def column(self, source, name):
