@@ -134,23 +134,30 @@ def _workers(process):
     ]
 
 
+def _is_fitting(pid):
+    """Whether a worker has loaded numba, and one of its threads is running."""
+    states = (path.read_text().rpartition(")")[2].split()[0] for path in Path(f"/proc/{pid}/task").glob("*/stat"))
+    with suppress(OSError):
+        return "llvmlite" in Path(f"/proc/{pid}/maps").read_text() and "R" in states
+    return False
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_the_server_and_its_busy_workers(pytestconfig, tmp_path, ending):
     async def visit():
-        link = f"{url}?model=seasonal-poisson&threshold="
-        visitors = [await LightVisitor().connect(f"{link}11&page=learn") for _ in range(2)]
-        visitors.append(await LightVisitor().open(f"{link}12", awaited=()))
-        await visitors[2].hears("Warming up")
+        link = f"{url}?model=seasonal-poisson&page=learn&threshold="
+        visitors = [await LightVisitor().connect(f"{link}{threshold}") for threshold in (11, 11, 12)]
+        eventually(lambda: sum(map(_is_fitting, _workers(process))) >= 2)
         workers = _workers(process)
-        assert len(workers) == 2  # the first two visitors share theirs
+        assert len(workers) == len(visitors) - 1  # the first two share theirs
         (scratch,) = temporary.glob("pluviscope-*")
         (scratch / "upload.tif").touch()
         os.kill(process.pid, ending)
         eventually(lambda: all(map(has_ended, [process.pid, *workers])), seconds=5)
         assert not scratch.exists()
 
-    slow = networks.write_tables(tmp_path / "gauges", climate(gauges=30, years=4)[0])
+    slow = networks.write_tables(tmp_path / "gauges", climate(gauges=60, years=8)[0])
     command, temporary = [*browsing.PLUVISCOPE, slow, "--no-browser"], tmp_path / "temporary"
     temporary.mkdir()
     with browsing.server_process(command, pytestconfig.rootpath, tmp_path / "log", TMPDIR=temporary) as (process, url):
