@@ -118,6 +118,7 @@ def shows_gauges_layers_and_seasons(visitor, fit, mapper):
 
 
 def takes_typed_places_and_refuses_some(visitor):
+    visitor.click_map(*project(*INLAND))
     visitor.press("km")
     expect(visitor.page.get_by_label("Radius (km)")).to_have_value("173")
     visitor.type("Radius (km)", 5)

@@ -74,8 +74,8 @@ def test_the_patches_hold(browser, demo_url):
 
         assert visitor.model("map", LAYOUTS) == 1
         assert not visitor.model("map", FINISHED_WITH_AN_UNDRAWN_PLOT)
-        page.evaluate(DISABLE_BEFORE_IT_LISTENS, "Another draw")
+        page.evaluate(DISABLE_BEFORE_IT_LISTENS, "Simulate again")
         visitor.open_tab("Rain cells")
-        expect(page.get_by_role("button", name="Another draw")).to_be_disabled()
+        expect(page.get_by_role("button", name="Simulate again")).to_be_disabled()
         assert visitor.model("map", LAYOUTS) == 0
         eventually(lambda: visitor.model("map", FINISHED_WITH_AN_UNDRAWN_PLOT))
