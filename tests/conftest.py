@@ -7,6 +7,7 @@ from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
 import engine
+from dashboard.server.spare_time import done_mark
 from tests.support import networks
 from tests.support.files_server import closed_port
 
@@ -46,6 +47,7 @@ def _own_folders(tmp_path_factory, pytestconfig):
         patch.setenv("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin on the cores that other tests need
         patch.setenv("PLUVISCOPE_CACHE", str(cache := tmp_path_factory.mktemp("cache")))
         (cache / "towns").symlink_to(pytestconfig.cache.mkdir("towns"))  # that index takes seconds to build
+        done_mark().touch()  # the tests compile what they need, and a server has no time to spare
         patch.setenv("PLUVISCOPE_PROJECTS", str(tmp_path_factory.mktemp("projects")))
         patch.setenv("NO_PROXY", "127.0.0.1")
         patch.setenv("PLUVISCOPE_MIRROR", closed_port())  # so that no test can reach the internet

@@ -5,6 +5,7 @@ import sys
 import threading
 from concurrent.futures import Future
 from contextlib import suppress
+from pathlib import Path
 
 import engine
 from engine.base.files import cache_folder
@@ -24,9 +25,14 @@ def compile_kernels(progress: Progress = silent) -> None:
         engine.fit_model(events, model, sampling=engine.Sampling(2, 50, 20, 20), progress=progress)
 
 
+def done_mark() -> Path:
+    """An empty file, whose presence says that this version has been compiled."""
+    return cache_folder() / f"compiled-{engine.__version__}-{sys.implementation.cache_tag}"
+
+
 def compile_soon() -> None:
     """It has a worker of its own, so that no visitor's work waits behind it."""
-    mark, pool = cache_folder() / f"compiled-{engine.__version__}-{sys.implementation.cache_tag}", Pool(1)
+    mark, pool = done_mark(), Pool(1)
 
     def done(work: Future[None]) -> None:
         pool.close()

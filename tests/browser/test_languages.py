@@ -10,6 +10,7 @@ from tests.support.languages import clipped_on, english_on
 from tests.support.light_visitor import LightVisitor
 from tests.support.waiting import eventually
 
+HIDDEN = "[...Bokeh.documents[0].all_models].filter(m => m.children && !m.visible).map(m => m.id)"
 SETTLED = """() => {
     const now = Bokeh.documents[0].all_models.size, same = now == window.modelsSeen && Bokeh.index.roots[0].is_idle
     window.modelsSeen = now
@@ -23,8 +24,10 @@ def walk(visitor, bar, where=()):
     bars = page.get_by_role("tablist")
     for name in bars.nth(bar).get_by_role("tab").all_inner_texts():
         tab = bars.nth(bar).get_by_role("tab", name=name, exact=True)
-        tab.click()
-        expect(tab).to_have_attribute("aria-selected", "true")
+        if tab.get_attribute("aria-selected") != "true":
+            before = page.evaluate(HIDDEN)
+            tab.click()
+            eventually(lambda before=before: page.evaluate(HIDDEN) != before)
         page.evaluate("window.modelsSeen = null")
         page.wait_for_function(SETTLED, polling=400)
         for _ in range(page.locator(".MuiAccordionSummary-root[aria-expanded=false]:visible").count()):
