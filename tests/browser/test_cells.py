@@ -32,7 +32,7 @@ def visitor(browser, demo_url):
 
 def shows_point(visitor, name, rain):
     expected = pytest.approx(rain.tolist())
-    eventually(lambda: visitor.column(f"{name}-point_rain", "first") == expected, seconds=30)
+    eventually(lambda: visitor.column(f"{name}-point_rain", "first") == expected, seconds=90)
 
 
 def click(visitor, name, x, y):
@@ -76,7 +76,7 @@ def test_explore_plays_its_gauges_weather_and_a_town_gives_its_rain(visitor, dem
     row, column = pixels[k]  # the map's projection and the fit's agree to within a pixel
     around = field.rain[:, row - 1 : row + 2, column - 1 : column + 2].reshape(-1, 9).T
     assert field.total[row, column] > 0
-    eventually(lambda: (around == visitor.column("gauges-point_rain", "first")).all(axis=1).any(), seconds=30)
+    eventually(lambda: (around == visitor.column("gauges-point_rain", "first")).all(axis=1).any(), seconds=90)
 
     words = texts_of(saved(visitor, "gauges-player", "SVG"))
     assert {"A storm in August, simulated", "Rain (mm/h)", names[k]} <= set(words)
@@ -117,7 +117,7 @@ def test_play_slide_click_and_present(visitor, demo_regional):
     for label in ("Cell outlines", "Total"):
         before = visitor.model("play_map_0", OVERLAY)
         player.get_by_label(label).check()
-        eventually(lambda before=before: visitor.model("play_map_0", OVERLAY) != before, seconds=30)
+        eventually(lambda before=before: visitor.model("play_map_0", OVERLAY) != before, seconds=90)
 
     def sizes():
         return visitor.model(
@@ -126,9 +126,9 @@ def test_play_slide_click_and_present(visitor, demo_regional):
 
     assert sizes() == ["1em", "0.925em"]
     visitor.press("Present")  # the page's type grows from 16 to 20.25 pixels
-    eventually(lambda: sizes() == ["1.266em", "1.171em"], seconds=30)
+    eventually(lambda: sizes() == ["1.266em", "1.171em"], seconds=90)
     visitor.press("Stop presenting")
-    eventually(lambda: sizes() == ["1em", "0.925em"], seconds=30)
+    eventually(lambda: sizes() == ["1em", "0.925em"], seconds=90)
 
 
 def test_radar_is_guessed_fitted_saved_and_opened(visitor, tmp_path):

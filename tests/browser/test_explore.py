@@ -45,11 +45,11 @@ def url(serve, real_data, maranhao_fit):
 def shows_prediction(visitor, fit, place, **options):
     expected = engine.predict(fit, *place, **options)
     means = [year.mean for year in expected.annual.years]
-    eventually(lambda: visitor.column("years_bars", "mean") == pytest.approx(means, rel=1e-6), seconds=30)
+    eventually(lambda: visitor.column("years_bars", "mean") == pytest.approx(means, rel=1e-6), seconds=90)
     visitor.sees("place", rain_words.headline(expected.annual.typical, fit.events.threshold))
     weights = [rain_words.percentage(weight) for weight in sorted(expected.place.weights, reverse=True) if weight]
     if expected.place.gauge is None:
-        eventually(lambda: visitor.column("links", "label") == weights, seconds=30)
+        eventually(lambda: visitor.column("links", "label") == weights, seconds=90)
     assert visitor.column("cumulative_curve", "high") == pytest.approx(expected.cumulative[2], rel=1e-6)
     four_day_means = (expected.background + expected.excitation).reshape(-1, 4).mean(axis=1)
     assert visitor.column("intensity_curve", "total") == pytest.approx(four_day_means)
@@ -75,7 +75,7 @@ def shows_layer(visitor, mapper, name="heavy_days", period=None, interpolation=N
         errors = np.concatenate([layer_at(points) - value for points, value in edges])
         return np.isfinite(errors).sum() > 300 and np.nanquantile(np.abs(errors), 0.9) < 0.005 * step
 
-    eventually(agrees, seconds=30)
+    eventually(agrees, seconds=90)
 
 
 def follows_the_link_and_simulates(visitor, fit):

@@ -15,7 +15,7 @@ def test_a_clicked_town_has_its_table_and_an_index_its_map(browser, demo_url):
     network, town = engine.load_network("demo"), find_towns("Tamale")[0]
     with Visitor(browser, f"{demo_url}?answer=how-much") as visitor:
         visitor.sees("levels", "has a 1 in 50 chance each year", timeout=FIT_MILLISECONDS)
-        eventually(lambda: town.name in visitor.column("towns", "name"), seconds=60)
+        eventually(lambda: town.name in visitor.column("towns", "name"), seconds=90)
         row = visitor.column("towns", "name").index(town.name)
         place = visitor.click_map(*(visitor.column("towns", axis)[row] for axis in "xy"))
         assert place == pytest.approx((town.latitude, town.longitude), abs=0.03)
@@ -50,4 +50,4 @@ def test_a_clicked_town_has_its_table_and_an_index_its_map(browser, demo_url):
         visitor.sees("index-map-title", "Trend of R95pTOT")
         slopes = [engine.compute_index(gauge, "r95ptot").trend().mean for gauge in engine.Readings.of(network).gauges]
         assert visitor.column("index_map_dots", "value") == pytest.approx(slopes)
-        eventually(lambda: visitor.model("index_map", "Bokeh.index.find_one(m)?.frame.bbox.height > 250"), seconds=30)
+        eventually(lambda: visitor.model("index_map", "Bokeh.index.find_one(m)?.frame.bbox.height > 250"), seconds=90)

@@ -21,9 +21,9 @@ SETTLED = """() => {
 def walk(visitor, bar, where=()):
     """Open each tab of a bar, its folds, and the tabs below it. Yields what is wrong, by where it is."""
     page = visitor.page
-    bars = page.get_by_role("tablist")
-    for name in bars.nth(bar).get_by_role("tab").all_inner_texts():
-        tab = bars.nth(bar).get_by_role("tab", name=name, exact=True)
+    bars = page.locator("[role=tablist]:visible")
+    for k, name in enumerate(bars.nth(bar).locator("[role=tab]").all_inner_texts()):
+        tab = bars.nth(bar).locator("[role=tab]").nth(k)
         if tab.get_attribute("aria-selected") != "true":
             before = page.evaluate(HIDDEN)
             tab.click()
@@ -37,6 +37,7 @@ def walk(visitor, bar, where=()):
             yield from walk(visitor, bar + 1, (*where, name))
         else:
             yield (*where, name), english_on(page) + clipped_on(page)
+            page.locator("button:visible", has_text="Cancelar").evaluate_all("all => all.forEach(each => each.click())")
 
 
 def test_every_page_speaks_portuguese_while_another_visitor_reads_spanish(browser, demo_url, demo_fit):
@@ -47,6 +48,7 @@ def test_every_page_speaks_portuguese_while_another_visitor_reads_spanish(browse
 
     with Visitor(browser, f"{demo_url}?lat=8&lon=0.5") as visitor:
         page = visitor.page
+        page.emulate_media(reduced_motion="reduce")  # an animation would take a core
         visitor.press("Language and units")
         visitor.press("Português")
         expect(visitor.part("answer")).to_contain_text("20 mm ou mais", timeout=FIT_MILLISECONDS)
@@ -61,6 +63,8 @@ def test_every_page_speaks_portuguese_while_another_visitor_reads_spanish(browse
         ticks = "Bokeh.require('models/formatters')"
         assert page.evaluate(f"new ({ticks}.BasicTickFormatter)().doFormat([0.5, 1], {{}})") == ["0,5", "1"]
 
-        found = dict(walk(visitor, 0))
+        found = {}
+        for where, faults in walk(visitor, 0):
+            print(where, found.setdefault(where, faults), flush=True)
         assert len(found) >= 20
         assert {where: faults for where, faults in found.items() if faults} == {}

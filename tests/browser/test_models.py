@@ -61,12 +61,12 @@ def click_dot(visitor, figure, source, k):
 
 
 def shows(visitor, source, column, values):
-    eventually(lambda: visitor.column(source, column) == pytest.approx(list(values), rel=1e-4), seconds=60)
+    eventually(lambda: visitor.column(source, column) == pytest.approx(list(values), rel=1e-4), seconds=90)
 
 
 def occurrence_at_clicked_gauges(visitor, hills):
     visitor.sees("occurrence", "The link's wet_year could not be used", **WAIT)
-    visitor.sees("occurrence", "January–March")
+    visitor.sees("occurrence", "from January to March")
     visitor.choose("First month", "February")
     days = engine.find_wet_days(engine.read_gauges(hills).gauges[0], 20, engine.Season(2, 3))
     found = engine.compare_occurrence(days)
@@ -76,12 +76,12 @@ def occurrence_at_clicked_gauges(visitor, hills):
     visitor.sees("occurrence", occurrence_words.headline(found, "g1"), **WAIT)
     visitor.sees("meaning-rcm", occurrence_words.meaning(found.models["rcm"]))
     mapped = [occurrence_words.title(found.best), "too few wet or dry days"]
-    eventually(lambda: visitor.column("best_models", "best_model")[::3] == mapped, seconds=60)
+    eventually(lambda: visitor.column("best_models", "best_model")[::3] == mapped, seconds=90)
     visitor.choose("Year", "2001")
     linked = {"gauge=g1", "wet_months=2-3", "wet_year=2001"}
-    eventually(lambda: linked <= set(visitor.page.evaluate("location.search").split("&")), seconds=30)
+    eventually(lambda: linked <= set(visitor.page.evaluate("location.search").split("&")), seconds=90)
     first_year = pytest.approx(found.models["hawkes"].daily_intensity(days)[0, :59].tolist(), rel=1e-4)
-    eventually(lambda: visitor.column("intensity_hawkes_curve", "estimate") == first_year, seconds=30)
+    eventually(lambda: visitor.column("intensity_hawkes_curve", "estimate") == first_year, seconds=90)
     curves = pd.read_csv(visitor.download("Curves as CSV"))
     assert curves["wet"].tolist() == days.status.tolist()
     assert visitor.column("wet_spell_curve", "estimate") == pytest.approx(100 * curves["wet_spell"][:59], rel=1e-3)
@@ -157,7 +157,7 @@ def test_cyclones_are_filtered_clicked_and_mapped(visitor, tmp_path):
     click_dot(visitor, "storm_map", "births", k)
     visitor.sees("storm", storms[k].label)
     visitor.sees("storm", f"triggered it is {fit.triggered[0, k]:.0%}")
-    eventually(lambda: visitor.column("wind_records", "wind_knots") == storms[k].wind.tolist(), seconds=30)
+    eventually(lambda: visitor.column("wind_records", "wind_knots") == storms[k].wind.tolist(), seconds=90)
     assert pd.read_csv(visitor.download("Storms as CSV"))["triggered"].tolist() == pytest.approx(
         fit.triggered[0], abs=1e-3
     )
@@ -171,14 +171,14 @@ def test_cyclones_are_filtered_clicked_and_mapped(visitor, tmp_path):
         return visitor.model("intensity", "m.data.intensity[0]?.reduce((a, b) => Math.max(a, b)) ?? 0")
 
     visitor.choose("Map", "New storms")
-    eventually(lambda: highest() > 0, seconds=30)
+    eventually(lambda: highest() > 0, seconds=90)
     after_a_birth = highest()
     day = storms[k].times[0].astype("datetime64[D]")
     linked = {"tracks=demo", "formed_from=2012", f"storm={storms[k].id}", "storm_map=intensity", f"date={day}"}
-    eventually(lambda: linked <= set(visitor.page.evaluate("location.search").split("&")), seconds=30)
+    eventually(lambda: linked <= set(visitor.page.evaluate("location.search").split("&")), seconds=90)
     assert "min_wind" not in visitor.page.url
     visitor.page.get_by_role("slider").last.press("Home")
-    eventually(lambda: highest() < after_a_birth / 3, seconds=30)
+    eventually(lambda: highest() < after_a_birth / 3, seconds=90)
 
     for text, part, words in ((HURDAT2[:-40], "tracks", "line 8"), (HURDAT2, "cyclones", "Too few storms")):
         (tmp_path / "own.txt").write_text(text)
@@ -221,6 +221,6 @@ def test_covariates_layers_and_simulated_years(browser, url, hills, mirror, tmp_
         visitor.upload("raster-file", hills / "rain.csv")
         visitor.sees("raster", "not a GeoTIFF")
         visitor.upload("raster-file", terrain := write_terrain(tmp_path / "terrain.tif"))
-        visitor.sees("map-title", "with the ONI at +1")
+        visitor.sees("map-title", "ONI, at +1")
         place = visitor.click_map(*project(-10.2, -49.9))
         shows(visitor, "years_bars", "mean", predicted(sample_raster(terrain, *np.transpose([place]))[0], place))

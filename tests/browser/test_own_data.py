@@ -90,7 +90,7 @@ def test_upload_mend_mask_fit_kill_the_server_and_find_the_same_numbers(browser,
         visitor.sees("verdict", "of the 4 gauges")
         # The list of gauges is made anew for their names, and once more for their flags.
         labels = "JSON.stringify([...m.document.all_models].findLast(each => each.label == 'Gauge').options)"
-        eventually(lambda: ODD in (now := visitor.model("completeness", labels)) and "⚑" in now, seconds=30)
+        eventually(lambda: ODD in (now := visitor.model("completeness", labels)) and "⚑" in now, seconds=90)
         expect(page.get_by_role("combobox", name="Gauge", exact=True)).to_contain_text("⚑")
         visitor.choose("Gauge", "A409")
         visitor.sees("gauge", "2015-01-02 to 2015-12-31")
@@ -118,7 +118,7 @@ def test_upload_mend_mask_fit_kill_the_server_and_find_the_same_numbers(browser,
         fit = engine.cached_fit(engine.find_events(readings.network()))
         place = visitor.click_map(*project(-7.7, -38.7))
         means = [year.mean for year in engine.predict(fit, *place).annual.years]
-        eventually(lambda: visitor.column("years_bars", "mean") == pytest.approx(means, rel=1e-4), seconds=30)
+        eventually(lambda: visitor.column("years_bars", "mean") == pytest.approx(means, rel=1e-4), seconds=90)
 
         assert visitor.model("cover", "m.data_source.get_length()") == 1
         visitor.upload("region-file", tmp_path / "r.gpkg")
@@ -131,7 +131,7 @@ def test_upload_mend_mask_fit_kill_the_server_and_find_the_same_numbers(browser,
         visitor.open_tab("Data")
         visitor.type("Project name", ODD)
         visitor.sees("project", "saved on this computer")
-        eventually(lambda: kept_with(lambda each: each.name == ODD and each.settings.pins), seconds=30)
+        eventually(lambda: kept_with(lambda each: each.name == ODD and each.settings.pins), seconds=90)
         page.close()
         process.kill()
 
@@ -142,7 +142,7 @@ def test_upload_mend_mask_fit_kill_the_server_and_find_the_same_numbers(browser,
         assert "4 gauges" in first_screen(url)
         visitor.part("recent").get_by_role("button", name="4 gauges").click()
         visitor.awaits_fit()
-        eventually(lambda: visitor.column("years_bars", "mean") == pytest.approx(means, rel=1e-4), seconds=30)
+        eventually(lambda: visitor.column("years_bars", "mean") == pytest.approx(means, rel=1e-4), seconds=90)
         visitor.sees("regions", f"{mean.days.low:.1f} to {mean.days.high:.1f}")
         expect(page.get_by_role("button", name="Unpin place")).to_be_visible()
         assert set(cache.iterdir()) == cached
@@ -161,6 +161,7 @@ def test_upload_mend_mask_fit_kill_the_server_and_find_the_same_numbers(browser,
         expect(page.get_by_role("button", name="Fit and explore")).to_be_disabled()
         visitor.choose("Blank days", "They were dry")
         visitor.sees("understood", "Taken as dry: 252 blank days at dry-dash")
+        visitor.open_tab("Its indices")
         assert "\ndry-dash,2001,25\n" in saved(visitor, "Save all gauges' values")
 
 

@@ -15,6 +15,7 @@ from tests.support.waiting import eventually
 
 PLUVISCOPE = [sys.executable, "-m", "dashboard"]
 FIT_MILLISECONDS = 180_000  # the first fit compiles the sampler
+_PATIENCE = 90_000  # a wait ends when its condition holds, and two test processes share the cores
 _NAMES = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"  # the first starts soonest
 _QUIET = [
     "--disable-gpu",
@@ -27,7 +28,7 @@ _QUIET = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost, EXCLUDE ::1",
 ]
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=_PATIENCE)
 
 
 def find_chromium():
@@ -90,6 +91,7 @@ class Visitor:
     def __init__(self, browser, url, width=1500, height=950, opens_on="map"):
         self.outside, self.errors = [], []
         self.page = page = browser.new_page()
+        page.set_default_timeout(_PATIENCE)
         page.set_viewport_size({"width": width, "height": height})
         host = urlsplit(url).netloc
 
@@ -179,5 +181,5 @@ class Visitor:
         """Click a point of the map's projection, and return the place that the URL then holds."""
         before = self.place_in_url()
         self.page.mouse.click(*self.pixel(x, y))
-        eventually(lambda: self.place_in_url() != before, seconds=30)
+        eventually(lambda: self.place_in_url() != before, seconds=90)
         return self.place_in_url()

@@ -31,7 +31,7 @@ _ENGLISH = re.compile(
 
 def english_on(page):
     """The texts of the page and its plots that hold an English word."""
-    return sorted({text for text in page.evaluate(_TEXTS) if _ENGLISH.search(text)})
+    return sorted({text for text in page.evaluate(_TEXTS) if _ENGLISH.search(text.replace("CC BY", ""))})
 
 
 def clipped_on(page):
