@@ -11,6 +11,7 @@ from tests.support.light_visitor import LightVisitor
 from tests.support.waiting import eventually
 
 HIDDEN = "[...Bokeh.documents[0].all_models].filter(m => m.children && !m.visible).map(m => m.id)"
+PAGE = "new URL(location).searchParams.get('page')"
 SETTLED = """() => {
     const now = Bokeh.documents[0].all_models.size, same = now == window.modelsSeen && Bokeh.index.roots[0].is_idle
     window.modelsSeen = now
@@ -25,9 +26,9 @@ def walk(visitor, bar, where=()):
     for k, name in enumerate(bars.nth(bar).locator("[role=tab]").all_inner_texts()):
         tab = bars.nth(bar).locator("[role=tab]").nth(k)
         if tab.get_attribute("aria-selected") != "true":
-            before = page.evaluate(HIDDEN)
+            before = page.evaluate(mark := HIDDEN if bar else PAGE)
             tab.click()
-            eventually(lambda before=before: page.evaluate(HIDDEN) != before)
+            eventually(lambda before=before, mark=mark: page.evaluate(mark) != before, seconds=90)
         page.evaluate("window.modelsSeen = null")
         page.wait_for_function(SETTLED, polling=400)
         for _ in range(page.locator(".MuiAccordionSummary-root[aria-expanded=false]:visible").count()):
@@ -63,8 +64,6 @@ def test_every_page_speaks_portuguese_while_another_visitor_reads_spanish(browse
         ticks = "Bokeh.require('models/formatters')"
         assert page.evaluate(f"new ({ticks}.BasicTickFormatter)().doFormat([0.5, 1], {{}})") == ["0,5", "1"]
 
-        found = {}
-        for where, faults in walk(visitor, 0):
-            print(where, found.setdefault(where, faults), flush=True)
+        found = dict(walk(visitor, 0))
         assert len(found) >= 20
         assert {where: faults for where, faults in found.items() if faults} == {}

@@ -77,7 +77,7 @@ class RankingView(pn.viewable.Viewer):
         self._score = pmui.Select(
             label=tr("Score"), options={told(title): score for score, title in _ERRORS.items()}, **narrow(150)
         )
-        self._model = pmui.Select(label=tr("Error of"), options={score_words.title(BASELINE): BASELINE}, **narrow(330))
+        self._model = pmui.Select(label=tr("Error of"), options={score_words.title(BASELINE): BASELINE}, **narrow(375))
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", height=540, margin=0, css_classes=["pluviscope-errors"])
         self._study, self._title = StudyGrid(session), markup.pane()
         self._first = FirstComparison(session, self._run, self._run_chosen)

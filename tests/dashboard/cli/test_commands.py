@@ -216,7 +216,7 @@ def test_regions(folder):
         ("check mine --mask g1:2001", "ID:FROM:TO"),
         ("check mine --from 1/2/2001", "is not a date"),
         ("check mine --from 2050", "The readings run from 2001-01-01"),
-        ("indices mine --index rx2day", "Did you mean"),
+        ("indices mine --index rx1dya", "Did you mean"),
         ("indices mine --index cdd --freq month", "only by year"),
         ("regions demo.nc bad.json", "Cannot read the regions"),
         ("fetch atlantis", "Choose from: maranhao"),
