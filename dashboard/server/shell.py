@@ -35,7 +35,8 @@ warnings.filterwarnings("ignore", "reference already known")
 threadpool_limits(1)  # the matrices are small, and idle BLAS threads spin on the cores that the workers need
 
 _TEMPLATE = asset("page.html").read_text(encoding="utf-8")
-_TYPE = {"typography": {"button": {"textTransform": "none"}}}
+_WRAPPING = {"styleOverrides": {"select": {"whiteSpace": "normal !important"}}}  # a long choice would be cut short
+_TYPE = {"typography": {"button": {"textTransform": "none"}}, "components": {"MuiSelect": _WRAPPING}}
 _NIGHT = {"default": theme.NIGHT, "paper": theme.NIGHT}
 _THEMES = {
     "light": {"palette": {"primary": {"main": theme.NAVY}}, **_TYPE},
