@@ -169,7 +169,8 @@ def interpolates_refits_and_cancels(visitor, fit, mapper):
     refit = engine.cached_fit(fit.events, "hawkes", priors={"beta_max": 0.05})
     assert refit.posterior["beta"].max() <= 0.05 < fit.posterior["beta"].mean()
     shows_prediction(visitor, refit, place, interpolation=chosen)
-    expect(page.get_by_text("out of date")).to_have_count(0)
+    for part in ("place", "map-title"):
+        expect(visitor.part(part).get_by_text("out of date")).to_have_count(0)
 
     visitor.type("Threshold (mm a day)", 100)  # so few events that the chains take long
     visitor.sees("fit-job", "Not converged yet", timeout=browsing.FIT_MILLISECONDS)
