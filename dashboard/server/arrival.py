@@ -8,6 +8,7 @@ import panel as pn
 
 from dashboard.server import head_start
 from dashboard.server.links import restore
+from dashboard.server.spare_time import compile_soon
 from dashboard.session import networks
 from dashboard.session.address import asked_for
 from dashboard.session.state import Session
@@ -80,6 +81,7 @@ def arrive(data: Readings | Project | None, seed: int) -> Arrival:
         if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
             session.refit()
             head_start.hand_over()
+            compile_soon()
 
     # On a one-person server, the gauges of a reloaded tab or a bookmark come back from their project.
     resuming = asked not in ("", networks.link_name(session.network)) and session.projects.resume(asked, settle)

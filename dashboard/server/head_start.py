@@ -5,7 +5,6 @@ from contextlib import suppress
 from functools import partial
 
 import engine
-from dashboard.server.spare_time import compile_soon
 from engine.compute.jobs import Job, shared_pool
 from engine.compute.worker import import_modules
 
@@ -40,7 +39,6 @@ def begin_fit(data: "engine.Readings | engine.Project | None", seed: int) -> Non
         def fitted(fit: Future[engine.Fit]) -> None:
             if not fit.cancelled() and fit.exception() is None:
                 THREAD.submit(prepared.prepare, key, frame_of(network.stations), seed, {}, fit.result())
-                compile_soon()
 
         from dashboard.session.task import THREAD  # only now, since it imports Panel
 

@@ -3,7 +3,6 @@
 import os
 import sys
 import threading
-from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,7 +11,9 @@ from engine.base.files import cache_folder
 from engine.base.progress import Progress, silent
 from engine.compute.jobs import Pool
 
-_PAUSE_SECONDS = 10  # the page has loaded by then
+_PAUSE_SECONDS = 45  # a page has loaded by then, even on a slow computer, and compiling would slow that by half
+_ONCE = threading.Lock()
+_timers: list[threading.Timer] = []
 
 
 def compile_kernels(progress: Progress = silent) -> None:
@@ -30,17 +31,21 @@ def done_mark() -> Path:
     return cache_folder() / f"compiled-{engine.__version__}-{sys.implementation.cache_tag}"
 
 
-def compile_soon() -> None:
+def _compile() -> None:
     """It has a worker of its own, so that no visitor's work waits behind it."""
-    mark, pool = done_mark(), Pool(1)
+    pool = Pool(1)
+    with suppress(engine.PluviscopeError, OSError):  # the first fit that needs a kernel then compiles it
+        pool.submit(compile_kernels).future.result()
+        done_mark().touch()
+    pool.close()
 
-    def done(work: Future[None]) -> None:
-        pool.close()
-        with suppress(OSError):
-            if work.exception() is None:
-                mark.touch()
 
-    if not mark.exists():
-        timer = threading.Timer(_PAUSE_SECONDS, lambda: pool.submit(compile_kernels).future.add_done_callback(done))
+def compile_soon() -> None:
+    """Begin after a pause in which no visitor arrives. Each arrival calls this."""
+    if not done_mark().exists() and not _ONCE.locked():
+        while _timers:
+            _timers.pop().cancel()
+        timer = threading.Timer(_PAUSE_SECONDS, lambda: _ONCE.acquire(blocking=False) and _compile())
         timer.daemon = True
         timer.start()
+        _timers.append(timer)
