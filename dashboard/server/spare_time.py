@@ -33,6 +33,8 @@ def done_mark() -> Path:
 
 def _compile() -> None:
     """It has a worker of its own, so that no visitor's work waits behind it."""
+    if not _ONCE.acquire(blocking=False):
+        return
     pool = Pool(1)
     with suppress(engine.PluviscopeError, OSError):  # the first fit that needs a kernel then compiles it
         pool.submit(compile_kernels).future.result()
@@ -45,7 +47,7 @@ def compile_soon() -> None:
     if not done_mark().exists() and not _ONCE.locked():
         while _timers:
             _timers.pop().cancel()
-        timer = threading.Timer(_PAUSE_SECONDS, lambda: _ONCE.acquire(blocking=False) and _compile())
+        timer = threading.Timer(_PAUSE_SECONDS, _compile)
         timer.daemon = True
         timer.start()
         _timers.append(timer)
