@@ -13,12 +13,12 @@ from dashboard.words import cell_words, rain_words
 from engine.base.arrays import Array
 from engine.base.files import check_destination, replacing
 from engine.base.seeds import generator
+from engine.base.wording import MONTH_NAMES
 from engine.cells.discs.extremes import under_other_lives
 from engine.cells.discs.intervals import standing
 from engine.cells.discs.model import PRESETS
 from engine.cells.discs.simulation import simulate_sites
 from engine.cells.statistics import measure
-from engine.gauges.periods import MONTH_NAMES
 
 _TABLE_1 = ("mean_1h", "variance_1h", "variance_6h", "variance_24h", "lag1_1h", "dry_24h")
 _HOURS_IN_YEAR = 8766

@@ -13,6 +13,8 @@ from dashboard.session.address import asked_for
 from dashboard.words.language import speaking, tr
 from dashboard.words.language.voices import ENGLISH, Voice, languages, speak_to
 
+_SCRIPT = asset("local_plots.js").read_text(encoding="utf-8")
+
 
 def preferred(header: str) -> str:
     """The first language on offer in a browser's Accept-Language, which lists them from the most wanted."""
@@ -31,9 +33,8 @@ def greet(document: Any, voice: Voice) -> None:
     """Use this voice on a visitor's page, and give assets/page.html what it needs for that."""
     speak_to(document, voice)
     lost = tr("The server does not answer. Start Pluviscope again if it has stopped, and reload this page.")
-    script = asset("local_plots.js").read_text(encoding="utf-8")
     document.template_variables["usual_page"] = BASE_TEMPLATE
-    document.template_variables["voice"] = {"tag": voice.tag, "plots": plot_words(), "script": script, "lost": lost}
+    document.template_variables["voice"] = {"tag": voice.tag, "plots": plot_words(), "script": _SCRIPT, "lost": lost}
 
 
 def login_page(folder: Path, usual: str | None) -> Path:

@@ -9,9 +9,8 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.base.errors import PluviscopeError
-from engine.base.wording import MONTH_NAMES, say, say_n
+from engine.base.wording import say, say_n
 
-SHORT_MONTHS = tuple(name[:3] for name in MONTH_NAMES)
 DAYS_IN_YEAR = 365.25
 MEAN_MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 ALL_MONTHS = tuple(range(1, 13))

@@ -14,8 +14,7 @@ from dashboard.widgets.layout import bar, columns, narrow, stack
 from dashboard.words import markup, rain_words
 from dashboard.words.language import number, told, tr
 from engine import Fit
-from engine.base.wording import say
-from engine.gauges.periods import MONTH_NAMES
+from engine.base.wording import MONTH_NAMES, say
 from engine.heavy_rain.fitting.summary import parameter_rows
 from engine.numerics.diagnostics import MAX_RHAT, MIN_ESS
 

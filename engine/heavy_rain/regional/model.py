@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from numpy.random import Generator
 
 from engine.base.arrays import Array
-from engine.base.wording import say
-from engine.gauges.periods import MONTH_NAMES, in_words, per_year
+from engine.base.wording import MONTH_NAMES, say
+from engine.gauges.periods import in_words, per_year
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.regional.predictor import RegionalPredictor
 from engine.heavy_rain.regional.priors import PRESETS, RegionalPriors
