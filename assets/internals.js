@@ -25,20 +25,14 @@ patch(() => Bokeh.require("core/visuals/visual").VisualProperties, "_get_css_val
 const plotView = () => Bokeh.require("models/plots/plot_canvas").PlotView
 let resizes = 0
 addEventListener("resize", () => resizes++)
+const typeSize = () => `${resizes} ${document.documentElement.style.fontSize}`
 patch(() => Bokeh.require("core/dom").InlineStyleSheet, "_update", usual => function (css) {
   if (css != this.css) usual.call(this, css)
 })
 patch(plotView, "base_font_size", usual => function () {
-  const key = `${resizes} ${document.documentElement.style.fontSize}`
+  const key = typeSize()
   if (this.knownType?.key != key || this.knownType.size == null) this.knownType = {key, size: usual.call(this)}
   return this.knownType.size
-})
-
-// Any widget that comes or goes would have every plot painted again. One that changes its size is painted anyway.
-patch(plotView, "_update_layout", usual => function () {
-  const {_invalidate_all, _needs_paint, layout} = this, key = `${resizes} ${document.documentElement.style.fontSize}`
-  usual.call(this)
-  if (layout && this.knownType?.key == key) Object.assign(this, {_invalidate_all, _needs_paint})
 })
 
 // A colour bar that changes before its first layout would throw, and the rest of the server's message would be lost.
@@ -48,24 +42,64 @@ patch(() => Bokeh.require("models/annotations/base_color_bar").BaseColorBarView,
   owner.request_layout = () => this.layout && request_layout()
 })
 
-// At each change Bokeh lays out the hidden views too, so every page that was visited would slow the one in view.
+// Whenever any part comes, goes or changes its size, Bokeh lays out the whole page: it measures every plot's axes, even
+// on hidden pages, and paints them again. But CSS places the parts, and no two plots here align their frames. So a
+// change lays out only its own box, and a plot looks after itself once it has been laid out.
+const isLayout = view => view instanceof layoutView()
+
+function computeLayout(view) {
+  view.measure_layout()
+  view.update_bbox()
+  view._compute_layout()
+  view.after_layout()
+}
+
 patch(layoutView, "layoutable_views", usual => function () {
-  return usual.call(this).filter(child => child.model.visible || child.is_displayed)
+  return usual.call(this).filter(child => child.laidOutAt != typeSize() && (child.model.visible || child.is_displayed))
+})
+patch(() => Bokeh.require("models/layouts/flex_box").FlexBoxView, "_update_layout", usual => function () {
+  usual.call(this)
+  delete this.layout
+})
+patch(layoutView, "_after_resize", usual => function () {
+  if (this instanceof plotView() || !isLayout(this.parent)) usual.call(this)
+})
+patch(plotView, "compute_layout", usual => function () {
+  if (!isLayout(this.parent)) return usual.call(this)
+  this.update_bbox()
+  if (!this.is_displayed) return void (this.laidOutAt = null)
+  if (this.laidOutAt != typeSize()) this.update_layout()
+  computeLayout(this)
+})
+patch(plotView, "_after_layout", usual => function () {
+  this.laidOutAt = this.is_displayed ? typeSize() : null
+  usual.call(this)
+})
+patch(plotView, "render", usual => function () {
+  this.laidOutAt = null
+  usual.call(this)
+})
+
+// The changes of one message share their layouts.
+const awaitingLayout = new Set()
+function layOutBoxes() {
+  const boxes = new Set(awaitingLayout), within = box => box.parent && (boxes.has(box.parent) || within(box.parent))
+  awaitingLayout.clear()
+  for (const box of [...boxes].filter(box => !box.is_destroyed && !within(box))) {
+    box.update_layout()
+    isLayout(box.parent) ? computeLayout(box) : box.compute_layout()
+  }
+}
+patch(layoutView, "invalidate_layout", usual => function () {
+  if (!isLayout(this.parent)) return usual.call(this)
+  this.laidOutAt = null
+  if (!awaitingLayout.size) queueMicrotask(layOutBoxes)
+  awaitingLayout.add(this.parent)
 })
 
 // The page's spinner waits for every view, and a plot that is left out of the layout is never drawn.
 patch(layoutView, "has_finished", usual => function () {
   return !this.model.visible || usual.call(this)
-})
-
-// Each change in a message would lay out the whole page again. This way they share one layout.
-const awaitingLayout = new Set()
-patch(layoutView, "invalidate_layout", usual => function () {
-  let root = this
-  while (root.parent instanceof layoutView()) root = root.parent
-  if (root === this) return usual.call(this)
-  if (!awaitingLayout.has(root)) queueMicrotask(() => awaitingLayout.delete(root) && root.invalidate_layout())
-  awaitingLayout.add(root)
 })
 
 // The place's marks are on the overlay, so that a click does not repaint the map. Bokeh lets those spill over the axes.

@@ -138,6 +138,7 @@ function show(source, labels) {
 
 function letter({plot, towns, names, dots, mark, pins, links, weights, spots, values}) {
   if (!plot.properties.inner_width.dirty || !plot.inner_width || !plot.inner_height) return
+  quietly(plot, {hold_render: false})
   const zoom = Math.min(parseFloat(getComputedStyle(document.documentElement).fontSize) / 16, Math.max(plot.inner_width / 480, 1))
   grow(plot, zoom)
   const sheet = new Sheet(plot, zoom, dots)

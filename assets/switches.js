@@ -38,6 +38,12 @@ function choices(model, key, now, names) {
   }))
 }
 
+// What each language calls itself, by its code.
+function ownNames(codes) {
+  const named = code => new Intl.DisplayNames([code], {type: "language"}).of(code).replace(/^./, first => first.toUpperCase())
+  return Object.fromEntries(codes.map(code => [code, named(code)]))
+}
+
 function switches(model) {
   const {words, voice} = model, toggle = (name, on, off) => {
     const button = element("button", {className: name, onclick: () => model[name] = !model[name]})
@@ -47,7 +53,7 @@ function switches(model) {
     return button
   }
   const menu = element("div", {popover: "auto"},
-    element("h2", {}, words.language), ...choices(model, "lang", voice.language, voice.languages),
+    element("h2", {}, words.language), ...choices(model, "lang", voice.language, ownNames(voice.languages)),
     element("h2", {}, words.units), ...choices(model, "units", voice.units, {mm: words.mm, in: words.inches}),
     element("p", {}, words.kept))
   const opener = element("button", {innerHTML: GLOBE, ariaLabel: words.menu, title: words.menu, popoverTargetElement: menu},

@@ -91,7 +91,10 @@ class Data:
     def to_serve(self) -> engine.Readings | Project:
         """A project whole, and any other DATA as `read` gives it."""
         if not project_file(self.names):
-            return self.read()
+            from dashboard.session import networks
+
+            whole = len(self.names) == 1 and not self.has_options and self.names[0] in networks.public_names()
+            return networks.public_readings(self.names[0]) if whole else self.read()  # links would read it again
         from dashboard.session.opening import ready  # loads the models
 
         return ready(self.project())

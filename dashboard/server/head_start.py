@@ -1,19 +1,23 @@
-"""What the first visitor will want, begun in a worker and a thread while the server still imports its libraries."""
+"""What the first visitor will want, begun in a worker while the server still imports its libraries."""
 
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import engine
+from dashboard.session.finishing import then
 from engine.compute.jobs import Job, shared_pool
 from engine.compute.worker import import_modules
 
+_PATIENCE_SECONDS = 2
 _jobs: list[Job] = []
+_from_disk: list[Future[Any]] = []
 
 
 def wake_worker() -> None:
     """Start the first worker, and have it import what a fit needs."""
-    shared_pool().warm(partial(import_modules, "engine.heavy_rain.fitting.cache", "xarray", "h5netcdf"))
+    shared_pool().warm(partial(import_modules, "dashboard.session.prepared", "xarray", "h5netcdf"))
 
 
 def begin_fit(data: "engine.Readings | engine.Project | None", seed: int) -> None:
@@ -21,6 +25,7 @@ def begin_fit(data: "engine.Readings | engine.Project | None", seed: int) -> Non
     from dashboard.plots.maps.frame import frame_of
     from dashboard.session import networks, prepared
     from engine.gauges.quality.doubts import network_flags
+    from engine.heavy_rain.fitting.cache import cache_path
     from engine.heavy_rain.fitting.models import DEFAULT_MODEL, MODELS, events_for
 
     readings = data or networks.public_readings(networks.DEMO)
@@ -33,17 +38,19 @@ def begin_fit(data: "engine.Readings | engine.Project | None", seed: int) -> Non
     with suppress(engine.PluviscopeError):  # the page gives the reason
         network = networks.shared_network(readings)
         events = events_for(DEFAULT_MODEL, engine.find_events(network))
-        key = prepared.key_of(events, DEFAULT_MODEL, MODELS[DEFAULT_MODEL].priors(events, None), seed)
-        job = shared_pool().submit(partial(engine.cached_fit, events, seed=seed), key=key)
-
-        def fitted(fit: Future[engine.Fit]) -> None:
-            if not fit.cancelled() and fit.exception() is None:
-                THREAD.submit(prepared.prepare, key, frame_of(network.stations), seed, {}, fit.result())
-
-        from dashboard.session.task import THREAD  # only now, since it imports Panel
-
-        job.future.add_done_callback(fitted)
+        settings = DEFAULT_MODEL, MODELS[DEFAULT_MODEL].priors(events, None), seed
+        key, grid = prepared.key_of(events, *settings), frame_of(network.stations).grid
+        job = shared_pool().submit(partial(prepared.fit_and_map, events, *settings, grid, {}), key=(key,))
+        shared = then(job.future, partial(prepared.share, key, {}))
+        if cache_path(events, *settings[:2], engine.Sampling(), seed).exists():
+            _from_disk.append(shared)
         _jobs.append(job)
+
+
+def await_kept_fit() -> None:
+    """Wait a moment for a fit that is only being read. A page that opens with it answers seconds sooner."""
+    wait(_from_disk, _PATIENCE_SECONDS)
+    _from_disk.clear()
 
 
 def is_ready(readings: "engine.Readings") -> bool:

@@ -33,7 +33,7 @@ def greet(document: Any, voice: Voice) -> None:
     """Use this voice on a visitor's page, and give assets/page.html what it needs for that."""
     speak_to(document, voice)
     lost = tr("The server does not answer. Start Pluviscope again if it has stopped, and reload this page.")
-    document.template_variables["usual_page"] = BASE_TEMPLATE
+    document.template_variables.update(usual_page=BASE_TEMPLATE, models=document)
     document.template_variables["voice"] = {"tag": voice.tag, "plots": plot_words(), "script": _SCRIPT, "lost": lost}
 
 

@@ -12,7 +12,7 @@ from dashboard.plots import theme
 from dashboard.plots.pdf import as_pdf
 from dashboard.session.task import Task
 from dashboard.words.language import current_voice, tr
-from dashboard.words.language.voices import own_names
+from dashboard.words.language.voices import languages
 
 _SCRIPTS = "internals.js", "pictures.js", "switches.js", "page_tools.js"
 
@@ -40,7 +40,7 @@ def _words() -> dict[str, str]:
 
 def _voice() -> dict[str, Any]:
     voice = current_voice()
-    return {"language": voice.language, "units": "in" if voice.inches else "mm", "languages": own_names()}
+    return {"language": voice.language, "units": "in" if voice.inches else "mm", "languages": languages()}
 
 
 class Window(JSComponent):

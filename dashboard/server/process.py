@@ -134,6 +134,7 @@ def run_server(data: Readings | Project | None, where: Hosting, show: bool, seed
     for ending in (signal.SIGINT, signal.SIGTERM):
         signal.signal(ending, partial(_end, scratch))
     server.io_loop.asyncio_loop.set_exception_handler(_unless_visitor_left)
+    head_start.await_kept_fit()
     server.start()
     url = f"http://{host}:{port}/"
     click.echo(f"Pluviscope is at {url} (Ctrl+C stops it)")

@@ -1,5 +1,6 @@
 """The frame around the pages, built anew for each visitor."""
 
+import base64
 import os
 import warnings
 from collections.abc import Callable
@@ -35,6 +36,8 @@ warnings.filterwarnings("ignore", "reference already known")
 threadpool_limits(1)  # the matrices are small, and idle BLAS threads spin on the cores that the workers need
 
 _TEMPLATE = asset("page.html").read_text(encoding="utf-8")
+# Given a file, Panel would import matplotlib's figures to ask whether it is one.
+_LOGO = "data:image/svg+xml;base64," + base64.b64encode(asset("logo.svg").read_bytes()).decode()
 _WRAPPING = {"styleOverrides": {"select": {"whiteSpace": "normal !important"}}}  # a long choice would be cut short
 _TYPE = {"typography": {"button": {"textTransform": "none"}}, "components": {"MuiSelect": _WRAPPING}}
 _NIGHT = {"default": theme.NIGHT, "paper": theme.NIGHT}
@@ -144,15 +147,15 @@ def build_page(
     session, first, warnings = arrive(data, seed)
     told = markup.pane(markup.notices("warning", warnings), name="link", margin=(0, 6))
     session.param.watch(lambda _: setattr(told, "object", ""), "network")
-    pages, logo = _pages(session, first), asset("logo.svg")
+    pages = _pages(session, first)
     credit(pages.body, session.network.source)
     session.param.watch(lambda _: credit(pages.body, session.network.source), "network")
     keep_link(session)
     page = QuietPage(
         title="Pluviscope",
         template=_TEMPLATE,
-        logo=logo,
-        favicon=logo,
+        logo=_LOGO,
+        favicon=_LOGO,
         sidebar=[pages.controls],
         sidebar_width=300,
         sidebar_resizable=False,

@@ -10,10 +10,12 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 import engine
-from dashboard.plots.maps.frame import MapFrame
+from engine.base.progress import Progress, silent
+from engine.base.wording import say
 from engine.heavy_rain.fitting.cache import fit_key
 from engine.heavy_rain.observed.interface import Sites
 from engine.heavy_rain.results.maps import COUNT, Mapper
+from engine.spatial.grids import Grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,18 +43,47 @@ def find(key: Hashable, rasters: Mapping[str, Path]) -> Prepared | None:
     return _IN_USE.get((key, *rasters.items()))
 
 
-def prepare(key: Hashable, frame: MapFrame, seed: int, rasters: Mapping[str, Path], fit: engine.Fit) -> Prepared:
-    """Do the slow part of a fit's first map and first click. With no `key`, it is not shared."""
+def _with_map(fit: engine.Fit, grid: Grid, seed: int, rasters: Mapping[str, Path]) -> Prepared:
+    mapper, covariates = None, fit.events.site_covariates
+    if all(name in rasters for name in covariates):
+        mapper = Mapper(fit, grid, seed, {name: rasters[name] for name in covariates})
+        mapper.layer(COUNT, engine.Period(), engine.Interpolation())
+    _click(fit)
+    return Prepared(fit, mapper)
+
+
+def _click(fit: engine.Fit) -> None:
+    """The first place takes far longer than the next."""
+    events, stations = fit.events, fit.events.stations
+    centre = Sites(np.array(stations.centre[:1]), np.array(stations.centre[1:]), events.site_values[:1])
+    fit.predictor.place(centre, np.full(len(stations), 1 / len(stations)), np.random.default_rng(0))
+
+
+def fit_and_map(
+    events: engine.Events,
+    model: str,
+    priors: Any,
+    seed: int,
+    grid: Grid,
+    rasters: Mapping[str, Path],
+    progress: Progress = silent,
+) -> Prepared:
+    """A worker's job. In a thread of the server, the map would take turns with every visitor's clicks."""
+    fit = engine.cached_fit(events, model, priors=priors, seed=seed, progress=progress)
+    progress(1.0, say("Drawing"))
+    return _with_map(fit, grid, seed, rasters)
+
+
+def share(key: Hashable, rasters: Mapping[str, Path], made: Prepared) -> Prepared:
+    """Take over what a worker has made, and load the kernels that its clicks need."""
     if found := find(key, rasters):
         return found
-    events, stations, mapper = fit.events, fit.events.stations, None
-    if all(name in rasters for name in events.site_covariates):
-        mapper = Mapper(fit, frame.grid, seed, {name: rasters[name] for name in events.site_covariates})
-        mapper.layer(COUNT, engine.Period(), engine.Interpolation())
-    centre = Sites(np.array(stations.centre[:1]), np.array(stations.centre[1:]), events.site_values[:1])
-    fit.predictor.place(centre, np.full(len(stations), 1 / len(stations)), np.random.default_rng(seed))
-    found = Prepared(fit, mapper)
-    if key is not None:
-        _IN_USE[key, *rasters.items()] = found
-        _RECENT.append(found)
-    return found
+    _click(made.fit)
+    _IN_USE[key, *rasters.items()] = made
+    _RECENT.append(made)
+    return made
+
+
+def of_stored(grid: Grid, seed: int, rasters: Mapping[str, Path], fit: engine.Fit) -> Prepared:
+    """The same for a fit that came in a file. Only visitors who were handed this very object share its map."""
+    return find(fit, rasters) or share(fit, rasters, _with_map(fit, grid, seed, rasters))

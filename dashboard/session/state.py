@@ -167,8 +167,7 @@ class Session(param.Parameterized):
         if self._stored is None:
             self.refit()
             return
-        # Its key is the fit itself, so only visitors who were handed this very object share its map.
-        work = partial(prepared.prepare, self._stored, self.frame, self.seed, self.rasters, self._stored)
+        work = partial(prepared.of_stored, self.frame.grid, self.seed, self.rasters, self._stored)
         self.fitting.prepare(work, self._arrived)
 
     @property
@@ -342,11 +341,15 @@ class Session(param.Parameterized):
             self._arrived(found)
             return
         self.fitting.long = len(events.stations) > _MOST_QUICK_GAUGES
-        work = partial(engine.cached_fit, events, self.model_name, priors=self.priors, seed=self.seed)
-        ready = partial(prepared.prepare, key, self.frame, self.seed, self.rasters)
-        self.fitting.start(work, self._arrived, ready, key=key)
-        if self._document is not None:
-            pn.state.onload(lambda: self._document.add_timeout_callback(self.estimate, _PATIENCE_MILLISECONDS))
+        settings = self.model_name, self.priors, self.seed, self.frame.grid, self.rasters
+        work, ready = partial(prepared.fit_and_map, events, *settings), partial(prepared.share, key, self.rasters)
+        self.fitting.start(work, self._arrived, ready, key=(key, *self.rasters.items()))
+        if self._document is None:
+            return
+        if pn.state.loaded:
+            self._document.add_timeout_callback(self.estimate, _PATIENCE_MILLISECONDS)
+        else:  # the server has nothing else to do while the browser loads the page
+            self._document.add_next_tick_callback(self.estimate)
 
     def _wants_estimate(self) -> bool:
         """The last fit stays on the page, marked, unless its threshold is wrong and the next one will take long."""

@@ -3,11 +3,13 @@
 import logging
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import panel as pn
 import param
 
+from dashboard.session.finishing import THREAD, then
 from dashboard.session.ticks import in_voice
 from dashboard.words.language import told, tr
 from engine import PluviscopeError
@@ -18,8 +20,6 @@ _POLL_MILLISECONDS = 80
 _DRAWING = 1.0, say("Drawing")
 _PACKING = 0.5, say("Packing the file")
 _PACKERS = ThreadPoolExecutor(2)
-THREAD = ThreadPoolExecutor(1)
-"""Where results are made ready to draw, one after another."""
 _log = logging.getLogger(__name__)
 
 
@@ -56,25 +56,25 @@ class Task(param.Parameterized):
         """
         job = shared_pool().submit(work, key=key, long=self.long)  # first, so that the same work is not begun anew
         self._step, self._in_thread = step, _DRAWING
-        self._begin(job, job.future, deliver, prepare)
+        self._begin(job, job.future if prepare is None else then(job.future, in_voice(prepare)), deliver)
 
     def prepare(self, work: Callable[[], Any], deliver: Callable[[Any], None]) -> None:
         """The same for work that needs no worker, only the thread."""
         self._step, self._in_thread = (0, 1, ""), _DRAWING
-        self._begin(None, THREAD.submit(in_voice(work)), deliver, None)
+        self._begin(None, THREAD.submit(in_voice(work)), deliver)
 
     def pack(self, work: Callable[[], bytes], deliver: Callable[[bytes], None]) -> None:
         """The same for writing a file, where sending the data to a worker would cost more than the work."""
         self._step, self._in_thread = (0, 1, ""), _PACKING
-        self._begin(None, _PACKERS.submit(in_voice(work)), deliver, None)
+        self._begin(None, _PACKERS.submit(in_voice(work)), deliver)
 
-    def _begin(self, job: Job | None, stage: Future[Any], *then: Any) -> None:
+    def _begin(self, job: Job | None, stage: Future[Any], deliver: Callable[[Any], None]) -> None:
         self._abandon()
         self._job, self._stage = job, stage
         self.param.update(running=True, problem="")
-        self._show(*(job.progress if job else self._in_thread))
+        self._show()
         # Changes that are sent while the browser is still building the page can be lost.
-        pn.state.onload(lambda: self._later(stage, *then))
+        pn.state.onload(partial(self._later if pn.state.loaded else self._follow, stage, deliver))
 
     def cancel(self) -> None:
         """Stop the job, if there is one. Its result is never delivered."""
@@ -86,7 +86,8 @@ class Task(param.Parameterized):
         if job is not None:
             job.cancel()
 
-    def _show(self, fraction: float, message: str) -> None:
+    def _show(self) -> None:
+        fraction, message = self._job.progress if self._job and not self._job.future.done() else self._in_thread
         done, steps, words = self._step
         message = f"{told(words)} {told(message)}…".strip()
         self.param.update(message=message, percent=round(100 * (done + fraction) / steps))
@@ -94,15 +95,12 @@ class Task(param.Parameterized):
     def _later(self, *arguments: Any) -> None:
         self._document.add_timeout_callback(lambda: self._follow(*arguments), _POLL_MILLISECONDS)
 
-    def _follow(self, stage: Future[Any], deliver: Callable[[Any], None], prepare: Callable[[Any], Any] | None) -> None:
+    def _follow(self, stage: Future[Any], deliver: Callable[[Any], None]) -> None:
         if stage is not self._stage:
             return
-        if stage.done() and stage.exception() is None and prepare is not None:
-            stage, prepare = THREAD.submit(in_voice(prepare), stage.result()), None
-            self._job, self._stage = None, stage
         if not stage.done():
-            self._show(*(self._job.progress if self._job else self._in_thread))
-            self._later(stage, deliver, prepare)
+            self._show()
+            self._later(stage, deliver)
             return
         self._job, self._stage, error = None, None, stage.exception()
         self.running = False

@@ -1,7 +1,8 @@
 """Redrawing on the session's next tick, where Bokeh's models may be changed, and short work off that tick."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from typing import Any
 
@@ -11,6 +12,8 @@ from dashboard.words.language import current_voice, speaking, told
 from engine import PluviscopeError
 
 _THREADS = ThreadPoolExecutor(2)
+_IDLE_MILLISECONDS = 30
+_late_parts: dict[Any, list[Callable[[], None]]] = {}  # by document
 
 
 def on_next_tick(draw: Callable[[], None]) -> Callable[..., None]:
@@ -40,10 +43,38 @@ def in_voice(work: Callable[..., Any]) -> Callable[..., Any]:
     return speaking(current_voice())(work)
 
 
+@contextmanager
+def rearranging(document: Any) -> Iterator[None]:
+    """For adding or removing many parts. Bokeh walks all the page's models after each, and this way only after all."""
+    with pn.io.hold(document), closing(ExitStack()) as stack:  # an error must not leave the models frozen
+        if document is not None:
+            stack.enter_context(document.models.freeze())
+        yield
+
+
+def _add_parts(document: Any) -> None:
+    with rearranging(document), ExitStack() as stack:  # which calls each, even if one fails
+        for add in reversed(_late_parts.pop(document)):
+            stack.callback(add)
+
+
+def when_idle(add: Callable[[], None]) -> None:
+    """Add to the page once the browser shows the rest, and any answer that was waiting for it."""
+    document = pn.state.curdoc
+    if document is None or document.session_context is None:
+        add()
+    elif document in _late_parts:
+        _late_parts[document].append(add)
+    else:
+        _late_parts[document] = [add]
+        document.on_session_destroyed(lambda _context: _late_parts.pop(document, None))
+        pn.state.onload(lambda: document.add_timeout_callback(partial(_add_parts, document), _IDLE_MILLISECONDS))
+
+
 def after_load(build: Callable[[], Any], **look: Any) -> pn.Column:
-    """A part that is built once the browser shows the rest, which then comes sooner."""
+    """A part that is built `when_idle`, so that the rest comes sooner."""
     slot = pn.Column(sizing_mode="stretch_width", **look)
-    on_next_tick(lambda: slot.append(build()))()
+    when_idle(lambda: slot.append(build()))
     return slot
 
 
@@ -64,7 +95,14 @@ class Latest:
         if self._document is None or self._document.session_context is None:
             self._finish(future)
         else:
-            pn.state.onload(lambda: future.add_done_callback(self._done))
+            pn.state.onload(partial(self._await, future, at_once=not pn.state.loaded))
+
+    def _await(self, future: Future[Any], at_once: bool) -> None:
+        """What was done while the page loaded goes before the parts that are added then."""
+        if at_once and future.done():
+            self._finish(future)
+        else:
+            future.add_done_callback(self._done)
 
     def _done(self, future: Future[Any]) -> None:
         if self._document.session_context is not None:

@@ -7,7 +7,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 from dashboard.session.address import asked_for, write_link
-from dashboard.session.ticks import on_next_tick
+from dashboard.session.ticks import on_next_tick, rearranging
 from dashboard.words.language import told
 
 
@@ -62,14 +62,18 @@ class Switcher:
         """Choose the view of this name."""
         self.tabs.active = self.names.index(name)
 
+    def _fill(self, slot: pn.Column, side: pn.Column, view: Any) -> None:
+        if isinstance(view, WithControls):
+            with rearranging(pn.state.curdoc):
+                slot.objects, side.objects = [view.body], [view.controls]
+        else:
+            slot.objects = [view]
+
     def _show(self) -> None:
         for index, (slot, side, build) in enumerate(zip(self._slots, self._sides, self._builders, strict=True)):
             slot.visible = side.visible = index == self.tabs.active
             if slot.visible and not slot.objects:
-                view = build()
-                slot.objects, side.objects = (
-                    ([view.body], [view.controls]) if isinstance(view, WithControls) else ([view], [])
-                )
+                self._fill(slot, side, build())
         self._shared.visible = not self._sides[self.tabs.active].objects
         if self._shared.visible and not self._shared.objects:
             self._shared.objects = [self._usual()]

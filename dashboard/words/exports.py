@@ -6,11 +6,13 @@ import math
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import engine
-from engine.cyclones.fitting import CycloneFit
-from engine.occurrence.fitting import ProcessFit
+
+if TYPE_CHECKING:
+    from engine.cyclones.fitting import CycloneFit
+    from engine.occurrence.fitting import ProcessFit
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -42,7 +44,7 @@ def ends(estimate: engine.Estimate | None) -> list[float | None]:
     return [None] * 3 if estimate is None else [round(each, 3) for each in (estimate.mean, estimate.low, estimate.high)]
 
 
-def estimates_csv(models: Mapping[str, ProcessFit] | Mapping[str, CycloneFit]) -> str:
+def estimates_csv(models: "Mapping[str, ProcessFit] | Mapping[str, CycloneFit]") -> str:
     """Every parameter of every model, with its 90% interval."""
     rows = (
         (model, fit.log_likelihood, name, each.value, each.standard_error, each.low, each.high)

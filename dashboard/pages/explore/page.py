@@ -14,7 +14,7 @@ from dashboard.pages.explore.simulation_panel import SimulationPanel
 from dashboard.pages.explore.take_away import ReportWriter, TakeAway
 from dashboard.session import extremes
 from dashboard.session.state import Session
-from dashboard.session.ticks import after_load, on_next_tick
+from dashboard.session.ticks import after_load, on_next_tick, when_idle
 from dashboard.widgets.fit_status import FitStatus
 from dashboard.widgets.layout import bar, stack
 from dashboard.widgets.map_panel import MapPanel
@@ -131,7 +131,7 @@ def explore_page(session: Session, write_report: ReportWriter, go_to: Callable[[
     map_panel = MapPanel(session)
     # Its room is kept free, or the map would be drawn again when it comes.
     beside = pn.Row(min_height=38, min_width=270)
-    on_next_tick(lambda: beside.extend(beside_status()))()
+    when_idle(lambda: beside.extend(beside_status()))
     foot = FitStatus(session, beside)
     foot.shown = map_panel.param.layer.rx().rx.in_(extremes.LAYERS).rx.not_()
     left = pn.Column(

@@ -55,12 +55,15 @@ class Lettering:
     def __init__(self, figure: Any, towns: ColumnDataSource) -> None:
         self._figure, self.towns = figure, towns
         self._place = CustomJS(args={"plot": figure, "towns": towns}, code=_script())
+        figure.hold_render = True  # until the script has run, since any paint before that would be wasted
         shown = self._shown("names")
         dots = Scatter(x="x", y="y", size="dot", fill_color=theme.INK, line_color="white", line_width=1)
         figure.add_glyph(shown, dots, name="town_dots", level="overlay")
         self._write(shown, "town")
         for name in ("inner_width", "inner_height", "background_fill_color"):  # the last changes with the theme
             figure.js_on_change(name, self._place)
+        # The page's theme sets the axes' type again and again. Unless that is undone at once, the map jumps each time.
+        figure.xaxis[0].js_on_change("major_label_text_font_size", self._place)
         towns.js_on_change("data", self._place)
         for axis in (figure.x_range, figure.y_range):
             axis.js_on_change("start", self._place)

@@ -27,7 +27,6 @@ _DEGREE_STEPS = (project(0, [1, 2, 5])[0] / 1e5).tolist()
 # An untouched map shows the whole network. One that was moved keeps its centre and its height.
 _KEEP_SHAPE = """
 const {inner_width: width, inner_height: height, x_range: x, y_range: y} = plot
-plot.setv({hold_render: false}, {sync: false})
 if (!width || !height) return
 const [left, bottom, right, top] = home
 const whole = Math.max((right - left) / width, (top - bottom) / Math.max(height - 36, 1))  // clear of key and credit
@@ -93,7 +92,7 @@ def fit_viewport(figure: Any, frame: MapFrame) -> None:
     x_limits, y_limits = (tuple(map(float, pair)) for pair in project([south, north], [west, east]))
     figure.x_range = Range1d(left, right, bounds=x_limits, min_interval=500)
     figure.y_range = Range1d(bottom, top, bounds=y_limits)
-    figure.update(match_aspect=False, hold_render=True)  # a first paint in the wrong shape would be wasted
+    figure.match_aspect = False
     keep_shape = CustomJS(args={"plot": figure, "home": frame.home}, code=_KEEP_SHAPE)
     for size in ("inner_width", "inner_height"):
         figure.js_on_change(size, keep_shape)

@@ -24,14 +24,6 @@ def languages() -> list[str]:
     return list(_locales())
 
 
-@cache
-def own_names() -> dict[str, str]:
-    """What each language calls itself, by its code."""
-    from babel import Locale
-
-    return {code: str(Locale.parse(locale).language_name).capitalize() for code, locale in _locales().items()}
-
-
 class Voice(NamedTuple):
     """A `language` of `languages()`, and whether rain is shown in `inches`."""
 

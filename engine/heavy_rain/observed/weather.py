@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import expit, logit
 
 from engine.base.arrays import Array
@@ -81,6 +80,8 @@ def fit_weather(departure: Array, variance: Array, algebra: Algebra, prior: Weat
 
     Near neighbours count most, since prediction leans on them. `doubt` is the deviation of the log-normal `prior`.
     """
+    from scipy.optimize import minimize  # slow to import, and the server leaves this to its workers
+
     seen = variance > 0
     # A stretch in which hardly any heavy day is expected has wild standardised departures, so it counts for less.
     trust = np.minimum(variance / max(np.median(variance[seen]), 1e-12), 1) if seen.any() else variance

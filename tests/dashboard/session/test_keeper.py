@@ -28,7 +28,7 @@ def fits_begun(monkeypatch, tmp_path):
 
     def start(task, work, deliver, *_, **__):
         try:
-            begun.append(work) if task.name == "fit" and work.func is engine.cached_fit else deliver(work())
+            begun.append(work) if task.name == "fit" and work.func is prepared.fit_and_map else deliver(work())
         except engine.PluviscopeError as error:
             task.problem = str(error)
 
