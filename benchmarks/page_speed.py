@@ -54,7 +54,7 @@ def clicks(visitor: Any, name: str, places: np.ndarray, target: float) -> None:
 def _answers(visitor: Any, model: str) -> None:
     visitor.awaits_fit()
     places = np.random.default_rng(0).uniform((-6, -45), (-3.5, -43.5), (20, 2))
-    clicks(visitor, f"{model}: click to curves", places, 0.15)
+    clicks(visitor, f"{model}: click to curves", places, 0.1)
     if model == "hawkes":
         presses = [partial(visitor.press, name) for name in ["R1", "3", "R2", "6", "R3", "1"] * 3]
         report("radius or power to map", [_seconds(visitor, "surface", press) for press in presses], 0.3)

@@ -132,7 +132,7 @@ def keep_link(session: Session) -> None:
     data = on_next_tick(lambda: write_link(location, data=networks.link_name(session.network)))
     session.param.watch(data, "network")
     # After the place's curves, which are what a click is waiting for.
-    rest = on_next_tick(lambda: write_link(location, **_values(session)))
+    rest = on_next_tick(lambda: write_link(location, **_values(session)), minor=True)
     session.param.watch(rest, [*_LINKED, "layer", "year", "part"], precedence=2)
     if not asked_for("data"):
         pn.state.onload(data)

@@ -12,12 +12,15 @@ from dashboard.words.language import current_voice, speaking, told
 from engine import PluviscopeError
 
 _THREADS = ThreadPoolExecutor(2)
-_IDLE_MILLISECONDS = 30
+_IDLE_MILLISECONDS = 20
 _late_parts: dict[Any, list[Callable[[], None]]] = {}  # by document
 
 
-def on_next_tick(draw: Callable[[], None]) -> Callable[..., None]:
-    """A watcher that calls `draw` once for any burst of changes. Outside a server it calls it at once."""
+def on_next_tick(draw: Callable[[], None], minor: bool = False) -> Callable[..., None]:
+    """A watcher that calls `draw` once for any burst of changes. Outside a server it calls it at once.
+
+    A `minor` one waits until what the others drew has been sent, since Panel sends only when the server is idle.
+    """
     document, waiting = pn.state.curdoc, False
 
     def run() -> None:
@@ -26,14 +29,19 @@ def on_next_tick(draw: Callable[[], None]) -> Callable[..., None]:
         with pn.io.hold(document):
             draw()
 
+    def begin() -> None:
+        if minor and pn.state.loaded:
+            document.add_timeout_callback(run, _IDLE_MILLISECONDS)
+        else:  # until the browser has built the whole page, Panel drops the changes that are made under a hold
+            pn.state.onload(run)
+
     def request(*_events: Any) -> None:
         nonlocal waiting
         if document is None or document.session_context is None:
             draw()
         elif not waiting:
             waiting = True
-            # Until the browser has built the whole page, Panel drops the changes that are made under a hold.
-            document.add_next_tick_callback(partial(pn.state.onload, run))
+            document.add_next_tick_callback(begin)
 
     return request
 

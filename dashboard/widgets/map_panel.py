@@ -83,9 +83,8 @@ class MapPanel(pn.viewable.Viewer):
         location = pn.state.location
         self.param.watch(on_next_tick(lambda: write_link(location, contours=1 if self.contours else None)), "contours")
         # The marks come after the place's curves, which are what a click is waiting for.
-        session.param.watch(
-            on_next_tick(self._draw_place), ["place", "interpolation", "fit", "provisional", "layer"], precedence=1
-        )
+        marks = on_next_tick(self._draw_place, minor=True)
+        session.param.watch(marks, ["place", "interpolation", "fit", "provisional", "layer"], precedence=1)
 
     def __panel__(self) -> pn.Column:
         if self._plain:

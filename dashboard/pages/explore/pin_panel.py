@@ -26,7 +26,7 @@ class PinPanel(pn.viewable.Viewer):
         self._chart: ComparedYears | None = None
         self._buttons: tuple[pmui.Button, ...] = ()
         self._draw()
-        session.param.watch(on_next_tick(self._label), ["pins", "place", "fit"], precedence=2)
+        session.param.watch(on_next_tick(self._label, minor=True), ["pins", "place", "fit"], precedence=2)
         session.param.watch(on_next_tick(self._draw), ["pins", "fit", "season", "interpolation", *SETTINGS])
 
     def __panel__(self) -> pn.Column:

@@ -76,7 +76,7 @@ class PlaceFields(pn.viewable.Viewer):
         )
         self._shown: tuple[float | None, ...] = (None, None)
         self._follow()
-        session.param.watch(on_next_tick(self._follow), ["place", "network"], precedence=1.5)  # after the map's marks
+        session.param.watch(on_next_tick(self._follow, minor=True), ["place", "network"], precedence=1.5)
 
     def __panel__(self) -> pn.Column:
         return section(tr("Place"), _pair(*self._fields))

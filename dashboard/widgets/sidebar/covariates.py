@@ -126,7 +126,7 @@ class SiteValues(pn.viewable.Viewer):
         self._fields: dict[str, NumberField] = {}
         self._list, self._problem = pn.Column(sizing_mode="stretch_width"), markup.pane(name="raster")
         self._follow()
-        session.param.watch(on_next_tick(self._follow), ["fit", "place", "rasters"])
+        session.param.watch(on_next_tick(self._follow, minor=True), ["fit", "place", "rasters"])
         if pn.state.curdoc is not None:
             pn.state.curdoc.on_session_destroyed(lambda _context: self._folder and self._folder.cleanup())
 
