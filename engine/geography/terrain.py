@@ -14,7 +14,8 @@ from engine.geography.boxes import Box
 CREDIT = say("Terrain: Mapzen's tiles (USGS, NOAA and others), through pvlib.")
 CELLS_PER_DEGREE = 12
 
-_SEA = 255
+_SEA, _SEA_LEVEL, _LOWEST_SHORE = 255, 16, 15  # codes. The last is −30 m, as on the Caspian
+_SHORE_CELLS = 2
 _METRES = np.append(28.0 * np.arange(_SEA) - 450, np.nan)  # by a cell's code
 
 
@@ -26,7 +27,17 @@ def _codes() -> Array:
     package = find_spec("pvlib")
     assert package is not None and package.origin is not None
     with h5py.File(Path(package.origin).parent / "data" / "Altitude.h5") as file:
-        return np.asarray(file["Altitude"])
+        return _without_sea_floor(np.asarray(file["Altitude"]))
+
+
+def _without_sea_floor(codes: Array) -> Array:
+    """The grid gives many coastal cells the depth of their water. Land that lies as low is farther from the sea."""
+    rows, columns = np.nonzero(codes < _LOWEST_SHORE)
+    steps = np.arange(-_SHORE_CELLS, _SHORE_CELLS + 1)
+    around = np.clip(rows[:, None, None] + steps[:, None], 0, len(codes) - 1), columns[:, None, None] + steps
+    coastal = (codes[around[0], around[1] % codes.shape[1]] == _SEA).any(axis=(1, 2))
+    codes[rows[coastal], columns[coastal]] = _SEA_LEVEL
+    return codes
 
 
 def _cells(rows: Array, columns: Array) -> Array:

@@ -168,8 +168,9 @@ def _sweeps(
         _advance_with_wave(target, surrogate, raised(surrogate, 0.0), walls, state, tuning, rng, trace)
     else:
         _advance(target, surrogate, state, tuning, rng, trace)
-    for process in range(2 + target.excites):
-        _draw_trends(target, trace, process)
+    if not tuning:  # the warm-up has no use for them
+        for process in range(2 + target.excites):
+            _draw_trends(target, trace, process)
     return trace._asdict()
 
 

@@ -89,7 +89,15 @@ def test_the_grid_of_heights_is_the_one_that_pvlib_reads():
         assert latitudes[-1] >= box.north and longitudes[0] <= box.west
         for i, j in random.integers(metres.shape, size=(15, 2)):
             expected = lookup_altitude(latitudes[i], (longitudes[j] + 180) % 360 - 180)
+            expected = -2 if expected < -30 and box.west == 177 else expected  # Fiji has no land below the sea
             assert np.nan_to_num(metres[i, j]) == expected
             assert terrain.heights(latitudes[i], longitudes[j]) == pytest.approx(expected, abs=1e-6)
     latitudes, longitudes, metres = terrain.window(Box(46, 8, 46, 8))
     assert terrain.heights(latitudes.mean(), longitudes.mean()) == pytest.approx(metres.mean())
+
+
+def test_coasts_do_not_lie_on_the_sea_floor_and_true_hollows_stay():
+    for coast in (Box(-19, 177, -17, -179), Box(19, -161, 23, -154)):  # Fiji and Hawaii
+        assert np.nanmin(terrain.window(coast)[2]) >= -30
+    assert np.nanmin(terrain.window(Box(31, 35, 32, 36))[2]) < -400  # the Dead Sea's shore
+    assert np.nanmin(terrain.window(Box(29, 26, 30.5, 29))[2]) < -100  # Qattara
