@@ -64,7 +64,7 @@ class NumberField(pn.viewable.Viewer):
 
 
 class Picker(pn.viewable.Viewer):
-    """A drop-down whose options change. Each change makes a new widget: the browser keeps the old one's label."""
+    """A drop-down whose options change. If the chosen one is renamed, the browser must be sent a new widget."""
 
     value = param.Parameter(doc="The chosen option's value.")
 
@@ -80,10 +80,14 @@ class Picker(pn.viewable.Viewer):
         """Unless a value is given, it keeps its own if that is still among the options."""
         if value is None:
             value = self.value if self.value in options.values() else next(iter(options.values()))
-        if options != self.options:
-            self.options, select = options, pmui.Select(label=self._label, options=options, value=value, **self._look)
+        before, self.options = self.options, options
+        labels = [[label for label, each in offered.items() if each == value] for offered in (before, options)]
+        if not before or (value == self._slot[0].value and labels[0] != labels[1]):
+            select = pmui.Select(label=self._label, options=options, value=value, **self._look)
             select.param.watch(lambda event: setattr(self, "value", event.new), "value")
             self._slot.objects = [select]
+        elif options != before:
+            self._slot[0].param.update(options=options, value=value)
         self._slot[0].value = self.value = value
 
 

@@ -4,7 +4,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 from dashboard.session.task import Task
-from dashboard.session.ticks import on_next_tick
+from dashboard.session.ticks import when_idle
 from dashboard.words import markup
 from dashboard.words.language import tr
 
@@ -16,12 +16,12 @@ def progress_bar(task: Task) -> pn.Row:
     row = pn.Row(message, visible=task.param.running, **look)
 
     def add_button() -> None:
-        """At the first job, since most bars never have one, and each button slows the page's load."""
-        if task.running and len(row) == 1:
-            cancel = pmui.Button(label=tr("Cancel"), variant="outlined", size="small", margin=(0, 0, 0, 12))
-            cancel.on_click(lambda _: task.cancel())
-            row.append(cancel)
+        cancel = pmui.Button(label=tr("Cancel"), variant="outlined", size="small", margin=(0, 0, 0, 12))
+        cancel.on_click(lambda _: task.cancel())
+        row.append(cancel)
 
-    add_button()
-    task.param.watch(on_next_tick(add_button), "running")
+    if pn.state.loaded:  # to add it alone, with the first job, would have Bokeh walk the whole page
+        add_button()
+    else:
+        when_idle(add_button)
     return row

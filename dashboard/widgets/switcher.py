@@ -1,6 +1,7 @@
 """Views that take turns in one space."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 import panel as pn
@@ -47,7 +48,7 @@ class Switcher:
         self.body = pn.Column(*self._slots, sizing_mode="stretch_width")
         self.controls = pn.Column(self._shared, *self._sides, sizing_mode="stretch_width")
         self._show()
-        self.tabs.param.watch(on_next_tick(self._show), "active")
+        self.tabs.param.watch(on_next_tick(self._switch), "active")
         if link:
             self.tabs.param.watch(request := on_next_tick(write), "active")
             if first != home:
@@ -62,18 +63,18 @@ class Switcher:
         """Choose the view of this name."""
         self.tabs.active = self.names.index(name)
 
-    def _fill(self, slot: pn.Column, side: pn.Column, view: Any) -> None:
-        if isinstance(view, WithControls):
-            with rearranging(pn.state.curdoc):
-                slot.objects, side.objects = [view.body], [view.controls]
-        else:
-            slot.objects = [view]
+    def _switch(self) -> None:
+        with nullcontext() if self._slots[self.tabs.active].objects else rearranging(pn.state.curdoc):
+            self._show()
 
     def _show(self) -> None:
         for index, (slot, side, build) in enumerate(zip(self._slots, self._sides, self._builders, strict=True)):
             slot.visible = side.visible = index == self.tabs.active
             if slot.visible and not slot.objects:
-                self._fill(slot, side, build())
+                view = build()
+                slot.objects, side.objects = (
+                    ([view.body], [view.controls]) if isinstance(view, WithControls) else ([view], [])
+                )
         self._shared.visible = not self._sides[self.tabs.active].objects
         if self._shared.visible and not self._shared.objects:
             self._shared.objects = [self._usual()]

@@ -24,9 +24,8 @@ OVERLAY = "Bokeh.index.find_one(m).canvas_view.overlays.canvas.toDataURL()"
 
 @pytest.fixture(scope="module")
 def visitor(browser, demo_url):
-    """One visit for all the views. An animation would take a core, so each waits for its button."""
-    with browsing.Visitor(browser, demo_url) as found:
-        found.page.emulate_media(reduced_motion="reduce")
+    """One visit for all the views. Each animation waits for its button."""
+    with browsing.Visitor(browser, demo_url, still=True) as found:
         yield found
 
 

@@ -38,7 +38,7 @@ def _slide(visitor, label, *keys):
 
 
 def test_every_lesson_answers_its_sliders_from_the_keyboard(browser, demo_url, demo_fit):
-    with Visitor(browser, f"{demo_url}?page=learn", 1024, 768, opens_on="lesson-days") as visitor:
+    with Visitor(browser, f"{demo_url}?page=learn", 1024, 768, opens_on="lesson-days", still=True) as visitor:
         finding = visitor.part("finding").locator("p:visible")
         lessons = (
             ("R20mm", "reached 20 mm", "Threshold", "lesson-years"),

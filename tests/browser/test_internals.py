@@ -22,18 +22,19 @@ PAINTED_ON_THE_OVERLAY = """(({canvas_view, frame: {bbox}}) => {
     return [painted(bbox.left, bbox.top, bbox.width, bbox.height), painted(0, bbox.top, bbox.left - 1, bbox.height)]
 })(Bokeh.index.find_one(m))"""
 
-# How often a plot is laid out when the column that holds all the pages has three changes at once.
-LAYOUTS = """(async view => {
+# How often a plot is laid out after three changes at once, to itself or else to the column that holds all the pages.
+LAYOUTS = """(async (view, own) => {
     let count = 0, pages = view
     while (pages.model.children?.length != 7 || pages.model.children.filter(each => each.visible).length != 1) {
         pages = pages.parent
     }
     view.update_layout = () => { count++; Object.getPrototypeOf(view).update_layout.call(view) }
-    for (const _ of [1, 2, 3]) pages.child_views.at(-1).invalidate_layout()
+    for (const _ of [1, 2, 3]) (own ? view : pages.child_views.at(-1)).invalidate_layout()
     await null
     delete view.update_layout
     return count
-})(Bokeh.index.find_one(m))"""
+})(Bokeh.index.find_one(m), %s)"""
+FILLS_ITS_BOX = "(view => Math.abs(m.outer_width - view.el.clientWidth) < 2 && m.outer_width)(Bokeh.index.find_one(m))"
 
 FINISHED_WITH_AN_UNDRAWN_PLOT = """(view => {
     view.has_finished = () => false
@@ -53,7 +54,7 @@ DISABLE_BEFORE_IT_LISTENS = """label => {
 
 
 def test_the_patches_hold(browser, demo_url):
-    with Visitor(browser, demo_url) as visitor:
+    with Visitor(browser, demo_url, still=True) as visitor:
         page = visitor.page
         visitor.awaits_fit()
         assert visitor.model("map", CSS_LOOKUPS_IN_A_PAINT) == []
@@ -72,10 +73,14 @@ def test_the_patches_hold(browser, demo_url):
             assert (np.ptp(np.array(picture.convert("RGB")), axis=2) > 60).mean() > 0.1  # the layer's colours
         assert page.evaluate("[devicePixelRatio, Bokeh.documents.at(-1).roots().length]") == [1, 0]
 
-        assert visitor.model("map", LAYOUTS) == 1
+        assert [visitor.model("map", LAYOUTS % own) for own in ("true", "false")] == [1, 0]
+        wide = visitor.model("map", FILLS_ITS_BOX)
         assert not visitor.model("map", FINISHED_WITH_AN_UNDRAWN_PLOT)
         page.evaluate(DISABLE_BEFORE_IT_LISTENS, "Simulate again")
         visitor.open_tab("Rain cells")
         expect(page.get_by_role("button", name="Simulate again")).to_be_disabled()
-        assert visitor.model("map", LAYOUTS) == 0
         eventually(lambda: visitor.model("map", FINISHED_WITH_AN_UNDRAWN_PLOT))
+
+        page.set_viewport_size({"width": 1300, "height": 950})  # while the map is hidden
+        visitor.open_tab("Explore")
+        eventually(lambda: 0 < visitor.model("map", FILLS_ITS_BOX) < wide - 50)

@@ -11,7 +11,9 @@ from tests.support.light_visitor import LightVisitor
 from tests.support.waiting import eventually
 
 HIDDEN = "[...Bokeh.documents[0].all_models].filter(m => m.children && !m.visible).map(m => m.id)"
-PAGE = "new URL(location).searchParams.get('page')"
+OTHER_PAGES = {"start": "start", "data": "completeness", "models": "errors", "rain-cells": "play-player"}
+OTHER_PAGES |= {"cyclones": "storms", "learn": "lesson-days"}  # each with the part that it opens on
+FOLD = ".MuiAccordionSummary-root[aria-expanded=false]:visible"
 SETTLED = """() => {
     const now = Bokeh.documents[0].all_models.size, same = now == window.modelsSeen && Bokeh.index.roots[0].is_idle
     window.modelsSeen = now
@@ -19,26 +21,25 @@ SETTLED = """() => {
 }"""
 
 
-def walk(visitor, bar, where=()):
-    """Open each tab of a bar, its folds, and the tabs below it. Yields what is wrong, by where it is."""
-    page = visitor.page
-    bars = page.locator("[role=tablist]:visible")
-    for k, name in enumerate(bars.nth(bar).locator("[role=tab]").all_inner_texts()):
-        tab = bars.nth(bar).locator("[role=tab]").nth(k)
-        if tab.get_attribute("aria-selected") != "true":
-            before = page.evaluate(mark := HIDDEN if bar else PAGE)
-            tab.click()
-            eventually(lambda before=before, mark=mark: page.evaluate(mark) != before, seconds=90)
-        page.evaluate("window.modelsSeen = null")
+def walk(page, where):
+    """Open a view's folds, and each tab below it. Yields what is wrong, by where it is."""
+    page.evaluate("window.modelsSeen = null")
+    page.wait_for_function(SETTLED, polling=400)
+    for _ in range(page.locator(FOLD).count()):
+        page.locator(FOLD).first.dispatch_event("click")
         page.wait_for_function(SETTLED, polling=400)
-        for _ in range(page.locator(".MuiAccordionSummary-root[aria-expanded=false]:visible").count()):
-            page.locator(".MuiAccordionSummary-root[aria-expanded=false]:visible").first.dispatch_event("click")
-            page.wait_for_function(SETTLED, polling=400)
-        if bars.count() > bar + 1:
-            yield from walk(visitor, bar + 1, (*where, name))
-        else:
-            yield (*where, name), english_on(page) + clipped_on(page)
-            page.locator("button:visible", has_text="Cancelar").evaluate_all("all => all.forEach(each => each.click())")
+    bars = page.locator("[role=tablist]:visible")
+    if bars.count() == len(where):
+        yield where, english_on(page) + clipped_on(page)
+        page.locator("button:visible", has_text="Cancelar").evaluate_all("all => all.forEach(each => each.click())")
+        return
+    tabs = bars.nth(len(where)).locator("[role=tab]")
+    for k, name in enumerate(tabs.all_inner_texts()):
+        if tabs.nth(k).get_attribute("aria-selected") != "true":
+            before = page.evaluate(HIDDEN)
+            tabs.nth(k).click()
+            eventually(lambda before=before: page.evaluate(HIDDEN) != before, seconds=90)
+        yield from walk(page, (*where, name))
 
 
 def test_every_page_speaks_portuguese_while_another_visitor_reads_spanish(browser, demo_url, demo_fit):
@@ -47,9 +48,8 @@ def test_every_page_speaks_portuguese_while_another_visitor_reads_spanish(browse
         await other.hears("20 mm o m")
         other.leave()
 
-    with Visitor(browser, f"{demo_url}?lat=8&lon=0.5") as visitor:
+    with Visitor(browser, f"{demo_url}?lat=8&lon=0.5", still=True) as visitor:
         page = visitor.page
-        page.emulate_media(reduced_motion="reduce")  # an animation would take a core
         visitor.press("Language and units")
         visitor.press("Português")
         expect(visitor.part("answer")).to_contain_text("20 mm ou mais", timeout=FIT_MILLISECONDS)
@@ -64,6 +64,13 @@ def test_every_page_speaks_portuguese_while_another_visitor_reads_spanish(browse
         ticks = "Bokeh.require('models/formatters')"
         assert page.evaluate(f"new ({ticks}.BasicTickFormatter)().doFormat([0.5, 1], {{}})") == ["0,5", "1"]
 
-        found = dict(walk(visitor, 0))
-        assert len(found) >= 20
-        assert {where: faults for where, faults in found.items() if faults} == {}
+        assert page.locator("[role=tablist]").first.get_by_role("tab").count() == 1 + len(OTHER_PAGES)
+        found = dict(walk(page, ("explore",)))
+
+    for name, first in OTHER_PAGES.items():  # a visit to each, since every open page slows the server's next change
+        with Visitor(browser, f"{demo_url}?lang=pt&page={name}", opens_on=first, still=True) as visitor:
+            if name != "start":
+                visitor.page.locator(".sidebar input").first.wait_for(state="attached")
+            found |= walk(visitor.page, (name,))
+    assert len(found) >= 20
+    assert {where: faults for where, faults in found.items() if faults} == {}

@@ -88,11 +88,13 @@ def check_log(logged):
 class Visitor:
     """One browser tab. Requests to anywhere but the server are counted, and `chromium` blocks them."""
 
-    def __init__(self, browser, url, width=1500, height=950, opens_on="map"):
+    def __init__(self, browser, url, width=1500, height=950, opens_on="map", still=False):
         self.outside, self.errors = [], []
         self.page = page = browser.new_page()
         page.set_default_timeout(_PATIENCE)
         page.set_viewport_size({"width": width, "height": height})
+        if still:  # an animation would take a core
+            page.emulate_media(reduced_motion="reduce")
         host = urlsplit(url).netloc
 
         def is_outside(address):
