@@ -80,6 +80,15 @@ patch(plotView, "render", usual => function () {
   usual.call(this)
 })
 
+// A layout would paint at once, while a renderer may still be taking in the new data of the same message, and throw.
+patch(plotView, "_update_layout", usual => function () {
+  const {_needs_paint, layout} = this
+  usual.call(this)
+  if (!layout) return
+  Object.assign(this, {_needs_paint})
+  this.request_repaint()
+})
+
 // The changes of one message share their layouts.
 const awaitingLayout = new Set()
 function layOutBoxes() {

@@ -136,9 +136,12 @@ function show(source, labels) {
   if (JSON.stringify(data) != JSON.stringify(source.data)) quietly(source, {data})
 }
 
-function letter({plot, towns, names, dots, mark, pins, links, weights, spots, values}) {
+function letter({plot, towns, names, dots, mark, pins, links, weights, spots, values}, index) {
   if (!plot.properties.inner_width.dirty || !plot.inner_width || !plot.inner_height) return
-  quietly(plot, {hold_render: false})
+  if (plot.hold_render) {
+    index.find_one(plot)?.notify_finished_after_paint()  // or the page might never count as loaded
+    quietly(plot, {hold_render: false})
+  }
   const zoom = Math.min(parseFloat(getComputedStyle(document.documentElement).fontSize) / 16, Math.max(plot.inner_width / 480, 1))
   grow(plot, zoom)
   const sheet = new Sheet(plot, zoom, dots)
@@ -149,8 +152,8 @@ function letter({plot, towns, names, dots, mark, pins, links, weights, spots, va
   show(values, contourLabels(sheet, spots?.data))
 }
 
-export default function (given) {
+export default function (given, _origin, _data, {index}) {
   if (waiting.has(given.plot)) return
   waiting.add(given.plot)
-  queueMicrotask(() => waiting.delete(given.plot) && letter(given))  // once for a burst of changes, and before its paint
+  queueMicrotask(() => waiting.delete(given.plot) && letter(given, index))  // once for a burst of changes, and before its paint
 }

@@ -157,7 +157,9 @@ def _grown(events: engine.Events, model: str) -> str:
 def growth() -> None:
     """Ten simulated years at a steady density of gauges, with runs of one length."""
     for gauges in _SIZES:
-        events = engine.find_events(climate(gauges=gauges, years=10, span=(gauges / 20) ** 0.5)[0])
+        network = climate(gauges=gauges, years=10, span=(gauges / 20) ** 0.5)[0]
+        report(f"checking {gauges} gauges", timed(engine.find_events, [network]))
+        events = engine.find_events(network)
         for model in _MODELS:
             print(_alone(partial(_grown, events, model)))
 

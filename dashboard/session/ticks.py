@@ -76,7 +76,8 @@ def when_idle(add: Callable[[], None]) -> None:
     else:
         _late_parts[document] = [add]
         document.on_session_destroyed(lambda _context: _late_parts.pop(document, None))
-        pn.state.onload(lambda: document.add_timeout_callback(partial(_add_parts, document), _IDLE_MILLISECONDS))
+        wait = partial(document.add_timeout_callback, partial(_add_parts, document), 4 * _IDLE_MILLISECONDS)
+        pn.state.onload(lambda: document.add_next_tick_callback(wait))  # so the wait begins once the rest is built
 
 
 def after_load(build: Callable[[], Any], **look: Any) -> pn.Column:

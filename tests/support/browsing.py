@@ -115,7 +115,7 @@ class Visitor:
         self.page.close()
         if kind:
             print("The browser's errors:", self.errors)
-        assert kind or (self.outside, self.errors) == ([], [])
+        assert kind or (self.outside, self.errors) == ([], []), (self.outside, self.errors)
 
     def part(self, name):
         return self.page.locator(f".pluviscope-{name}")
