@@ -136,12 +136,17 @@ function show(source, labels) {
   if (JSON.stringify(data) != JSON.stringify(source.data)) quietly(source, {data})
 }
 
+// Lets a map be painted. The page counts as loaded only once it is told of that paint.
+function release(plot, index) {
+  if (!plot.hold_render) return
+  index.find_one(plot)?.notify_finished_after_paint()
+  quietly(plot, {hold_render: false})
+}
+
 function letter({plot, towns, names, dots, mark, pins, links, weights, spots, values}, index) {
-  if (!plot.properties.inner_width.dirty || !plot.inner_width || !plot.inner_height) return
-  if (plot.hold_render) {
-    index.find_one(plot)?.notify_finished_after_paint()  // or the page might never count as loaded
-    quietly(plot, {hold_render: false})
-  }
+  const hasSize = plot.properties.inner_width.dirty && plot.inner_width && plot.inner_height
+  if (!hasSize) return void setTimeout(release, 3000, plot, index)  // it may be hidden for good
+  release(plot, index)
   const zoom = Math.min(parseFloat(getComputedStyle(document.documentElement).fontSize) / 16, Math.max(plot.inner_width / 480, 1))
   grow(plot, zoom)
   const sheet = new Sheet(plot, zoom, dots)
