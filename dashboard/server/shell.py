@@ -56,10 +56,10 @@ _FRAME = {
 }
 _ON_NAVY = {
     "& .MuiTab-root": {"color": theme.PALE_BLUE, "fontSize": 15, "minWidth": 0, "px": "clamp(8px, 1vw, 16px)"},
-    "& .MuiTab-root.Mui-selected": {"color": "white"},
+    "& .MuiTab-root.Mui-selected": {"color": "white !important"},  # some versions make it black in the dark theme
     "& .MuiTab-root:is(:nth-of-type(1), :nth-of-type(3), :nth-of-type(4))": {"display": f"var({EXPERT}, inline-flex)"},
     "& .MuiTabs-scrollButtons": {"@media (min-width: 1200px)": {"display": "none"}},  # a hidden tab would bring them
-    "& .MuiTabs-indicator": {"backgroundColor": "white"},
+    "& .MuiTabs-indicator": {"backgroundColor": "white !important"},
 }
 _EXPERT_PAGES = ("start", "data", "models")
 
