@@ -5,6 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from typing import Any
+from weakref import WeakSet
 
 import panel as pn
 
@@ -12,8 +13,23 @@ from dashboard.words.language import current_voice, speaking, told
 from engine import PluviscopeError
 
 _THREADS = ThreadPoolExecutor(2)
-_IDLE_MILLISECONDS = 20
+_IDLE_MILLISECONDS, _NUDGE_MILLISECONDS = 20, 500
+_to_nudge: WeakSet[Any] = WeakSet()
 _late_parts: dict[Any, list[Callable[[], None]]] = {}  # by document
+
+
+def _nudge_soon(document: Any) -> None:
+    """Panel can leave a message unsent until the next one, if it comes just as an earlier one has been written."""
+
+    def nudge() -> None:
+        _to_nudge.discard(document)
+        with pn.io.hold(document):
+            title, document.title = document.title, ""
+            document.title = title
+
+    if document not in _to_nudge:
+        _to_nudge.add(document)
+        document.add_timeout_callback(nudge, _NUDGE_MILLISECONDS)
 
 
 def on_next_tick(draw: Callable[[], None], minor: bool = False) -> Callable[..., None]:
@@ -28,6 +44,7 @@ def on_next_tick(draw: Callable[[], None], minor: bool = False) -> Callable[...,
         waiting = False
         with pn.io.hold(document):
             draw()
+        _nudge_soon(document)
 
     def begin() -> None:
         if minor and pn.state.loaded:
@@ -64,6 +81,7 @@ def _add_parts(document: Any) -> None:
     with rearranging(document), ExitStack() as stack:  # which calls each, even if one fails
         for add in reversed(_late_parts.pop(document)):
             stack.callback(add)
+    _nudge_soon(document)
 
 
 def when_idle(add: Callable[[], None]) -> None:
