@@ -37,17 +37,19 @@ def _host_and_port(text: str) -> tuple[str, int | None]:
         return "", None
 
 
-def _is_second_close(record: logging.LogRecord) -> bool:
-    """Bokeh lets a connection go when its ping fails, and then fails an assertion when the tab's own close arrives."""
+def _is_after_close(record: logging.LogRecord) -> bool:
+    """Once Bokeh has let a connection go, it fails an assertion at the tab's own close, or at its last change."""
     _, error, trace = record.exc_info or (None, None, None)
-    return isinstance(error, AssertionError) and [f.name for f in extract_tb(trace)[-2:]] == ["on_close", "session"]
+    calls = [frame.name for frame in extract_tb(trace)[-2:]]
+    return isinstance(error, AssertionError) and calls in (["on_close", "session"], ["patch", "session"])
 
 
 def quieten_bokeh() -> None:
     """Its own words on a refusal name a flag that this server does not have, and a closed tab is no fault."""
     needless = "Refusing websocket", "Failed sending message as connection was closed"
     logging.getLogger("bokeh.server.views.ws").addFilter(lambda record: not str(record.msg).startswith(needless))
-    logging.getLogger("tornado.application").addFilter(lambda record: not _is_second_close(record))
+    for name in ("tornado.application", "bokeh.server.protocol_handler"):
+        logging.getLogger(name).addFilter(lambda record: not _is_after_close(record))
 
 
 def named_hosts(given: Iterable[str]) -> frozenset[tuple[str, int | None]]:

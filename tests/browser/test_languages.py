@@ -10,7 +10,11 @@ from tests.support.languages import clipped_on, english_on
 from tests.support.light_visitor import LightVisitor
 from tests.support.waiting import eventually
 
-HIDDEN = "[...Bokeh.documents[0].all_models].filter(m => m.children && !m.visible).map(m => m.id)"
+# Of each set of columns that take turns, the one that shows.
+SHOWN = """[...Bokeh.documents[0].all_models]
+    .filter(m => m.children?.length > 2 && m.children.every(each => each.type?.endsWith("Column")))
+    .map(m => m.children.filter(each => each.visible))
+    .filter(shown => shown.length == 1).map(([one]) => one.id).sort()"""
 OTHER_PAGES = {"start": "start", "data": "completeness", "models": "errors", "rain-cells": "play-player"}
 OTHER_PAGES |= {"cyclones": "storms", "learn": "lesson-days"}  # each with the part that it opens on
 FOLD = ".MuiAccordionSummary-root[aria-expanded=false]:visible"
@@ -36,9 +40,9 @@ def walk(page, where):
     tabs = bars.nth(len(where)).locator("[role=tab]")
     for k, name in enumerate(tabs.all_inner_texts()):
         if tabs.nth(k).get_attribute("aria-selected") != "true":
-            before = page.evaluate(HIDDEN)
+            before = page.evaluate(SHOWN)
             tabs.nth(k).click()
-            eventually(lambda before=before: page.evaluate(HIDDEN) != before, seconds=90)
+            eventually(lambda before=before: page.evaluate(SHOWN) != before, seconds=90)
         yield from walk(page, (*where, name))
 
 

@@ -17,7 +17,7 @@ def alpine(seed, gauges=25):
     return networks.stations(rng.uniform(45.8, 47.5, gauges), rng.uniform(7, 11, gauges)), rng
 
 
-@pytest.mark.parametrize("place", [(46.5, 9.03), (61.2, 7.0), (-16.6, 179.95), (-16.8, -179.98)])
+@pytest.mark.parametrize("place", [(46.5, 9.03), (61.2, 7.0), (-16.85, 179.98), (-16.8, -179.98)])
 def test_the_rises_are_those_of_a_plane_fitted_by_weighted_least_squares(place):
     latitude, longitude = place
     north, east = ((np.floor(12 * centre) + np.arange(-25, 26) + 0.5) / 12 for centre in place)

@@ -114,5 +114,5 @@ def test_the_demo_has_no_terrain_and_bad_choices_are_refused(demo_regional):
 )
 def test_a_warning_takes_no_sea_floor_for_a_gauges_height_but_keeps_a_depression(north, east, summit, lowest):
     events = networks.events(networks.seasonal_rain(1, years=1), latitude=[north], longitude=[east])
-    assert terrain.heights(north, east) < -300
+    assert terrain.heights(north, east) == pytest.approx(int(lowest), abs=2)
     assert f"at the gauges it is {lowest} to" in of_a_height(events, *summit)[0]
