@@ -39,9 +39,9 @@ def begin_fit(data: "engine.Readings | engine.Project | None", seed: int) -> Non
         network = networks.shared_network(readings)
         events = events_for(DEFAULT_MODEL, engine.find_events(network))
         settings = DEFAULT_MODEL, MODELS[DEFAULT_MODEL].priors(events, None), seed
-        key, grid = prepared.key_of(events, *settings), frame_of(network.stations).grid
-        job = shared_pool().submit(partial(prepared.fit_and_map, events, *settings, grid, {}), key=(key,))
-        shared = then(job.future, partial(prepared.share, key, {}))
+        order = prepared.order(events, *settings, frame_of(network.stations).grid, {})
+        job = shared_pool().submit(order.job, key=order.key)
+        shared = then(job.future, order.takes)
         if cache_path(events, *settings[:2], engine.Sampling(), seed).exists():
             _from_disk.append(shared)
         _jobs.append(job)

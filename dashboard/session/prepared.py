@@ -1,10 +1,11 @@
 """Fits that are ready to draw, shared by the visitors who asked for the same."""
 
 from collections import deque
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -30,7 +31,7 @@ _IN_USE: WeakValueDictionary[Hashable, Prepared] = WeakValueDictionary()
 _RECENT: deque[Prepared] = deque(maxlen=3)  # these outlast their visitors
 
 
-def key_of(events: engine.Events, model: str, priors: Any, seed: int) -> Hashable:
+def _key_of(events: engine.Events, model: str, priors: Any, seed: int) -> Hashable:
     """All that a fit holds, so that no visitor is shown another's names or notes."""
     stations = events.stations
     columns = tuple((name, values.tobytes()) for name, values in stations.covariates.items())
@@ -38,9 +39,9 @@ def key_of(events: engine.Events, model: str, priors: Any, seed: int) -> Hashabl
     return fit_key(events, model, priors, engine.Sampling(), seed), words, columns
 
 
-def find(key: Hashable, rasters: Mapping[str, Path]) -> Prepared | None:
+def find(key: Hashable) -> Prepared | None:
     """The fit of this key, if it is in memory."""
-    return _IN_USE.get((key, *rasters.items()))
+    return _IN_USE.get(key)
 
 
 def _with_map(fit: engine.Fit, grid: Grid, seed: int, rasters: Mapping[str, Path]) -> Prepared:
@@ -48,7 +49,6 @@ def _with_map(fit: engine.Fit, grid: Grid, seed: int, rasters: Mapping[str, Path
     if all(name in rasters for name in covariates):
         mapper = Mapper(fit, grid, seed, {name: rasters[name] for name in covariates})
         mapper.layer(COUNT, engine.Period(), engine.Interpolation())
-    _click(fit)
     return Prepared(fit, mapper)
 
 
@@ -71,19 +71,35 @@ def fit_and_map(
     """A worker's job. In a thread of the server, the map would take turns with every visitor's clicks."""
     fit = engine.cached_fit(events, model, priors=priors, seed=seed, progress=progress)
     progress(1.0, say("Drawing"))
+    _click(fit)
     return _with_map(fit, grid, seed, rasters)
 
 
-def share(key: Hashable, rasters: Mapping[str, Path], made: Prepared) -> Prepared:
-    """Take over what a worker has made, and load the kernels that its clicks need."""
-    if found := find(key, rasters):
+def _share(key: Hashable, made: Prepared) -> Prepared:
+    """Take over what has been made, and load the kernels that its clicks need."""
+    if found := find(key):
         return found
     _click(made.fit)
-    _IN_USE[key, *rasters.items()] = made
+    _IN_USE[key] = made
     _RECENT.append(made)
     return made
 
 
+class Order(NamedTuple):
+    """A fit to be made: the `key` under which visitors share it, a worker's `job`, and what then `takes` its result."""
+
+    key: Hashable
+    job: Callable[..., Prepared]
+    takes: Callable[[Prepared], Prepared]
+
+
+def order(events: engine.Events, model: str, priors: Any, seed: int, grid: Grid, rasters: Mapping[str, Path]) -> Order:
+    """That of these settings."""
+    key = _key_of(events, model, priors, seed), *rasters.items()
+    return Order(key, partial(fit_and_map, events, model, priors, seed, grid, rasters), partial(_share, key))
+
+
 def of_stored(grid: Grid, seed: int, rasters: Mapping[str, Path], fit: engine.Fit) -> Prepared:
     """The same for a fit that came in a file. Only visitors who were handed this very object share its map."""
-    return find(fit, rasters) or share(fit, rasters, _with_map(fit, grid, seed, rasters))
+    key = fit, *rasters.items()
+    return find(key) or _share(key, _with_map(fit, grid, seed, rasters))

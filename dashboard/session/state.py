@@ -335,15 +335,13 @@ class Session(param.Parameterized):
             self.show_last_fit()
             return
         events = self.events_of(self.model_name)
-        key = prepared.key_of(events, self.model_name, self.priors, self.seed)
-        if found := prepared.find(key, self.rasters):
+        order = prepared.order(events, self.model_name, self.priors, self.seed, self.frame.grid, self.rasters)
+        if found := prepared.find(order.key):
             self.fitting.problem = ""
             self._arrived(found)
             return
         self.fitting.long = len(events.stations) > _MOST_QUICK_GAUGES
-        settings = self.model_name, self.priors, self.seed, self.frame.grid, self.rasters
-        work, ready = partial(prepared.fit_and_map, events, *settings), partial(prepared.share, key, self.rasters)
-        self.fitting.start(work, self._arrived, ready, key=(key, *self.rasters.items()))
+        self.fitting.start(order.job, self._arrived, order.takes, key=order.key)
         if self._document is None:
             return
         if pn.state.loaded:

@@ -16,17 +16,18 @@ from engine.heavy_rain.results.maps import COUNT, Mapper
 
 @pytest.mark.parametrize("fixture", ["demo_regional", "demo_fit"])
 def test_what_a_worker_sends_has_the_engines_own_numbers_and_is_shared(request, fixture):
-    fit, key = request.getfixturevalue(fixture), object()
+    fit = request.getfixturevalue(fixture)
     grid = frame_of(fit.events.stations).grid
-    sent = pickle.dumps(prepared.fit_and_map(fit.events, fit.model, fit.priors, 0, grid, {}))
-    found = prepared.share(key, {}, pickle.loads(sent))
+    order, again = (prepared.order(fit.events, fit.model, fit.priors, 0, grid, {}) for _ in range(2))
+    sent = pickle.dumps(order.job())
+    found = order.takes(pickle.loads(sent))
     for period in (engine.Period(), engine.Period(2015)):
         layers = (each.layer(COUNT, period, engine.Interpolation()) for each in (found.mapper, Mapper(fit, grid)))
         np.testing.assert_allclose(*layers, rtol=1e-5)
     assert engine.predict(found.fit, 8, 0.5).annual.typical.mean == pytest.approx(
         engine.predict(fit, 8, 0.5).annual.typical.mean, rel=1e-5
     )
-    assert prepared.share(key, {}, pickle.loads(sent)) is prepared.find(key, {}) is found
+    assert again.takes(pickle.loads(sent)) is prepared.find(again.key) is found
 
 
 def test_a_result_is_finished_and_an_error_or_a_cancellation_passed_on():
