@@ -35,6 +35,9 @@ patch(plotView, "base_font_size", usual => function () {
   return this.knownType.size
 })
 
+// A button held for 0.3 s is a "press" to Bokeh, and no click. Nothing here listens to presses, and some hands are slow.
+patch(() => Bokeh.require("core/ui_gestures").UIGestures, "_start_timeout", () => () => {})
+
 // A colour bar that changes before its first layout would throw, and the rest of the server's message would be lost.
 patch(() => Bokeh.require("models/annotations/base_color_bar").BaseColorBarView, "lazy_initialize", usual => async function () {
   await usual.call(this)

@@ -20,6 +20,7 @@ from dashboard.plots.captions import credit
 from dashboard.server.arrival import arrive, keep_for_next_page
 from dashboard.server.language import asked_voice, greet
 from dashboard.server.links import keep_link
+from dashboard.server.outbox import send_every_message
 from dashboard.server.page_tools import PageTools, Window
 from dashboard.session.address import asked_for, write_link
 from dashboard.session.state import Session
@@ -34,6 +35,7 @@ os.environ.setdefault("BOKEH_VALIDATE_DOC", "false")  # that would walk every mo
 # A browser may spell out a model that it has just been sent. Bokeh then rightly uses its own, but warns.
 warnings.filterwarnings("ignore", "reference already known")
 threadpool_limits(1)  # the matrices are small, and idle BLAS threads spin on the cores that the workers need
+send_every_message()
 
 _TEMPLATE = asset("page.html").read_text(encoding="utf-8")
 # Given a file, Panel would import matplotlib's figures to ask whether it is one.

@@ -18,7 +18,7 @@ from dashboard.session import hosting
 from dashboard.session.networks import Reopened, public_names
 from dashboard.session.opening import Opening, read_kept, read_upload
 from dashboard.session.task import Task
-from dashboard.session.ticks import on_next_tick
+from dashboard.session.ticks import on_next_tick, way_back
 from engine.base.inputs import InputFile
 from engine.base.wording import say
 from engine.gauges.quality.doubts import remember
@@ -69,7 +69,8 @@ class Keeper(param.Parameterized):
     def __init__(self, session: "Session", explored: bool) -> None:
         """`explored` says whether Explore starts on the Data page's gauges."""
         super().__init__()
-        self._session, self._document = session, pn.state.curdoc
+        self._session, document = session, pn.state.curdoc
+        self._back = way_back(document)
         self._works: list[_Work] = []
         self._beginning: object = None
         self._rasters: dict[Path, bytes] = {}
@@ -80,8 +81,8 @@ class Keeper(param.Parameterized):
         session.param.watch(self._soon, session.KEPT, precedence=3)
         session.extremes.param.watch(self._soon, ["fit", *session.extremes.settings()], precedence=3)
         self._soon()
-        if self._document is not None:
-            self._document.on_session_destroyed(lambda _context: self._folder and self._folder.cleanup())
+        if document is not None:
+            document.on_session_destroyed(lambda _context: self._folder and self._folder.cleanup())
 
     def _begin(self, work: _Work) -> _Work:
         self._works = [work, *(each for each in self._works if each is not work)][:_MOST_WORKS]
@@ -136,11 +137,7 @@ class Keeper(param.Parameterized):
             problem = problem and say(
                 "Your work is not being saved. {problem:words} Save the project as a file meanwhile.", problem=problem
             )
-            tell = partial(self.param.update, problem=problem, changed=True)
-            if self._document is None:
-                tell()
-            elif self._document.session_context is not None:
-                self._document.add_next_tick_callback(tell)
+            self._back(partial(self.param.update, problem=problem, changed=True))
 
     def project(self, explored: bool = False) -> Project:
         """That of the Data page's gauges, or of those that are `explored`."""

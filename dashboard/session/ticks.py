@@ -1,11 +1,11 @@
 """Redrawing on the session's next tick, where Bokeh's models may be changed, and short work off that tick."""
 
+import asyncio
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from typing import Any
-from weakref import WeakSet
 
 import panel as pn
 
@@ -13,23 +13,27 @@ from dashboard.words.language import current_voice, speaking, told
 from engine import PluviscopeError
 
 _THREADS = ThreadPoolExecutor(2)
-_IDLE_MILLISECONDS, _NUDGE_MILLISECONDS = 20, 500
-_to_nudge: WeakSet[Any] = WeakSet()
+_IDLE_MILLISECONDS = 20
 _late_parts: dict[Any, list[Callable[[], None]]] = {}  # by document
 
 
-def _nudge_soon(document: Any) -> None:
-    """Panel can leave a message unsent until the next one, if it comes just as an earlier one has been written."""
+def way_back(document: Any) -> Callable[[Callable[[], None]], object]:
+    """How another thread has something done on the session's next tick. Outside a server it is done at once.
 
-    def nudge() -> None:
-        _to_nudge.discard(document)
-        with pn.io.hold(document):
-            title, document.title = document.title, ""
-            document.title = title
+    The request goes by the server's loop, since one from another thread is lost if it meets the end of a hold.
+    """
 
-    if document not in _to_nudge:
-        _to_nudge.add(document)
-        document.add_timeout_callback(nudge, _NUDGE_MILLISECONDS)
+    def ask(act: Callable[[], None]) -> None:
+        if document.session_context is not None:  # the visitor may have left
+            document.add_next_tick_callback(act)
+
+    if document is None or document.session_context is None:
+        return lambda act: act()
+    try:
+        loop = asyncio.get_running_loop()
+    except RuntimeError:  # newer versions of Bokeh themselves build pages in threads
+        return ask
+    return lambda act: loop.call_soon_threadsafe(ask, act)
 
 
 def on_next_tick(draw: Callable[[], None], minor: bool = False) -> Callable[..., None]:
@@ -44,7 +48,6 @@ def on_next_tick(draw: Callable[[], None], minor: bool = False) -> Callable[...,
         waiting = False
         with pn.io.hold(document):
             draw()
-        _nudge_soon(document)
 
     def begin() -> None:
         if minor and pn.state.loaded:
@@ -81,7 +84,6 @@ def _add_parts(document: Any) -> None:
     with rearranging(document), ExitStack() as stack:  # which calls each, even if one fails
         for add in reversed(_late_parts.pop(document)):
             stack.callback(add)
-    _nudge_soon(document)
 
 
 def when_idle(add: Callable[[], None]) -> None:
@@ -129,11 +131,8 @@ class Latest:
         if at_once and future.done():
             self._finish(future)
         else:
-            future.add_done_callback(self._done)
-
-    def _done(self, future: Future[Any]) -> None:
-        if self._document.session_context is not None:
-            self._document.add_next_tick_callback(partial(self._finish, future))
+            back = way_back(self._document)
+            future.add_done_callback(lambda _: back(partial(self._finish, future)))
 
     def _finish(self, future: Future[Any]) -> None:
         work, self._waiting, self._busy = self._waiting, None, False

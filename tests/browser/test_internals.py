@@ -59,7 +59,7 @@ def test_the_patches_hold(browser, demo_url):
         visitor.awaits_fit()
         assert visitor.model("map", CSS_LOOKUPS_IN_A_PAINT) == []
 
-        visitor.click_map(*project(8, 0.5))
+        visitor.click_map(*project(8, 0.5), delay=500)  # a slow hand
         x, (left, right, *_) = project(8, 0.5)[0], visitor.view()
         visitor.model("map", f"m.x_range.setv({{start: {x}, end: {x + right - left}}})")  # the mark is on the edge
         eventually(lambda: visitor.model("map", "Bokeh.index.find_one(m).export() && m.x_range.start") == x)

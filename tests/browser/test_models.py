@@ -72,14 +72,7 @@ def occurrence_at_clicked_gauges(visitor, hills):
     found = engine.compare_occurrence(days)
     click_dot(visitor, "best_model_map", "best_models", 3)
     visitor.sees("occurrence", "Too few wet days", **WAIT)
-
-    def first_is_chosen():
-        """That refusal hides some charts, so the map may move between the aim and the click."""
-        click_dot(visitor, "best_model_map", "best_models", 0)
-        visitor.page.wait_for_timeout(1500)
-        return "gauge=g1" in visitor.page.evaluate("location.search")
-
-    eventually(first_is_chosen, seconds=90)
+    click_dot(visitor, "best_model_map", "best_models", 0)
     visitor.sees("occurrence", occurrence_words.headline(found, "g1"), **WAIT)
     visitor.sees("meaning-rcm", occurrence_words.meaning(found.models["rcm"]))
     mapped = [occurrence_words.title(found.best), "too few wet or dry days"]

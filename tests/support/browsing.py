@@ -179,9 +179,9 @@ class Visitor:
         query = parse_qs(urlsplit(self.page.evaluate("location.href")).query)
         return (float(query["lat"][0]), float(query["lon"][0])) if "lon" in query else None
 
-    def click_map(self, x, y):
+    def click_map(self, x, y, **how):
         """Click a point of the map's projection, and return the place that the URL then holds."""
         before = self.place_in_url()
-        self.page.mouse.click(*self.pixel(x, y))
+        self.page.mouse.click(*self.pixel(x, y), **how)
         eventually(lambda: self.place_in_url() != before, seconds=90)
         return self.place_in_url()
