@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -47,17 +47,24 @@ def _compile(model: str, sparse: bool = True) -> None:
     engine.predict(fit, *events.stations.centre)
 
 
-def _timed_fit(data: str, model: str, most_seconds: float) -> None:
-    """The fit, and then the engine's share of all that the page waits for."""
+def _timed_fit(data: str, model: str, seed: int) -> float:
+    """The seconds to a converged fit."""
     events = engine.find_events(engine.load_network(data))
-    stations, began = events.stations, time.perf_counter()
-    fit = engine.cached_fit(events, model)
+    began = time.perf_counter()
+    fit = engine.cached_fit(events, model, seed=seed)
     seconds, found = time.perf_counter() - began, fit.diagnostics
-    verdict = "meets" if found.converged and seconds <= most_seconds and _peak_megabytes() <= 2048 else "MISSES"
     print(
-        f"{model}, {len(stations)} gauges: {seconds:.0f} s, {_peak_megabytes():,.0f} MB, {fit.sweeps} draws, "
-        f"R-hat {found.max_rhat:.4f}, ESS {found.min_ess:.0f}: {verdict} {most_seconds} s in 2 GB"
+        f"{model}, {len(events.stations)} gauges, seed {seed}: {seconds:.0f} s, {_peak_megabytes():,.0f} MB (target "
+        f"2,048), {fit.sweeps} draws, R-hat {found.max_rhat:.4f}, ESS {found.min_ess:.0f}",
+        flush=True,
     )
+    return seconds if found.converged else np.inf
+
+
+def _answers(data: str, model: str) -> None:
+    """The engine's share of all that the page waits for after a fit."""
+    events = engine.find_events(engine.load_network(data))
+    fit, stations = engine.cached_fit(events, model), events.stations
     grid, places = map_grid(stations, DEFAULT_SIZE), _near_gauges(stations)
     first, *later = timed(lambda place: engine.predict(fit, *place), places)
     report(f"{model}: engine, first answer", [first])
@@ -75,14 +82,16 @@ def _near_gauges(stations: engine.Stations) -> np.ndarray:
     return np.column_stack([stations.latitude, stations.longitude])[chosen] + 0.04
 
 
-def _fits_and_clicks(data: str, most_seconds: float) -> None:
-    for model in _MODELS:
+def _fits_and_clicks(data: str, most_seconds: float, models: Sequence[str] = _MODELS) -> None:
+    for model in models:
         _alone(partial(_compile, model))
-        _alone(partial(_timed_fit, data, model, most_seconds))
+        seconds = [_alone(partial(_timed_fit, data, model, seed)) for seed in range(5)]
+        report(f"{model}: a converged fit", seconds, most_seconds)
+        _alone(partial(_answers, data, model))
     places, log = _near_gauges(engine.load_network(data).stations), Path(os.environ["PLUVISCOPE_CACHE"], "log")
     serve = [*browsing.PLUVISCOPE, data, "--no-browser"]
     with browsing.server(serve, Path.cwd(), log) as url, browsing.chromium() as browser:
-        for model in _MODELS:
+        for model in models:
             with browsing.Visitor(browser, f"{url}?page=data&model={model}", opens_on="completeness") as visitor:
                 visitor.press("Fit and explore")
                 visitor.sees("place", "9 years in 10", timeout=browsing.FIT_MILLISECONDS)
@@ -137,8 +146,8 @@ def tables() -> None:
 
 
 def state() -> None:
-    """Every usable gauge of `ceara`."""
-    _fits_and_clicks("ceara", 100)
+    """Every usable gauge of `ceara`, under the default model."""
+    _fits_and_clicks("ceara", 100, ["regional"])
 
 
 def _grown(events: engine.Events, model: str) -> str:

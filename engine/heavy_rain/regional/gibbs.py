@@ -178,8 +178,9 @@ def draw_shared(layout: Layout, forms: Forms, state: State, rng: Generator) -> N
                 linear[j] -= forms.cross[k, i, j] * state.field[k, i]
     factor, white = np.empty((len(linear), len(linear))), linear.copy()
     density = _condition_shared(layout, forms, state.log_year_spread[0], factor, white)
+    step = 1.9 / math.sqrt(len(state.shared) - 12)  # the more years, the better their spread is known
     for _ in range(3):
-        there = state.log_year_spread[0] + 0.6 * rng.standard_normal() * math.exp(0.5 * rng.standard_normal())
+        there = state.log_year_spread[0] + step * rng.standard_normal() * math.exp(0.5 * rng.standard_normal())
         other_factor, other_white = np.empty_like(factor), linear.copy()
         proposed = _condition_shared(layout, forms, there, other_factor, other_white)
         if math.log(rng.random()) < proposed - density:

@@ -120,7 +120,7 @@ def test_the_likelihood_is_the_dense_one_where_every_gauge_is_a_neighbour(monkey
     for module in (working, sparse_working):
         monkeypatch.setattr(module, "long_run_weather", lambda *_: Weather())
     dense = working.linearise(events, terms, chance)
-    sparse = sparse_working.linearise(events, terms, chance, algebra, make_graph(algebra.nearby, 3, 2))
+    sparse = sparse_working.linearise(events, terms, chance, algebra)
     for mine, theirs in zip(sparse.forms, dense.forms, strict=True):
         np.testing.assert_allclose(mine, theirs, atol=1e-7)
     fields = np.random.default_rng(0).standard_normal((len(terms.fields), 10))

@@ -8,7 +8,9 @@ from numpy.random import Generator
 
 from engine.base.arrays import Array
 from engine.heavy_rain.regional.gibbs import Layout, State, draw_shared
-from engine.heavy_rain.regional.sparse.working import SparseWorking, subtract_product
+from engine.heavy_rain.regional.sparse.directions import Direction
+from engine.heavy_rain.regional.sparse.working import subtract_product
+from engine.heavy_rain.regional.working import Forms
 from engine.spatial.sparse import moves
 from engine.spatial.sparse.factor import times_precision
 from engine.spatial.sparse.graph import Graph, Table, lay_process
@@ -28,7 +30,10 @@ class Shared(NamedTuple):
     layout: Layout
     graph: Graph
     table: Table
-    working: SparseWorking
+    forms: Forms
+    start: Array  # and `columns`, as in `SparseWorking`
+    columns: Array
+    directions: tuple[Direction, ...]
     centres: Array  # by field: `on_graph` of a state near the posterior mean
     proposals: tuple[Proposal, ...]
     tries: Array  # by field: the mean number of steps of its covariance in a sweep
@@ -42,30 +47,32 @@ def on_graph(layout: Layout, state: State) -> Array:
 
 
 class FieldDensity:
-    """Field k given the others and the shared effects."""
+    """Field k along its direction, given all else. `fields` is where it is, on the graph."""
 
     def __init__(self, shared: Shared, state: State, k: int) -> None:
-        layout, working, n = shared.layout, shared.working, len(shared.layout.design)
-        self.graph, self.centre = shared.graph, shared.centres[k].copy()
-        self._table, self._median, self._unmatched = shared.table, layout.covariance_centre[k], working.unmatched[k]
-        self._rows = np.zeros((len(self.centre), 2, self.graph.slots.shape[1]))
-        self._rows[:, 1] = working.stand_in[k]
+        layout, along, n = shared.layout, shared.directions[k], len(shared.layout.design)
+        self.graph, self.centre, here = shared.graph, shared.centres[k].copy(), on_graph(layout, state)
+        self._table, self._median, self._unmatched = shared.table, layout.covariance_centre[k], along.unmatched
+        self.fields, self._rows = here[k], np.zeros((len(self.centre), 2, self.graph.slots.shape[1]))
+        self._rows[:, 1] = along.stand_in
         self._rows[n:, 0, 0], self._rows[n:, 1, 0] = layout.plane_variance[k] ** -0.5, 1
-        self._ties = np.zeros((len(self.centre), 2, 2))
-        self._ties[:n] = _TIE
-        # The stand-in has the likelihood's own slope at the centre, so the residual is flat there.
-        fields = state.field.copy()
+        self._ties, self._held = np.zeros((2, len(self.centre), 2, 2))
+        self._ties[:n], self._held[:n, 1, 1] = _TIE, along.held
+        # The stand-in has the exact slope at the centre, so the residual is flat there.
+        fields = state.field + along.drag * (self.centre[:n, 1] - state.field[k])
         fields[k] = self.centre[:n, 1]
-        slope = working.forms.linear[k] - working.forms.cross[k, :, len(fields) :] @ state.shared
-        subtract_product(working.start, working.columns, working.information[k], fields, slope)
+        tension = along.drag * np.exp(-2 * state.covariance[:, 1:2])
+        held = (tension * along.drag).sum(axis=0)
+        slope = along.linear - along.cross @ state.shared - (tension * (fields - here[:, :n, 0])).sum(axis=0)
+        subtract_product(shared.start, shared.columns, along.information, fields, slope)
         # The shared effects mimic a shift of the whole field, so the centre follows them. It owes nothing to field k.
-        of_shift = working.forms.cross[k, :, k]
+        of_shift, self._more_held = along.of_shift + held, held - along.held
         shift = slope.sum() / (of_shift.sum() + 1 / layout.plane_variance[k, 0])
         self.centre[:n] += shift
         self.centre[n, 0] += shift
         slope -= shift * of_shift
         self.linear = np.empty_like(self.centre)
-        times_precision(self.graph, self._rows, 0 * self._ties, self.centre, self.linear)
+        times_precision(self.graph, self._rows, self._held, self.centre, self.linear)
         self.linear[:n, 1] += slope
         self.linear[n:, 0] = layout.plane_mean[k] / layout.plane_variance[k]
 
@@ -76,12 +83,12 @@ class FieldDensity:
         rows, (log_spread, log_nugget, log_range) = self._rows.copy(), covariance.tolist()
         log_prior = lay_process(self._table, 2 * log_spread, -log_range, 0, rows)
         log_prior -= self._unmatched.shape[0] * log_nugget + math.hypot(*distance) ** 2 / 2
-        return Form(covariance, rows, self._ties * math.exp(-2 * log_nugget), log_prior)
+        return Form(covariance, rows, self._ties * math.exp(-2 * log_nugget) + self._held, log_prior)
 
     def point(self, fields: Array) -> Point:
         n, slope = self._unmatched.shape[0], np.zeros(fields.shape)
         short = self.centre[:n, 1] - fields[:n, 1]
-        slope[:n, 1] = pull = self._unmatched @ short.astype(np.float32)
+        slope[:n, 1] = pull = self._unmatched @ short.astype(np.float32) + self._more_held * short
         return Point(fields, -short @ pull / 2, slope)
 
 
@@ -97,21 +104,25 @@ def sweep(
 ) -> None:
     """Move every field with its covariance, and then the shared effects. `factored` keeps each field's last factor."""
     layout, n = shared.layout, len(shared.layout.design)
-    for k, fields in enumerate(on_graph(layout, state)):
+    for k, along in enumerate(shared.directions):
         density = FieldDensity(shared, state, k)
-        fields[n:, 1] = rng.standard_normal(len(fields) - n)
+        density.fields[n:, 1] = rng.standard_normal(len(density.fields) - n)
         if k in factored:
             gaussian = moves.recentred(density, factored[k])
         else:
             form = density.form(state.covariance[k].copy())
             assert form is not None
             gaussian = moves.approximate(density, form)
-        point = density.point(fields)
-        for proposer in _proposers(shared, k, rng):
-            gaussian, point = moves.move_covariance_directly(density, gaussian, point, proposer, rng)
+        point = density.point(density.fields)
+        proposers = _proposers(shared, k, rng)
+        # The stand-in is too stiff for the field's broadest waves, so one move takes them only part of the way.
+        for some in (proposers[::2], proposers[1::2]):
+            for proposer in some:
+                gaussian, point = moves.move_covariance_directly(density, gaussian, point, proposer, rng)
+            point, acceptance = moves.move_fields(density, gaussian, point, log_step[k], rng)
+            log_step[k] = moves.tuned(log_step[k], acceptance, tuning)
         factored[k] = gaussian
-        point, acceptance = moves.move_fields(density, gaussian, point, log_step[k], rng)
-        log_step[k] = moves.tuned(log_step[k], acceptance, tuning)
         state.covariance[k], state.plane[k] = gaussian.form.covariance, point.fields[n:, 0]
+        state.field[:] += along.drag * (point.fields[:n, 1] - state.field[k])
         state.field[k], state.smooth[k] = point.fields[:n, 1], point.fields[:n, 0] - layout.design @ state.plane[k]
-    draw_shared(layout, shared.working.forms, state, rng)
+    draw_shared(layout, shared.forms, state, rng)

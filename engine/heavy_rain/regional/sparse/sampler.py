@@ -9,10 +9,12 @@ from numpy.random import Generator
 from scipy.special import logit
 
 from engine.base.arrays import Array
+from engine.compute.parallel import spread
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.regional.gibbs import State
 from engine.heavy_rain.regional.priors import RegionalPriors
 from engine.heavy_rain.regional.sampler import Chain, RegionalChains, empty_trace, settled
+from engine.heavy_rain.regional.sparse.directions import directions
 from engine.heavy_rain.regional.sparse.emulator import emulate
 from engine.heavy_rain.regional.sparse.gibbs import (
     FIRST_PROPOSAL,
@@ -27,7 +29,7 @@ from engine.heavy_rain.regional.sparse.working import linearise
 from engine.numerics.mcmc import Sweeper, spread_subset
 from engine.spatial.sparse import moves
 from engine.spatial.sparse.graph import NEIGHBOURS, make_graph, make_table
-from engine.spatial.sparse.proposals import Histogram
+from engine.spatial.sparse.proposals import Histogram, Proposal
 
 _SETTLED, _SETTLED_AT_A_GAUGE = 0.05, 0.2  # changes of the log-odds whose squares, the line's error, do not matter
 _STATES = 4  # over which the evidence is averaged. At the mean of the other fields it would lack their noise
@@ -52,6 +54,22 @@ def _enough_tries(tries: Array, covariances: Array) -> Array:
     return np.clip(tries * math.log(_WANTED_CORRELATION) / np.log(np.clip(correlation, 0.05, 0.95)), *_TRIES)
 
 
+def _likeness(
+    shared: Shared, states: Sequence[State], separation: Array, case: tuple[int, Histogram, Generator]
+) -> Histogram:
+    """That of a field's covariance, from the field's number and the last likeness."""
+    k, start, rng = case
+    first, *others = (FieldDensity(shared, state, k) for state in states)
+
+    def evidence(covariance: Array) -> float:
+        form = first.form(covariance)
+        assert form is not None
+        gaussian = moves.approximate(first, form)
+        return float(np.mean([gaussian.evidence, *(moves.recentred(each, gaussian).evidence for each in others)]))
+
+    return emulate(evidence, shared.layout.covariance_centre[k], separation, shared.directions[k].noise, start, rng)
+
+
 class SparseRegionalSampler(RegionalChains):
     """The fields' moves lean on a point near the posterior mean and on proposals, which the warm-up learns."""
 
@@ -67,12 +85,26 @@ class SparseRegionalSampler(RegionalChains):
         nearby = self._algebra.nearby
         graph = make_graph(nearby, layout.design.shape[1], 2, neighbours)
         table = make_table(nearby, layout.design, usual - PRIOR_DEVIATIONS, usual + PRIOR_DEVIATIONS, neighbours)
-        working = linearise(events, self._terms, self._chance, self._algebra, graph)
-        centres = on_graph(layout, self.chains[0].state)
-        self._shared = Shared(
-            layout, graph, table, working, centres, (FIRST_PROPOSAL,) * len(centres), np.full(len(centres), 3.0)
+        self._process, self._for_emulators = (layout, graph, table), generators[0].spawn(1)[0]
+        self._linearise()
+        fields = len(self._terms.fields)
+        self._aim(
+            self.chains[0].state, layout.covariance_centre[None], (FIRST_PROPOSAL,) * fields, np.full(fields, 3.0)
         )
-        self._linearised_at, self._for_emulators = self._chance, generators[0].spawn(1)[0]
+
+    def _linearise(self) -> None:
+        self._working = linearise(self._events, self._terms, self._chance, self._algebra)
+        self._linearised_at = self._chance
+
+    def _aim(self, centre: State, covariances: Array, proposals: tuple[Proposal, ...], tries: Array) -> None:
+        """Make the moves for a posterior that lies about this `centre`, with `covariances` like these draws."""
+        working, (layout, graph, table) = self._working, self._process
+        stiffness = np.exp(-2 * covariances[..., 1]).mean(axis=0)
+        along = tuple(directions(working, self._algebra.nearby, graph, stiffness))
+        pairs = working.start, working.columns
+        self._shared = Shared(
+            layout, graph, table, working.forms, *pairs, along, on_graph(layout, centre), proposals, tries
+        )
 
     def _weather_algebra(self) -> SparseAlgebra:
         return self._algebra
@@ -87,32 +119,18 @@ class SparseRegionalSampler(RegionalChains):
         squares, total = np.vecdot(weight, (logit(self._chance) - logit(self._linearised_at)) ** 2), weight.sum(axis=1)
         return bool(squares.sum() > _SETTLED**2 * total.sum() or (squares > _SETTLED_AT_A_GAUGE**2 * total).any())
 
-    def _likeness(self, states: Sequence[State], k: int) -> Histogram:
-        shared, median = self._shared, self._layout.covariance_centre[k]
-        first, *others = (FieldDensity(shared, state, k) for state in states)
-
-        def evidence(covariance: Array) -> float:
-            form = first.form(covariance)
-            assert form is not None
-            gaussian = moves.approximate(first, form)
-            return float(np.mean([gaussian.evidence, *(moves.recentred(each, gaussian).evidence for each in others)]))
-
-        start = shared.likenesses[k] if shared.likenesses else Histogram.around(median, np.eye(3))
-        separation = self._events.stations.separation
-        return emulate(evidence, median, separation, shared.working.noise[k], start, self._for_emulators)
-
     def adapt(self, trace: dict[str, Array]) -> None:
         super().adapt(trace)
-        mean, shared, working = settled(trace), self._shared, self._shared.working
+        shared = self._shared
         if self._has_moved():
-            working = linearise(self._events, self._terms, self._chance, self._algebra, self._shared.graph)
-            self._linearised_at = self._chance
+            self._linearise()
         later = {name: values[:, values.shape[1] // 3 :] for name, values in trace.items()}
         tries = _enough_tries(shared.tries, later["covariance"]) if shared.likenesses else np.full_like(shared.tries, 2)
         proposals = tuple(map(FIRST_PROPOSAL.learnt, np.moveaxis(trace["covariance"], 2, 0)))
-        self._shared = shared._replace(
-            working=working, centres=on_graph(self._layout, mean), proposals=proposals, tries=tries
-        )
+        self._aim(settled(trace), np.concatenate(later["covariance"]), proposals, tries)
         some = spread_subset(later, _STATES)
         states = [State(*values) for values in zip(*(some[name] for name in State._fields), strict=True)]
-        self._shared = self._shared._replace(likenesses=tuple(self._likeness(states, k) for k in range(len(tries))))
+        earlier = shared.likenesses or [Histogram.around(each, np.eye(3)) for each in self._layout.covariance_centre]
+        cases = zip(range(len(tries)), earlier, self._for_emulators.spawn(len(tries)), strict=True)
+        likenesses = spread(partial(_likeness, self._shared, states, self._events.stations.separation), cases)
+        self._shared = self._shared._replace(likenesses=tuple(likenesses))

@@ -8,14 +8,10 @@ from scipy.sparse import csr_array
 from engine.base.arrays import Array
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.observed.weather import Weather, distrust, long_run_weather
-from engine.heavy_rain.regional.sparse.weather import SparseAlgebra, as_matrix, like_months, regress
+from engine.heavy_rain.regional.sparse.weather import SparseAlgebra, like_months
 from engine.heavy_rain.regional.terms import Terms
 from engine.heavy_rain.regional.working import LEAST_INFORMATION, Forms, assemble, working_response
 from engine.numerics.compiled import kernel
-from engine.spatial.sparse.graph import Graph
-
-_MATCHING_ROUNDS = 2
-_DENSE_SHARE = 0.15  # a matrix with more of its entries filled multiplies sooner whole
 
 
 class SparseWorking(NamedTuple):
@@ -25,9 +21,8 @@ class SparseWorking(NamedTuple):
     start: Array
     columns: Array
     information: Array  # by field, field and pair
-    noise: Array  # by field: the variance of what the median gauge reads of it
-    stand_in: Array  # by field, gauge and slot of the graph: rows W, with WᵀW near the field's own information
-    unmatched: tuple[csr_array | Array, ...]  # by field: its own information less WᵀW
+    weather: Weather
+    whole: Array  # by field: the information of a usual gauge that read in every month, but for the weather
 
 
 @kernel
@@ -86,23 +81,6 @@ def subtract_product(start: Array, columns: Array, information: Array, fields: A
             total[gauge] -= value
 
 
-def _stand_in(algebra: SparseAlgebra, graph: Graph, weather: Weather, diagonal: Array, whole: float) -> Array:
-    """Rows for a field, as if it were read once through the weather of a gauge with `whole` information.
-
-    Each gauge's own noise is then scaled until the information has the right `diagonal`.
-    """
-    n, terms = len(diagonal), len(graph.slots) - len(diagonal)
-    neighbours = algebra.nearby.earlier(graph.slots.shape[1] - 1 - terms)
-    mean_weather, own = Weather(0, weather.shared / whole, weather.range_km), 1 / diagonal
-    for _ in range(_MATCHING_ROUNDS + 1):
-        rows = np.zeros(graph.slots.shape)
-        rows[:n, np.r_[0, 1 + terms : graph.slots.shape[1]]] = regress(
-            algebra.nearby, mean_weather, own, neighbours
-        ).whitening()
-        own = own * np.bincount(graph.slots.ravel(), rows.ravel() ** 2)[:n] / diagonal
-    return rows
-
-
 def _information(
     events: Events, terms: Terms, chance: Array, algebra: SparseAlgebra, weather: Weather
 ) -> tuple[Forms, csr_array, Array]:
@@ -127,21 +105,11 @@ def _information(
     return assemble(events, terms, pulled.T, summed.T), pattern, information
 
 
-def linearise(events: Events, terms: Terms, chance: Array, algebra: SparseAlgebra, graph: Graph) -> SparseWorking:
+def linearise(events: Events, terms: Terms, chance: Array, algebra: SparseAlgebra) -> SparseWorking:
     """What `working.linearise` does, with each month's gauges regressed on their nearest that report in it."""
-    valid, basis, n = events.monthly_valid, terms.basis, len(chance)
+    valid, basis = events.monthly_valid, terms.basis
     weather = long_run_weather(events, terms.year, chance, algebra)
     forms, pattern, information = _information(events, terms, chance, algebra, weather)
     start, columns = pattern.indptr.astype(np.uint32), pattern.indices.astype(np.uint32)
     usual = (valid * chance * (1 - chance)).sum(axis=0) / np.maximum((valid > 0).sum(axis=0), 1)
-    noise, stand_in, unmatched = np.empty(len(basis)), [], []
-    for k, term in enumerate(basis):
-        own = csr_array((information[k, k], pattern.indices, pattern.indptr), (n, n))
-        noise[k] = 1 / (np.median(own.diagonal()) + LEAST_INFORMATION)
-        stand_in.append(
-            _stand_in(algebra, graph, weather, own.diagonal() + LEAST_INFORMATION, usual @ term**2 + LEAST_INFORMATION)
-        )
-        matrix = as_matrix(stand_in[k][:n], np.where(stand_in[k][:n] != 0, graph.slots[:n].astype(int), -1))
-        rest = (own - matrix.T @ matrix).astype(np.float32)
-        unmatched.append(rest.toarray() if rest.nnz > _DENSE_SHARE * n**2 else rest)
-    return SparseWorking(forms, start, columns, information, noise, np.array(stand_in), tuple(unmatched))
+    return SparseWorking(forms, start, columns, information, weather, basis**2 @ usual + LEAST_INFORMATION)
