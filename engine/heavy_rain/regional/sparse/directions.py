@@ -20,6 +20,9 @@ from engine.spatial.sparse.nearby import Nearby
 
 _MATCHING_ROUNDS = 2
 _DENSE_SHARE = 0.15  # a matrix with more of its entries filled multiplies sooner whole
+# Among crowded gauges the stand-in is too stiff for a field's broadest waves, which a move then takes only part way.
+# Where the true curvature of a shift is below this share of the stand-in's, the field moves twice.
+_TOO_STIFF = 0.75
 
 
 class Direction(NamedTuple):
@@ -34,6 +37,7 @@ class Direction(NamedTuple):
     noise: float  # the variance of what the median gauge reads of the field
     stand_in: Array  # by gauge and slot of the graph: rows W, with WᵀW near that curvature
     unmatched: csr_array | Array  # that curvature less WᵀW
+    turns: int  # moves of the field in a sweep
 
 
 def _stand_in(nearby: Nearby, graph: Graph, weather: Weather, diagonal: Array, whole: float) -> Array:
@@ -83,4 +87,5 @@ def directions(working: SparseWorking, nearby: Nearby, graph: Graph, stiffness: 
             float(1 / np.median(diagonal)),
             stand_in,
             rest.toarray() if rest.nnz > _DENSE_SHARE * n**2 else rest,
+            2 if own.sum() < _TOO_STIFF * (stand_in.sum(axis=1) ** 2).sum() else 1,
         )

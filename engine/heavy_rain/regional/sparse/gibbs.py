@@ -115,9 +115,8 @@ def sweep(
             gaussian = moves.approximate(density, form)
         point = density.point(density.fields)
         proposers = _proposers(shared, k, rng)
-        # The stand-in is too stiff for the field's broadest waves, so one move takes them only part of the way.
-        for some in (proposers[::2], proposers[1::2]):
-            for proposer in some:
+        for turn in range(along.turns):
+            for proposer in proposers[turn :: along.turns]:
                 gaussian, point = moves.move_covariance_directly(density, gaussian, point, proposer, rng)
             point, acceptance = moves.move_fields(density, gaussian, point, log_step[k], rng)
             log_step[k] = moves.tuned(log_step[k], acceptance, tuning)
