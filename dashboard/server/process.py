@@ -8,6 +8,7 @@ import os
 import secrets
 import signal
 import socket
+import sys
 import tempfile
 import webbrowser
 from dataclasses import dataclass
@@ -108,6 +109,8 @@ def run_server(data: Readings | Project | None, where: Hosting, show: bool, seed
     if data is not None:
         import_module("dashboard.pages.explore.page")
     gc.freeze()  # or each full collection would walk the libraries, and hold up every visitor
+    # numpy gives up the interpreter hundreds of times in a click. While a thread saves a project, each would cost 5 ms.
+    sys.setswitchinterval(2e-4)
     door.quieten_bokeh()
     pn.config.oauth_expiry = _LOGIN_DAYS
     host = _THIS_COMPUTER.get(address, address)

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from functools import partial
 from typing import Any
 
@@ -14,7 +14,16 @@ from engine import PluviscopeError
 
 _THREADS = ThreadPoolExecutor(2)
 _IDLE_MILLISECONDS = 20
-_late_parts: dict[Any, list[Callable[[], None]]] = {}  # by document
+_Waiting = dict[Any, list[Callable[[], None]]]  # by document
+_late_parts: _Waiting = {}
+_minor_draws: _Waiting = {}
+
+
+def _together(waiting: _Waiting, document: Any, holding: Callable[[Any], AbstractContextManager[None]]) -> None:
+    """Do all that waits for a document, and send it in one message."""
+    with holding(document), ExitStack() as stack:  # which calls each, even if one fails
+        for act in reversed(waiting.pop(document)):
+            stack.callback(act)
 
 
 def way_back(document: Any) -> Callable[[Callable[[], None]], object]:
@@ -51,7 +60,11 @@ def on_next_tick(draw: Callable[[], None], minor: bool = False) -> Callable[...,
 
     def begin() -> None:
         if minor and pn.state.loaded:
-            document.add_timeout_callback(run, _IDLE_MILLISECONDS)
+            if document not in _minor_draws:
+                document.add_timeout_callback(
+                    partial(_together, _minor_draws, document, pn.io.hold), _IDLE_MILLISECONDS
+                )
+            _minor_draws.setdefault(document, []).append(run)
         else:  # until the browser has built the whole page, Panel drops the changes that are made under a hold
             pn.state.onload(run)
 
@@ -80,12 +93,6 @@ def rearranging(document: Any) -> Iterator[None]:
         yield
 
 
-def _add_parts(document: Any) -> None:
-    with rearranging(document), ExitStack() as stack:  # which calls each, even if one fails
-        for add in reversed(_late_parts.pop(document)):
-            stack.callback(add)
-
-
 def when_idle(add: Callable[[], None]) -> None:
     """Add to the page once the browser shows the rest, and any answer that was waiting for it."""
     document = pn.state.curdoc
@@ -96,7 +103,8 @@ def when_idle(add: Callable[[], None]) -> None:
     else:
         _late_parts[document] = [add]
         document.on_session_destroyed(lambda _context: _late_parts.pop(document, None))
-        wait = partial(document.add_timeout_callback, partial(_add_parts, document), 4 * _IDLE_MILLISECONDS)
+        add_all = partial(_together, _late_parts, document, rearranging)
+        wait = partial(document.add_timeout_callback, add_all, 4 * _IDLE_MILLISECONDS)
         pn.state.onload(lambda: document.add_next_tick_callback(wait))  # so the wait begins once the rest is built
 
 
