@@ -59,7 +59,9 @@ def _stand_in(nearby: Nearby, graph: Graph, weather: Weather, diagonal: Array, w
 
 def _steps(blocks: Array, stiffness: Array) -> Array:
     """By moved field, field and gauge: the others' regression on it, given each gauge's own information."""
-    spread = np.linalg.inv(np.moveaxis(blocks, -1, 0) + np.diag(stiffness))
+    spread = np.linalg.inv(
+        np.moveaxis(blocks, -1, 0) + np.diag(np.maximum(stiffness, 1))
+    )  # a vague prior may be near 0
     return np.moveaxis(spread / np.einsum("gkk->gk", spread)[..., None], 0, -1)
 
 

@@ -11,6 +11,7 @@ from engine.compute import chains
 from engine.heavy_rain.fitting.models import MODELS
 from engine.heavy_rain.hawkes.sparse.sampler import SparseHawkesSampler
 from engine.heavy_rain.hawkes.target import evaluate, make_target
+from engine.heavy_rain.regional.sparse import directions
 from tests.support import joint, networks
 from tests.support.climates import climate
 
@@ -19,10 +20,7 @@ pytestmark = pytest.mark.slow
 SHORT = Sampling(2, 50, 20, 20)
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_the_posterior_is_the_dense_one(model):
-    events = find_events(climate(gauges=16, years=4, persistence=0.3, season=0.6, gaps=3)[0])
-    priors = None if model == "regional" else "cautious"
+def check_against_dense(events, model, priors):
     dense, sparse = (
         fit_model(events, model, priors=priors, sampling=Sampling(2, 80, 200, 200), sparse=each)
         for each in (False, True)
@@ -36,6 +34,29 @@ def test_the_posterior_is_the_dense_one(model):
         widths = [np.ptp(np.quantile(each, [0.1, 0.9], axis=(0, 1)), axis=0) for each in (one, other)]
         ratios += list(np.ravel(widths[1] / widths[0]))
     assert np.median(ratios) == pytest.approx(1, abs=0.12)
+    return dense.posterior, sparse.posterior
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_posterior_is_the_dense_one(model):
+    events = find_events(climate(gauges=16, years=4, persistence=0.3, season=0.6, gaps=3)[0])
+    check_against_dense(events, model, None if model == "regional" else "cautious")
+
+
+def test_short_records_tie_level_and_trend_as_in_the_dense_posterior(monkeypatch):
+    monkeypatch.setattr(directions, "_TOO_STIFF", np.inf)  # as among crowded gauges
+    rng = np.random.default_rng(0)
+    rain = networks.seasonal_rain(12, years=20)
+    rain *= np.exp(rng.normal(0, 0.3, (12, 1)) + rng.normal(0, 0.3, (12, 1)) * np.linspace(-1, 1, rain.shape[1]))
+    rain[:3, 2200:] = rain[3:6, :-2200] = np.nan
+    priors = {"range_km": 1e4}  # so the gauges differ by their nuggets, which are what a move drags along
+    dense, sparse = (
+        [np.corrcoef(each["level"][..., k].ravel(), each["trend"][..., k].ravel())[0, 1] for k in range(6)]
+        for each in check_against_dense(networks.events(rain), "regional", priors)
+    )
+    early_or_late = np.repeat([1, -1], 3)
+    assert np.mean(early_or_late * dense) > 0.5
+    assert np.mean(early_or_late * sparse) == pytest.approx(np.mean(early_or_late * dense), abs=0.1)
 
 
 def test_a_sweep_keeps_the_hawkes_posterior():
