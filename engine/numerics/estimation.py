@@ -9,7 +9,7 @@ from typing import Literal, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 from threadpoolctl import ThreadpoolController
 
 from engine.base.arrays import Array
@@ -124,6 +124,8 @@ def climb(objective: Objective, start: Array, bounds: Array, scale: float, gain:
     `bounds` has a row for each coordinate, and `scale` is about the curvature. The search ends when a step gains less
     than `gain`.
     """
+    from scipy.optimize import minimize  # slow to import, and the server leaves this to its workers
+
     first = objective(start)[0]
     base = first if math.isfinite(first) else 0.0
 
@@ -135,7 +137,7 @@ def climb(objective: Objective, start: Array, bounds: Array, scale: float, gain:
 
     options = {"ftol": gain / scale, "gtol": 1e-3 / scale, "maxiter": 500, "maxcor": 20}
     with np.errstate(all="ignore"):
-        found = optimize.minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+        found = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
     uphill = np.clip(found.x - found.jac, *bounds.T) - found.x
     return found.x, base - found.fun * scale, bool(found.success or np.abs(uphill).max() * scale < 0.1)
 
