@@ -1,6 +1,7 @@
 """Messages on their way to a browser."""
 
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 from bokeh.document import Document
@@ -35,5 +36,6 @@ def test_a_message_that_comes_as_the_last_is_written_is_sent_too(monkeypatch):
             if not connection.writes[-1].done():
                 connection.writes[-1].set_result(None)
 
-    asyncio.run(send())
+    with ThreadPoolExecutor(1) as thread:  # after a browser test, this thread runs Playwright's loop
+        thread.submit(asyncio.run, send()).result()
     assert connection.written == ["answer", "address"]
