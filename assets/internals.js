@@ -35,8 +35,11 @@ patch(plotView, "base_font_size", usual => function () {
   return this.knownType.size
 })
 
-// A button held for 0.3 s is a "press" to Bokeh, and no click. Nothing here listens to presses, and some hands are slow.
-patch(() => Bokeh.require("core/ui_gestures").UIGestures, "_start_timeout", () => () => {})
+// To Bokeh, a button held for 0.3 s is a "press", and a click within 0.3 s of another, however far off, is a "double
+// tap". Nothing here listens to either, so both would be lost.
+const gestures = () => Bokeh.require("core/ui_gestures").UIGestures
+patch(gestures, "_start_timeout", () => () => {})
+patch(gestures, "on_doubletap", () => function (event) { this.on_tap(event) })
 
 // A colour bar that changes before its first layout would throw, and the rest of the server's message would be lost.
 patch(() => Bokeh.require("models/annotations/base_color_bar").BaseColorBarView, "lazy_initialize", usual => async function () {

@@ -60,3 +60,5 @@ def style_axes(figure: Any) -> None:
     figure.ygrid.grid_line_color = RULE
     figure.outline_line_color = None
     figure.toolbar.logo = None
+    for part in (*figure.axis, *figure.grid, figure.toolbar):
+        part.syncable = False  # the page's theme restyles these in the browser, which the server need not hear of

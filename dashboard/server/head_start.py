@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 import engine
-from dashboard.session.finishing import then
+from dashboard.session.finishing import THREAD, then
 from engine.compute.jobs import Job, shared_pool
 from engine.compute.worker import import_modules
 
@@ -17,7 +17,15 @@ _from_disk: list[Future[Any]] = []
 
 def wake_worker() -> None:
     """Start the first worker, and have it import what a fit needs."""
-    shared_pool().warm(partial(import_modules, "dashboard.session.prepared", "xarray", "h5netcdf"))
+    shared_pool().warm(partial(import_modules, "dashboard.session.prepared", "h5netcdf", "scipy.optimize"))
+
+
+def _draw_ground(frame: Any) -> None:
+    """Most of this is done outside the interpreter, so the imports go on beside it."""
+    from dashboard.plots.maps import ground
+
+    ground.relief_picture(frame)
+    ground.shapes(frame)
 
 
 def begin_fit(data: "engine.Readings | engine.Project | None", seed: int) -> None:
@@ -39,12 +47,14 @@ def begin_fit(data: "engine.Readings | engine.Project | None", seed: int) -> Non
         network = networks.shared_network(readings)
         events = events_for(DEFAULT_MODEL, engine.find_events(network))
         settings = DEFAULT_MODEL, MODELS[DEFAULT_MODEL].priors(events, None), seed
-        order = prepared.order(events, *settings, frame_of(network.stations).grid, {})
+        frame = frame_of(network.stations)
+        order = prepared.order(events, *settings, frame.grid, {})
         job = shared_pool().submit(order.job, key=order.key)
         shared = then(job.future, order.takes)
         if cache_path(events, *settings[:2], engine.Sampling(), seed).exists():
             _from_disk.append(shared)
         _jobs.append(job)
+        THREAD.submit(_draw_ground, frame)
 
 
 def await_kept_fit() -> None:

@@ -18,6 +18,7 @@ from dashboard import asset
 from dashboard.plots import theme
 from dashboard.plots.captions import credit
 from dashboard.server.arrival import arrive, keep_for_next_page
+from dashboard.server.defaults import remember_defaults
 from dashboard.server.language import asked_voice, greet
 from dashboard.server.links import keep_link
 from dashboard.server.outbox import send_every_message
@@ -36,6 +37,7 @@ os.environ.setdefault("BOKEH_VALIDATE_DOC", "false")  # that would walk every mo
 warnings.filterwarnings("ignore", "reference already known")
 threadpool_limits(1)  # the matrices are small, and idle BLAS threads spin on the cores that the workers need
 send_every_message()
+remember_defaults()
 
 _TEMPLATE = asset("page.html").read_text(encoding="utf-8")
 # Given a file, Panel would import matplotlib's figures to ask whether it is one.

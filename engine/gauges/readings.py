@@ -18,6 +18,9 @@ from engine.geography.boxes import Box
 
 Day = np.datetime64 | date | str
 
+GRID = "grid"
+"""The last word of the format of a gauge that is a grid's cell."""
+
 
 def as_date(day: np.datetime64) -> date:
     """A NumPy day as Python's."""

@@ -8,6 +8,8 @@ from dashboard.plots import theme
 from engine.base.wording import say
 from engine.numerics.marginals import Marginal
 
+hv.renderer("bokeh").webgl = False  # which also loads that renderer. WebGL is twice as slow without a GPU
+
 KEYS = {say("prior"): theme.ORANGE, say("posterior"): theme.BLUE}
 
 

@@ -6,7 +6,6 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from bokeh import plotting
 from bokeh.events import Tap
 from bokeh.models import BasicTickFormatter, ColumnDataSource, CustomJS, FixedTicker, Label, LogColorMapper, ScaleBar
 
@@ -16,7 +15,7 @@ from dashboard.plots.fields import rain_scale
 from dashboard.plots.maps.basemap import Ground, put_under
 from dashboard.plots.maps.frame import MapFrame, project, unproject
 from dashboard.plots.maps.lettering import town_columns, town_source
-from dashboard.plots.maps.map_figure import add_colour_bar, furnish
+from dashboard.plots.maps.map_figure import add_colour_bar, bare_map
 from dashboard.words.language import depth, depth_unit, tr
 from engine.base.arrays import Array
 from engine.cells.field import Field, places_of
@@ -105,8 +104,8 @@ class Stage:
         self.figures = [self._figure(f"{name}_map_{film}") for film in range(films)]
 
     def _figure(self, name: str) -> Any:
-        plot, site = plotting.figure(tools="", tags=["picture"]), self.site
-        lettering = furnish(plot, self._frame, name, self._ground, self._towns)
+        (plot, lettering), site = bare_map(self._frame, name, self._ground, self._towns), self.site
+        plot.tags = ["picture"]
         if not site.placed:
             plot.renderers = [each for each in plot.renderers if each.name == "land" or each.level == "overlay"]
             plot.center = [each for each in plot.center if each.name != "credit"]

@@ -8,8 +8,8 @@ import shapely
 
 from dashboard.plots import theme
 from dashboard.plots.maps import relief
-from dashboard.plots.maps.basemap import joined
 from dashboard.plots.maps.frame import MapFrame, unproject
+from dashboard.plots.maps.ground import joined
 from dashboard.plots.maps.lettering import Lettering, town_columns, town_source
 from dashboard.plots.maps.map_figure import add_credit
 from dashboard.plots.maps.viewport import add_scale_bar

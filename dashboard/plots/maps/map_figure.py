@@ -25,10 +25,10 @@ def add_credit(figure: Any) -> None:
     figure.add_layout(Label(text=told(CREDIT), name="credit", **corner, **look, **paper))
 
 
-def furnish(figure: Any, frame: MapFrame, name: str, ground: Ground, towns: ColumnDataSource) -> Lettering:
-    """Make a map of a figure whose units are the projection's. What it has drawn so far stays above the ground."""
-    figure.update(sizing_mode="stretch_both", width=None, height=None, frame_width=None, frame_height=None)
-    figure.update(name=name, output_backend="canvas", aspect_ratio=None, lod_threshold=None)
+def bare_map(frame: MapFrame, name: str, ground: Ground, towns: ColumnDataSource) -> tuple[Any, Lettering]:
+    """A figure in the projection's units, with its ground and its towns."""
+    figure = plotting.figure(tools="", name=name, sizing_mode="stretch_both", lod_threshold=None)
+    figure.update(width=None, height=None)
     theme.style_axes(figure)
     for axis in figure.axis:
         axis.update(axis_line_color=None, major_tick_line_color=theme.GREY, major_tick_in=0, major_tick_out=3)
@@ -37,19 +37,16 @@ def furnish(figure: Any, frame: MapFrame, name: str, ground: Ground, towns: Colu
     figure.grid.visible = False
     figure.update(outline_line_color=theme.GREY, min_border=2)
     fit_viewport(figure, frame)
-    own, figure.renderers = list(figure.renderers), []
     ground.draw(figure)
-    figure.renderers += own
     # The figure's own outline lies under the layers, whose colours would show along the edge of the sea.
     figure.add_layout(BoxAnnotation(fill_color=None, line_color=theme.SHORE, line_alpha=1, line_width=2))
     add_credit(figure)
-    return Lettering(figure, towns)
+    return figure, Lettering(figure, towns)
 
 
 def map_figure(frame: MapFrame, name: str, outline: Array | None = None, gauge_size: float = 0) -> Any:
     """A map that fills its pane, ready for glyphs. Towns' names keep off the gauges, if their dots' size is given."""
-    figure = plotting.figure(tools="")
-    lettering = furnish(figure, frame, name, Ground(frame, outline), town_source(town_columns(frame)))
+    figure, lettering = bare_map(frame, name, Ground(frame, outline), town_source(town_columns(frame)))
     if gauge_size:
         lettering.avoid(*frame.project(frame.stations.latitude, frame.stations.longitude), gauge_size)
     return figure
@@ -60,6 +57,7 @@ def add_colour_bar(figure: Any, colours: LinearColorMapper, name: str) -> ColorB
     fonts = {"title_text_font": theme.FONT, "major_label_text_font": theme.FONT, "title_text_font_style": "normal"}
     bar = ColorBar(color_mapper=colours, ticker=BasicTicker(), height=12, padding=4, name=name, **fonts)
     bar.update(background_fill_alpha=0, major_tick_line_color=None, label_standoff=3, major_label_text_font_size="12px")
+    bar.syncable = False
     figure.add_layout(bar, "below")
     return bar
 

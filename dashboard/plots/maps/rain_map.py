@@ -1,12 +1,13 @@
-"""The map. GeoViews renders it once; after that only its data sources change, which is fast and keeps the zoom."""
+"""The map. It is drawn once; after that only its data sources change, which is fast and keeps the zoom.
+
+It is plain Bokeh, because to import GeoViews would take a quarter of the server's start.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import cycle, islice
 from string import ascii_uppercase
 from typing import Any
 
-import geoviews as gv
-import holoviews as hv
 import numpy as np
 import shapely
 from bokeh.core.properties import field, value
@@ -28,15 +29,15 @@ from bokeh.models import (
     Segment,
     Text,
 )
-from cartopy.crs import GOOGLE_MERCATOR
 
 from dashboard import asset
 from dashboard.plots import theme
 from dashboard.plots.maps import surface
-from dashboard.plots.maps.basemap import Ground, outlines, put_under, rows
+from dashboard.plots.maps.basemap import Ground, put_under
 from dashboard.plots.maps.frame import MapFrame, unproject
+from dashboard.plots.maps.ground import outlines, rows
 from dashboard.plots.maps.lettering import town_source
-from dashboard.plots.maps.map_figure import add_colour_bar, dot_at, furnish
+from dashboard.plots.maps.map_figure import add_colour_bar, bare_map, dot_at
 from dashboard.plots.maps.surface import Classes, Layer
 from dashboard.words import rain_words
 from dashboard.words.language import told, tr
@@ -47,9 +48,6 @@ from engine.geography.regions import Region, inside
 from engine.heavy_rain.observed.events import Events
 from engine.spatial.neighbours import reach_km
 from engine.spatial.places import Place
-
-gv.extension("bokeh")
-gv.renderer("bokeh").webgl = False  # twice as slow without a GPU
 
 _MOST_LINKS = 60
 _LEAST_WEIGHT = 0.015  # that is drawn where no radius bounds the neighbours
@@ -83,8 +81,8 @@ class RainMap:
         self._size = 11 if len(stations) <= 60 else 8
         self._colours = LinearColorMapper(palette=[theme.LAND], nan_color="white")
         self.towns = town_source() if towns is None else towns
-        self.figure = self._render_gauges()
-        self._lettering = furnish(self.figure, frame, "map", ground, self.towns)
+        self.figure, self._lettering = bare_map(frame, "map", ground, self.towns)
+        self._add_gauges()
         self._lettering.avoid(self._x, self._y, self._size, self._gauges.glyph)
         self._add_surface()
         self._add_place_marks()
@@ -93,23 +91,16 @@ class RainMap:
             self._add_neighbours()
             self._listen(on_click)
 
-    def _render_gauges(self) -> Any:
-        points = gv.Points((self._x, self._y), crs=GOOGLE_MERCATOR)
-        look = {"size": self._size, "line_color": theme.INK, "line_width": self._size / 8, "show_legend": False}
-        figure = hv.render(points.opts(projection=GOOGLE_MERCATOR, default_tools=[], **look), backend="bokeh")
-        (self._gauges,) = figure.renderers
-        self._gauges.update(
-            name="gauges", hover_glyph=None, selection_glyph=None, nonselection_glyph=None, muted_glyph=None
-        )
-        self._gauges.glyph.update(**_POINTS, fill_color=field("value", self._colours))
+    def _add_gauges(self) -> None:
         names, blank = list(self.frame.stations.names), [""] * len(self._x)
-        unknown = np.full(len(names), np.nan)
-        self._gauges.data_source.data = {"x": self._x, "y": self._y, "name": names, "value": unknown, "mean": blank}
+        columns = {"x": self._x, "y": self._y, "name": names, "value": np.full(len(names), np.nan), "mean": blank}
+        look = {"size": self._size, "line_color": theme.INK, "line_width": self._size / 8}
+        dots = Scatter(**_POINTS, fill_color=field("value", self._colours), **look)
+        self._gauges = self.figure.add_glyph(ColumnDataSource(columns), dots, name="gauges")
         self._weights = ColumnDataSource({"label": blank})  # a change to the gauges' own source would repaint the map
         lines = [(tr("Gauge"), "@name"), (tr("Observed mean"), "@mean"), (tr("Weight"), "$index{weight}")]
         weight = CustomJSHover(args={"weights": self._weights}, code="return weights.data.label[value]")
         self._hover = HoverTool(renderers=[self._gauges], tooltips=lines, formatters={"$index": weight}, visible=False)
-        return figure
 
     def _add_surface(self) -> None:
         """The bands run on past their end, and land is painted over them there."""
@@ -186,6 +177,7 @@ class RainMap:
         room = {"margin": 6, "padding": 6, "spacing": 10, "glyph_width": 16, "glyph_height": 16, "label_height": 14}
         items = [LegendItem(label=value(tr("Rain gauge")), renderers=[self._gauges]), self._far_key]
         key = Legend(items=items, location="top_left", orientation="horizontal", name="key", **look, **paper, **room)
+        key.syncable = False
         self.figure.add_layout(key)
 
     def _listen(self, on_click: Callable[[float, float], None]) -> None:

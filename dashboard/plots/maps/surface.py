@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 
 from dashboard.plots import theme
-from dashboard.plots.maps.basemap import joined, limits, outlines, rows
 from dashboard.plots.maps.frame import MapFrame, unproject
+from dashboard.plots.maps.ground import joined, limits, outlines, rows
 from dashboard.words.language import number
 from engine.base.arrays import Array
 from engine.geography import coast

@@ -7,7 +7,6 @@ import panel as pn
 import panel_material_ui as pmui
 
 from dashboard.plots.captions import caption
-from dashboard.plots.charts.marginal import KEYS, marginal_plot
 from dashboard.session.state import Session
 from dashboard.session.ticks import on_next_tick
 from dashboard.widgets.fields import COMPACT, NumberField
@@ -47,6 +46,8 @@ class PriorEditor(pn.viewable.Viewer):
         """When the fold is first opened."""
         if self._parts.objects:
             return
+        from dashboard.plots.charts.marginal import KEYS  # with HoloViews, which the first view does without
+
         session = self._session
         self._preset = pmui.Select(label=tr("Preset"), **COMPACT)
         self._parameter = pmui.Select(label=tr("Parameter"), **COMPACT)
@@ -124,6 +125,8 @@ class PriorEditor(pn.viewable.Viewer):
 
     def _draw(self) -> None:
         if self._fold.active:
+            from dashboard.plots.charts.marginal import marginal_plot
+
             session, fit = self._session, self._session.fit
             posterior = fit.posterior if fit and fit.model == session.model_name else None
             self._plot.object = marginal_plot(session.model.marginal(self._parameter.value, session.priors, posterior))

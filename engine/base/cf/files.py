@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from os import PathLike
 from pathlib import Path
@@ -134,13 +134,22 @@ def opened(file: InputFile, holding: str) -> Iterator["xarray.Dataset"]:
             ) from error
 
 
-@contextmanager
-def opened_fit(
-    given: str | PathLike[str] | InputFile, key: str, newest: int, kind: str, mend: str
-) -> Iterator["xarray.DataTree"]:
-    """A stored fit of some `kind`, whose attribute `key` holds its format. Whatever fails on it is told as damage."""
+def _as_tree(stream: Guarded) -> "xarray.DataTree":
     import xarray
 
+    return xarray.open_datatree(stream, engine="h5netcdf", phony_dims="sort")
+
+
+@contextmanager
+def opened_fit(
+    given: str | PathLike[str] | InputFile,
+    key: str,
+    newest: int,
+    kind: str,
+    mend: str,
+    opener: Callable[[Guarded], Any] = _as_tree,
+) -> Iterator[Any]:
+    """A stored fit of some `kind`, whose attribute `key` holds its format. Whatever fails on it is told as damage."""
     if not isinstance(given, InputFile) and not Path(given).is_file():
         raise PluviscopeError(say("There is no file {name}.", name=given) + f" {mend}")
     name = given.name if isinstance(given, InputFile) else str(given)
@@ -150,7 +159,7 @@ def opened_fit(
         # A fit is read whole. Its draws do not pack, so only its record can hold more values than the file has bytes.
         if sum(_checked_sizes(file).values()) > size + 1.1 * limits.MAX_GAUGE_DAYS:
             raise ValueError("it claims more values than it can hold")
-        with xarray.open_datatree(_stream(file), engine="h5netcdf", phony_dims="sort") as tree:
+        with _stream(file) as stream, opener(stream) as tree:
             if key not in tree.attrs:
                 raise PluviscopeError(
                     say("{name} is a NetCDF file, but not a Pluviscope {kind:words}.", name=name, kind=kind)

@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from engine.base.wording import say
-from engine.gauges.formats.arrays.blocks import GRID
 from engine.gauges.quality import meaning, values
-from engine.gauges.readings import Flag, Gauge, Readings
+from engine.gauges.readings import GRID, Flag, Gauge, Readings
 
 _MOST_CELLS = 10  # with one kind of flag; beyond that it is told once, for the grid
 _YEARLY_MM = 10, 10_000  # the mean over a whole grid

@@ -44,7 +44,6 @@ def cache_path(events: Events, model: str, priors: Any, sampling: Sampling, seed
 def find_cached(path: Path, events: Events) -> Fit | None:
     """The fit that is kept there, with the names and notes of these events, which are not in its key."""
     with suppress(PluviscopeError, OSError):
-        path.stat()  # before xarray is imported for nothing
         found = load_fit(path)
         with suppress(OSError):
             path.touch()

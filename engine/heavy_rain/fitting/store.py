@@ -1,13 +1,17 @@
-"""A fit as one NetCDF file that ArviZ opens. docs/reference/files.md describes the format."""
+"""A fit as one NetCDF file that ArviZ opens. docs/reference/files.md describes the format.
+
+It is written and read without xarray, which with the Dask that it loads takes as long to import as a small fit takes.
+"""
 
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, astuple, replace
 from datetime import date
+from functools import partial
 from itertools import starmap
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -27,9 +31,6 @@ from engine.heavy_rain.observed.events import AUTO, OFF, Events
 from engine.numerics.diagnostics import Diagnostics
 from engine.numerics.mcmc import Sampling
 from engine.spatial.relief import Term
-
-if TYPE_CHECKING:
-    import xarray
 
 FORMAT_VERSION = 2
 """Format 2 added the terrain. A fit that has none is written as format 1, which earlier releases open."""
@@ -60,7 +61,6 @@ def _add_group(file: Any, name: str, axes: Mapping[str, Any], variables: Mapping
 
 
 def _write(fit: Fit, file: Any) -> None:
-    """This does without xarray, which with the Dask that it loads takes as long to import as a small fit takes."""
     model, events, stations, found = find_model(fit.model), fit.events, fit.events.stations, fit.diagnostics
     station = {"station": stations.ids}
     labels = {**station, **model.coordinates(events)}
@@ -117,17 +117,26 @@ def _doubt(message: str, station: str, kind: str, share: float) -> Doubt:
     return Doubt(str(message), str(station), str(kind), float(share))
 
 
-def _from_tree(tree: "xarray.DataTree") -> Fit:
-    about, constant = tree.attrs, tree["constant_data"]
-    ids, names, latitude, longitude = (constant[key].to_numpy() for key in ("station", "name", "latitude", "longitude"))
+def _values(variable: Any, *dimensions: str) -> Array:
+    """With its axes in this order. A value that another program has packed or marked as missing is no fit's."""
+    values, about, own = variable[...], variable.attrs, variable.dimensions
+    marks = [about[key] for key in ("_FillValue", "missing_value") if key in about]
+    if "scale_factor" in about or "add_offset" in about or any(np.isin(values, mark).any() for mark in marks):
+        raise ValueError("some values are packed or missing")
+    return np.transpose(values, [own.index(name) for name in dimensions])
+
+
+def _read(file: Any) -> Fit:
+    about, constant = dict(file.attrs), file["constant_data"]
+    ids, names, latitude, longitude = (constant[key][...] for key in ("station", "name", "latitude", "longitude"))
     site, series = (
-        {name: constant[f"{kind}_{k}"].to_numpy() for k, name in enumerate(json.loads(about.get(key, "[]")))}
+        {name: constant[f"{kind}_{k}"][...] for k, name in enumerate(json.loads(about.get(key, "[]")))}
         for kind, key in (("site", "site_covariates"), ("series", "series"))
     )
     events = Events(
         Stations(tuple(ids), tuple(names), latitude, longitude, site),
         np.datetime64(about["first_day"], "D"),
-        tree["observed_data/status"].transpose("station", "day").to_numpy(),
+        _values(file["observed_data/status"], "station", "day"),
         float(about["threshold_mm"]),
         Source(**json.loads(about["source"])),
         tuple(json.loads(about["notes"])),
@@ -143,15 +152,16 @@ def _from_tree(tree: "xarray.DataTree") -> Fit:
     relief = tuple(Term(**term) for term in json.loads(about.get("relief", "[]")))
     events = replace(events, terrain=about.get("terrain", OFF if model.takes_covariates else AUTO), relief=relief)
     posterior = {
-        name: tree[f"posterior/{name}"].transpose("chain", "draw", *model.dimensions[name]).to_numpy()
+        name: _values(file[f"posterior/{name}"], "chain", "draw", *model.dimensions[name])
         for name in model.parameters(events)
-        if name in tree["posterior"] or name not in model.added_later
+        if name in file["posterior"] or name not in model.added_later
     }
     if not all(np.isfinite(draws).all() for draws in posterior.values()):
         raise ValueError("some draws are not numbers")
-    if not len(events.status) == tree["posterior"].sizes["station"] == len(ids):
+    if not len(events.status) == file["posterior"].dimensions["station"].size == len(ids):
         raise ValueError("its groups have different gauges")
-    rhat, ess = ({name: tree[f"convergence/{name}"].to_numpy()[row] for name in posterior} for row in (0, 1))
+    health = {name: file[f"convergence/{name}"][...] for name in posterior}
+    rhat, ess = ({name: rows[row] for name, rows in health.items()} for row in (0, 1))
     return Fit(
         about["model"],
         events,
@@ -177,7 +187,9 @@ def save_fit(fit: Fit, path: str | PathLike[str]) -> None:
 
 def load_fit(path: str | PathLike[str] | InputFile) -> Fit:
     """Read a fit that `save_fit` or `pluviscope fit` wrote."""
-    with opened_fit(
-        path, _FORMAT_KEY, FORMAT_VERSION, "fit", say("Make a fit with 'pluviscope fit DATA -o FILE'.")
-    ) as tree:
-        return _from_tree(tree)
+    import h5netcdf
+
+    mend = say("Make a fit with 'pluviscope fit DATA -o FILE'.")
+    opener = partial(h5netcdf.File, mode="r", phony_dims="sort", decode_vlen_strings=True)
+    with opened_fit(path, _FORMAT_KEY, FORMAT_VERSION, "fit", mend, opener) as file:
+        return _read(file)

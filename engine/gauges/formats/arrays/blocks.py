@@ -10,9 +10,6 @@ from engine.base.arrays import Array
 from engine.base.wording import say
 from engine.gauges.formats.pieces import Place
 
-GRID = "grid"
-"""The last word of the format of a gauge that is a grid's cell."""
-
 Ask = Callable[[str, str, str, Mapping[str, str]], str]
 """As `Answers.ask`."""
 

@@ -16,13 +16,13 @@ from engine.base.errors import PluviscopeError
 from engine.base.inputs import NETCDF_MARKS, TIFF_MARKS, InputFile
 from engine.base.source import SMOOTHER, Source
 from engine.base.wording import say, say_n
-from engine.gauges.formats.arrays.blocks import GRID, Block, Kind, joined, too_many_values
+from engine.gauges.formats.arrays.blocks import Block, Kind, joined, too_many_values
 from engine.gauges.formats.arrays.cells import Cells, choose_cells, too_many_cells
 from engine.gauges.formats.arrays.days import DAY, HOUR, Days, Steps, spans, sum_days
 from engine.gauges.formats.arrays.geotiff import read_geotiff
 from engine.gauges.formats.arrays.netcdf import read_netcdf
 from engine.gauges.formats.pieces import MM_PER_UNIT, UNIT_CHOICES, Ambiguous, Answers, Piece, stem
-from engine.gauges.readings import Flag
+from engine.gauges.readings import GRID, Flag
 from engine.geography.boxes import Box
 
 MARKS = NETCDF_MARKS + TIFF_MARKS

@@ -17,9 +17,10 @@ from engine.base.errors import PluviscopeError, check_computer, listing
 from engine.base.inputs import InputFile
 from engine.base.wording import say, say_n
 from engine.gauges.formats import labels
-from engine.gauges.formats.arrays.blocks import GRID, Ask, Block, Kind, slabs, some
+from engine.gauges.formats.arrays.blocks import Ask, Block, Kind, slabs, some
 from engine.gauges.formats.arrays.cells import Cells, choose_cells, unproject
 from engine.gauges.formats.pieces import Answers
+from engine.gauges.readings import GRID
 
 _YEAR = r"(?<!\d)((?:1[89]|2[0-2])\d\d)"
 _DATE = re.compile(_YEAR + r"([-._/]?)(\d\d)\2(\d\d)(?!\d)")

@@ -16,10 +16,11 @@ from engine.base.inputs import InputFile
 from engine.base.text import plain
 from engine.base.wording import say
 from engine.gauges.formats import labels
-from engine.gauges.formats.arrays.blocks import GRID, Ask, Block, Kind, joined, slabs, some, too_many_values
+from engine.gauges.formats.arrays.blocks import Ask, Block, Kind, joined, slabs, some, too_many_values
 from engine.gauges.formats.arrays.cells import Cells, choose_cells, spot_name, unproject
 from engine.gauges.formats.arrays.variables import likeliest
 from engine.gauges.formats.pieces import Answers, Place, elevation, stem
+from engine.gauges.readings import GRID
 from engine.geography.boxes import Box
 
 if TYPE_CHECKING:
