@@ -1,5 +1,5 @@
 // With local_plots.js, all that leans on the insides of Bokeh and Panel, for want of a public way. The browser tests
-// fail when those change, and pyproject.toml admits only the versions that they have passed on.
+// fail when those change, and pyproject.toml admits only the versions that they have passed on. page.html runs it.
 const NOT_COPIED = new Set(["js_event_callbacks", "js_property_callbacks", "subscribed_events", "toolbar", "stylesheets", "styles"])
 
 // Replaces a method or a getter by what `wrap` makes of it. If it has gone, the page goes on without the patch.
@@ -40,6 +40,15 @@ patch(plotView, "base_font_size", usual => function () {
 const gestures = () => Bokeh.require("core/ui_gestures").UIGestures
 patch(gestures, "_start_timeout", () => () => {})
 patch(gestures, "on_doubletap", () => function (event) { this.on_tap(event) })
+
+// Each renderer has four spare copies of its glyph, for when it is selected, passed over, muted or thinned out, and
+// Bokeh gives them all the data at every change. Nothing here looks different in those states.
+const IDLE = Object.fromEntries(["set_data", "set_visuals", "after_visuals", "after_lazy_visuals", "map_data"].map(name => [name, () => {}]))
+const rendererView = () => Bokeh.require("models/renderers/glyph_renderer").GlyphRendererView
+patch(rendererView, "build_glyph_view", usual => async function (glyph) {
+  const view = await usual.call(this, glyph), spare = glyph != this.model.glyph && glyph != this.model.hover_glyph
+  return spare ? Object.assign(view, IDLE, {paint: (...what) => this.glyph.paint(...what)}) : view
+})
 
 // A colour bar that changes before its first layout would throw, and the rest of the server's message would be lost.
 patch(() => Bokeh.require("models/annotations/base_color_bar").BaseColorBarView, "lazy_initialize", usual => async function () {
@@ -118,7 +127,7 @@ patch(layoutView, "has_finished", usual => function () {
 })
 
 // The place's marks are on the overlay, so that a click does not repaint the map. Bokeh lets those spill over the axes.
-patch(() => Bokeh.require("models/renderers/glyph_renderer").GlyphRendererView, "needs_clip", usual => function () {
+patch(rendererView, "needs_clip", usual => function () {
   return this.model.level == "overlay" || usual.call(this)
 })
 
@@ -128,6 +137,9 @@ patch(() => Bokeh.Panel.ReactiveESM, "watch", usual => function (view, name, fol
   usual.call(this, view, name, follow, isState)
   if (isState) follow()
 })
+
+// Panel would translate each component from TypeScript. Ours are plain JavaScript, and the widgets come compiled.
+patch(() => Bokeh.Panel.ReactiveESM, "compile", () => function () { return this.esm_source ?? this.esm })
 
 // A React widget that is drawn again before it was ever mounted has no root, and Panel would unmount that.
 patch(() => Bokeh.Panel.ReactComponent.prototype.default_view, "render", usual => function () {

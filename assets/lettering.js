@@ -10,6 +10,14 @@ const around = (x, y, halfWidth, halfHeight = halfWidth) => ({x, y, halfWidth, h
 const touch = (a, b, gap = 0) =>
   Math.abs(a.x - b.x) < a.halfWidth + b.halfWidth + gap && Math.abs(a.y - b.y) < a.halfHeight + b.halfHeight + gap
 
+// The labels are placed anew at every click and every step of a drag. A font that loads changes their widths.
+const widths = new Map()
+document.fonts.addEventListener("loadingdone", () => widths.clear())
+function widthOf(text, font) {
+  if (!widths.has(font + text)) widths.set(font + text, Object.assign(pen, {font}).measureText(text).width)
+  return widths.get(font + text)
+}
+
 // Type follows the page's own, which is larger while presenting. This also undoes what the page's theme does to a key.
 function grow(plot, zoom) {
   const px = size => `${Math.round(size * zoom)}px`, width = plot.inner_width
@@ -66,8 +74,7 @@ class Sheet {
   // Writes a name beside a point, on the side and at the distance that cover the fewest dots. False if there is no room.
   write(point, name, size, style, distances, gap = 3, padding = 0) {
     size = Math.round(size * this.zoom)
-    pen.font = `${style} ${size}px Roboto, Helvetica, Arial, sans-serif`
-    const halfWidth = pen.measureText(name).width / 2 + padding, halfHeight = 0.55 * size + padding / 2
+    const halfWidth = widthOf(name, `${style} ${size}px Roboto, Helvetica, Arial, sans-serif`) / 2 + padding, halfHeight = 0.55 * size + padding / 2
     let best = null, fewest = Infinity
     search: for (const distance of distances) {
       for (const [right, down] of distance ? SIDES : [[0, 0]]) {

@@ -13,7 +13,7 @@ from dashboard.session.address import asked_for
 from dashboard.words.language import speaking, tr
 from dashboard.words.language.voices import ENGLISH, Voice, languages, speak_to
 
-_SCRIPT = asset("local_plots.js").read_text(encoding="utf-8")
+_SCRIPT, _INTERNALS = (asset(name).read_text(encoding="utf-8") for name in ("local_plots.js", "internals.js"))
 
 
 def preferred(header: str) -> str:
@@ -33,7 +33,7 @@ def greet(document: Any, voice: Voice) -> None:
     """Use this voice on a visitor's page, and give assets/page.html what it needs for that."""
     speak_to(document, voice)
     lost = tr("The server does not answer. Start Pluviscope again if it has stopped, and reload this page.")
-    document.template_variables.update(usual_page=BASE_TEMPLATE, models=document)
+    document.template_variables.update(usual_page=BASE_TEMPLATE, models=document, internals=_INTERNALS)
     document.template_variables["voice"] = {"tag": voice.tag, "plots": plot_words(), "script": _SCRIPT, "lost": lost}
 
 

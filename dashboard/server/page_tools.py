@@ -14,7 +14,7 @@ from dashboard.session.task import Task
 from dashboard.words.language import current_voice, tr
 from dashboard.words.language.voices import languages
 
-_SCRIPTS = "internals.js", "pictures.js", "switches.js", "page_tools.js"
+_SCRIPTS = "pictures.js", "switches.js", "page_tools.js"
 
 
 def _words() -> dict[str, str]:
@@ -56,7 +56,7 @@ class Window(JSComponent):
 
 
 class PageTools(JSComponent):
-    """The header's switches. It also gives every plot its buttons, and patches Bokeh and Panel."""
+    """The header's switches. It also gives every plot its buttons."""
 
     dark = param.Boolean(False)
     present = param.Boolean(False)
