@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.numerics.compiled import kernel
+from engine.numerics.references import by_reference
 from engine.spatial.kriging import NUGGET
 from engine.spatial.sparse.nearby import Nearby, krige
 
@@ -19,6 +20,7 @@ _LOG_DECAY_SPACING = 0.25
 _LOG_DECAY_LIMITS = (-20.0, 7.0)  # per km: beyond them, gauges are as good as all alike or all unrelated
 
 
+@by_reference
 class Graph(NamedTuple):
     """Who is regressed on whom. A node's slots hold itself, the terms, and then its neighbours."""
 
@@ -28,6 +30,7 @@ class Graph(NamedTuple):
     link_start: Array  # node i owns links[link_start[i]:link_start[i + 1]]
     links: Array  # rows of two slots, and of the first one's node and its slot for the second, if it has one
     lanes: tuple[int, ...]  # only its length counts, which numba takes for a constant
+    block: tuple[int, ...]  # likewise, for the square of the lanes
 
 
 class Table(NamedTuple):
@@ -57,6 +60,7 @@ def make_graph(nearby: Nearby, terms: int, lanes: int, neighbours: int = NEIGHBO
         np.cumsum([0, *map(len, links)]).astype(np.uint32),
         np.ascontiguousarray(np.concatenate(links), np.uint32),
         (0,) * lanes,
+        (0,) * lanes**2,
     )
 
 
@@ -89,5 +93,5 @@ def lay_process(table: Table, log_variance: float, log_decay: float, lane: int, 
         total += log_scale
         scale = math.exp(log_scale)
         for slot in range(low.shape[1]):
-            rows[gauge, lane, slot] = scale * ((1 - share) * low[gauge, slot] + share * high[gauge, slot])
+            rows[gauge, slot, lane] = scale * ((1 - share) * low[gauge, slot] + share * high[gauge, slot])
     return total

@@ -25,15 +25,15 @@ def scattered(gauges):
     return networks.stations(*np.random.default_rng(gauges).uniform((-11, -51), (-9, -49), (gauges, 2)).T)
 
 
-def prior(stations, neighbours):
-    """The graph, its rows for three like lanes, the log constant, and one lane's rows as a whole matrix."""
+def prior(stations, neighbours, lanes=3):
+    """The graph, its rows for some like lanes, the log constant, and one lane's rows as a whole matrix."""
     nearby, design = Nearby(stations.separation), trend_design(stations, stations.latitude, stations.longitude)
-    graph, table = make_graph(nearby, 3, 3, neighbours), make_table(nearby, design, -6, -2, neighbours)
-    rows = np.zeros((len(graph.slots), 3, graph.slots.shape[1]))
-    rows[-3:, :, 0] = 1
-    constant = [lay_process(table, np.log(VARIANCE), LOG_DECAY, lane, rows) for lane in range(3)]
+    graph, table = make_graph(nearby, 3, lanes, neighbours), make_table(nearby, design, -6, -2, neighbours)
+    rows = np.zeros((*graph.slots.shape, lanes))
+    rows[-3:, 0] = 1
+    constant = [lay_process(table, np.log(VARIANCE), LOG_DECAY, lane, rows) for lane in range(lanes)]
     matrix = np.zeros((len(rows), len(rows)))
-    np.add.at(matrix, (np.arange(len(rows))[:, None], graph.slots), rows[:, 0])
+    np.add.at(matrix, (np.arange(len(rows))[:, None], graph.slots), rows[..., 0])
     return graph, rows, constant[0], matrix
 
 
@@ -48,20 +48,21 @@ def test_the_prior_is_near_the_dense_one_in_divergence_per_gauge(gauges, neighbo
     assert constant == pytest.approx(np.linalg.slogdet(matrix)[1])
 
 
+@pytest.mark.parametrize("lanes", [2, 3])
 @pytest.mark.parametrize(("gauges", "neighbours", "error"), [(9, 8, 1e-8), (80, 12, 0.1)])
-def test_the_factor_whitens_the_precision_and_finds_the_mean(gauges, neighbours, error):
-    graph, rows, _, matrix = prior(scattered(gauges), neighbours)
+def test_the_factor_whitens_the_precision_and_finds_the_mean(gauges, neighbours, error, lanes):
+    graph, rows, _, matrix = prior(scattered(gauges), neighbours, lanes)
     rng, nodes = np.random.default_rng(0), len(rows)
-    curvature = (root := rng.standard_normal((nodes, 3, 3))) @ root.mT
-    precision = np.kron(matrix.T @ matrix, np.eye(3))
+    curvature = (root := rng.standard_normal((nodes, lanes, lanes))) @ root.mT
+    precision = np.kron(matrix.T @ matrix, np.eye(lanes))
     precision += np.einsum("ij,iab->iajb", np.eye(nodes), curvature).reshape(precision.shape)
-    found = np.zeros((*graph.slots.shape, 3, 3))
+    found = np.zeros((*graph.slots.shape, lanes, lanes))
     log_determinant = factor.factorise(graph, rows, curvature, found)
-    whole = np.column_stack([factor.whiten(graph, found, x.reshape(-1, 3)).ravel() for x in np.eye(3 * nodes)])
+    whole = np.column_stack([factor.whiten(graph, found, x.reshape(-1, lanes)).ravel() for x in np.eye(lanes * nodes)])
     assert log_determinant == pytest.approx(np.linalg.slogdet(whole)[1])
     np.testing.assert_allclose(np.linalg.eigvals(np.linalg.solve(whole.T @ whole, precision)).real, 1, atol=error)
 
-    linear, mean = rng.standard_normal((2, nodes, 3))
+    linear, mean = rng.standard_normal((2, nodes, lanes))
     for solve, of in ((factor.colour, whole), (factor.pull_back, whole.T)):
         solve(graph, found, x := linear.copy())
         np.testing.assert_allclose(of @ x.ravel(), linear.ravel(), atol=1e-9)

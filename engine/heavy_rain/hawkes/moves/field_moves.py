@@ -22,6 +22,7 @@ from engine.numerics.lapack import assign, cholesky, invert_factored, multiply_u
 
 _STEPS = 6
 _MOST_LEAPS = 8
+_TURN, _TURN_WITH_WALLS = 0.6 * math.pi, 0.5 * math.pi
 
 
 @kernel
@@ -175,8 +176,9 @@ def _kick(surrogate: Surrogate, factor: Array, gradient: Array, step: float, mom
 def move_hamiltonian(target: Target, surrogate: Surrogate, state: State, walls: Walls | None, rng: Generator) -> float:
     """Split Hamiltonian Monte Carlo on all positions; returns the chance of acceptance, or NaN if it was not tried.
 
-    The surrogate's motion is an exact rotation, and only the residual is integrated in steps. A quarter turn gives an
-    independent draw. Only model B has `walls`, and for the others their code is not compiled.
+    The surrogate's motion is an exact rotation, and only the residual is integrated in steps. A quarter turn would give
+    an independent draw, and a little more makes up for the moves that are refused. Only model B has `walls`, and for
+    the others their code is not compiled.
     """
     n = len(state.position)
     factor, centre = np.zeros((3 * n, 3 * n)), np.empty(3 * n)
@@ -201,8 +203,9 @@ def move_hamiltonian(target: Target, surrogate: Surrogate, state: State, walls: 
         log_ratio += (white[i] ** 2 + momentum[i] ** 2) / 2
 
     longest = math.exp(state.log_step[0] + 0.3 * rng.standard_normal())
-    leaps = min(math.ceil(math.pi / 2 / longest), _MOST_LEAPS)
-    step = min(longest, math.pi / 2 / leaps)
+    turn = _TURN if walls is None else _TURN_WITH_WALLS
+    leaps = min(math.ceil(turn / longest), _MOST_LEAPS)
+    step = min(longest, turn / leaps)
     gain = 0.0
     for _ in range(leaps):
         _kick(surrogate, factor, gradient, step / 2, momentum)

@@ -44,8 +44,8 @@ class SparseDensity:
         log_prior = sum(covariance_density(self._target.covariance_prior[k], *pairs[k]) for k in range(3))
         if log_prior == -np.inf:
             return None
-        rows = np.empty((len(self.graph.slots), 3, self.graph.slots.shape[1]))
-        rows[-3:, :, 0], rows[-3:, :, 1:] = self._target.trend_variance.T**-0.5, 0
+        rows = np.empty((*self.graph.slots.shape, 3))
+        rows[-3:, 0], rows[-3:, 1:] = self._target.trend_variance.T**-0.5, 0
         log_prior += sum(lay_process(self._table, size, decay, k, rows) for k, (size, decay) in enumerate(pairs))
         return Form(covariance, rows, self._curvature, log_prior)
 

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from scipy.sparse import csr_array
 
 from engine.base.arrays import Array
 from engine.heavy_rain.regional.gibbs import Layout, State, draw_shared
 from engine.heavy_rain.regional.sparse.directions import Direction
 from engine.heavy_rain.regional.sparse.working import subtract_product
 from engine.heavy_rain.regional.working import Forms
+from engine.numerics.compiled import kernel
 from engine.spatial.sparse import moves
 from engine.spatial.sparse.factor import times_precision
 from engine.spatial.sparse.graph import Graph, Table, lay_process
@@ -46,6 +48,23 @@ def on_graph(layout: Layout, state: State) -> Array:
     return np.stack([without, np.hstack([state.field, np.zeros_like(state.plane)])], axis=-1)
 
 
+@kernel
+def _times_symmetric(matrix: Array, vector: Array) -> Array:
+    """It reads only the lower triangle, since the time goes into reading."""
+    product = np.zeros(len(vector), np.float32)
+    for i in range(len(vector)):
+        row, own, total = matrix[i], vector[i], np.float32(0)
+        for j in range(np.uint64(i)):
+            total += row[j] * vector[j]
+            product[j] += row[j] * own
+        product[i] = total + row[i] * own
+    return product
+
+
+def _times(matrix: csr_array | Array, vector: Array) -> Array:
+    return _times_symmetric(matrix, vector) if isinstance(matrix, np.ndarray) else matrix @ vector
+
+
 class FieldDensity:
     """Field k along its direction, given all else. `fields` is where it is, on the graph."""
 
@@ -53,9 +72,9 @@ class FieldDensity:
         layout, along, n = shared.layout, shared.directions[k], len(shared.layout.design)
         self.graph, self.centre, here = shared.graph, shared.centres[k].copy(), on_graph(layout, state)
         self._table, self._median, self._unmatched = shared.table, layout.covariance_centre[k], along.unmatched
-        self.fields, self._rows = here[k], np.zeros((len(self.centre), 2, self.graph.slots.shape[1]))
-        self._rows[:, 1] = along.stand_in
-        self._rows[n:, 0, 0], self._rows[n:, 1, 0] = layout.plane_variance[k] ** -0.5, 1
+        self.fields, self._rows = here[k], np.zeros((*self.graph.slots.shape, 2))
+        self._rows[..., 1] = along.stand_in
+        self._rows[n:, 0, 0], self._rows[n:, 0, 1] = layout.plane_variance[k] ** -0.5, 1
         self._ties, self._held = np.zeros((2, len(self.centre), 2, 2))
         self._ties[:n], self._held[:n, 1, 1] = _TIE, along.held
         # The stand-in has the exact slope at the centre, so the residual is flat there.
@@ -88,7 +107,7 @@ class FieldDensity:
     def point(self, fields: Array) -> Point:
         n, slope = self._unmatched.shape[0], np.zeros(fields.shape)
         short = self.centre[:n, 1] - fields[:n, 1]
-        slope[:n, 1] = pull = self._unmatched @ short.astype(np.float32) + self._more_held * short
+        slope[:n, 1] = pull = _times(self._unmatched, short.astype(np.float32)) + self._more_held * short
         return Point(fields, -short @ pull / 2, slope)
 
 

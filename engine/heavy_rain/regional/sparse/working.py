@@ -1,17 +1,21 @@
 """The quasi-likelihood of a large network, whose information between gauges is sparse."""
 
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from engine.base.arrays import Array
+from engine.compute.parallel import spread
 from engine.heavy_rain.observed.events import Events
 from engine.heavy_rain.observed.weather import Weather, distrust, long_run_weather
 from engine.heavy_rain.regional.sparse.weather import SparseAlgebra, like_months
 from engine.heavy_rain.regional.terms import Terms
 from engine.heavy_rain.regional.working import LEAST_INFORMATION, Forms, assemble, working_response
 from engine.numerics.compiled import kernel
+
+_PARTS = 4  # of the years, which are summed side by side
 
 
 class SparseWorking(NamedTuple):
@@ -81,24 +85,38 @@ def subtract_product(start: Array, columns: Array, information: Array, fields: A
             total[gauge] -= value
 
 
-def _information(
-    events: Events, terms: Terms, chance: Array, algebra: SparseAlgebra, weather: Weather
-) -> tuple[Forms, csr_array, Array]:
-    """The forms, a matrix of each pair's place in the information, and the information by field, field and pair."""
-    basis, n, count = terms.basis, len(chance), 0
-    root, response = (np.ascontiguousarray(each.T) for each in working_response(events, chance))
-    extra, (first, second) = distrust(events, terms.year, chance, weather, algebra), np.triu_indices(len(basis))
-    products, (pulled, summed) = (basis[first] * basis[second]).T.copy(), np.zeros((2, *root.shape))
+def _of_years(
+    algebra: SparseAlgebra, weather: Weather, extra: Array, by_month: tuple[Array, ...], years: list[Any]
+) -> tuple[Array, Array, Array]:
+    """Some of `like_months`: each pair's place in a whole matrix, its `sums`, and what was `pulled` and `summed`."""
+    root, response, products = by_month
+    n, count, by_gauge = root.shape[1], 0, np.zeros((2, *root.shape))
     # There is room for every pair, but only what is written takes memory.
     index, pairs = np.full((n, n), -1, np.int32), np.zeros((n * (n + 1) // 2, 2), np.uint32)
-    sums, values = np.zeros((len(pairs), len(first))), np.zeros(len(pairs))
-    for year, presences, months in like_months(events.monthly_valid, terms.year):
+    sums, values = np.zeros((len(pairs), products.shape[1])), np.zeros(len(pairs))
+    for year, presences, months in years:
         for rows, alike in zip(algebra.rows(weather, extra[year], presences), months, strict=True):
             values[:count] = 0
             count = _add_precision(*rows, index, pairs, count, values)
             for m in alike:
-                _add_month(pairs, values[:count], root[m], response[m], products[m], sums, pulled[m], summed[m])
-    lower = csr_array((np.arange(1, count + 1), tuple(pairs[:count].T)), (n, n))
+                _add_month(pairs, values[:count], root[m], response[m], products[m], sums, *by_gauge[:, m])
+    return pairs[:count] @ np.array([n, 1]), sums[:count].copy(), by_gauge
+
+
+def _information(
+    events: Events, terms: Terms, chance: Array, algebra: SparseAlgebra, weather: Weather
+) -> tuple[Forms, csr_array, Array]:
+    """The forms, a matrix of each pair's place in the information, and the information by field, field and pair."""
+    basis, n, years = terms.basis, len(chance), list(like_months(events.monthly_valid, terms.year))
+    root, response = (np.ascontiguousarray(each.T) for each in working_response(events, chance))
+    extra, (first, second) = distrust(events, terms.year, chance, weather, algebra), np.triu_indices(len(basis))
+    work = partial(_of_years, algebra, weather, extra, (root, response, (basis[first] * basis[second]).T.copy()))
+    parts = spread(work, [years[k::_PARTS] for k in range(_PARTS)])
+    places = np.unique(np.concatenate([own for own, _, _ in parts]))
+    sums, (pulled, summed) = np.zeros((len(places), len(first))), np.sum([part[2] for part in parts], axis=0)
+    for own, values, _ in parts:
+        sums[np.searchsorted(places, own)] += values
+    lower = csr_array((np.arange(1, len(places) + 1), np.divmod(places, n)), (n, n))
     pattern = lower.maximum(lower.T)
     information = np.empty((len(basis), len(basis), pattern.nnz), np.float32)
     information[first, second] = information[second, first] = sums[pattern.data - 1].T
