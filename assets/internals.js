@@ -50,6 +50,11 @@ patch(rendererView, "build_glyph_view", usual => async function (glyph) {
   return spare ? Object.assign(view, IDLE, {paint: (...what) => this.glyph.paint(...what)}) : view
 })
 
+// A script that is called again while it is still being compiled would be compiled again, and run apart from the rest.
+patch(() => Bokeh.require("models/callbacks/customjs").CustomJS, "state", usual => function () {
+  return this.compiling ??= usual.call(this).finally(() => delete this.compiling)
+})
+
 // A colour bar that changes before its first layout would throw, and the rest of the server's message would be lost.
 patch(() => Bokeh.require("models/annotations/base_color_bar").BaseColorBarView, "lazy_initialize", usual => async function () {
   await usual.call(this)

@@ -3,7 +3,7 @@
 const PIXELS_FOR_A_TOWN = 12500, PIXELS_FOR_A_WEIGHT = 25000, MOST_WEIGHTS = 25, MARK_RADIUS = 13, BETWEEN_VALUES = 130
 const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [1, 1], [-1, -1], [-1, 1]]
 const ON_PAPER = {background_fill_color: "white", background_fill_alpha: 0.85, label_text_color: "#1d2b36", label_standoff: 4}
-const pen = new OffscreenCanvas(1, 1).getContext("2d"), waiting = new Set()
+const pen = new OffscreenCanvas(1, 1).getContext("2d"), waiting = new Set(), sized = new WeakSet()
 
 const quietly = (model, values) => model?.setv(values, {sync: false})
 const around = (x, y, halfWidth, halfHeight = halfWidth) => ({x, y, halfWidth, halfHeight})
@@ -153,9 +153,13 @@ function release(plot, index) {
 function letter({plot, towns, names, dots, mark, pins, links, weights, spots, values}, index) {
   const hasSize = plot.properties.inner_width.dirty && plot.inner_width && plot.inner_height
   if (!hasSize) return void setTimeout(release, 3000, plot, index)  // it may be hidden for good
-  release(plot, index)
   const zoom = Math.min(parseFloat(getComputedStyle(document.documentElement).fontSize) / 16, Math.max(plot.inner_width / 480, 1))
   grow(plot, zoom)
+  if (plot.hold_render && !sized.has(plot)) {  // the type's size changes the frame: a paint before that would be wasted
+    sized.add(plot)
+    index.find_one(plot)?.invalidate_layout()
+    setTimeout(release, 0, plot, index)
+  }
   const sheet = new Sheet(plot, zoom, dots)
   const rings = [mark, pins].flatMap(source => sheet.inView(source?.data)).map(({x, y}) => ({...around(x, y, MARK_RADIUS), point: true}))
   sheet.taken.push(...rings)

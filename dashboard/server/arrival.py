@@ -8,10 +8,11 @@ import panel as pn
 
 from dashboard.server import head_start
 from dashboard.server.links import restore
-from dashboard.server.spare_time import compile_soon
+from dashboard.server.spare_time import compile_soon, read_soon
 from dashboard.session import networks
 from dashboard.session.address import asked_for
 from dashboard.session.state import Session
+from dashboard.session.ticks import when_idle
 from engine import Project, Readings
 from engine.datasets.sources import DEMO, default_data
 
@@ -82,6 +83,7 @@ def arrive(data: Readings | Project | None, seed: int) -> Arrival:
             session.refit()
             head_start.hand_over()
             compile_soon()
+            when_idle(read_soon)
 
     # On a one-person server, the gauges of a reloaded tab or a bookmark come back from their project.
     resuming = asked not in ("", networks.link_name(session.network)) and session.projects.resume(asked, settle)

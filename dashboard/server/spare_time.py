@@ -1,17 +1,21 @@
-"""Compiling what a visitor is likely to want next, once after installing, while they read the first answer."""
+"""Making ready what a visitor is likely to want next, while they read the first answer."""
 
 import os
 import sys
 import threading
+import time
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import engine
+from dashboard.session.ticks import quiet_seconds
 from engine.base.files import cache_folder
 from engine.base.progress import Progress, silent
 from engine.compute.jobs import Pool
 
 _PAUSE_SECONDS = 45  # a page has loaded by then, even on a slow computer, and compiling would slow that by half
+_QUIET_SECONDS = 1.0
 _ONCE = threading.Lock()
 _timers: list[threading.Timer] = []
 
@@ -51,3 +55,23 @@ def compile_soon() -> None:
         timer.daemon = True
         timer.start()
         _timers.append(timer)
+
+
+def _await_quiet() -> None:
+    while (wait := _QUIET_SECONDS - quiet_seconds()) > 0:
+        time.sleep(wait)
+
+
+def _read_ahead() -> None:
+    """A thread slows the server's answers, so each short step waits until nobody has asked for one in a while."""
+    _await_quiet()
+    from dashboard.pages.cyclones.state import read_ahead
+
+    with suppress(engine.PluviscopeError):  # the page gives the reason
+        read_ahead(_await_quiet)
+
+
+@cache
+def read_soon() -> None:
+    """Read the cyclones' tracks and make their map's ground, once. Call this when a page has loaded."""
+    threading.Thread(target=_read_ahead, daemon=True).start()

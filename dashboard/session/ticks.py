@@ -1,6 +1,7 @@
 """Redrawing on the session's next tick, where Bokeh's models may be changed, and short work off that tick."""
 
 import asyncio
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
@@ -17,6 +18,12 @@ _IDLE_MILLISECONDS = 20
 _Waiting = dict[Any, list[Callable[[], None]]]  # by document
 _late_parts: _Waiting = {}
 _minor_draws: _Waiting = {}
+_last_change = 0.0
+
+
+def quiet_seconds() -> float:
+    """How long ago any visitor's page last had to be redrawn."""
+    return time.monotonic() - _last_change
 
 
 def _together(waiting: _Waiting, document: Any, holding: Callable[[Any], AbstractContextManager[None]]) -> None:
@@ -69,7 +76,9 @@ def on_next_tick(draw: Callable[[], None], minor: bool = False) -> Callable[...,
             pn.state.onload(run)
 
     def request(*_events: Any) -> None:
+        global _last_change
         nonlocal waiting
+        _last_change = time.monotonic()
         if document is None or document.session_context is None:
             draw()
         elif not waiting:

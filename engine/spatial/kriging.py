@@ -24,7 +24,7 @@ def trend_design(stations: Stations, latitude: Array, longitude: Array) -> Array
     return np.column_stack([np.ones(len(offsets)), offsets])
 
 
-def _correlation(decay: float, distances: Array) -> Array:
+def _correlation(decay: Array | float, distances: Array) -> Array:
     return np.exp(np.maximum(-decay * distances, -50))  # subnormal numbers are very slow
 
 
@@ -67,6 +67,14 @@ class Kriging:
             unexplained[node] = 1 - np.einsum("gp,gp->p", white, white)
         return mean, unexplained
 
+    def _at_one(self, gauges: Array, distances: Array) -> tuple[Array, Array]:
+        """The same for a lone place. It takes its weights at all the nodes at once, and whitens no draw."""
+        decays, separation = self._decays[:, None, None], self._stations.separation[np.ix_(gauges, gauges)]
+        ties = _correlation(decays, distances)
+        weights = np.linalg.solve(_correlation(decays, separation) + NUGGET * np.eye(len(gauges)), ties)[..., 0]
+        mean = np.vecdot(self._shares @ weights, self._residual[:, gauges])
+        return mean[:, None], 1 - np.vecdot(weights, ties[..., 0])[:, None]
+
     def at(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
         """The conditional mean and standard deviation, with a row for each draw and a column for each place."""
         stations = self._stations
@@ -75,7 +83,11 @@ class Kriging:
             for places, gauges in near_blocks(stations, latitude, longitude, _NEAREST):
                 near = stations.latitude[gauges], stations.longitude[gauges]
                 distances = geometry.distances(*near, latitude[places], longitude[places])
-                mean[:, places], unexplained[:, places] = self._from(self._whitened(gauges), distances)
+                mean[:, places], unexplained[:, places] = (
+                    self._from(self._whitened(gauges), distances)
+                    if len(places) > 1
+                    else self._at_one(gauges, distances)
+                )
         else:
             distances = np.ascontiguousarray(stations.distances_from(latitude, longitude).T)
             mean, unexplained = self._from(self._from_all, distances)

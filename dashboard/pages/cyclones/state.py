@@ -1,6 +1,7 @@
 """One visitor's choices and results on the Cyclones page."""
 
 import datetime
+from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import cache, lru_cache, partial
 from typing import Any
@@ -9,13 +10,15 @@ import numpy as np
 import param
 
 import engine
+from dashboard.plots.maps import ground
+from dashboard.plots.maps.storm_map import basin_frame
 from dashboard.session.task import Task
 from dashboard.session.ticks import on_next_tick
 from engine.cyclones.background import BACKGROUNDS
 from engine.cyclones.comparison import compare_selection
 from engine.cyclones.fitting import CANDIDATES, TWO_STEP, CycloneFit
 from engine.cyclones.held_out import HeldOut, score_held_out
-from engine.cyclones.marks import MILE_A_MINUTE
+from engine.cyclones.marks import AGES, MILE_A_MINUTE, basis
 from engine.datasets import catalogue
 from engine.datasets.sources import DEMO
 from engine.gauges.readings import as_date
@@ -31,6 +34,18 @@ _shared_tracks = cache(engine.read_tracks)
 def _finished(*_choices: object) -> list[engine.Cyclones]:
     """A slot for the result of these choices, which all visitors share."""
     return []
+
+
+def _basin(asked: str) -> str:
+    return ATLANTIC if asked != DEMO and catalogue.locate(ATLANTIC) else DEMO
+
+
+def read_ahead(pause: Callable[[], None]) -> None:
+    """Make what the page opens on and all visitors share, with a `pause` between the steps."""
+    frame = basin_frame(_shared_tracks(_basin(ATLANTIC)))
+    for step in (partial(ground.relief_picture, frame), partial(ground.shapes, frame), partial(basis, AGES)):
+        pause()
+        step()
 
 
 class CycloneState(param.Parameterized):
@@ -59,7 +74,7 @@ class CycloneState(param.Parameterized):
         super().__init__()
         self.fitting = Task("cyclones")
         self.own: engine.Tracks | None = None
-        self.data = ATLANTIC if data != DEMO and catalogue.locate(ATLANTIC) else DEMO
+        self.data = _basin(data)
         self._select()
         if self.selection is None:  # the Atlantic's file is damaged
             refused, self.data = self.refused, DEMO

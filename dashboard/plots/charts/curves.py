@@ -74,7 +74,9 @@ class YearChart(Bars):
             "alpha": [0.75 if y.complete else 0.25 for _, _, y in rows],
             "label": [_year_label(events, period, y) for _, period, y in rows],
         }
-        observed = np.array([np.nan if gauge is None else events.observed(period)[gauge] for _, period, _ in rows])
+        observed = np.full(len(rows), np.nan)
+        if gauge is not None:
+            observed = np.concatenate([events.observed(period, slice(gauge, gauge + 1)) for _, period, _ in rows])
         names = (
             [tr("mean, 90% interval")] if len(seasons) == 1 else [told(in_short(counts.months)) for counts in seasons]
         )

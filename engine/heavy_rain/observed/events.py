@@ -116,20 +116,20 @@ class Events:
         heavy, valid = map(self.months.by_calendar_month, totals)
         return heavy / np.maximum(valid, 1)
 
-    def observed(self, period: Period) -> Array:
-        """Each gauge's heavy days in the recorded months of a period; NaN where too much is missing.
+    def observed(self, period: Period, gauges: slice = slice(None)) -> Array:
+        """The `gauges`' heavy days in the recorded months of a period; NaN where too much is missing.
 
         One year's count is masked by Climpact's rule: more than 15 days missing, or more than 3 in any month.
         The average year scales each calendar month's frequency up to the month's length.
         """
         chosen = self.months.select(period)
         if not chosen.any():
-            return np.full(len(self.stations), np.nan)
+            return np.full(len(self.stations), np.nan)[gauges]
         if period.year is None:
             days = self.months.weights(period) * self.months.days
-            return self.frequency[:, self.months.month[chosen] - 1] @ days[chosen]
-        usable = few_enough_missing(self.months.days[chosen] - self.monthly_valid[:, chosen])
-        return np.where(usable, self.monthly_heavy[:, chosen].sum(axis=1), np.nan)
+            return self.frequency[gauges, self.months.month[chosen] - 1] @ days[chosen]
+        usable = few_enough_missing(self.months.days[chosen] - self.monthly_valid[gauges, chosen])
+        return np.where(usable, self.monthly_heavy[gauges, chosen].sum(axis=1), np.nan)
 
     def wettest_season(self, months: int) -> Season:
         """So many months in a row with the most heavy days, less any at its ends that are not recorded."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.base.arrays import Array
 from engine.numerics.compiled import kernel
+from engine.numerics.elementary import exp
 from engine.numerics.lapack import cholesky, solve_lower, solve_upper
 
 
@@ -39,10 +40,12 @@ def _krige(separation: Array, chosen: Array, decay: float, own: Array, weights: 
         if not same:
             factored = row
             for i in range(size):
+                apart, entries = separation[near[i]], factor[i]
                 for j in range(i):
-                    known = near[i] >= 0 and near[j] >= 0
-                    factor[i, j] = math.exp(-min(decay * separation[near[i], near[j]], 50.0)) if known else 0.0
-                factor[i, i] = 1 + own[near[i]]
+                    entries[j] = min(decay * apart[near[j]], 50.0) if near[i] >= 0 else np.inf  # padding comes last
+                for j in range(np.uint64(i)):  # a loop of its own runs on vector registers
+                    entries[j] = exp(-entries[j])
+                entries[i] = 1 + own[near[i]]
             cholesky(factor)
         solve_lower(factor, weight)
         for i in range(size):

@@ -76,6 +76,9 @@ def test_kriging_equals_the_textbook_formula():
     covariances = variance[:, None, None] * np.exp(-decay[:, None, None] * stations.separation)
     field = np.array([rng.multivariate_normal(design @ psi, k) for psi, k in zip(trend, covariances, strict=True)])
     mean, spread = Kriging(stations, field, trend, variance, decay).at(latitude, longitude)
+    few = Kriging(stations, field, trend, variance, decay, sparse=True)  # there are too few gauges to leave any out
+    clicks = [few.at(latitude[[k]], longitude[[k]]) for k in range(len(latitude))]
+    np.testing.assert_allclose(np.concatenate(clicks, axis=2), [mean, spread], atol=1e-5)
     for k, covariance in enumerate(covariances):
         cross = variance[k] * np.exp(-decay[k] * stations.distances_from(latitude, longitude))
         gain, room = cross @ np.linalg.inv(covariance), 0.01 * np.sqrt(variance[k])
