@@ -1,4 +1,4 @@
-"""From the command to the first answer in Chromium, beside a bare Panel page with one GeoViews map.
+"""From the command to the first answer in Chromium, beside bare Panel pages with and without GeoViews.
 
 Run `python -m benchmarks.start_speed [CHECKOUT …]` with the test dependencies and PLUVISCOPE_DATA. Other checkouts,
 such as an earlier release's, are timed in turn with this one, since machines are noisy.
@@ -16,12 +16,24 @@ from typing import Any
 from benchmarks.timing import report
 from tests.support import browsing
 
-_BARE = """
-import sys, geoviews as gv, panel as pn
+_BARE = {
+    "bare Panel page, GeoViews map": """
+import geoviews as gv
 gv.extension("bokeh")
-page = lambda: pn.Column(gv.Points([(-44, -4), (-45, -5)]), css_classes=["pluviscope-map"])
-pn.serve(page, port=int(sys.argv[-1]), address="127.0.0.1", websocket_origin="127.0.0.1:" + sys.argv[-1], show=False)
-"""
+plot = lambda: gv.Points([(-44, -4), (-45, -5)])""",
+    "bare Panel page, Bokeh plot": """
+from bokeh.plotting import figure
+def plot():
+    (drawn := figure()).scatter([-44, -45], [-4, -5])
+    return drawn""",
+}
+_SERVE = """
+import sys, panel as pn
+port, host = sys.argv[-1], "127.0.0.1"
+pn.serve(lambda: pn.Column(plot()), port=int(port), address=host, websocket_origin=f"{host}:{port}", show=False)"""
+_PAINTED = """() => [...window.Bokeh?.index?.all_views() ?? []].some(
+    view => view.model.data_renderers && view.frame.bbox.width > 0 && view.has_finished()
+)"""
 _PATIENCE = 300_000
 _RUNS = 5
 _TARGETS = {
@@ -35,10 +47,10 @@ _TARGETS = {
 
 
 def _visit(page: Any, url: str, began: float, answers: bool = True) -> tuple[float, float]:
-    """The seconds until the map is there, and until the place has its number."""
+    """The seconds until the map is painted, and until the place has its number too."""
     page.set_viewport_size({"width": 1500, "height": 950})
     page.goto(url, wait_until="commit", timeout=_PATIENCE)
-    page.locator(".pluviscope-map canvas").first.wait_for(timeout=_PATIENCE)
+    page.wait_for_function(_PAINTED, polling=50, timeout=_PATIENCE)
     drawn = time.perf_counter() - began
     if answers:
         page.locator(".pluviscope-place .headline", has_text="a year").first.wait_for(timeout=_PATIENCE)
@@ -53,7 +65,7 @@ def _start(command: list[Any], checkout: Path, scratch: Path, again: bool = Fals
         time.sleep(1)
         began = time.perf_counter()
         with browsing.server(command, checkout, scratch / "log", **folders) as url:
-            seconds = list(_visit(page, url, began, _BARE not in command))
+            seconds = list(_visit(page, url, began, "panel" not in command))
             for later in [page, browser.new_page()] * again:
                 time.sleep(3)
                 seconds.append(_visit(later, url, time.perf_counter())[1])
@@ -79,8 +91,9 @@ def main(others: list[str]) -> None:
     seconds: dict[tuple[Path, str], list[float]] = defaultdict(list)
     scratches = {checkout: Path(tempfile.mkdtemp()) for checkout in checkouts}
     for run in range(_RUNS):
-        bare = _start([sys.executable, "-c", _BARE, "panel"], checkouts[0], scratches[checkouts[0]])[0]
-        seconds[checkouts[0], "bare Panel page"].append(bare)
+        for name, plot in _BARE.items():
+            bare = _start([sys.executable, "-c", plot + _SERVE, "panel"], checkouts[0], scratches[checkouts[0]])[0]
+            seconds[checkouts[0], name].append(bare)
         for checkout, scratch in scratches.items():
             for name, taken in _round(checkout, scratch, not run).items():
                 seconds[checkout, name].append(taken)

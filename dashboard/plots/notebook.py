@@ -93,6 +93,7 @@ def plot_map(fit: Fit, layer: str = COUNT, *, period: Period | None = None, **se
     west, south, east, north = covered_box(stations)
     frame = MapFrame(stations, (west, south, east, north))
     gauges = geometry.unwrap(stations.longitude, stations.centre[1]), stations.latitude, observed, list(stations.names)
+    points = in_degrees.on_the_earth(frame, hv.Points(gauges, axes, [value, "gauge"]))
     dots = {
         "color": layer,
         "size": 9,
@@ -103,9 +104,7 @@ def plot_map(fit: Fit, layer: str = COUNT, *, period: Period | None = None, **se
     parts = [
         _styled(hv.Image((layers["lon"], layers["lat"], cells), axes, value), **key, **colours),
         *in_degrees.ground(frame, axes),
-        _styled(
-            hv.Points(gauges, axes, [value, "gauge"]), hooks=[partial(in_degrees.letter, frame)], **dots, **colours
-        ),
+        _styled(points, hooks=[partial(in_degrees.letter, frame)], **dots, **colours),
     ]
     shape = (east - west) * math.cos(math.radians((south + north) / 2)) / (north - south)
     size = {"frame_width": round(_PICTURE * min(shape, 1)), "frame_height": round(_PICTURE / max(shape, 1))}

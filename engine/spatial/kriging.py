@@ -83,11 +83,10 @@ class Kriging:
             for places, gauges in near_blocks(stations, latitude, longitude, _NEAREST):
                 near = stations.latitude[gauges], stations.longitude[gauges]
                 distances = geometry.distances(*near, latitude[places], longitude[places])
-                mean[:, places], unexplained[:, places] = (
-                    self._from(self._whitened(gauges), distances)
-                    if len(places) > 1
-                    else self._at_one(gauges, distances)
-                )
+                if len(places) == 1:
+                    mean[:, places], unexplained[:, places] = self._at_one(gauges, distances)
+                else:
+                    mean[:, places], unexplained[:, places] = self._from(self._whitened(gauges), distances)
         else:
             distances = np.ascontiguousarray(stations.distances_from(latitude, longitude).T)
             mean, unexplained = self._from(self._from_all, distances)

@@ -16,6 +16,9 @@ CSS_LOOKUPS_IN_A_PAINT = """(() => {
     return asked.filter(name => name.startsWith("--bk-"))
 })()"""
 
+WIDGETS_FETCHED_BY = """performance.getEntriesByType("resource")
+    .filter(each => each.name.includes("material-ui.bundle.js")).map(each => each.initiatorType)"""
+
 # How many pixels of the overlay are painted inside the map's frame, and how many to its left.
 PAINTED_ON_THE_OVERLAY = """(({canvas_view, frame: {bbox}}) => {
     const painted = (...box) => canvas_view.overlays.ctx.getImageData(...box).data.filter(Boolean).length
@@ -59,7 +62,16 @@ def test_the_patches_hold(browser, demo_url):
         visitor.awaits_fit()
         assert visitor.model("map", CSS_LOOKUPS_IN_A_PAINT) == []
 
-        visitor.click_map(*project(8, 0.5), delay=500)  # a slow hand
+        assert page.evaluate(WIDGETS_FETCHED_BY) == ["other"]  # the browser itself, and no shim
+        assert visitor.model("gauges", "['glyph', 'muted_glyph'].map(k => 'x' in Bokeh.index.find_one(m)[k])") == [
+            True,
+            False,
+        ]
+
+        for pixel in [visitor.pixel(*project(latitude, 0.5)) for latitude in (7.5, 8.5)]:  # a quick hand
+            page.mouse.click(*pixel)
+        eventually(lambda: (visitor.place_in_url() or [0])[0] > 8.2)
+        visitor.click_map(*project(8, 0.5), delay=500)  # a slow one
         x, (left, right, *_) = project(8, 0.5)[0], visitor.view()
         visitor.model("map", f"m.x_range.setv({{start: {x}, end: {x + right - left}}})")  # the mark is on the edge
         eventually(lambda: visitor.model("map", "Bokeh.index.find_one(m).export() && m.x_range.start") == x)

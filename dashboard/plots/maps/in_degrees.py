@@ -2,9 +2,12 @@
 
 from typing import Any
 
+import geoviews as gv
+import geoviews.plotting.bokeh
 import holoviews as hv
 import numpy as np
 import shapely
+from cartopy.crs import PlateCarree
 
 from dashboard.plots import theme
 from dashboard.plots.maps import relief
@@ -42,6 +45,16 @@ def ground(frame: MapFrame, axes: list[hv.Dimension]) -> list[Any]:
         (_path(coast.lines("countries", box), axes), {"color": theme.BORDER, "line_width": 1.3}),
     ]
     return [hills, *(element.opts(backend="bokeh", **style) for element, style in styled)]
+
+
+def on_the_earth(frame: MapFrame, points: hv.Points) -> hv.Points:
+    """The same points for GeoViews, which then projects to degrees whatever a user lays over the map.
+
+    It would cut a map in two at the 180th meridian, so such a one stays plain.
+    """
+    if max(abs(frame.box[0]), abs(frame.box[2])) > 180:
+        return points
+    return gv.Points(points, crs=PlateCarree()).opts(backend="bokeh", projection=PlateCarree())
 
 
 def letter(frame: MapFrame, plot: Any, _element: Any) -> None:

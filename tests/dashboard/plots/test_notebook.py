@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 
+import geoviews as gv
 import holoviews as hv
 import numpy as np
 import pytest
+from cartopy.crs import GOOGLE_MERCATOR
 
 import pluviscope
 from dashboard.plots import notebook
+from dashboard.plots.maps.frame import project
 from tests.support import networks
 
 GAUGE = -10, -50
@@ -44,6 +47,8 @@ def test_the_map_is_in_degrees(small_fit):
     np.testing.assert_array_equal(figure.Points.I["heavy_days"], small_fit.events.observed(period))
     assert hv.render(figure).title.text == "Days with 20 mm or more (days), 2002"
     assert restyled(figure, -50, -10).x_range.start < -50
+    own = hv.render(figure * gv.Points([project(*GAUGE)], crs=GOOGLE_MERCATOR)).renderers[-1].data_source.data
+    assert [*own["Latitude"], *own["Longitude"]] == pytest.approx(GAUGE)
     with pytest.raises(pluviscope.PluviscopeError, match="Did you mean 'excitation'"):
         pluviscope.plot_map(small_fit, "excitement")
 

@@ -38,6 +38,22 @@ def test_arviz_opens_a_fit_and_finds_the_same_diagnostics(small_fit, saved):
     assert min(float(ess[name].min()) for name in small_fit.posterior) == pytest.approx(small_fit.diagnostics.min_ess)
 
 
+def resaved(path, **packing):
+    """As xarray writes it, with the gauges for the first axis."""
+    with xarray.open_datatree(path, engine="h5netcdf") as tree:
+        tree = tree.load()
+    tree["posterior"] = tree["posterior"].to_dataset().transpose("station", ...)
+    tree.to_netcdf(path, engine="h5netcdf", encoding={"/posterior": {"beta": packing}})
+
+
+def test_a_fit_that_another_program_saved_again_has_the_same_draws(small_fit, saved):
+    resaved(saved)
+    read = load_fit(saved)
+    assert read.events.stations.ids == small_fit.events.stations.ids
+    for name, draws in small_fit.posterior.items():
+        np.testing.assert_array_equal(read.posterior[name], draws)
+
+
 def newer(path):
     with h5py.File(path, "r+") as file:
         file.attrs["pluviscope_fit_format"] = 99
@@ -55,6 +71,7 @@ def without_beta(path):
         (lambda path: path.write_text("date,g1"), "not a Pluviscope fit, or it is damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:20000]), "damaged"),
         (without_beta, "damaged"),
+        (lambda path: resaved(path, dtype="i2", scale_factor=1e-3, _FillValue=-1), "damaged"),
         (lambda path: xarray.Dataset({"a": 1}).to_netcdf(path, engine="h5netcdf"), "but not a Pluviscope fit"),
         (newer, "fit format 99.*Upgrade"),
     ],
