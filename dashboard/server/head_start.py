@@ -3,12 +3,15 @@
 from concurrent.futures import Future, wait
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import engine
 from dashboard.session.finishing import THREAD, then
 from engine.compute.jobs import Job, shared_pool
 from engine.compute.worker import import_modules
+
+if TYPE_CHECKING:
+    from dashboard.plots.maps.frame import MapFrame
 
 _PATIENCE_SECONDS = 2
 _jobs: list[Job] = []
@@ -20,12 +23,13 @@ def wake_worker() -> None:
     shared_pool().warm(partial(import_modules, "dashboard.session.prepared", "h5netcdf", "scipy.optimize"))
 
 
-def _draw_ground(frame: Any) -> None:
+def _draw_ground(frame: "MapFrame") -> None:
     """Most of this is done outside the interpreter, so the imports go on beside it."""
     from dashboard.plots.maps import ground
 
     ground.relief_picture(frame)
     ground.shapes(frame)
+    _ = frame.home
 
 
 def begin_fit(data: "engine.Readings | engine.Project | None", seed: int) -> None:

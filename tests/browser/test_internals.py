@@ -19,6 +19,8 @@ CSS_LOOKUPS_IN_A_PAINT = """(() => {
 WIDGETS_FETCHED_BY = """performance.getEntriesByType("resource")
     .filter(each => each.name.includes("material-ui.bundle.js")).map(each => each.initiatorType)"""
 
+GIVEN_THE_DATA = "['glyph', 'muted_glyph'].map(name => 'x' in Bokeh.index.find_one(m)[name])"
+
 # How many pixels of the overlay are painted inside the map's frame, and how many to its left.
 PAINTED_ON_THE_OVERLAY = """(({canvas_view, frame: {bbox}}) => {
     const painted = (...box) => canvas_view.overlays.ctx.getImageData(...box).data.filter(Boolean).length
@@ -63,10 +65,7 @@ def test_the_patches_hold(browser, demo_url):
         assert visitor.model("map", CSS_LOOKUPS_IN_A_PAINT) == []
 
         assert page.evaluate(WIDGETS_FETCHED_BY) == ["other"]  # the browser itself, and no shim
-        assert visitor.model("gauges", "['glyph', 'muted_glyph'].map(k => 'x' in Bokeh.index.find_one(m)[k])") == [
-            True,
-            False,
-        ]
+        assert visitor.model("gauges", GIVEN_THE_DATA) == [True, False]
 
         for pixel in [visitor.pixel(*project(latitude, 0.5)) for latitude in (7.5, 8.5)]:  # a quick hand
             page.mouse.click(*pixel)

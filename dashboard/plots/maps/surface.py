@@ -99,7 +99,7 @@ def contour_spots(frame: MapFrame, pixels: Array, classes: Classes) -> dict[str,
     tracer = _tracer(frame, pixels)
     spots = [
         (*point, number(level, ".6g").replace("-", "−"))
-        for level in classes.edges[1:-1]
+        for level in (classes.edges[1:-1] if np.isfinite(pixels).any() else ())
         for line in tracer.lines(level)
         if len(line) > 2 * _SPOT_EVERY
         for point in line[_SPOT_EVERY:-_SPOT_EVERY:_SPOT_EVERY]

@@ -69,6 +69,7 @@ class Mapper:
         ]
         self._weighted: tuple[Interpolation, Array] | None = None
         self._surfaces: dict[bool, Surface] = {}
+        self._notes: dict[bool, list[str]] = {}
         self.distance = np.concatenate([block.min(axis=1) for block in self._distances])[self._on_grid]
         self.covered = self.distance <= reach_km(fit.events.stations)
 
@@ -109,8 +110,11 @@ class Mapper:
 
     def notes(self, interpolation: Interpolation) -> list[str]:
         """What must be said of the land that the map covers."""
-        rows, columns = np.nonzero(self.covered)
-        return self.fit.map_warnings(self.grid.latitude[rows], self.grid.longitude[columns], interpolation)
+        if (blends := self.fit.blends(interpolation)) not in self._notes:
+            rows, columns = np.nonzero(self.covered)
+            places = self.grid.latitude[rows], self.grid.longitude[columns]
+            self._notes[blends] = self.fit.map_warnings(*places, interpolation)
+        return list(self._notes[blends])
 
     def share_near_zero(self, name: str, interpolation: Interpolation | None = None) -> float:
         """The share of the covered cells at which a layer's 90% interval holds 0."""
