@@ -58,7 +58,8 @@ def begin_fit(data: "engine.Readings | engine.Project | None", seed: int) -> Non
         if cache_path(events, *settings[:2], engine.Sampling(), seed).exists():
             _from_disk.append(shared)
         _jobs.append(job)
-        THREAD.submit(_draw_ground, frame)
+        if data is not None:  # or the first screen opens, and not the map
+            THREAD.submit(_draw_ground, frame)
 
 
 def await_kept_fit() -> None:
