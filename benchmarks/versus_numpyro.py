@@ -14,7 +14,7 @@ from engine.base.arrays import Array
 from engine.numerics.diagnostics import Diagnostics, diagnose
 
 _CHAINS, _WARMUP, _DRAWS = 2, 300, 700
-_SEEDS, _TARGET = 5, 300
+_SEEDS, _TARGET = 10, 300
 
 
 def _rate(name: str, found: Diagnostics, seconds: float) -> float:
@@ -55,11 +55,14 @@ def main() -> None:
     events, priors = engine.find_events(engine.load_network("maranhao")), engine.HawkesPriors()
     engine.fit_model(events, "hawkes", sampling=engine.Sampling(2, 50, 20, 20))
     rates = []
-    for seed in range(_SEEDS):
+
+    def ours(seed: int) -> engine.Fit:
         began = time.process_time()
         fit = engine.fit_model(events, "hawkes", priors=priors, seed=seed)
         rates.append(_rate("Pluviscope", fit.diagnostics, time.process_time() - began))
+        return fit
 
+    fit, *_ = map(ours, range(_SEEDS // 2))  # the rest come after NumPyro, since a machine's speed drifts
     sample(events, priors, 1, 1, 1)  # JAX's one-off costs
     began = time.process_time()
     sample(events, priors, _CHAINS, 1, 1)
@@ -67,6 +70,8 @@ def main() -> None:
     draws, diverged = sample(events, priors, _CHAINS, _WARMUP, _DRAWS)
     seconds, draws = time.process_time() - began - compiling, {name: draws[name] for name in fit.posterior}
     theirs = _rate("NumPyro", diagnose(draws), seconds)
+    for seed in range(_SEEDS // 2, _SEEDS):
+        ours(seed)
     ratio, worst = np.median(rates) / theirs, min(rates) / theirs
     print(f"NumPyro compiled for {compiling:.0f} CPU s more, and {diverged} of {_CHAINS * _DRAWS} draws diverged.")
     verdict = "meets" if ratio >= _TARGET else "MISSES"

@@ -1,5 +1,6 @@
 """Running any model's chains side by side: warm up, draw, check, and go on until they converge or reach the limit."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from copy import deepcopy
@@ -13,13 +14,14 @@ from threadpoolctl import threadpool_limits
 from engine.base.progress import Progress, within
 from engine.base.wording import say
 from engine.compute.parallel import scheduler, spread
-from engine.numerics.diagnostics import Diagnostics, diagnose
+from engine.numerics.diagnostics import Diagnostics, diagnose, shortfall
 from engine.numerics.mcmc import Draws, Sampler, Sampling, Sweeper
 
 _WARMUP_WINDOWS = ((0.1, 0.5), (0.15, 0.4), (0.25, 0.3), (0.35, 0.2), (0.15, 0.1))  # share, and how fast steps adapt
 _CHUNK_SECONDS = 0.3  # how soon a run can be stopped
 _CLUSTER_CHUNK_SECONDS = 10.0  # each chunk sends the data anew
 _LEAST_CHUNK = 5  # sweeps: with fewer, a core often waits for the slowest chain
+_NEAR_MISS, _LITTLE_MORE = 1.25, 1.3
 _MOST_KEPT = 2000  # draws a chain; a longer run is thinned
 
 
@@ -62,6 +64,13 @@ def _joined(parts: Sequence[Draws]) -> Draws:
     return {name: np.concatenate([part.pop(name) for part in parts], axis=1) for name in list(parts[0])}
 
 
+def _next_length(sweeps: int, first: int, found: Diagnostics) -> int:
+    """The `first` length doubles and doubles again, but a near miss of it is first given a little more."""
+    if sweeps == first and shortfall(found) < _NEAR_MISS:
+        return math.ceil(_LITTLE_MORE * first)
+    return 2 * (first if sweeps < 2 * first else sweeps)
+
+
 def sample(
     make_sampler: Callable[[Sequence[Generator]], Sampler], sampling: Sampling, seed: int, progress: Progress
 ) -> tuple[Draws, Diagnostics, int, float]:
@@ -82,7 +91,7 @@ def sample(
             if diagnostics.converged or sweeps >= sampling.max_draws:
                 return draws, diagnostics, sweeps, time.perf_counter() - began
             del draws
-            total = min(2 * sweeps, sampling.max_draws)
+            total = min(_next_length(sweeps, sampling.draws, diagnostics), sampling.max_draws)
             message = say(
                 "Not converged yet (R-hat {rhat:.3f}): going on to {total:,} draws",
                 rhat=diagnostics.max_rhat,

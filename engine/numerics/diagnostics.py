@@ -128,3 +128,8 @@ def diagnose(posterior: Mapping[str, Array], until_failure: bool = False) -> Dia
         if until_failure and not Diagnostics(rhat, ess).converged:
             break
     return Diagnostics(*({name: each[name] for name in posterior if name in each} for each in (rhat, ess)))
+
+
+def shortfall(found: Diagnostics) -> float:
+    """About how many times as long the chains must be to converge. R-hat's excess over 1 falls as they grow."""
+    return max((found.max_rhat - 1) / (MAX_RHAT - 1), MIN_ESS / max(found.min_ess, 1))

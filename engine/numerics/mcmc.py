@@ -17,7 +17,8 @@ Draws = dict[str, Array]
 class Sampling:
     """How long the chains run. Each number but `chains` counts sweeps of one chain.
 
-    A run that has not converged after `draws` is doubled, again and again, up to `max_draws`.
+    A run that has not converged after `draws` is doubled, again and again, up to `max_draws`. One that nearly has is
+    first made 30% longer.
     """
 
     chains: int = 4

@@ -20,7 +20,7 @@ from engine.heavy_rain.hawkes.target import (
 from engine.numerics.compiled import kernel
 from engine.numerics.lapack import assign, cholesky, invert_factored, multiply_upper, solve_lower, solve_upper
 
-_STEPS = 6
+_STEPS = 10
 _MOST_LEAPS = 8
 _TURN, _TURN_WITH_WALLS = 0.6 * math.pi, 0.5 * math.pi
 

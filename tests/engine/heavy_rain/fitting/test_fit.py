@@ -54,6 +54,22 @@ def test_a_run_stops_at_its_limit_and_every_result_says_so():
     assert fit.warnings[0] in predict_map(fit, size=4).attrs["warnings"]
 
 
+@pytest.mark.parametrize(
+    ("rhat", "ess", "lengths"),
+    [(1.011, 900, [20, 26, 40, 80]), (1.0, 390, [20, 26, 40, 80]), (1.02, 900, [20, 40, 80]), (1.0, 99, [20, 40, 80])],
+)
+def test_only_a_near_miss_is_checked_again_before_the_run_is_doubled(rhat, ess, lengths, monkeypatch):
+    checked = []
+
+    def diagnose(draws, **_):
+        checked.append(draws["memory"].shape[1])
+        return chains.Diagnostics({"memory": np.array(rhat)}, {"memory": np.array(ess)})
+
+    monkeypatch.setattr(chains, "diagnose", diagnose)
+    fit = fit_model(networks.events(networks.seasonal_rain(2)), sampling=Sampling(draws=20, max_draws=80))
+    assert checked == lengths and not fit.diagnostics.converged
+
+
 def test_a_long_run_is_thinned(monkeypatch):
     monkeypatch.setattr(chains, "_MOST_KEPT", 20)
     fit = fit_model(networks.events(networks.seasonal_rain(2)), sampling=Sampling(draws=20, max_draws=80))
