@@ -1,5 +1,6 @@
-// With local_plots.js, all that leans on the insides of Bokeh and Panel, for want of a public way. The browser tests
-// fail when those change, and pyproject.toml admits only the versions that they have passed on. page.html runs it.
+// Patches the insides of Bokeh and Panel, for want of a public way; docs/development.md lists the other files that do.
+// The browser tests fail when those insides change, and pyproject.toml admits only the versions that they have passed
+// on. page.html runs this file.
 const NOT_COPIED = new Set(["js_event_callbacks", "js_property_callbacks", "subscribed_events", "toolbar", "stylesheets", "styles"])
 
 // Replaces a method or a getter by what `wrap` makes of it. If it has gone, the page goes on without the patch.

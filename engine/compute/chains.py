@@ -21,7 +21,8 @@ _WARMUP_WINDOWS = ((0.1, 0.5), (0.15, 0.4), (0.25, 0.3), (0.35, 0.2), (0.15, 0.1
 _CHUNK_SECONDS = 0.3  # how soon a run can be stopped
 _CLUSTER_CHUNK_SECONDS = 10.0  # each chunk sends the data anew
 _LEAST_CHUNK = 5  # sweeps: with fewer, a core often waits for the slowest chain
-_NEAR_MISS, _LITTLE_MORE = 1.25, 1.3
+_NEAR_MISS = 1.25  # a `shortfall` below this
+_LITTLE_MORE = 1.3  # times the first length: enough to make up a near miss
 _MOST_KEPT = 2000  # draws a chain; a longer run is thinned
 
 
